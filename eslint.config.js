@@ -1,0 +1,63 @@
+import js from '@eslint/js';
+import importX from 'eslint-plugin-import-x';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** What each folder of src/ may import besides itself and support/. docs/architecture.md draws the same layers. */
+const LAYERS = {
+  support: [],
+  model: [],
+  yang: [],
+  config: ['yang'],
+  datastore: ['yang'],
+  restconf: ['yang', 'datastore'],
+  discovery: ['model'],
+  client: ['model', 'discovery'],
+  sources: ['model', 'client', 'discovery'],
+  algorithms: ['model'],
+  alto: ['model'],
+  plan: ['model', 'yang', 'config', 'algorithms', 'sources', 'alto'],
+  build: ['model', 'sources', 'algorithms', 'alto', 'discovery'],
+  stats: ['model', 'yang'],
+  console: [],
+  daemon: ['*'],
+  cli: ['model', 'yang', 'config', 'client', 'discovery', 'sources'],
+};
+
+function layerRule(folder, allowed) {
+  const forbidden = Object.keys(LAYERS).filter(other => ![folder, 'support', ...allowed].includes(other));
+  const zones = forbidden.map(other => ({ target: `src/${folder}`, from: `src/${other}` }));
+  return { files: [`src/${folder}/**/*.ts`], rules: { 'import-x/no-restricted-paths': ['error', { zones }] } };
+}
+
+/** Sources import "./x.js" and mean "./x.ts". */
+const resolver = importX.createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } });
+
+export default typescript.config(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommended],
+    plugins: { 'import-x': importX },
+    languageOptions: { parserOptions: { projectService: true } },
+    settings: {
+      'import-x/resolver-next': [resolver],
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+    },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+    },
+  },
+  Object.entries(LAYERS)
+    .filter(([, allowed]) => !allowed.includes('*'))
+    .map(([folder, allowed]) => layerRule(folder, allowed)),
+  // These two commands run the daemon; every other one is its client.
+  { files: ['src/cli/commands/{serve,validate}.ts'], rules: { 'import-x/no-restricted-paths': 'off' } },
+);

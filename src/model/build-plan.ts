@@ -1,0 +1,33 @@
+// A checked configuration, as far as building resources needs it. Plain values, so that it crosses threads.
+import type { JsonObject } from '../support/json.js';
+import type { Catalog, ResourceSpec } from './resource-spec.js';
+
+export interface SourcePlan {
+  id: string;
+  /** The name of the transport, as in YANG: "file". */
+  transport: string;
+  /** Its YANG container, in the JSON of RFC 7951, with its defaults filled in. */
+  params: JsonObject;
+}
+
+export interface AlgorithmPlan {
+  /** As in YANG: "shortest-path". */
+  name: string;
+  /** Its YANG container, in the JSON of RFC 7951, with its defaults filled in. */
+  params: JsonObject;
+  /** The ids of the sources that it reads, in their order. */
+  sources: string[];
+}
+
+export interface ResourcePlan {
+  spec: ResourceSpec;
+  /** Absent for a delegation and for an update resource. */
+  algorithm?: AlgorithmPlan;
+}
+
+export interface BuildPlan {
+  catalog: Catalog;
+  sources: SourcePlan[];
+  /** Each comes after those that it depends on. */
+  resources: ResourcePlan[];
+}

@@ -1,0 +1,42 @@
+import type { Json } from '../support/json.js';
+
+/** One column of a table. Each distinct value is kept once. */
+export interface Column {
+  /** values[0] is undefined: code 0 is an empty cell. */
+  values: (Json | undefined)[];
+  /** One for each row. */
+  codes: Uint32Array;
+}
+
+export function cellOf(column: Column, row: number): Json | undefined {
+  return column.values[column.codes[row]];
+}
+
+export class ColumnBuilder {
+  private readonly values: Column['values'] = [undefined];
+  private readonly codeOfPrimitive = new Map<Json, number>();
+  private readonly codeOfStructure = new Map<Json, number>();
+  private codes = new Uint32Array(16);
+
+  /** Rows may come in any order; those never set stay empty. */
+  set(row: number, value: Json | undefined): void {
+    if (value === undefined) return;
+    if (row >= this.codes.length) this.codes = resized(this.codes, 2 * row);
+    const structured = typeof value === 'object' && value !== null;
+    const known = structured ? this.codeOfStructure : this.codeOfPrimitive;
+    const key = structured ? JSON.stringify(value) : value;
+    let code = known.get(key);
+    if (code === undefined) known.set(key, (code = this.values.push(value) - 1));
+    this.codes[row] = code;
+  }
+
+  finish(rows: number): Column {
+    return { values: this.values, codes: resized(this.codes, rows) };
+  }
+}
+
+function resized(codes: Uint32Array, length: number): Uint32Array<ArrayBuffer> {
+  const copy = new Uint32Array(length);
+  copy.set(codes.subarray(0, length));
+  return copy;
+}

@@ -1,0 +1,47 @@
+// How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
+import type { Dataset, Skipped } from '../model/dataset.js';
+import type { JsonObject } from '../support/json.js';
+import type { Log } from '../support/log.js';
+
+export interface Reading {
+  dataset: Dataset;
+  /** The name of the format that was read. */
+  format: string;
+  skipped: Skipped;
+}
+
+export interface SourceContext {
+  /** Configured paths resolve inside dataDir and may not enter stateDir. */
+  dataDir: string;
+  stateDir?: string;
+  log: Log;
+}
+
+/** Where a started source reports. Each call also tells its health. */
+export interface Feed {
+  data(reading: Reading): void;
+  /** The source was reached and has nothing new. */
+  unchanged(): void;
+  /** The message names the place and the cause, and holds no secret. */
+  failed(message: string): void;
+}
+
+/** Making one has no side effect. The order is prepare, perhaps start, then close; close also follows a failure. */
+export interface Source {
+  /**
+   * Does what may refuse a commit, by an InputError. A local source gives its data; a listening one binds its port
+   * unless `bind` is false. No remote host is contacted.
+   */
+  prepare(options: { bind: boolean }): Promise<Reading | undefined>;
+  /** Watches, polls or listens until close. It also follows a failed prepare, and then reports when the fault is mended. */
+  start(feed: Feed): void;
+  close(): Promise<void>;
+}
+
+export interface Transport {
+  /**
+   * `params` is the YANG container, with its defaults. `predecessors` are the running sources that the same commit
+   * retires: a source may take over a port from one of them.
+   */
+  create(params: JsonObject, context: SourceContext, predecessors: Source[]): Source;
+}

@@ -1,0 +1,49 @@
+import { InputError } from '../support/errors.js';
+
+/** RFC 6241 Appendix A, as RFC 8040 §7 uses it. */
+export type ErrorTag =
+  | 'in-use'
+  | 'invalid-value'
+  | 'too-big'
+  | 'missing-attribute'
+  | 'bad-attribute'
+  | 'unknown-attribute'
+  | 'missing-element'
+  | 'bad-element'
+  | 'unknown-element'
+  | 'unknown-namespace'
+  | 'access-denied'
+  | 'lock-denied'
+  | 'resource-denied'
+  | 'rollback-failed'
+  | 'data-exists'
+  | 'data-missing'
+  | 'operation-not-supported'
+  | 'operation-failed'
+  | 'partial-operation'
+  | 'malformed-message';
+
+export interface DataErrorDetails {
+  /** An instance identifier as in RFC 7951 §6.11: /ietf-alto:alto/alto-server/resource[resource-id='net'] */
+  path?: string;
+  /** RFC 7950 §15 */
+  appTag?: string;
+  cause?: unknown;
+}
+
+/** Data or an edit is refused, by the schema or by a check in code. The message holds no secret. */
+export class DataError extends InputError {
+  override name = 'DataError';
+  readonly path?: string;
+  readonly appTag?: string;
+
+  constructor(
+    readonly tag: ErrorTag,
+    message: string,
+    { path, appTag, cause }: DataErrorDetails = {},
+  ) {
+    super(message, { cause });
+    this.path = path;
+    this.appTag = appTag;
+  }
+}
