@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, codeOf, messageOf } from '../support/errors.js';
+import { COMMANDS } from './commands/index.js';
+import { bindEnvironment } from './options.js';
+import { examples, printableLines } from './table.js';
+
+const [FAILED, MISUSED] = [1, 2];
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const program = new Command('altod')
+  .description('An ALTO server that is configured through YANG, and the tools to operate it.')
+  .version(version)
+  .exitOverride()
+  .showHelpAfterError('Add --help for the flags and some examples.')
+  .addHelpText('after', examples('altod init site', 'altod serve --config site/config.yaml', 'altod status'));
+
+// A reader such as head may leave early.
+process.stdout.on('error', error => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : FAILED));
+
+try {
+  for (const register of COMMANDS) register(program);
+  bindEnvironment(program);
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : MISUSED;
+  else {
+    const expected = error instanceof InputError || codeOf(error) !== undefined;
+    process.stderr.write(`altod: ${printableLines(expected ? messageOf(error) : String((error as Error).stack))}\n`);
+    process.exitCode = FAILED;
+  }
+}

@@ -1,0 +1,73 @@
+// Flags that several commands share, and the rule that gives every flag its ALTOD_* variable.
+import { homedir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InputError, messageOf } from '../support/errors.js';
+import { parseHostPort } from '../support/host-port.js';
+
+/** Makes commander report a parser's error as a fault of that flag. */
+export function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
+  return text => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return text => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function hostPortOption(name: string, description: string, fallback?: string): Option {
+  const option = new Option(`--${name} <host:port>`, description).argParser(parsedBy(parseHostPort));
+  return fallback === undefined ? option : option.default(parseHostPort(fallback), fallback);
+}
+
+export const DEFAULT_MANAGE = '127.0.0.1:8080';
+
+export function stateDirOption(): Option {
+  const home = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
+  return new Option('--state-dir <dir>', 'where the daemon keeps its revisions and the admin password').default(
+    join(home, 'altod'),
+    '$XDG_STATE_HOME/altod, else ~/.local/state/altod',
+  );
+}
+
+export function dataDirOption(): Option {
+  return new Option('--data-dir <dir>', "where the configuration's paths lead (default: the folder of its file)");
+}
+
+/** It may be repeated, and a value may be a list like PATH. */
+export function yangDirOption(): Option {
+  return new Option('--yang-dir <dir>', 'YANG modules that come before the bundled ones; may be repeated').argParser(
+    (text, earlier: string[] = []) => [...earlier, ...text.split(delimiter).filter(Boolean)],
+  );
+}
+
+export function noDownloadOption(): Option {
+  return new Option('--no-download', 'never make a private copy of libyang when the system has none');
+}
+
+/** Gives --state-dir the variable ALTOD_STATE_DIR, and so on, in this command and all below it. */
+export function bindEnvironment(command: Command): void {
+  for (const option of command.options) {
+    if (!option.long || option.long === '--version') continue;
+    const variable = option.envVar ?? `ALTOD_${option.long.slice(2).replaceAll('-', '_').toUpperCase()}`;
+    option.env(variable);
+    if (isUnset(variable, !option.required && !option.optional)) delete process.env[variable];
+  }
+  command.commands.forEach(bindEnvironment);
+}
+
+/** Commander turns a switch on for any value of its variable, "false" included. */
+function isUnset(variable: string, isSwitch: boolean): boolean {
+  const value = process.env[variable] ?? '';
+  if (!isSwitch || /^(1|true|yes|on)$/i.test(value)) return value === '';
+  if (/^(0|false|no|off|)$/i.test(value)) return true;
+  throw new InputError(`${variable} must be true or false`);
+}

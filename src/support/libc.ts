@@ -1,0 +1,61 @@
+// The few system calls that Node does not offer.
+import { closeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { constants } from 'node:os';
+import { getSystemErrorName } from 'node:util';
+import type Koffi from 'koffi';
+
+const DARWIN = process.platform === 'darwin';
+const [LOCK_EX, LOCK_NB] = [2, 4];
+const F_DUPFD_CLOEXEC = DARWIN ? 67 : 1030;
+const [AF_UNIX, SOCK_DGRAM] = [1, 2];
+const MSG_DONTWAIT = DARWIN ? 0x80 : 0x40;
+const SUN_PATH_BYTES = DARWIN ? 104 : 108;
+
+function bind() {
+  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+  // No name: the symbols of the process itself, whichever C library it has.
+  const library = koffi.load(null);
+  return {
+    errno: () => koffi.errno(),
+    flock: library.func('int flock(int, int)'),
+    fcntl: library.func('int fcntl(int, int, ...)'),
+    socket: library.func('int socket(int, int, int)'),
+    sendto: library.func('intptr_t sendto(int, const void *, size_t, int, const void *, unsigned int)'),
+  };
+}
+
+let bound: ReturnType<typeof bind> | undefined;
+const libc = () => (bound ??= bind());
+
+function checked(result: number, call: string): number {
+  if (result >= 0) return result;
+  const code = getSystemErrorName(-libc().errno());
+  throw Object.assign(new Error(`${call} failed: ${code}`), { code });
+}
+
+/** False if another open file holds the lock. It lasts until the descriptor is closed or the process ends. */
+export function tryLockFile(fd: number): boolean {
+  const result = libc().flock(fd, LOCK_EX | LOCK_NB) as number;
+  if (result < 0 && libc().errno() === constants.errno.EWOULDBLOCK) return false;
+  return checked(result, 'flock') === 0;
+}
+
+/** A second descriptor of the same socket or file, which child processes do not inherit. */
+export function duplicateFd(fd: number): number {
+  return checked(libc().fcntl(fd, F_DUPFD_CLOEXEC, 'int', 0) as number, 'fcntl');
+}
+
+/** Sends one datagram to a Unix socket such as /dev/log. It throws rather than wait for a full queue. */
+export function sendUnixDatagram(path: string, message: Uint8Array): void {
+  if (Buffer.byteLength(path) >= SUN_PATH_BYTES) throw new Error(`the socket path ${path} is too long`);
+  const address = Buffer.alloc(2 + SUN_PATH_BYTES);
+  address.set(DARWIN ? [address.length, AF_UNIX] : new Uint8Array(Uint16Array.of(AF_UNIX).buffer));
+  address.write(path, 2);
+  const fd = checked(libc().socket(AF_UNIX, SOCK_DGRAM, 0) as number, 'socket');
+  try {
+    checked(Number(libc().sendto(fd, message, message.length, MSG_DONTWAIT, address, address.length)), 'sendto');
+  } finally {
+    closeSync(fd);
+  }
+}
