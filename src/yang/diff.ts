@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from 'node:util';
+import { memberOf } from './edit.js';
+import { entryId, stepToEntry, type Path } from './path.js';
+import { hasEntries, isStructural, type Schema, type SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
+
+/**
+ * "replace" is a leaf with another value, or an entry of a user-ordered list that moved. A container without presence
+ * is never reported itself: its content is.
+ */
+export interface Difference {
+  operation: 'create' | 'replace' | 'delete';
+  path: Path;
+  before?: Value;
+  after?: Value;
+}
+
+/** The topmost nodes in which two canonical trees differ. Subtrees that they share are not visited. */
+export function diffTrees(schema: Schema, before: Tree, after: Tree): Difference[] {
+  return [...diffInstance(schema.root, [], before, after)];
+}
+
+function* diffInstance(node: SchemaNode, path: Path, before?: Value, after?: Value): Generator<Difference> {
+  if (before === after) return;
+  if (before === undefined && !isStructural(node)) yield { operation: 'create', path, after };
+  else if (after === undefined && !isStructural(node)) yield { operation: 'delete', path, before };
+  else if (node.type || node.kind === 'anydata') {
+    if (!isDeepStrictEqual(before, after)) yield { operation: 'replace', path, before, after };
+  } else {
+    for (const child of node.children.values()) {
+      const [old, now] = [memberOf(before, child), memberOf(after, child)];
+      if (old === now) continue;
+      if (hasEntries(child)) yield* diffEntries(child, path, old as Value[], now as Value[]);
+      else yield* diffInstance(child, [...path, { node: child }], old, now);
+    }
+  }
+}
+
+function* diffEntries(
+  node: SchemaNode,
+  parent: Path,
+  before: Value[] = [],
+  after: Value[] = [],
+): Generator<Difference> {
+  const byId = (entries: Value[]) => new Map(entries.map(entry => [entryId(node, entry), entry]));
+  const [old, now] = [byId(before), byId(after)];
+  const pathTo = (entry: Value) => [...parent, stepToEntry(node, entry)];
+  const moved = node.userOrdered ? movedIds([...old.keys()], [...now.keys()]) : undefined;
+  for (const [id, entry] of old) if (!now.has(id)) yield { operation: 'delete', path: pathTo(entry), before: entry };
+  for (const [id, entry] of now) {
+    if (moved?.has(id)) yield { operation: 'replace', path: pathTo(entry), before: old.get(id), after: entry };
+    else if (old.get(id) !== entry) yield* diffInstance(node, pathTo(entry), old.get(id), entry);
+  }
+}
+
+/** The fewest entries whose moving explains the new order: those outside a longest increasing subsequence. */
+function movedIds(before: string[], after: string[]): Set<string> {
+  interface Link {
+    id: string;
+    rank: number;
+    previous?: Link;
+  }
+  const ranks = new Map(before.map((id, rank) => [id, rank]));
+  const moved = new Set(after.filter(id => ranks.has(id)));
+  const tails: Link[] = [];
+  for (const id of moved) {
+    const rank = ranks.get(id)!;
+    let low = 0;
+    for (let high = tails.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (tails[middle].rank < rank) low = middle + 1;
+      else high = middle;
+    }
+    tails[low] = { id, rank, previous: tails[low - 1] };
+  }
+  for (let link = tails.at(-1); link; link = link.previous) moved.delete(link.id);
+  return moved;
+}

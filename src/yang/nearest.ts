@@ -1,0 +1,32 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { quote } from '../support/errors.js';
+import { DataError } from './error.js';
+import type { SchemaNode } from './schema.js';
+
+const LONGEST_NAME = 200;
+
+export function localName(name: string): string {
+  return name.slice(name.indexOf(':') + 1);
+}
+
+/** '; did you mean "x"?', or nothing if no name is near. A missing or wrong module does not count as distance. */
+export function suggestion(given: string, names: Iterable<string>): string {
+  const byLocalName = new Map([...names].map(name => [localName(name).toLowerCase(), name]));
+  const wanted = localName(given).toLowerCase();
+  if (byLocalName.size === 0 || wanted.length > LONGEST_NAME) return '';
+  const nearest = closest(wanted, [...byLocalName.keys()]);
+  const near = distance(wanted, nearest) <= Math.max(2, wanted.length / 3);
+  return near ? `; did you mean ${quote(byLocalName.get(nearest))}?` : '';
+}
+
+/** The error for a name that is no child of the node at this path. */
+export class UnknownNodeError extends DataError {
+  constructor(
+    parent: SchemaNode,
+    readonly member: string,
+    path: string,
+  ) {
+    const hint = suggestion(member, parent.children.keys());
+    super('unknown-element', `unknown node ${quote(member)}${hint}`, { path: parent.parent && path });
+  }
+}

@@ -1,0 +1,129 @@
+// Paths to data nodes, and their text: the instance identifiers of RFC 7951 §6.11.
+import { quote } from '../support/errors.js';
+import { DataError } from './error.js';
+import { UnknownNodeError } from './nearest.js';
+import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
+import { textOf, valueFromText } from './values.js';
+
+export interface Step {
+  node: SchemaNode;
+  /**
+   * The canonical text of a list entry's keys, in schema order, or of a leaf-list entry's value. Without them the step
+   * is the whole list. Only a partial path has gaps.
+   */
+  keys?: readonly (string | undefined)[];
+}
+
+/** From the root; the empty path is the datastore. */
+export type Path = readonly Step[];
+
+export function nodeAt(schema: Schema, path: Path): SchemaNode {
+  return path.at(-1)?.node ?? schema.root;
+}
+
+/** The leaves whose values tell a node's entries apart. */
+export function keyNodesOf(node: SchemaNode): SchemaNode[] {
+  return node.kind === 'leaf-list' ? [node] : node.keys.map(key => node.children.get(key)!);
+}
+
+/** The step to an entry whose keys a user wrote. */
+export function stepWithKeys(node: SchemaNode, texts: readonly (string | undefined)[]): Step {
+  const canonical = (key: SchemaNode, text?: string) => (text === undefined ? text : textOf(valueFromText(key, text)));
+  return { node, keys: keyNodesOf(node).map((key, index) => canonical(key, texts[index])) };
+}
+
+/** The step to an entry of a normalized tree. */
+export function stepToEntry(node: SchemaNode, entry: Value): Step {
+  return { node, keys: node.kind === 'list' ? node.keys.map(key => textOf((entry as Tree)[key])) : [textOf(entry)] };
+}
+
+/** One string that is equal for two entries just when their keys are. No YANG value holds a NUL. */
+export function entryId(node: SchemaNode, entry: Value): string {
+  if (node.kind !== 'list') return textOf(entry);
+  return node.keys.length === 1 ? textOf((entry as Tree)[node.keys[0]]) : stepId(stepToEntry(node, entry));
+}
+
+export function stepId({ keys = [] }: Step): string {
+  return keys.join('\0');
+}
+
+/** Whether the path leads to the same node as the possibly partial "ancestor", or below it. */
+export function isWithin(path: Path, ancestor: Path): boolean {
+  return ancestor.every(
+    ({ node, keys = [] }, depth) =>
+      node === path[depth]?.node && keys.every((key, index) => key === undefined || key === path[depth].keys?.[index]),
+  );
+}
+
+/** parsePath reads every result back. A key with both kinds of quote takes XPath's concat(). */
+export function formatPath(path: Path): string {
+  return path.map(step => `/${step.node.member}${formatPredicates(step)}`).join('') || '/';
+}
+
+/** "prefix" qualifies the names of keys, as XML wants. */
+export function formatPredicates({ node, keys = [] }: Step, prefix = ''): string {
+  const nameOf = (index: number) => (node.kind === 'list' ? prefix + node.keys[index] : '.');
+  return keys.map((key, index) => (key === undefined ? '' : `[${nameOf(index)}=${literal(key)}]`)).join('');
+}
+
+function literal(text: string): string {
+  if (!text.includes("'")) return `'${text}'`;
+  return text.includes('"') ? `concat('${text.split("'").join(`',"'",'`)}')` : `"${text}"`;
+}
+
+/** The longest start of a path that the type instance-identifier can hold: whole entries, no key with both quotes. */
+export function expressiblePart(path: Path): Path {
+  const fits = (key?: string) => key !== undefined && !(key.includes("'") && key.includes('"'));
+  const end = path.findIndex(({ node, keys }) => hasEntries(node) && !keys?.every(fits));
+  return end < 0 ? path : path.slice(0, end);
+}
+
+const LITERAL = `'[^']*'|"[^"]*"`;
+const STEP = /\s*\/\s*([\w.:-]+)/y;
+const PREDICATE = new RegExp(
+  `\\s*\\[\\s*([\\w.:-]+)\\s*=\\s*(${LITERAL}|concat\\((?:(?:${LITERAL})\\s*,?\\s*)+\\))\\s*\\]`,
+  'y',
+);
+
+/**
+ * Any key may be left out, as in the rules of NACM; so may the path start at an rpc or a notification.
+ * Throws a DataError.
+ */
+export function parsePath(schema: Schema, source: string): Path {
+  const text = source.trim();
+  const path: Step[] = [];
+  let at = text === '/' ? 1 : 0;
+  const take = (pattern: RegExp) => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (match) at = pattern.lastIndex;
+    return match;
+  };
+  for (let step; (step = take(STEP));) {
+    const node = nodeAfter(schema, path, step[1]);
+    const keys: string[] = [];
+    for (let predicate; (predicate = take(PREDICATE));) keys[keyIndex(node, predicate[1])] = unquote(predicate[2]);
+    path.push(keys.length > 0 ? stepWithKeys(node, keys) : { node });
+  }
+  if (at === text.length && at > 0) return path;
+  throw new DataError('invalid-value', `the path ${quote(text)} is malformed at character ${at + 1}`);
+}
+
+function nodeAfter(schema: Schema, path: Path, name: string): SchemaNode {
+  const parent = nodeAt(schema, path);
+  const other = path.length === 0 ? (schema.rpcs.get(name) ?? schema.notifications.get(name)) : undefined;
+  const node = childOf(parent, name) ?? other;
+  if (!node) throw new UnknownNodeError(parent, name, formatPath(path));
+  return node;
+}
+
+function keyIndex(node: SchemaNode, name: string): number {
+  const index = node.kind === 'leaf-list' && name === '.' ? 0 : node.keys.indexOf(childOf(node, name)?.member ?? '');
+  if (index < 0) throw new DataError('invalid-value', `${quote(name)} is not a key of ${quote(node.name)}`);
+  return index;
+}
+
+function unquote(expression: string): string {
+  return [...expression.matchAll(new RegExp(LITERAL, 'g'))].map(([part]) => part.slice(1, -1)).join('');
+}

@@ -1,0 +1,133 @@
+// Leaf values in their canonical form (RFC 7950 §9.1), so that equal values compare equal before libyang has seen them.
+// Nothing here refuses a value: one that does not fit its type stays as it is, for libyang to report.
+import { isIPv4, isIPv6 } from 'node:net';
+import type { LeafType, SchemaNode } from './schema.js';
+import type { Value } from './tree.js';
+
+const SMALL_INTEGER = /^u?int(8|16|32)$/;
+
+/** How RFC 7951 §6 writes values of a type that is no union. */
+export function jsonKindOf({ base }: LeafType): 'number' | 'boolean' | 'empty' | 'string' {
+  if (base === 'boolean' || base === 'empty') return base;
+  return SMALL_INTEGER.test(base) ? 'number' : 'string';
+}
+
+/** The members of a union, or else the type itself. */
+export function alternativesOf(type: LeafType): LeafType[] {
+  return type.members?.flatMap(alternativesOf) ?? [type];
+}
+
+/** A leaf's value as it is written in a path or in XML. */
+export function textOf(value: Value): string {
+  return Array.isArray(value) ? '' : String(value);
+}
+
+/** The canonical JSON value for the text of a leaf, as a path, XML or a command line gives it. */
+export function valueFromText(node: SchemaNode, text: string): Value {
+  return firstFit(alternativesOf(node.type!), text, node.module) ?? text;
+}
+
+/** The canonical form of a JSON value. It keeps its JSON type. */
+export function canonicalValue(node: SchemaNode, value: Value): Value {
+  const types = alternativesOf(node.type!).filter(type => jsonKindOf(type) === typeof value);
+  return firstFit(types, textOf(value), node.module) ?? value;
+}
+
+function firstFit(types: LeafType[], text: string, module: string): Value | undefined {
+  for (const type of types) {
+    const value = read(type, text, module);
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
+
+function read(type: LeafType, text: string, module: string): Value | undefined {
+  const word = text.trim();
+  switch (type.base) {
+    case 'string':
+      return readString(type, text);
+    case 'boolean':
+      return word === 'true' || word === 'false' ? word === 'true' : undefined;
+    case 'empty':
+      return word === '' ? [null] : undefined;
+    case 'enumeration':
+      return type.values?.find(name => name === word);
+    case 'identityref':
+      return type.values?.find(name => name === word || name === `${module}:${word}`);
+    case 'bits':
+      return readBits(type.values ?? [], word);
+    case 'decimal64':
+      return readDecimal(word);
+    case 'binary':
+      // Base64 is often wrapped in lines.
+      return text.replace(/\s+/g, '');
+    case 'instance-identifier':
+      return word;
+    default:
+      if (!/^[+-]?\d{1,40}$/.test(word)) return undefined;
+      return jsonKindOf(type) === 'number' ? Number(BigInt(word)) : String(BigInt(word));
+  }
+}
+
+function readBits(names: string[], text: string): string | undefined {
+  const given = text.split(/\s+/).filter(Boolean);
+  const known = names.filter(name => given.includes(name));
+  return known.length === given.length ? known.join(' ') : undefined;
+}
+
+function readDecimal(text: string): string | undefined {
+  const [, sign, whole, fraction = ''] = /^([+-]?)(\d{1,40})(?:\.(\d{1,40}))?$/.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = `${BigInt(whole)}.${fraction.replace(/0+$/, '') || '0'}`;
+  return sign === '-' && digits !== '0.0' ? `-${digits}` : digits;
+}
+
+/** The compiled schema has no typedef names, so the addresses and prefixes of RFC 6991 are known by their patterns. */
+function readString({ patterns }: LeafType, text: string): string | undefined {
+  const pattern = patterns?.[0] ?? '';
+  if (pattern.includes('[0-9a-fA-F]{0,4}')) return readIpv6(text);
+  return pattern.includes('25[0-5]') ? readIpv4(text) : text;
+}
+
+const ADDRESS = /^([^/%]*)(?:\/(\d{1,3})|%.*)?$/;
+
+function readIpv4(text: string): string | undefined {
+  const [, address = '', length] = ADDRESS.exec(text) ?? [];
+  if (!isIPv4(address)) return undefined;
+  return length ? `${masked(address.split('.').map(Number), 8, Number(length)).join('.')}/${length}` : text;
+}
+
+function readIpv6(text: string): string | undefined {
+  const [, address = '', length = '128'] = ADDRESS.exec(text) ?? [];
+  if (!isIPv6(address)) return undefined;
+  const [head, tail = []] = compress(address)
+    .split('::')
+    .map(half => half.split(':').filter(Boolean));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  const kept = masked(
+    groups.map(group => parseInt(group, 16)),
+    16,
+    Number(length),
+  );
+  return formatIpv6(kept) + text.slice(address.length);
+}
+
+/** RFC 5952, with the dotted quad where inet_ntop writes one, as libyang does. */
+function formatIpv6(groups: number[]): string {
+  const [mark, high, low] = groups.slice(5);
+  if (groups.slice(0, 5).every(group => group === 0) && (mark === 0xffff || (mark === 0 && high !== 0))) {
+    return `::${mark ? 'ffff:' : ''}${[high >> 8, high & 255, low >> 8, low & 255].join('.')}`;
+  }
+  return compress(groups.map(group => group.toString(16)).join(':'));
+}
+
+function compress(address: string): string {
+  return new URL(`http://[${address}]`).hostname.slice(1, -1);
+}
+
+function masked(parts: number[], width: number, length: number): number[] {
+  return parts.map((part, index) => {
+    const dropped = Math.min(width, Math.max(0, (index + 1) * width - length));
+    return (part >> dropped) << dropped;
+  });
+}
