@@ -21,6 +21,10 @@ export interface Resource {
   /** For a resource that answers GET. */
   document?: Document;
   memoryBytes: number;
+  /** Why it is not ready although its inputs are. For operators, never for clients. */
+  error?: string;
+  /** Rows of its sources that it leaves out. */
+  skippedRecords?: number;
 }
 
 export interface Snapshot {

@@ -4,7 +4,15 @@ export class Queue {
 
   run<T>(task: () => T | Promise<T>): Promise<T> {
     const result = this.last.then(task);
-    this.last = result.catch(() => {});
+    // The result itself is not kept: it may be large.
+    this.last = result.then(ignore, ignore);
     return result;
   }
+
+  /** Waits for its turn, and keeps it until the function that it gives is called. */
+  hold(): Promise<() => void> {
+    return new Promise(granted => void this.run(() => new Promise<void>(release => granted(release))));
+  }
 }
+
+function ignore(): void {}
