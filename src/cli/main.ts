@@ -1,20 +1,16 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, codeOf, messageOf } from '../support/errors.js';
+import { VERSION } from '../support/version.js';
 import { COMMANDS } from './commands/index.js';
 import { bindEnvironment } from './options.js';
 import { examples, printableLines } from './table.js';
 
 const [FAILED, MISUSED] = [1, 2];
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
-  version: string;
-};
-
 const program = new Command('altod')
   .description('An ALTO server that is configured through YANG, and the tools to operate it.')
-  .version(version)
+  .version(VERSION)
   .exitOverride()
   .showHelpAfterError('Add --help for the flags and some examples.')
   .addHelpText('after', examples('altod init site', 'altod serve --config site/config.yaml', 'altod status'));

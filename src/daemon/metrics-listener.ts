@@ -1,0 +1,38 @@
+// /metrics, /healthz and /readyz, without a login.
+import { createServer, type Server } from 'node:http';
+import { PrometheusView } from '../stats/prometheus.js';
+import type { Report } from '../stats/report.js';
+import { messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
+
+export interface Probe {
+  isReady(): boolean;
+  report(): Promise<Report>;
+}
+
+type Page = [status: number, body: string, type?: string];
+
+export function createMetricsServer(probe: Probe, log: Log): Server {
+  const prometheus = new PrometheusView();
+
+  async function page(path: string): Promise<Page> {
+    if (path === '/metrics') return [200, await prometheus.render(await probe.report()), prometheus.contentType];
+    if (path === '/healthz') return [200, 'alive\n'];
+    if (path === '/readyz') return probe.isReady() ? [200, 'ready\n'] : [503, 'not ready\n'];
+    return [404, 'This listener has /metrics, /healthz and /readyz.\n'];
+  }
+
+  const server = createServer({ requestTimeout: 10_000 }, ({ method, url = '' }, response) => {
+    if (method !== 'GET' && method !== 'HEAD') return void response.writeHead(405, { allow: 'GET, HEAD' }).end();
+    void page(url.split('?')[0])
+      .catch((error: unknown): Page => {
+        log.error({ error: messageOf(error) }, 'cannot report the statistics');
+        return [500, 'The log has the cause.\n'];
+      })
+      .then(([status, body, type = 'text/plain']) => {
+        response.writeHead(status, { 'content-type': type, 'content-length': Buffer.byteLength(body) }).end(body);
+      });
+  });
+  server.maxConnections = 256;
+  return server;
+}

@@ -1,0 +1,156 @@
+// Every Prometheus metric of altod, as a function of a report. "alto_" names are twins of ietf-alto-stats leaves.
+import { LATENCY_BUCKETS } from '../model/counters.js';
+import type { ResourceKind } from '../model/resource-spec.js';
+import type { SourceStatus } from '../model/source-status.js';
+import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
+import type { Report, Requests, ResourceReport } from './report.js';
+import type { Outcomes } from './window.js';
+
+export interface Sample {
+  value: number;
+  labels: Record<string, string>;
+  /** "_bucket", "_sum" or "_count". */
+  suffix?: string;
+}
+
+type Read<Subject> = (subject: Subject) => number | undefined | Sample[];
+
+export interface Metric {
+  name: string;
+  type: 'counter' | 'gauge' | 'histogram' | 'summary';
+  help: string;
+  samples(report: Report): Sample[];
+}
+
+function samplesOf(result: ReturnType<Read<never>>, labels: Sample['labels'] = {}): Sample[] {
+  if (result === undefined) return [];
+  if (typeof result === 'number') return [{ value: result, labels }];
+  return result.map(sample => ({ ...sample, labels: { ...labels, ...sample.labels } }));
+}
+
+const define = (type: Metric['type']) => (name: string, read: Read<Report>, help: string) =>
+  ({ name, type, help, samples: report => samplesOf(read(report)) }) satisfies Metric;
+const [counter, gauge, histogram, summary] = (['counter', 'gauge', 'histogram', 'summary'] as const).map(define);
+
+function perResource(read: Read<ResourceReport>, ...kinds: ResourceKind[]): Read<Report> {
+  return ({ resources }) =>
+    resources
+      .filter(({ resource }) => kinds.length === 0 || kinds.includes(resource.spec.kind))
+      .flatMap(entry => samplesOf(read(entry), { resource: entry.resource.spec.id }));
+}
+
+function perSource(read: Read<SourceStatus>): Read<Report> {
+  return ({ sources }) => [...sources].flatMap(([source, status]) => samplesOf(read(status), { source }));
+}
+
+function by(label: string, values: Record<string, number>, more: Sample['labels'] = {}): Sample[] {
+  return Object.entries(values).map(([name, value]) => ({ value, labels: { [label]: name, ...more } }));
+}
+
+const byOutcome = ({ successes, failures }: Outcomes) => by('outcome', { success: successes, failure: failures });
+const seconds = (time: number | undefined) => time && time / 1000;
+const items = (...kinds: ResourceKind[]) => perResource(({ resource }) => itemCountOf(resource), ...kinds);
+
+function sumAndCount(sum: number, count: number): Sample[] {
+  return [
+    { suffix: '_sum', labels: {}, value: sum },
+    { suffix: '_count', labels: {}, value: count },
+  ];
+}
+
+function latency(requests: Requests): Sample[] {
+  let below = 0;
+  const bucket = (le: string, value: number) => ({ suffix: '_bucket', labels: { le }, value });
+  return [
+    ...LATENCY_BUCKETS.map((bound, at) => bucket(String(bound), (below += requests.buckets[at]))),
+    bucket('+Inf', totalOf(requests)),
+    ...sumAndCount(requests.seconds, totalOf(requests)),
+  ];
+}
+
+function updateMessages({ streams }: ResourceReport): Sample[] {
+  const [all, last] = [streams.map(stream => stream.messages), streams.map(stream => stream.recentMessages)];
+  return Object.entries({ all, last }).flatMap(([window, counts]) => by('stat', messageStats(counts), { window }));
+}
+
+// prettier-ignore
+export const METRICS: Metric[] = [
+  counter('alto_server_requests_total', r => totalOf(r.requests),
+    'ALTO requests (num-total-req).'),
+  counter('alto_server_responses_total', r => byOutcome(r.requests),
+    'ALTO responses; a success has a status below 400 (num-total-succ, num-total-fail).'),
+  gauge('alto_server_window_requests', r => totalOf(r.requests.recent),
+    'ALTO requests within the time window (num-total-last-req).'),
+  gauge('alto_server_window_responses', r => byOutcome(r.requests.recent),
+    'ALTO responses within the time window (num-total-last-succ, num-total-last-fail).'),
+  gauge('alto_server_discontinuity_timestamp_seconds', r => seconds(r.startedAt),
+    "When the server's counters started from 0 (discontinuity-time)."),
+  gauge('alto_server_last_report_timestamp_seconds', r => seconds(r.time),
+    'When the counters of the server and of its resources were read (last-report-time).'),
+
+  counter('alto_resource_requests_total', perResource(r => totalOf(r.requests)),
+    'Requests to a resource (num-res-req).'),
+  counter('alto_resource_responses_total', perResource(r => byOutcome(r.requests)),
+    'Responses of a resource (num-res-succ, num-res-fail).'),
+  gauge('alto_resource_window_requests', perResource(r => totalOf(r.requests.recent)),
+    'Requests to a resource within the time window (num-res-last-req).'),
+  gauge('alto_resource_window_responses', perResource(r => byOutcome(r.requests.recent)),
+    'Responses of a resource within the time window (num-res-last-succ, num-res-last-fail).'),
+  gauge('alto_resource_discontinuity_timestamp_seconds', perResource(r => seconds(r.createdAt)),
+    "When a resource's counters started from 0 (discontinuity-time)."),
+  counter('alto_resource_updates_total', perResource(r => r.updates),
+    'Versions of a resource after its first (num-res-upd).'),
+  gauge('alto_resource_memory_bytes', perResource(r => r.resource.memoryBytes),
+    "Memory of a resource's data and encoded form (res-mem-size)."),
+  gauge('alto_resource_encoded_bytes', perResource(r => encodedBytesOf(r.resource)),
+    'Size of the answer to a GET; 0 for a resource that takes POST (res-enc-size).'),
+  gauge('alto_network_map_pids', items('network-map'),
+    'PIDs in a network map (num-map-pid).'),
+  gauge('alto_property_map_entries', items('endpoint-prop', 'property-map'),
+    'Entities in a property map or an endpoint property resource (num-map-entry).'),
+  gauge('alto_cdni_base_objects', items('cdni'),
+    'Objects in a CDNI advertisement (num-base-obj).'),
+  gauge('alto_update_streams', perResource(r => r.streams.length, 'update'),
+    'Open update streams or TIPS views (num-upd-stream).'),
+  gauge('alto_update_messages', perResource(updateMessages, 'update'),
+    'Data events sent on the open streams, ever or within the time window (num-upd-msg-*).'),
+
+  histogram('altod_request_duration_seconds', r => latency(r.requests),
+    'Time from an ALTO request to the start of its response.'),
+  histogram('altod_resource_request_duration_seconds', perResource(r => latency(r.requests)),
+    'Time from a request to a resource to the start of its response.'),
+  gauge('altod_resource_ready', perResource(r => Number(r.resource.ready)),
+    '0 while a resource answers 503 for want of data.'),
+  gauge('altod_resource_skipped_records', perResource(r => r.resource.skippedRecords ?? 0),
+    'Rows of its sources that a resource leaves out.'),
+
+  gauge('altod_source_up', perSource(s => Number(s.health === 'healthy')),
+    "1 while a source's latest data is being served."),
+  gauge('altod_source_last_success_timestamp_seconds', perSource(s => seconds(s.lastSuccess)),
+    'When a source last gave good data or had nothing new.'),
+  gauge('altod_source_last_error_timestamp_seconds', perSource(s => seconds(s.lastError?.time)),
+    'When a source last failed.'),
+  counter('altod_source_failures_total', perSource(s => s.failures),
+    'Readings of a source that failed or were rejected.'),
+  gauge('altod_source_records', perSource(s => s.content?.records ?? 0),
+    'Records in the data that a source is serving.'),
+  gauge('altod_source_skipped_records', perSource(s => s.content?.skipped ?? 0),
+    'Bad records that were left out of the data that a source is serving.'),
+  summary('altod_rebuild_duration_seconds', r => sumAndCount(r.rebuilds.seconds, r.rebuilds.count),
+    'Time taken to rebuild resources from new source data.'),
+
+  counter('altod_commits_total', r => byOutcome({ successes: r.commits.applied, failures: r.commits.refused }),
+    'Revisions applied, and edits refused.'),
+  gauge('altod_last_commit_successful', r => Number(r.commits.lastSucceeded),
+    '0 if the latest edit or reload was refused.'),
+  gauge('altod_last_commit_success_timestamp_seconds', r => seconds(r.commits.lastSuccess),
+    'When a revision was last applied.'),
+  gauge('altod_config_revision', r => r.revision,
+    'The revision of the configuration that is being served.'),
+  gauge('altod_store_available', r => Number(r.storeAvailable),
+    '0 while the configuration cannot be changed, because etcd is away or a write has failed.'),
+  counter('altod_restarts_total', r => by('component', r.restarts),
+    'Threads and processes that died and were replaced.'),
+  gauge('altod_build_info', r => by('version', { [r.version]: 1 }),
+    'Always 1; the label has the version of altod.'),
+];

@@ -1,0 +1,111 @@
+// A report as the state data of ietf-alto-stats and altod-stats. 64-bit numbers are strings (RFC 7951 §6.1).
+import type { StreamCount } from '../model/counters.js';
+import type { ResourceKind } from '../model/resource-spec.js';
+import type { SourceStatus } from '../model/source-status.js';
+import type { Tree } from '../yang/tree.js';
+import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
+import type { Report, Requests, ResourceReport } from './report.js';
+
+const ITEM_LEAVES: Partial<Record<ResourceKind, [container: string, leaf: string]>> = {
+  'network-map': ['network-map-stats', 'num-map-pid'],
+  'endpoint-prop': ['endpoint-prop-stats', 'num-map-entry'],
+  'property-map': ['property-map-stats', 'num-map-entry'],
+  cdni: ['cdni-stats', 'num-base-obj'],
+};
+
+const dateAndTime = (time: number): string => new Date(time).toISOString();
+
+/** Messages quote users' files, which may hold characters that YANG strings may not (RFC 7950 §9.4). */
+const yangString = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
+
+/** The content of alto-server. */
+export function yangState(report: Report): Tree {
+  const sources = [...report.sources].map(([id, status]) => ({
+    'source-id': id,
+    'altod-stats:source-status': sourceStatus(status),
+  }));
+  const resources = report.resources.map(entry => ({
+    'resource-id': entry.resource.spec.id,
+    'ietf-alto-stats:resource-level-stats': resourceStats(entry, report),
+    'altod-stats:resource-status': resourceStatus(entry),
+  }));
+  return {
+    ...(sources.length > 0 && { 'data-source': sources }),
+    ...(resources.length > 0 && { resource: resources }),
+    'ietf-alto-stats:server-level-stats': {
+      ...timestamps(report, report.startedAt),
+      ...requestLeaves('num-total', report.requests),
+    },
+    'altod-stats:server-status': {
+      version: report.version,
+      'start-time': dateAndTime(report.startedAt),
+      ...(report.directoryUrls.length > 0 && { 'directory-url': report.directoryUrls }),
+      revision: report.revision,
+      'commits-applied': String(report.commits.applied),
+      'commits-refused': String(report.commits.refused),
+    },
+  };
+}
+
+/** yang:timestamp: hundredths of a second since the start, wrapping at 2³². */
+function timestamps({ startedAt, time }: Report, discontinuity: number): Tree {
+  const ticks = (moment: number) => Math.floor(Math.max(0, moment - startedAt) / 10) % 2 ** 32;
+  return { 'discontinuity-time': ticks(discontinuity), 'last-report-time': ticks(time) };
+}
+
+function requestLeaves(stem: string, requests: Requests): Tree {
+  const leaves: Tree = {};
+  for (const [name, outcomes] of [[stem, requests] as const, [`${stem}-last`, requests.recent] as const]) {
+    leaves[`${name}-req`] = String(totalOf(outcomes));
+    leaves[`${name}-succ`] = String(outcomes.successes);
+    leaves[`${name}-fail`] = String(outcomes.failures);
+  }
+  return leaves;
+}
+
+function resourceStats({ resource, createdAt, updates, requests, streams }: ResourceReport, report: Report): Tree {
+  const items = ITEM_LEAVES[resource.spec.kind];
+  return {
+    ...timestamps(report, createdAt),
+    'num-res-upd': String(updates),
+    'res-mem-size': String(resource.memoryBytes),
+    'res-enc-size': String(encodedBytesOf(resource)),
+    ...requestLeaves('num-res', requests),
+    ...(items && { [items[0]]: { [items[1]]: String(itemCountOf(resource)) } }),
+    ...(resource.spec.kind === 'update' && { 'upd-stream-stats': streamStats(streams) }),
+  };
+}
+
+function streamStats(streams: StreamCount[]): Tree {
+  const leaves: Tree = { 'num-upd-stream': String(streams.length) };
+  for (const [suffix, field] of [['', 'messages'] as const, ['-last', 'recentMessages'] as const]) {
+    const stats = messageStats(streams.map(stream => stream[field]));
+    for (const [stat, value] of Object.entries(stats)) leaves[`num-upd-msg-${stat}${suffix}`] = String(value);
+  }
+  return leaves;
+}
+
+function resourceStatus({ resource, changedAt }: ResourceReport): Tree {
+  return {
+    ready: resource.ready,
+    ...(resource.error !== undefined && { error: yangString(resource.error) }),
+    ...(resource.data && { tag: resource.data.tag }),
+    'last-change': dateAndTime(changedAt),
+    'skipped-records': String(resource.skippedRecords ?? 0),
+  };
+}
+
+function sourceStatus({ health, lastSuccess, lastError, failures, content }: SourceStatus): Tree {
+  return {
+    health,
+    ...(lastSuccess !== undefined && { 'last-success': dateAndTime(lastSuccess) }),
+    ...(lastError && { 'last-error': yangString(lastError.message), 'last-error-time': dateAndTime(lastError.time) }),
+    failures: String(failures),
+    ...(content && {
+      format: content.format,
+      dataset: content.dataset,
+      records: String(content.records),
+      'skipped-records': String(content.skipped),
+    }),
+  };
+}
