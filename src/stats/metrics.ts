@@ -13,7 +13,8 @@ export interface Sample {
   suffix?: string;
 }
 
-type Read<Subject> = (subject: Subject) => number | undefined | Sample[];
+type Reading = number | undefined | Sample[];
+type Read<Subject> = (subject: Subject) => Reading;
 
 export interface Metric {
   name: string;
@@ -22,7 +23,7 @@ export interface Metric {
   samples(report: Report): Sample[];
 }
 
-function samplesOf(result: ReturnType<Read<never>>, labels: Sample['labels'] = {}): Sample[] {
+function samplesOf(result: Reading, labels: Sample['labels'] = {}): Sample[] {
   if (result === undefined) return [];
   if (typeof result === 'number') return [{ value: result, labels }];
   return result.map(sample => ({ ...sample, labels: { ...labels, ...sample.labels } }));

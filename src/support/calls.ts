@@ -3,7 +3,7 @@ import { InputError, messageOf } from './errors.js';
 
 export interface Channel {
   postMessage(message: unknown): void;
-  on(event: 'message', listener: (message: never) => void): unknown;
+  on(event: string, listener: (message: Message) => void): unknown;
 }
 
 type Handlers<T> = { [Name in keyof T]: (...args: never[]) => unknown };
