@@ -1,0 +1,36 @@
+// What the daemon needs to run a datastore.
+import type { Log } from '../support/log.js';
+import { diffTrees } from '../yang/diff.js';
+import { formatPath } from '../yang/path.js';
+import type { Schema } from '../yang/schema.js';
+import type { Pipeline } from './datastore.js';
+import type { EtcdOptions } from './etcd/options.js';
+import { FileStore } from './file-store.js';
+import { RunningDatastore } from './running.js';
+import { Transactions, type Differ } from './transactions.js';
+
+export type { CommitReport } from './audit.js';
+export type { EtcdOptions } from './etcd/options.js';
+export type { Seed } from './kinds.js';
+export type { RunningDatastore } from './running.js';
+export { lockStateDir, writeDurably } from './state-dir.js';
+
+export interface DatastoreOptions {
+  /** Locked by the caller. */
+  stateDir: string;
+  etcd?: EtcdOptions;
+  schema: Schema;
+  pipeline: Pipeline;
+  log: Log;
+}
+
+/** Nothing is read or served before start, so listeners can be added first. */
+export async function openDatastore(options: DatastoreOptions): Promise<RunningDatastore> {
+  const { stateDir, etcd, schema, pipeline, log } = options;
+  const store = etcd
+    ? new (await import('./etcd/etcd-store.js')).EtcdStore(etcd, stateDir, log)
+    : new FileStore(stateDir, log);
+  const diff: Differ = (before, after) =>
+    diffTrees(schema, before, after).map(({ operation, path }) => ({ operation, target: formatPath(path) }));
+  return new RunningDatastore(store, new Transactions(store, pipeline, diff), log);
+}
