@@ -1,0 +1,212 @@
+// HTTP(S) requests that are bounded in time and size. Every failure is an InputError that names the URL and the cause.
+import {
+  STATUS_CODES,
+  request as httpRequest,
+  type ClientRequest,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+} from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError, quote } from '../support/errors.js';
+import { networkCause } from '../support/network-cause.js';
+
+/** How to reach one server. */
+export interface HttpAccess {
+  /** For the whole exchange, redirects included; for a stream, until its head has arrived. */
+  timeoutMs: number;
+  /** Of a whole body, after decompression. */
+  maxBytes: number;
+  username?: string;
+  password?: string;
+  bearerToken?: string;
+  /** PEM. `ca` replaces the system's authorities. */
+  ca?: string | Buffer;
+  cert?: string | Buffer;
+  key?: string | Buffer;
+  /** A URL of the only server that gets the login and the client certificate; by default the request's own. */
+  loginOrigin?: string | URL;
+  signal?: AbortSignal;
+}
+
+export interface HttpRequest extends HttpAccess {
+  /** GET, or POST with a body. */
+  method?: string;
+  headers?: Record<string, string | undefined>;
+  body?: string | Buffer;
+}
+
+export interface HttpResponse<Body = Buffer> {
+  /** After redirects. */
+  url: URL;
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Body;
+}
+
+const MAX_REDIRECTS = 5;
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+/** A URL for messages: without the login and the query, where tokens live. */
+export function displayUrl(url: string | URL): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname;
+}
+
+/** Gives the response whatever its status. */
+export async function fetchBytes(url: string | URL, request: HttpRequest): Promise<HttpResponse> {
+  const exchange = new Exchange(url, request);
+  try {
+    const response = await exchange.open();
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of response.body) {
+      size += chunk.length;
+      if (size > request.maxBytes) throw new Error(`the answer is larger than the limit of ${request.maxBytes} bytes`);
+      chunks.push(chunk);
+    }
+    return { ...response, body: Buffer.concat(chunks, size) };
+  } catch (error) {
+    throw exchange.explain(error);
+  } finally {
+    exchange.end();
+  }
+}
+
+/**
+ * Gives the response as soon as its head is there. Its body has no size limit, and fails after `idleMs` without a byte.
+ * Leaving the loop over the body closes the connection, and so does the request's signal.
+ */
+export async function fetchStream(
+  url: string | URL,
+  request: HttpRequest & { idleMs: number },
+): Promise<HttpResponse<AsyncIterable<Buffer>>> {
+  const exchange = new Exchange(url, request);
+  const response = await exchange.open().catch(error => {
+    exchange.end();
+    throw exchange.explain(error);
+  });
+  exchange.allow(request.idleMs);
+  async function* chunks(): AsyncGenerator<Buffer> {
+    try {
+      for await (const chunk of response.body) {
+        yield chunk;
+        exchange.allow(request.idleMs);
+      }
+    } catch (error) {
+      throw exchange.explain(error);
+    } finally {
+      exchange.end();
+    }
+  }
+  return { ...response, body: chunks() };
+}
+
+/** The error for a status that the caller has no use for. `detail` is the server's own explanation. */
+export function statusError({ url, status }: HttpResponse<unknown>, detail?: string): InputError {
+  const answer = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
+  return new InputError(`${displayUrl(url)}: the server answered ${answer}${detail ? `: ${quote(detail)}` : ''}`);
+}
+
+/** One request with its redirects, under one deadline. */
+class Exchange {
+  private url: URL;
+  private readonly loginOrigin: URL;
+  private readonly aborter = new AbortController();
+  private readonly cancel = () => this.aborter.abort(new Error('the request was cancelled'));
+  private deadline: NodeJS.Timeout | undefined;
+  private outgoing: ClientRequest | undefined;
+
+  constructor(
+    url: string | URL,
+    private request: HttpRequest,
+  ) {
+    if (!URL.canParse(String(url))) throw new InputError('the URL is malformed; it should be like https://host/path');
+    this.url = new URL(url);
+    this.loginOrigin = new URL(request.loginOrigin ?? url);
+    if (request.signal?.aborted) this.cancel();
+    request.signal?.addEventListener('abort', this.cancel);
+    this.allow(request.timeoutMs);
+  }
+
+  allow(ms: number): void {
+    clearTimeout(this.deadline);
+    this.deadline = setTimeout(() => this.aborter.abort(new Error(`timed out after ${ms / 1000} s`)), ms).unref();
+  }
+
+  async open(): Promise<HttpResponse<Readable>> {
+    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      const response = await this.send();
+      const { statusCode: status = 0, headers } = response;
+      if (!REDIRECTS.has(status) || !headers.location)
+        return { url: this.url, status, headers, body: decoded(response) };
+      response.destroy();
+      this.redirect(status, headers.location);
+    }
+    throw new Error(`more than ${MAX_REDIRECTS} redirects`);
+  }
+
+  explain(error: unknown): InputError {
+    const { aborted, reason } = this.aborter.signal;
+    return new InputError(`${displayUrl(this.url)}: ${networkCause(aborted ? reason : error)}`);
+  }
+
+  end(): void {
+    clearTimeout(this.deadline);
+    this.request.signal?.removeEventListener('abort', this.cancel);
+    this.outgoing?.destroy();
+  }
+
+  private send(): Promise<IncomingMessage> {
+    const { url, request } = this;
+    if (!/^https?:$/.test(url.protocol)) throw new Error('only http and https URLs can be read');
+    const trusted = isSameServer(this.loginOrigin, url);
+    const authorization = trusted ? authorizationOf(request) : undefined;
+    const headers = { 'user-agent': 'altod', 'accept-encoding': 'gzip', authorization, ...request.headers };
+    return new Promise((resolve, reject) => {
+      this.outgoing = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
+        method: request.method ?? (request.body === undefined ? 'GET' : 'POST'),
+        headers: Object.fromEntries(Object.entries(headers).filter(([, value]) => value !== undefined)),
+        agent: false,
+        signal: this.aborter.signal,
+        ca: request.ca,
+        ...(trusted && { cert: request.cert, key: request.key }),
+      })
+        .on('response', resolve)
+        .on('error', reject)
+        .on('close', () => reject(new Error('the connection closed without an answer')))
+        .end(request.body);
+    });
+  }
+
+  private redirect(status: number, location: string): void {
+    if (!URL.canParse(location, this.url.href)) throw new Error('it redirects to a malformed URL');
+    const next = new URL(location, this.url);
+    if (!/^https?:$/.test(next.protocol)) throw new Error('it redirects to a URL that is neither http nor https');
+    if (this.url.protocol === 'https:' && next.protocol === 'http:') throw new Error('it redirects from https to http');
+    // RFC 9110 §15.4.4. The other statuses repeat the request as it was.
+    if (status === 303) this.request = { ...this.request, method: 'GET', body: undefined };
+    this.url = next;
+  }
+}
+
+/** The same origin, or its usual move from port 80 to TLS on port 443. */
+function isSameServer(first: URL, next: URL): boolean {
+  return next.origin === first.origin || (first.port === '' && next.origin === `https://${first.host}`);
+}
+
+function authorizationOf({ username, password = '', bearerToken }: HttpAccess): string | undefined {
+  if (bearerToken !== undefined) return `Bearer ${bearerToken}`;
+  return username === undefined ? undefined : `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+function decoded(response: IncomingMessage): Readable {
+  const coding = response.headers['content-encoding']?.trim().toLowerCase() || 'identity';
+  const empty = response.statusCode === 204 || response.statusCode === 304;
+  if (coding === 'identity' || empty) return response;
+  if (coding !== 'gzip' && coding !== 'x-gzip')
+    throw new Error(`the content coding ${quote(coding)} was not asked for`);
+  // The pipeline hands a failure of either stream to whoever reads the second.
+  return pipeline(response, createGunzip({ chunkSize: 1 << 16 }), () => {});
+}

@@ -1,0 +1,69 @@
+// The files that a configuration names. Whoever may edit it can read the data directory through them, and nothing else.
+import { constants } from 'node:fs';
+import { open, readlink, realpath } from 'node:fs/promises';
+import { resolve, sep } from 'node:path';
+import { InputError, codeOf, messageOf } from './errors.js';
+import { watchPath, type PathWatch } from './path-watch.js';
+
+export interface DataDirs {
+  dataDir: string;
+  stateDir?: string;
+}
+
+const CAUSES = new Map([
+  ['ENOTDIR', 'a part of its path is not a directory'],
+  ['EACCES', 'permission to read it is denied'],
+  ['ELOOP', 'its symbolic links form a loop'],
+  ['ENAMETOOLONG', 'its name is too long'],
+  ['ENXIO', 'it is not a regular file'],
+]);
+
+/** Reads a regular file. Every failure is an InputError that starts with the path as it was configured. */
+export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 << 20): Promise<Buffer> {
+  try {
+    return await readConfined(dirs, path, maxBytes);
+  } catch (error) {
+    const code = codeOf(error) ?? '';
+    const cause = code === 'ENOENT' ? `no such file in the data directory ${resolve(dirs.dataDir)}` : CAUSES.get(code);
+    throw new InputError(`${path}: ${cause ?? messageOf(error)}`);
+  }
+}
+
+/**
+ * Calls back when the file may have changed, appeared or vanished, and has settled. Start the watch before the first
+ * read, so that no change falls between the two.
+ */
+export function watchDataFile({ dataDir }: DataDirs, path: string, changed: () => void): PathWatch {
+  return watchPath(resolve(dataDir, path), changed);
+}
+
+async function readConfined({ dataDir, stateDir }: DataDirs, path: string, maxBytes: number): Promise<Buffer> {
+  const [data, state] = await Promise.all([realpath(dataDir), stateDir && realpath(stateDir).catch(() => stateDir)]);
+  const confine = (real: string): string => {
+    if (!isInside(data, real)) throw new Error(`it is outside the data directory ${resolve(dataDir)}`);
+    if (state && isInside(resolve(state), real)) throw new Error('it is in the state directory, which is private');
+    return real;
+  };
+  const named = resolve(dataDir, path);
+  // First by name, so that the error does not tell which files exist elsewhere.
+  if (!isInside(resolve(dataDir), named)) confine(named);
+  // Without O_NONBLOCK, opening a named pipe would wait for its writer.
+  const file = await open(
+    confine(await realpath(named)),
+    constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK,
+  );
+  try {
+    // A link may have been swapped since it was resolved; Linux tells what was opened.
+    await readlink(`/proc/self/fd/${file.fd}`).then(confine, () => {});
+    const stats = await file.stat();
+    if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a directory' : 'it is not a regular file');
+    if (stats.size > maxBytes) throw new Error(`its ${stats.size} bytes are more than the limit of ${maxBytes}`);
+    return await file.readFile();
+  } finally {
+    await file.close();
+  }
+}
+
+function isInside(directory: string, path: string): boolean {
+  return path === directory || path.startsWith(directory.endsWith(sep) ? directory : directory + sep);
+}
