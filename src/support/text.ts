@@ -1,0 +1,114 @@
+// Text as people save it, and errors that point at its lines.
+import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+import { InputError, messageOf, quote } from './errors.js';
+import { nestsDeeperThan, type Json } from './json.js';
+
+/** The deepest JSON or XML that is read unless the caller sets its own limit. */
+export const MAX_DEPTH = 100;
+
+// Few inputs need these libraries, so no thread pays for loading them at start.
+const require = createRequire(import.meta.url);
+const iconv = () => require('iconv-lite') as typeof import('iconv-lite');
+const jsonc = () => require('jsonc-parser') as typeof import('jsonc-parser');
+
+/** Malformed text. The message reads "sites.json line 3: cause"; the parts are here for callers with their own form. */
+export class TextError extends InputError {
+  constructor(
+    source: string,
+    readonly line: number | undefined,
+    readonly reason: string,
+  ) {
+    super(`${source}${line === undefined ? '' : ` line ${line}`}: ${reason}`);
+  }
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** The first bytes, in hex, that give an encoding away: a byte-order mark, or the zeros around two ASCII characters. */
+const SIGNS: [RegExp, string][] = [
+  [/^fffe0000/, 'utf-32le'],
+  [/^0000feff/, 'utf-32be'],
+  [/^(fffe|((?!00)..00){2})/, 'utf-16le'],
+  [/^(feff|(00(?!00)..){2})/, 'utf-16be'],
+];
+
+/** Reads UTF-8, UTF-16 and UTF-32, and drops a byte-order mark. Whatever is none of them is taken as `legacy`. */
+export function decodeText(bytes: Uint8Array, legacy = 'windows-1252'): string {
+  const buffer = asBuffer(bytes);
+  const head = buffer.toString('hex', 0, 4);
+  const wide = SIGNS.find(([sign]) => sign.test(head))?.[1];
+  if (wide) return iconv().decode(buffer, wide);
+  const body = head.startsWith('efbbbf') ? buffer.subarray(3) : buffer;
+  return isUtf8(body) ? body.toString() : iconv().decode(body, legacy);
+}
+
+export function isKnownEncoding(label: string): boolean {
+  return iconv().encodingExists(label);
+}
+
+/** Gives the line, from 1, of an offset in the text. Rising offsets cost one pass in all. */
+export function lineFinder(text: string): (offset: number) => number {
+  let [at, line] = [0, 1];
+  return offset => {
+    if (offset < at) [at, line] = [0, 1];
+    for (; at < offset; at++) {
+      const code = text.charCodeAt(at);
+      if (code === 0x0a || (code === 0x0d && text.charCodeAt(at + 1) !== 0x0a)) line++;
+    }
+    return line;
+  };
+}
+
+/** Strict JSON. `source` names the input in a TextError. */
+export function parseJson(text: string, source: string, maxDepth = MAX_DEPTH): Json {
+  if (nestsDeeperThan(text, maxDepth)) {
+    throw new TextError(source, undefined, `the JSON nests deeper than ${maxDepth} levels`);
+  }
+  try {
+    return JSON.parse(text) as Json;
+  } catch (error) {
+    if (!/\S/.test(text)) throw new TextError(source, undefined, 'there is no JSON value in it');
+    const fault = firstJsonFault(text);
+    throw new TextError(
+      source,
+      fault && lineFinder(text)(fault.offset),
+      `not valid JSON: ${fault?.cause ?? messageOf(error)}`,
+    );
+  }
+}
+
+const JSON_FAULTS: Record<string, string> = {
+  InvalidCommentToken: 'JSON has no comments',
+  PropertyNameExpected: 'a member name in double quotes is expected',
+  ValueExpected: 'a value is expected',
+  ColonExpected: 'a colon is expected',
+  CommaExpected: 'a comma is expected',
+  CloseBraceExpected: 'a "}" is missing',
+  CloseBracketExpected: 'a "]" is missing',
+  EndOfFileExpected: 'more text follows the value',
+  UnexpectedEndOfString: 'a string is not closed',
+  InvalidEscapeCharacter: 'a string has an unknown escape',
+  InvalidUnicode: 'a string has a malformed \\u escape',
+  InvalidCharacter: 'a string holds a control character',
+  InvalidNumberFormat: 'a number is malformed',
+  UnexpectedEndOfNumber: 'a number is malformed',
+};
+
+/** V8's own message often has no position, and quotes the text around the fault, which may be a secret. */
+function firstJsonFault(text: string): { offset: number; cause: string } | undefined {
+  const { visit, printParseErrorCode } = jsonc();
+  let fault: { offset: number; cause: string } | undefined;
+  const onError = (code: number, offset: number) => {
+    fault = { offset, cause: JSON_FAULTS[printParseErrorCode(code)] ?? `unexpected ${quote(text[offset])}` };
+    throw fault;
+  };
+  try {
+    visit(text, { onError }, { disallowComments: true });
+  } catch (error) {
+    if (error !== fault) throw error;
+  }
+  return fault;
+}
