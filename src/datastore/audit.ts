@@ -32,10 +32,12 @@ export class Audit {
     try {
       outcome = await run();
     } catch (error) {
-      const path = error instanceof DataError ? error.path : undefined;
-      const fields = { audit: 'refusal', user, address, origin, dryRun, path, cause: messageOf(error) };
+      const { tag, path } = error instanceof DataError ? error : ({} as Partial<DataError>);
+      const fields = { audit: 'refusal', user, address, origin, dryRun, tag, path };
       const failed = error instanceof StoreUnavailableError;
-      this.log[failed || origin !== 'edit' ? 'error' : 'warn'](fields, 'commit refused');
+      // A client gets the cause itself, and it may quote a secret that was typed in the wrong place.
+      if (!failed && (origin === 'edit' || origin === 'rollback')) this.log.warn(fields, 'commit refused');
+      else this.log.error({ ...fields, cause: messageOf(error) }, 'commit refused');
       report(failed ? 'failed' : 'refused');
       throw error;
     }
