@@ -1,0 +1,83 @@
+import { randomInt } from 'node:crypto';
+
+const SEED = randomInt(2 ** 32);
+
+function hash(words: Uint32Array, start: number, width: number): number {
+  let value = SEED;
+  for (let at = start; at < start + width; at++) {
+    value = Math.imul(value ^ words[at], 0x9e3779b1);
+    value ^= value >>> 15;
+  }
+  return Math.imul(value, 0x85ebca6b) >>> 4;
+}
+
+/** Rows of 32-bit words in one array, without gaps, found by their first words. A Map would take several times the memory. */
+export class RowSet {
+  size = 0;
+  words: Uint32Array;
+  /** Open addressing with linear probing; a slot holds its row plus one. */
+  private slots = new Uint32Array(32);
+
+  constructor(
+    private readonly width: number,
+    private readonly keyWidth: number,
+  ) {
+    this.words = new Uint32Array((width * this.slots.length) / 2);
+  }
+
+  /** The row whose key stands at `start` in `key`. A new one is the last, and its other words are to be set. */
+  obtain(key: Uint32Array, start = 0): number {
+    if (2 * this.size === this.slots.length) this.grow();
+    const slot = this.slotOf(key, start);
+    if (this.slots[slot] === 0) {
+      for (let at = 0; at < this.keyWidth; at++) this.words[this.size * this.width + at] = key[start + at];
+      this.slots[slot] = ++this.size;
+    }
+    return this.slots[slot] - 1;
+  }
+
+  /** The last row moves into the place of the deleted one. */
+  delete(key: Uint32Array, start = 0): void {
+    const slot = this.slotOf(key, start);
+    const row = this.slots[slot] - 1;
+    if (row < 0) return;
+    this.vacate(slot);
+    const last = --this.size * this.width;
+    if (row === this.size) return;
+    this.slots[this.slotOf(this.words, last)] = row + 1;
+    this.words.copyWithin(row * this.width, last, last + this.width);
+  }
+
+  /** The slot that has the key, or the free one where it belongs. */
+  private slotOf(key: Uint32Array, start: number): number {
+    const { slots, words, width, keyWidth } = this;
+    const mask = slots.length - 1;
+    for (let slot = hash(key, start, keyWidth) & mask; ; slot = (slot + 1) & mask) {
+      if (slots[slot] === 0) return slot;
+      const own = (slots[slot] - 1) * width;
+      let equal = 0;
+      while (equal < keyWidth && words[own + equal] === key[start + equal]) equal++;
+      if (equal === keyWidth) return slot;
+    }
+  }
+
+  /** Moves later entries back, so that no probe stops early at the gap. */
+  private vacate(gap: number): void {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    for (let slot = (gap + 1) & mask; slots[slot] !== 0; slot = (slot + 1) & mask) {
+      const home = hash(this.words, (slots[slot] - 1) * this.width, this.keyWidth);
+      if (((slot - home) & mask) < ((slot - gap) & mask)) continue;
+      slots[gap] = slots[slot];
+      gap = slot;
+    }
+    slots[gap] = 0;
+  }
+
+  private grow(): void {
+    const { words } = this;
+    (this.words = new Uint32Array(2 * words.length)).set(words);
+    this.slots = new Uint32Array(2 * this.slots.length);
+    for (let row = 0; row < this.size; row++) this.slots[this.slotOf(this.words, row * this.width)] = row + 1;
+  }
+}

@@ -1,0 +1,69 @@
+// Prefix, cost and property tables in delimited text, as scripts write them and spreadsheets save them.
+import { requirePrefix } from '../../../model/address.js';
+import type { Dataset } from '../../../model/dataset.js';
+import { InputError, quote } from '../../../support/errors.js';
+import type { Format } from '../../format.js';
+import type { Records } from '../records.js';
+import { RowLines } from '../row-lines.js';
+import { PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
+import { costRows } from './costs.js';
+import { findHeader, type Header } from './header.js';
+import { forEachRow, openingLines } from './rows.js';
+
+export const csv: Format = {
+  extensions: ['csv', 'tsv'],
+  recognises: ({ text }) => findHeader(text) !== undefined,
+  read({ text }, records) {
+    const header = findHeader(text) ?? findHeader(text, true);
+    if (!header) throw missingHeader(text, records);
+    const repeated = header.keys.find((key, at) => key !== '' && header.keys.indexOf(key) < at);
+    if (repeated) throw records.fault(`the header has the column ${quote(repeated)} twice`, header.line);
+    const table = header.kind === 'cost' ? costRows(header, records) : keyedRows(header);
+    const lines = new RowLines();
+    const add = (cells: string[], line: number) => {
+      checkWidth(cells, header);
+      table.add(cells);
+      lines.push(line);
+    };
+    // Files that were joined repeat their header.
+    const isHeader = (cells: string[]) => header.names.every((name, at) => name === cells[at]);
+    forEachRow(header.body, {
+      row: (cells, line) => isHeader(cells) || records.attempt(line, () => add(cells, line)),
+      malformed: (cause, line) => records.reject(cause, line),
+    });
+    return table.finish(lines.placeIn(records.options.name));
+  },
+};
+
+function missingHeader(text: string, records: Records): InputError {
+  const first = [...openingLines(text)].find(({ content }) => /^\s*[^\s#]/.test(content));
+  if (!first) return records.fault('it is empty');
+  const wanted = 'a header with the columns prefix and pid, or src and dst, or entity';
+  return records.fault(`${wanted} is missing; the first row is ${quote(first.content)}`, first.line);
+}
+
+/** Cells beyond the header mean that a value was split: taking the first part would be a silent misreading. */
+function checkWidth(cells: string[], { names, body }: Header): void {
+  if (cells.length <= names.length || cells.slice(names.length).every(cell => cell === '')) return;
+  const counts = `${cells.length} cells, and the header ${names.length}`;
+  throw new InputError(`${quote(cells.join(body.delimiter))} has ${counts}; quote a value that holds the delimiter`);
+}
+
+/** A table with one key column, whose other cells stay strings. */
+function keyedRows({ kind, names, keys }: Header): {
+  add(cells: string[]): void;
+  finish(placeOf: (row: number) => string): Dataset;
+} {
+  const keyAt = keys.indexOf(kind === 'prefix' ? 'prefix' : 'entity');
+  const kept = [...names.keys()].filter(at => at !== keyAt && names[at] !== '');
+  const table = new (kind === 'prefix' ? PrefixTableBuilder : PropertyTableBuilder)(kept.map(at => names[at]));
+  return {
+    add(cells) {
+      const [key, values] = [cells[keyAt], kept.map(at => cells[at] || undefined)];
+      if (!key) throw new InputError(`the ${keys[keyAt]} is missing in ${quote(cells.join())}`);
+      if (table instanceof PrefixTableBuilder) table.add(requirePrefix(key), values);
+      else table.add(key, values);
+    },
+    finish: placeOf => table.finish(placeOf),
+  };
+}

@@ -1,0 +1,113 @@
+// GraphML topologies, as the Internet Topology Zoo, NetworkX, Gephi and yEd write them.
+import { quote } from '../../support/errors.js';
+import { childNamed, childrenNamed, type XmlElement } from '../../support/xml.js';
+import type { Format } from '../format.js';
+import { optionalNumber } from './numbers.js';
+import type { Records } from './records.js';
+import { TopologyBuilder, chooseNetwork } from './topology.js';
+
+export const graphml: Format = {
+  extensions: ['graphml', 'xml'],
+  recognises: input => input.looksLikeXml && input.xml.name === 'graphml',
+  read({ xml: root }, records) {
+    if (root.name !== 'graphml')
+      throw records.fault(`the root element is ${quote(root.name)}, not "graphml"`, root.line);
+    const graphs = childrenNamed(root, 'graph').map(content => ({ id: content.attributes.id ?? '', content }));
+    const reader = new GraphReader(root, records);
+    const parts = withNested(chooseNetwork(graphs, records));
+    // An edge may come before its nodes.
+    for (const graph of parts) for (const node of childrenNamed(graph, 'node')) reader.readNode(node);
+    for (const graph of parts) {
+      for (const edge of childrenNamed(graph, 'edge')) records.attempt(edge.line, () => reader.readEdge(edge, graph));
+      for (const { line } of childrenNamed(graph, 'hyperedge'))
+        records.reject('a hyperedge is no link between two nodes', line);
+    }
+    return reader.builder.topology;
+  },
+};
+
+/** A node may hold a graph, which editors use for groups. */
+function withNested(graph: XmlElement): XmlElement[] {
+  return [graph, ...childrenNamed(graph, 'node').flatMap(node => childrenNamed(node, 'graph').flatMap(withNested))];
+}
+
+/** yEd keeps the label in the drawing of a node. */
+function drawnLabel(element: XmlElement): string | undefined {
+  if (element.name === 'NodeLabel') return element.text.trim();
+  return element.children
+    .filter(child => child.name !== 'graph')
+    .map(drawnLabel)
+    .find(Boolean);
+}
+
+class GraphReader {
+  readonly builder = new TopologyBuilder();
+  private readonly nameOfKey = new Map<string, string>();
+  private readonly defaults: Record<string, [name: string, value: string][]> = { node: [], edge: [] };
+
+  constructor(
+    root: XmlElement,
+    private readonly records: Records,
+  ) {
+    for (const key of childrenNamed(root, 'key')) {
+      const { id = '', for: domain = 'all', 'attr.name': name = id } = key.attributes;
+      const fallback = childNamed(key, 'default')?.text.trim();
+      for (const kind of ['node', 'edge'].filter(kind => domain === kind || domain === 'all')) {
+        this.nameOfKey.set(`${kind} ${id}`, name.trim());
+        if (fallback) this.defaults[kind].push([name.trim(), fallback]);
+      }
+    }
+  }
+
+  readNode(element: XmlElement): void {
+    const { builder, records } = this;
+    const { line, attributes } = element;
+    const data = this.dataOf(element);
+    const value = ignoringCase(data);
+    const node = records.attempt(line, () =>
+      builder.addNode(attributes.id, value('label') ?? drawnLabel(element), data),
+    );
+    if (!node) return;
+    for (const prefix of value('prefixes')?.match(/[^\s,;]+/g) ?? [])
+      records.attempt(line, () => builder.addPrefix(node, prefix));
+    records.attempt(line, () => {
+      const latitude = optionalNumber(value('latitude'), 'Latitude', -90, 90);
+      const longitude = optionalNumber(value('longitude'), 'Longitude', -360, 360);
+      if (latitude !== undefined && longitude !== undefined) Object.assign(node, { latitude, longitude });
+    });
+  }
+
+  readEdge(element: XmlElement, graph: XmlElement): void {
+    const { id, source, target, directed } = element.attributes;
+    const value = ignoringCase(this.dataOf(element));
+    const values = {
+      metric: optionalNumber(value('metric'), 'metric') ?? 1,
+      delay: optionalNumber(value('delay'), 'delay'),
+      bandwidth:
+        optionalNumber(value('bandwidth'), 'bandwidth') ?? optionalNumber(value('linkspeedraw'), 'LinkSpeedRaw'),
+      loss: optionalNumber(value('loss'), 'loss', 0, 100),
+      persistentEntityId: value('persistent-entity-id'),
+    };
+    const name = id ? `the link ${quote(id)}` : 'a link';
+    const oneWay = directed === undefined ? graph.attributes.edgedefault === 'directed' : /^(true|1)$/i.test(directed);
+    this.builder.addLink(name, source, target, values);
+    if (!oneWay && source !== target) this.builder.addLink(name, target, source, values);
+  }
+
+  /** By the names of the keys. Data under a key that is not declared goes by that key. */
+  private dataOf(element: XmlElement): Map<string, string> {
+    const data = new Map(this.defaults[element.name]);
+    for (const {
+      attributes: { key = '' },
+      text,
+    } of childrenNamed(element, 'data')) {
+      if (text.trim() !== '') data.set(this.nameOfKey.get(`${element.name} ${key}`) ?? key, text.trim());
+    }
+    return data;
+  }
+}
+
+function ignoringCase(data: Map<string, string>): (lowerCaseName: string) => string | undefined {
+  const lowered = new Map([...data].map(([name, value]) => [name.toLowerCase(), value]));
+  return name => data.get(name) ?? lowered.get(name);
+}

@@ -1,0 +1,94 @@
+// Topologies of RFC 8345, with the prefixes and metrics of RFC 8346.
+import type { Topology } from '../../../model/dataset.js';
+import { quote } from '../../../support/errors.js';
+import type { Json } from '../../../support/json.js';
+import type { XmlElement } from '../../../support/xml.js';
+import type { Format, ReadOptions } from '../../format.js';
+import type { Reading } from '../../transport.js';
+import type { Input } from '../input.js';
+import { optionalNumber } from '../numbers.js';
+import { Records } from '../records.js';
+import { TopologyBuilder, chooseNetwork } from '../topology.js';
+import { JsonBranch, XmlBranch, type Branch } from './branch.js';
+
+type Document = { json: Json } | { xml: XmlElement };
+
+export const ietfNetwork: Format = {
+  extensions: ['json', 'xml'],
+  recognises: input =>
+    (input.looksLikeJson || input.looksLikeXml) && findNetworks(topOf(documentOf(input))) !== undefined,
+  read: (input, records) => readTopology(documentOf(input), records),
+};
+
+/** For a transport that has parsed its reply already. */
+export function readNetworks(document: Document, options: ReadOptions): Reading {
+  const records = new Records(options);
+  return records.reading('ietf-network', readTopology(document, records));
+}
+
+function documentOf(input: Input): Document {
+  return input.looksLikeXml ? { xml: input.xml } : { json: input.json };
+}
+
+function topOf(document: Document): Branch {
+  return 'xml' in document ? new XmlBranch({ children: [document.xml], line: 1 }) : new JsonBranch(document.json);
+}
+
+/** What NETCONF and RESTCONF put around the data. */
+const WRAPPERS = ['rpc-reply', 'data', 'config'];
+
+/** The whole container, or single entries of its list. */
+function findNetworks(branch: Branch): Branch[] | undefined {
+  const containers = branch.branches('networks');
+  if (containers.length > 0) return containers.flatMap(container => container.branches('network'));
+  const entries = branch.branches('network').filter(entry => entry.leaves().has('network-id'));
+  if (entries.length > 0) return entries;
+  return WRAPPERS.flatMap(name => branch.branches(name))
+    .map(findNetworks)
+    .find(Boolean);
+}
+
+function readTopology(document: Document, records: Records): Topology {
+  const networks = findNetworks(topOf(document));
+  if (!networks) throw records.fault('it has no "ietf-network:networks" (RFC 8345)');
+  const choices = networks.map(content => ({
+    id: content.leaves().get('network-id') ?? '',
+    preferred: content.branches('network-types').some(types => types.branches('l3-unicast-topology').length > 0),
+    content,
+  }));
+  const network = chooseNetwork(choices, records);
+  const builder = new TopologyBuilder();
+  for (const node of network.branches('node')) readNode(node, builder, records);
+  for (const link of network.branches('link'))
+    records.attempt(
+      () => link.place(),
+      () => readLink(link, builder),
+    );
+  return builder.topology;
+}
+
+function readNode(branch: Branch, builder: TopologyBuilder, records: Records): void {
+  const [layer3] = branch.branches('l3-node-attributes');
+  const own = branch.leaves();
+  const attributes = new Map([...own, ...(layer3?.leaves() ?? [])]);
+  const node = records.attempt(
+    () => branch.place(),
+    () => builder.addNode(own.get('node-id'), undefined, attributes),
+  );
+  if (!node) return;
+  for (const entry of layer3?.branches('prefix') ?? []) {
+    const leaves = entry.leaves();
+    records.attempt(
+      () => entry.place(),
+      () => builder.addPrefix(node, leaves.get('prefix') ?? '', leaves.get('metric')),
+    );
+  }
+}
+
+function readLink(link: Branch, builder: TopologyBuilder): void {
+  const leafIn = (container: string, leaf: string) => link.branches(container)[0]?.leaves().get(leaf);
+  const id = link.leaves().get('link-id');
+  const name = id ? `the link ${quote(id)}` : 'a link';
+  const metric = optionalNumber(leafIn('l3-link-attributes', 'metric1'), `metric1 of ${name}`) ?? 1;
+  builder.addLink(name, leafIn('source', 'source-node'), leafIn('destination', 'dest-node'), { metric });
+}

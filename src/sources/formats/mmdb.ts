@@ -1,0 +1,119 @@
+// MaxMind DB files. The library looks up one address, so the walk over all networks of the search tree is done here.
+import type { Reader, Response } from 'mmdb-lib';
+import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { isJsonObject, type Json } from '../../support/json.js';
+import type { Format } from '../format.js';
+import type { Records } from './records.js';
+import { PrefixTableBuilder, placeByPrefix } from './tables.js';
+
+const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
+const METADATA_MAX_BYTES = 128 << 10;
+const CACHED_VALUES = 50_000;
+
+/** Where each column's value may stand in a record: MaxMind's layout first, then the flat one of other publishers. */
+const COLUMNS: Record<string, string[]> = {
+  asn: ['autonomous_system_number', 'traits.autonomous_system_number', 'asn'],
+  organization: ['autonomous_system_organization', 'traits.autonomous_system_organization', 'organization', 'as_name'],
+  country: ['country.iso_code', 'country_code', 'country'],
+  city: ['city.names.en', 'city'],
+  latitude: ['location.latitude', 'latitude'],
+  longitude: ['location.longitude', 'longitude'],
+};
+const PATHS = Object.values(COLUMNS).map(paths => paths.map(path => path.split('.')));
+
+const hasMetadata = (bytes: Buffer) => bytes.subarray(-METADATA_MAX_BYTES).includes(METADATA_MARKER);
+
+export const mmdb: Format = {
+  extensions: ['mmdb'],
+  recognises: ({ bytes }) => hasMetadata(bytes),
+  async read({ bytes }, records) {
+    const cache = new Map<string | number, unknown>();
+    const reader = await open(bytes, cache, records);
+    const table = new PrefixTableBuilder(Object.keys(COLUMNS));
+    const cellsOfPointer = new Map<number, (Json | undefined)[]>();
+    const add = (prefix: Prefix, pointer: number) => {
+      if (cache.size > CACHED_VALUES) cache.clear();
+      if (!cellsOfPointer.has(pointer)) cellsOfPointer.set(pointer, cellsAt(reader, prefix));
+      table.add(prefix, cellsOfPointer.get(pointer)!);
+    };
+    new SearchTree(bytes, reader.metadata, records).walk((prefix, pointer) =>
+      records.attempt(
+        () => `at ${formatPrefix(prefix)}`,
+        () => add(prefix, pointer),
+      ),
+    );
+    return table.finish(placeByPrefix(records.options.name, table.prefixes));
+  },
+};
+
+async function open(bytes: Buffer, cache: Map<string | number, unknown>, records: Records): Promise<Reader<Response>> {
+  if (!hasMetadata(bytes)) throw records.fault('it is not a MaxMind DB file, or its end is missing');
+  const { Reader } = await import('mmdb-lib');
+  try {
+    const reader = new Reader(bytes, { cache });
+    const { nodeCount, searchTreeSize, ipVersion } = reader.metadata;
+    if (!Number.isInteger(nodeCount) || !(searchTreeSize < bytes.length)) throw new Error('the tree exceeds the file');
+    if (ipVersion !== 4 && ipVersion !== 6) throw new Error('the IP version is neither 4 nor 6');
+    return reader;
+  } catch (error) {
+    throw records.fault(`its MaxMind DB metadata is damaged: ${messageOf(error)}`);
+  }
+}
+
+function cellsAt(reader: Reader<Response>, prefix: Prefix): (Json | undefined)[] {
+  let record: unknown;
+  try {
+    record = reader.get(formatAddress(prefix));
+  } catch (error) {
+    throw new InputError(`the record is damaged: ${messageOf(error)}`);
+  }
+  const valueAt = (path: string[]) =>
+    path.reduce((value, name) => (isJsonObject(value) ? value[name] : undefined), record);
+  const isCell = (value: unknown) => Number.isFinite(value) || (typeof value === 'string' && value !== '');
+  return PATHS.map(paths => paths.map(valueAt).find(isCell) as Json | undefined);
+}
+
+/** A binary trie. A node's two links each lead to a node, to nothing (the node count), or to data (above it). */
+class SearchTree {
+  private budget: number;
+
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly metadata: Reader<Response>['metadata'],
+    private readonly records: Records,
+  ) {
+    // Shared subtrees could make a small file stand for billions of networks.
+    this.budget = 4 * metadata.nodeCount;
+  }
+
+  walk(visit: (prefix: Prefix, pointer: number) => void): void {
+    const { nodeCount, ipVersion } = this.metadata;
+    let ipv4Root = 0;
+    for (let depth = 0; ipVersion === 6 && depth < 96 && ipv4Root < nodeCount; depth++)
+      ipv4Root = this.link(ipv4Root, 0);
+    const descend = (node: number, family: Family, words: number[], length: number): void => {
+      if (node > nodeCount) return visit({ family, words: [...words], length }, node);
+      // ::/96 holds the IPv4 tree, and ranges such as ::ffff:0:0/96 and 2002::/16 are aliases of it.
+      if (node === nodeCount || (family === 'ipv6' && node === ipv4Root)) return;
+      if (length === 32 * WIDTH[family] || this.budget-- === 0)
+        throw this.records.fault('its search tree is not a tree');
+      const [word, before] = [length >> 5, words[length >> 5]];
+      descend(this.link(node, 0), family, words, length + 1);
+      words[word] = (before | (0x80000000 >>> (length & 31))) >>> 0;
+      descend(this.link(node, 1), family, words, length + 1);
+      words[word] = before;
+    };
+    descend(ipv4Root, 'ipv4', [0], 0);
+    if (ipVersion === 6) descend(0, 'ipv6', [0, 0, 0, 0], 0);
+  }
+
+  private link(node: number, bit: 0 | 1): number {
+    const { recordSize, nodeByteSize } = this.metadata;
+    const start = node * nodeByteSize;
+    if (recordSize !== 28) return this.bytes.readUIntBE(start + (bit * recordSize) / 8, recordSize / 8);
+    // The middle byte holds the high four bits of both links.
+    const high = bit ? this.bytes[start + 3] & 15 : this.bytes[start + 3] >> 4;
+    return (high << 24) | this.bytes.readUIntBE(start + 4 * bit, 3);
+  }
+}

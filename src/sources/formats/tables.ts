@@ -1,0 +1,88 @@
+// Builders of the tabular datasets. None keeps an object for each row.
+import { formatPrefix, parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
+import { ColumnBuilder, type Column } from '../../model/column.js';
+import type { PrefixTable, PropertyTable } from '../../model/dataset.js';
+import { PrefixList } from '../../model/prefix-list.js';
+import { InputError, quote } from '../../support/errors.js';
+import type { Json } from '../../support/json.js';
+
+type Cells = (Json | undefined)[];
+type PlaceOf = (row: number) => string;
+
+class Columns {
+  private readonly builders: ColumnBuilder[];
+
+  constructor(private readonly names: string[]) {
+    this.builders = names.map(() => new ColumnBuilder());
+  }
+
+  set(row: number, cells: Cells): void {
+    for (let at = 0; at < cells.length; at++) this.builders[at].set(row, cells[at]);
+  }
+
+  finish(rows: number): Map<string, Column> {
+    return new Map(this.names.map((name, at) => [name, this.builders[at].finish(rows)]));
+  }
+}
+
+export class PrefixTableBuilder {
+  readonly prefixes = new PrefixList();
+  private readonly columns: Columns;
+
+  constructor(columnNames: string[]) {
+    this.columns = new Columns(columnNames);
+  }
+
+  add(prefix: Prefix, cells: Cells): void {
+    this.columns.set(this.prefixes.push(prefix), cells);
+  }
+
+  finish(placeOf: PlaceOf): PrefixTable {
+    const { prefixes } = this;
+    return { kind: 'prefix-table', prefixes, columns: this.columns.finish(prefixes.size), placeOf };
+  }
+}
+
+export class PropertyTableBuilder {
+  readonly entities: string[] = [];
+  private readonly columns: Columns;
+
+  constructor(columnNames: string[]) {
+    this.columns = new Columns(columnNames);
+  }
+
+  /** Throws an InputError for a malformed identifier. */
+  add(entity: string, cells: Cells): void {
+    checkEntity(entity);
+    this.columns.set(this.entities.push(entity) - 1, cells);
+  }
+
+  finish(placeOf: PlaceOf): PropertyTable {
+    const { entities } = this;
+    return { kind: 'property-table', entities, columns: this.columns.finish(entities.length), placeOf };
+  }
+}
+
+/** RFC 9240 §5.1.3: a domain's name, a colon, and the identifier within the domain. */
+function checkEntity(entity: string): void {
+  if (/^ipv[46]:/.test(entity)) {
+    if (parseAddressEntity(entity)) return;
+    requirePrefix(entity.slice(5));
+    throw new InputError(`${quote(entity)} is not an entity: the address is of the other family`);
+  }
+  const bareAddress = /^(?:[\d.]+|[\da-f]*:[\da-f]*:[\da-f:.]*)(?:\/\d+)?$/i.test(entity);
+  if (bareAddress || !/^[\w.@-][\w.@:-]*:./.test(entity)) {
+    throw new InputError(`${quote(entity)} is not an entity: write it like "ipv4:192.0.2.0/24" or "net.pid:p1"`);
+  }
+}
+
+// A table outlives its reading. These closures are made here so that they hold on to nothing else of it.
+
+/** For input without lines. */
+export function placeByPrefix(source: string, prefixes: PrefixList): PlaceOf {
+  return row => `${source} at ${formatPrefix(prefixes.at(row))}`;
+}
+
+export function placeByEntity(source: string, entities: string[]): PlaceOf {
+  return row => `${source} at ${quote(entities[row])}`;
+}

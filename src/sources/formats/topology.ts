@@ -1,0 +1,60 @@
+import { requirePrefix } from '../../model/address.js';
+import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
+import { InputError, quote } from '../../support/errors.js';
+import { optionalNumber } from './numbers.js';
+import type { Records } from './records.js';
+
+/** Each method throws an InputError for a bad record. */
+export class TopologyBuilder {
+  readonly topology: Topology = { kind: 'topology', nodes: [], links: [] };
+  private readonly positions = new Map<string, number>();
+
+  addNode(id: string | undefined, label: string | undefined, attributes: Map<string, string>): TopologyNode {
+    if (!id) throw new InputError('a node has no id');
+    if (this.positions.has(id)) throw new InputError(`two nodes have the id ${quote(id)}`);
+    const node = { id, label: label || id, prefixes: [], attributes };
+    this.positions.set(id, this.topology.nodes.push(node) - 1);
+    return node;
+  }
+
+  addPrefix(node: TopologyNode, prefix: string, metric?: string): void {
+    node.prefixes.push({
+      prefix: requirePrefix(prefix),
+      metric: optionalNumber(metric, 'the metric of a prefix') ?? 0,
+    });
+  }
+
+  /** `name` is what errors call the link. */
+  addLink(
+    name: string,
+    from: string | undefined,
+    to: string | undefined,
+    values: Omit<TopologyLink, 'from' | 'to'>,
+  ): void {
+    const positionOf = (id: string | undefined, end: string) => {
+      if (!id) throw new InputError(`${name} has no ${end} node`);
+      const position = this.positions.get(id);
+      if (position === undefined) throw new InputError(`the ${end} of ${name} is the unknown node ${quote(id)}`);
+      return position;
+    };
+    this.topology.links.push({ from: positionOf(from, 'source'), to: positionOf(to, 'destination'), ...values });
+  }
+}
+
+/** The network that the `network` setting names, else the only one, else the only `preferred` one. */
+export function chooseNetwork<T>(networks: { id: string; preferred?: boolean; content: T }[], records: Records): T {
+  if (networks.length === 0) throw records.fault('it holds no network');
+  const wanted = records.options.network;
+  const fitting = networks.filter(({ id, preferred }) =>
+    wanted === undefined ? preferred || networks.length === 1 : id === wanted,
+  );
+  if (fitting.length === 1) return fitting[0].content;
+  const ids = networks
+    .slice(0, 50)
+    .map(({ id }) => quote(id))
+    .join(', ');
+  if (wanted === undefined) throw records.fault(`it holds several networks; set "network" to one of ${ids}`);
+  throw records.fault(
+    `it holds ${fitting.length === 0 ? 'no' : 'more than one'} network ${quote(wanted)} among ${ids}`,
+  );
+}
