@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeDurably } from '../datastore/open.js';
 import { codeOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 
@@ -14,8 +15,7 @@ export async function adminPassword(stateDir: string, log: Log): Promise<string>
   });
   if (stored.trim() !== '') return stored.trim();
   const password = randomBytes(18).toString('base64url');
-  await writeFile(`${file}.new`, `${password}\n`, { mode: 0o600, flush: true });
-  await rename(`${file}.new`, file);
+  await writeDurably(file, `${password}\n`);
   log.info({ file }, 'made a password for the user admin');
   return password;
 }

@@ -17,7 +17,8 @@ export interface Report {
   commits: CommitCounts;
   rebuilds: { count: number; seconds: number };
   restarts: Record<Component, number>;
-  storeAvailable: boolean;
+  /** Why the configuration cannot be changed, or the stored one not be served. */
+  storeError?: string;
 }
 
 export type Component = 'build' | 'serving' | 'libyang';

@@ -20,7 +20,7 @@ interface Tracked extends Meter {
 }
 
 /** What the other parts of the daemon know, asked for each report. */
-export type Observations = Pick<Report, 'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeAvailable'> & {
+export type Observations = Pick<Report, 'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError'> & {
   streams: StreamCount[];
 };
 
@@ -78,10 +78,11 @@ export class Statistics {
     }, sampleIntervalMs(this.windowMs)).unref();
   }
 
-  countCommit(succeeded: boolean): void {
-    this.commits[succeeded ? 'applied' : 'refused']++;
-    this.commits.lastSucceeded = succeeded;
-    if (succeeded) this.commits.lastSuccess = Date.now();
+  countCommit(outcome: 'applied' | 'unchanged' | 'refused' | 'failed'): void {
+    const { commits } = this;
+    commits.lastSucceeded = outcome === 'applied' || outcome === 'unchanged';
+    if (!commits.lastSucceeded) commits.refused++;
+    if (outcome === 'applied') [commits.applied, commits.lastSuccess] = [commits.applied + 1, Date.now()];
   }
 
   countRebuild(seconds: number): void {

@@ -41,6 +41,7 @@ export function yangState(report: Report): Tree {
       'start-time': dateAndTime(report.startedAt),
       ...(report.directoryUrls.length > 0 && { 'directory-url': report.directoryUrls }),
       revision: report.revision,
+      ...(report.storeError !== undefined && { 'store-error': yangString(report.storeError) }),
       'commits-applied': String(report.commits.applied),
       'commits-refused': String(report.commits.refused),
     },
