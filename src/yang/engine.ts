@@ -1,6 +1,13 @@
 // All that the daemon asks of libyang.
 import type { Log } from '../support/log.js';
-import type { Schema, SchemaNode } from './schema.js';
+import { yangLibrary } from './library.js';
+import { findFile } from './libyang/modules.js';
+import { Validator } from './libyang/validator.js';
+import { normalize } from './normalize.js';
+import { nodeAt, type Path } from './path.js';
+import { reconcile, share, type Forms } from './reconcile.js';
+import { refusalOf, type Check } from './refusal.js';
+import { linkSchema, type Schema, type SchemaNode } from './schema.js';
 import type { Tree } from './tree.js';
 
 export interface YangOptions {
@@ -28,4 +35,58 @@ export interface YangEngine {
   /** The YANG text of a module or submodule of the library. */
   source(name: string, revision?: string): string | undefined;
   close(): Promise<void>;
+}
+
+/** Throws an InputError if libyang is not to be had, or the modules do not compile. */
+export async function startYang({ yangDirs, ...search }: YangOptions): Promise<YangEngine> {
+  const validator = await Validator.start(yangDirs, search);
+  const { catalogue } = validator;
+  const schema = linkSchema(catalogue.schema);
+  const defaulted = new WeakMap<Tree, Tree>();
+
+  const checkConfig: Check = async config => {
+    const { json, complaint } = await validator.run(child => child.call('validate', JSON.stringify(config)));
+    return { printed: json === undefined ? undefined : (JSON.parse(json) as Tree), complaint };
+  };
+
+  const judge = async (base: Path, check: Check, given: Tree, old?: Tree): Promise<Forms> => {
+    const { printed, complaint } = await check(given);
+    // A node that does not belong explains more than whatever is missing in its place.
+    const forms = printed && reconcile(nodeAt(schema, base), base, printed, given, old);
+    if (complaint) throw await refusalOf(complaint, { schema, base, given, printed, check });
+    return forms!;
+  };
+
+  const validate = async (candidate: Tree, previous?: Tree): Promise<Tree> => {
+    const forms = await judge([], checkConfig, previous ? candidate : normalize(schema, [], candidate), previous);
+    const config = share(schema.root, forms.explicit, previous);
+    defaulted.set(config, share(schema.root, forms.withDefaults, previous && defaulted.get(previous)));
+    return config;
+  };
+
+  return {
+    schema,
+    validate,
+    async withDefaults(config) {
+      if (!defaulted.has(config)) defaulted.set(config, defaulted.get(await validate(config))!);
+      return defaulted.get(config)!;
+    },
+    async validateInput(rpc, input, config) {
+      const check: Check = async members => {
+        const call = JSON.stringify({ [rpc.member]: members });
+        const { json, complaint } = await validator.run(child =>
+          child.call('validateRpc', call, JSON.stringify(config)),
+        );
+        return {
+          printed: json === undefined ? undefined : ((JSON.parse(json) as Tree)[rpc.member] as Tree),
+          complaint,
+        };
+      };
+      const base = [{ node: rpc }, { node: rpc.children.get('input')! }];
+      return (await judge(base, check, normalize(schema, base, input))).withDefaults;
+    },
+    library: locationOf => yangLibrary(catalogue, locationOf),
+    source: (name, revision) => findFile(catalogue.files, name, revision)?.text,
+    close: () => validator.close(),
+  };
 }

@@ -55,7 +55,7 @@ export interface SchemaNode extends Omit<NodeDescription, 'state' | 'children'> 
   /** The name in a JSON object of the parent: with the module only where that changes. */
   member: string;
   parent?: SchemaNode;
-  /** By member, in schema order. An rpc has "input" and "output". */
+  /** By member, in schema order. Every rpc has "input" and "output". */
   children: ReadonlyMap<string, SchemaNode>;
   config: boolean;
   keys: string[];

@@ -23,7 +23,7 @@ export function textOf(value: Value): string {
 }
 
 /** The canonical JSON value for the text of a leaf, as a path, XML or a command line gives it. */
-export function valueFromText(node: SchemaNode, text: string): Value {
+export function valueFromText(node: Pick<SchemaNode, 'type' | 'module'>, text: string): Value {
   return firstFit(alternativesOf(node.type!), text, node.module) ?? text;
 }
 
@@ -83,10 +83,16 @@ function readDecimal(text: string): string | undefined {
 }
 
 /** The compiled schema has no typedef names, so the addresses and prefixes of RFC 6991 are known by their patterns. */
-function readString({ patterns }: LeafType, text: string): string | undefined {
+export function addressFamilyOf({ patterns }: LeafType): 'ipv4' | 'ipv6' | undefined {
   const pattern = patterns?.[0] ?? '';
-  if (pattern.includes('[0-9a-fA-F]{0,4}')) return readIpv6(text);
-  return pattern.includes('25[0-5]') ? readIpv4(text) : text;
+  if (pattern.includes('[0-9a-fA-F]{0,4}')) return 'ipv6';
+  return pattern.includes('25[0-5]') ? 'ipv4' : undefined;
+}
+
+function readString(type: LeafType, text: string): string | undefined {
+  const family = addressFamilyOf(type);
+  if (!family) return text;
+  return family === 'ipv4' ? readIpv4(text.trim()) : readIpv6(text.trim());
 }
 
 const ADDRESS = /^([^/%]*)(?:\/(\d{1,3})|%.*)?$/;

@@ -1,0 +1,121 @@
+// The C functions of libyang 2.1 and 3 that altod calls. Only strings and opaque pointers cross, and the error record.
+import koffi from 'koffi';
+
+export type Pointer = bigint;
+/** Receives the pointer that a function hands out. */
+export type Out = [Pointer | null];
+
+/** What libyang says of a failure. A path is in its own notation, and either may be missing. */
+export interface Complaint {
+  message: string;
+  appTag?: string;
+  dataPath?: string;
+  schemaPath?: string;
+  line?: number;
+}
+
+interface ErrorItem {
+  level: number;
+  message: string;
+  appTag: string | null;
+  next: Pointer | null;
+  location?: string | null;
+  dataPath?: string | null;
+  schemaPath?: string | null;
+  line?: number;
+}
+
+const LY_LLERR = 0;
+const LY_LOSTORE = 0x02;
+const HEAD = { level: 'int', code: 'int', validationCode: 'int', message: 'str' };
+const TAIL = { appTag: 'str', next: 'void *' };
+const ERROR_ITEM_2 = koffi.struct({ ...HEAD, location: 'str', ...TAIL });
+const ERROR_ITEM_3 = koffi.struct({ ...HEAD, dataPath: 'str', schemaPath: 'str', line: 'uint64', ...TAIL });
+
+export const ImportCallback = koffi.proto(
+  'int ImportCallback(str, str, str, str, void *, void *format, void *text, void *release)',
+);
+koffi.proto('int NodeCallback(void *node, void *, void *)');
+
+export class Libyang {
+  readonly call: ReturnType<typeof declare>;
+  private readonly errorItem: typeof ERROR_ITEM_2;
+
+  /** Throws if the file cannot be loaded, or is no libyang of a version that fits. */
+  constructor(file: string) {
+    const library = koffi.load(file);
+    const has = (symbol: string) => {
+      try {
+        return Boolean(library.func(symbol, 'void', []));
+      } catch {
+        return false;
+      }
+    };
+    // The first came with 2.1, the second with 4, which changes the signatures.
+    if (!has('ly_temp_log_options') || has('ly_ctx_new_printed')) throw new Error('it is not libyang 2.1 or 3');
+    this.errorItem = has('ly_errpath') ? ERROR_ITEM_2 : ERROR_ITEM_3;
+    this.call = declare(library);
+    this.call.setLogLevel(LY_LLERR);
+    this.call.setLogOptions(LY_LOSTORE);
+  }
+
+  /** The errors since the last call of this, the first cause first. */
+  takeComplaints(context: Pointer): Complaint[] {
+    const complaints: Complaint[] = [];
+    for (let at: Pointer | null = this.call.firstError(context); at;) {
+      const item = koffi.decode(at, this.errorItem) as ErrorItem;
+      if (item.level === LY_LLERR) complaints.push(complaintOf(item));
+      at = item.next;
+    }
+    this.call.clearErrors(context, null);
+    return complaints;
+  }
+
+  /** Reads a string that libyang allocated, and frees it. */
+  takeString(pointer: Pointer | null): string {
+    if (!pointer) return '';
+    const text = koffi.decode(pointer, 'char', -1) as string;
+    this.call.free(pointer);
+    return text;
+  }
+}
+
+function complaintOf({ message, appTag, location, dataPath, schemaPath, line }: ErrorItem): Complaint {
+  return {
+    message,
+    appTag: appTag ?? undefined,
+    dataPath: dataPath ?? /[Dd]ata location "(.*)"/s.exec(location ?? '')?.[1],
+    schemaPath: schemaPath ?? /^Schema location "([^"]*)"/.exec(location ?? '')?.[1],
+    line: line ?? Number(/ine number (\d+)\.$/.exec(location ?? '')?.[1] ?? 0),
+  };
+}
+
+function declare(library: ReturnType<typeof koffi.load>) {
+  const signatures = {
+    free: 'void free(void *)',
+    copyString: 'void *strdup(str)',
+    setLogLevel: 'int ly_log_level(int)',
+    setLogOptions: 'uint32 ly_log_options(uint32)',
+    firstError: 'void *ly_err_first(void *context)',
+    clearErrors: 'void ly_err_clean(void *context, void *from)',
+    newContext: 'int ly_ctx_new(str directory, uint16 options, _Out_ void **context)',
+    setImporter: 'void ly_ctx_set_module_imp_clb(void *context, ImportCallback *, void *)',
+    loadModule: 'void *ly_ctx_load_module(void *context, str name, str revision, const char **features)',
+    compile: 'int ly_ctx_compile(void *context)',
+    getModule: 'void *ly_ctx_get_module(void *context, str name, str revision)',
+    getLibrary: 'int ly_ctx_get_yanglib_data(void *context, _Out_ void **tree, str contentId, ...)',
+    printModule: 'int lys_print_mem(_Out_ void **text, void *module, int format, uint32 options)',
+    visitNodes: 'int lysc_module_dfs_full(void *module, NodeCallback *, void *)',
+    pathOfNode: 'void *lysc_path(void *node, int style, void *buffer, size_t size)',
+    parseData: 'int lyd_parse_data_mem(void *context, str, int format, uint32 parse, uint32 check, _Out_ void **tree)',
+    validateData: 'int lyd_validate_all(_Inout_ void **tree, void *context, uint32 options, void *diff)',
+    newInput: 'int ly_in_new_memory(void *text, _Out_ void **input)',
+    freeInput: 'void ly_in_free(void *input, uint8 withText)',
+    parseRpc: 'int lyd_parse_op(void *context, void *parent, void *input, int format, int, _Out_ void **tree, void *)',
+    validateRpc: 'int lyd_validate_op(void *tree, void *datastore, int kind, void *diff)',
+    printData: 'int lyd_print_mem(_Out_ void **text, void *tree, int format, uint32 options)',
+    freeData: 'void lyd_free_all(void *tree)',
+  };
+  const functions = Object.entries(signatures).map(([name, signature]) => [name, library.func(signature)]);
+  return Object.fromEntries(functions) as Record<keyof typeof signatures, ReturnType<typeof library.func>>;
+}

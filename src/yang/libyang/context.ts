@@ -1,0 +1,140 @@
+// One libyang context, which lives as long as its process.
+import koffi from 'koffi';
+import { InputError } from '../../support/errors.js';
+import { ImportCallback, type Complaint, type Libyang, type Out, type Pointer } from './binding.js';
+import { findFile, type ModuleSet } from './modules.js';
+
+const [LY_CTX_DISABLE_SEARCHDIRS, LY_CTX_EXPLICIT_COMPILE] = [0x08, 0x80];
+const LY_ENOTFOUND = 5;
+const LYS_IN_YANG = 1;
+const LYS_OUT = { source: 1, compiled: 2 };
+const LYSC_PATH_LOG = 0;
+const LYD_JSON = 2;
+const LYD_TYPE_RPC_YANG = 1;
+const [PARSE_ONLY, PARSE_STRICT, PARSE_NO_STATE, PARSE_WHEN_TRUE] = [0x10000, 0x20000, 0x80000, 0x800000];
+const VALIDATE_NO_STATE = 0x01;
+const [PRINT_SIBLINGS, PRINT_SHRINK, PRINT_EMPTY_CONTAINERS, PRINT_DEFAULTS] = [0x01, 0x02, 0x04, 0x20];
+
+export interface Verdict {
+  /** The data with its defaults and empty containers, as far as validation got. Absent if it could not be parsed. */
+  json?: string;
+  complaint?: Complaint;
+}
+
+export class Context {
+  private readonly context: Pointer;
+  private readonly call: Libyang['call'];
+
+  constructor(
+    private readonly libyang: Libyang,
+    modules: ModuleSet,
+  ) {
+    this.call = libyang.call;
+    const context: Out = [null];
+    this.call.newContext(null, LY_CTX_DISABLE_SEARCHDIRS | LY_CTX_EXPLICIT_COMPILE, context);
+    if (!context[0]) throw new Error('libyang could not create a context');
+    this.context = context[0];
+    this.serveImports(modules);
+    for (const { name, features } of modules.implemented) {
+      if (this.call.loadModule(this.context, name, null, [...features, null])) continue;
+      throw this.schemaError(findFile(modules.files, name)?.path ?? name);
+    }
+    if (this.call.compile(this.context)) throw this.schemaError('the YANG modules do not compile');
+  }
+
+  /** A node whose "when" is false is dropped, not refused: only the caller knows whether an edit wrote it. */
+  validate(json: string): Verdict {
+    return this.withData(json, tree => {
+      const failed = this.call.validateData(tree, this.context, VALIDATE_NO_STATE, null);
+      return this.verdict(failed, tree[0]);
+    });
+  }
+
+  validateRpc(json: string, config: string): Verdict {
+    return this.withData(config, ([datastore]) => {
+      const [input, rpc]: Out[] = [[null], [null]];
+      this.call.newInput(this.call.copyString(json), input);
+      const failed =
+        this.call.parseRpc(this.context, null, input[0], LYD_JSON, LYD_TYPE_RPC_YANG, rpc, null) ||
+        this.call.validateRpc(rpc[0], datastore, LYD_TYPE_RPC_YANG, null);
+      const verdict = this.verdict(failed, rpc[0]);
+      this.call.freeInput(input[0], 1);
+      this.call.freeData(rpc[0]);
+      return verdict;
+    });
+  }
+
+  /** The state data of ietf-yang-library, as JSON. */
+  library(): string {
+    const tree: Out = [null];
+    if (this.call.getLibrary(this.context, tree, '%s', 'str', '')) throw this.schemaError('no YANG library');
+    const json = this.print(tree[0]);
+    this.call.freeData(tree[0]);
+    return json;
+  }
+
+  printModule(name: string, revision: string | undefined, form: keyof typeof LYS_OUT): string {
+    const text: Out = [null];
+    this.call.printModule(text, this.module(name, revision), LYS_OUT[form], 0);
+    return this.libyang.takeString(text[0]);
+  }
+
+  /** The schema path of every node of a module, choices and cases included, depth first. */
+  nodePaths(name: string, revision: string | undefined): string[] {
+    const paths: string[] = [];
+    const visit = (node: Pointer) => {
+      paths.push(this.libyang.takeString(this.call.pathOfNode(node, LYSC_PATH_LOG, null, 0)));
+      return 0;
+    };
+    this.call.visitNodes(this.module(name, revision), visit, null);
+    return paths;
+  }
+
+  private module(name: string, revision: string | undefined): Pointer {
+    return this.call.getModule(this.context, name, revision || null);
+  }
+
+  /** libyang's own search takes the newest revision from any folder; here the first folder wins. */
+  private serveImports({ files }: ModuleSet): void {
+    type Name = string | null;
+    const serve = (module: string, revision: Name, part: Name, partRevision: Name, ...[, format, text]: Pointer[]) => {
+      const file = part ? findFile(files, part, partRevision) : findFile(files, module, revision);
+      if (!file) return LY_ENOTFOUND;
+      koffi.encode(format, 'int', LYS_IN_YANG);
+      koffi.encode(text, 'void *', this.call.copyString(file.text));
+      return 0;
+    };
+    this.call.setImporter(this.context, koffi.register(serve, koffi.pointer(ImportCallback)), null);
+  }
+
+  private withData(json: string, use: (tree: Out) => Verdict): Verdict {
+    const tree: Out = [null];
+    const options = PARSE_ONLY | PARSE_STRICT | PARSE_NO_STATE | PARSE_WHEN_TRUE;
+    try {
+      const failed = this.call.parseData(this.context, json, LYD_JSON, options, 0, tree);
+      return failed ? this.verdict(failed, null) : use(tree);
+    } finally {
+      this.call.freeData(tree[0]);
+    }
+  }
+
+  private verdict(failed: number, tree: Pointer | null): Verdict {
+    const [complaint = { message: `libyang failed with code ${failed}` }] = this.libyang.takeComplaints(this.context);
+    return { json: tree || !failed ? this.print(tree) : undefined, complaint: failed ? complaint : undefined };
+  }
+
+  private print(tree: Pointer | null): string {
+    const text: Out = [null];
+    const options = PRINT_SIBLINGS | PRINT_SHRINK | PRINT_EMPTY_CONTAINERS | PRINT_DEFAULTS;
+    if (this.call.printData(text, tree, LYD_JSON, options)) throw new Error('libyang could not print the data');
+    return this.libyang.takeString(text[0]);
+  }
+
+  private schemaError(place: string): InputError {
+    const causes = this.libyang.takeComplaints(this.context).map(({ message, schemaPath, line }) => {
+      const where = schemaPath ?? (line ? `line ${line}` : undefined);
+      return where ? `${message} (${where})` : message;
+    });
+    return new InputError(`${place}: ${causes.join(' ')}`);
+  }
+}

@@ -1,0 +1,148 @@
+// Turns libyang's print of the compiled modules into the description of a schema.
+import type { CaseOfChoice, LeafType, NodeDescription, NodeKind } from '../schema.js';
+import { valueFromText } from '../values.js';
+import { argumentOf, argumentsOf, substatements, type Statement } from './statements.js';
+
+const DATA_KINDS = ['container', 'list', 'leaf', 'leaf-list', 'anydata', 'anyxml'];
+const NACM_MARKS = ['default-deny-all', 'default-deny-write'] as const;
+
+export interface CompiledModule {
+  statement: Statement;
+  /** The print does not say which module added a node; these paths do. */
+  nodePaths: string[];
+}
+
+/** What a node takes over from the statements around it. */
+interface Scope {
+  /** Of the statement, with choices and cases, without modules. */
+  path: string;
+  cases: CaseOfChoice[];
+  when: string[];
+  nacm?: NodeDescription['nacm'];
+}
+
+export function describeNodes(modules: CompiledModule[]): NodeDescription[] {
+  const describer = new Describer(modules);
+  return modules.flatMap(({ statement }) => describer.children(statement, { path: '', cases: [], when: [] }));
+}
+
+class Describer {
+  /** By path; siblings of one name from several modules come in the order of the print. */
+  private readonly owners = new Map<string, string[]>();
+  private readonly identities: { module: string; statement: Statement }[];
+  private readonly modulesByPrefix: Map<string | undefined, string>;
+
+  constructor(modules: CompiledModule[]) {
+    for (const path of modules.flatMap(module => module.nodePaths)) {
+      const bare = path.replace(/[^/:]+:/g, '');
+      this.owners.set(bare, [...(this.owners.get(bare) ?? []), /.*\/([^/:]+):/.exec(path)![1]]);
+    }
+    this.modulesByPrefix = new Map(
+      modules.map(({ statement }) => [argumentOf(statement, 'prefix'), statement.argument]),
+    );
+    this.identities = modules.flatMap(({ statement: module }) =>
+      substatements(module, 'identity').map(statement => ({ module: module.argument, statement })),
+    );
+  }
+
+  children(parent: Statement, outer: Scope): NodeDescription[] {
+    const kinds = [...DATA_KINDS, 'choice', 'case', ...(outer.path ? ['input', 'output'] : ['rpc', 'notification'])];
+    return parent.children.flatMap(statement => {
+      if (!kinds.includes(statement.keyword)) return [];
+      const scope = enter(statement, parent, outer);
+      const transparent = statement.keyword === 'choice' || statement.keyword === 'case';
+      return transparent ? this.children(statement, scope) : this.node(statement, scope);
+    });
+  }
+
+  private node(statement: Statement, { path, cases, when, nacm }: Scope): NodeDescription {
+    const said = (keyword: string) => argumentOf(statement, keyword);
+    const name = statement.argument || statement.keyword;
+    const module = this.owners.get(path)!.shift()!;
+    const type = this.typeOfLeaf(statement, path);
+    const children = this.children(statement, { path, cases: [], when: [], nacm });
+    // libyang leaves out an input or output without nodes.
+    for (const kind of statement.keyword === 'rpc' ? (['input', 'output'] as const) : []) {
+      if (!children.some(child => child.kind === kind)) children.push({ kind, name: kind, module });
+    }
+    return {
+      kind: statement.keyword.replace('anyxml', 'anydata') as NodeKind,
+      name,
+      module,
+      description: said('description')?.replace(/\s+/g, ' '),
+      state: said('config') === 'false' || undefined,
+      presence: said('presence') !== undefined || undefined,
+      mandatory: said('mandatory') === 'true' || undefined,
+      userOrdered: said('ordered-by') === 'user' || undefined,
+      minElements: Number(said('min-elements')) || undefined,
+      keys: said('key')?.match(/[\w.-]+/g) ?? undefined,
+      type,
+      units: said('units'),
+      defaults: unlessEmpty(argumentsOf(statement, 'default').map(text => valueFromText({ type, module }, text))),
+      when: unlessEmpty(when),
+      cases: unlessEmpty(cases),
+      nacm,
+      children: unlessEmpty(children),
+    };
+  }
+
+  private typeOfLeaf(leaf: Statement, path: string): LeafType | undefined {
+    // Its typedef compiles to a plain string, but XML writes it with prefixes.
+    if (path === '/nacm/rule-list/rule/rule-type/data-node/path') return { base: 'instance-identifier' };
+    return substatements(leaf, 'type').map(type => this.type(type))[0];
+  }
+
+  private type(statement: Statement): LeafType {
+    const inner = substatements(statement, 'type').map(type => this.type(type));
+    if (statement.argument === 'leafref') {
+      return { ...inner[0], leafref: argumentOf(statement, 'path')!.replace(/[\w.-]+:/g, '') };
+    }
+    const [first = [], ...others] = argumentsOf(statement, 'base').map(base => this.derivedFrom(base));
+    const identities = first.filter(identity => others.every(other => other.includes(identity)));
+    const values = [...argumentsOf(statement, 'enum'), ...argumentsOf(statement, 'bit'), ...identities];
+    return {
+      base: statement.argument,
+      range: argumentOf(statement, 'range'),
+      length: argumentOf(statement, 'length')?.replace('18446744073709551615', 'max'),
+      patterns: unlessEmpty(argumentsOf(statement, 'pattern')),
+      fractionDigits: Number(argumentOf(statement, 'fraction-digits')) || undefined,
+      values: statement.argument === 'identityref' ? values : unlessEmpty(values),
+      members: unlessEmpty(inner),
+    };
+  }
+
+  /** The print names a type's base without its module, and a derived identity with a prefix, if any. */
+  private derivedFrom(base: string, module?: string): string[] {
+    const bases = this.identities.filter(
+      item => item.statement.argument === base && (module ?? item.module) === item.module,
+    );
+    const derived = bases.flatMap(({ module: own, statement }) =>
+      argumentsOf(statement, 'derived').flatMap(name => {
+        const [local, prefix] = name.split(':').reverse();
+        const owner = prefix ? this.modulesByPrefix.get(prefix) : own;
+        return owner ? [`${owner}:${local}`, ...this.derivedFrom(local, owner)] : [];
+      }),
+    );
+    return [...new Set(derived)];
+  }
+}
+
+function enter(statement: Statement, parent: Statement, outer: Scope): Scope {
+  const marked = (mark: string) =>
+    outer.nacm === mark || substatements(statement, `ietf-netconf-acm:${mark}`).length > 0;
+  const inCase = {
+    choice: parent.argument,
+    case: statement.argument,
+    mandatory: argumentOf(parent, 'mandatory') === 'true',
+  };
+  return {
+    path: `${outer.path}/${statement.argument || statement.keyword}`,
+    cases: parent.keyword === 'choice' ? [...outer.cases, inCase] : outer.cases,
+    when: [...outer.when, ...argumentsOf(statement, 'when').map(when => when.replace(/\s+/g, ' '))],
+    nacm: NACM_MARKS.find(marked),
+  };
+}
+
+function unlessEmpty<T>(items: T[]): T[] | undefined {
+  return items.length > 0 ? items : undefined;
+}

@@ -1,0 +1,80 @@
+// Finds libyang: ALTOD_LIBYANG, then the system's, then a private copy, which is made where that is possible.
+import { readFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../../support/errors.js';
+import type { Log } from '../../support/log.js';
+import { libraryIn, makePrivateCopy } from './private-copy.js';
+
+const SYSTEM_NAMES =
+  process.platform === 'darwin'
+    ? ['', '/opt/homebrew/lib/', '/usr/local/lib/'].flatMap(folder =>
+        [3, 2].map(abi => `${folder}libyang.${abi}.dylib`),
+      )
+    : ['libyang.so.3', 'libyang.so.2'];
+
+/** By the ID or ID_LIKE of os-release(5). */
+const INSTALL_COMMANDS: Record<string, string> = {
+  debian: 'sudo apt-get install libyang-dev || sudo apt-get install libyang2',
+  fedora: 'sudo dnf install libyang',
+  suse: 'sudo zypper install libyang-devel',
+  alpine: 'apk add libyang',
+  arch: 'sudo pacman -S libyang',
+  darwin: 'brew install libyang',
+  freebsd: 'pkg install libyang2',
+};
+
+export interface Search {
+  log: Log;
+  mayDownload: boolean;
+}
+
+export interface System {
+  /** Its own name first, then those of the systems that it is like. */
+  families: string[];
+  version: string;
+}
+
+/** Loads the library of that name or path, or gives the reason why not. */
+type Open = (file: string) => Promise<string | undefined>;
+
+/** Gives the name or path that opened. */
+export async function findLibyang(open: Open, search: Search, env = process.env, system?: System): Promise<string> {
+  if (env.ALTOD_LIBYANG) return mustOpen(open, env.ALTOD_LIBYANG, 'ALTOD_LIBYANG');
+  for (const name of SYSTEM_NAMES) if (!(await open(name))) return name;
+
+  const { families, version } = system ?? (await thisSystem());
+  const cache = env.XDG_CACHE_HOME || join(env.HOME || homedir(), '.cache');
+  const folder = join(cache, 'altod', `libyang-${families[0]}-${version}-${process.arch}`);
+  const copy = await libraryIn(folder);
+  if (copy && !(await open(copy))) return copy;
+
+  const advice = adviceFor(families);
+  if (!families.includes('debian') || !search.mayDownload)
+    throw new InputError(`libyang 2.1 or 3 was not found. ${advice}`);
+  search.log.warn({ folder }, 'libyang is not installed; fetching a private copy with apt-get, which needs no root');
+  try {
+    return await mustOpen(open, await makePrivateCopy(folder, env), 'the fetched library');
+  } catch (error) {
+    throw new InputError(`libyang 2.1 or 3 was not found, and a private copy failed: ${messageOf(error)}. ${advice}`);
+  }
+}
+
+async function mustOpen(open: Open, file: string, role: string): Promise<string> {
+  const failure = await open(file);
+  if (failure) throw new InputError(`cannot use ${role} ${file}: ${failure}`);
+  return file;
+}
+
+function adviceFor(families: string[]): string {
+  const command = families.map(family => INSTALL_COMMANDS[family]).find(Boolean);
+  const install = command ? `Install it with "${command}"` : 'Build it from https://github.com/CESNET/libyang';
+  return `${install}, or set ALTOD_LIBYANG to the path of the shared library.`;
+}
+
+async function thisSystem(): Promise<System> {
+  const text = await readFile('/etc/os-release', 'utf8').catch(() => '');
+  const field = (name: string) => new RegExp(`^${name}=["']?([^"'\\n]*)`, 'm').exec(text)?.[1] ?? '';
+  const families = `${field('ID')} ${field('ID_LIKE')} ${process.platform}`.split(' ').filter(Boolean);
+  return { families, version: field('VERSION_ID') };
+}

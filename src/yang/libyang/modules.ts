@@ -1,0 +1,92 @@
+// Which YANG files there are, and which of them the daemon implements.
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InputError, messageOf } from '../../support/errors.js';
+import { argumentOf, argumentsOf, parseStatements, type Statement } from './statements.js';
+
+const BUNDLED = fileURLToPath(new URL('../../../yang', import.meta.url));
+
+/** The standard modules and their features. The IETF's own files define more features, which stay off. */
+const STANDARD: Record<string, string[]> = {
+  'iana-crypt-hash': ['crypt-hash-md5', 'crypt-hash-sha-256', 'crypt-hash-sha-512'],
+  'ietf-netconf-acm': [],
+  'ietf-crypto-types': ['cleartext-private-keys'],
+  'ietf-keystore': ['inline-definitions-supported'],
+  'ietf-truststore': ['inline-definitions-supported'],
+  'ietf-tcp-server': [],
+  'ietf-tls-server': ['server-ident-x509-cert', 'client-auth-supported', 'client-auth-x509-cert'],
+  'ietf-http-server': ['client-auth-supported', 'local-users-supported', 'basic-auth'],
+  'ietf-alto': ['*'],
+  'ietf-alto-stats': [],
+  'ietf-restconf': [],
+  'ietf-restconf-monitoring': [],
+  'ietf-yang-patch': [],
+  'ietf-netconf-notifications': [],
+  'ietf-origin': [],
+};
+
+export interface ModuleFile {
+  /** Of the module or submodule. */
+  name: string;
+  revision?: string;
+  path: string;
+  text: string;
+}
+
+export interface ModuleSet {
+  /** In the order of precedence. */
+  files: ModuleFile[];
+  implemented: { name: string; features: string[] }[];
+}
+
+export async function readModules(yangDirs: readonly string[]): Promise<ModuleSet> {
+  const given = (await Promise.all(yangDirs.map(readFolder))).flat();
+  const bundled = await readFolder(BUNDLED);
+  const own = bundled.map(file => file.name).filter(name => name.startsWith('altod-'));
+  const further = new Set([...own, ...given.flatMap(extenderOfAlto)].filter(name => !(name in STANDARD)));
+  return {
+    files: [...given, ...bundled],
+    implemented: [
+      ...Object.entries(STANDARD).map(([name, features]) => ({ name, features })),
+      ...[...further].map(name => ({ name, features: ['*'] })),
+    ],
+  };
+}
+
+export function findFile(files: ModuleFile[], name: string, revision?: string | null): ModuleFile | undefined {
+  return files.find(file => file.name === name && (!revision || file.revision === revision));
+}
+
+/** With its subfolders, the newest revision of a module first. */
+async function readFolder(folder: string): Promise<ModuleFile[]> {
+  try {
+    const paths = (await readdir(folder, { recursive: true })).filter(path => /(^|\/)[^./][^/]*\.yang$/.test(path));
+    const files: ModuleFile[] = [];
+    for (const path of paths) files.push(await readModule(join(folder, path)));
+    const byRevision = (one: ModuleFile, other: ModuleFile) => compare(other.revision ?? '', one.revision ?? '');
+    return files.sort((one, other) => compare(one.name, other.name) || byRevision(one, other));
+  } catch (error) {
+    throw new InputError(`cannot read the YANG folder ${folder}: ${messageOf(error)}`);
+  }
+}
+
+function compare(one: string, other: string): number {
+  return Number(one > other) - Number(one < other);
+}
+
+async function readModule(path: string): Promise<ModuleFile> {
+  const text = (await readFile(path, 'utf8')).replace(/^\uFEFF/, '').replaceAll('\r\n', '\n');
+  const revisions = [...text.matchAll(/^\s*revision\s+["']?(\d{4}-\d\d-\d\d)/gm)].map(match => match[1]);
+  return { name: /([^/@]+)(@[^/]*)?\.yang$/.exec(path)![1], revision: revisions.sort().at(-1), path, text };
+}
+
+/** The name of the file's module, if it augments or deviates ietf-alto. */
+function extenderOfAlto({ name, text }: ModuleFile): string[] {
+  const module: Statement | undefined = text.includes('ietf-alto') ? parseStatements(text)[0] : undefined;
+  const alto = module?.children.find(({ keyword, argument }) => keyword === 'import' && argument === 'ietf-alto');
+  if (!module || !alto) return [];
+  const targets = [...argumentsOf(module, 'augment'), ...argumentsOf(module, 'deviation')];
+  const extendsAlto = targets.some(target => target.trim().startsWith(`/${argumentOf(alto, 'prefix')}:`));
+  return extendsAlto ? [argumentOf(module, 'belongs-to') ?? name] : [];
+}

@@ -1,0 +1,55 @@
+// Unpacks the distribution's libyang package into a folder of the user's. apt checks its signature as usual.
+import { execFile } from 'node:child_process';
+import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { messageOf } from '../../support/errors.js';
+
+const PACKAGES = ['libyang3', 'libyang2t64', 'libyang2'];
+const TIMEOUT_MS = 180_000;
+
+export async function libraryIn(folder: string): Promise<string | undefined> {
+  const paths = await readdir(folder, { recursive: true }).catch(() => []);
+  const library = paths.find(path => /(^|\/)libyang\.so\.[23]$/.test(path));
+  return library && join(folder, library);
+}
+
+/** Gives the path of the library. */
+export async function makePrivateCopy(folder: string, env: NodeJS.ProcessEnv): Promise<string> {
+  await mkdir(dirname(folder), { recursive: true });
+  const scratch = await mkdtemp(`${folder}.part-`);
+  try {
+    const archive = await download(scratch, env);
+    await run('dpkg-deb', ['--extract', archive, 'unpacked'], scratch, env);
+    // Fails if a daemon that started at the same time was first, whose copy then serves.
+    await rename(join(scratch, 'unpacked'), folder).catch(() => {});
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+  const library = await libraryIn(folder);
+  if (!library) throw new Error(`${folder} holds no libyang; delete it and try again`);
+  return library;
+}
+
+async function download(scratch: string, env: NodeJS.ProcessEnv): Promise<string> {
+  for (const folder of ['lists', 'cache/archives']) await mkdir(join(scratch, folder, 'partial'), { recursive: true });
+  const folders = ['-o', `Dir::State::Lists=${scratch}/lists`, '-o', `Dir::Cache=${scratch}/cache`];
+  const apt = (...args: string[]) =>
+    run('apt-get', ['-qq', ...folders, ...args], scratch, env).then(() => '', messageOf);
+  // One broken repository, or a hook that wants root, fails the update although the lists that matter arrived.
+  const failures = [await apt('update')];
+  for (const name of PACKAGES) {
+    failures.push(await apt('download', name));
+    const archive = (await readdir(scratch)).find(file => file.endsWith('.deb'));
+    if (archive) return archive;
+  }
+  throw new Error(failures[0] || failures.at(-1));
+}
+
+function run(command: string, args: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<void> {
+  return new Promise((resolve, reject) => {
+    execFile(command, args, { cwd, env, timeout: TIMEOUT_MS }, (error, _output, complaints) => {
+      if (error) reject(new Error(`${command}: ${complaints.trim().split('\n').at(-1) || error.message}`));
+      else resolve();
+    });
+  });
+}

@@ -1,0 +1,85 @@
+// Finds the instance that libyang complains of. Its paths have no escapes in keys, and often no keys at all.
+import { memberOf } from './edit.js';
+import { localName } from './nearest.js';
+import { keyNodesOf, stepToEntry, type Path } from './path.js';
+import { childOf, hasEntries, type CaseOfChoice, type SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
+
+export interface Instance {
+  node: SchemaNode;
+  path: Path;
+  value?: Value;
+}
+
+/** As far as the data path leads from "start"; a list step has keys only if the text names an entry that is there. */
+export function followDataPath(start: Instance, text: string): Instance {
+  const name = /^\/([\w.:-]+)/.exec(text)?.[1];
+  const node = name && childOf(start.node, name);
+  if (!node) return start;
+  const rest = text.slice(name.length + 1);
+  const value = memberOf(Array.isArray(start.value) ? undefined : start.value, node);
+  for (const entry of hasEntries(node) && rest.startsWith('[') ? entriesOf(start, node) : []) {
+    const predicates = libyangPredicates(entry);
+    if (rest.startsWith(predicates)) return followDataPath(entry, rest.slice(predicates.length));
+  }
+  return followDataPath({ node, path: [...start.path, { node }], value }, rest);
+}
+
+function libyangPredicates({ node, path }: Instance): string {
+  const names = keyNodesOf(node).map(key => (key === node ? '.' : key.name));
+  const predicate = (key = '', index: number) => `[${names[index]}=${key.includes("'") ? `"${key}"` : `'${key}'`}]`;
+  return path.at(-1)!.keys!.map(predicate).join('');
+}
+
+/**
+ * The first instance that lacks the mandatory node or choice at the end of a schema path, which has the names of
+ * choices and cases in it. The tree must have its containers without presence, wherever their "when" holds.
+ */
+export function findIncomplete(start: Instance, segments: string[]): Instance | undefined {
+  const node = [...start.node.children.values()].find(
+    child =>
+      namesOf(child).every((name, index) => name === localName(segments[index] ?? '')) &&
+      ownModuleFits(child, segments),
+  );
+  if (!node) return lacksChoice(start, segments.map(localName)) ? start : undefined;
+  const rest = segments.slice(namesOf(node).length);
+  const instances = entriesOf(start, node);
+  if (rest.length === 0) {
+    return instances.length < (node.minElements ?? 1) && isSelected(start, caseNames(node.cases)) ? start : undefined;
+  }
+  for (const instance of instances) {
+    const found = findIncomplete(instance, rest);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function lacksChoice(parent: Instance, names: string[]): boolean {
+  return isSelected(parent, names.slice(0, -1)) && !isSelected(parent, names);
+}
+
+/** Whether some child lies in the choice or case that these names lead to. */
+function isSelected({ node, value }: Instance, names: string[]): boolean {
+  const inside = (child: SchemaNode) => names.every((name, index) => name === caseNames(child.cases)[index]);
+  return names.length === 0 || Object.keys(value as Tree).some(member => inside(node.children.get(member)!));
+}
+
+function ownModuleFits(node: SchemaNode, segments: string[]): boolean {
+  const segment = segments[node.cases.length * 2];
+  return !segment.includes(':') || segment.startsWith(`${node.module}:`);
+}
+
+function namesOf(node: SchemaNode): string[] {
+  return [...caseNames(node.cases), node.name];
+}
+
+function caseNames(cases: CaseOfChoice[]): string[] {
+  return cases.flatMap(item => [item.choice, item.case]);
+}
+
+function entriesOf(parent: Instance, node: SchemaNode): Instance[] {
+  const value = memberOf(parent.value, node);
+  if (value === undefined) return [];
+  if (!hasEntries(node)) return [{ node, path: [...parent.path, { node }], value }];
+  return (value as Value[]).map(entry => ({ node, path: [...parent.path, stepToEntry(node, entry)], value: entry }));
+}

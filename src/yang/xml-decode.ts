@@ -1,0 +1,120 @@
+// XML (RFC 7950 §7) as YANG data in JSON.
+import { quote } from '../support/errors.js';
+import type { XmlElement } from '../support/xml.js';
+import { DataError, type ErrorTag } from './error.js';
+import { UnknownNodeError } from './nearest.js';
+import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
+import { formatPath, nodeAt, stepWithKeys, type Path, type Step } from './path.js';
+import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
+import { alternativesOf, valueFromText } from './values.js';
+import { mapNames } from './xpath-names.js';
+
+/** The element cannot be read, so its line is known even if its path is not. */
+export class ElementError extends DataError {
+  readonly line: number;
+
+  constructor(tag: ErrorTag, message: string, element: XmlElement, path: Path) {
+    super(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
+    this.line = element.line;
+  }
+}
+
+/** Takes elements that are children of the node at "parent", and gives what normalize gives for the same in JSON. */
+export function decodeXml(schema: Schema, parent: Path, elements: XmlElement[], options: NormalizeOptions = {}): Tree {
+  return normalize(schema, parent, new XmlDecoder(schema, options).members(parent, elements), options);
+}
+
+export class XmlDecoder {
+  private readonly modulesByNamespace: Map<string | undefined, string>;
+
+  /** When lenient, an element may lack its namespace or inherit its parent's, if its name is clear all the same. */
+  constructor(
+    private readonly schema: Schema,
+    private readonly options: NormalizeOptions,
+    private readonly onElement?: (element: XmlElement, path: Path) => void,
+  ) {
+    this.modulesByNamespace = new Map([...schema.modules.values()].map(module => [module.namespace, module.name]));
+  }
+
+  /** Not normalized. */
+  members(parent: Path, elements: XmlElement[]): Tree {
+    const members: Tree = {};
+    for (const element of elements) {
+      const node = this.nodeOf(element, parent);
+      const path = [...parent, this.stepTo(node, element)];
+      const seen = Object.hasOwn(members, node.member);
+      if (seen && !hasEntries(node))
+        throw new ElementError('bad-element', `${quote(node.name)} is given twice`, element, path);
+      this.onElement?.(element, path);
+      const value = this.value(node, element, path);
+      if (seen) (members[node.member] as Value[]).push(value);
+      else members[node.member] = hasEntries(node) ? [value] : value;
+    }
+    return members;
+  }
+
+  private nodeOf(element: XmlElement, path: Path): SchemaNode {
+    const parent = nodeAt(this.schema, path);
+    const module = this.modulesByNamespace.get(element.namespace);
+    const guess = this.options.lenient && (module || !element.namespace);
+    const node =
+      childOf(parent, `${module}:${element.name}`) ?? (guess ? lenientChildOf(parent, element.name) : undefined);
+    if (node) return node;
+    const namesake = lenientChildOf(parent, element.name);
+    if (namesake) {
+      const { namespace } = this.schema.modules.get(namesake.module)!;
+      const message = `${quote(element.name)} belongs in the namespace ${quote(namespace)}`;
+      throw new ElementError(module ? 'unknown-element' : 'unknown-namespace', message, element, path);
+    }
+    throw new ElementError('unknown-element', new UnknownNodeError(parent, element.name, '').message, element, path);
+  }
+
+  private stepTo(node: SchemaNode, element: XmlElement): Step {
+    if (!hasEntries(node) || (node.secret && node.type)) return { node };
+    if (node.type) return stepWithKeys(node, [this.textOf(node, element)]);
+    const keyText = (key: string) => {
+      const child = element.children.find(({ name }) => name === key);
+      return child && this.textOf(node.children.get(key)!, child);
+    };
+    return stepWithKeys(node, node.keys.map(keyText));
+  }
+
+  private value(node: SchemaNode, element: XmlElement, path: Path): Value {
+    const refuse = (tag: ErrorTag, cause: string) =>
+      new ElementError(tag, `${quote(node.name)} ${cause}`, element, path);
+    // Such as the "operation" of NETCONF, which would be wrong to ignore. The mark of a default (RFC 6243) is harmless.
+    const attribute = Object.keys(element.attributes).find(name => !/^xmlns(:|$)|^xml:|:default$|:origin$/.test(name));
+    if (attribute) throw refuse('unknown-attribute', `takes no attribute ${quote(attribute)}`);
+    if (node.type) {
+      if (element.children.length > 0) throw refuse('invalid-value', 'holds a value, not elements');
+      return valueFromText(node, this.textOf(node, element));
+    }
+    if (element.text.trim()) throw refuse('invalid-value', 'holds elements, not text');
+    return this.members(node.kind === 'anydata' ? [] : path, element.children);
+  }
+
+  /** With module names in place of prefixes. */
+  private textOf(node: SchemaNode, { text, prefixes }: XmlElement): string {
+    const moduleOf = (prefix = '') => this.modulesByNamespace.get(prefixes[prefix]);
+    for (const { base, values } of alternativesOf(node.type!)) {
+      if (base === 'instance-identifier' && text.trim().startsWith('/')) return withModules(text.trim(), moduleOf);
+      if (base !== 'identityref') continue;
+      const [name, prefix] = text.trim().split(':').reverse();
+      const identity = `${moduleOf(prefix)}:${name}`;
+      if (moduleOf(prefix) && (values!.includes(identity) || !this.options.lenient)) return identity;
+    }
+    return node.type!.base === 'identityref' ? text.trim() : text;
+  }
+}
+
+/** RFC 7951 §6.11: a name has its module only where that changes. */
+function withModules(path: string, moduleOf: (prefix: string) => string | undefined): string {
+  let current = '';
+  return mapNames(path, (prefix, name, isStep) => {
+    const module = prefix ? (moduleOf(prefix) ?? prefix) : current;
+    const qualified = module === current ? name : `${module}:${name}`;
+    if (isStep) current = module;
+    return qualified;
+  });
+}
