@@ -16,6 +16,8 @@ export interface YangOptions {
   log: Log;
   /** Whether a private copy of libyang may be fetched when the machine has none. */
   mayDownload: boolean;
+  /** Hears that the libyang process has ended unasked. */
+  onCrash?(): void;
 }
 
 /** Refusals are DataErrors. Any other error means that libyang crashed on this call; the next call is served again. */
@@ -38,8 +40,11 @@ export interface YangEngine {
 }
 
 /** Throws an InputError if libyang is not to be had, or the modules do not compile. */
-export async function startYang({ yangDirs, ...search }: YangOptions): Promise<YangEngine> {
-  const validator = await Validator.start(yangDirs, search);
+export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOptions): Promise<YangEngine> {
+  const validator = await Validator.start(yangDirs, { log, mayDownload }, cause => {
+    log.error({ cause }, 'the libyang process ended; the next request starts another');
+    onCrash?.();
+  });
   const { catalogue } = validator;
   const schema = linkSchema(catalogue.schema);
   const defaulted = new WeakMap<Tree, Tree>();

@@ -4,7 +4,7 @@ import type { Catalogue, LibraryModule, LibraryName } from './libyang/catalogue.
 import type { Tree } from './tree.js';
 
 const SET = 'complete';
-const DATASTORES = ['ietf-datastores:running', 'ietf-datastores:operational'];
+const DATASTORES = ['running', 'intended', 'operational'].map(name => `ietf-datastores:${name}`);
 
 type LocationOf = (name: string, revision?: string) => string;
 

@@ -19,14 +19,14 @@ export function suggestion(given: string, names: Iterable<string>): string {
   return near ? `; did you mean ${quote(byLocalName.get(nearest))}?` : '';
 }
 
-/** The error for a name that is no child of the node at this path. */
+/** The message for a name that is no child of that node. */
+export function unknownNode(parent: SchemaNode, name: string): string {
+  return `unknown node ${quote(name)}${suggestion(name, parent.children.keys())}`;
+}
+
 export class UnknownNodeError extends DataError {
-  constructor(
-    parent: SchemaNode,
-    readonly member: string,
-    path: string,
-  ) {
-    const hint = suggestion(member, parent.children.keys());
-    super('unknown-element', `unknown node ${quote(member)}${hint}`, { path: parent.parent && path });
+  /** "path" is that of the parent. */
+  constructor(parent: SchemaNode, name: string, path: string) {
+    super('unknown-element', unknownNode(parent, name), { path: parent.parent && path });
   }
 }

@@ -61,15 +61,22 @@ export function formatPath(path: Path): string {
   return path.map(step => `/${step.node.member}${formatPredicates(step)}`).join('') || '/';
 }
 
-/** "prefix" qualifies the names of keys, as XML wants. */
-export function formatPredicates({ node, keys = [] }: Step, prefix = ''): string {
-  const nameOf = (index: number) => (node.kind === 'list' ? prefix + node.keys[index] : '.');
+function formatPredicates({ node, keys = [] }: Step): string {
+  const nameOf = (index: number) => (node.kind === 'list' ? node.keys[index] : '.');
   return keys.map((key, index) => (key === undefined ? '' : `[${nameOf(index)}=${literal(key)}]`)).join('');
 }
 
-function literal(text: string): string {
+/** Any text as an XPath expression. */
+export function literal(text: string): string {
   if (!text.includes("'")) return `'${text}'`;
   return text.includes('"') ? `concat('${text.split("'").join(`',"'",'`)}')` : `"${text}"`;
+}
+
+/** As in a URL of RESTCONF (RFC 8040 §3.5.3): "/a:b/list=key1,key2", and "" for the root. */
+export function formatApiPath(path: Path): string {
+  const encode = (key = '') =>
+    encodeURIComponent(key).replace(/[!'()*]/g, mark => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+  return path.map(({ node, keys }) => `/${node.member}${keys ? `=${keys.map(encode).join(',')}` : ''}`).join('');
 }
 
 /** The longest start of a path that the type instance-identifier can hold: whole entries, no key with both quotes. */

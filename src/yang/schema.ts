@@ -106,9 +106,9 @@ export function linkSchema(description: SchemaDescription): Schema {
 function link({ state, children = [], ...facts }: NodeDescription, parent?: SchemaNode): SchemaNode {
   const linked = new Map<string, SchemaNode>();
   const node: SchemaNode = {
-    keys: [],
-    cases: [],
     ...facts,
+    keys: facts.keys ?? [],
+    cases: facts.cases ?? [],
     member: facts.module === parent?.module ? facts.name : qualifiedName(facts),
     parent,
     children: linked,

@@ -1,24 +1,15 @@
 // XML (RFC 7950 §7) as YANG data in JSON.
 import { quote } from '../support/errors.js';
 import type { XmlElement } from '../support/xml.js';
-import { DataError, type ErrorTag } from './error.js';
-import { UnknownNodeError } from './nearest.js';
+import type { ErrorTag } from './error.js';
+import { LineError } from './line-error.js';
+import { unknownNode } from './nearest.js';
 import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
-import { formatPath, nodeAt, stepWithKeys, type Path, type Step } from './path.js';
+import { nodeAt, stepWithKeys, type Path, type Step } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, valueFromText } from './values.js';
 import { mapNames } from './xpath-names.js';
-
-/** The element cannot be read, so its line is known even if its path is not. */
-export class ElementError extends DataError {
-  readonly line: number;
-
-  constructor(tag: ErrorTag, message: string, element: XmlElement, path: Path) {
-    super(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
-    this.line = element.line;
-  }
-}
 
 /** Takes elements that are children of the node at "parent", and gives what normalize gives for the same in JSON. */
 export function decodeXml(schema: Schema, parent: Path, elements: XmlElement[], options: NormalizeOptions = {}): Tree {
@@ -32,7 +23,7 @@ export class XmlDecoder {
   constructor(
     private readonly schema: Schema,
     private readonly options: NormalizeOptions,
-    private readonly onElement?: (element: XmlElement, path: Path) => void,
+    private readonly visit?: (path: Path, line: number) => void,
   ) {
     this.modulesByNamespace = new Map([...schema.modules.values()].map(module => [module.namespace, module.name]));
   }
@@ -45,8 +36,8 @@ export class XmlDecoder {
       const path = [...parent, this.stepTo(node, element)];
       const seen = Object.hasOwn(members, node.member);
       if (seen && !hasEntries(node))
-        throw new ElementError('bad-element', `${quote(node.name)} is given twice`, element, path);
-      this.onElement?.(element, path);
+        throw new LineError('bad-element', `${quote(node.name)} is given twice`, element.line, path);
+      this.visit?.(path, element.line);
       const value = this.value(node, element, path);
       if (seen) (members[node.member] as Value[]).push(value);
       else members[node.member] = hasEntries(node) ? [value] : value;
@@ -65,9 +56,9 @@ export class XmlDecoder {
     if (namesake) {
       const { namespace } = this.schema.modules.get(namesake.module)!;
       const message = `${quote(element.name)} belongs in the namespace ${quote(namespace)}`;
-      throw new ElementError(module ? 'unknown-element' : 'unknown-namespace', message, element, path);
+      throw new LineError(module ? 'unknown-element' : 'unknown-namespace', message, element.line, path);
     }
-    throw new ElementError('unknown-element', new UnknownNodeError(parent, element.name, '').message, element, path);
+    throw new LineError('unknown-element', unknownNode(parent, element.name), element.line, path);
   }
 
   private stepTo(node: SchemaNode, element: XmlElement): Step {
@@ -82,7 +73,7 @@ export class XmlDecoder {
 
   private value(node: SchemaNode, element: XmlElement, path: Path): Value {
     const refuse = (tag: ErrorTag, cause: string) =>
-      new ElementError(tag, `${quote(node.name)} ${cause}`, element, path);
+      new LineError(tag, `${quote(node.name)} ${cause}`, element.line, path);
     // Such as the "operation" of NETCONF, which would be wrong to ignore. The mark of a default (RFC 6243) is harmless.
     const attribute = Object.keys(element.attributes).find(name => !/^xmlns(:|$)|^xml:|:default$|:origin$/.test(name));
     if (attribute) throw refuse('unknown-attribute', `takes no attribute ${quote(attribute)}`);

@@ -7,16 +7,13 @@ import type { Tree, Value } from './tree.js';
 import { alternativesOf, textOf } from './values.js';
 import { mapNames } from './xpath-names.js';
 
-/** RFC 6243 §6 */
-const DEFAULT_TAG = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
+/** RFC 8040 §4.8.9: in XML this one annotation is not in the namespace of its module. */
+const DEFAULT_MARK = 'ietf-netconf-with-defaults:default';
+const DEFAULT_ATTRIBUTE = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
 
 export interface EncodeOptions {
   /** One element a line, the top ones behind this margin. Without it no space is added. */
   indent?: string;
-  /** Whether a leaf gets the attribute that marks a default. */
-  tagDefault?(node: SchemaNode, value: Value): boolean;
-  /** Further attributes of an element, each behind a space. */
-  attributesOf?(node: SchemaNode, value: Value): string;
 }
 
 export interface PrefixedText {
@@ -26,40 +23,57 @@ export interface PrefixedText {
   xmlns: string;
 }
 
-/** The elements for the members of "parent". Each of the top ones declares its namespace. */
-export function encodeXml(schema: Schema, parent: SchemaNode, members: Tree, options: EncodeOptions = {}): string {
-  const newline = options.indent === undefined ? '' : '\n';
+/**
+ * The elements for the members of "parent"; each of the top ones declares its namespace. The annotations of RFC 7952
+ * become attributes.
+ */
+export function encodeXml(schema: Schema, parent: SchemaNode, members: Tree, { indent }: EncodeOptions = {}): string {
+  const newline = indent === undefined ? '' : '\n';
 
-  const element = (node: SchemaNode, value: Value, outer: string, margin: string): string => {
+  const element = (node: SchemaNode, value: Value, marks: Value, outer: string, margin: string): string => {
     const xmlns = node.module === outer ? '' : declaration(schema, node.module, 'xmlns');
-    const start = `${margin}<${node.name}${xmlns}${options.attributesOf?.(node, value) ?? ''}`;
+    const start = `${margin}<${node.name}${xmlns}${attributesOf(schema, isJsonObject(value) ? value['@'] : marks)}`;
     const close = (content: string) => `${content ? `>${content}</${node.name}>` : '/>'}${newline}`;
     if (node.type) {
       const { text, xmlns } = encodeValue(schema, node, value);
-      return start + xmlns + (options.tagDefault?.(node, value) ? DEFAULT_TAG : '') + close(escapeXml(text));
+      return start + xmlns + close(escapeXml(text));
     }
     // The anydata of this server holds top-level nodes.
-    const inner = elements(node.kind === 'anydata' ? schema.root : node, value, node.module, newline && `${margin}  `);
+    const inner = elements(
+      node.kind === 'anydata' ? schema.root : node,
+      value as Tree,
+      node.module,
+      newline && `${margin}  `,
+    );
     return start + close(inner && newline + inner + margin);
   };
 
-  const elements = (node: SchemaNode, tree: Value, outer: string, margin: string): string => {
-    if (!isJsonObject(tree)) return '';
-    // RFC 7950 §7.8.5: the keys come first, in their order.
-    const names = new Set([...node.keys.filter(key => key in tree), ...Object.keys(tree)]);
+  const elements = (node: SchemaNode, tree: Tree, outer: string, margin: string): string => {
     const encodeMember = (name: string) => {
       const child = childOf(node, name);
       if (!child) throw new UnknownNodeError(node, name, '');
-      const values = hasEntries(child) && Array.isArray(tree[name]) ? tree[name] : [tree[name]];
-      return values.map(value => element(child, value, outer, margin)).join('');
+      const [value, marks] = [tree[name], tree[`@${name}`]];
+      if (!hasEntries(child) || !Array.isArray(value)) return element(child, value, marks, outer, margin);
+      return value.map((entry, index) => element(child, entry, (marks as Value[])?.[index], outer, margin)).join('');
     };
-    // Members that start with "@" are annotations (RFC 7952).
-    return [...names]
-      .map(name => (name.startsWith('@') || tree[name] === undefined ? '' : encodeMember(name)))
+    // RFC 7950 §7.8.5: the keys come first, in their order.
+    const names = [...new Set([...node.keys, ...Object.keys(tree)])];
+    return names
+      .filter(name => !name.startsWith('@') && tree[name] !== undefined)
+      .map(encodeMember)
       .join('');
   };
 
-  return elements(parent, members, '', options.indent ?? '');
+  return elements(parent, members, '', indent ?? '');
+}
+
+/** The value of an annotation needs no prefix but that of its own module, as that of ietf-origin does. */
+function attributesOf(schema: Schema, marks: Value | undefined): string {
+  const attribute = ([name, value]: [string, Value]) =>
+    name === DEFAULT_MARK
+      ? DEFAULT_ATTRIBUTE
+      : `${declaration(schema, name.split(':')[0])} ${name}="${escapeXmlAttribute(textOf(value))}"`;
+  return isJsonObject(marks) ? Object.entries(marks).map(attribute).join('') : '';
 }
 
 /** RFC 7950 §9.13.2: in XML every name of an instance identifier has a prefix. */

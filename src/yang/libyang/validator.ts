@@ -1,5 +1,4 @@
 // Keeps a libyang process at hand. Calls go one at a time, so a crash fails only the call that met it.
-import type { Log } from '../../support/log.js';
 import { Queue } from '../../support/queue.js';
 import type { Catalogue } from './catalogue.js';
 import { LibyangChild } from './child.js';
@@ -15,10 +14,14 @@ export class Validator {
     readonly catalogue: Catalogue,
     private readonly library: string,
     private readonly modules: ModuleSet,
-    private readonly log: Log,
+    private readonly onCrash: (cause: string) => void,
   ) {}
 
-  static async start(yangDirs: readonly string[], search: Search): Promise<Validator> {
+  static async start(
+    yangDirs: readonly string[],
+    search: Search,
+    onCrash: (cause: string) => void,
+  ): Promise<Validator> {
     const child = new LibyangChild();
     try {
       const { files, implemented } = await readModules(yangDirs);
@@ -27,7 +30,7 @@ export class Validator {
       const catalogue = await child.call('catalogue');
       // A replacement gets the texts of now, so that files edited since cannot change the schema.
       const modules = { files: catalogue.files.filter(file => file.path), implemented };
-      const validator = new Validator(catalogue, library, modules, search.log);
+      const validator = new Validator(catalogue, library, modules, onCrash);
       validator.adopt(child);
       return validator;
     } catch (error) {
@@ -49,7 +52,7 @@ export class Validator {
     this.child = child;
     void child.ended.then(cause => {
       this.child = undefined;
-      if (!this.closed) this.log.error({ cause }, 'the libyang process ended; the next request starts another');
+      if (!this.closed) this.onCrash(cause);
     });
   }
 

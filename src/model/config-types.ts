@@ -1,0 +1,398 @@
+// Generated from the YANG modules by "node dist/config/generate.js". Do not edit.
+// The configuration with its defaults. A container without presence is absent while it holds nothing.
+
+export type Config = {
+  'ietf-netconf-acm:nacm': NacmConfig;
+  'ietf-alto:alto'?: AltoConfig;
+  'altod-system:system': SystemConfig;
+};
+
+export type NacmConfig = {
+  'enable-nacm': boolean;
+  'read-default': 'permit' | 'deny';
+  'write-default': 'permit' | 'deny';
+  'exec-default': 'permit' | 'deny';
+  'enable-external-groups': boolean;
+  groups?: GroupsConfig;
+  'rule-list'?: RuleListConfig[];
+};
+
+export type GroupsConfig = { group?: GroupConfig[] };
+
+export type GroupConfig = { name: string; 'user-name'?: string[] };
+
+export type RuleListConfig = { name: string; group?: string[]; rule?: RuleConfig[] };
+
+export type RuleConfig = {
+  name: string;
+  'module-name': string;
+  'rpc-name'?: string;
+  'notification-name'?: string;
+  path?: string;
+  'access-operations': string;
+  action: 'permit' | 'deny';
+  comment?: string;
+};
+
+export type AltoConfig = { 'alto-client'?: AltoClientConfig[]; 'alto-server': AltoServerConfig };
+
+export type AltoClientConfig = { 'client-id': string; 'server-discovery'?: AltoClientServerDiscoveryConfig };
+
+export type AltoClientServerDiscoveryConfig = { 'rdns-params'?: RdnsParamsConfig };
+
+export type RdnsParamsConfig = { 'dns-server'?: string[] };
+
+export type AltoServerConfig = {
+  listen: ListenConfig;
+  'server-discovery'?: AltoServerServerDiscoveryConfig;
+  'logging-system'?: LoggingSystemConfig;
+  'cost-type'?: CostTypeConfig[];
+  meta?: MetaConfig[];
+  'auth-client'?: AuthClientConfig[];
+  role?: RoleConfig[];
+  'data-source'?: DataSourceConfig[];
+  resource?: ResourceConfig[];
+  'ietf-alto-stats:server-level-monitor-config': ServerLevelMonitorConfigConfig;
+};
+
+export type ListenConfig = { http?: ListenHttpConfig; https?: HttpsConfig };
+
+export type ListenHttpConfig = {
+  'tcp-server-parameters': TcpServerParametersConfig;
+  'http-server-parameters'?: HttpServerParametersConfig;
+  'alto-server-parameters'?: AltoServerParametersConfig;
+};
+
+export type TcpServerParametersConfig = { 'local-bind': LocalBindConfig[] };
+
+export type LocalBindConfig = { 'local-address': string; 'local-port': number };
+
+export type HttpServerParametersConfig = {
+  'server-name'?: string;
+  'protocol-versions'?: ProtocolVersionsConfig;
+  'client-authentication'?: HttpServerParametersClientAuthenticationConfig;
+};
+
+export type ProtocolVersionsConfig = {
+  'protocol-version': ('HTTP/0.9' | 'HTTP/1.0' | 'HTTP/1.1' | 'HTTP/2 over TLS' | 'HTTP/2 over TCP' | 'HTTP/3')[];
+};
+
+export type HttpServerParametersClientAuthenticationConfig = { users?: UsersConfig };
+
+export type UsersConfig = { user?: UsersUserConfig[] };
+
+export type UsersUserConfig = { 'user-id': string; basic?: BasicConfig };
+
+export type BasicConfig = { username?: string; password?: PasswordConfig };
+
+export type PasswordConfig = { 'hashed-password'?: string };
+
+export type AltoServerParametersConfig = { 'base-uri'?: string };
+
+export type HttpsConfig = {
+  'tcp-server-parameters': TcpServerParametersConfig;
+  'tls-server-parameters': TlsServerParametersConfig;
+  'http-server-parameters'?: HttpServerParametersConfig;
+  'alto-server-parameters'?: AltoServerParametersConfig;
+};
+
+export type TlsServerParametersConfig = {
+  'server-identity': ServerIdentityConfig;
+  'client-authentication'?: TlsServerParametersClientAuthenticationConfig;
+};
+
+export type ServerIdentityConfig = { certificate?: ServerIdentityCertificateConfig };
+
+export type ServerIdentityCertificateConfig = { 'inline-definition'?: CertificateInlineDefinitionConfig };
+
+export type CertificateInlineDefinitionConfig = {
+  'public-key-format'?: string;
+  'public-key'?: string;
+  'private-key-format'?: string;
+  'cleartext-private-key'?: string;
+  'cert-data'?: string;
+};
+
+export type TlsServerParametersClientAuthenticationConfig = { 'ca-certs'?: CaCertsConfig; 'ee-certs'?: EeCertsConfig };
+
+export type CaCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfig };
+
+export type CaCertsInlineDefinitionConfig = { certificate: InlineDefinitionCertificateConfig[] };
+
+export type InlineDefinitionCertificateConfig = { name: string; 'cert-data': string };
+
+export type EeCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfig };
+
+export type AltoServerServerDiscoveryConfig = { 'rdns-naptr-records'?: RdnsNaptrRecordsConfig };
+
+export type RdnsNaptrRecordsConfig = { 'static-prefix'?: string[]; 'dynamic-prefix-source'?: string[] };
+
+export type LoggingSystemConfig = { 'syslog-params'?: SyslogParamsConfig };
+
+export type SyslogParamsConfig = { 'altod-logging:local'?: LocalConfig; 'altod-logging:collector'?: CollectorConfig[] };
+
+export type LocalConfig = {
+  socket: string;
+  facility:
+    | 'user'
+    | 'daemon'
+    | 'auth'
+    | 'authpriv'
+    | 'local0'
+    | 'local1'
+    | 'local2'
+    | 'local3'
+    | 'local4'
+    | 'local5'
+    | 'local6'
+    | 'local7';
+  level: 'debug' | 'info' | 'warn' | 'error';
+};
+
+export type CollectorConfig = {
+  name: string;
+  host: string;
+  port: number;
+  transport: 'udp' | 'tcp';
+  facility:
+    | 'user'
+    | 'daemon'
+    | 'auth'
+    | 'authpriv'
+    | 'local0'
+    | 'local1'
+    | 'local2'
+    | 'local3'
+    | 'local4'
+    | 'local5'
+    | 'local6'
+    | 'local7';
+  level: 'debug' | 'info' | 'warn' | 'error';
+};
+
+export type CostTypeConfig = {
+  'cost-type-name': string;
+  'cost-mode': string;
+  'cost-metric': string;
+  description?: string;
+  'cost-context'?: CostContextConfig;
+};
+
+export type CostContextConfig = { 'cost-source'?: string; parameters?: ParametersConfig };
+
+export type ParametersConfig = Record<string, never>;
+
+export type MetaConfig = { 'meta-key': string; 'meta-value': string };
+
+export type AuthClientConfig = {
+  'client-id': string;
+  'http-auth-client'?: HttpAuthClientConfig;
+  'https-auth-client'?: HttpsAuthClientConfig;
+  'tls-auth-client'?: TlsAuthClientConfig;
+};
+
+export type HttpAuthClientConfig = { 'user-id': string };
+
+export type HttpsAuthClientConfig = { 'user-id'?: string };
+
+export type TlsAuthClientConfig = { 'ca-cert'?: CaCertConfig; 'ee-cert'?: EeCertConfig };
+
+export type CaCertConfig = { inline?: string };
+
+export type EeCertConfig = { inline?: string };
+
+export type RoleConfig = { 'role-name': string; client?: string[] };
+
+export type DataSourceConfig = { 'source-id': string; 'source-type': string; 'source-params'?: SourceParamsConfig };
+
+export type SourceParamsConfig = {
+  'altod-source:inline'?: InlineConfig;
+  'altod-source:file'?: FileConfig;
+  'altod-source:http'?: SourceParamsHttpConfig;
+  'altod-source:restconf'?: RestconfConfig;
+  'altod-source:netconf'?: NetconfConfig;
+  'altod-source:prometheus'?: PrometheusConfig;
+  'altod-source:bmp'?: BmpConfig;
+  'altod-source:alto'?: SourceParamsAltoConfig;
+};
+
+export type InlineConfig = {
+  format: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  content: string;
+  'skip-invalid': boolean;
+  network?: string;
+};
+
+export type FileConfig = {
+  path: string;
+  format?: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  'skip-invalid': boolean;
+  network?: string;
+  'max-size': number;
+  'feed-interval': number;
+};
+
+export type SourceParamsHttpConfig = {
+  url: string;
+  format?: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  'skip-invalid': boolean;
+  network?: string;
+  'poll-interval': number;
+  timeout: number;
+  'max-size': number;
+  username?: string;
+  password?: string;
+  'bearer-token'?: string;
+  tls?: TlsConfig;
+};
+
+export type TlsConfig = {
+  'ca-file'?: string;
+  'ca-certificates'?: string;
+  'certificate-file'?: string;
+  'key-file'?: string;
+};
+
+export type RestconfConfig = {
+  url: string;
+  'skip-invalid': boolean;
+  network?: string;
+  'poll-interval': number;
+  timeout: number;
+  'max-size': number;
+  username?: string;
+  password?: string;
+  'bearer-token'?: string;
+  tls?: TlsConfig;
+};
+
+export type NetconfConfig = {
+  host: string;
+  port: number;
+  username: string;
+  password?: string;
+  'private-key'?: string;
+  passphrase?: string;
+  'host-key': string;
+  'skip-invalid': boolean;
+  network?: string;
+  'poll-interval': number;
+  timeout: number;
+  'max-size': number;
+};
+
+export type PrometheusConfig = {
+  url: string;
+  query: string;
+  'src-label': string;
+  'dst-label': string;
+  metric: string;
+  'skip-invalid': boolean;
+  network?: string;
+  'poll-interval': number;
+  timeout: number;
+  'max-size': number;
+  username?: string;
+  password?: string;
+  'bearer-token'?: string;
+  tls?: TlsConfig;
+};
+
+export type BmpConfig = {
+  address: string;
+  port: number;
+  router?: string[];
+  policy: 'prefer-post-policy' | 'pre-policy' | 'post-policy';
+  'route-distinguisher'?: string;
+  'stale-time': number;
+  'max-routes': number;
+  'skip-invalid': boolean;
+  network?: string;
+  'feed-interval': number;
+};
+
+export type SourceParamsAltoConfig = {
+  directory?: string;
+  client?: string;
+  'discover-for'?: string;
+  'resource-id': string;
+  'skip-invalid': boolean;
+  network?: string;
+  'poll-interval': number;
+  timeout: number;
+  'max-size': number;
+  'feed-interval': number;
+  username?: string;
+  password?: string;
+  'bearer-token'?: string;
+  tls?: TlsConfig;
+};
+
+export type ResourceConfig = {
+  'resource-id': string;
+  'resource-type': string;
+  description?: string;
+  'accepted-role'?: string[];
+  dependency?: string[];
+  'alto-ird-params'?: AltoIrdParamsConfig;
+  'alto-networkmap-params'?: AltoNetworkmapParamsConfig;
+  'alto-costmap-params'?: AltoCostmapParamsConfig;
+  'alto-endpointcost-params'?: AltoEndpointcostParamsConfig;
+  'alto-endpointprop-params'?: AltoEndpointpropParamsConfig;
+  'alto-propmap-params'?: AltoPropmapParamsConfig;
+  'alto-cdni-params'?: AltoCdniParamsConfig;
+  'alto-update-params'?: AltoUpdateParamsConfig;
+  'resource-limits'?: ResourceLimitsConfig;
+};
+
+export type AltoIrdParamsConfig = { delegation: string };
+
+export type AltoNetworkmapParamsConfig = { 'is-default'?: boolean; filtered: boolean };
+
+export type AltoCostmapParamsConfig = {
+  filtered?: boolean;
+  'cost-type-name': string[];
+  'cost-constraints': boolean;
+  'max-cost-types': number;
+  'testable-cost-type-name'?: string[];
+  'calendar-attributes'?: CalendarAttributesConfig;
+};
+
+export type CalendarAttributesConfig = {
+  'cost-type-name'?: string[];
+  'time-interval-size'?: string;
+  'number-of-intervals'?: number;
+};
+
+export type AltoEndpointcostParamsConfig = {
+  'cost-type-name': string[];
+  'cost-constraints': boolean;
+  'max-cost-types': number;
+  'testable-cost-type-name'?: string[];
+  'calendar-attributes'?: CalendarAttributesConfig;
+};
+
+export type AltoEndpointpropParamsConfig = { 'prop-type': string[] };
+
+export type AltoPropmapParamsConfig = Record<string, never>;
+
+export type AltoCdniParamsConfig = Record<string, never>;
+
+export type AltoUpdateParamsConfig = Record<string, never>;
+
+export type ResourceLimitsConfig = { 'notify-res-mem-limit'?: string; 'notify-upd-stream-limit'?: string };
+
+export type ServerLevelMonitorConfigConfig = { 'time-window-size': number };
+
+export type SystemConfig = { user?: SystemUserConfig[]; limits: LimitsConfig };
+
+export type SystemUserConfig = { name: string; 'hashed-password': string };
+
+export type LimitsConfig = {
+  'max-body-size': number;
+  'max-nesting': number;
+  'max-request-rate': number;
+  'max-connections': number;
+  'max-event-streams': number;
+  'idle-timeout': number;
+};
