@@ -1,0 +1,44 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Readable } from 'node:stream';
+
+/** The time that a client has to notice its 413 and stop sending. */
+const LINGER_MS = 5000;
+
+/** A request of node:http, of node:http2 or of Express. */
+export type BodySource = Readable & { headers: IncomingHttpHeaders; socket: { destroy(): void } };
+
+/**
+ * Calls back with the body, or with undefined as soon as it is known to be too large: answer 413 then, without
+ * "Connection: close". It never calls back for a client that goes away in the middle.
+ */
+export function collectBody(request: BodySource, maxBytes: number, done: (body: Buffer | undefined) => void): void {
+  if (Number(request.headers['content-length']) > maxBytes) {
+    discardBody(request);
+    return done(undefined);
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  const end = () => done(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
+  const take = (chunk: Buffer) => {
+    size += chunk.length;
+    if (size <= maxBytes) return void chunks.push(chunk);
+    discardBody(request.off('data', take).off('end', end));
+    done(undefined);
+  };
+  request.on('data', take).on('end', end);
+}
+
+/** As collectBody; it rejects if the client goes away. */
+export function readBody(request: BodySource, maxBytes: number): Promise<Buffer | undefined> {
+  return new Promise((resolve, reject) => {
+    const gone = () => reject(new Error('the client closed the connection before the end of its request'));
+    if (request.destroyed) return gone();
+    collectBody(request.once('close', gone), maxBytes, resolve);
+  });
+}
+
+/** Closing a socket with unread data resets it, and the client may lose the answer (RFC 9112 §9.6). */
+function discardBody(request: BodySource): void {
+  const timer = setTimeout(() => request.socket.destroy(), LINGER_MS).unref();
+  request.once('close', () => clearTimeout(timer)).resume();
+}
