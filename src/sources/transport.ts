@@ -1,6 +1,6 @@
 // How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
+import type { DataSourceConfig } from '../model/config-types.js';
 import type { Dataset, Skipped } from '../model/dataset.js';
-import type { JsonObject } from '../support/json.js';
 import type { Log } from '../support/log.js';
 
 export interface Reading {
@@ -38,10 +38,12 @@ export interface Source {
   close(): Promise<void>;
 }
 
-export interface Transport {
-  /**
-   * `params` is the YANG container, with its defaults. `predecessors` are the running sources that the same commit
-   * retires: a source may take over a port from one of them.
-   */
-  create(params: JsonObject, context: SourceContext, predecessors: Source[]): Source;
-}
+type Containers = Required<NonNullable<DataSourceConfig['source-params']>>;
+
+export type TransportName = keyof Containers extends `altod-source:${infer Name}` ? Name : never;
+
+/** A transport's YANG container, with its defaults. */
+export type ParamsOf<Name extends TransportName> = Containers[`altod-source:${Name}`];
+
+/** `predecessors` are the running sources that the same commit retires: a source may take over a port from one of them. */
+export type Transport<Params> = (params: Params, context: SourceContext, predecessors: Source[]) => Source;

@@ -1,0 +1,131 @@
+// What one BMP session has told: the router's name, its peers, and their routes in the station's RIB.
+import type { Family } from '../../../model/address.js';
+import { InputError } from '../../../support/errors.js';
+import { Cursor } from '../../formats/bgp/cursor.js';
+import { applyMessage } from '../../formats/bgp/messages.js';
+import { readOpens } from '../../formats/bgp/open.js';
+import type { Rib } from '../../formats/bgp/rib.js';
+import type { BmpParams } from './params.js';
+import { PEER_HEADER_BYTES, readPeerHeader, type PeerHeader } from './peer-header.js';
+
+/** RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
+const [ROUTE_MONITORING, PEER_DOWN, PEER_UP, INITIATION] = [0, 2, 3, 4];
+const SYS_NAME = 2;
+/** A Peer Up has the local address and both ports before its OPEN messages (§4.10). */
+const ENDPOINT_BYTES = 20;
+const MAX_PEERS = 100_000;
+
+interface Peer {
+  /** Its number in the RIB. */
+  id: number;
+  /** The view that its routes in the RIB are from. */
+  view?: PeerHeader['view'];
+  addPath: Family[];
+  families: Family[];
+  /** The families whose End-of-RIB has come. */
+  ended: Set<Family>;
+}
+
+let peerSerial = 0;
+
+export class Router {
+  name = '';
+  private readonly peers = new Map<string, Peer>();
+
+  constructor(
+    private readonly rib: Rib,
+    private readonly params: Pick<BmpParams, 'policy' | 'route-distinguisher'>,
+  ) {}
+
+  /** Whether every peer's first table dump has ended (§3.3). */
+  get hasDumped(): boolean {
+    const done = ({ families, ended }: Peer) => families.every(family => ended.has(family));
+    return this.peers.size > 0 && [...this.peers.values()].every(done);
+  }
+
+  /** Tells what the message did to the RIB. A malformed one throws an InputError. */
+  handle(type: number, body: Buffer): 'routes' | 'end-of-rib' | undefined {
+    if (type === INITIATION) this.readName(new Cursor(body), body);
+    if (type !== ROUTE_MONITORING && type !== PEER_DOWN && type !== PEER_UP) return undefined;
+    const header = readPeerHeader(body);
+    if (header.view === 'other' || header.instance !== this.params['route-distinguisher']) return undefined;
+    const content = new Cursor(body, PEER_HEADER_BYTES);
+    if (type === ROUTE_MONITORING) return this.monitor(header, content);
+    if (type === PEER_DOWN) return this.peerDown(header.key);
+    this.peerUp(header, content);
+    return undefined;
+  }
+
+  dropRoutes(): void {
+    this.rib.dropPeers([...this.peers.values()].map(({ id }) => id));
+    this.peers.clear();
+  }
+
+  private readName(fields: Cursor, body: Buffer): void {
+    while (fields.left > 0) {
+      const [type, length] = [fields.u16(), fields.u16()];
+      const start = fields.skip(length);
+      if (type === SYS_NAME) this.name = body.toString('utf8', start, start + Math.min(length, 255));
+    }
+  }
+
+  /** Routers repeat it for each view, so it withdraws nothing. */
+  private peerUp(header: PeerHeader, content: Cursor): void {
+    content.skip(ENDPOINT_BYTES);
+    const { incoming, listed, families } = readOpens(content);
+    const peer = this.peerOf(header);
+    peer.families = families;
+    // A Loc-RIB negotiates with no one, and may come up once for each family (RFC 9069 §5.2, §6.1.1).
+    peer.addPath = header.view === 'loc-rib' ? [...new Set([...peer.addPath, ...listed])] : incoming;
+  }
+
+  private peerDown(key: string): 'routes' | undefined {
+    const peer = this.peers.get(key);
+    if (!peer) return undefined;
+    this.peers.delete(key);
+    this.rib.dropPeers([peer.id]);
+    return 'routes';
+  }
+
+  private monitor(header: PeerHeader, update: Cursor): 'routes' | 'end-of-rib' | undefined {
+    const peer = this.peerOf(header);
+    if (!this.takes(peer, header.view)) return undefined;
+    const ended = this.apply(peer, update, header.asBytes);
+    if (!ended) return 'routes';
+    peer.ended.add(ended);
+    return 'end-of-rib';
+  }
+
+  /** A peer's first post-policy message puts that view in the place of the pre-policy one. */
+  private takes(peer: Peer, view: PeerHeader['view']): boolean {
+    const { policy } = this.params;
+    const pre = view === 'pre-policy';
+    if (pre ? policy === 'post-policy' || peer.view === 'post-policy' : policy === 'pre-policy') return false;
+    if (peer.view !== view) {
+      this.rib.dropPeers([peer.id]);
+      peer.ended.clear();
+      peer.view = view;
+    }
+    return true;
+  }
+
+  private apply(peer: Peer, update: Cursor, asBytes: 2 | 4): Family | undefined {
+    try {
+      return applyMessage(this.rib, peer.id, update.copy(), { asBytes, addPath: peer.addPath });
+    } catch (error) {
+      if (peer.addPath.length === 0) throw error;
+      // Some routers negotiate ADD-PATH with the peer, and leave the identifiers out of what they report.
+      return applyMessage(this.rib, peer.id, update, { asBytes, addPath: [] });
+    }
+  }
+
+  /** Routes without a Peer Up are taken too: some routers send none for their own. */
+  private peerOf({ key }: PeerHeader): Peer {
+    let peer = this.peers.get(key);
+    if (peer) return peer;
+    if (this.peers.size >= MAX_PEERS) throw new InputError(`the router reports more than ${MAX_PEERS} peers`);
+    peer = { id: (peerSerial = (peerSerial + 1) >>> 0), addPath: [], families: ['ipv4'], ended: new Set() };
+    this.peers.set(key, peer);
+    return peer;
+  }
+}

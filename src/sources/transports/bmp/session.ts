@@ -1,0 +1,92 @@
+// The TCP connection of one router.
+import type { Socket } from 'node:net';
+import { InputError, messageOf, quote } from '../../../support/errors.js';
+import { MessageSplitter } from './framing.js';
+import type { Router } from './router.js';
+
+const TERMINATION = 5;
+/** A dump without End-of-RIB markers counts as complete after this much quiet. */
+const DUMP_QUIET_MS = 3000;
+/** The station never sends, so only TCP's own probes tell that a router has gone. */
+const KEEP_ALIVE_MS = 30_000;
+
+export interface SessionEvents {
+  routesChanged(): void;
+  dumped(): void;
+  /** Whether a malformed message is left out. Otherwise it ends the session. */
+  skips(message: string): boolean;
+  ended(fault: string | undefined): void;
+}
+
+export class Session {
+  hasRoutes = false;
+  /** The router has sent its whole table. */
+  complete = false;
+  private fault: string | undefined;
+  private quiet: NodeJS.Timeout | undefined;
+  /** What the chunk that is being read has brought. */
+  private news = { routes: false, endOfRib: false };
+  private readonly splitter = new MessageSplitter((type, body) => this.handle(type, body));
+
+  constructor(
+    private readonly socket: Socket,
+    readonly address: string,
+    readonly router: Router,
+    private readonly events: SessionEvents,
+  ) {
+    socket
+      .setKeepAlive(true, KEEP_ALIVE_MS)
+      .on('data', chunk => this.receive(chunk))
+      // A broken connection is a lost router like any other.
+      .on('error', () => {})
+      .on('close', () => {
+        this.close();
+        events.ended(this.fault);
+      });
+  }
+
+  /** For messages. Two sessions of one router have the same. */
+  get title(): string {
+    return `router ${this.address}${this.router.name && ` (${quote(this.router.name)})`}`;
+  }
+
+  close(): void {
+    clearTimeout(this.quiet);
+    this.socket.destroy();
+  }
+
+  private receive(chunk: Buffer): void {
+    const news = (this.news = { routes: false, endOfRib: false });
+    try {
+      this.splitter.push(chunk);
+    } catch (error) {
+      this.fault = messageOf(error);
+      this.close();
+    }
+    if (!news.routes) return;
+    this.hasRoutes = true;
+    this.events.routesChanged();
+    if (this.complete || this.socket.destroyed) return;
+    if (news.endOfRib && this.router.hasDumped) this.completeDump();
+    else (this.quiet ??= setTimeout(() => this.completeDump(), DUMP_QUIET_MS)).refresh();
+  }
+
+  private handle(type: number, body: Buffer): void {
+    // RFC 7854 §4.5. What came before it still counts.
+    if (type === TERMINATION) return process.nextTick(() => this.close());
+    try {
+      const effect = this.router.handle(type, body);
+      this.news.routes ||= effect !== undefined;
+      this.news.endOfRib ||= effect === 'end-of-rib';
+    } catch (error) {
+      const cause = `a message of type ${type} is malformed: ${messageOf(error)}`;
+      if (!(error instanceof InputError && this.events.skips(`${this.title}: ${cause}`))) throw new Error(cause);
+    }
+  }
+
+  private completeDump(): void {
+    clearTimeout(this.quiet);
+    this.complete = true;
+    this.events.dumped();
+  }
+}

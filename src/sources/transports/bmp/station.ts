@@ -1,0 +1,127 @@
+// The routers of one BMP source, and the table that their routes make.
+import type { Socket } from 'node:net';
+import { Skipped } from '../../../model/dataset.js';
+import type { Log } from '../../../support/log.js';
+import { Rib } from '../../formats/bgp/rib.js';
+import type { Feed, Reading } from '../../transport.js';
+import { Coalescer } from './coalescer.js';
+import { admits, sameView, stationName, type BmpParams } from './params.js';
+import { Router } from './router.js';
+import { Session } from './session.js';
+import { Sessions } from './sessions.js';
+
+/** Connections that give no routes are logged at most this often. */
+const WARNING_MS = 10_000;
+
+export class Station {
+  private readonly name: string;
+  private readonly rib = new Rib();
+  private readonly coalescer = new Coalescer(() => this.publish());
+  private readonly sessions = new Sessions(() => this.coalescer.changed());
+  /** Since the last table that was published. */
+  private skipped = new Skipped();
+  private feed: Feed | undefined;
+  private warnedAt = -Infinity;
+
+  constructor(
+    private params: BmpParams,
+    private readonly log: Log,
+  ) {
+    this.name = stationName(params);
+  }
+
+  /** The data so far, if these other settings would have given the same. */
+  readingUnder(params: BmpParams): Reading | undefined {
+    return this.sessions.all.every(session => this.fits(session, params)) ? this.reading() : undefined;
+  }
+
+  /** Reports go to this feed from now on. A router whose routes do not fit the settings must send them again. */
+  attach(params: BmpParams, feed: Feed): void {
+    for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
+    [this.params, this.feed] = [params, feed];
+    this.coalescer.changed(true);
+  }
+
+  detach(): void {
+    this.feed = undefined;
+  }
+
+  close(): void {
+    this.sessions.close();
+    this.coalescer.cancel();
+  }
+
+  accept(socket: Socket): void {
+    const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)|%.*/g, '');
+    if (address === undefined || !admits(this.params, address)) {
+      socket.destroy();
+      return this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
+    }
+    const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
+      routesChanged: () => this.routesChanged(session),
+      dumped: () => this.dumped(session),
+      skips: message => this.skips(message),
+      ended: fault => this.ended(session, fault),
+    });
+    this.sessions.add(session);
+  }
+
+  private fits({ address }: Session, params: BmpParams): boolean {
+    return sameView(params, this.params) && admits(params, address);
+  }
+
+  private routesChanged(session: Session): void {
+    const limit = this.params['max-routes'];
+    // A router that reconnects needs room for its table once, not twice.
+    if (this.rib.size > limit) this.sessions.dropEarlier(session);
+    if (this.rib.size <= limit) return this.coalescer.changed();
+    this.sessions.drop(session);
+    this.fail(session, `its routes pass the max-routes of ${limit}`);
+  }
+
+  private dumped(session: Session): void {
+    this.log.info({ station: this.name, router: session.title }, 'a router has sent its table');
+    this.sessions.dropStale();
+    this.coalescer.changed(true);
+  }
+
+  private skips(message: string): boolean {
+    if (!this.params['skip-invalid']) return false;
+    this.skipped.add(message);
+    this.coalescer.changed();
+    return true;
+  }
+
+  /** Without a fault and without routes, it may have been a health check. */
+  private ended(session: Session, fault: string | undefined): void {
+    if (!this.sessions.lose(session, this.params['stale-time'] * 1000)) return;
+    if (session.hasRoutes || (fault && this.sessions.reporting.length === 0))
+      this.fail(session, fault ?? 'the session has ended');
+    else if (fault) this.warn({ router: session.title, error: fault }, 'closed a BMP connection');
+  }
+
+  private fail(session: Session, cause: string): void {
+    // Data marks the source as healthy, so what waits goes first.
+    this.coalescer.flush();
+    this.feed?.failed(`${this.name}, ${session.title}: ${cause}`);
+  }
+
+  private warn(fields: object, message: string): void {
+    if (performance.now() - this.warnedAt < WARNING_MS) return;
+    this.warnedAt = performance.now();
+    this.log.warn({ station: this.name, ...fields }, message);
+  }
+
+  private publish(): number {
+    const reading = this.feed && this.reading();
+    if (!reading) return 0;
+    this.skipped = new Skipped();
+    this.feed?.data(reading);
+    return this.rib.size;
+  }
+
+  private reading(): Reading | undefined {
+    if (!this.sessions.all.some(({ hasRoutes }) => hasRoutes)) return undefined;
+    return { dataset: this.rib.table(this.name), format: 'bmp', skipped: this.skipped };
+  }
+}

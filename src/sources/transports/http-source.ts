@@ -1,0 +1,63 @@
+// What the transports over HTTP share: their login, TLS settings and limits.
+import { X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
+import type { HttpAccess } from '../../client/http.js';
+import { readDataFile } from '../../support/data-files.js';
+import { InputError } from '../../support/errors.js';
+import { networkCause } from '../../support/network-cause.js';
+import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
+import { polledSource } from './polling.js';
+
+type HttpParams = Omit<ParamsOf<'http'>, 'url' | 'format'>;
+type TlsParams = NonNullable<HttpParams['tls']>;
+
+/** `visit` is as in Remote. */
+export function sourceOverHttp(
+  params: HttpParams,
+  context: SourceContext,
+  visit: (access: HttpAccess, found: (reading?: Reading) => void) => Promise<void>,
+): Source {
+  const { username, password, timeout, tls = {} } = params;
+  // A token that was pasted from a file ends in a newline.
+  const bearerToken = params['bearer-token']?.trim();
+  const fixed = { username, password, bearerToken, timeoutMs: timeout * 1000, maxBytes: params['max-size'] };
+  return polledSource(params, {
+    async check() {
+      if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
+        throw new InputError('bearer-token must be printable ASCII without spaces');
+      await readTls(tls, context);
+    },
+    visit: async (found, signal) => visit({ ...fixed, ...(await readTls(tls, context)), signal }, found),
+  });
+}
+
+/** The URL of `path` below another URL, whose query stays. */
+export function below(base: string | URL, path: string): URL {
+  const url = new URL(base);
+  url.pathname = url.pathname.replace(/\/+$/, '') + path;
+  return url;
+}
+
+async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<HttpAccess, 'ca' | 'cert' | 'key'>> {
+  const read = (path?: string) => (path === undefined ? undefined : readDataFile(context, path));
+  const [caFile, cert, key] = await Promise.all([tls['ca-file'], tls['certificate-file'], tls['key-file']].map(read));
+  const ca = caFile ?? tls['ca-certificates'];
+  if (ca !== undefined && !holdsCertificate(ca))
+    throw new InputError(`${tls['ca-file'] ?? 'ca-certificates'}: it holds no certificate in PEM form`);
+  if (cert && !holdsCertificate(cert))
+    throw new InputError(`${tls['certificate-file']}: it holds no certificate in PEM form`);
+  try {
+    if (key) createSecureContext({ cert, key });
+  } catch (error) {
+    throw new InputError(`${tls['key-file']}: it is not the key of ${tls['certificate-file']}: ${networkCause(error)}`);
+  }
+  return { ca, cert, key };
+}
+
+function holdsCertificate(pem: string | Buffer): boolean {
+  try {
+    return pem.includes('-----BEGIN') && Boolean(new X509Certificate(pem));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,50 @@
+// The keys by which an SSH server is known.
+import { createHash } from 'node:crypto';
+import type { ServerHostKeyAlgorithm } from 'ssh2';
+import { InputError } from '../../../support/errors.js';
+
+/** The signature algorithms for each type of key, the best first. */
+const ALGORITHMS = new Map<string, ServerHostKeyAlgorithm[]>([
+  ['ssh-ed25519', ['ssh-ed25519']],
+  ['ecdsa-sha2-nistp256', ['ecdsa-sha2-nistp256']],
+  ['ecdsa-sha2-nistp384', ['ecdsa-sha2-nistp384']],
+  ['ecdsa-sha2-nistp521', ['ecdsa-sha2-nistp521']],
+  ['ssh-rsa', ['rsa-sha2-512', 'rsa-sha2-256', 'ssh-rsa']],
+]);
+
+export interface HostKey {
+  /** A fingerprint alone does not tell it. */
+  type?: string;
+  fingerprint: string;
+}
+
+/** Lines as in a .pub file, in known_hosts, or from ssh-keygen -l. */
+export function parseHostKeys(text: string): HostKey[] {
+  const lines = text.split('\n').filter(line => !/^\s*(#|$)/.test(line));
+  const keys = lines.map(parseLine).filter(key => key !== undefined);
+  if (keys.length > 0 && keys.length === lines.length) return keys;
+  throw new InputError(
+    'host-key must be an Ed25519, ECDSA or RSA public key such as "ssh-ed25519 AAAA…", or a fingerprint such as "SHA256:…"',
+  );
+}
+
+/** A key in the wire format of RFC 4253 §6.6, which starts with its type. */
+export function describeKey(blob: Buffer): Required<HostKey> {
+  const type = blob.length < 4 ? '' : blob.toString('latin1', 4, 4 + blob.readUInt32BE());
+  return { type, fingerprint: `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=$/, '')}` };
+}
+
+/** What to ask the server for, so that it shows a key that may be a known one. */
+export function algorithmsFor(known: HostKey[], refusedTypes: string[]): ServerHostKeyAlgorithm[] {
+  const wanted = (type: string) => !refusedTypes.includes(type) && known.some(key => (key.type ?? type) === type);
+  return [...ALGORITHMS].flatMap(([type, algorithms]) => (wanted(type) ? algorithms : []));
+}
+
+function parseLine(line: string): HostKey | undefined {
+  // Such a line of known_hosts names a revoked key or an authority.
+  if (line.trim().startsWith('@')) return undefined;
+  const [fingerprint] = /\bSHA256:[A-Za-z0-9+/]{43}(?![A-Za-z0-9+/])/.exec(line) ?? [];
+  if (fingerprint) return { fingerprint };
+  const blobs = line.split(/\s+/).filter(word => word.startsWith('AAAA'));
+  return blobs.map(blob => describeKey(Buffer.from(blob, 'base64'))).find(({ type }) => ALGORITHMS.has(type));
+}

@@ -1,0 +1,56 @@
+import { InputError } from '../../../support/errors.js';
+import { formatHostPort } from '../../../support/host-port.js';
+import { networkCause } from '../../../support/network-cause.js';
+import { childNamed } from '../../../support/xml.js';
+import { readNetworks } from '../../formats/ietf-network/index.js';
+import type { ParamsOf, Source } from '../../transport.js';
+import { pause, polledSource } from '../polling.js';
+import { Reader } from '../reader.js';
+import { NetconfSession, type Reply } from './session.js';
+import type { SshServer } from './ssh.js';
+
+type NetconfParams = ParamsOf<'netconf'>;
+
+/** How long the server may take to confirm the end of a session whose data has arrived. */
+const CLOSE_MS = 1000;
+
+export function netconfSource(params: NetconfParams): Source {
+  const name = `NETCONF server ${formatHostPort(params)}`;
+  const reader = new Reader(params);
+  let server: SshServer | undefined;
+  const sshServer = async () => (server ??= new (await import('./ssh.js')).SshServer(params));
+  return polledSource(params, {
+    check: sshServer,
+    async visit(found, signal) {
+      const { bytes, xml } = await fetchNetworks(await sshServer(), params, signal).catch(error => {
+        throw new InputError(`${name}: ${networkCause(error)}`);
+      });
+      if (!childNamed(xml, 'data')?.children.length)
+        throw new InputError(`${name}: it has no ietf-network data that this user may read`);
+      found(await reader.ifChanged(bytes, () => readNetworks({ xml }, reader.optionsFor(name))));
+    },
+  });
+}
+
+/** Each reading has a session of its own: routers allow few, and drop idle ones. */
+async function fetchNetworks(server: SshServer, params: NetconfParams, signal: AbortSignal): Promise<Reply> {
+  signal.throwIfAborted();
+  const connection = new AbortController();
+  const end = () => connection.abort();
+  const timeUp = () => connection.abort(new Error(`timed out after ${params.timeout} s`));
+  const deadline = setTimeout(timeUp, params.timeout * 1000);
+  signal.addEventListener('abort', end);
+  try {
+    const session = new NetconfSession(await server.openNetconf(connection.signal), params['max-size']);
+    await session.greet();
+    const reply = await session.readNetworks();
+    await Promise.race([session.close(), pause(CLOSE_MS, connection.signal)]).catch(() => {});
+    return reply;
+  } catch (error) {
+    throw connection.signal.reason ?? error;
+  } finally {
+    clearTimeout(deadline);
+    signal.removeEventListener('abort', end);
+    end();
+  }
+}

@@ -1,0 +1,113 @@
+// The "netconf" subsystem of an SSH server (RFC 6242 §3).
+import type { Duplex } from 'node:stream';
+import ssh2, { type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
+import { InputError } from '../../../support/errors.js';
+import type { ParamsOf } from '../../transport.js';
+import { algorithmsFor, describeKey, parseHostKeys, type HostKey } from './host-keys.js';
+
+type SshParams = ParamsOf<'netconf'>;
+
+class UnknownHostKey extends Error {
+  constructor(readonly key: Required<HostKey>) {
+    super(`the server's host key, ${key.type} ${key.fingerprint}, is not the configured host-key`);
+  }
+}
+
+export class SshServer {
+  private readonly hostKeys: HostKey[];
+  private readonly logins: AnyAuthMethod[];
+
+  /** Throws an InputError for a key that cannot be used. */
+  constructor(private readonly params: SshParams) {
+    this.hostKeys = parseHostKeys(params['host-key']);
+    this.logins = loginsOf(params);
+  }
+
+  /** The connection lasts until the signal aborts. */
+  async openNetconf(signal: AbortSignal): Promise<Duplex> {
+    // A server has keys of several types and shows one. A fingerprint may be that of another, so each is asked for.
+    const refused: UnknownHostKey[] = [];
+    for (;;) {
+      const types = refused.map(({ key }) => key.type);
+      const algorithms = algorithmsFor(this.hostKeys, types);
+      if (algorithms.length === 0) throw refused[0];
+      try {
+        return await this.connect(algorithms, signal);
+      } catch (error) {
+        if (error instanceof UnknownHostKey && !types.includes(error.key.type)) refused.push(error);
+        else throw refused.length > 0 && levelOf(error) === 'handshake' ? refused[0] : this.reword(error);
+      }
+    }
+  }
+
+  private connect(serverHostKey: ServerHostKeyAlgorithm[], signal: AbortSignal): Promise<Duplex> {
+    signal.throwIfAborted();
+    const { host, port, username } = this.params;
+    const client = new ssh2.Client();
+    return new Promise((resolve, reject) => {
+      const fail = (error: unknown) => {
+        reject(error);
+        client.destroy();
+      };
+      const hostVerifier = (blob: Buffer): boolean => {
+        const key = describeKey(blob);
+        const known = this.hostKeys.some(({ fingerprint }) => fingerprint === key.fingerprint);
+        if (!known) reject(new UnknownHostKey(key));
+        return known;
+      };
+      signal.addEventListener('abort', () => fail(signal.reason));
+      client
+        .on('error', fail)
+        .on('close', () => reject(new Error('the server closed the connection')))
+        .on('ready', () =>
+          client.subsys('netconf', (error, channel) =>
+            error ? fail(new Error('the server does not offer the SSH subsystem "netconf"')) : resolve(channel),
+          ),
+        )
+        .connect({
+          host,
+          port,
+          username,
+          hostVerifier,
+          algorithms: { serverHostKey },
+          authHandler: [...this.logins],
+          readyTimeout: 0,
+        })
+        .setNoDelay(true);
+    });
+  }
+
+  private reword(error: unknown): unknown {
+    if (levelOf(error) === 'client-authentication') return new Error('the server refused the login');
+    const noSuchKey = String(error).includes('no matching host key format');
+    return noSuchKey ? new Error('the server has no key of the type of the configured host-key') : error;
+  }
+}
+
+function levelOf(error: unknown): string | undefined {
+  return (error as { level?: string }).level;
+}
+
+function loginsOf({ username, password, 'private-key': key, passphrase }: SshParams): AnyAuthMethod[] {
+  const logins: AnyAuthMethod[] = [];
+  if (key !== undefined) logins.push({ type: 'publickey', username, key: parsePrivateKey(key, passphrase) });
+  if (password === undefined) return logins;
+  return [
+    ...logins,
+    { type: 'password', username, password },
+    // Many routers take a password only this way (RFC 4256).
+    {
+      type: 'keyboard-interactive',
+      username,
+      prompt: (_name, _instructions, _language, prompts, answer) => answer(prompts.map(() => password)),
+    },
+  ];
+}
+
+function parsePrivateKey(text: string, passphrase?: string): ssh2.ParsedKey {
+  // XML and YAML files indent the lines of a key.
+  const key = ssh2.utils.parseKey(text.trim().replace(/[ \t\r]*\n[ \t]*/g, '\n'), passphrase);
+  if (key instanceof Error) throw new InputError(`private-key cannot be read: ${key.message}`);
+  if (!key?.isPrivateKey()) throw new InputError('private-key holds a public key');
+  return key;
+}

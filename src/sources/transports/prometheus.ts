@@ -1,0 +1,88 @@
+// Costs from an instant query of Prometheus' HTTP API.
+import { displayUrl, fetchBytes, statusError, type HttpResponse } from '../../client/http.js';
+import { InputError, quote } from '../../support/errors.js';
+import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
+import { parseJson } from '../../support/text.js';
+import { CostTableBuilder } from '../formats/cost-table.js';
+import { Records } from '../formats/records.js';
+import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
+import { below, sourceOverHttp } from './http-source.js';
+import { Reader } from './reader.js';
+
+type PrometheusParams = ParamsOf<'prometheus'>;
+
+interface Series {
+  /** As PromQL writes them: {from="east",to="west"} */
+  name: string;
+  labels: JsonObject;
+  value: Json | undefined;
+}
+
+export function prometheusSource(params: PrometheusParams, context: SourceContext): Source {
+  const reader = new Reader(params);
+  const url = below(params.url, '/api/v1/query');
+  url.searchParams.set('query', params.query);
+  url.searchParams.set('timeout', `${params.timeout}s`);
+  return sourceOverHttp(params, context, async (access, found) => {
+    const series = seriesIn(await fetchBytes(url, { ...access, headers: { accept: 'application/json' } }));
+    // The answer itself differs each time, by its time stamps and its order.
+    const content = series.map(({ name, value }) => `${name} ${JSON.stringify(value)}`).join('\n');
+    const records = new Records(reader.optionsFor(displayUrl(url)));
+    found(await reader.ifChanged(content, () => costsOf(series, params, records)));
+  });
+}
+
+function seriesIn(response: HttpResponse): Series[] {
+  const name = displayUrl(response.url);
+  const isJson = /json/.test(response.headers['content-type'] ?? '');
+  if (response.status !== 200 && !isJson) throw statusError(response);
+  const { status, error, data } = membersOf(parseJson(response.body.toString(), name) as Json);
+  if (response.status !== 200 || status === 'error') throw statusError(response, error?.toString());
+  const { resultType, result } = membersOf(data);
+  if (resultType !== undefined && resultType !== 'vector')
+    throw new InputError(`${name}: the query gives a ${quote(resultType)}, and must give an instant vector`);
+  if (!Array.isArray(result)) throw new InputError(`${name}: this is not an answer of the Prometheus API`);
+  return result.map(readSeries).sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function readSeries(item: Json): Series {
+  const { metric, value } = membersOf(item);
+  const labels = membersOf(metric);
+  const name = `{${Object.entries(labels).map(([label, text]) => `${label}=${JSON.stringify(text)}`)}}`;
+  return { name, labels, value: Array.isArray(value) ? value[1] : undefined };
+}
+
+function membersOf(value: Json | undefined): JsonObject {
+  return isJsonObject(value) ? value : {};
+}
+
+function costsOf(series: Series[], params: PrometheusParams, records: Records): Reading {
+  const { 'src-label': srcLabel, 'dst-label': dstLabel } = params;
+  const table = new CostTableBuilder([params.metric], series.length);
+  const pairs = new Set<string>();
+  for (const { name, labels, value } of series) {
+    records.attempt(`series ${name.slice(0, 200)}`, () => {
+      const [src, dst, cost] = [labelOf(labels, srcLabel), labelOf(labels, dstLabel), numberOf(value)];
+      if (!Number.isFinite(cost)) return;
+      const pair = JSON.stringify([src, dst]);
+      if (pairs.has(pair))
+        throw new InputError(`another series has the same pair; aggregate, as in avg by (${srcLabel}, ${dstLabel})`);
+      pairs.add(pair);
+      table.add(src, dst, [cost]);
+    });
+  }
+  return records.reading('prometheus', table.finish(records.options.name));
+}
+
+function labelOf(labels: JsonObject, name: string): string {
+  const text = labels[name];
+  if (typeof text !== 'string') throw new InputError(`it has no label ${quote(name)}`);
+  return text;
+}
+
+function numberOf(value: Json | undefined): number {
+  if (typeof value !== 'string') throw new InputError('it is not a plain sample');
+  const number = Number(value || NaN);
+  if (Number.isNaN(number) && !/^(NaN|[+-]?Inf)$/.test(value)) throw new InputError(`${quote(value)} is not a number`);
+  return number;
+}
