@@ -19,8 +19,3 @@ export interface OperationCall {
 
 /** An rpc. It gives its output without the wrapper, and refuses by a DataError. */
 export type Operation = (call: OperationCall) => Tree | undefined | Promise<Tree | undefined>;
-
-export interface ManagementLimits {
-  maxBodyBytes: number;
-  maxNesting: number;
-}

@@ -1,0 +1,80 @@
+// The rules of ietf-netconf-acm that apply to one user.
+import { DataError } from '../../yang/error.js';
+import { isWithin, literal, parsePath, type Path } from '../../yang/path.js';
+import type { Schema, SchemaNode } from '../../yang/schema.js';
+import { withLeafDefaults } from '../settings.js';
+
+export const NACM = 'ietf-netconf-acm:nacm';
+
+export type AccessOperation = 'create' | 'read' | 'update' | 'delete' | 'exec';
+type Action = 'permit' | 'deny';
+
+interface RuleConfig {
+  'module-name': string;
+  'rpc-name'?: string;
+  'notification-name'?: string;
+  path?: string;
+  'access-operations': string;
+  action: Action;
+}
+
+export interface NacmConfig extends Record<`${'read' | 'write' | 'exec'}-default`, Action> {
+  'enable-nacm': boolean;
+  groups?: { group?: { name: string; 'user-name'?: string[] }[] };
+  'rule-list'?: { group?: string[]; rule?: Partial<RuleConfig>[] }[];
+}
+
+export interface Rule {
+  permits: boolean;
+  /** The path is that of a data node, or a single step to an rpc or a notification. */
+  matches(operation: AccessOperation, path: Path): boolean;
+}
+
+/** In their order. A user who is in no group has none, not even those for the group "*" (RFC 8341 §3.4.5). */
+export function rulesOf(schema: Schema, nacm: NacmConfig, user: string): Rule[] {
+  const groups = (nacm.groups?.group ?? []).filter(group => group['user-name']?.includes(user)).map(({ name }) => name);
+  if (groups.length === 0) return [];
+  const ruleNode = parsePath(schema, `/${NACM}/rule-list/rule`).at(-1)!.node;
+  return (nacm['rule-list'] ?? [])
+    .filter(list => list.group?.some(name => name === '*' || groups.includes(name)))
+    .flatMap(list => list.rule ?? [])
+    .map(rule => compile(schema, withLeafDefaults(ruleNode, rule), user));
+}
+
+function compile(schema: Schema, rule: RuleConfig, user: string): Rule {
+  const operations = rule['access-operations'].split(' ');
+  const covers = scopeOf(schema, rule, user);
+  return {
+    permits: rule.action === 'permit',
+    matches: (operation, path) =>
+      (operations.includes(operation) || operations[0] === '*') &&
+      fits(rule['module-name'], path.at(-1)!.node.module) &&
+      covers(path),
+  };
+}
+
+function scopeOf(schema: Schema, rule: RuleConfig, user: string): (path: Path) => boolean {
+  const named = (kind: SchemaNode['kind'], name: string) => (path: Path) =>
+    path[0].node.kind === kind && fits(name, path[0].node.name);
+  if (rule['rpc-name'] !== undefined) return named('rpc', rule['rpc-name']);
+  if (rule['notification-name'] !== undefined) return named('notification', rule['notification-name']);
+  if (rule.path === undefined) return () => true;
+  const isData = (path: Path) => path[0].node.parent === schema.root;
+  try {
+    const top = parsePath(schema, withUser(rule.path, user));
+    return path => isData(path) && isWithin(path, top);
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    // A path that cannot be understood must not open anything.
+    return path => isData(path) && rule.action === 'deny';
+  }
+}
+
+/** RFC 8341 §3.5.2 binds the variable USER. Inside quotes it is plain text. */
+function withUser(path: string, user: string): string {
+  return path.replace(/'[^']*'|"[^"]*"|\$USER\b/g, token => (token === '$USER' ? literal(user) : token));
+}
+
+function fits(pattern: string, name: string): boolean {
+  return pattern === '*' || pattern === name;
+}

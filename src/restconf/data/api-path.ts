@@ -1,0 +1,45 @@
+// Data resource identifiers (RFC 8040 §3.5.3).
+import { quote } from '../../support/errors.js';
+import { UnknownNodeError } from '../../yang/nearest.js';
+import { formatPath, keyNodesOf, nodeAt, stepWithKeys, type Path, type Step } from '../../yang/path.js';
+import { childOf, hasEntries, type Schema } from '../../yang/schema.js';
+import { badRequest } from '../http/error.js';
+import { cut, percentDecode } from '../http/query.js';
+
+/** Reads "/a:b/list=k1,k2/leaf" from "base" on. Only the last step may be a whole list. */
+export function parseApiPath(schema: Schema, text: string, base: Path = []): Path {
+  const path = [...base];
+  const relative = text.replace(/^\//, '');
+  for (const segment of relative === '' ? [] : relative.split('/')) {
+    requireOneInstance(path);
+    path.push(parseStep(schema, path, segment));
+  }
+  return path;
+}
+
+function parseStep(schema: Schema, parent: Path, segment: string): Step {
+  const [encodedName, keys] = cut(segment, '=');
+  const name = percentDecode(encodedName);
+  if (name === '') throw badRequest('the path has a step without a name');
+  const node = childOf(nodeAt(schema, parent), name);
+  if (!node) throw new UnknownNodeError(nodeAt(schema, parent), name, formatPath(parent));
+  if (keys === undefined) return { node };
+  const texts = keys.split(',').map(percentDecode);
+  const wanted = keyNodesOf(node).map(key => key.name);
+  if (texts.length === wanted.length) return stepWithKeys(node, texts);
+  const takes = wanted.length === 0 ? 'no keys' : `${wanted.join(',')} after "=", with a comma in a value as %2C`;
+  throw badRequest(`${quote(node.name)} takes ${takes}`, formatPath([...parent, { node }]));
+}
+
+export function isWholeList(path: Path): boolean {
+  const step = path.at(-1);
+  return step !== undefined && hasEntries(step.node) && !step.keys;
+}
+
+export function requireOneInstance(path: Path): void {
+  if (!isWholeList(path)) return;
+  const { node } = path.at(-1)!;
+  const keys = keyNodesOf(node).map(key => key.name.toUpperCase());
+  const hint = keys.length > 0 ? `name one, as in ${node.name}=${keys.join(',')}` : 'they have no keys to name one by';
+  throw badRequest(`${quote(node.name)} has entries: ${hint}`, formatPath(path));
+}

@@ -1,0 +1,71 @@
+// From the content of a request to the value of its target.
+import { quote } from '../../support/errors.js';
+import { isJsonObject, type Json } from '../../support/json.js';
+import type { XmlElement } from '../../support/xml.js';
+import { normalize } from '../../yang/normalize.js';
+import { formatPath, keyNodesOf, nodeAt, type Path, type Step } from '../../yang/path.js';
+import { childOf, qualifiedName, type Schema } from '../../yang/schema.js';
+import type { Tree, Value } from '../../yang/tree.js';
+import { valueFromText } from '../../yang/values.js';
+import { decodeXml } from '../../yang/xml-decode.js';
+import { unwrap, type Content } from '../http/body.js';
+import { badRequest } from '../http/error.js';
+import { DATASTORE } from '../http/representation.js';
+import { instancesOf, isEmpty, type Instance } from '../walk.js';
+
+export function decodeMembers(schema: Schema, parent: Path, content: Content): Tree {
+  return 'xml' in content ? decodeXml(schema, parent, content.xml) : normalize(schema, parent, content.json);
+}
+
+/** The one child of "parent" that the content holds. */
+export function decodeChild(schema: Schema, parent: Path, content: Content): Instance {
+  const instances = Object.entries(decodeMembers(schema, parent, content)).flatMap(([member, value]) =>
+    instancesOf(nodeAt(schema, parent).children.get(member)!, parent, value),
+  );
+  if (instances.length === 1) return instances[0];
+  throw badRequest(`the data must hold exactly one node or list entry, not ${instances.length}`, formatPath(parent));
+}
+
+/** The content as the target itself. The datastore's wrapper may be left out, and so may the keys that the path has. */
+export function decodeTarget(schema: Schema, path: Path, content: Content): Instance {
+  const step = path.at(-1);
+  if (!step) {
+    const value = decodeMembers(schema, [], unwrap(schema, content, DATASTORE) ?? content);
+    return { node: schema.root, path, value };
+  }
+  const names = 'xml' in content ? content.xml.map(({ name }) => name) : Object.keys(Object(content.json) as object);
+  const isTarget = (name: string) => name === step.node.name || childOf(step.node.parent!, name) === step.node;
+  const wrongNode = () => badRequest(`the data must hold just ${quote(qualifiedName(step.node))}`, formatPath(path));
+  if (!names.every(isTarget)) throw wrongNode();
+  const { node, value } = decodeChild(schema, path.slice(0, -1), withKeys(qualified(content, step), step));
+  if (node !== step.node) throw wrongNode();
+  return { node, path, value };
+}
+
+/** The examples of RFC 8072 leave the module out, and the path leaves no doubt about it. */
+function qualified(content: Content, { node }: Step): Content {
+  if ('xml' in content || !isJsonObject(content.json)) return content;
+  const { [node.name]: bare, ...others } = content.json;
+  return bare === undefined || !isEmpty(others) ? content : { json: { [node.member]: bare } };
+}
+
+/** RFC 8040 §4.6.1 patches an entry without repeating its key. */
+function withKeys(content: Content, { node, keys }: Step): Content {
+  if (node.kind !== 'list' || !keys) return content;
+  const given = keyNodesOf(node).map((key, index) => ({ key, text: keys[index]! }));
+  if ('xml' in content) {
+    const complete = (entry: XmlElement): XmlElement => {
+      const missing = given.filter(({ key }) => !entry.children.some(({ name }) => name === key.name));
+      const added = missing.map(({ key, text }) => ({ ...entry, name: key.name, attributes: {}, children: [], text }));
+      return { ...entry, children: [...added, ...entry.children] };
+    };
+    return { xml: content.xml.map(complete) };
+  }
+  const complete = (entry: Json): Value => {
+    if (!isJsonObject(entry)) return entry;
+    const missing = given.filter(({ key }) => !Object.hasOwn(entry, qualifiedName(key)));
+    return { ...Object.fromEntries(missing.map(({ key, text }) => [key.member, valueFromText(key, text)])), ...entry };
+  };
+  const [[name, entries] = []] = Object.entries(Object(content.json) as Tree);
+  return Array.isArray(entries) ? { json: { ...(content.json as Tree), [name!]: entries.map(complete) } } : content;
+}

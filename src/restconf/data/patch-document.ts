@@ -1,0 +1,111 @@
+// The structure "yang-patch" (RFC 8072 §2.2). Its targets and values are left as they came.
+import { quote } from '../../support/errors.js';
+import { isJsonObject } from '../../support/json.js';
+import type { XmlElement } from '../../support/xml.js';
+import { DataError } from '../../yang/error.js';
+import type { Schema } from '../../yang/schema.js';
+import { malformed, unwrap, type Content } from '../http/body.js';
+import { badRequest } from '../http/error.js';
+import { PLACES, type Edit } from './edits.js';
+
+const YANG_PATCH = 'ietf-yang-patch:yang-patch';
+const OPERATIONS = ['create', 'delete', 'insert', 'merge', 'move', 'replace', 'remove'] as const;
+
+export interface PatchEdit {
+  id: string;
+  operation: Edit['operation'];
+  target: string;
+  point?: string;
+  where?: (typeof PLACES)[number];
+  value?: Content;
+}
+
+export interface PatchDocument {
+  id: string;
+  comment?: string;
+  edits: PatchEdit[];
+}
+
+export function readPatchDocument(schema: Schema, content: Content): PatchDocument {
+  const inner = unwrap(schema, content, YANG_PATCH);
+  if (!inner) throw malformed(`the body must hold just ${quote(YANG_PATCH)}`);
+  const members = new Members('the patch', inner, ['patch-id', 'comment', 'edit']);
+  const edits = members.entries('edit').map(readEdit);
+  const ids = new Set<string>();
+  const repeated = edits.find(({ id }) => ids.size === ids.add(id).size);
+  if (repeated) throw badRequest(`the edit-id ${quote(repeated.id)} is given twice`);
+  return { id: members.required('patch-id'), comment: members.text('comment'), edits };
+}
+
+function readEdit(content: Content, index: number): PatchEdit {
+  const known = ['edit-id', 'operation', 'target', 'point', 'where', 'value'];
+  const members = new Members(`edit ${index + 1}`, content, known);
+  return {
+    id: members.required('edit-id'),
+    operation: members.oneOf('operation', OPERATIONS),
+    target: members.required('target'),
+    point: members.text('point'),
+    where: members.text('where') === undefined ? undefined : members.oneOf('where', PLACES),
+    value: members.content('value'),
+  };
+}
+
+/** The members of a JSON object or the children of an element, read in the same way. */
+class Members {
+  constructor(
+    private readonly place: string,
+    private readonly source: Content,
+    known: string[],
+  ) {
+    if ('json' in source && !isJsonObject(source.json)) throw badRequest(`${place} must be an object`);
+    const names = 'xml' in source ? source.xml.map(({ name }) => name) : Object.keys(source.json!);
+    const unknown = names.find(name => !known.includes(name));
+    if (unknown !== undefined)
+      throw new DataError('unknown-element', `${place} has the unknown node ${quote(unknown)}`);
+  }
+
+  text(name: string): string | undefined {
+    if ('xml' in this.source) return this.element(name)?.text;
+    const value = this.member(name);
+    if (value === undefined || typeof value === 'string') return value;
+    throw badRequest(`${quote(name)} of ${this.place} must be a string`);
+  }
+
+  required(name: string): string {
+    const text = this.text(name);
+    if (text === undefined) throw new DataError('missing-element', `${this.place} lacks ${quote(name)}`);
+    return text;
+  }
+
+  oneOf<T extends string>(name: string, choices: readonly T[]): T {
+    const text = this.required(name).trim();
+    if (choices.includes(text as T)) return text as T;
+    throw badRequest(`${quote(name)} of ${this.place} must be one of ${choices.join(', ')}, not ${quote(text)}`);
+  }
+
+  content(name: string): Content | undefined {
+    const [element, json] = [this.element(name), this.member(name)];
+    return element ? { xml: element.children } : json === undefined ? undefined : { json };
+  }
+
+  entries(name: string): Content[] {
+    if ('xml' in this.source) return this.elements(name).map(({ children }) => ({ xml: children }));
+    const entries = this.member(name) ?? [];
+    if (!Array.isArray(entries)) throw badRequest(`${quote(name)} of ${this.place} must be an array`);
+    return entries.map(json => ({ json }));
+  }
+
+  private member(name: string) {
+    return 'json' in this.source && isJsonObject(this.source.json) ? this.source.json[name] : undefined;
+  }
+
+  private element(name: string) {
+    const [element, second] = this.elements(name);
+    if (second) throw new DataError('bad-element', `${quote(name)} of ${this.place} is given twice`);
+    return element as XmlElement | undefined;
+  }
+
+  private elements(name: string): XmlElement[] {
+    return 'xml' in this.source ? this.source.xml.filter(element => element.name === name) : [];
+  }
+}

@@ -1,0 +1,15 @@
+// The limits that the HTTP server itself enforces.
+import type { Server } from 'node:http';
+import type { Limits } from '../settings.js';
+
+/** For a whole request to arrive, however steadily it trickles in. */
+const REQUEST_TIMEOUT_MS = 300_000;
+
+export function applyLimits(server: Server, limits: Limits): void {
+  const idleMs = limits['idle-timeout'] * 1000;
+  server.maxConnections = limits['max-connections'];
+  server.requestTimeout = REQUEST_TIMEOUT_MS;
+  server.headersTimeout = Math.min(idleMs, REQUEST_TIMEOUT_MS);
+  server.keepAliveTimeout = idleMs;
+  server.timeout = idleMs;
+}

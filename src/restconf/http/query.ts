@@ -1,0 +1,65 @@
+// Query parameters (RFC 8040 §4.8).
+import { quote } from '../../support/errors.js';
+import { badRequest } from './error.js';
+
+export function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw badRequest(`${quote(text)} is not percent-encoded UTF-8`);
+  }
+}
+
+/** Cuts at the first separator. */
+export function cut(text: string, separator: string): [string, string | undefined] {
+  const at = text.indexOf(separator);
+  return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
+}
+
+export class Query {
+  private readonly values = new Map<string, string>();
+
+  /** A "+" stays what it is: the URL is no HTML form, and time zones hold one. */
+  constructor(url: string, allowed: readonly string[]) {
+    for (const pair of (cut(url, '?')[1] ?? '').split('&').filter(Boolean)) {
+      const [name, value] = cut(pair, '=').map(part => percentDecode(part ?? ''));
+      if (!allowed.includes(name)) {
+        const choices = allowed.length > 0 ? `takes ${allowed.join(', ')}` : 'takes none';
+        throw badRequest(`unexpected query parameter ${quote(name)}: this request ${choices}`);
+      }
+      if (this.values.has(name)) throw badRequest(`the query parameter ${name} is given twice`);
+      this.values.set(name, value);
+    }
+  }
+
+  text(name: string): string | undefined {
+    return this.values.get(name);
+  }
+
+  oneOf<T extends string>(name: string, choices: readonly T[]): T | undefined {
+    const value = this.text(name);
+    if (value === undefined || choices.includes(value as T)) return value as T | undefined;
+    throw this.malformed(name, choices.map(choice => quote(choice)).join(' or '));
+  }
+
+  /** From 1. */
+  count(name: string, highest: number): number | undefined {
+    const value = this.text(name);
+    if (value === undefined) return undefined;
+    if (/^[1-9]\d*$/.test(value) && Number(value) <= highest) return Number(value);
+    throw this.malformed(name, `a whole number from 1 to ${highest}`);
+  }
+
+  /** A yang:date-and-time, in milliseconds since the epoch. */
+  time(name: string): number | undefined {
+    const value = this.text(name);
+    if (value === undefined) return undefined;
+    const time = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/.test(value) ? Date.parse(value) : NaN;
+    if (Number.isNaN(time)) throw this.malformed(name, 'a time such as 2026-01-31T12:00:00Z');
+    return time;
+  }
+
+  private malformed(name: string, wanted: string) {
+    return badRequest(`the query parameter ${name} must be ${wanted}, not ${quote(this.text(name))}`);
+  }
+}

@@ -1,0 +1,37 @@
+// A password that is given in the clear is hashed before it is stored (RFC 7317 §5).
+import { checkHash, hashPassword, verifyPassword } from '../support/crypt.js';
+import { InputError } from '../support/errors.js';
+import { getAt, replaceAt } from '../yang/edit.js';
+import { DataError } from '../yang/error.js';
+import { formatPath, type Path } from '../yang/path.js';
+import { isCryptHash, type Schema } from '../yang/schema.js';
+import type { Tree } from '../yang/tree.js';
+import { subtreeOf, subtreeTest } from './walk.js';
+
+const CLEARTEXT = '$0$';
+
+const holdsPassword = subtreeTest(node => isCryptHash(node.type));
+
+/** Takes a normalized tree. A password that matches its hash in "previous" keeps that hash, and so is no change. */
+export async function hashPasswords(schema: Schema, tree: Tree, previous: Tree = {}): Promise<Tree> {
+  let result = tree;
+  for (const { node, path, value } of subtreeOf({ node: schema.root, path: [], value: tree }, holdsPassword)) {
+    if (node.kind !== 'leaf' || typeof value !== 'string') continue;
+    refuseUnusable(value, path);
+    if (!value.startsWith(CLEARTEXT)) continue;
+    const [password, old] = [value.slice(CLEARTEXT.length), getAt(previous, path)];
+    const unchanged = typeof old === 'string' && !old.startsWith(CLEARTEXT) && (await verifyPassword(password, old));
+    result = replaceAt(result, path, unchanged ? old : await hashPassword(password));
+  }
+  return result;
+}
+
+function refuseUnusable(value: string, path: Path): void {
+  try {
+    checkHash(value);
+  } catch (error) {
+    throw error instanceof InputError
+      ? new DataError('invalid-value', error.message, { path: formatPath(path) })
+      : error;
+  }
+}

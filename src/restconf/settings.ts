@@ -1,0 +1,33 @@
+// The configuration of the management listener itself.
+import { getAt } from '../yang/edit.js';
+import { parsePath } from '../yang/path.js';
+import type { Schema, SchemaNode } from '../yang/schema.js';
+import type { Tree } from '../yang/tree.js';
+
+export const SYSTEM = 'altod-system:system';
+
+export interface Limits {
+  'max-body-size': number;
+  'max-nesting': number;
+  'max-request-rate': number;
+  'max-connections': number;
+  'max-event-streams': number;
+  'idle-timeout': number;
+}
+
+/** An instance with the defaults of its own leaves, for settings that are needed at once. */
+export function withLeafDefaults<T>(node: SchemaNode, instance: object | undefined): T {
+  const leaves = [...node.children.values()].filter(child => child.kind === 'leaf' && child.defaults);
+  return { ...Object.fromEntries(leaves.map(leaf => [leaf.member, leaf.defaults![0]])), ...instance } as T;
+}
+
+export function limitsOf(schema: Schema, config: Tree): Limits {
+  const path = parsePath(schema, `/${SYSTEM}/limits`);
+  return withLeafDefaults(path.at(-1)!.node, getAt(config, path) as Tree | undefined);
+}
+
+/** Undefined for a user who is not configured. */
+export function passwordHashOf(config: Tree, user: string): string | undefined {
+  const system = config[SYSTEM] as { user?: { name: string; 'hashed-password': string }[] } | undefined;
+  return system?.user?.find(({ name }) => name === user)?.['hashed-password'];
+}
