@@ -40,7 +40,7 @@ export type AltoClientConfig = { 'client-id': string; 'server-discovery'?: AltoC
 
 export type AltoClientServerDiscoveryConfig = { 'rdns-params'?: RdnsParamsConfig };
 
-export type RdnsParamsConfig = { 'dns-server'?: string[] };
+export type RdnsParamsConfig = { 'dns-server'?: string[]; 'altod-discovery:port': number };
 
 export type AltoServerConfig = {
   listen: ListenConfig;
@@ -125,7 +125,15 @@ export type EeCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfi
 
 export type AltoServerServerDiscoveryConfig = { 'rdns-naptr-records'?: RdnsNaptrRecordsConfig };
 
-export type RdnsNaptrRecordsConfig = { 'static-prefix'?: string[]; 'dynamic-prefix-source'?: string[] };
+export type RdnsNaptrRecordsConfig = {
+  'static-prefix'?: string[];
+  'dynamic-prefix-source'?: string[];
+  'altod-discovery:domain'?: string[];
+  'altod-discovery:directory-uri'?: string;
+  'altod-discovery:ttl': number;
+  'altod-discovery:order': number;
+  'altod-discovery:preference': number;
+};
 
 export type LoggingSystemConfig = { 'syslog-params'?: SyslogParamsConfig };
 

@@ -1,0 +1,109 @@
+// Information resource directories (RFC 7285 §9), with those that they delegate to.
+import { InputError, quote } from '../support/errors.js';
+import { isJsonObject, type JsonObject } from '../support/json.js';
+import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './exchange.js';
+import { displayUrl, fetchBytes, type HttpAccess } from './http.js';
+
+const DIRECTORY = 'application/alto-directory+json';
+const MAX_DIRECTORIES = 32;
+
+export interface CostType {
+  name: string;
+  mode: string;
+  metric: string;
+}
+
+export interface Entry extends Target {
+  id: string;
+  uses: string[];
+  capabilities: JsonObject;
+  costTypes: CostType[];
+}
+
+export interface Directory {
+  /** With absolute URIs. An id may repeat among delegations; the nearest comes first. */
+  entries: Entry[];
+  defaultMap: string | undefined;
+  /** Why delegations could not be read. */
+  problems: string[];
+}
+
+/** The login goes to the server of the first directory, and not to others that it points at. */
+export function loginOnlyAt(url: string, access: HttpAccess): HttpAccess {
+  return { loginOrigin: url, ...access };
+}
+
+/** Given a `wanted` id, it follows no more delegations than it needs to find it. */
+export async function readDirectory(url: string, access: HttpAccess, wanted?: string): Promise<Directory> {
+  const directory: Directory = { ...(await readOne(url, access)), problems: [] };
+  const visited = new Set([new URL(url).href]);
+  // The loop also meets the entries that it adds.
+  for (const { uri, mediaType } of directory.entries) {
+    if (mediaType !== DIRECTORY || visited.has(uri)) continue;
+    if (directory.entries.some(({ id }) => id === wanted)) break;
+    try {
+      if (visited.add(uri).size > MAX_DIRECTORIES)
+        throw new InputError(`${displayUrl(uri)}: beyond the limit of ${MAX_DIRECTORIES} directories`);
+      const { entries, defaultMap } = await readOne(uri, access);
+      for (const entry of entries) directory.entries.push(entry);
+      directory.defaultMap ??= defaultMap;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      directory.problems.push(error.message);
+    }
+  }
+  return directory;
+}
+
+async function readOne(uri: string, access: HttpAccess): Promise<Omit<Directory, 'problems'>> {
+  const response = await fetchBytes(uri, requestFor({ uri, mediaType: DIRECTORY }, access));
+  const { meta, resources } = documentOf(response);
+  if (!isJsonObject(resources))
+    throw new InputError(`${displayUrl(uri)}: it is no ALTO directory: "resources" is missing`);
+  const costType = (name: string): CostType[] => {
+    const [mode, metric] = ['cost-mode', 'cost-metric'].map(member => stringAt(meta, 'cost-types', name, member));
+    return mode && metric ? [{ name, mode, metric }] : [];
+  };
+  const entries = Object.entries(resources).flatMap(([id, entry]): Entry[] => {
+    const link = stringAt(entry, 'uri');
+    if (link === undefined || !URL.canParse(link, response.url.href)) return [];
+    const capabilities = objectAt(entry, 'capabilities');
+    return [
+      {
+        id,
+        uri: new URL(link, response.url).href,
+        mediaType: fullMediaType(stringAt(entry, 'media-type')),
+        accepts: mediaTypeOf(stringAt(entry, 'accepts')) || undefined,
+        uses: stringsAt(entry, 'uses'),
+        capabilities,
+        costTypes: stringsAt(capabilities, 'cost-type-names').flatMap(costType),
+      },
+    ];
+  });
+  return { entries, defaultMap: stringAt(meta, 'default-alto-network-map') };
+}
+
+export function entryNamed({ entries, problems }: Directory, id: string): Entry {
+  const entry = entries.find(entry => entry.id === id);
+  if (entry) return entry;
+  const known =
+    entries
+      .slice(0, 20)
+      .map(entry => quote(entry.id))
+      .join(', ') + (entries.length > 20 ? ' and more' : '');
+  throw new InputError(
+    [`the directory has no resource ${quote(id)}; it has ${known || 'none'}`, ...problems].join('; '),
+  );
+}
+
+/** Refuses an input that the resource does not take, or the lack of one that it needs. */
+export function checkInput({ id, accepts }: Entry, input: unknown): void {
+  if (accepts && input === undefined)
+    throw new InputError(`${quote(id)} is no full map: it needs an input of type ${accepts}`);
+  if (!accepts && input !== undefined) throw new InputError(`${quote(id)} takes no input`);
+}
+
+/** The parameter of a multipart type says what is inside (RFC 9275 §7.2.1); those of other types say nothing. */
+function fullMediaType(text = ''): string {
+  return text.startsWith('multipart/') ? text : mediaTypeOf(text);
+}

@@ -1,0 +1,82 @@
+// Keeps a copy of another server's resource, by the best means that the server offers.
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, quote } from '../support/errors.js';
+import type { Json, JsonObject } from '../support/json.js';
+import { checkInput, entryNamed, loginOnlyAt, readDirectory, type Entry } from './directory.js';
+import { documentOf, requestFor } from './exchange.js';
+import { fetchBytes, type HttpAccess } from './http.js';
+import type { Subscription, Versions } from './subscription.js';
+import { followTips } from './tips.js';
+import { followStream } from './update-stream.js';
+
+export interface FollowOptions {
+  directory: string;
+  resourceId: string;
+  /** For a resource that takes POST. */
+  input?: Json;
+  /** Its signal ends the following, with an error. */
+  http: HttpAccess;
+  /** Between two requests where the server pushes nothing. With 0 the resource is fetched once. */
+  pollSeconds: number;
+}
+
+/** By the media type of the service, the better first. */
+const FOLLOWERS: [string, (subscription: Subscription) => Versions][] = [
+  ['text/event-stream', followStream],
+  ['application/alto-tips+json', followTips],
+];
+
+/** Throws an InputError at the first failure; trying again is up to the caller. Documents must not be changed. */
+export async function* followResource({
+  directory: url,
+  resourceId,
+  input,
+  http,
+  pollSeconds,
+}: FollowOptions): Versions {
+  const access = loginOnlyAt(url, http);
+  const poller = new Poller(access, input);
+  // Each poll starts from the directory, so that a moved resource or a new update service is noticed.
+  for (;;) {
+    const directory = await readDirectory(url, access, resourceId);
+    const resource = entryNamed(directory, resourceId);
+    if (!resource.mediaType.endsWith('+json') || resource.mediaType.startsWith('multipart/')) {
+      throw new InputError(`${quote(resourceId)} is of type ${resource.mediaType}, and only JSON can be followed`);
+    }
+    checkInput(resource, input);
+    for (const [mediaType, follow] of pollSeconds > 0 ? FOLLOWERS : []) {
+      const services = directory.entries.filter(
+        entry => entry.mediaType === mediaType && entry.uses.includes(resourceId),
+      );
+      for (const service of services) yield* follow({ service, resource, input, access });
+    }
+    yield await poller.poll(resource);
+    if (pollSeconds === 0) return;
+    await sleep(pollSeconds * 1000, undefined, { signal: access.signal });
+  }
+}
+
+class Poller {
+  private etag: string | undefined;
+  private digest: string | undefined;
+
+  constructor(
+    private readonly access: HttpAccess,
+    private readonly input: Json | undefined,
+  ) {}
+
+  async poll(resource: Entry): Promise<JsonObject | undefined> {
+    const request = requestFor(resource, this.access, this.input);
+    const response = await fetchBytes(resource.uri, {
+      ...request,
+      headers: { ...request.headers, 'if-none-match': this.etag },
+    });
+    if (response.status === 304 && this.etag) return undefined;
+    const digest = createHash('sha256').update(response.body).digest('base64');
+    const document = response.status === 200 && digest === this.digest ? undefined : documentOf(response);
+    // A conditional POST would be a precondition, and not a question (RFC 9110 §13.1.2).
+    [this.etag, this.digest] = [resource.accepts ? undefined : response.headers.etag, digest];
+    return document;
+  }
+}

@@ -1,0 +1,123 @@
+// The U-NAPTR records that lead clients to this server, as the state data of altod-discovery.
+import { FAMILIES, formatPrefix, requirePrefix, type Prefix } from '../model/address.js';
+import type { Dataset } from '../model/dataset.js';
+import { buildPrefixIndex, lookUp, prefixAt } from '../model/prefix-index.js';
+import { PrefixList } from '../model/prefix-list.js';
+import { quote } from '../support/errors.js';
+import { absoluteName, isPublishable, ownerNames } from './names.js';
+import { prefixesOf } from './prefixes.js';
+
+/** The container rdns-naptr-records, with its defaults. */
+export interface RecordSettings {
+  'static-prefix'?: string[];
+  'dynamic-prefix-source'?: string[];
+  'altod-discovery:domain'?: string[];
+  'altod-discovery:directory-uri'?: string;
+  'altod-discovery:ttl': number;
+  'altod-discovery:order': number;
+  'altod-discovery:preference': number;
+}
+
+/** The container "records". All records differ only in their owner. */
+export type RecordSet = {
+  ttl: number;
+  order: number;
+  preference: number;
+  flags: string;
+  service?: string;
+  regexp?: string;
+  owner?: string[];
+  omission?: string[];
+};
+
+const MAX_OWNERS = 500_000;
+
+/** Of a character-string (RFC 1035 §3.3). */
+const MAX_REGEXP_BYTES = 255;
+
+/**
+ * The state to merge into rdns-naptr-records. `datasetOf` gives nothing for a source without data so far, and
+ * `directoryUrl` is absent while the server has no listener.
+ */
+export function discoveryState(
+  settings: RecordSettings,
+  datasetOf: (sourceId: string) => Dataset | undefined,
+  directoryUrl: string | undefined,
+): { 'altod-discovery:records': RecordSet } {
+  const omissions: string[] = [];
+  const rule = ruleFor(settings['altod-discovery:directory-uri'] ?? directoryUrl, omissions);
+  const domains = (settings['altod-discovery:domain'] ?? []).map(absoluteName);
+  const owners = rule
+    ? [...new Set([...domains, ...ownersOf(allPrefixes(settings, datasetOf, omissions), omissions)])]
+    : [];
+  return {
+    'altod-discovery:records': {
+      ttl: settings['altod-discovery:ttl'],
+      order: settings['altod-discovery:order'],
+      preference: settings['altod-discovery:preference'],
+      flags: 'u',
+      ...rule,
+      ...(owners.length > 0 && { owner: owners }),
+      ...(omissions.length > 0 && { omission: omissions }),
+    },
+  };
+}
+
+/** RFC 4848 §4.6, with the service tags of RFC 7286 §3.2. */
+function ruleFor(link: string | undefined, omissions: string[]): { service: string; regexp: string } | undefined {
+  if (link === undefined || !URL.canParse(link)) {
+    omissions.push('all records: the URL of the directory is not known; set base-uri or directory-uri');
+    return undefined;
+  }
+  const { origin, protocol, pathname, search } = new URL(link);
+  // "!" would end the rule, and a backslash begin an escape.
+  const regexp = `!.*!${origin}${(pathname + search).replaceAll('!', '%21').replaceAll('\\', '%5C')}!`;
+  if (regexp.length <= MAX_REGEXP_BYTES) return { service: `ALTO:${protocol.slice(0, -1)}`, regexp };
+  omissions.push(`all records: the URL of the directory does not fit in the ${MAX_REGEXP_BYTES} bytes of a rule`);
+  return undefined;
+}
+
+function* allPrefixes(
+  settings: RecordSettings,
+  datasetOf: (id: string) => Dataset | undefined,
+  omissions: string[],
+): Generator<Prefix> {
+  yield* (settings['static-prefix'] ?? []).map(requirePrefix);
+  for (const id of settings['dynamic-prefix-source'] ?? []) {
+    const dataset = datasetOf(id);
+    if (!dataset || dataset.kind === 'cost-table') {
+      omissions.push(`the source ${quote(id)}: ${dataset ? 'a cost table has no prefixes' : 'it has no data yet'}`);
+      continue;
+    }
+    // A default route, or the /0 that completes a network map, is no claim to the whole Internet.
+    for (const prefix of prefixesOf(dataset)) if (prefix.length > 0) yield prefix;
+  }
+}
+
+/** A prefix inside another needs no record, since a lookup goes on to shorter names. */
+function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
+  const [publishable, others] = [new PrefixList(), new PrefixList()];
+  for (const prefix of prefixes) (isPublishable(prefix) ? publishable : others).push(prefix);
+  const index = buildPrefixIndex(publishable, { valueOf: () => 0, choose: earlier => earlier });
+  const uncovered = Array.from({ length: others.size }, (_, at) => others.at(at)).filter(
+    prefix => lookUp(index, prefix) < 0,
+  );
+  if (uncovered.length > 0) {
+    const examples =
+      uncovered.slice(0, 5).map(formatPrefix).join(', ') +
+      (uncovered.length > 5 ? ` and ${uncovered.length - 5} more` : '');
+    omissions.push(`${examples}: a prefix of this length would need more than 256 records`);
+  }
+  const owners: string[] = [];
+  for (const family of FAMILIES) {
+    for (const [entry, parent] of index[family].parents.entries()) {
+      if (parent < 0) owners.push(...ownerNames(prefixAt(index[family], entry)));
+      if (owners.length <= MAX_OWNERS) continue;
+      omissions.push(
+        `the prefixes from ${formatPrefix(prefixAt(index[family], entry))} on: the limit is ${MAX_OWNERS} records`,
+      );
+      return owners.slice(0, MAX_OWNERS);
+    }
+  }
+  return owners;
+}
