@@ -13,15 +13,15 @@ const SYSTEM_NAMES =
       )
     : ['libyang.so.3', 'libyang.so.2'];
 
-/** By the ID or ID_LIKE of os-release(5). */
+/** By the ID or ID_LIKE of os-release(5). A development package brings the library, whatever that is called. */
 const INSTALL_COMMANDS: Record<string, string> = {
-  debian: 'sudo apt-get install libyang-dev || sudo apt-get install libyang2',
+  'debian 12': 'sudo apt-get install libyang2',
+  debian: 'sudo apt-get install libyang-dev',
   fedora: 'sudo dnf install libyang',
   suse: 'sudo zypper install libyang-devel',
   alpine: 'apk add libyang',
   arch: 'sudo pacman -S libyang',
   darwin: 'brew install libyang',
-  freebsd: 'pkg install libyang2',
 };
 
 export interface Search {
@@ -49,7 +49,7 @@ export async function findLibyang(open: Open, search: Search, env = process.env,
   const copy = await libraryIn(folder);
   if (copy && !(await open(copy))) return copy;
 
-  const advice = adviceFor(families);
+  const advice = adviceFor([`${families[0]} ${version}`, ...families]);
   if (!families.includes('debian') || !search.mayDownload)
     throw new InputError(`libyang 2.1 or 3 was not found. ${advice}`);
   search.log.warn({ folder }, 'libyang is not installed; fetching a private copy with apt-get, which needs no root');

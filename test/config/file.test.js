@@ -1,0 +1,162 @@
+import assert from 'node:assert/strict';
+import { explain, parseConfig, readConfigFile } from '../../dist/config/file.js';
+import { scratchDir, testScope } from '../support/cleanup.js';
+import { seeded } from '../support/random.js';
+import { LAB, engine, lab, schema, solid } from '../yang/lab.js';
+
+const FILES = {
+  'c.json': `{
+  "example-lab:lab": {
+    "title": "Zürich",
+    "prefix": [
+      "2001:DB8::/32"],
+    "sample": [
+      { "name": "a", "kind": "solid", "shelf": 1 },
+      { "name": "b",
+        "kind": "solid", "shelf": 1 }
+    ]
+  }
+}`,
+  'c.xml': `<?xml version="1.0" encoding="UTF-8"?>
+<lab xmlns="urn:example:lab">
+  <title>Zürich</title>
+  <!-- prefixes -->
+  <prefix>2001:DB8::/32</prefix>
+
+  <sample><name>a</name><kind>solid</kind><shelf>1</shelf></sample>
+  <sample><name>b</name>
+    <kind>solid</kind><shelf>1</shelf></sample>
+</lab>`,
+  'c.yaml': `# a lab
+example-lab:lab:
+  title: Zürich
+  prefix:
+    - 2001:DB8::/32
+  sample:
+    - { name: a, kind: solid, shelf: 1 }
+    - name: b
+      kind: solid
+      shelf: 1
+`,
+};
+const MEANT = lab({ title: 'Zürich', prefix: ['2001:db8::/32'], sample: [solid('a'), solid('b')] });
+
+const parse = (name, text) => parseConfig(Buffer.from(text), name, schema);
+
+async function complaint(name, text) {
+  let file;
+  try {
+    file = parse(name, text);
+    await engine.validate(file.tree);
+  } catch (error) {
+    return (file ? explain(file, error) : error.message).replace(`/${LAB}`, '');
+  }
+  assert.fail('it was accepted');
+}
+
+describe('configuration files', () => {
+  const scope = testScope();
+
+  for (const [name, text] of Object.entries(FILES)) {
+    it(`${name} reads the same however it is saved or named`, () => {
+      const utf16 = Buffer.from(`\uFEFF${text}`, 'utf16le');
+      const saved = [`\uFEFF${text}`, text.replaceAll('\n', '\r\n'), text.replaceAll('\n', '\r'), utf16];
+      for (const bytes of [text, ...saved, Buffer.from(utf16).swap16(), Buffer.from(text, 'latin1')]) {
+        const file = parse(name, bytes);
+        assert.deepEqual(file.tree, MEANT);
+        assert.equal(file.lineOf(`/${LAB}/sample[name='b']/kind`), 9);
+      }
+      assert.deepEqual(parse('standard input', text).tree, MEANT);
+    });
+
+    it(`${name} is refused with the line of the fault`, async () => {
+      const broken = (from, to) => complaint(name, text.replaceAll(from, to));
+      assert.equal(await broken('title', 'titel'), `${name}:3: : unknown node "titel"; did you mean "title"?`);
+      assert.match(await broken('/32', '/320'), /^c\.\w+:5: \/prefix\[.*: "2001:[^ ]*320" is not valid/);
+      assert.match(
+        await broken(/\bb\b/g, 'a'),
+        /^c\.\w+:8: \/sample\[name='a']: this entry of "sample" is given twice/,
+      );
+      assert.match(await broken('solid', 'liquid'), /^c\.\w+:7: \/sample\[name='a']\/tank\/valve: "valve" needs/);
+    });
+
+    it(`${name} gives a tree or a refusal when it is damaged`, () => {
+      const random = seeded(7);
+      for (let round = 0; round < 400; round++) {
+        try {
+          parse(name, random.mutate(text));
+        } catch (error) {
+          assert.deepEqual([error.name, error.message.startsWith(`${name}:`)], ['InputError', true], error.stack);
+        }
+      }
+    });
+  }
+
+  it('takes numbers and strings as meant, to the last digit', () => {
+    const json = '{"lab": {"title": 1.10, "count": "2", "big": 18446744073709551615, "ratio": 1e-7, "limit": 7.0}}';
+    const meant = { title: '1.10', count: 2, big: '18446744073709551615', ratio: '0.0000001', limit: 7 };
+    assert.deepEqual(parse('c.json', json).tree, lab(meant));
+    const yaml = 'lab: { step: [007, 0x1F, no, True, 1e3], on: yes, flag: , big: 0x10, colour: red }';
+    const step = ['007', '0x1F', 'no', 'True', '1e3'];
+    assert.deepEqual(
+      parse('c.yml', yaml).tree,
+      lab({ step, on: true, flag: [null], big: '16', colour: 'example-lab:red' }),
+    );
+  });
+
+  it('reads XML elements side by side or wrapped, and JSON as RESTCONF wraps it', () => {
+    const two = '<lab><count>2</count></lab>\n<nacm xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm"/>';
+    const meant = { ...lab({ count: 2 }), 'ietf-netconf-acm:nacm': {} };
+    for (const xml of [
+      two,
+      `<?xml version="1.0"?>${two}`,
+      `<config>${two}</config>`,
+      `<rpc-reply><data>${two}</data></rpc-reply>`,
+    ]) {
+      assert.deepEqual(parse('c.xml', xml).tree, meant);
+    }
+    assert.deepEqual(parse('c.json', JSON.stringify({ 'ietf-restconf:data': meant })).tree, meant);
+  });
+
+  it('follows the anchors and merges of YAML', () => {
+    const yaml = 'lab:\n  sample:\n    - &first { name: a, kind: solid, shelf: 1 }\n    - { <<: *first, name: b }';
+    assert.deepEqual(parse('c.yaml', yaml).tree, lab({ sample: [solid('a'), solid('b')] }));
+  });
+
+  const valves = `{ valve: [${Array.from({ length: 2000 }, (_, index) => index)}] }`;
+  const bomb = `lab:\n  sample: [&a { name: a, tank: ${valves} }${', *a'.repeat(2000)}]`;
+  for (const [name, text, expected] of [
+    ['c.json', '{\n"lab": {},\n}', /^c\.json:3: not valid JSON/],
+    ['c.json', '{"lab": {"on": true,\n"on": false}}', /^c\.json:2: .*"on" is given twice/],
+    ['c.json', '[]', /^c\.json: the configuration must be an object$/],
+    ['c.json', ' \n', /^c\.json: the file is empty/],
+    ['c.yaml', '# nothing\n', /^c\.yaml: the file is empty/],
+    ['c.yaml', 'lab:\n  sample:\n    - name: a\n    - kind: solid', /^c\.yaml:4: .*lacks its key "name"/],
+    ['c.yaml', 'lab:\n\ttitle: x', /^c\.yaml:2: not valid YAML: tabs/],
+    ['c.yaml', 'lab: {}\n---\nlab: {}', /more than one document/],
+    [
+      'c.yaml',
+      'lab:\n  pin: !hunter2',
+      /^c\.yaml:2: not valid YAML: a tag is not known; quote a value that starts with !$/,
+    ],
+    [
+      'c.yaml',
+      'lab:\n  pin: *hunter2',
+      /^c\.yaml:2: an alias has no anchor before it; quote a value that starts with \*$/,
+    ],
+    ['c.yaml', 'lab: &a { <<: *a }', /merges nest deeper/],
+    ['c.yaml', bomb, /aliases expand to more than/],
+    ['c.yaml', `lab: ${'['.repeat(100_000)}`, /^c\.yaml:1: /],
+    ['c.xml', '<lab/>\n<nacm>\n</lab>', /^c\.xml:\d: not well-formed XML/],
+    ['c.xml', '<!DOCTYPE lab [<!ENTITY e "x">]>\n<lab><title>&e;</title></lab>', /^c\.xml:2: .*entity/],
+  ]) {
+    it(`refuses ${JSON.stringify(text.slice(0, 40))}`, async () => assert.match(await complaint(name, text), expected));
+  }
+
+  it('reads a file, or says why not', async () => {
+    const folder = scratchDir(scope, FILES);
+    assert.deepEqual((await readConfigFile(`${folder}/c.yaml`, schema)).tree, MEANT);
+    await assert.rejects(readConfigFile(`${folder}/absent`, schema), /absent: there is no such file$/);
+    await assert.rejects(readConfigFile(folder, schema), /: it is a folder$/);
+  });
+});
