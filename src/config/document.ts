@@ -81,7 +81,7 @@ function asMeant(leaf: SchemaNode, { value, text }: Syntax & { kind: 'scalar' })
     const word = value.toLowerCase();
     return bases.includes('boolean') && Object.hasOwn(BOOLEAN_WORDS, word) ? BOOLEAN_WORDS[word] : value;
   }
-  if (bases.includes('binary') || bases.includes('enumeration')) return text;
+  if (bases.every(base => base === 'binary' || base === 'enumeration')) return text;
   if (typeof value === 'boolean') return value;
   if (/^[+-]?\d+(\.\d+)?$/.test(text)) return text.replace(/\.0+$/, '');
   return value.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 });

@@ -90,7 +90,7 @@ class Normalizer {
     }
     const unique = node.config && (node.kind === 'leaf-list' || node.keys.length > 0);
     const ids = new Set<string>();
-    return (value === null ? [] : [value].flat()).map(item => {
+    return (Array.isArray(value) ? value : value === null ? [] : [value]).map(item => {
       const entry = node.type ? this.scalar(node, parent, item) : this.entry(node, parent, item);
       if (ids.size < ids.add(entryId(node, entry)).size || !unique) return entry;
       const path = [...parent, node.secret ? { node } : stepToEntry(node, entry)];

@@ -8,6 +8,9 @@ import { argumentOf, parseStatements } from './statements.js';
 /** libyang implements these for its own use. The daemon has no data for them. */
 const INTERNAL = ['yang', 'ietf-yang-schema-mount'];
 
+/** libyang prints this statement without its closing quote. */
+const UNIQUE = /^ *unique ".*;$/gm;
+
 export type LibraryName = { name: string; revision?: string };
 
 /** An entry of a module set, as in RFC 8525. */
@@ -39,7 +42,7 @@ export function takeCatalogue(context: Context, available: ModuleFile[]): Catalo
     };
 
   const compiled = implemented.map(({ name, revision }) => ({
-    statement: parseStatements(context.printModule(name, revision, 'compiled'))[0],
+    statement: parseStatements(context.printModule(name, revision, 'compiled').replace(UNIQUE, ''))[0],
     nodePaths: context.nodePaths(name, revision),
   }));
   const describe = (module: LibraryModule): ModuleDescription => {

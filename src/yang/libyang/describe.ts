@@ -75,7 +75,7 @@ class Describer {
       mandatory: said('mandatory') === 'true' || undefined,
       userOrdered: said('ordered-by') === 'user' || undefined,
       minElements: Number(said('min-elements')) || undefined,
-      keys: said('key')?.match(/[\w.-]+/g) ?? undefined,
+      keys: unlessEmpty(keysOf(said('key') ?? '', children)),
       type,
       units: said('units'),
       defaults: unlessEmpty(argumentsOf(statement, 'default').map(text => valueFromText({ type, module }, text))),
@@ -141,6 +141,13 @@ function enter(statement: Statement, parent: Statement, outer: Scope): Scope {
     when: [...outer.when, ...argumentsOf(statement, 'when').map(when => when.replace(/\s+/g, ' '))],
     nacm: NACM_MARKS.find(marked),
   };
+}
+
+/** libyang prints the keys with nothing dependable between them, but their leaves come first and in order. */
+function keysOf(printed: string, children: NodeDescription[]): string[] {
+  const keys: string[] = [];
+  while (keys.join('').length < printed.replace(/[, ]/g, '').length) keys.push(children[keys.length].name);
+  return keys;
 }
 
 function unlessEmpty<T>(items: T[]): T[] | undefined {
