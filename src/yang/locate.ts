@@ -22,7 +22,8 @@ export function followDataPath(start: Instance, text: string): Instance {
     const predicates = libyangPredicates(entry);
     if (rest.startsWith(predicates)) return followDataPath(entry, rest.slice(predicates.length));
   }
-  return followDataPath({ node, path: [...start.path, { node }], value }, rest);
+  // The path to a bad key has only the keys before that one.
+  return followDataPath({ node, path: [...start.path, { node }], value }, rest.replace(/^\[.*]/s, ''));
 }
 
 function libyangPredicates({ node, path }: Instance): string {
