@@ -1,4 +1,20 @@
 import type { Command } from 'commander';
+import { applyCommand, deleteCommand, diffCommand, editCommand, passwdCommand, setCommand } from './editing.js';
+import { getCommand, schemaCommand, statusCommand } from './reading.js';
+import { confirmCommand, historyCommand, rollbackCommand } from './revisions.js';
 
 /** In the order of the help. A command imports what is heavy only when it runs. */
-export const COMMANDS: ((program: Command) => void)[] = [];
+export const COMMANDS: ((program: Command) => void)[] = [
+  statusCommand,
+  getCommand,
+  setCommand,
+  deleteCommand,
+  editCommand,
+  diffCommand,
+  applyCommand,
+  confirmCommand,
+  historyCommand,
+  rollbackCommand,
+  schemaCommand,
+  passwdCommand,
+];

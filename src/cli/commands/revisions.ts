@@ -1,0 +1,45 @@
+// The commands that work with a daemon's revisions.
+import type { Command } from 'commander';
+import {
+  committingCommand,
+  remoteCommand,
+  revisionNumber,
+  type CommitFlags,
+  type OutputFlags,
+} from '../remote/options.js';
+import { runRemote } from '../remote/run.js';
+import { examples } from '../table.js';
+
+const load = () => import('../operator/history.js');
+
+export function confirmCommand(program: Command): void {
+  remoteCommand(program, 'confirm')
+    .description('Keep a change that was made with --confirm-timeout.')
+    .addHelpText('after', examples('altod apply site.yaml --confirm-timeout 120', 'altod confirm'))
+    .action((flags: OutputFlags, command: Command) =>
+      runRemote(command, load(), ({ confirm }, daemon) => confirm(daemon, flags)),
+    );
+}
+
+export function historyCommand(program: Command): void {
+  remoteCommand(program, 'history')
+    .description('List the revisions, show what one changed, or compare two.')
+    .argument('[revision]', 'show what this one changed', revisionNumber)
+    .argument('[other]', 'show the changes from the first to this one', revisionNumber)
+    .addHelpText('after', examples('altod history', 'altod history 7', 'altod history 3 7'))
+    .action((first: number | undefined, second: number | undefined, flags: OutputFlags, command: Command) =>
+      runRemote(command, load(), ({ listHistory, showChanges }, daemon) =>
+        first === undefined ? listHistory(daemon, flags) : showChanges(daemon, first, second, flags),
+      ),
+    );
+}
+
+export function rollbackCommand(program: Command): void {
+  committingCommand(program, 'rollback')
+    .description('Commit the configuration of an earlier revision again.')
+    .argument('[revision]', 'by default the one before the current one', revisionNumber)
+    .addHelpText('after', examples('altod rollback', 'altod rollback 7 --dry-run'))
+    .action((revision: number | undefined, flags: CommitFlags, command: Command) =>
+      runRemote(command, load(), ({ rollback }, daemon) => rollback(daemon, revision, flags)),
+    );
+}

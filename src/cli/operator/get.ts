@@ -1,0 +1,41 @@
+import { InputError } from '../../support/errors.js';
+import { getAt } from '../../yang/edit.js';
+import { nodeAt, type Path } from '../../yang/path.js';
+import type { Tree, Value } from '../../yang/tree.js';
+import { textOf } from '../../yang/values.js';
+import type { Daemon } from '../remote/daemon.js';
+import type { OutputFlags } from '../remote/options.js';
+import { formatShortPath, parseShortPath } from '../remote/short-path.js';
+import { print, printJson } from '../remote/terminal.js';
+import { formatYaml } from '../remote/yaml.js';
+
+export interface GetFlags extends OutputFlags {
+  configOnly?: boolean;
+  stateOnly?: boolean;
+  defaults?: boolean;
+  depth?: number;
+  revision?: number;
+}
+
+export async function get(daemon: Daemon, text: string, flags: GetFlags): Promise<void> {
+  const { revision } = flags;
+  const config =
+    revision === undefined
+      ? (await daemon.snapshot()).config
+      : ((await daemon.output<{ config: Tree }>('get-revision', { revision })).config ?? {});
+  const path = parseShortPath(daemon.schema, text, config);
+  const value = revision === undefined ? await readLive(daemon, path, flags) : getAt(config, path);
+  if (value === undefined) throw new InputError(`revision ${revision} has no ${formatShortPath(path)}`);
+  if (flags.json) printJson(value);
+  else print(nodeAt(daemon.schema, path).type ? [value].flat().map(textOf).join('\n') : formatYaml(value));
+}
+
+async function readLive(
+  daemon: Daemon,
+  path: Path,
+  { configOnly, stateOnly, defaults, depth }: GetFlags,
+): Promise<Value> {
+  const content = configOnly ? 'config' : stateOnly ? 'nonconfig' : undefined;
+  const value = await daemon.read(path, { content, depth, 'with-defaults': defaults && 'report-all' });
+  return path.at(-1)?.keys ? (value as Value[])[0] : value;
+}

@@ -1,0 +1,123 @@
+import { InputError } from '../../support/errors.js';
+import { localName } from '../../yang/nearest.js';
+import { parsePath } from '../../yang/path.js';
+import { Refusal, type Daemon } from '../remote/daemon.js';
+import { FOUND, type OutputFlags } from '../remote/options.js';
+import { describePending, readRevisions } from '../remote/revisions.js';
+import { ALTO_SERVER } from '../remote/short-path.js';
+import { localTime, print, printJson } from '../remote/terminal.js';
+import { formatTable, printable } from '../table.js';
+
+const FIELDS = [
+  'altod-stats:server-status',
+  'ietf-alto-stats:server-level-stats',
+  'ietf-alto-stats:server-level-monitor-config',
+  'resource(resource-id;resource-type;ietf-alto-stats:resource-level-stats;altod-stats:resource-status)',
+  'data-source(source-id;source-type;altod-stats:source-status)',
+].join(';');
+
+/** NACM may hide any leaf. Counters are strings. */
+type Leaves = Partial<Record<string, string>>;
+
+interface ServerState {
+  'altod-stats:server-status'?: Leaves & { 'directory-url'?: string[] };
+  'ietf-alto-stats:server-level-stats'?: Leaves;
+  'ietf-alto-stats:server-level-monitor-config'?: Leaves;
+  resource?: {
+    'resource-id': string;
+    'resource-type'?: string;
+    'ietf-alto-stats:resource-level-stats'?: Leaves;
+    'altod-stats:resource-status'?: Leaves & { ready?: boolean };
+  }[];
+  'data-source'?: { 'source-id': string; 'source-type'?: string; 'altod-stats:source-status'?: Leaves }[];
+}
+
+type Status = ReturnType<typeof summarize>;
+
+export async function status(daemon: Daemon, { json }: OutputFlags): Promise<void> {
+  const query = { fields: FIELDS, 'with-defaults': 'report-all' };
+  const summary = summarize((await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query)) as ServerState);
+  const revisions = await readRevisions(daemon).catch(error => {
+    if (!(error instanceof Refusal)) throw error;
+  });
+  const pending = revisions?.['pending-confirmation'];
+  const problems = problemsOf(summary);
+  if (problems.length > 0) process.exitCode = FOUND;
+  if (json) return printJson({ healthy: problems.length === 0, ...summary, 'pending-confirmation': pending });
+  const notes = [...problems, ...(pending ? [describePending(pending)] : [])].map(line => `${printable(line)}\n`);
+  print([headOf(summary), ...tablesOf(summary), notes.join('')].filter(Boolean).join('\n'));
+}
+
+const numberOf = (text?: string) => (text === undefined ? undefined : Number(text));
+
+function summarize(state: ServerState) {
+  const { 'altod-stats:server-status': server, 'ietf-alto-stats:server-level-stats': totals = {} } = state;
+  if (!server) throw new InputError("the access rules do not let this user read the server's status");
+  const window = Number(state['ietf-alto-stats:server-level-monitor-config']?.['time-window-size'] ?? Infinity);
+  const requestsOf = (stats: Leaves, stem: string) => {
+    const age = (Number(stats['last-report-time']) - Number(stats['discontinuity-time'])) / 100;
+    // A negative age is a timestamp that has wrapped.
+    const rate = Number(stats[`${stem}-last-req`]) / Math.max(1, age >= 0 ? Math.min(window, age) : window);
+    const [requests, failures] = [stats[`${stem}-req`], stats[`${stem}-fail`]].map(numberOf);
+    return { requests, failures, 'requests-per-second': Number.isNaN(rate) ? undefined : Math.round(rate * 100) / 100 };
+  };
+  return {
+    version: server.version,
+    'start-time': server['start-time'],
+    revision: numberOf(server.revision),
+    'directory-urls': server['directory-url'] ?? [],
+    'store-error': server['store-error'],
+    ...requestsOf(totals, 'num-total'),
+    resources: (state.resource ?? []).map(entry => {
+      const { 'altod-stats:resource-status': { ready, error, tag } = {} } = entry;
+      const stats = entry['ietf-alto-stats:resource-level-stats'] ?? {};
+      const [updates, bytes] = [stats['num-res-upd'], stats['res-enc-size']].map(numberOf);
+      const type = localName(entry['resource-type'] ?? '');
+      return { id: entry['resource-id'], type, ready, error, tag, updates, bytes, ...requestsOf(stats, 'num-res') };
+    }),
+    sources: (state['data-source'] ?? []).map(entry => {
+      const leaves = entry['altod-stats:source-status'] ?? {};
+      const { health, format, 'last-success': success, 'last-error': error } = leaves;
+      const [records, skipped] = [leaves.records, leaves['skipped-records']].map(numberOf);
+      const [id, type] = [entry['source-id'], localName(entry['source-type'] ?? '')];
+      return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error };
+    }),
+  };
+}
+
+function problemsOf({ 'store-error': storeError, resources, sources }: Status): string[] {
+  const unhealthy = sources.filter(({ health = 'healthy' }) => health !== 'healthy');
+  const unready = resources.filter(({ ready }) => ready === false);
+  return [
+    ...(storeError ? [`Storage: ${storeError}`] : []),
+    ...unhealthy.map(source => `Source ${source.id} is ${source.health}: ${source['last-error'] ?? 'no data yet'}`),
+    ...unready.map(({ id, error = 'it waits for data' }) => `Resource ${id} answers 503: ${error}`),
+  ];
+}
+
+function headOf(summary: Status): string {
+  const { version, revision, 'start-time': started, 'directory-urls': urls, requests = 0, failures = 0 } = summary;
+  return (
+    `altod ${version}, revision ${revision}, up since ${started && localTime(started)}\n` +
+    `Directory: ${urls.join(', ') || 'none, as no ALTO listener is configured'}\n` +
+    `Requests: ${requests}, of which ${failures} failed; lately ${summary['requests-per-second'] ?? 0} a second\n`
+  );
+}
+
+function tablesOf({ resources, sources }: Status): string[] {
+  const resourceRows = resources.map(({ id, type, ready, tag, updates, bytes, requests, failures, ...rest }) => {
+    const state = ready === undefined ? undefined : ready ? 'ready' : 'unavailable';
+    return [id, type, state, tag?.slice(0, 8), updates, bytes, requests, failures, rest['requests-per-second']];
+  });
+  const sourceRows = sources.map(({ id, type, health, format, records, skipped, 'last-success': success }) => {
+    return [id, type, health, format, records, skipped, success && localTime(success)];
+  });
+  const tables = [
+    {
+      header: ['RESOURCE', 'TYPE', 'STATE', 'TAG', 'UPDATES', 'BYTES', 'REQUESTS', 'FAILED', 'REQ/S'],
+      rows: resourceRows,
+    },
+    { header: ['SOURCE', 'TYPE', 'HEALTH', 'FORMAT', 'RECORDS', 'SKIPPED', 'LAST SUCCESS'], rows: sourceRows },
+  ];
+  return tables.filter(({ rows }) => rows.length > 0).map(({ header, rows }) => formatTable(header, rows));
+}

@@ -1,0 +1,88 @@
+// Where the daemon is, and how to log in to it.
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import type { HttpAccess } from '../../client/http.js';
+import { InputError, codeOf, messageOf } from '../../support/errors.js';
+import { formatHostPort, isLoopback, reachableHost } from '../../support/host-port.js';
+import { DEFAULT_MANAGE } from '../options.js';
+import type { ConnectionFlags } from './options.js';
+import { askSecret, firstLineOf, warn } from './terminal.js';
+
+export const ADMIN = 'admin';
+const MAX_ANSWER_BYTES = 500 * 2 ** 20;
+
+export interface Connection {
+  /** Without a slash at its end. */
+  base: string;
+  access: HttpAccess & { username: string };
+}
+
+export async function connectionOf(command: Command): Promise<Connection> {
+  const flags = command.opts<ConnectionFlags>();
+  const recorded = await readState(flags, 'management-url');
+  const url = parseUrl(addressOf(command, recorded));
+  const local = isLoopback(url.hostname.replace(/^\[|\]$/g, ''));
+  if (!local && url.protocol === 'http:') warn(`the password goes to ${url.host} unencrypted`);
+  // The password of this machine's daemon is not for another one, unless the directory was named for that purpose.
+  const stateApplies = local || url.origin === recorded || command.getOptionValueSource('stateDir') !== 'default';
+  return {
+    base: url.origin + url.pathname.replace(/\/(restconf\/?)?$/, ''),
+    access: {
+      username: flags.user,
+      password: await passwordOf(flags, stateApplies),
+      ca: flags.ca === undefined ? undefined : await readFile(flags.ca),
+      timeoutMs: flags.timeout * 1000,
+      maxBytes: MAX_ANSWER_BYTES,
+    },
+  };
+}
+
+/** What is typed beats what is in the environment, whichever of the three flags it is. */
+function addressOf(command: Command, recorded: string | undefined): string {
+  const { url, manage, stateDir, ca } = command.opts<ConnectionFlags>();
+  const from = (source: string) =>
+    ['url', 'manage', 'stateDir'].find(name => command.getOptionValueSource(name) === source);
+  const chosen = from('cli') ?? from('env');
+  if (chosen === 'url') return url!;
+  if (chosen === 'manage') {
+    const { host, port } = manage!;
+    const address = formatHostPort({ host: reachableHost(host), port });
+    if (recorded?.endsWith(`//${address}`)) return recorded;
+    return `${ca || !isLoopback(reachableHost(host)) ? 'https' : 'http'}://${address}`;
+  }
+  if (recorded || !chosen) return recorded ?? `http://${DEFAULT_MANAGE}`;
+  throw new InputError(`no daemon runs on the state directory ${stateDir}: start "altod serve", or give --url`);
+}
+
+function parseUrl(text: string): URL {
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
+    throw new InputError('the URL of the daemon must be like https://alto.example.net:8080');
+  }
+  const url = new URL(text);
+  if (url.username || url.password) throw new InputError('the URL cannot hold a login: use --user and ALTOD_PASSWORD');
+  return url;
+}
+
+async function passwordOf(flags: ConnectionFlags, stateApplies: boolean): Promise<string> {
+  const { user, passwordFile, stateDir } = flags;
+  if (passwordFile !== undefined) return firstLineOf(await readFile(passwordFile));
+  let password = process.env.ALTOD_PASSWORD;
+  if (user === ADMIN) password ||= process.env.ALTOD_ADMIN_PASSWORD;
+  if (user === ADMIN && stateApplies) password ||= await readState(flags, 'admin-password');
+  if (password) return password;
+  if (process.stdin.isTTY) return askSecret(`Password of ${user}: `);
+  const more = user === ADMIN && stateApplies ? `; ${stateDir} has none, so --state-dir may be missing` : '';
+  throw new InputError(`${user} needs a password: set ALTOD_PASSWORD or give --password-file${more}`);
+}
+
+async function readState({ stateDir, url, manage }: ConnectionFlags, name: string): Promise<string | undefined> {
+  try {
+    return (await readFile(join(stateDir, name), 'utf8')).trim() || undefined;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || url || manage) return undefined;
+    throw new InputError(
+      `cannot read the state directory: ${messageOf(error)}; run as the daemon's user, or give --url`,
+    );
+  }
+}

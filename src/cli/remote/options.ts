@@ -1,0 +1,54 @@
+// The flags of the commands that talk to a daemon.
+import { Option, type Command } from 'commander';
+import type { HostPort } from '../../support/host-port.js';
+import { hostPortOption, stateDirOption, wholeNumber } from '../options.js';
+
+export interface ConnectionFlags {
+  stateDir: string;
+  manage?: HostPort;
+  url?: string;
+  user: string;
+  passwordFile?: string;
+  ca?: string;
+  timeout: number;
+}
+
+export interface OutputFlags {
+  json?: boolean;
+}
+
+export interface CommitFlags extends OutputFlags {
+  dryRun?: boolean;
+  confirmTimeout?: number;
+}
+
+/** The exit code of a command that worked, and found differences or something unhealthy. */
+export const FOUND = 3;
+
+export const revisionNumber = wholeNumber(1, 2 ** 32 - 1);
+
+export const PATH_HELP = `
+A path is as in RESTCONF, but shorter if you like: module names and the containers on the way may be left out, and "/" may
+stand for "=". These are the same: resource=net/pid=east, resource/net/static/pid/east, and the path of an error message.`;
+
+export function remoteCommand(program: Command, usage: string): Command {
+  return program
+    .command(usage)
+    .optionsGroup('Connection:')
+    .addOption(stateDirOption())
+    .addOption(hostPortOption('manage', 'the management listener (default: the one that the state directory names)'))
+    .option('--url <url>', 'the same as a URL, such as https://alto.example.net:8080')
+    .option('--user <name>', 'who logs in', 'admin')
+    .option('--password-file <file>', 'its password (else ALTOD_PASSWORD, ALTOD_ADMIN_PASSWORD, the state directory)')
+    .option('--ca <file>', "the authority of the daemon's certificate, in PEM")
+    .option('--timeout <seconds>', 'how long to wait for an answer', wholeNumber(1, 86_400), 120)
+    .optionsGroup('Options:')
+    .option('--json', 'print JSON, for scripts');
+}
+
+export function committingCommand(program: Command, usage: string): Command {
+  const timeout = new Option('--confirm-timeout <seconds>', 'undo the change unless "altod confirm" follows in time');
+  return remoteCommand(program, usage)
+    .option('--dry-run', 'check the change and show it, but do not make it')
+    .addOption(timeout.argParser(wholeNumber(1, 2 ** 32 - 1)));
+}
