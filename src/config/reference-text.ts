@@ -1,6 +1,6 @@
 // The configuration reference: one table for each part of the tree.
-import { hasEntries, isKey, type Schema, type SchemaNode } from '../yang/schema.js';
-import { describeType, typeName } from '../yang/type-text.js';
+import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
+import { describeCondition, describeType, typeName } from '../yang/wording.js';
 import { textOf } from '../yang/values.js';
 import { configChildren } from './outline.js';
 
@@ -66,16 +66,11 @@ function noteOf(node: SchemaNode): string {
   return [
     node.description?.replace(/[<*]/g, '\\$&'),
     choice && `Case \`${choice.case}\` of the ${choice.mandatory ? 'required ' : ''}choice \`${choice.choice}\`.`,
-    ...(node.when ?? []).map(conditionOf),
-    node.userOrdered && !isKey(node) && 'The order counts.',
+    ...(node.when ?? []).map(when => `Only when \`${describeCondition(when)}\`.`),
+    node.userOrdered && 'The order counts.',
   ]
     .filter(Boolean)
     .join(' ');
-}
-
-function conditionOf(when: string): string {
-  const [, leaf, identity] = /^derived-from-or-self\(.*?([\w-]+), ?['"].*?([\w-]+)['"]\)$/.exec(when) ?? [];
-  return leaf ? `For the \`${leaf}\` \`${identity}\`.` : `Only when \`${when}\`.`;
 }
 
 /** Without the two containers that nearly all of the tree lies in. */

@@ -1,6 +1,6 @@
 // Tree diagrams in the notation of RFC 8340, with defaults and descriptions.
 import { hasEntries, isKey, type SchemaNode } from './schema.js';
-import { typeName } from './type-text.js';
+import { typeName } from './wording.js';
 import { alternativesOf, textOf } from './values.js';
 
 const NARROWEST_TEXT = 40;

@@ -5,9 +5,11 @@ import { quote } from '../support/errors.js';
 import { memberOf } from './edit.js';
 import { DataError } from './error.js';
 import { UnknownNodeError } from './nearest.js';
-import { entryId, formatPath, stepToEntry, type Path } from './path.js';
+import { entryId, formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
+import { alternativesOf, canonicalValue } from './values.js';
+import { describeCondition } from './wording.js';
 
 export interface Forms<T = Tree> {
   explicit: T;
@@ -36,16 +38,24 @@ export function reconcile(node: SchemaNode, path: Path, printed: Tree, given: Tr
 function reconcileMember(node: SchemaNode, parent: Path, printed: Value, given?: Value, old?: Value): Forms<Value> {
   if (node.kind === 'container')
     return reconcile(node, [...parent, { node }], printed as Tree, given as Tree, old as Tree);
-  if (!hasEntries(node) || given === undefined) return { explicit: printed, withDefaults: printed };
+  const value = withModules(node, printed);
+  if (!hasEntries(node) || given === undefined) return { explicit: value, withDefaults: value };
+  return reconcileEntries(node, parent, value as Value[], given as Value[], old as Value[]);
+}
 
-  const counterpart = entryFinder(node, printed as Value[]);
-  const earlier = entryFinder(node, (old ?? []) as Value[]);
+function reconcileEntries(
+  node: SchemaNode,
+  parent: Path,
+  printed: Value[],
+  given: Value[],
+  old: Value[] = [],
+): Forms<Value> {
+  const [counterpart, earlier] = [entryFinder(node, printed), entryFinder(node, old)];
   const forms: Forms<Value[]> = { explicit: [], withDefaults: [] };
-  (given as Value[]).forEach((entry, index) => {
+  given.forEach((entry, index) => {
     const path = [...parent, stepToEntry(node, entry)];
     // A key of a type whose canonical form only libyang knows is found by its place.
-    const complete = (printed as Value[]).length === (given as Value[]).length;
-    const checked = counterpart(entry, index) ?? (complete ? (printed as Value[])[index] : undefined);
+    const checked = counterpart(entry, index) ?? (printed.length === given.length ? printed[index] : undefined);
     if (checked === undefined) return checkDropped(path, entry, earlier(entry, index));
     const inner = node.type
       ? undefined
@@ -56,12 +66,24 @@ function reconcileMember(node: SchemaNode, parent: Path, printed: Value, given?:
   return forms;
 }
 
+/** libyang 3 prints an identity of the leaf's own module without that module. In a list, the keys are mended. */
+function withModules(node: SchemaNode, printed: Value): Value {
+  if (node.kind === 'list') {
+    for (const key of keyNodesOf(node))
+      for (const entry of printed as Tree[]) entry[key.member] = withModules(key, entry[key.member]);
+  }
+  if (!node.type || !alternativesOf(node.type).some(type => type.base === 'identityref')) return printed;
+  return hasEntries(node)
+    ? (printed as Value[]).map(value => canonicalValue(node, value))
+    : canonicalValue(node, printed);
+}
+
 /** RFC 7950 §8.2 and §8.3.2. An edit copies what it touches, so the same object as before was not written. */
 function checkDropped(path: Path, given: Value, old: Value | undefined): void {
   const { node } = path.at(-1)!;
   if (given === old || isVacant(node, given)) return;
-  const condition = (node.when ?? []).map(quote).join(' and ');
-  const message = `${quote(node.name)} does not apply here: it needs ${condition}`;
+  const condition = (node.when ?? []).map(describeCondition).join(' and ');
+  const message = `${quote(node.name)} applies only when ${condition}`;
   throw new DataError('unknown-element', message, { path: formatPath(path) });
 }
 

@@ -9,7 +9,7 @@ import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, isKey, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
-import { describeType } from './type-text.js';
+import { describeType } from './wording.js';
 import { alternativesOf, textOf } from './values.js';
 
 /** Runs libyang. Nothing is printed if a value could not even be parsed. */

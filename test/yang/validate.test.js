@@ -88,7 +88,7 @@ describe('validation', () => {
     [third(solid('c', { serial: 1 })), /^operation-failed data-not-unique \/sample\[name='[ac]']/],
     [
       third(solid('c', { depth: 1 })),
-      `unknown-element /sample[name='c']/depth: "depth" does not apply here: it needs "../kind = 'liquid'"`,
+      `unknown-element /sample[name='c']/depth: "depth" applies only when ../kind = 'liquid'`,
     ],
   ]) {
     it(`refuses: ${expected}`, async () => {

@@ -1,4 +1,4 @@
-// Types in words, for error messages, diagrams and the reference.
+// Types and conditions in words, for error messages, diagrams and the reference.
 import { isCryptHash, type LeafType } from './schema.js';
 import { addressFamilyOf, alternativesOf } from './values.js';
 
@@ -35,4 +35,10 @@ function describePlain(type: LeafType): string {
   ].filter(Boolean);
   const name = type.base === 'binary' ? 'base64' : type.base;
   return limits.length > 0 ? `${name} (${limits.join(', ')})` : name;
+}
+
+/** The usual "when" of ietf-alto reads "resource-type is ird"; any other stays XPath. */
+export function describeCondition(when: string): string {
+  const [, leaf, identity] = /^derived-from-or-self\([^,]*?([\w-]+), ?['"][^'"]*?([\w-]+)['"]\)$/.exec(when) ?? [];
+  return leaf ? `${leaf} is ${identity}` : when;
 }
