@@ -37,8 +37,9 @@ function planOf(entry: DataSourceConfig, clients: AltoClientConfig[]): SourcePla
   const plan = { id: entry['source-id'], transport: type.slice(MODULE.length), params };
   if (params.client === undefined) return plan;
   const client = clients.find(({ 'client-id': id }) => id === params.client);
-  const dnsServers = client?.['server-discovery']?.['rdns-params']?.['dns-server'] ?? [];
-  return { ...plan, params: { ...params, 'dns-server': dnsServers } };
+  const dns = client?.['server-discovery']?.['rdns-params'];
+  const servers = dns?.['dns-server']?.map(address => ({ address, port: dns['altod-discovery:port'] })) ?? [];
+  return { ...plan, params: { ...params, 'dns-server': servers } };
 }
 
 /** No message repeats the URL, which may hold a secret. */
@@ -57,9 +58,11 @@ function checkUrl({ url, directory, tls }: JsonObject): void {
 function checkFormat({ transport, params: { format, network, ...params } }: SourcePlan): void {
   if (transport === 'inline' && (format === 'mrt' || format === 'mmdb'))
     throw new InputError(`the format ${format} is binary, so it cannot be inline; use a file source`);
-  const noTopology = ['prometheus', 'bmp', 'alto'].includes(transport) || (format ?? 'ietf-network') !== 'ietf-network';
-  if (network !== undefined && noTopology)
-    throw new InputError('network chooses among the networks of an RFC 8345 document, and this source gives none');
+  const givesTopology =
+    !['prometheus', 'bmp', 'alto'].includes(transport) &&
+    [undefined, 'ietf-network', 'graphml'].some(name => name === format);
+  if (network !== undefined && !givesTopology)
+    throw new InputError('network chooses among the networks of a topology file, and this source gives none');
   if (transport === 'prometheus' && params['src-label'] === params['dst-label'])
     throw new InputError('src-label and dst-label must differ');
 }

@@ -1,0 +1,62 @@
+// A resource of another ALTO server, which is configured or found through the DNS (RFC 8686).
+import { networkInterfaces } from 'node:os';
+import { followResource } from '../../client/follow.js';
+import { displayUrl, type HttpAccess } from '../../client/http.js';
+import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
+import { requirePrefix } from '../../model/address.js';
+import { InputError, quote } from '../../support/errors.js';
+import { readAltoDocument } from '../formats/alto/index.js';
+import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
+import { sourceOverHttp } from './http-source.js';
+
+/** The plan adds the DNS servers of the alto-client entry. */
+type AltoParams = ParamsOf<'alto'> & { 'dns-server'?: DnsServer[] };
+
+export function altoSource(params: AltoParams, context: SourceContext): Source {
+  return sourceOverHttp(params, context, async (access, found) => {
+    const failures: unknown[] = [];
+    for (const directory of params.directory ? [params.directory] : await discover(params, access)) {
+      try {
+        return await follow(directory, params, access, found);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    throw failures[0];
+  });
+}
+
+async function follow(
+  directory: string,
+  { 'resource-id': resourceId, 'poll-interval': pollSeconds, 'skip-invalid': skipInvalid }: AltoParams,
+  http: HttpAccess,
+  found: (reading?: Reading) => void,
+): Promise<void> {
+  const options = { name: `${quote(resourceId)} of ${displayUrl(directory)}`, skipInvalid };
+  for await (const document of followResource({ directory, resourceId, http, pollSeconds }))
+    found(document && readAltoDocument(document, options));
+}
+
+/** Gives at least one directory. */
+async function discover(params: AltoParams, access: HttpAccess): Promise<string[]> {
+  const subjects = params['discover-for'] ? [params['discover-for']] : ownAddresses();
+  for (const subject of subjects) {
+    const urls = await discoverDirectories(requirePrefix(subject), params['dns-server'] ?? [], access.signal);
+    if (urls.length === 0) continue;
+    // A forged DNS answer must not be able to turn TLS off.
+    const needsTls = [access.username, access.bearerToken, access.ca, access.cert].some(set => set !== undefined);
+    const usable = urls.filter(url => !needsTls || url.startsWith('https:'));
+    if (usable.length > 0) return usable;
+    throw new InputError(`the DNS names only ${displayUrl(urls[0])}, and a login or tls settings need https`);
+  }
+  throw new InputError(`the DNS names no ALTO server for ${subjects.join(', ')}`);
+}
+
+/** Loopback comes last, and link-local addresses have no reverse tree. */
+function ownAddresses(): string[] {
+  return Object.values(networkInterfaces())
+    .flatMap(addresses => addresses ?? [])
+    .filter(({ address }) => !/^(fe80:|169\.254\.)/.test(address))
+    .sort((a, b) => Number(a.internal) - Number(b.internal))
+    .map(({ address }) => address);
+}
