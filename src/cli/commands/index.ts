@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
 import { applyCommand, deleteCommand, diffCommand, editCommand, passwdCommand, setCommand } from './editing.js';
+import { inspectCommand } from './inspect.js';
+import { queryCommand } from './query.js';
 import { getCommand, schemaCommand, statusCommand } from './reading.js';
 import { confirmCommand, historyCommand, rollbackCommand } from './revisions.js';
+import { zoneCommand } from './zone.js';
 
 /** In the order of the help. A command imports what is heavy only when it runs. */
 export const COMMANDS: ((program: Command) => void)[] = [
@@ -17,4 +20,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   rollbackCommand,
   schemaCommand,
   passwdCommand,
+  queryCommand,
+  inspectCommand,
+  zoneCommand,
 ];

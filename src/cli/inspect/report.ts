@@ -1,0 +1,70 @@
+// altod inspect: reads a file as a source would, and says what came of it.
+import type { Skipped } from '../../model/dataset.js';
+import { readDataset } from '../../sources/formats/index.js';
+import { cellFor } from '../query/documents.js';
+import { FOUND } from '../remote/options.js';
+import { print, printJson, readInput } from '../remote/terminal.js';
+import { formatTable, printable } from '../table.js';
+import { summarise, type Summary } from './summary.js';
+
+export interface InspectFlags {
+  format?: string;
+  network?: string;
+  rows: number;
+  json?: boolean;
+}
+
+export async function inspect(file: string, flags: InspectFlags): Promise<void> {
+  const { name, bytes } = await readInput(file);
+  const { format, dataset, skipped } = await readDataset(bytes, {
+    name,
+    format: flags.format,
+    network: flags.network,
+    skipInvalid: true,
+  });
+  const summary = summarise(dataset, flags.rows);
+  // A geofeed's bad records never fail its source.
+  const failsSource = skipped.count > 0 && format !== 'geofeed';
+  if (flags.json) printJson({ format, dataset: dataset.kind, ...summary, skipped });
+  else
+    print([overview(format, dataset.kind, summary), ...tablesOf(summary), badRecords(skipped, failsSource)].join('\n'));
+  if (failsSource) process.exitCode = FOUND;
+}
+
+function overview(format: string, kind: string, { counts }: Summary): string {
+  const lines = Object.entries({ format, dataset: kind, ...counts }).map(
+    ([name, value]) => `${name.padEnd(15)} ${value}\n`,
+  );
+  return lines.join('');
+}
+
+function tablesOf({ columns, samples }: Summary): string[] {
+  const facts = (['filled', 'distinct', 'least', 'most'] as const).filter(fact =>
+    columns.some(column => fact in column),
+  );
+  const tables = [
+    {
+      header: ['COLUMN', ...facts.map(fact => fact.toUpperCase())],
+      rows: columns.map(column => [column.name, ...facts.map(fact => column[fact])]),
+    },
+    ...samples,
+  ];
+  return tables
+    .filter(({ rows }) => rows.length > 0)
+    .map(({ header, rows }) =>
+      formatTable(
+        header,
+        rows.map(row => row.map(cellFor)),
+      ),
+    );
+}
+
+function badRecords({ count, examples }: Skipped, failsSource: boolean): string {
+  if (count === 0) return 'No bad records.';
+  const advice = failsSource ? '; a source needs skip-invalid to read this file' : '';
+  const more = count > examples.length ? [`and ${count - examples.length} more`] : [];
+  return [
+    `${count} bad record${count === 1 ? '' : 's'} skipped${advice}:`,
+    ...[...examples, ...more].map(line => `  ${printable(line)}`),
+  ].join('\n');
+}

@@ -1,0 +1,148 @@
+// What there is to say about each kind of dataset.
+import { formatPrefix } from '../../model/address.js';
+import { cellOf, type Column } from '../../model/column.js';
+import type { Advertisement, CostTable, Dataset, PrefixTable, PropertyTable, Topology } from '../../model/dataset.js';
+import type { Json } from '../../support/json.js';
+
+type Value = Json | undefined;
+
+export interface Summary {
+  counts: Record<string, number>;
+  columns: { name: string; filled: number; distinct?: number; least?: number; most?: number }[];
+  /** The first rows of each table in the dataset. */
+  samples: { name: string; header: string[]; rows: Value[][] }[];
+}
+
+export function summarise(dataset: Dataset, shown: number): Summary {
+  switch (dataset.kind) {
+    case 'prefix-table':
+      return ofPrefixes(dataset, shown);
+    case 'property-table':
+      return ofProperties(dataset, shown);
+    case 'cost-table':
+      return ofCosts(dataset, shown);
+    case 'topology':
+      return ofTopology(dataset, shown);
+    case 'advertisement':
+      return ofAdvertisement(dataset, shown);
+  }
+}
+
+function firstRows(total: number, shown: number, rowAt: (row: number) => Value[]): Value[][] {
+  return Array.from({ length: Math.min(total, shown) }, (_, row) => rowAt(row));
+}
+
+function keyedTable(
+  key: string,
+  keyAt: (row: number) => string,
+  total: number,
+  columns: Map<string, Column>,
+  shown: number,
+): Omit<Summary, 'counts'> {
+  const cellsAt = (row: number) => [keyAt(row), ...[...columns.values()].map(column => cellOf(column, row))];
+  return {
+    columns: [...columns].map(([name, { values, codes }]) => ({
+      name,
+      filled: codes.reduce((count, code) => count + Number(code !== 0), 0),
+      distinct: values.length - 1,
+    })),
+    samples: [{ name: 'rows', header: [key, ...columns.keys()], rows: firstRows(total, shown, cellsAt) }],
+  };
+}
+
+function ofPrefixes({ prefixes, columns }: PrefixTable, shown: number): Summary {
+  const ipv6 = prefixes.isIpv6.reduce((count, flag) => count + flag, 0);
+  const table = keyedTable('prefix', row => formatPrefix(prefixes.at(row)), prefixes.size, columns, shown);
+  return { counts: { prefixes: prefixes.size, ipv4: prefixes.size - ipv6, ipv6 }, ...table };
+}
+
+function ofProperties({ entities, columns }: PropertyTable, shown: number): Summary {
+  return {
+    counts: { entities: entities.length },
+    ...keyedTable('entity', row => entities[row], entities.length, columns, shown),
+  };
+}
+
+function numberColumn(name: string, values: Iterable<number | undefined>): Summary['columns'][number] {
+  let [filled, least, most] = [0, Infinity, -Infinity];
+  for (const value of values) {
+    if (value === undefined || Number.isNaN(value)) continue;
+    filled++;
+    least = Math.min(least, value);
+    most = Math.max(most, value);
+  }
+  return { name, filled, ...(filled > 0 && { least, most }) };
+}
+
+function ofCosts({ names, src, dst, interval, metrics }: CostTable, shown: number): Summary {
+  const columns: [string, Float64Array | Uint32Array][] = [...metrics];
+  if (interval) columns.push(['interval', interval]);
+  const cellsAt = (row: number) => [
+    names[src[row]],
+    names[dst[row]],
+    ...columns.map(([, values]) => (Number.isNaN(values[row]) ? undefined : values[row])),
+  ];
+  return {
+    counts: { rows: src.length, pids: names.length },
+    columns: columns.map(([name, values]) => numberColumn(name, values)),
+    samples: [
+      {
+        name: 'rows',
+        header: ['src', 'dst', ...columns.map(([name]) => name)],
+        rows: firstRows(src.length, shown, cellsAt),
+      },
+    ],
+  };
+}
+
+const LINK_VALUES = ['metric', 'delay', 'bandwidth', 'loss'] as const;
+
+function ofTopology({ nodes, links }: Topology, shown: number): Summary {
+  const attributes = [...new Set(nodes.flatMap(node => [...node.attributes.keys()]))].map(name => {
+    const values = nodes.flatMap(node => node.attributes.get(name) ?? []);
+    return { name: `node ${name}`, filled: values.length, distinct: new Set(values).size };
+  });
+  const nodeRows = nodes
+    .slice(0, shown)
+    .map(({ id, label, latitude, longitude, prefixes }) => [
+      id,
+      label,
+      latitude,
+      longitude,
+      prefixes.map(({ prefix }) => formatPrefix(prefix)).join(' ') || undefined,
+    ]);
+  const linkRows = links
+    .slice(0, shown)
+    .map(link => [nodes[link.from].label, nodes[link.to].label, ...LINK_VALUES.map(name => link[name])]);
+  return {
+    counts: {
+      nodes: nodes.length,
+      'directed-links': links.length,
+      prefixes: nodes.reduce((count, node) => count + node.prefixes.length, 0),
+    },
+    columns: [
+      ...attributes,
+      ...LINK_VALUES.map(name =>
+        numberColumn(
+          `link ${name}`,
+          links.map(link => link[name]),
+        ),
+      ),
+    ],
+    samples: [
+      { name: 'nodes', header: ['id', 'label', 'latitude', 'longitude', 'prefixes'], rows: nodeRows },
+      { name: 'links', header: ['from', 'to', ...LINK_VALUES], rows: linkRows },
+    ],
+  };
+}
+
+function ofAdvertisement({ objects }: Advertisement, shown: number): Summary {
+  const rows = objects
+    .slice(0, shown)
+    .map(object => [object['capability-type'], object['capability-value'], object.footprints]);
+  return {
+    counts: { objects: objects.length, footprints: objects.flatMap(object => object.footprints ?? []).length },
+    columns: [],
+    samples: [{ name: 'objects', header: ['capability-type', 'capability-value', 'footprints'], rows }],
+  };
+}

@@ -1,0 +1,132 @@
+// The two everyday questions, each put to the resource that answers it with the least data.
+import { FAMILIES, formatAddressEntity, parsePrefix, type Prefix } from '../model/address.js';
+import { buildPrefixIndex, lookUp } from '../model/prefix-index.js';
+import { PrefixList } from '../model/prefix-list.js';
+import { InputError, quote } from '../support/errors.js';
+import type { Json, JsonObject } from '../support/json.js';
+import { entryNamed, type CostType, type Directory, type Entry } from './directory.js';
+import { fetchDocument, objectAt, stringAt, stringsAt, valueAt } from './exchange.js';
+import type { HttpAccess } from './http.js';
+
+const ofKind = ({ entries }: Directory, kind: string) =>
+  entries.filter(({ mediaType }) => mediaType === `application/alto-${kind}+json`);
+const isAddress = (prefix: Prefix | string): prefix is Prefix =>
+  typeof prefix !== 'string' && prefix.length === 32 * prefix.words.length;
+
+export interface Server {
+  directory: Directory;
+  access: HttpAccess;
+}
+
+/** The id of the full network map that is wanted, else of the default one. */
+export function networkMapId({ directory }: Server, wanted: string | undefined): string {
+  const maps = ofKind(directory, 'networkmap').filter(({ accepts }) => !accepts);
+  const id = wanted ?? directory.defaultMap ?? maps[0]?.id;
+  if (id === undefined) throw new InputError('the server offers no network map');
+  if (!maps.includes(entryNamed(directory, id))) throw new InputError(`${quote(id)} is not a full network map`);
+  return id;
+}
+
+/** The PID of each address, or of the longest prefix that covers each block. */
+export async function pidsOf(
+  { directory, access }: Server,
+  mapId: string,
+  subjects: Prefix[],
+): Promise<(string | undefined)[]> {
+  const property = `${mapId}.pid`;
+  const service = ofKind(directory, 'endpointprop').find(entry =>
+    stringsAt(entry.capabilities, 'prop-types').includes(property),
+  );
+  if (!service || !subjects.every(isAddress)) {
+    return matchLocally(objectAt(await fetchDocument(entryNamed(directory, mapId), access), 'network-map'), subjects);
+  }
+  const endpoints = subjects.map(formatAddressEntity);
+  const answer = await fetchDocument(service, access, { properties: [property], endpoints });
+  return endpoints.map(endpoint => stringAt(answer, 'endpoint-properties', endpoint, property));
+}
+
+function matchLocally(map: JsonObject, subjects: Prefix[]): (string | undefined)[] {
+  const [names, list] = [Object.keys(map), new PrefixList()];
+  const owners: number[] = [];
+  for (const [owner, name] of names.entries()) {
+    for (const prefix of FAMILIES.flatMap(family => stringsAt(map[name], family)).map(parsePrefix)) {
+      if (prefix) owners[list.push(prefix)] = owner;
+    }
+  }
+  const index = buildPrefixIndex(list, { valueOf: position => owners[position], choose: earlier => earlier });
+  return subjects.map(subject => names[lookUp(index, subject)]);
+}
+
+export interface CostQuestion {
+  /** The source and the destination: each an address, a prefix or the name of a PID. */
+  ends: readonly (Prefix | string)[];
+  map?: string;
+  /** The name of a cost type, or a cost metric. */
+  costType?: string;
+}
+
+export interface Cost {
+  type: CostType;
+  resource: string;
+  /** As they were asked for: endpoints or PIDs. */
+  src: string;
+  dst: string;
+  cost: Json | undefined;
+}
+
+/** One answer for each cost type: from an endpoint cost service, else a filtered cost map, else a full one. */
+export async function costsBetween(server: Server, question: CostQuestion): Promise<Cost[]> {
+  const costs: Cost[] = [];
+  let pids: string[] | undefined;
+  for (const [type, entry] of chooseResources(server, question)) {
+    const byEndpoint = entry.mediaType.includes('endpointcost');
+    const [src, dst] = byEndpoint
+      ? (question.ends as Prefix[]).map(formatAddressEntity)
+      : (pids ??= await endPids(server, question));
+    const input: JsonObject = {
+      'cost-type': { 'cost-mode': type.mode, 'cost-metric': type.metric },
+      [byEndpoint ? 'endpoints' : 'pids']: { srcs: [src], dsts: [dst] },
+    };
+    const answer = await fetchDocument(entry, server.access, entry.accepts ? input : undefined);
+    costs.push({
+      type,
+      resource: entry.id,
+      src,
+      dst,
+      cost: valueAt(answer, byEndpoint ? 'endpoint-cost-map' : 'cost-map', src, dst),
+    });
+  }
+  return costs;
+}
+
+function chooseResources(server: Server, { ends, map, costType }: CostQuestion): [CostType, Entry][] {
+  const maps = ofKind(server.directory, 'costmap');
+  const mapId = maps.length > 0 || map !== undefined ? networkMapId(server, map) : '';
+  const onMap = maps.filter(({ uses }) => uses.length === 0 || uses.includes(mapId));
+  // An endpoint cost service does not say which network map it rests on.
+  const services = ends.every(isAddress) && map === undefined ? ofKind(server.directory, 'endpointcost') : [];
+  const offers = [
+    ...services,
+    ...onMap.filter(entry => entry.accepts),
+    ...onMap.filter(entry => !entry.accepts),
+  ].flatMap(entry => entry.costTypes.map((type): [CostType, Entry] => [type, entry]));
+  const distinct = offers.filter(([type], at) => offers.findIndex(([other]) => other.name === type.name) === at);
+  const chosen = distinct.filter(
+    ([{ name, metric }]) => costType === undefined || costType === name || costType === metric,
+  );
+  if (chosen.length > 0) return chosen;
+  if (distinct.length === 0) throw new InputError('the server offers no cost between such ends');
+  throw new InputError(
+    `there is no cost type ${quote(costType)} among ${distinct.map(([{ name }]) => quote(name)).join(', ')}`,
+  );
+}
+
+async function endPids(server: Server, { ends, map }: CostQuestion): Promise<string[]> {
+  const prefixes = ends.filter(end => typeof end !== 'string');
+  const found = prefixes.length > 0 ? await pidsOf(server, networkMapId(server, map), prefixes) : [];
+  return ends.map(end => {
+    const pid = typeof end === 'string' ? end : found[prefixes.indexOf(end)];
+    if (pid === undefined) throw new InputError(`${formatAddressEntity(end as Prefix)} is in no PID`);
+    return pid;
+  });
+}
