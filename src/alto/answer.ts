@@ -14,6 +14,8 @@ export interface Query {
   now: number;
   /** The most pairs, or entities, in one answer. A larger one is refused before it is built. */
   maxAnswerItems: number;
+  /** A subscription's secret. With it, the names in a path vector stay the same for as long as the paths do. */
+  aneSeed?: string;
 }
 
 /** One JSON document of an answer. Only those of a multipart answer have a Content-ID. */

@@ -1,0 +1,79 @@
+// The information resource directory (RFC 7285 §9), as one client may see it.
+import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
+import type { Resource, Snapshot } from '../model/snapshot.js';
+import { dictionary } from '../support/json.js';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf } from './media-types.js';
+import { ANE_PROPERTIES, aneDefiningResources } from './services/ane-properties.js';
+import { calendarAttributes, costTypeJson } from './services/cost-types.js';
+import { usesOf } from './services/version-tags.js';
+
+export interface DirectoryView {
+  uriOf(id: string): string;
+  mayRead(spec: ResourceSpec): boolean;
+}
+
+export function encodeDirectory({ catalog, resources }: Snapshot, { uriOf, mayRead }: DirectoryView): string {
+  const isVisible = (id: string | undefined) => resources.has(id!) && mayRead(resources.get(id!)!.spec);
+  const entries = dictionary<object>();
+  for (const [id, resource] of resources) {
+    const { spec } = resource;
+    if (!mayRead(spec)) continue;
+    const { mediaType, accepts } = mediaTypesOf(spec);
+    const uses = announcedUses(resource, resources).filter(isVisible);
+    entries[id] = {
+      uri: spec.kind === 'ird' ? spec.delegation : uriOf(id),
+      'media-type': mediaType,
+      accepts,
+      capabilities: capabilitiesOf(spec, uses),
+      uses: uses.length > 0 || spec.kind === 'update' ? uses : undefined,
+    };
+  }
+  const costTypes = catalog.costTypes.map(type => [
+    type.name,
+    { ...costTypeJson(type), description: type.description },
+  ]);
+  const meta = {
+    ...catalog.meta,
+    'cost-types': Object.fromEntries(costTypes) as object,
+    'default-alto-network-map': isVisible(catalog.defaultNetworkMap) ? catalog.defaultNetworkMap : undefined,
+  };
+  return JSON.stringify({ meta, resources: entries });
+}
+
+function announcedUses(resource: Resource, resources: Snapshot['resources']): string[] {
+  const { spec } = resource;
+  const uses = usesOf(spec, resources);
+  return isMultipart(spec) ? [...uses, ...aneDefiningResources(resource, resources)] : uses;
+}
+
+function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined {
+  switch (spec.kind) {
+    case 'cost-map':
+    case 'endpoint-cost':
+      return { ...costCapabilities(spec.offer), 'ane-property-names': isMultipart(spec) ? ANE_PROPERTIES : undefined };
+    case 'endpoint-prop':
+      return { 'prop-types': spec.properties };
+    case 'property-map':
+      return { mappings: Object.fromEntries(spec.mappings) };
+    case 'update': {
+      const patches = `${MEDIA_TYPES.mergePatch},${MEDIA_TYPES.jsonPatch}`;
+      return {
+        'incremental-change-media-types': Object.fromEntries(uses.map(id => [id, patches])),
+        'support-stream-control': spec.protocol === 'stream' || undefined,
+      };
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** A capability at its default is left out. */
+function costCapabilities({ types, constraints, maxCostTypes, testableNames, calendar }: CostOffer): object {
+  return {
+    'cost-type-names': types.map(type => type.name),
+    'cost-constraints': constraints || undefined,
+    'max-cost-types': maxCostTypes || undefined,
+    'testable-cost-type-names': testableNames.length > 0 ? testableNames : undefined,
+    'calendar-attributes': calendar && [calendarAttributes(calendar, calendar.costTypeNames)],
+  };
+}

@@ -1,0 +1,58 @@
+import type { ResourceSpec } from '../model/resource-spec.js';
+
+const alto = (name: string) => `application/alto-${name}+json`;
+
+export const MEDIA_TYPES = {
+  directory: alto('directory'),
+  networkMap: alto('networkmap'),
+  costMap: alto('costmap'),
+  endpointCost: alto('endpointcost'),
+  endpointProp: alto('endpointprop'),
+  propertyMap: alto('propmap'),
+  cdni: alto('cdni'),
+  mergePatch: 'application/merge-patch+json',
+  jsonPatch: 'application/json-patch+json',
+};
+
+export interface MediaTypes {
+  mediaType: string;
+  /** Absent for a resource that answers GET. */
+  accepts?: string;
+}
+
+/** A path vector makes every answer of its resource multipart (RFC 9275 §7.2.1). */
+export function isMultipart(spec: ResourceSpec): boolean {
+  return 'offer' in spec && spec.offer.types.some(type => type.metric === 'ane-path');
+}
+
+/** RFC 2045 §5.1 wants quotes around a value with a slash. */
+export function multipartOf(rootType: string): string {
+  return `multipart/related;type="${rootType}"`;
+}
+
+export function mediaTypesOf(spec: ResourceSpec): MediaTypes {
+  const entry = (mediaType: string, input: string): MediaTypes => ({
+    mediaType: isMultipart(spec) ? multipartOf(mediaType) : mediaType,
+    accepts: 'filtered' in spec && !spec.filtered ? undefined : alto(input),
+  });
+  switch (spec.kind) {
+    case 'ird':
+      return { mediaType: MEDIA_TYPES.directory };
+    case 'network-map':
+      return entry(MEDIA_TYPES.networkMap, 'networkmapfilter');
+    case 'cost-map':
+      return entry(MEDIA_TYPES.costMap, 'costmapfilter');
+    case 'endpoint-cost':
+      return entry(MEDIA_TYPES.endpointCost, 'endpointcostparams');
+    case 'endpoint-prop':
+      return entry(MEDIA_TYPES.endpointProp, 'endpointpropparams');
+    case 'property-map':
+      return entry(MEDIA_TYPES.propertyMap, 'propmapparams');
+    case 'cdni':
+      return entry(MEDIA_TYPES.cdni, 'cdnifilter');
+    case 'update':
+      return spec.protocol === 'tips'
+        ? entry(alto('tips'), 'tipsparams')
+        : entry('text/event-stream', 'updatestreamparams');
+  }
+}
