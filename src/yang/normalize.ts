@@ -7,6 +7,7 @@ import { entryId, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, choiceBetween, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, canonicalValue, jsonKindOf, textOf, valueFromText } from './values.js';
+import { shownValue } from './wording.js';
 
 export interface NormalizeOptions {
   /**
@@ -125,7 +126,8 @@ class Normalizer {
     if (typeof value !== 'object' && this.options.lenient) return valueAsMeant(node, value);
     if (kinds.some(kind => kind === typeof value)) return canonicalValue(node, value);
     const wanted = [...new Set(kinds)].map(kind => (kind === 'empty' ? '[null]' : `a ${kind}`)).join(' or ');
-    throw refuse(value === null ? 'has no value' : `must be ${wanted}, not ${kindOf(value)}`);
+    const given = typeof value === 'string' && !node.secret ? `the string ${shownValue(node, value)}` : kindOf(value);
+    throw refuse(value === null ? 'has no value' : `must be ${wanted}, not ${given}`);
   }
 }
 

@@ -89,7 +89,7 @@ export function expressiblePart(path: Path): Path {
 const LITERAL = `'[^']*'|"[^"]*"`;
 const STEP = /\s*\/\s*([\w.:-]+)/y;
 const PREDICATE = new RegExp(
-  `\\s*\\[\\s*([\\w.:-]+)\\s*=\\s*(${LITERAL}|concat\\((?:(?:${LITERAL})\\s*,?\\s*)+\\))\\s*\\]`,
+  `\\s*\\[\\s*([\\w.:-]+)\\s*=\\s*(${LITERAL}|concat\\((?:(?:${LITERAL})\\s*(?:,\\s*)?)+\\))\\s*\\]`,
   'y',
 );
 

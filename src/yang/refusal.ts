@@ -9,7 +9,7 @@ import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, isKey, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
-import { describeType } from './wording.js';
+import { describeType, shownValue } from './wording.js';
 import { alternativesOf, textOf } from './values.js';
 
 /** Runs libyang. Nothing is printed if a value could not even be parsed. */
@@ -81,18 +81,18 @@ function badValue({ node, path, value }: Instance, message: string): Fault {
   const names = alternativesOf(node.type).flatMap(type => type.values ?? []);
   const expected = `expected ${describeType(node.type)}${suggestion(text, names)}`;
   const cause = stock || (node.secret && message.includes(text)) ? expected : message;
-  return { tag: 'invalid-value', message: `${shown(node, text)} is not valid: ${cause}`, path };
-}
-
-function shown(node: SchemaNode, text: string): string {
-  return node.secret ? 'the value' : quote(text.replace(/\/\/.*@/s, '//…@'));
+  return { tag: 'invalid-value', message: `${shownValue(node, text)} is not valid: ${cause}`, path };
 }
 
 function brokenConstraint(instance: Instance, { message, appTag }: Complaint): Fault {
   const { node, path, value } = instance;
   if (node.type?.leafref && appTag === 'instance-required' && value !== undefined) {
     const [list, key] = node.type.leafref.split('/').slice(-2);
-    return { tag: 'data-missing', message: `there is no ${list} whose ${key} is ${shown(node, textOf(value))}`, path };
+    return {
+      tag: 'data-missing',
+      message: `there is no ${list} whose ${key} is ${shownValue(node, textOf(value))}`,
+      path,
+    };
   }
   if (appTag) return { tag: appTag === 'instance-required' ? 'data-missing' : 'operation-failed', message, path };
   if (message.startsWith('Data for both cases')) return { tag: 'bad-element', message, path };

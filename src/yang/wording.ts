@@ -1,5 +1,6 @@
-// Types and conditions in words, for error messages, diagrams and the reference.
-import { isCryptHash, type LeafType } from './schema.js';
+// Types, values and conditions in words, for error messages, diagrams and the reference.
+import { quote } from '../support/errors.js';
+import { isCryptHash, type LeafType, type SchemaNode } from './schema.js';
 import { addressFamilyOf, alternativesOf } from './values.js';
 
 const LONGEST_PATTERN = 60;
@@ -41,4 +42,11 @@ function describePlain(type: LeafType): string {
 export function describeCondition(when: string): string {
   const [, leaf, identity] = /^derived-from-or-self\([^,]*?([\w-]+), ?['"][^'"]*?([\w-]+)['"]\)$/.exec(when) ?? [];
   return leaf ? `${leaf} is ${identity}` : when;
+}
+
+/** A refused value for a message: never a secret, nor the credentials in a URL. */
+export function shownValue(node: SchemaNode, text: string): string {
+  if (node.secret) return 'the value';
+  const [start, end] = [text.indexOf('//') + 2, text.lastIndexOf('@')];
+  return quote(start >= 2 && end > start ? `${text.slice(0, start)}…${text.slice(end)}` : text);
 }

@@ -40,7 +40,7 @@ describe('normalize', () => {
     [{ colur: 'red' }, 'unknown-element: unknown node "colur"; did you mean "colour"?'],
     [JSON.parse('{"__proto__":{}}'), 'unknown-element: unknown node "__proto__"'],
     [{ title: 'a', 'example-lab:title': 'b' }, 'bad-element: "title" is given twice'],
-    [{ count: '2' }, 'invalid-value /count: "count" must be a number, not a string'],
+    [{ count: '2' }, 'invalid-value /count: "count" must be a number, not the string "2"'],
     [{ title: null }, 'invalid-value /title: "title" has no value'],
     [{ title: 'a\u0000' }, 'invalid-value /title: "title" holds a character that YANG forbids'],
     [{ title: '\ud83d' }, 'invalid-value /title: "title" holds a character that YANG forbids'],

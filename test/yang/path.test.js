@@ -54,6 +54,7 @@ describe('instance paths', () => {
     assert.match(await refusal(() => at("/link[note='x']")), /"note" is not a key of "link"/);
     assert.match(await refusal(() => at('/link[from=a]')), /malformed at character 22/);
     assert.match(await refusal(() => parsePath(schema, '')), /malformed/);
+    assert.match(await refusal(() => at(`/link[from=concat(${"'a'   ".repeat(100)}]`)), /malformed/);
   });
 
   it('give a path or a refusal for damaged text', () => {

@@ -60,7 +60,7 @@ describe('YANG data in XML', () => {
     [`<title ${NS}><b/></title>`, 'invalid-value /title: "title" holds a value, not elements'],
     [`<link ${NS}>text</link>`, 'invalid-value /link: "link" holds elements, not text'],
     [`<title ${NS} operation="delete"/>`, 'unknown-attribute /title: "title" takes no attribute "operation"'],
-    [`<count ${NS}>many</count>`, 'invalid-value /count: "count" must be a number, not a string'],
+    [`<count ${NS}>many</count>`, 'invalid-value /count: "count" must be a number, not the string "many"'],
   ]) {
     it(`refuses ${xml}`, async () => assert.equal(await refusal(() => decode(xml, at())), expected));
   }

@@ -1,9 +1,9 @@
 // Which YANG files there are, and which of them the daemon implements.
 import { readdir, readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../../support/errors.js';
-import { argumentOf, argumentsOf, parseStatements, type Statement } from './statements.js';
+import { argumentOf, argumentsOf, parseStatements, substatements, type Statement } from './statements.js';
 
 const BUNDLED = fileURLToPath(new URL('../../../yang', import.meta.url));
 
@@ -32,6 +32,8 @@ export interface ModuleFile {
   revision?: string;
   path: string;
   text: string;
+  /** The name of its module, if the file augments or deviates ietf-alto. */
+  extender?: string;
 }
 
 export interface ModuleSet {
@@ -44,7 +46,7 @@ export async function readModules(yangDirs: readonly string[]): Promise<ModuleSe
   const given = (await Promise.all(yangDirs.map(readFolder))).flat();
   const bundled = await readFolder(BUNDLED);
   const own = bundled.map(file => file.name).filter(name => name.startsWith('altod-'));
-  const further = new Set([...own, ...given.flatMap(extenderOfAlto)].filter(name => !(name in STANDARD)));
+  const further = new Set([...own, ...given.flatMap(file => file.extender ?? [])].filter(name => !(name in STANDARD)));
   return {
     files: [...given, ...bundled],
     implemented: [
@@ -77,16 +79,15 @@ function compare(one: string, other: string): number {
 
 async function readModule(path: string): Promise<ModuleFile> {
   const text = (await readFile(path, 'utf8')).replace(/^\uFEFF/, '').replaceAll('\r\n', '\n');
-  const revisions = [...text.matchAll(/^\s*revision\s+["']?(\d{4}-\d\d-\d\d)/gm)].map(match => match[1]);
-  return { name: /([^/@]+)(@[^/]*)?\.yang$/.exec(path)![1], revision: revisions.sort().at(-1), path, text };
+  const [module] = parseStatements(text);
+  if (!module) return { name: basename(path, '.yang').split('@')[0], path, text };
+  const revision = argumentsOf(module, 'revision').sort().at(-1);
+  return { name: module.argument, revision, path, text, extender: extenderOfAlto(module) };
 }
 
-/** The name of the file's module, if it augments or deviates ietf-alto. */
-function extenderOfAlto({ name, text }: ModuleFile): string[] {
-  const module: Statement | undefined = text.includes('ietf-alto') ? parseStatements(text)[0] : undefined;
-  const alto = module?.children.find(({ keyword, argument }) => keyword === 'import' && argument === 'ietf-alto');
-  if (!module || !alto) return [];
+function extenderOfAlto(module: Statement): string | undefined {
+  const alto = substatements(module, 'import').find(({ argument }) => argument === 'ietf-alto');
   const targets = [...argumentsOf(module, 'augment'), ...argumentsOf(module, 'deviation')];
-  const extendsAlto = targets.some(target => target.trim().startsWith(`/${argumentOf(alto, 'prefix')}:`));
-  return extendsAlto ? [argumentOf(module, 'belongs-to') ?? name] : [];
+  const extendsAlto = alto && targets.some(target => target.trim().startsWith(`/${argumentOf(alto, 'prefix')}:`));
+  return extendsAlto ? (argumentOf(module, 'belongs-to') ?? module.argument) : undefined;
 }
