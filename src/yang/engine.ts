@@ -7,6 +7,7 @@ import { normalize } from './normalize.js';
 import { nodeAt, type Path } from './path.js';
 import { reconcile, share, type Forms } from './reconcile.js';
 import { refusalOf, type Check } from './refusal.js';
+import { withoutRulePaths } from './rule-paths.js';
 import { linkSchema, type Schema, type SchemaNode } from './schema.js';
 import type { Tree } from './tree.js';
 
@@ -50,7 +51,8 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
   const defaulted = new WeakMap<Tree, Tree>();
 
   const checkConfig: Check = async config => {
-    const { json, complaint } = await validator.run(child => child.call('validate', JSON.stringify(config)));
+    const text = JSON.stringify(withoutRulePaths(schema, config));
+    const { json, complaint } = await validator.run(child => child.call('validate', text));
     return { printed: json === undefined ? undefined : (JSON.parse(json) as Tree), complaint };
   };
 
@@ -80,7 +82,7 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
       const check: Check = async members => {
         const call = JSON.stringify({ [rpc.member]: members });
         const { json, complaint } = await validator.run(child =>
-          child.call('validateRpc', call, JSON.stringify(config)),
+          child.call('validateRpc', call, JSON.stringify(withoutRulePaths(schema, config))),
         );
         return {
           printed: json === undefined ? undefined : ((JSON.parse(json) as Tree)[rpc.member] as Tree),

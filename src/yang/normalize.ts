@@ -7,7 +7,7 @@ import { entryId, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, choiceBetween, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, canonicalValue, jsonKindOf, textOf, valueFromText } from './values.js';
-import { shownValue } from './wording.js';
+import { describeType, shownValue } from './wording.js';
 
 export interface NormalizeOptions {
   /**
@@ -25,7 +25,7 @@ const NO_YANG_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\p{Surrogate}\p{Noncharacter
 
 /**
  * Takes an object whose members are children of the node at "parent", as the body of a RESTCONF request is. Gives it
- * with canonical names and values, and keys first. Throws a DataError. Types and constraints are left to libyang.
+ * with canonical names and values, and keys first. Throws a DataError. Restrictions and constraints are left to libyang.
  */
 export function normalize(schema: Schema, parent: Path, members: Json, options: NormalizeOptions = {}): Tree {
   return new Normalizer(options).members(nodeAt(schema, parent), parent, members);
@@ -123,12 +123,22 @@ class Normalizer {
       : value === null && this.options.lenient;
     if (empty && kinds.includes('empty')) return [null];
     if (typeof value === 'string' && NO_YANG_CHARACTER.test(value)) throw refuse('holds a character that YANG forbids');
-    if (typeof value !== 'object' && this.options.lenient) return valueAsMeant(node, value);
-    if (kinds.some(kind => kind === typeof value)) return canonicalValue(node, value);
+    if (typeof value !== 'object' && (this.options.lenient || kinds.some(kind => kind === typeof value))) {
+      const normal = this.options.lenient ? valueAsMeant(node, value) : canonicalValue(node, value);
+      if (!isMalformedNumber(node, normal)) return normal;
+      const cause = `${shownValue(node, textOf(value))} is not valid: expected ${describeType(node.type!)}`;
+      throw refusal('invalid-value', cause, [...parent, { node }]);
+    }
     const wanted = [...new Set(kinds)].map(kind => (kind === 'empty' ? '[null]' : `a ${kind}`)).join(' or ');
     const given = typeof value === 'string' && !node.secret ? `the string ${shownValue(node, value)}` : kindOf(value);
     throw refuse(value === null ? 'has no value' : `must be ${wanted}, not ${given}`);
   }
+}
+
+/** libyang takes "-" for 0.0 and "0x10" for 16, and cannot say where 1e21 stood. */
+function isMalformedNumber({ type }: SchemaNode, value: Value): boolean {
+  if (typeof value === 'number') return !Number.isSafeInteger(value);
+  return /^(u?int|decimal)/.test(type!.base) && !/^-?\d+(\.\d+)?$/.test(textOf(value));
 }
 
 function valueAsMeant(node: SchemaNode, value: string | number | boolean): Value {

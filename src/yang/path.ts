@@ -89,15 +89,15 @@ export function expressiblePart(path: Path): Path {
 const LITERAL = `'[^']*'|"[^"]*"`;
 const STEP = /\s*\/\s*([\w.:-]+)/y;
 const PREDICATE = new RegExp(
-  `\\s*\\[\\s*([\\w.:-]+)\\s*=\\s*(${LITERAL}|concat\\((?:(?:${LITERAL})\\s*(?:,\\s*)?)+\\))\\s*\\]`,
+  `\\s*\\[\\s*([\\w.:-]+)\\s*=\\s*(${LITERAL}|\\$USER|concat\\((?:(?:${LITERAL})\\s*(?:,\\s*)?)+\\))\\s*\\]`,
   'y',
 );
 
 /**
- * Any key may be left out, as in the rules of NACM; so may the path start at an rpc or a notification.
- * Throws a DataError.
+ * Any key may be left out, as in the rules of NACM; so may the path start at an rpc or a notification, and,
+ * if a user is given, have $USER for a value. Throws a DataError.
  */
-export function parsePath(schema: Schema, source: string): Path {
+export function parsePath(schema: Schema, source: string, user?: string): Path {
   const text = source.trim();
   const path: Step[] = [];
   let at = text === '/' ? 1 : 0;
@@ -110,7 +110,8 @@ export function parsePath(schema: Schema, source: string): Path {
   for (let step; (step = take(STEP));) {
     const node = nodeAfter(schema, path, step[1]);
     const keys: string[] = [];
-    for (let predicate; (predicate = take(PREDICATE));) keys[keyIndex(node, predicate[1])] = unquote(predicate[2]);
+    for (let predicate; (predicate = take(PREDICATE));)
+      keys[keyIndex(node, predicate[1])] = evaluate(predicate[2], user);
     path.push(keys.length > 0 ? stepWithKeys(node, keys) : { node });
   }
   if (at === text.length && at > 0) return path;
@@ -131,6 +132,10 @@ function keyIndex(node: SchemaNode, name: string): number {
   return index;
 }
 
-function unquote(expression: string): string {
+function evaluate(expression: string, user?: string): string {
+  if (expression === '$USER') {
+    if (user === undefined) throw new DataError('invalid-value', '$USER has a value only in the rules of NACM');
+    return user;
+  }
   return [...expression.matchAll(new RegExp(LITERAL, 'g'))].map(([part]) => part.slice(1, -1)).join('');
 }

@@ -38,7 +38,7 @@ export function reconcile(node: SchemaNode, path: Path, printed: Tree, given: Tr
 function reconcileMember(node: SchemaNode, parent: Path, printed: Value, given?: Value, old?: Value): Forms<Value> {
   if (node.kind === 'container')
     return reconcile(node, [...parent, { node }], printed as Tree, given as Tree, old as Tree);
-  const value = withModules(node, printed);
+  const value = node.type?.partial ? given! : withModules(node, printed);
   if (!hasEntries(node) || given === undefined) return { explicit: value, withDefaults: value };
   return reconcileEntries(node, parent, value as Value[], given as Value[], old as Value[]);
 }

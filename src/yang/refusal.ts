@@ -77,7 +77,8 @@ function badValue({ node, path, value }: Instance, message: string): Fault {
   if (!node.type || value === undefined)
     return { tag: 'invalid-value', message: 'libyang cannot read this node', path };
   const text = textOf(value);
-  const stock = STOCK_MESSAGE.test(message) && node.type.base !== 'instance-identifier';
+  // Of an empty value, libyang 2.1 may quote the text that follows it.
+  const stock = text === '' || STOCK_MESSAGE.test(message);
   const names = alternativesOf(node.type).flatMap(type => type.values ?? []);
   const expected = `expected ${describeType(node.type)}${suggestion(text, names)}`;
   const cause = stock || (node.secret && message.includes(text)) ? expected : message;

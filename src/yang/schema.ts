@@ -9,6 +9,8 @@ export interface LeafType {
   /** A built-in type of RFC 7950 §4.2.4. */
   base: string;
   leafref?: string;
+  /** An instance-identifier as the rules of NACM have it. */
+  partial?: boolean;
   range?: string;
   length?: string;
   patterns?: string[];

@@ -41,6 +41,8 @@ describe('normalize', () => {
     [JSON.parse('{"__proto__":{}}'), 'unknown-element: unknown node "__proto__"'],
     [{ title: 'a', 'example-lab:title': 'b' }, 'bad-element: "title" is given twice'],
     [{ count: '2' }, 'invalid-value /count: "count" must be a number, not the string "2"'],
+    [{ ratio: '-' }, 'invalid-value /ratio: "-" is not valid: expected decimal64 (at most 8 decimals)'],
+    [{ count: 1e21 }, 'invalid-value /count: "1e+21" is not valid: expected uint8 (1..10)'],
     [{ title: null }, 'invalid-value /title: "title" has no value'],
     [{ title: 'a\u0000' }, 'invalid-value /title: "title" holds a character that YANG forbids'],
     [{ title: '\ud83d' }, 'invalid-value /title: "title" holds a character that YANG forbids'],

@@ -53,6 +53,19 @@ describe('validation', () => {
     assert.deepEqual(await engine.validate(config), config);
   });
 
+  it('takes the paths that NACM allows in a rule, and no others', async () => {
+    const nacm = path => ({
+      'ietf-netconf-acm:nacm': { 'rule-list': [{ name: 'l', rule: [{ name: 'r', path, action: 'deny' }] }] },
+    });
+    for (const path of ['/', `/${LAB}/link[to='b']/note`, `/${LAB}/sample[name=$USER]`, '/example-lab:weigh']) {
+      assert.deepEqual(await engine.validate(nacm(path)), nacm(path));
+    }
+    assert.match(
+      await refusal(() => engine.validate(nacm(`/${LAB}/lnk`))),
+      /rule\[name='r']\/path: unknown node "lnk"/,
+    );
+  });
+
   const third = sample => ({ sample: [solid('a', { serial: 1 }), liquid('b'), sample, solid('d')] });
   for (const [members, expected] of [
     [{ count: 11 }, 'invalid-value /count: "11" is not valid: expected uint8 (1..10)'],

@@ -88,7 +88,7 @@ class Describer {
 
   private typeOfLeaf(leaf: Statement, path: string): LeafType | undefined {
     // Its typedef compiles to a plain string, but XML writes it with prefixes.
-    if (path === '/nacm/rule-list/rule/rule-type/data-node/path') return { base: 'instance-identifier' };
+    if (path === '/nacm/rule-list/rule/rule-type/data-node/path') return { base: 'instance-identifier', partial: true };
     return substatements(leaf, 'type').map(type => this.type(type))[0];
   }
 
