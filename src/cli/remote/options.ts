@@ -28,8 +28,8 @@ export const FOUND = 3;
 export const revisionNumber = wholeNumber(1, 2 ** 32 - 1);
 
 export const PATH_HELP = `
-A path is as in RESTCONF, but shorter if you like: module names and the containers on the way may be left out, and "/" may
-stand for "=". These are the same: resource=net/pid=east, resource/net/static/pid/east, and the path of an error message.`;
+A path is as in RESTCONF, but module names and the containers on the way may be
+left out, and "/" may stand for "=": resource=net/pid=east, resource/net/pid/east.`;
 
 export function remoteCommand(program: Command, usage: string): Command {
   return program
