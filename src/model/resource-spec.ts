@@ -16,6 +16,8 @@ export interface Calendar {
   costTypeNames: string[];
   intervalSeconds: number;
   intervals: number;
+  /** For how many cycles a client may keep a calendar, the current one included. */
+  repeated: number;
 }
 
 export interface CostOffer {
