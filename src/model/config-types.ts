@@ -184,11 +184,12 @@ export type CostTypeConfig = {
   'cost-metric': string;
   description?: string;
   'cost-context'?: CostContextConfig;
+  'altod-algorithm:metric-name'?: string;
 };
 
 export type CostContextConfig = { 'cost-source'?: string; parameters?: ParametersConfig };
 
-export type ParametersConfig = Record<string, never>;
+export type ParametersConfig = { 'altod-algorithm:link'?: string; 'altod-algorithm:json'?: string };
 
 export type MetaConfig = { 'meta-key': string; 'meta-value': string };
 
@@ -355,7 +356,21 @@ export type ResourceConfig = {
 
 export type AltoIrdParamsConfig = { delegation: string };
 
-export type AltoNetworkmapParamsConfig = { 'is-default'?: boolean; filtered: boolean };
+export type AltoNetworkmapParamsConfig = {
+  'is-default'?: boolean;
+  filtered: boolean;
+  'altod-algorithm:static'?: AltoNetworkmapParamsStaticConfig;
+  'altod-algorithm:from-source'?: AltoNetworkmapParamsFromSourceConfig;
+  'altod-algorithm:from-dependency'?: FromDependencyConfig;
+};
+
+export type AltoNetworkmapParamsStaticConfig = { pid?: PidConfig[] };
+
+export type PidConfig = { name: string; prefix?: string[] };
+
+export type AltoNetworkmapParamsFromSourceConfig = { source?: string[]; 'group-by': string; 'default-pid': string };
+
+export type FromDependencyConfig = Record<string, never>;
 
 export type AltoCostmapParamsConfig = {
   filtered?: boolean;
@@ -364,13 +379,28 @@ export type AltoCostmapParamsConfig = {
   'max-cost-types': number;
   'testable-cost-type-name'?: string[];
   'calendar-attributes'?: CalendarAttributesConfig;
+  'altod-algorithm:static'?: AltoCostmapParamsStaticConfig;
+  'altod-algorithm:from-source'?: AltoCostmapParamsFromSourceConfig;
+  'altod-algorithm:shortest-path'?: ShortestPathConfig;
+  'altod-algorithm:geo-distance'?: GeoDistanceConfig;
 };
 
 export type CalendarAttributesConfig = {
   'cost-type-name'?: string[];
   'time-interval-size'?: string;
   'number-of-intervals'?: number;
+  'altod-algorithm:repeated'?: number;
 };
+
+export type AltoCostmapParamsStaticConfig = { cost?: CostConfig[] };
+
+export type CostConfig = { src: string; dst: string; value: string };
+
+export type AltoCostmapParamsFromSourceConfig = { source?: string[] };
+
+export type ShortestPathConfig = { source: string; 'hide-topology': boolean };
+
+export type GeoDistanceConfig = { source: string };
 
 export type AltoEndpointcostParamsConfig = {
   'cost-type-name': string[];
@@ -378,15 +408,33 @@ export type AltoEndpointcostParamsConfig = {
   'max-cost-types': number;
   'testable-cost-type-name'?: string[];
   'calendar-attributes'?: CalendarAttributesConfig;
+  'altod-algorithm:static'?: AltoCostmapParamsStaticConfig;
+  'altod-algorithm:from-source'?: AltoCostmapParamsFromSourceConfig;
+  'altod-algorithm:shortest-path'?: ShortestPathConfig;
+  'altod-algorithm:geo-distance'?: GeoDistanceConfig;
 };
 
-export type AltoEndpointpropParamsConfig = { 'prop-type': string[] };
+export type AltoEndpointpropParamsConfig = {
+  'prop-type': string[];
+  'altod-algorithm:from-source'?: AltoCostmapParamsFromSourceConfig;
+  'altod-algorithm:from-dependency'?: FromDependencyConfig;
+};
 
-export type AltoPropmapParamsConfig = Record<string, never>;
+export type AltoPropmapParamsConfig = { 'altod-algorithm:from-source'?: AltoPropmapParamsFromSourceConfig };
 
-export type AltoCdniParamsConfig = Record<string, never>;
+export type AltoPropmapParamsFromSourceConfig = { source?: string[]; filtered: boolean; mapping?: MappingConfig[] };
 
-export type AltoUpdateParamsConfig = Record<string, never>;
+export type MappingConfig = { domain: string; property: string[] };
+
+export type AltoCdniParamsConfig = { 'altod-algorithm:from-source'?: AltoCdniParamsFromSourceConfig };
+
+export type AltoCdniParamsFromSourceConfig = { source: string; filtered: boolean };
+
+export type AltoUpdateParamsConfig = { 'altod-algorithm:stream'?: StreamConfig; 'altod-algorithm:tips'?: TipsConfig };
+
+export type StreamConfig = { 'batch-interval': string };
+
+export type TipsConfig = { 'batch-interval': string };
 
 export type ResourceLimitsConfig = { 'notify-res-mem-limit'?: string; 'notify-upd-stream-limit'?: string };
 
