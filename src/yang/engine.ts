@@ -5,10 +5,11 @@ import { findFile } from './libyang/modules.js';
 import { Validator } from './libyang/validator.js';
 import { normalize } from './normalize.js';
 import { nodeAt, type Path } from './path.js';
-import { reconcile, share, type Forms } from './reconcile.js';
+import { reconcile, type Forms } from './reconcile.js';
 import { refusalOf, type Check } from './refusal.js';
 import { withoutRulePaths } from './rule-paths.js';
 import { linkSchema, type Schema, type SchemaNode } from './schema.js';
+import { share } from './share.js';
 import type { Tree } from './tree.js';
 
 export interface YangOptions {
@@ -56,7 +57,7 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
     return { printed: json === undefined ? undefined : (JSON.parse(json) as Tree), complaint };
   };
 
-  const judge = async (base: Path, check: Check, given: Tree, old?: Tree): Promise<Forms> => {
+  const judge = async (base: Path, check: Check, given: Tree, old?: Partial<Forms>): Promise<Forms> => {
     const { printed, complaint } = await check(given);
     // A node that does not belong explains more than whatever is missing in its place.
     const forms = printed && reconcile(nodeAt(schema, base), base, printed, given, old);
@@ -65,9 +66,10 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
   };
 
   const validate = async (candidate: Tree, previous?: Tree): Promise<Tree> => {
-    const forms = await judge([], checkConfig, previous ? candidate : normalize(schema, [], candidate), previous);
+    const old = { explicit: previous, withDefaults: previous && defaulted.get(previous) };
+    const forms = await judge([], checkConfig, previous ? candidate : normalize(schema, [], candidate), old);
     const config = share(schema.root, forms.explicit, previous);
-    defaulted.set(config, share(schema.root, forms.withDefaults, previous && defaulted.get(previous)));
+    defaulted.set(config, share(schema.root, forms.withDefaults, old.withDefaults));
     return config;
   };
 

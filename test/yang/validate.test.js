@@ -38,6 +38,14 @@ describe('validation', () => {
     assert.match(await refusal(() => engine.validate(rewritten, before)), /^unknown-element \/sample\[name='a']\/tank/);
   });
 
+  it('drops and adds nodes in an entry that the edit did not touch', async () => {
+    const before = await engine.validate(lab({ on: true, link: [{ from: 'a', to: 'b', note: 'n' }] }));
+    const off = await engine.validate(replaceAt(before, at('/on'), false), before);
+    assert.deepEqual((await engine.withDefaults(off))[LAB].link, [{ from: 'a', to: 'b' }]);
+    const on = await engine.validate(replaceAt(off, at('/on'), true), off);
+    assert.deepEqual((await engine.withDefaults(on))[LAB].link, [{ from: 'a', to: 'b', note: 'none' }]);
+  });
+
   it('returns any string unchanged, as a value, a key and a reference', async () => {
     const random = seeded(5);
     const names = [...new Set(random.list(300, () => awkwardText(random)))];
