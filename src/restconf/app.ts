@@ -11,7 +11,7 @@ import { announce } from './events/config-change.js';
 import { EventStream } from './events/stream.js';
 import type { Operation, StateProvider } from './host.js';
 import { guardBrowsers } from './http/browsers.js';
-import { applyLimits } from './http/connections.js';
+import { applyLimits, waitForHandlers } from './http/connections.js';
 import { notFound } from './http/error.js';
 import { requireLogin } from './http/login.js';
 import { answerErrors } from './http/refusals.js';
@@ -39,8 +39,8 @@ export interface ManagementOptions {
 export interface ManagementApp {
   /** Answers the server's requests, and keeps its timeouts and its number of connections as they are configured. */
   attach(server: Server): void;
-  /** "name" is "module:notification". */
-  notify(name: string, content: Tree): void;
+  /** "name" is "module:notification". "subject" is the node that it tells of: who may not read that does not get it. */
+  notify(name: string, content: Tree, subject?: string): void;
   /** Ends the event streams, which would keep the server from closing. */
   close(): void;
 }
@@ -59,7 +59,7 @@ export function createManagementApp(options: ManagementOptions): ManagementApp {
       // A client that waits for "100 Continue" gets it only once its login and its length have passed.
       server.on('request', app).on('checkContinue', app);
     },
-    notify: (name, content) => stream.events.add(name, () => content),
+    notify: (name, content, subject) => stream.events.add({ name, subject, contentFor: () => content }),
     close: () => stream.close(),
   };
 }
@@ -78,7 +78,8 @@ function createExpressApp(services: Services, stream: EventStream, options: Mana
   const app = express()
     .disable('x-powered-by')
     .set('trust proxy', options.behindTlsProxy && 1);
-  app.use(guardBrowsers, requireLogin(services, options.adminPassword), routes(services, { sources, rpcs, stream }));
+  app.use(waitForHandlers, guardBrowsers, requireLogin(services, options.adminPassword));
+  app.use(routes(services, { sources, rpcs, stream }));
   if (options.pages) app.use(options.pages);
   app.use(request => {
     throw notFound(`there is no resource ${quote(request.path)}`);

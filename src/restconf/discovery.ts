@@ -31,7 +31,8 @@ export const hostMeta = documentResource('application/xrd+xml', () => HOST_META)
 export function apiResource(schema: Schema, operations: Iterable<string>, child?: string): Resource {
   const api: Tree = {
     data: {},
-    operations: Object.fromEntries([...operations].map(name => [name, [null]])),
+    // RFC 8040 §4.8.2: a resource of another type is not expanded within its parent.
+    operations: child ? Object.fromEntries([...operations].map(name => [name, [null]])) : {},
     'yang-library-version': schema.modules.get('ietf-yang-library')!.revision!,
   };
   const root = describe('ietf-restconf:restconf', api);

@@ -26,6 +26,21 @@ export const types = (...names) => ({ 'ietf-alto:cost-type': names.map(name => c
 export const users = (...names) => ({
   'altod-system:system': { user: names.map(name => ({ name, 'hashed-password': `$0$${passwordOf(name)}` })) },
 });
+/** The path is relative to alto-server. */
+export const rule = (path, operations, action) => ({
+  path: `/ietf-alto:alto/alto-server/${path}`,
+  'access-operations': operations,
+  action,
+});
+/** The top-level members for one user with these access rules. */
+export const rulesFor = (user, rules, more) => ({
+  ...users(user),
+  'ietf-netconf-acm:nacm': {
+    groups: { group: [{ name: 'staff', 'user-name': [user] }] },
+    'rule-list': [{ name: 'staff', group: ['staff'], rule: rules.map((each, at) => ({ name: `r${at}`, ...each })) }],
+    ...more,
+  },
+});
 export const errorOf = response => response.json['ietf-restconf:errors'].error[0];
 
 class Client {

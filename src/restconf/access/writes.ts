@@ -1,11 +1,11 @@
 // The rights that an edit takes (RFC 8341 §3.2.5).
 import { diffTrees, type Difference } from '../../yang/diff.js';
-import { replaceAt } from '../../yang/edit.js';
+import { getAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { formatPath, isWithin, type Path } from '../../yang/path.js';
-import { choiceBetween, isKey, isStructural } from '../../yang/schema.js';
+import { formatPath, type Path } from '../../yang/path.js';
+import { choiceBetween, isKey, isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
-import { subtreeOf, type Instance } from '../walk.js';
+import { hasChildren, subtreeOf, type Instance } from '../walk.js';
 import type { Access } from './access.js';
 import type { AccessOperation } from './rules.js';
 
@@ -23,23 +23,26 @@ export function requireRight(access: Access, operation: AccessOperation, path: P
  * A node that an edit names and leaves as it is takes no right. If that held for hidden nodes too, the answer to an
  * edit would confirm a guess at their existence or their value.
  */
-export function refuseGuess(access: Access, path: Path): void {
-  if (access.mayRead(path) || access.permits('create', path) || access.permits('update', path)) return;
+export function refuseGuess(access: Access, config: Tree, path: Path): void {
+  if (access.mayRead(path) || access.permits(getAt(config, path) === undefined ? 'create' : 'update', path)) return;
   throw denial(path, 'write the node');
 }
 
-export function refuseGuesses(access: Access, written: Instance): void {
+/** Whoever may write a node learns of its ancestors anyway, so only the ends of the branches are checked. */
+export function refuseGuesses(access: Access, config: Tree, written: Instance): void {
   if (access.unrestricted) return;
-  for (const { node, path } of subtreeOf(written)) if (!isStructural(node) && !isKey(node)) refuseGuess(access, path);
+  for (const { node, path, value } of subtreeOf(written, child => !isKey(child))) {
+    if (!hasChildren(node) || Object.keys(value as Tree).length === node.keys.length) refuseGuess(access, config, path);
+  }
 }
 
 /** Checks what the user asks for, before validation can say anything about it. */
 export function checkEdit(access: Access, before: Tree, after: Tree): void {
   if (access.unrestricted) return;
   const differences = diffTrees(access.schema, before, after);
-  const created = differences.filter(({ operation }) => operation === 'create').map(({ path }) => path);
+  const isDisplaced = displacementBy(differences);
   for (const difference of differences) {
-    if (difference.operation !== 'delete' || !isDisplaced(difference, created)) checkDifference(access, difference);
+    if (difference.operation !== 'delete' || !isDisplaced(difference.path)) checkDifference(access, difference);
   }
 }
 
@@ -51,13 +54,20 @@ export function checkValidated(access: Access, before: Tree, after: Tree): void 
   }
 }
 
-/** Whether a node goes as a side effect, because a node is created in another case of a choice that it lies in. */
-function isDisplaced({ path }: Difference, created: Path[]): boolean {
-  return path.some(({ node }, depth) => {
-    if (node.cases.length === 0) return false;
-    const parent = path.slice(0, depth);
-    return created.some(other => other[depth] && choiceBetween(node, other[depth].node) && isWithin(other, parent));
-  });
+/** The nodes on a path that lie in a case of a choice, each with the identifier of its parent. */
+function casesOn(path: Path): [parent: string, node: SchemaNode][] {
+  return path.flatMap(({ node }, depth) => (node.cases.length > 0 ? [[formatPath(path.slice(0, depth)), node]] : []));
+}
+
+/** Tells whether a node goes as a side effect, because one is created in another case of a choice that it lies in. */
+function displacementBy(differences: Difference[]): (path: Path) => boolean {
+  const filled = new Map<string, Set<SchemaNode>>();
+  for (const { path } of differences.filter(({ operation }) => operation === 'create')) {
+    for (const [parent, node] of casesOn(path))
+      filled.set(parent, (filled.get(parent) ?? new Set<SchemaNode>()).add(node));
+  }
+  return path =>
+    casesOn(path).some(([parent, node]) => [...(filled.get(parent) ?? [])].some(other => choiceBetween(node, other)));
 }
 
 function checkDifference(access: Access, { operation, path, before, after }: Difference): void {

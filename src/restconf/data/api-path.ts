@@ -43,3 +43,10 @@ export function requireOneInstance(path: Path): void {
   const hint = keys.length > 0 ? `name one, as in ${node.name}=${keys.join(',')}` : 'they have no keys to name one by';
   throw badRequest(`${quote(node.name)} has entries: ${hint}`, formatPath(path));
 }
+
+/** RFC 8072 calls a point absolute, and its examples are relative to the target resource. Either will do. */
+export function parsePoint(schema: Schema, text: string, base: Path = []): Path {
+  const point = text.replace(/^\/restconf\/data(?=\/)/, '');
+  const isAbsolute = schema.root.children.has(percentDecode(/^\/?([^/=]*)/.exec(point)![1]));
+  return parseApiPath(schema, point, isAbsolute ? [] : base);
+}

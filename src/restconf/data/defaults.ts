@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { memberOf } from '../../yang/edit.js';
 import type { Json } from '../../support/json.js';
 import { entryId } from '../../yang/path.js';
-import { hasEntries, type SchemaNode } from '../../yang/schema.js';
+import { hasEntries, isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { hasChildren, mapChildren, unlessEmptied, type Instance } from '../walk.js';
 
@@ -54,7 +54,8 @@ function annotateInstance(node: SchemaNode, instance: Tree, set: Value | undefin
 
 function metadataOf(node: SchemaNode, value: Value, set: Value | undefined, marks: Marks): Tree | undefined {
   const tagged = marks.defaults && isDefault(node, value) && (marks.defaults === 'equal' || set === undefined);
-  const origin = marks.origin && node.config && (set === undefined ? 'default' : 'intended');
+  // RFC 8342 §5.3.4: a container without presence has no origin.
+  const origin = marks.origin && node.config && !isStructural(node) && (set === undefined ? 'default' : 'intended');
   if (!tagged && !origin) return undefined;
   return {
     ...(tagged && { 'ietf-netconf-with-defaults:default': true }),

@@ -4,6 +4,7 @@ import { formatPath, nodeAt, type Path } from '../../yang/path.js';
 import { isStructural, type Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import type { Access } from '../access/access.js';
+import type { AccessOperation } from '../access/rules.js';
 import { refuseGuess, refuseGuesses, requireRight } from '../access/writes.js';
 import { RestconfError, badRequest, notFound } from '../http/error.js';
 import type { Instance } from '../walk.js';
@@ -15,15 +16,23 @@ export type Edit =
   | { operation: 'move'; path: Path; position: Position }
   | { operation: 'delete' | 'remove'; path: Path };
 
+/** A merge or a replace takes only the rights for what it changes. */
+const RIGHT_FOR_TARGET: Partial<Record<Edit['operation'], AccessOperation>> = {
+  create: 'create',
+  insert: 'create',
+  move: 'update',
+  delete: 'delete',
+  remove: 'delete',
+};
+
 /** Refuses what the user may not do whatever the data is, so that no later answer tells what is hidden. */
-export function screen(access: Access, edit: Edit): void {
-  if ('position' in edit && edit.position?.point) refuseGuess(access, edit.position.point);
-  if ('value' in edit) refuseGuesses(access, edit);
-  if (edit.operation === 'move') return requireRight(access, 'update', edit.path);
+export function screen(access: Access, config: Tree, edit: Edit): void {
+  if ('position' in edit && edit.position?.point) refuseGuess(access, config, edit.position.point);
+  const right = RIGHT_FOR_TARGET[edit.operation];
   // The right for a container without presence is that for its content, which the commit checks.
-  if (isStructural(nodeAt(access.schema, edit.path))) return refuseGuess(access, edit.path);
-  if (edit.operation === 'create' || edit.operation === 'insert') requireRight(access, 'create', edit.path);
-  if (edit.operation === 'delete' || edit.operation === 'remove') requireRight(access, 'delete', edit.path);
+  if (right && !isStructural(nodeAt(access.schema, edit.path))) requireRight(access, right, edit.path);
+  else if (!('value' in edit)) refuseGuess(access, config, edit.path);
+  if ('value' in edit) refuseGuesses(access, config, edit);
 }
 
 export function apply(schema: Schema, tree: Tree, edit: Edit): Tree {

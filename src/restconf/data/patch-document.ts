@@ -9,6 +9,8 @@ import { badRequest } from '../http/error.js';
 import { PLACES, type Edit } from './edits.js';
 
 const YANG_PATCH = 'ietf-yang-patch:yang-patch';
+/** Each edit copies the lists on its way, and all of them run in one turn of the event loop. */
+const MAX_EDITS = 10_000;
 const OPERATIONS = ['create', 'delete', 'insert', 'merge', 'move', 'replace', 'remove'] as const;
 
 export interface PatchEdit {
@@ -31,6 +33,7 @@ export function readPatchDocument(schema: Schema, content: Content): PatchDocume
   if (!inner) throw malformed(`the body must hold just ${quote(YANG_PATCH)}`);
   const members = new Members('the patch', inner, ['patch-id', 'comment', 'edit']);
   const edits = members.entries('edit').map(readEdit);
+  if (edits.length > MAX_EDITS) throw new DataError('too-big', `a patch may have at most ${MAX_EDITS} edits`);
   const ids = new Set<string>();
   const repeated = edits.find(({ id }) => ids.size === ids.add(id).size);
   if (repeated) throw badRequest(`the edit-id ${quote(repeated.id)} is given twice`);

@@ -4,7 +4,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Revision } from '../../datastore/datastore.js';
 import { getAt } from '../../yang/edit.js';
 import { nodeAt, type Path } from '../../yang/path.js';
-import type { Value } from '../../yang/tree.js';
+import type { Tree, Value } from '../../yang/tree.js';
 import type { Access } from '../access/access.js';
 import { RestconfError } from '../http/error.js';
 import { ENCODINGS, type Encoding } from '../http/representation.js';
@@ -12,7 +12,7 @@ import { instancesOf, type Instance } from '../walk.js';
 import { isWholeList } from './api-path.js';
 
 /** The instances that a path names, with only what the user may see of them. */
-export function visibleAt(access: Access, tree: Revision['config'], path: Path): Instance[] {
+export function visibleAt(access: Access, tree: Tree, path: Path): Instance[] {
   const [node, value] = [nodeAt(access.schema, path), getAt(tree, path)];
   if (value === undefined || !access.mayRead(path.slice(0, -1))) return [];
   const all = isWholeList(path) ? instancesOf(node, path.slice(0, -1), value) : [{ node, path, value }];
@@ -43,7 +43,7 @@ export class Validators {
     const holds =
       wanted === undefined
         ? !(this.modified > Date.parse(headers['if-unmodified-since'] ?? ''))
-        : exists && this.isListed(wanted, ENCODINGS);
+        : (exists || wanted !== '*') && this.isListed(wanted, ENCODINGS);
     if (!holds) throw preconditionFailed('the resource has changed since it was read');
   }
 

@@ -8,7 +8,7 @@ import { commit, preview } from '../commit.js';
 import { requireContent } from '../http/body.js';
 import { RestconfError, notFound } from '../http/error.js';
 import type { Exchange, Reply } from '../http/exchange.js';
-import { parseApiPath } from './api-path.js';
+import { parsePoint } from './api-path.js';
 import { decodeChild, decodeTarget } from './decode.js';
 import { PLACES, apply, positionOf, requireExisting, screen, type Edit } from './edits.js';
 import { Validators } from './validators.js';
@@ -54,7 +54,7 @@ export function remove(exchange: Exchange, path: Path): Promise<Reply> {
 
 function positionIn({ query, yang }: Exchange): Position | undefined {
   const point = query.text('point');
-  return positionOf(query.oneOf('insert', PLACES), point === undefined ? point : parseApiPath(yang.schema, point));
+  return positionOf(query.oneOf('insert', PLACES), point === undefined ? point : parsePoint(yang.schema, point));
 }
 
 /** "check" sees the configuration before the edit. It refuses, or gives the status of the answer. */
@@ -62,7 +62,7 @@ async function write(exchange: Exchange, resource: Path, edit: Edit, check: (con
   const { schema } = exchange.yang;
   let status = 0;
   const committed = await commit(exchange, 'edit', (current, rights) => {
-    screen(rights, edit);
+    screen(rights, current.config, edit);
     status = check(current.config);
     checkPreconditions(exchange, current, rights, resource);
     return apply(schema, current.config, edit);

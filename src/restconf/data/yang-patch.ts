@@ -1,8 +1,11 @@
 // YANG Patch (RFC 8072): the edits apply in order to one candidate, and only the result has to be valid.
+import type { Revision } from '../../datastore/datastore.js';
 import type { JsonObject } from '../../support/json.js';
 import { DataError } from '../../yang/error.js';
 import { formatPath, nodeAt, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
+import type { Tree } from '../../yang/tree.js';
+import type { Access } from '../access/access.js';
 import { refuseGuess } from '../access/writes.js';
 import { CHANGES } from '../changes.js';
 import { commit } from '../commit.js';
@@ -10,10 +13,10 @@ import { requireContent } from '../http/body.js';
 import { asRefusal, badRequest, errorsOf } from '../http/error.js';
 import type { Exchange, Reply } from '../http/exchange.js';
 import { patchType, representStructure } from '../http/representation.js';
-import { parseApiPath, requireOneInstance } from './api-path.js';
+import { parseApiPath, parsePoint, requireOneInstance } from './api-path.js';
 import { decodeTarget } from './decode.js';
 import { apply, positionOf, requireExisting, screen, type Edit } from './edits.js';
-import { readPatchDocument, type PatchDocument, type PatchEdit } from './patch-document.js';
+import { readPatchDocument, type PatchEdit } from './patch-document.js';
 import { Validators } from './validators.js';
 import { checkPreconditions } from './write.js';
 
@@ -25,22 +28,9 @@ export async function yangPatch(exchange: Exchange, path: Path): Promise<Reply> 
   const document = readPatchDocument(schema, await requireContent(exchange, patchType));
   const statusOf = (content: JsonObject) =>
     representStructure(schema, 'ietf-yang-patch:yang-patch-status', { 'patch-id': document.id, ...content });
-  /** How many edits have been applied; undefined until the patch itself is being processed. */
-  let done: number | undefined;
+  const run = new PatchRun(exchange, path, document.edits);
   try {
-    const { revision, access, headers, changes } = await commit(exchange, 'edit', (current, rights) => {
-      done = undefined;
-      refuseGuess(rights, path);
-      requireExisting(current.config, path);
-      checkPreconditions(exchange, current, rights, path);
-      let tree = current.config;
-      for (done = 0; done < document.edits.length; done++) {
-        const edit = resolve(schema, path, document.edits[done]);
-        screen(rights, edit);
-        tree = apply(schema, tree, edit);
-      }
-      return tree;
-    });
+    const { revision, access, headers, changes } = await commit(exchange, 'edit', run.edit.bind(run));
     if (changes) return { status: 200, headers, body: statusOf({ ...OK, [CHANGES]: changes }) };
     const { id: patchId, comment } = document;
     log.info({ audit: 'patch', user: session.user, revision: revision.number, patchId, comment }, 'YANG Patch applied');
@@ -48,17 +38,48 @@ export async function yangPatch(exchange: Exchange, path: Path): Promise<Reply> 
     return { status: 200, headers: { ...headers, ...validators }, body: statusOf(OK) };
   } catch (error) {
     const refusal = asRefusal(error);
-    if (!refusal || done === undefined) throw error;
-    const body = statusOf(failureOf(document, done, errorsOf(schema, refusal)));
-    return { status: refusal.status, headers: refusal.headers, body };
+    const failure = refusal && run.failureWith(errorsOf(schema, refusal));
+    if (!failure) throw error;
+    return { status: refusal.status, headers: refusal.headers, body: statusOf(failure) };
   }
 }
 
-/** RFC 8072 §2.3: the edits up to the one that failed, or else a global error. */
-function failureOf({ edits }: PatchDocument, done: number, errors: JsonObject): JsonObject {
-  if (done === edits.length) return { errors };
-  const passed = edits.slice(0, done).map(({ id }) => ({ 'edit-id': id, ...OK }));
-  return { 'edit-status': { edit: [...passed, { 'edit-id': edits[done].id, errors }] } };
+/** Makes the candidate, and remembers how far it came. */
+class PatchRun {
+  /** The index of the edit at hand, or their number once all are applied. Undefined while the request is checked. */
+  private at: number | undefined;
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly path: Path,
+    private readonly edits: PatchEdit[],
+  ) {}
+
+  edit(current: Revision, access: Access): Tree {
+    const { exchange, path } = this;
+    const edits = this.edits.map((given, index) => {
+      this.at = index;
+      const edit = resolve(access.schema, path, given);
+      screen(access, current.config, edit);
+      return edit;
+    });
+    this.at = undefined;
+    if (edits.length === 0) refuseGuess(access, current.config, path);
+    requireExisting(current.config, path);
+    checkPreconditions(exchange, current, access, path);
+    let tree = current.config;
+    for (this.at = 0; this.at < edits.length; this.at++) tree = apply(access.schema, tree, edits[this.at]);
+    return tree;
+  }
+
+  /** RFC 8072 §2.3: the edits up to the one that failed, or a global error. Nothing if the request itself is at fault. */
+  failureWith(errors: JsonObject): JsonObject | undefined {
+    const { at, edits } = this;
+    if (at === undefined) return undefined;
+    if (at === edits.length) return { errors };
+    const passed = edits.slice(0, at).map(({ id }) => ({ 'edit-id': id, ...OK }));
+    return { 'edit-status': { edit: [...passed, { 'edit-id': edits[at].id, errors }] } };
+  }
 }
 
 function resolve(schema: Schema, base: Path, { operation, target, point, where, value }: PatchEdit): Edit {
@@ -70,7 +91,7 @@ function resolve(schema: Schema, base: Path, { operation, target, point, where, 
   const places = operation === 'insert' || operation === 'move';
   if (!places && (where ?? point) !== undefined)
     throw new DataError('unknown-element', `${operation} takes no position`);
-  const anchor = point === undefined ? undefined : parseApiPath(schema, point, base);
+  const anchor = point === undefined ? undefined : parsePoint(schema, point, base);
   const position = places ? positionOf(where ?? 'last', anchor) : undefined;
   if (operation === 'move' || operation === 'delete' || operation === 'remove') {
     if (value) throw new DataError('unknown-element', `${operation} takes no value`);

@@ -2,6 +2,7 @@
 import { isIP } from 'node:net';
 import type { RevisionInfo } from '../../datastore/datastore.js';
 import type { Tree } from '../../yang/tree.js';
+import type { Access } from '../access/access.js';
 import { identifierOnTheWire } from '../http/error.js';
 import type { EventLog } from './log.js';
 
@@ -11,7 +12,7 @@ export function announce(events: EventLog, { user, origin, changes }: RevisionIn
   const byUser: Tree = { username: user, 'session-id': 0 };
   if (address && isIP(address)) byUser['source-host'] = address;
   const changedBy = origin === 'edit' || origin === 'rollback' ? byUser : { server: [null] };
-  events.add('ietf-netconf-notifications:netconf-config-change', access => {
+  const contentFor = (access: Access): Tree => {
     const edit = changes
       .filter(({ target }) => access.mayReadIdentifier(target))
       .map(({ target, operation }): Tree => {
@@ -20,5 +21,6 @@ export function announce(events: EventLog, { user, origin, changes }: RevisionIn
         return { ...(identifier && { target: identifier }), operation: identifier === target ? operation : 'merge' };
       });
     return { 'changed-by': changedBy, datastore: 'running', ...(edit.length > 0 && { edit }) };
-  });
+  };
+  events.add({ name: 'ietf-netconf-notifications:netconf-config-change', contentFor });
 }

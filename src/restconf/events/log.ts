@@ -9,6 +9,8 @@ export interface LoggedEvent {
   name: string;
   /** In milliseconds since the epoch. */
   time: number;
+  /** The instance identifier of the node that it tells of. */
+  subject?: string;
   contentFor(access: Access): Tree;
 }
 
@@ -28,8 +30,8 @@ export class EventLog {
     return this.events[position - this.start];
   }
 
-  add(name: string, contentFor: LoggedEvent['contentFor']): void {
-    if (this.events.push({ name, time: Date.now(), contentFor }) > KEPT_EVENTS) {
+  add(event: Omit<LoggedEvent, 'time'>): void {
+    if (this.events.push({ ...event, time: Date.now() }) > KEPT_EVENTS) {
       this.events.shift();
       this.start++;
     }

@@ -83,9 +83,10 @@ export class Subscription {
     this.exchange.response.end();
   }
 
-  private offer({ name, time, contentFor }: LoggedEvent, access: Access): void {
+  private offer({ name, time, subject, contentFor }: LoggedEvent, access: Access): void {
     const node = access.schema.notifications.get(name)!;
-    if (access.permits('read', [{ node }])) this.write(time, representNode(access.schema, node, contentFor(access)));
+    const permitted = access.permits('read', [{ node }]) && (!subject || access.mayReadIdentifier(subject));
+    if (permitted) this.write(time, representNode(access.schema, node, contentFor(access)));
     else this.exchange.denials['denied-notifications']++;
   }
 

@@ -1,5 +1,6 @@
 // The limits that the HTTP server itself enforces.
 import type { Server } from 'node:http';
+import type { RequestHandler } from 'express';
 import type { Limits } from '../settings.js';
 
 /** For a whole request to arrive, however steadily it trickles in. */
@@ -13,3 +14,11 @@ export function applyLimits(server: Server, limits: Limits): void {
   server.keepAliveTimeout = idleMs;
   server.timeout = idleMs;
 }
+
+/** A client that waits for a long commit is not idle. */
+export const waitForHandlers: RequestHandler = (request, response, next) => {
+  response.on('timeout', () => {
+    if (!request.complete || response.headersSent) response.destroy();
+  });
+  next();
+};

@@ -84,6 +84,8 @@ export function errorsOf(schema: Schema, { type, tag, appTag, path, message }: R
 export function identifierOnTheWire(schema: Schema, path: string): string | undefined {
   try {
     const whole = parsePath(schema, path);
+    // RFC 8040 §3.6.3 starts at the input, as the body does.
+    if (whole[1]?.node.kind === 'input') return `/${whole[1].node.module}:${formatPath(whole.slice(1)).slice(1)}`;
     const part = expressiblePart(whole);
     // A list without keys at the very end is how a fault of the whole list is named (RFC 7950 §15.3).
     const named = part.length === whole.length - 1 && !whole.at(-1)!.keys ? whole : part;
