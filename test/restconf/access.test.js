@@ -143,17 +143,25 @@ describe('NACM', () => {
     await ann.expect(403, 'GET', `${SERVER}/cost-type=rc/description`);
   });
 
-  it('binds $USER in the path of a rule, and opens nothing for a path that it cannot read', () => {
+  it('lets each user change their own password, by $USER', async () => {
+    const { ann, admin } = await start([
+      { path: '/altod-system:system/user[name=$USER]', 'access-operations': 'update', action: 'permit' },
+    ]);
+    await admin.expect(204, 'PATCH', SYSTEM, users('bob'));
+    const change = (status, user) =>
+      ann.expect(status, 'PUT', `${SYSTEM}/user=${user}/hashed-password`, { 'altod-system:hashed-password': '$0$new' });
+    await change(403, 'bob');
+    await change(204, 'ann');
+    await ann.expect(401, 'GET', SYSTEM);
+  });
+
+  it('opens nothing for a path that it cannot read', () => {
     const { schema } = startApp.yang;
-    const permits = (rules, user) =>
-      new Access(schema, rulesFor('ann', rules), 'ann').permits(
-        'update',
-        parsePath(schema, `/altod-system:system/user[name='${user}']/hashed-password`),
-      );
-    const own = { path: '/altod-system:system/user[name=$USER]', action: 'permit' };
-    assert.deepEqual([permits([own], 'ann'), permits([own], 'bob')], [true, false]);
-    assert.equal(permits([{ path: '/absent:node', action: 'permit' }], 'ann'), false);
-    assert.equal(permits([{ path: '/absent:node', action: 'deny' }, own], 'ann'), false);
+    const permits = (...rules) =>
+      new Access(schema, rulesFor('ann', rules), 'ann').permits('update', parsePath(schema, '/ietf-alto:alto'));
+    assert.equal(permits({ action: 'permit' }), true);
+    assert.equal(permits({ path: '/absent:node', action: 'permit' }), false);
+    assert.equal(permits({ path: '/absent:node', action: 'deny' }, { action: 'permit' }), false);
   });
 
   it('asks no right for the case of a choice that another displaces', async () => {

@@ -1,6 +1,6 @@
 // The rules of ietf-netconf-acm that apply to one user.
 import { DataError } from '../../yang/error.js';
-import { isWithin, literal, parsePath, type Path } from '../../yang/path.js';
+import { isWithin, parsePath, type Path } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import { withLeafDefaults } from '../settings.js';
 
@@ -61,18 +61,13 @@ function scopeOf(schema: Schema, rule: RuleConfig, user: string): (path: Path) =
   if (rule.path === undefined) return () => true;
   const isData = (path: Path) => path[0].node.parent === schema.root;
   try {
-    const top = parsePath(schema, withUser(rule.path, user));
+    const top = parsePath(schema, rule.path, user);
     return path => isData(path) && isWithin(path, top);
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     // A path that cannot be understood must not open anything.
     return path => isData(path) && rule.action === 'deny';
   }
-}
-
-/** RFC 8341 §3.5.2 binds the variable USER. Inside quotes it is plain text. */
-function withUser(path: string, user: string): string {
-  return path.replace(/'[^']*'|"[^"]*"|\$USER\b/g, token => (token === '$USER' ? literal(user) : token));
 }
 
 function fits(pattern: string, name: string): boolean {
