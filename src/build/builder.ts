@@ -1,0 +1,146 @@
+// The build thread as the main thread sees it. One that dies is replaced, and the snapshot stands meanwhile.
+import { Worker, type ResourceLimits } from 'node:worker_threads';
+import type { BuildPlan } from '../model/build-plan.js';
+import { retireSharedMemory } from '../model/shared-memory.js';
+import { EMPTY_SNAPSHOT, applyChange, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
+import type { SourceStatus } from '../model/source-status.js';
+import { Peer, PeerGoneError } from '../support/calls.js';
+import { messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
+import { Queue } from '../support/queue.js';
+import type { Purpose } from './engine.js';
+import { BuildRefusal } from './refusal.js';
+import type { MainCalls, ThreadCalls, ThreadData } from './thread.js';
+
+export interface BuilderOptions {
+  dataDir: string;
+  stateDir?: string;
+  log: Log;
+  resourceLimits?: ResourceLimits;
+  /** The snapshot has changed outside a commit. */
+  onRebuild(snapshot: Snapshot, seconds: number): void;
+  onCrash(): void;
+}
+
+/** Exactly one of the two functions is called. Until then the snapshot does not change. */
+export interface PreparedBuild {
+  snapshot: Snapshot;
+  apply(): Promise<void>;
+  abort(): Promise<void>;
+}
+
+const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 60_000];
+
+export class Builder {
+  snapshot = EMPTY_SNAPSHOT;
+  readonly sourceStatus = new Map<string, SourceStatus>();
+  private plan: BuildPlan | undefined;
+  private thread: { worker: Worker; peer: Peer<ThreadCalls>; runsPlan: boolean } | undefined;
+  private readonly transactions = new Queue();
+  private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };
+  private stopped = false;
+
+  constructor(private readonly options: BuilderOptions) {
+    this.thread = this.spawn();
+  }
+
+  /** Bad data is a BuildRefusal. */
+  async prepare(plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
+    return this.prepareHolding(await this.transactions.hold(), plan, purpose);
+  }
+
+  /** Asks the thread about the data that it holds. */
+  get call(): Peer<ThreadCalls>['call'] {
+    const { peer } = (this.thread ??= this.spawn());
+    return peer.call.bind(peer);
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    clearTimeout(this.retry.timer);
+    await this.thread?.worker.terminate();
+  }
+
+  private async prepareHolding(release: () => void, plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
+    const thread = (this.thread ??= this.spawn());
+    // A thread that has died needs no word: its successor starts from this.plan.
+    const finish = (step: 'apply' | 'abort') => thread.peer.call(step).catch(ignoreIfGone).finally(release);
+    try {
+      const outcome = await thread.peer.call('prepare', plan, purpose);
+      if ('culprit' in outcome) throw new BuildRefusal(outcome.culprit, outcome.reason);
+      const snapshot = applyChange(this.snapshot, outcome);
+      const apply = () => {
+        this.adopt(snapshot, plan);
+        thread.runsPlan = true;
+        return finish('apply');
+      };
+      return { snapshot, apply, abort: () => finish('abort') };
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  private adopt(snapshot: Snapshot, plan?: BuildPlan): void {
+    retireSharedMemory(retiredBytes(this.snapshot, snapshot));
+    this.snapshot = snapshot;
+    if (!plan) return;
+    this.plan = plan;
+    const configured = new Set(plan.sources.map(({ id }) => id));
+    for (const id of this.sourceStatus.keys()) if (!configured.has(id)) this.sourceStatus.delete(id);
+  }
+
+  private spawn(): NonNullable<Builder['thread']> {
+    const { dataDir, stateDir, log, resourceLimits } = this.options;
+    const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
+    const workerData: ThreadData = { dataDir, stateDir, inherited };
+    const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
+    const peer = new Peer<ThreadCalls>(worker, {
+      log: ([level, fields, message]) => log[level](fields, message),
+      sourceStatus: (id, status) => void this.sourceStatus.set(id, status),
+      rebuilt: (change: SnapshotChange, seconds) => {
+        this.adopt(applyChange(this.snapshot, change));
+        this.options.onRebuild(this.snapshot, seconds);
+      },
+    } satisfies MainCalls);
+    let cause = 'it was ended';
+    worker.on('error', error => {
+      cause = error.message;
+      log.error({ error: error.stack }, 'the build thread crashed');
+    });
+    worker.on('exit', () => {
+      this.thread = undefined;
+      peer.close(`the build thread died: ${cause}`);
+      if (!this.stopped) this.scheduleRecovery();
+    });
+    return { worker, peer, runsPlan: false };
+  }
+
+  /** Data that kills the thread would do so again, so the tries grow rarer. */
+  private scheduleRecovery(): void {
+    const { retry } = this;
+    const crashedLately = Date.now() - retry.lastCrash < 2 * LAST_RETRY_MS;
+    retry.delayMs = crashedLately ? Math.min(2 * retry.delayMs, LAST_RETRY_MS) : FIRST_RETRY_MS;
+    retry.lastCrash = Date.now();
+    clearTimeout(retry.timer);
+    retry.timer = setTimeout(() => {
+      this.recover().catch((error: unknown) => this.options.log.error({ error: messageOf(error) }, 'no rebuild'));
+    }, retry.delayMs);
+    this.options.onCrash();
+  }
+
+  private async recover(): Promise<void> {
+    const release = await this.transactions.hold();
+    if (this.stopped || !this.plan || this.thread?.runsPlan) return release();
+    const started = performance.now();
+    const prepared = await this.prepareHolding(release, this.plan, 'restore');
+    const applied = prepared.apply();
+    this.options.onRebuild(this.snapshot, (performance.now() - started) / 1000);
+    await applied;
+    this.options.log.info({}, 'the build thread was replaced');
+  }
+}
+
+function ignoreIfGone(error: unknown): void {
+  if (!(error instanceof PeerGoneError)) throw error;
+}

@@ -1,0 +1,58 @@
+// Makes one resource from its inputs, and keeps as much of its previous version as still holds.
+import { createHash } from 'node:crypto';
+import { runAlgorithm } from '../algorithms/registry.js';
+import { encodeDocument } from '../alto/documents.js';
+import type { AlgorithmPlan } from '../model/build-plan.js';
+import { Skipped, type Dataset } from '../model/dataset.js';
+import type { ResourceSpec } from '../model/resource-spec.js';
+import { memorySize } from '../model/shared-memory.js';
+import type { Resource } from '../model/snapshot.js';
+
+/** The part of a spec that shapes answers, as text that is equal for equal specs. */
+export function offerOf({ roles, description, ...offer }: ResourceSpec): string {
+  return JSON.stringify('mappings' in offer ? { ...offer, mappings: [...offer.mappings] } : offer);
+}
+
+function hashOf(...parts: string[]): string {
+  return createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 32);
+}
+
+/** A delegation or an update resource. */
+export function withoutData(spec: ResourceSpec): Resource {
+  return { spec, ready: true, version: hashOf(offerOf(spec)), memoryBytes: memorySize(spec) };
+}
+
+export function notReady(spec: ResourceSpec, error?: string): Resource {
+  return { spec, ready: false, version: '', memoryBytes: 0, error };
+}
+
+export function buildResource(
+  spec: ResourceSpec,
+  algorithm: AlgorithmPlan,
+  datasets: Dataset[],
+  dependencies: Map<string, Resource>,
+  previous: Resource | undefined,
+): { resource: Resource; skipped: Skipped } {
+  const skipped = new Skipped();
+  const dependencyData = new Map([...dependencies].flatMap(([id, { data }]) => (data ? [[id, data] as const] : [])));
+  const data = runAlgorithm(algorithm.name, {
+    spec,
+    params: algorithm.params,
+    sources: algorithm.sources.map((id, at) => ({ id, dataset: datasets[at] })),
+    dependencies: dependencyData,
+    previous: previous?.data,
+    skipped,
+  });
+  const version = hashOf(offerOf(spec), data.tag, ...[...dependencyData.values()].map(({ tag }) => tag));
+  const skippedRecords = skipped.count;
+  // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
+  if (previous?.version === version) {
+    return {
+      resource: previous.skippedRecords === skippedRecords ? previous : { ...previous, skippedRecords },
+      skipped,
+    };
+  }
+  const document = encodeDocument(spec, data, dependencies, previous);
+  const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
+  return { resource: { spec, ready: true, version, data, document, memoryBytes, skippedRecords }, skipped };
+}

@@ -1,0 +1,49 @@
+// The entry of the build thread: reading sources and building resources never holds up a request.
+import { parentPort, workerData } from 'node:worker_threads';
+import { discoveryState, type RecordSettings } from '../discovery/records.js';
+import type { BuildPlan } from '../model/build-plan.js';
+import type { SnapshotChange } from '../model/snapshot.js';
+import { Peer } from '../support/calls.js';
+import { logTo, type LogEntry } from '../support/log.js';
+import { BuildEngine, type EngineEvents, type Purpose, type Served } from './engine.js';
+import { BuildRefusal, type Culprit } from './refusal.js';
+
+export interface ThreadData {
+  dataDir: string;
+  stateDir?: string;
+  inherited?: Served;
+}
+
+export interface MainCalls extends EngineEvents {
+  log(entry: LogEntry): void;
+}
+
+export type ThreadCalls = typeof calls;
+
+const calls = {
+  async prepare(plan: BuildPlan, purpose: Purpose): Promise<SnapshotChange | { culprit: Culprit; reason: string }> {
+    try {
+      return await engine.prepare(plan, purpose);
+    } catch (error) {
+      if (error instanceof BuildRefusal) return { culprit: error.culprit, reason: error.reason };
+      throw error;
+    }
+  },
+  apply: (): Promise<void> => engine.apply(),
+  abort: (): Promise<void> => engine.abort(),
+  discoveryRecords: (settings: RecordSettings, directoryUrl: string | undefined): ReturnType<typeof discoveryState> =>
+    discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
+};
+
+const data = workerData as ThreadData;
+const main = new Peer<MainCalls>(parentPort!, calls);
+const engine: BuildEngine = new BuildEngine(
+  { dataDir: data.dataDir, stateDir: data.stateDir, log: logTo(entry => main.tell('log', entry)) },
+  {
+    rebuilt: (change, seconds) => main.tell('rebuilt', change, seconds),
+    sourceStatus: (id, status) => main.tell('sourceStatus', id, status),
+  },
+  data.inherited,
+);
+// Else that snapshot would stay alive for as long as the thread.
+delete data.inherited;
