@@ -4,10 +4,14 @@ import { inspectCommand } from './inspect.js';
 import { queryCommand } from './query.js';
 import { getCommand, schemaCommand, statusCommand } from './reading.js';
 import { confirmCommand, historyCommand, rollbackCommand } from './revisions.js';
+import { serveCommand } from './serve.js';
+import { validateCommand } from './validate.js';
 import { zoneCommand } from './zone.js';
 
 /** In the order of the help. A command imports what is heavy only when it runs. */
 export const COMMANDS: ((program: Command) => void)[] = [
+  serveCommand,
+  validateCommand,
   statusCommand,
   getCommand,
   setCommand,

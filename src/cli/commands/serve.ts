@@ -1,0 +1,133 @@
+import { dirname, resolve } from 'node:path';
+import { Option, type Command } from 'commander';
+import type { Daemon } from '../../daemon/daemon.js';
+import type { DaemonOptions } from '../../daemon/options.js';
+import { InputError } from '../../support/errors.js';
+import type { HostPort } from '../../support/host-port.js';
+import type { Log, LogLevel } from '../../support/log.js';
+import * as shared from '../options.js';
+import { examples } from '../table.js';
+
+interface Flags {
+  config?: string;
+  stateDir: string;
+  dataDir?: string;
+  yangDir?: string[];
+  download: boolean;
+  manage: HostPort;
+  metrics: HostPort;
+  altoBind?: HostPort;
+  tlsCert?: string;
+  tlsKey?: string;
+  behindTlsProxy?: boolean;
+  workers: number;
+  logLevel: LogLevel;
+  etcd?: string;
+  etcdCa?: string;
+  etcdCert?: string;
+  etcdKey?: string;
+  etcdUser?: string;
+  etcdPrefix?: string;
+}
+
+const STOP_LIMIT_MS = 9000;
+
+export function serveCommand(program: Command): void {
+  program
+    .command('serve')
+    .description('run the daemon')
+    .option('--config <file>', 'JSON, XML or YAML; applied at first start, and whenever its content has changed')
+    .addOption(shared.stateDirOption())
+    .addOption(shared.dataDirOption())
+    .addOption(shared.yangDirOption())
+    .addOption(shared.noDownloadOption())
+    .addOption(shared.hostPortOption('manage', 'where RESTCONF and the console listen', shared.DEFAULT_MANAGE))
+    .addOption(shared.hostPortOption('metrics', 'where /metrics, /healthz and /readyz listen', '127.0.0.1:9464'))
+    .addOption(shared.hostPortOption('alto-bind', 'where ALTO listens on this instance, in place of local-bind'))
+    .option('--tls-cert <file>', "the management listener's certificate chain, in PEM")
+    .option('--tls-key <file>', 'its private key, in PEM')
+    .option('--behind-tls-proxy', 'allow --manage off loopback without TLS, because a proxy in front ends TLS')
+    .option('--workers <count>', 'threads that serve ALTO', shared.wholeNumber(1, 256), 1)
+    .addOption(
+      new Option('--log-level <level>', 'the least severe entries on standard error')
+        .choices(['debug', 'info', 'warn', 'error'])
+        .default('info'),
+    )
+    .option('--etcd <urls>', 'keep the configuration in this etcd cluster: URL[,URL]...')
+    .option('--etcd-ca <file>', "the authority of etcd's certificates, in PEM")
+    .option('--etcd-cert <file>', 'the client certificate for etcd, in PEM')
+    .option('--etcd-key <file>', 'its private key, in PEM')
+    .option('--etcd-user <name>', 'the user for etcd; the password is in ALTOD_ETCD_PASSWORD')
+    .option('--etcd-prefix <prefix>', 'of every key in etcd (default: /altod/)')
+    .addHelpText(
+      'after',
+      examples(
+        'altod serve --config /etc/altod/config.yaml --state-dir /var/lib/altod',
+        'altod serve --manage 0.0.0.0:8443 --tls-cert cert.pem --tls-key key.pem --workers 4',
+        'altod serve --config config.yaml --etcd https://etcd1.example.net:2379,https://etcd2.example.net:2379',
+      ),
+    )
+    .action(serve);
+}
+
+async function serve(flags: Flags): Promise<void> {
+  const options = daemonOptions(flags);
+  // Until the daemon can take it, a SIGHUP would end the process.
+  process.on('SIGHUP', () => {});
+  const [{ Daemon }, { DaemonLogger }] = await Promise.all([
+    import('../../daemon/daemon.js'),
+    import('../../daemon/logger.js'),
+  ]);
+  const logger = new DaemonLogger(flags.logLevel);
+  const daemon = new Daemon(options, logger);
+  const isStopping = followSignals(daemon, logger.log);
+  try {
+    await daemon.start();
+  } catch (error) {
+    if (isStopping()) return;
+    await daemon.stop();
+    throw error;
+  }
+}
+
+function followSignals(daemon: Daemon, log: Log): () => boolean {
+  let stopping = false;
+  const stop = async (signal: string) => {
+    if (stopping) return;
+    stopping = true;
+    log.info({ signal }, 'stopping');
+    setTimeout(() => process.exit(1), STOP_LIMIT_MS);
+    await daemon.stop();
+    log.info({}, 'stopped');
+    process.exit(0);
+  };
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void stop(signal));
+  process.on('SIGHUP', () => void daemon.reload());
+  return () => stopping;
+}
+
+function daemonOptions(flags: Flags): DaemonOptions {
+  const { config, tlsCert, tlsKey, manage, metrics, altoBind, workers } = flags;
+  if (!tlsCert !== !tlsKey) throw new InputError('--tls-cert and --tls-key go together');
+  return {
+    configFile: config,
+    stateDir: resolve(flags.stateDir),
+    dataDir: resolve(flags.dataDir ?? (config ? dirname(config) : '.')),
+    yangDirs: flags.yangDir ?? [],
+    mayDownload: flags.download,
+    tls: tlsCert && tlsKey ? { certFile: tlsCert, keyFile: tlsKey } : undefined,
+    behindTlsProxy: flags.behindTlsProxy ?? false,
+    etcd: etcdOptions(flags),
+    manage,
+    metrics,
+    altoBind,
+    workers,
+  };
+}
+
+function etcdOptions({ etcd, etcdCa, etcdCert, etcdKey, etcdUser, etcdPrefix }: Flags): DaemonOptions['etcd'] {
+  const access = { caFile: etcdCa, certFile: etcdCert, keyFile: etcdKey, username: etcdUser, prefix: etcdPrefix };
+  if (etcd) return { urls: etcd.split(','), password: process.env.ALTOD_ETCD_PASSWORD, ...access };
+  if (Object.values(access).some(Boolean)) throw new InputError('the --etcd-* flags need --etcd');
+  return undefined;
+}

@@ -1,0 +1,58 @@
+import { dirname, resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { Snapshot } from '../../model/snapshot.js';
+import { InputError } from '../../support/errors.js';
+import { logTo, type LogEntry } from '../../support/log.js';
+import { dataDirOption, noDownloadOption, yangDirOption } from '../options.js';
+import { examples, printable } from '../table.js';
+
+interface Flags {
+  dataDir?: string;
+  yangDir?: string[];
+  download: boolean;
+  json?: boolean;
+}
+
+export function validateCommand(program: Command): void {
+  program
+    .command('validate')
+    .description('check a configuration file and its local data, without a daemon; exits 0 if valid, 1 if not')
+    .argument('<file>', 'JSON, XML or YAML')
+    .addOption(dataDirOption())
+    .addOption(yangDirOption())
+    .addOption(noDownloadOption())
+    .option('--json', 'print the outcome as JSON')
+    .addHelpText('after', examples('altod validate config.yaml', 'altod validate next.json --data-dir /srv/altod'))
+    .action(validate);
+}
+
+async function validate(file: string, { dataDir = dirname(file), yangDir = [], download, json }: Flags): Promise<void> {
+  const { checkFile } = await import('../../daemon/check.js');
+  const surroundings = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
+  try {
+    const outcome = outcomeOf(await checkFile(file, surroundings, logTo(note)));
+    console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
+  } catch (error) {
+    if (!json || !(error instanceof InputError)) throw error;
+    console.log(JSON.stringify({ valid: false, error: error.message }));
+    process.exitCode = 1;
+  }
+}
+
+function outcomeOf({ resources }: Snapshot) {
+  const ids = (wanted: boolean) => [...resources].filter(([, { ready }]) => ready === wanted).map(([id]) => id);
+  return { valid: true, built: ids(true), 'awaiting-remote-data': ids(false) };
+}
+
+function summary(file: string, { built, 'awaiting-remote-data': waiting }: ReturnType<typeof outcomeOf>): string {
+  const rest = waiting.length > 0 ? `; not built, for want of remote data: ${waiting.join(', ')}` : '';
+  return `${printable(file)} is valid: ${built.length} resource${built.length === 1 ? '' : 's'} built${rest}`;
+}
+
+function note([level, fields, message]: LogEntry): void {
+  if (level === 'debug') return;
+  const { examples: records = [], ...rest } = fields as { examples?: string[] };
+  const facts = Object.entries(rest).map(([name, value]) => `${name}: ${String(value)}`);
+  const head = `altod: ${message}${facts.length > 0 ? ` (${facts.join(', ')})` : ''}`;
+  console.error([head, ...records].map(printable).join('\n  '));
+}

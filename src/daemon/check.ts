@@ -1,0 +1,29 @@
+// Every check of a commit, on a file and without a daemon: local sources are read, and no port is bound.
+import { RenewedKeys } from '../alto/threads/renewal.js';
+import { BuildEngine } from '../build/engine.js';
+import type { Snapshot } from '../model/snapshot.js';
+import type { Log } from '../support/log.js';
+import { startYang } from '../yang/engine.js';
+import type { Surroundings } from './options.js';
+import { validate } from './pipeline.js';
+import { planOf, rethrowWithPath, type Plan } from './plan.js';
+import { seedFrom } from './seed.js';
+
+/** Gives what the file would serve, or throws an InputError with the file, the line and the cause. */
+export async function checkFile(path: string, surroundings: Surroundings, log: Log): Promise<Snapshot> {
+  const yang = await startYang({ ...surroundings, log });
+  const seed = await seedFrom(path, yang.schema);
+  try {
+    const plan = await planOf(yang, await validate(yang, await seed.read(), {}), surroundings);
+    return await tryOut(plan, surroundings, log).catch(rethrowWithPath);
+  } catch (error) {
+    throw seed.explain?.(error) ?? error;
+  } finally {
+    await yang.close();
+  }
+}
+
+async function tryOut({ build, listener }: Plan, { dataDir, stateDir }: Surroundings, log: Log): Promise<Snapshot> {
+  if (listener?.identity) (await RenewedKeys.open(listener.identity, log)).close();
+  return new BuildEngine({ dataDir, stateDir, log }, { rebuilt() {}, sourceStatus() {} }).check(build);
+}

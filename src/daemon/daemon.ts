@@ -1,0 +1,128 @@
+// Starts the parts, joins them, and stops them again.
+import type { Server } from 'node:http';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
+import { createManagementApp } from '../restconf/app.js';
+import type { Report } from '../stats/report.js';
+import { messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
+import { VERSION } from '../support/version.js';
+import { startYang, type YangEngine } from '../yang/engine.js';
+import { adminPassword } from './admin-password.js';
+import { listen } from './listen.js';
+import type { DaemonLogger } from './logger.js';
+import { createManagementServer } from './management-server.js';
+import { createMetricsServer } from './metrics-listener.js';
+import type { DaemonOptions } from './options.js';
+import { commitPipeline } from './pipeline.js';
+import { seedFrom } from './seed.js';
+import { AltoService } from './service.js';
+import { stateProviders } from './state.js';
+
+export class Daemon {
+  private readonly log: Log;
+  /** Run from the last to the first. */
+  private readonly cleanups: (() => unknown)[] = [];
+  private core: { yang: YangEngine; datastore: RunningDatastore } | undefined;
+  private ready = false;
+
+  constructor(
+    private readonly options: DaemonOptions,
+    private readonly logger: DaemonLogger,
+  ) {
+    this.log = logger.log;
+  }
+
+  /** Resolves once the configuration is being served. After a failure, call stop. */
+  async start(): Promise<void> {
+    const { options, log } = this;
+    const management = createManagementServer(options, log);
+    this.cleanups.push(lockStateDir(options.stateDir).release);
+
+    const service = new AltoService(options, this.logger);
+    this.cleanups.push(() => service.stop());
+    const report = () => this.report(service);
+    const metrics = createMetricsServer({ isReady: () => this.ready, report }, log);
+    const metricsUrl = `http://${await listen(metrics, options.metrics, '--metrics')}/metrics`;
+    this.cleanups.push(() => close(metrics));
+
+    const [{ yang, datastore }] = await Promise.all([this.openCore(service), service.start()]);
+    const app = createManagementApp({
+      yang,
+      datastore,
+      adminPassword: await adminPassword(options.stateDir, log),
+      log,
+      state: stateProviders(yang, service, report),
+      operations: new Map(),
+      behindTlsProxy: options.behindTlsProxy,
+    });
+    this.cleanups.push(() => app.close());
+    service.onEvent = event => app.notify('ietf-alto:alto-resource-event', event);
+
+    await datastore.start(options.configFile ? await seedFrom(options.configFile, yang.schema) : undefined);
+    app.attach(management);
+    const managementUrl = await this.openManagement(management);
+    // First at a stop: the commit that is under way gets its answer before the listeners close.
+    this.cleanups.push(() => datastore.close());
+    this.ready = true;
+    const urls = { alto: service.directoryUrls(), management: managementUrl, metrics: metricsUrl };
+    log.info({ version: VERSION, revision: datastore.current.number, stateDir: options.stateDir, ...urls }, 'ready');
+  }
+
+  /** Applies the configuration file if it has changed. The datastore logs a refusal. */
+  async reload(): Promise<void> {
+    const { configFile } = this.options;
+    if (!this.ready) return this.log.warn({}, 'no reload: the daemon is starting or stopping');
+    if (!configFile) return this.log.warn({}, 'no reload: the daemon has no --config');
+    const { yang, datastore } = this.core!;
+    const outcome = await datastore.reload(await seedFrom(configFile, yang.schema)).catch(() => 'refused');
+    this.log.info({ file: configFile, outcome }, 'reloaded the configuration file');
+  }
+
+  async stop(): Promise<void> {
+    this.ready = false;
+    while (this.cleanups.length > 0) {
+      try {
+        await this.cleanups.pop()!();
+      } catch (error) {
+        this.log.error({ error: messageOf(error) }, 'a part did not stop cleanly');
+      }
+    }
+  }
+
+  private async openCore(service: AltoService): Promise<NonNullable<Daemon['core']>> {
+    const { options, log } = this;
+    const { statistics } = service;
+    const yang = await startYang({ ...options, log, onCrash: () => statistics.countRestart('libyang') });
+    this.cleanups.push(() => yang.close());
+    const pipeline = commitPipeline(yang, service, options);
+    const datastore = await openDatastore({ ...options, schema: yang.schema, pipeline, log });
+    this.cleanups.push(() => datastore.close());
+    datastore.onRevision(() => statistics.countCommit('applied'));
+    datastore.onCommit(({ outcome }) => outcome !== 'applied' && statistics.countCommit(outcome));
+    return (this.core = { yang, datastore });
+  }
+
+  private async openManagement(server: Server): Promise<string> {
+    const { manage, tls, stateDir } = this.options;
+    const url = `${tls ? 'https' : 'http'}://${await listen(server, manage, '--manage')}`;
+    this.cleanups.push(() => close(server));
+    // The CLI finds the daemon by this file. It can do without, so a full disk does not prevent the start.
+    const file = join(stateDir, 'management-url');
+    await writeDurably(file, `${url}\n`).catch((error: unknown) => this.log.warn({ file }, messageOf(error)));
+    this.cleanups.push(() => rm(file, { force: true }));
+    return url;
+  }
+
+  private report(service: AltoService): Promise<Report> {
+    const datastore = this.core?.datastore;
+    return service.report({ revision: datastore?.current.number ?? 0, storeError: datastore?.health.error });
+  }
+}
+
+/** Answers that are being written get a moment; event streams would never end by themselves. */
+function close(server: Server): Promise<unknown> {
+  const timer = setTimeout(() => server.closeAllConnections(), 250);
+  return new Promise(closed => server.close(closed)).finally(() => clearTimeout(timer));
+}

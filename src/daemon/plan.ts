@@ -1,0 +1,43 @@
+// From a valid configuration to all that the daemon acts on. Whatever the schema cannot check is checked on the way.
+import type { ListenerSettings } from '../alto/listener/settings.js';
+import { BuildRefusal } from '../build/refusal.js';
+import type { BuildPlan } from '../model/build-plan.js';
+import type { Config } from '../model/config-types.js';
+import { planListener } from '../plan/listener.js';
+import { planResources } from '../plan/resources.js';
+import { planSources } from '../plan/sources.js';
+import { InputError } from '../support/errors.js';
+import type { YangEngine } from '../yang/engine.js';
+import { DataError } from '../yang/error.js';
+import { literal } from '../yang/path.js';
+import type { Tree } from '../yang/tree.js';
+import { planMonitoring, type MonitoringPlan } from './monitoring.js';
+import type { Surroundings } from './options.js';
+
+const SERVER = '/ietf-alto:alto/alto-server';
+const KEY_OF = { 'data-source': 'source-id', resource: 'resource-id' };
+
+export interface Plan {
+  build: BuildPlan;
+  listener: ListenerSettings | undefined;
+  monitoring: MonitoringPlan;
+}
+
+export async function planOf(yang: YangEngine, valid: Tree, surroundings: Surroundings): Promise<Plan> {
+  const config = (await yang.withDefaults(valid)) as Config;
+  return {
+    build: { sources: planSources(config), ...planResources(config) },
+    listener: planListener(config, surroundings),
+    monitoring: planMonitoring(config),
+  };
+}
+
+/** The build and the listener know no YANG, so their refusals get the path of the node at fault here. */
+export function rethrowWithPath(error: unknown): never {
+  if (error instanceof BuildRefusal) {
+    const { list, id } = error.culprit;
+    throw new DataError('invalid-value', error.reason, { path: `${SERVER}/${list}[${KEY_OF[list]}=${literal(id)}]` });
+  }
+  if (!(error instanceof InputError)) throw error;
+  throw new DataError('invalid-value', error.message, { path: `${SERVER}/listen` });
+}
