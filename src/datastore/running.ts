@@ -116,7 +116,11 @@ export class RunningDatastore implements Datastore {
   }
 
   private transact(transaction: Transaction, seed?: Seed): Promise<Outcome> {
-    const explained = (error: unknown) => Promise.reject(seed?.explain?.(error) ?? error);
+    const explained = (error: unknown) => {
+      // A crash may have come between storing and serving.
+      if (!(error instanceof InputError || error instanceof StoreUnavailableError)) this.arrears ??= messageOf(error);
+      throw seed?.explain?.(error) ?? error;
+    };
     return this.audit.record(transaction, () => this.transactions.run(transaction).catch(explained));
   }
 

@@ -61,16 +61,17 @@ export class Transactions {
     const changes = config === before ? [] : this.changesBetween(before, config);
     // At start the stored tree may hold nodes of a module that is gone, and the schema's diff cannot see those leave.
     const changed = changes.length > 0 || (!this.served && !isDeepStrictEqual(before, config));
-    const next = { ...head, ...transaction.marks?.(head, changed) };
-    if (!changed) return this.keep(head, next, transaction);
+    if (!changed) return this.keep(head, transaction);
 
     const { user, origin, address, dryRun } = transaction;
     const prepared = await this.pipeline.prepare(config, origin === 'confirm-timeout' ? 'restore' : 'commit');
     const revision = { number: this.store.nextNumber, time: new Date().toISOString(), user, origin, changes, config };
+    // Only now, so that a long build takes nothing from the time to confirm.
+    const next = { ...head, ...transaction.marks?.(head, true), revision };
     let saved = false;
     try {
       if (dryRun) return { revision: head.revision, changed: true };
-      saved = await this.store.save({ ...next, revision });
+      saved = await this.store.save(next);
       if (!saved) return undefined;
     } finally {
       if (!saved) await prepared.abort();
@@ -81,9 +82,10 @@ export class Transactions {
     return { revision, changed: true };
   }
 
-  private async keep(head: Head, next: Head, { dryRun }: Transaction): Promise<Outcome | undefined> {
+  private async keep(head: Head, { dryRun, marks }: Transaction): Promise<Outcome | undefined> {
     if (!dryRun) {
       await this.restore(head);
+      const next = { ...head, ...marks?.(head, false) };
       const differs = next.pending !== head.pending || next.seedDigest !== head.seedDigest;
       if (differs && !(await this.store.save(next))) return undefined;
       this.pending = next.pending;

@@ -127,6 +127,13 @@ export function itIsADatastore(emptyStore) {
     await until(() => assert.deepEqual([node.served(), node.datastore.health.healthy], ['first', true]));
   });
 
+  it('serves a commit that was stored just before the pipeline crashed', async () => {
+    node.pipeline.onApply = () => assert.fail('crash');
+    await assert.rejects(node.label('second'), /crash/);
+    node.pipeline.onApply = undefined;
+    await until(() => assert.deepEqual([node.served(), node.datastore.health.healthy], ['second', true]));
+  });
+
   it('starts empty without a file, and can go back to that', async () => {
     node = await startNode(scope, emptyStore(scope));
     assert.deepEqual([node.datastore.current.number, node.pipeline.applied.length], [0, 1]);

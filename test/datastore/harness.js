@@ -32,7 +32,12 @@ class Pipeline {
     await this.onPrepare?.();
     this.open++;
     const abort = async () => void this.open--;
-    return { abort, apply: () => abort(this.applied.push({ config, purpose })) };
+    const apply = async () => {
+      this.open--;
+      this.onApply?.();
+      this.applied.push({ config, purpose });
+    };
+    return { abort, apply };
   }
 }
 
