@@ -16,6 +16,7 @@ import { createManagementServer } from './management-server.js';
 import { createMetricsServer } from './metrics-listener.js';
 import type { DaemonOptions } from './options.js';
 import { commitPipeline } from './pipeline.js';
+import { entryPath } from './plan.js';
 import { seedFrom } from './seed.js';
 import { AltoService } from './service.js';
 import { stateProviders } from './state.js';
@@ -58,7 +59,8 @@ export class Daemon {
       behindTlsProxy: options.behindTlsProxy,
     });
     this.cleanups.push(() => app.close());
-    service.onEvent = event => app.notify('ietf-alto:alto-resource-event', event);
+    service.onEvent = event =>
+      app.notify('ietf-alto:alto-resource-event', event, entryPath('resource', String(event['resource-id'])));
 
     await datastore.start(options.configFile ? await seedFrom(options.configFile, yang.schema) : undefined);
     app.attach(management);

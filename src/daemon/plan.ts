@@ -32,11 +32,14 @@ export async function planOf(yang: YangEngine, valid: Tree, surroundings: Surrou
   };
 }
 
+export function entryPath(list: keyof typeof KEY_OF, id: string): string {
+  return `${SERVER}/${list}[${KEY_OF[list]}=${literal(id)}]`;
+}
+
 /** The build and the listener know no YANG, so their refusals get the path of the node at fault here. */
 export function rethrowWithPath(error: unknown): never {
   if (error instanceof BuildRefusal) {
-    const { list, id } = error.culprit;
-    throw new DataError('invalid-value', error.reason, { path: `${SERVER}/${list}[${KEY_OF[list]}=${literal(id)}]` });
+    throw new DataError('invalid-value', error.reason, { path: entryPath(error.culprit.list, error.culprit.id) });
   }
   if (!(error instanceof InputError)) throw error;
   throw new DataError('invalid-value', error.message, { path: `${SERVER}/listen` });
