@@ -11,7 +11,7 @@ const levels = wholeNumber(1, 65_535);
 
 export function statusCommand(program: Command): void {
   remoteCommand(program, 'status')
-    .description('Show the resources and sources, their health and their request rates.')
+    .description('show the resources and sources, their health and their request rates')
     .addHelpText('after', `\nThe exit code is ${FOUND} while a source, a resource or the storage is not healthy.`)
     .addHelpText('after', examples('altod status', 'altod status --json --url https://alto.example.net:8080'))
     .action((flags: OutputFlags, command: Command) =>
@@ -24,7 +24,7 @@ export function getCommand(program: Command): void {
     revisionNumber,
   );
   remoteCommand(program, 'get [path]')
-    .description('Print configuration and state, as YAML.')
+    .description('print configuration and state, as YAML')
     .addOption(new Option('--config-only', 'leave out the state').conflicts('stateOnly'))
     .option('--state-only', 'leave out the configuration')
     .option('--defaults', 'show the defaults of the nodes that are not set')
@@ -42,7 +42,7 @@ export function getCommand(program: Command): void {
 
 export function schemaCommand(program: Command): void {
   remoteCommand(program, 'schema [path]')
-    .description("Draw the daemon's YANG schema as a tree, with descriptions.")
+    .description("draw the daemon's YANG schema as a tree, with descriptions")
     .option('--depth <levels>', 'stop so many levels down', levels)
     .option('--brief', 'leave out the descriptions')
     .addHelpText(

@@ -12,7 +12,7 @@ import type { Answer, Daemon, Snapshot } from '../remote/daemon.js';
 import { Draft } from '../remote/editor.js';
 import { fragmentAt, object } from '../remote/fragment.js';
 import type { CommitFlags } from '../remote/options.js';
-import { isStale, patchRequest } from '../remote/patch.js';
+import { isStale, patchRequest, patchedNodes } from '../remote/patch.js';
 import { formatShortPath, isWholeList, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { warn } from '../remote/terminal.js';
 import { formatYaml } from '../remote/yaml.js';
@@ -115,7 +115,7 @@ class Session {
         const known = this.latest;
         this.latest = await daemon.snapshot();
         if (this.latest.etag === known.etag) throw error;
-        refuseClash(diffTrees(schema, base, result), diffTrees(schema, known.config, this.latest.config));
+        refuseClash(patchedNodes(schema, base, result), diffTrees(schema, known.config, this.latest.config));
       }
     }
   }
