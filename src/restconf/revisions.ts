@@ -1,13 +1,14 @@
 // The state and the rpcs of altod-system.
 import type { Datastore } from '../datastore/datastore.js';
 import { DataError } from '../yang/error.js';
-import type { Tree } from '../yang/tree.js';
+import type { Tree, Value } from '../yang/tree.js';
 import { changesBetween } from './changes.js';
 import { COMMIT_PARAMETERS, commit, preview } from './commit.js';
 import type { StateSource } from './data/read.js';
 import type { Exchange, Reply, Session } from './http/exchange.js';
 import { plainRpc, type Rpc } from './operations.js';
 import { SYSTEM } from './settings.js';
+import { mapChildren, type Instance } from './walk.js';
 
 const HISTORY = `/${SYSTEM}/revisions`;
 
@@ -50,7 +51,13 @@ async function confirm(_: Tree, { datastore, session }: Exchange): Promise<undef
 }
 
 async function getRevision({ revision }: Tree, exchange: Exchange): Promise<Tree> {
-  return { config: exchange.session.access.filterTree(await configOf(exchange, revision as number)) };
+  const stored = { node: exchange.yang.schema.root, path: [], value: await configOf(exchange, revision as number) };
+  return { config: exchange.session.access.filterTree(withinSchema(stored) as Tree) };
+}
+
+/** An old revision may hold nodes of a module that is gone, and nothing says which of them were secret. */
+function withinSchema(instance: Instance): Value {
+  return mapChildren(instance, withinSchema);
 }
 
 async function diffRevisions(input: Tree, exchange: Exchange): Promise<Tree> {

@@ -4,11 +4,13 @@ import { parsePath, type Path } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { withLeafDefaults } from '../settings.js';
-import { mapChildren, unlessEmptied, type Instance } from '../walk.js';
+import { mapChildren, subtreeTest, unlessEmptied, type Instance } from '../walk.js';
 import { NACM, rulesOf, type AccessOperation, type NacmConfig, type Rule } from './rules.js';
 
 /** The recovery session (RFC 8341 §3.3.3). */
 export const ADMIN = 'admin';
+
+const holdsSecret = subtreeTest(node => node.secret);
 
 export class Access {
   readonly unrestricted: boolean;
@@ -56,6 +58,7 @@ export class Access {
   filter(instance: Instance): Value | undefined {
     if (this.unrestricted) return instance.value;
     if (!this.shows(instance.path)) return undefined;
+    if (this.showsAllOf(instance)) return instance.value;
     return unlessEmptied(
       instance,
       mapChildren(instance, child => this.filter(child)),
@@ -71,6 +74,12 @@ export class Access {
     const list = path.at(-1)?.node;
     const showsKey = (key: string) => this.permits('read', [...path, { node: list!.children.get(key)! }]);
     return this.permits('read', path) && (list?.keys ?? []).every(showsKey);
+  }
+
+  /** Spares the walk through a subtree in which nothing can be hidden. */
+  private showsAllOf({ node, path }: Instance): boolean {
+    if (this.nacm['read-default'] !== 'permit' || holdsSecret(node)) return false;
+    return this.rules.every(rule => rule.permits || !rule.reaches(path));
   }
 
   private permitsByDefault(operation: AccessOperation, node: SchemaNode): boolean {

@@ -1,7 +1,7 @@
 // The rules of ietf-netconf-acm that apply to one user.
 import { DataError } from '../../yang/error.js';
 import { isWithin, parsePath, type Path } from '../../yang/path.js';
-import type { Schema, SchemaNode } from '../../yang/schema.js';
+import type { Schema } from '../../yang/schema.js';
 import { withLeafDefaults } from '../settings.js';
 
 export const NACM = 'ietf-netconf-acm:nacm';
@@ -28,6 +28,8 @@ export interface Rule {
   permits: boolean;
   /** The path is that of a data node, or a single step to an rpc or a notification. */
   matches(operation: AccessOperation, path: Path): boolean;
+  /** False only if it matches no data node at this path or below. */
+  reaches(path: Path): boolean;
 }
 
 /** In their order. A user who is in no group has none, not even those for the group "*" (RFC 8341 §3.4.5). */
@@ -43,33 +45,35 @@ export function rulesOf(schema: Schema, nacm: NacmConfig, user: string): Rule[] 
 
 function compile(schema: Schema, rule: RuleConfig, user: string): Rule {
   const operations = rule['access-operations'].split(' ');
-  const covers = scopeOf(schema, rule, user);
+  const top = subtreeNamedBy(schema, rule, user);
+  const covers = (path: Path) => {
+    const { kind, name } = path[0].node;
+    if (kind !== 'rpc' && kind !== 'notification') return top !== undefined && isWithin(path, top);
+    const isGeneral = top !== undefined && rule.path === undefined;
+    return isGeneral || fits(rule[`${kind}-name`], name);
+  };
   return {
     permits: rule.action === 'permit',
     matches: (operation, path) =>
       (operations.includes(operation) || operations[0] === '*') &&
       fits(rule['module-name'], path.at(-1)!.node.module) &&
       covers(path),
+    reaches: path => top !== undefined && isWithin(path, top.slice(0, path.length)),
   };
 }
 
-function scopeOf(schema: Schema, rule: RuleConfig, user: string): (path: Path) => boolean {
-  const named = (kind: SchemaNode['kind'], name: string) => (path: Path) =>
-    path[0].node.kind === kind && fits(name, path[0].node.name);
-  if (rule['rpc-name'] !== undefined) return named('rpc', rule['rpc-name']);
-  if (rule['notification-name'] !== undefined) return named('notification', rule['notification-name']);
-  if (rule.path === undefined) return () => true;
-  const isData = (path: Path) => path[0].node.parent === schema.root;
+/** Undefined if the rule covers no data. */
+function subtreeNamedBy(schema: Schema, rule: RuleConfig, user: string): Path | undefined {
+  if ((rule['rpc-name'] ?? rule['notification-name']) !== undefined) return undefined;
   try {
-    const top = parsePath(schema, rule.path, user);
-    return path => isData(path) && isWithin(path, top);
+    return parsePath(schema, rule.path ?? '/', user);
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     // A path that cannot be understood must not open anything.
-    return path => isData(path) && rule.action === 'deny';
+    return rule.action === 'deny' ? [] : undefined;
   }
 }
 
-function fits(pattern: string, name: string): boolean {
+function fits(pattern: string | undefined, name: string): boolean {
   return pattern === '*' || pattern === name;
 }

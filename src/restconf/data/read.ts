@@ -8,9 +8,9 @@ import { RestconfError, badRequest, notFound } from '../http/error.js';
 import type { Exchange, Method, Reply, Session } from '../http/exchange.js';
 import type { Query } from '../http/query.js';
 import { representNode, type Representation } from '../http/representation.js';
-import { subtreeTest, type Instance } from '../walk.js';
+import type { Instance } from '../walk.js';
 import { DEFAULTS_MODES, annotate, trimDefaults, type Marks } from './defaults.js';
-import { prunerFor, stateOf } from './select.js';
+import { holdsState, prunerFor, stateOf } from './select.js';
 import { Validators, visibleAt } from './validators.js';
 
 /** "unified" is /restconf/data: the running configuration together with the state. */
@@ -27,8 +27,6 @@ export interface ReadTarget {
   path: Path;
   sources: readonly StateSource[];
 }
-
-const holdsState = subtreeTest(node => !node.config);
 
 export function readMethod(target: ReadTarget): Method {
   const origin = target.view === 'operational' ? ['with-origin'] : [];

@@ -2,10 +2,12 @@
 import { isKey, type SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import type { Query } from '../http/query.js';
-import { hasChildren, mapChildren, type Instance } from '../walk.js';
+import { mapChildren, subtreeTest, type Instance } from '../walk.js';
 import { parseFields, type Fields } from './fields.js';
 
 const DEEPEST = 65535;
+
+export const holdsState = subtreeTest(node => !node.config);
 
 /** Applies "fields" and "depth". A list entry that is returned always has its keys, as valid data must. */
 export function prunerFor(target: SchemaNode, query: Query): (instance: Instance) => Value {
@@ -35,7 +37,7 @@ function pick(instance: Instance, fields: Fields, depth: number | undefined): Va
 export function stateOf(instance: Instance): Value {
   return mapChildren(instance, child => {
     if (!child.node.config || isKey(child.node)) return child.value;
-    if (!hasChildren(child.node)) return undefined;
+    if (!holdsState(child.node)) return undefined;
     const state = stateOf(child) as Tree;
     return Object.keys(state).length > child.node.keys.length ? state : undefined;
   });
