@@ -35,14 +35,38 @@ const SIGNS: [RegExp, string][] = [
   [/^(feff|(00(?!00)..){2})/, 'utf-16be'],
 ];
 
-/** Reads UTF-8, UTF-16 and UTF-32, and drops a byte-order mark. Whatever is none of them is taken as `legacy`. */
-export function decodeText(bytes: Uint8Array, legacy = 'windows-1252'): string {
+const wideEncoding = (buffer: Buffer) => SIGNS.find(([sign]) => sign.test(buffer.toString('hex', 0, 4)))?.[1];
+
+const BEYOND_ASCII = /[\x80-\xff]+/g;
+const isUtf8Run = (run: string) => run.length > 1 && isUtf8(Buffer.from(run, 'latin1'));
+
+/** Reads UTF-8, UTF-16 and UTF-32, and drops a byte-order mark. Other text is in `declared`, else in Windows-1252. */
+export function decodeText(bytes: Uint8Array, declared?: string): string {
   const buffer = asBuffer(bytes);
-  const head = buffer.toString('hex', 0, 4);
-  const wide = SIGNS.find(([sign]) => sign.test(head))?.[1];
+  const wide = wideEncoding(buffer);
   if (wide) return iconv().decode(buffer, wide);
-  const body = head.startsWith('efbbbf') ? buffer.subarray(3) : buffer;
-  return isUtf8(body) ? body.toString() : iconv().decode(body, legacy);
+  const body = buffer.toString('hex', 0, 3) === 'efbbbf' ? buffer.subarray(3) : buffer;
+  if (isUtf8(body)) return body.toString();
+  if (declared) return iconv().decode(body, declared);
+  const western = (part: Buffer) => iconv().decode(part, 'windows-1252');
+  // UTF-8 into which some Windows-1252 was pasted stays UTF-8.
+  const raw = body.toString('latin1');
+  let votes = 0;
+  for (const [run] of raw.matchAll(BEYOND_ASCII)) votes += isUtf8Run(run) ? 1 : -1;
+  if (votes < 0) return western(body);
+  return raw.replace(BEYOND_ASCII, run =>
+    isUtf8Run(run) ? Buffer.from(run, 'latin1').toString() : western(Buffer.from(run, 'latin1')),
+  );
+}
+
+/** The first line that decodeText would garble. No Western word has five letters beyond ASCII in a row. */
+export function lineInUnknownCodePage(bytes: Buffer): number | undefined {
+  if (wideEncoding(bytes) || isUtf8(bytes)) return undefined;
+  const raw = bytes.toString('latin1');
+  for (const { 0: run, index } of raw.matchAll(/[\x80-\xff]{5,}/g)) {
+    if (new Set(run).size > 3 && !isUtf8Run(run)) return lineFinder(raw)(index);
+  }
+  return undefined;
 }
 
 export function isKnownEncoding(label: string): boolean {

@@ -6,7 +6,7 @@ import { examples } from '../table.js';
 export function inspectCommand(program: Command): void {
   program
     .command('inspect <file>')
-    .description('show what altod reads from a data file: format, counts, columns and bad records')
+    .description('Show what altod reads from a data file: format, counts, columns and bad records.')
     .option(
       '--format <name>',
       'alto, csv, geofeed, graphml, ietf-network, mmdb or mrt (default: by extension and content)',

@@ -16,7 +16,7 @@ function ownOption(flags: string, description: string): Option {
 export function queryCommand(program: Command): void {
   const query = program
     .command('query')
-    .description('ask any ALTO server: its directory, a map, a PID, a cost, or its changes')
+    .description('Ask any ALTO server: its directory, a map, a PID, a cost, or its changes.')
     .configureHelp({ showGlobalOptions: true })
     .optionsGroup('Server:')
     .option('--directory <url>', "the server's directory (default: that of the daemon on this machine)")
@@ -47,12 +47,12 @@ export function queryCommand(program: Command): void {
 
   query
     .command('list', { isDefault: true })
-    .description('list the resources of the directory, and of those that it delegates to')
+    .description('List the resources of the directory, and of those that it delegates to.')
     .addHelpText('after', examples('altod query list --directory https://alto.example.net/directory'))
     .action(async (_, command: Command) => (await actions()).list(command.optsWithGlobals()));
   query
     .command('get <resource>')
-    .description('fetch a resource')
+    .description('Fetch a resource.')
     .option('--input <json>', INPUT_HELP)
     .addHelpText(
       'after',
@@ -61,7 +61,7 @@ export function queryCommand(program: Command): void {
     .action(async (id: string, _, command: Command) => (await actions()).get(id, command.optsWithGlobals()));
   query
     .command('pid <address...>')
-    .description('look up the PID of addresses or prefixes')
+    .description('Look up the PID of addresses or prefixes.')
     .option('--map <resource>', MAP_HELP)
     .addHelpText('after', examples('altod query pid 192.0.2.1 2001:db8::/48'))
     .action(async (addresses: string[], _, command: Command) =>
@@ -69,7 +69,7 @@ export function queryCommand(program: Command): void {
     );
   query
     .command('cost <from> <to>')
-    .description('look up the costs between two addresses or PIDs')
+    .description('Look up the costs between two addresses or PIDs.')
     .option('--cost-type <name>', 'only this cost type, or the types of this metric')
     .option('--map <resource>', MAP_HELP)
     .addHelpText(
@@ -81,7 +81,7 @@ export function queryCommand(program: Command): void {
     );
   query
     .command('watch <resource>')
-    .description('follow a resource and print what changes')
+    .description('Follow a resource and print what changes.')
     .option('--input <json>', INPUT_HELP)
     .option('--poll-interval <seconds>', 'for a server that pushes no updates', wholeNumber(1, 86_400), 10)
     .option('--count <versions>', 'stop after this many versions, the first included', wholeNumber(1, 2 ** 32))

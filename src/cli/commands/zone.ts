@@ -1,11 +1,12 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { ZoneFlags } from '../operator/zone.js';
 import { remoteCommand } from '../remote/options.js';
+import { runRemote } from '../remote/run.js';
 import { examples } from '../table.js';
 
 export function zoneCommand(program: Command): void {
   remoteCommand(program, 'zone')
-    .description('print the DNS records by which clients discover this server')
+    .description('Print the DNS records by which clients discover this server.')
     .option('--origin <zone>', 'only the records in this zone, such as 2.0.192.in-addr.arpa', domainName)
     .option(
       '--name-server <name>',
@@ -18,7 +19,7 @@ export function zoneCommand(program: Command): void {
     )
     .action(async (flags: ZoneFlags, command: Command) => {
       if (flags.nameServer && !flags.origin) command.error('error: --name-server needs --origin');
-      await (await import('../operator/zone.js')).zone(command, flags);
+      await runRemote(command, import('../operator/zone.js'), ({ zone }, daemon) => zone(daemon, flags));
     });
 }
 

@@ -1,9 +1,8 @@
 // altod zone: the discovery records of the running daemon.
-import type { Command } from 'commander';
 import type { RecordSet } from '../../discovery/records.js';
 import { ownersIn, zoneText } from '../../discovery/zone.js';
 import { InputError } from '../../support/errors.js';
-import { DATA, Refusal, withDaemon, type Daemon } from '../remote/daemon.js';
+import { DATA, Refusal, type Daemon } from '../remote/daemon.js';
 import { FOUND } from '../remote/options.js';
 import { print, printJson, warn } from '../remote/terminal.js';
 
@@ -15,8 +14,8 @@ export interface ZoneFlags {
 
 const RECORDS = '/ietf-alto:alto/alto-server/server-discovery/rdns-naptr-records/altod-discovery:records';
 
-export function zone(command: Command, flags: ZoneFlags): Promise<void> {
-  return withDaemon(command, async daemon => printZone(await readRecords(daemon), flags));
+export async function zone(daemon: Daemon, flags: ZoneFlags): Promise<void> {
+  printZone(await readRecords(daemon), flags);
 }
 
 async function readRecords(daemon: Daemon): Promise<RecordSet> {

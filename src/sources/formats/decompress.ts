@@ -47,7 +47,7 @@ function expandGzip(buffer: Buffer): Promise<Buffer> {
 }
 
 interface Bunzip {
-  decode(input: object, output: { writeByte(byte: number): void }, multistream: boolean): void;
+  decode(input: object, output: { writeByte(byte: number): void }): void;
   Stream: new () => object;
 }
 
@@ -64,10 +64,8 @@ function expandBzip2(buffer: Buffer): Buffer {
     if (written === MAX_BYTES) throw new TooLargeError();
     output[written++] = byte;
   };
-  bunzip.decode(
-    Object.assign(new bunzip.Stream(), { readByte, eof: () => read === buffer.length }),
-    { writeByte },
-    true,
-  );
+  // The library's own loop over streams takes a file that is cut off between two blocks for whole.
+  const input = Object.assign(new bunzip.Stream(), { readByte });
+  while (read < buffer.length) bunzip.decode(input, { writeByte });
   return output.subarray(0, written);
 }

@@ -12,7 +12,7 @@ export class TopologyBuilder {
   addNode(id: string | undefined, label: string | undefined, attributes: Map<string, string>): TopologyNode {
     if (!id) throw new InputError('a node has no id');
     if (this.positions.has(id)) throw new InputError(`two nodes have the id ${quote(id)}`);
-    const node = { id, label: label || id, prefixes: [], attributes };
+    const node = { id, label: (label || id).normalize(), prefixes: [], attributes };
     this.positions.set(id, this.topology.nodes.push(node) - 1);
     return node;
   }

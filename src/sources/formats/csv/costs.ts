@@ -7,9 +7,18 @@ import type { Records } from '../records.js';
 import { cellNumberReader } from './cell-numbers.js';
 import type { Header } from './header.js';
 
-/** RFC 7285 §14.2 and RFC 9439 §8, with any statistical operator. */
-const KNOWN_METRIC =
-  /^(priv:|(routingcost|hopcount|delay-(ow|rt|variation)|lossrate|tput|bw-(residual|available))(:|$))/;
+/** RFC 7285 §14.2 and RFC 9439 §8. A statistical operator may follow a colon. */
+const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available'.split(
+  ' ',
+);
+
+/** A header may spell "delay-ow" as "Delay OW" or "delay_ow". */
+function metricNamed(header: string): { metric: string; isKnown: boolean } {
+  const [base, ...operator] = header.split(':').map(part => part.trim());
+  const letters = (name: string) => name.replace(/[\s_-]/g, '');
+  const known = METRICS.find(metric => letters(metric) === letters(base));
+  return { metric: [known ?? base, ...operator].join(':'), isKnown: known !== undefined || base === 'priv' };
+}
 
 /** Reserving room for more would let a file of blank lines take much memory. */
 const SHORTEST_ROW = 'a,b,1\n'.length;
@@ -21,10 +30,12 @@ export function costRows(
   const [srcAt, dstAt, intervalAt] = ['src', 'dst', 'interval'].map(key => keys.indexOf(key));
   // Any other column may be a metric of an extension. It is dropped, as a note, once it shows text.
   const columns = keys
-    .map((key, at) => ({ at, metric: key.replace(/\s+/g, ''), isNote: false }))
+    .map((key, at) => ({ at, ...metricNamed(key), isNote: false }))
     .filter(({ at, metric }) => metric !== '' && ![srcAt, dstAt, intervalAt].includes(at));
   if (columns.length === 0)
     throw records.fault('a cost table needs a column for a cost metric, such as routingcost', line);
+  const repeated = columns.find(({ metric }, at) => columns.findIndex(other => other.metric === metric) < at);
+  if (repeated) throw records.fault(`the header has the metric ${quote(repeated.metric)} twice`, line);
   const rows = Math.min(lineFinder(body.text)(body.text.length), Math.ceil(body.text.length / SHORTEST_ROW));
   const table = new CostTableBuilder(
     columns.map(({ metric }) => metric),
@@ -37,7 +48,7 @@ export function costRows(
     try {
       return readNumber(text);
     } catch (error) {
-      if (KNOWN_METRIC.test(column.metric)) throw new InputError(`${column.metric} ${(error as InputError).message}`);
+      if (column.isKnown) throw new InputError(`${column.metric} ${(error as InputError).message}`);
       column.isNote = true;
       return NaN;
     }

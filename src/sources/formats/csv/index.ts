@@ -13,7 +13,7 @@ import { forEachRow, openingLines } from './rows.js';
 export const csv: Format = {
   extensions: ['csv', 'tsv'],
   recognises: ({ text }) => findHeader(text) !== undefined,
-  read({ text }, records) {
+  read({ composedText: text }, records) {
     const header = findHeader(text) ?? findHeader(text, true);
     if (!header) throw missingHeader(text, records);
     const repeated = header.keys.find((key, at) => key !== '' && header.keys.indexOf(key) < at);

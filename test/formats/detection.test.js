@@ -1,0 +1,46 @@
+import assert from 'node:assert/strict';
+import { gzipSync } from 'node:zlib';
+import { fuzz, read, refused, rowsOf } from './read.js';
+
+describe('detection and compression', () => {
+  const [HEAD, TAIL] = ['prefix,pid\n192.0.2.0/24,east\n', '198.51.100.0/24,west\n'];
+  const ROWS = [
+    ['192.0.2.0/24', { pid: 'east' }],
+    ['198.51.100.0/24', { pid: 'west' }],
+  ];
+  /** HEAD and TAIL, as two streams. */
+  const BZIP2 = Buffer.from(
+    'QlpoOTFBWSZTWcc8QPcAAAxZgAAQAAX0ICcgXEAgADFMmJkGRhENBhND0jBZYlJC09mw8dgGBdzEp8XckU4UJDHPED' +
+      '3AQlpoOTFBWSZTWTL8FfgAAAXZgAAQAAX2YAIADIAgACKYjam1G1CmAAL5IL4EFxRjsq0vi7kinChIGX4K/AA=',
+    'base64',
+  );
+
+  it('goes by the content where the extension misleads', async () => {
+    assert.equal((await read('plan.json', HEAD)).format, 'csv');
+    assert.equal((await read('map.csv', { 'network-map': {} })).format, 'alto');
+    assert.equal((await read('plan.csv', `[draft]\n${HEAD}`)).format, 'csv');
+    assert.equal((await read('plan', Buffer.from(`\ufeffa\r\n${HEAD}`, 'utf16le').swap16())).format, 'csv');
+  });
+
+  it('says so when it cannot tell, or when the file needs saving another way', async () => {
+    await refused('notes', 'hello', /notes: its format is not recognised; name one of alto, csv/);
+    await refused('plan.xlsx', 'PK\x03\x04', /save it as CSV/);
+    await refused('plan.csv', '', /it is empty/);
+  });
+
+  it('expands gzip and bzip2, of several streams too', async () => {
+    assert.deepEqual(rowsOf(await read('plan.csv.gz', Buffer.concat([gzipSync(HEAD), gzipSync(TAIL)]))), ROWS);
+    assert.deepEqual(rowsOf(await read('plan.csv.bz2', BZIP2)), ROWS);
+  });
+
+  it('refuses compressed data that is cut short', async () => {
+    await refused('p', gzipSync(HEAD).subarray(0, -4), /gzip data is damaged/);
+    for (let length = 10; length < 60; length++) await refused('p', BZIP2.subarray(0, length), /bzip2 data is damaged/);
+    await fuzz('plan.csv.bz2', BZIP2, 300);
+  });
+
+  it('refuses data that expands beyond the limit', () => {
+    const bomb = Buffer.concat(new Array(501).fill(gzipSync(Buffer.alloc(1 << 20))));
+    return refused('p.gz', bomb, /expands to more than the limit of 500 MiB/);
+  });
+});

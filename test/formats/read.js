@@ -1,0 +1,46 @@
+// Reads content as a source would, and turns datasets into plain values to compare.
+import assert from 'node:assert/strict';
+import { formatPrefix } from '../../dist/model/address.js';
+import { cellOf } from '../../dist/model/column.js';
+import { readDataset } from '../../dist/sources/formats/index.js';
+import { toBytes } from '../support/http.js';
+import { seeded } from '../support/random.js';
+
+export const read = (name, content, options) =>
+  readDataset(Buffer.from(toBytes(content)), { name, skipInvalid: false, ...options });
+
+export const SKIP = { skipInvalid: true };
+
+export const refused = (name, content, message, options) =>
+  assert.rejects(read(name, content, options), { name: 'InputError', message });
+
+/** [key, { column: value }] for each row of a prefix or property table, without the empty cells. */
+export function rowsOf({ dataset: { prefixes, entities, columns } }) {
+  const keys = entities ?? Array.from({ length: prefixes.size }, (_, row) => formatPrefix(prefixes.at(row)));
+  const cellsAt = row => [...columns].map(([name, column]) => [name, cellOf(column, row)]);
+  return keys.map((key, row) => [key, Object.fromEntries(cellsAt(row).filter(([, value]) => value !== undefined))]);
+}
+
+/** [src, dst, ...a value for each metric] */
+export function costsOf({ dataset: { names, src, dst, metrics } }) {
+  return [...src].map((from, row) => [
+    names[from],
+    names[dst[row]],
+    ...[...metrics.values()].map(values => values[row]),
+  ]);
+}
+
+/** Damaged copies of a good file must be read or refused, and nothing else. */
+export async function fuzz(name, content, rounds, options) {
+  const random = seeded(rounds);
+  const outcomes = new Set();
+  for (let round = 0; round < rounds; round++) {
+    const damaged = random.mutate(toBytes(content));
+    const outcome = await read(name, damaged, { skipInvalid: random.chance(0.5), ...options }).then(
+      () => 'read',
+      error => (error.name === 'InputError' ? 'refused' : assert.fail(`${damaged.toString('base64')}\n${error.stack}`)),
+    );
+    outcomes.add(outcome);
+  }
+  assert.deepEqual([...outcomes].sort(), ['read', 'refused']);
+}
