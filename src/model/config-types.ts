@@ -52,6 +52,8 @@ export type AltoServerConfig = {
   role?: RoleConfig[];
   'data-source'?: DataSourceConfig[];
   resource?: ResourceConfig[];
+  'altod-listener:limits': AltoServerLimitsConfig;
+  'altod-listener:maintenance'?: MaintenanceConfig;
   'ietf-alto-stats:server-level-monitor-config': ServerLevelMonitorConfigConfig;
 };
 
@@ -103,7 +105,10 @@ export type TlsServerParametersConfig = {
 
 export type ServerIdentityConfig = { certificate?: ServerIdentityCertificateConfig };
 
-export type ServerIdentityCertificateConfig = { 'inline-definition'?: CertificateInlineDefinitionConfig };
+export type ServerIdentityCertificateConfig = {
+  'inline-definition'?: CertificateInlineDefinitionConfig;
+  'altod-listener:pem-files'?: PemFilesConfig;
+};
 
 export type CertificateInlineDefinitionConfig = {
   'public-key-format'?: string;
@@ -112,6 +117,8 @@ export type CertificateInlineDefinitionConfig = {
   'cleartext-private-key'?: string;
   'cert-data'?: string;
 };
+
+export type PemFilesConfig = { 'certificate-file': string; 'private-key-file': string };
 
 export type TlsServerParametersClientAuthenticationConfig = { 'ca-certs'?: CaCertsConfig; 'ee-certs'?: EeCertsConfig };
 
@@ -438,13 +445,33 @@ export type TipsConfig = { 'batch-interval': string };
 
 export type ResourceLimitsConfig = { 'notify-res-mem-limit'?: string; 'notify-upd-stream-limit'?: string };
 
+export type AltoServerLimitsConfig = {
+  'max-body-size': number;
+  'max-nesting': number;
+  'max-answer-items': number;
+  'max-connections': number;
+  'max-client-rate': number;
+  'idle-timeout': number;
+  'request-timeout': number;
+  'max-streams': number;
+  'max-substreams': number;
+  'max-views': number;
+  'max-long-polls': number;
+  'view-timeout': number;
+  'max-followed-items': number;
+  'max-followed-memory': number;
+  'max-history-memory': number;
+};
+
+export type MaintenanceConfig = { 'retry-after': number; redirect?: string };
+
 export type ServerLevelMonitorConfigConfig = { 'time-window-size': number };
 
-export type SystemConfig = { user?: SystemUserConfig[]; limits: LimitsConfig };
+export type SystemConfig = { user?: SystemUserConfig[]; limits: SystemLimitsConfig };
 
 export type SystemUserConfig = { name: string; 'hashed-password': string };
 
-export type LimitsConfig = {
+export type SystemLimitsConfig = {
   'max-body-size': number;
   'max-nesting': number;
   'max-request-rate': number;

@@ -1,19 +1,33 @@
-import { BoundedMap } from './bounded-map.js';
+import { randomInt } from 'node:crypto';
 
-const REMEMBERED_CLIENTS = 100_000;
+/** Clients are told apart by a hash of 17 bits, so memory is fixed however many there are. */
+const SLOTS = 1 << 17;
+const SEED = SLOTS;
+
+/** For each client, the time at which its bucket is full again. Threads that share the table share the buckets. */
+export function createRateTable(): Float64Array {
+  const table = new Float64Array(new SharedArrayBuffer((SLOTS + 1) * Float64Array.BYTES_PER_ELEMENT));
+  table[SEED] = randomInt(2 ** 31);
+  return table;
+}
+
+/** Milliseconds that never go back, and that are the same in every thread. */
+const ORIGIN = Number(process.hrtime.bigint()) / 1e6 - performance.now();
 
 /** A token bucket for each client, which holds one second's requests. */
 export class RateLimiter {
-  private readonly buckets = new BoundedMap<string, { tokens: number; filledAt: number }>(REMEMBERED_CLIENTS);
+  constructor(private readonly fullAt = createRateTable()) {}
 
-  /** `now` is in milliseconds. After a refusal, a wait of one second is always enough. */
+  /** `now` is as from performance.now(). After a refusal, a wait of one second is always enough. */
   admit(client: string, perSecond: number, now = performance.now()): boolean {
-    let bucket = this.buckets.get(client);
-    if (!bucket) this.buckets.set(client, (bucket = { tokens: perSecond, filledAt: now }));
-    bucket.tokens = Math.min(perSecond, bucket.tokens + ((now - bucket.filledAt) * perSecond) / 1000);
-    bucket.filledAt = now;
-    if (bucket.tokens < 1) return false;
-    bucket.tokens--;
+    let hash = this.fullAt[SEED];
+    for (let at = 0; at < client.length; at++) hash = Math.imul(hash ^ client.charCodeAt(at), 0x9e3779b1);
+    const slot = hash >>> 15;
+    const time = ORIGIN + now;
+    const debt = Math.max(0, this.fullAt[slot] - time) + 1000 / perSecond;
+    // The margin absorbs rounding.
+    if (debt > 1000.001) return false;
+    this.fullAt[slot] = time + debt;
     return true;
   }
 }

@@ -1,0 +1,55 @@
+// What a client's certificate proves.
+import { X509Certificate } from 'node:crypto';
+import type { TLSSocket } from 'node:tls';
+
+const MAX_CHAIN = 10;
+
+export interface ClientCertificate {
+  /** In DER, the client's own first. Each is signed by the next. */
+  chain: Uint8Array[];
+  /** The handshake found a valid path to one of the authorities, without telling which. */
+  trusted: boolean;
+}
+
+export function isIssuedBy(subject: X509Certificate, issuer: X509Certificate): boolean {
+  return subject.checkIssued(issuer) && subject.verify(issuer.publicKey);
+}
+
+export function certificateOf(socket: TLSSocket): ClientCertificate | undefined {
+  let link = socket.getPeerCertificate(true);
+  if (!link?.raw) return undefined;
+  const chain = [new X509Certificate(link.raw)];
+  // Node links the certificates by their names alone, and a client may send any.
+  while (socket.authorized && chain.length < MAX_CHAIN && link.issuerCertificate?.raw) {
+    if (link.issuerCertificate === link) break;
+    link = link.issuerCertificate;
+    const issuer = new X509Certificate(link.raw);
+    if (!issuer.ca || !isIssuedBy(chain.at(-1)!, issuer)) break;
+    chain.push(issuer);
+  }
+  return { chain: chain.map(({ raw }) => raw), trusted: socket.authorized };
+}
+
+/** Finds a client's certificate among the configured ones. */
+export class TrustStore {
+  private readonly authorities: [string, X509Certificate][];
+  private readonly pinned: [string, X509Certificate][];
+
+  constructor(authorities: Map<string, string[]>, pinned: Map<string, string>) {
+    this.authorities = [...authorities].map(([name, [pem]]) => [name, new X509Certificate(pem)]);
+    this.pinned = [...pinned].map(([name, pem]) => [name, new X509Certificate(pem)]);
+  }
+
+  authoritiesOf({ chain, trusted }: ClientCertificate): string[] {
+    const links = trusted ? chain.map(der => new X509Certificate(der)) : [];
+    return this.authorities.filter(([, issuer]) => links.some(link => isIssuedBy(link, issuer))).map(([name]) => name);
+  }
+
+  pinsOf({ chain: [own] }: ClientCertificate): string[] {
+    return this.pinned.filter(([, pin]) => pin.raw.equals(own) && isInDate(pin)).map(([name]) => name);
+  }
+}
+
+function isInDate({ validFrom, validTo }: X509Certificate): boolean {
+  return Date.parse(validFrom) <= Date.now() && Date.now() <= Date.parse(validTo);
+}
