@@ -1,0 +1,112 @@
+// Requests for the edges of TIPS views, in the thread that they reach. All that wait for one edge share one errand.
+import type { ResourceSpec } from '../../model/resource-spec.js';
+import type { Exchange } from '../listener/exchange.js';
+import { acceptsType } from '../listener/negotiation.js';
+import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
+import { cacheControlOf } from '../listener/route.js';
+import type { Site } from '../listener/site.js';
+import { PENDING, type Errand, type ErrandResult, type ViewAddress } from './errand.js';
+import { coveredSpec } from './interest.js';
+
+export interface EdgeAddress extends ViewAddress {
+  service: string;
+  from: number;
+  to: number;
+}
+
+interface LongPoll {
+  address: EdgeAddress;
+  waiting: Set<Exchange>;
+}
+
+export function noSuchView(): Refusal {
+  return new Refusal(404, 'This view is closed, or never was open.');
+}
+
+export class Edges {
+  private readonly polls = new Map<string, LongPoll>();
+
+  constructor(
+    private readonly site: Site,
+    private readonly ask: (lane: number, errand: Errand) => Promise<ErrandResult>,
+  ) {}
+
+  /** `lane` is the thread that owns the view. */
+  async get(exchange: Exchange, lane: number, address: EdgeAddress): Promise<void> {
+    const reply = await this.ask(lane, { kind: 'edge', ...address, wait: false });
+    if (reply?.status !== PENDING.status) return this.deliver([exchange], lane, address, reply);
+    const { gauges, settings } = this.site;
+    if (gauges.total('longPolls') >= settings.limits.longPolls)
+      throw tryLater(429, 'The server has too many long polls.');
+    this.authorize(exchange, address);
+    if (exchange.gone) return;
+    const key = Object.values(address).join(' ');
+    const poll = this.polls.get(key) ?? { address, waiting: new Set() };
+    poll.waiting.add(exchange);
+    gauges.add('longPolls', 1);
+    exchange.hold();
+    exchange.onClose(() => this.dismiss(poll, exchange));
+    if (!this.polls.has(key)) await this.attend(key, poll, lane);
+  }
+
+  /** Turns away at once those who may no longer have what they wait for. */
+  review(): void {
+    for (const poll of this.polls.values()) {
+      for (const exchange of poll.waiting) {
+        try {
+          this.authorize(exchange, poll.address);
+        } catch (error) {
+          this.dismiss(poll, exchange);
+          exchange.fail(error);
+        }
+      }
+    }
+  }
+
+  private async attend(key: string, poll: LongPoll, lane: number): Promise<void> {
+    this.polls.set(key, poll);
+    let reply: ErrandResult = PENDING;
+    while (reply?.status === PENDING.status && poll.waiting.size > 0) {
+      reply = await this.ask(lane, { kind: 'edge', ...poll.address, wait: true });
+    }
+    this.polls.delete(key);
+    const exchanges = [...poll.waiting];
+    for (const exchange of exchanges) this.dismiss(poll, exchange);
+    this.deliver(exchanges, lane, poll.address, reply);
+  }
+
+  private dismiss({ waiting }: LongPoll, exchange: Exchange): void {
+    if (waiting.delete(exchange)) this.site.gauges.add('longPolls', -1);
+    // The wait for news is not the server's latency.
+    exchange.started = performance.now();
+  }
+
+  private deliver(exchanges: Exchange[], lane: number, address: EdgeAddress, reply: ErrandResult): void {
+    let count = 0;
+    for (const exchange of exchanges) {
+      try {
+        const specs = this.authorize(exchange, address);
+        if (!reply) throw noSuchView();
+        const mediaType = String(reply.headers['content-type']);
+        // RFC 9569 §7.2 has 415 here, where HTTP has 406.
+        if (reply.status === 200 && !acceptsType(exchange.request.headers.accept, mediaType))
+          throw notAcceptable(mediaType, 415);
+        exchange.reply({ ...reply, headers: { 'cache-control': cacheControlOf(specs), ...reply.headers } });
+        if (reply.status === 200 && exchange.request.method === 'GET') count++;
+      } catch (error) {
+        exchange.fail(error);
+      }
+    }
+    if (count > 0) void this.ask(lane, { kind: 'delivered', ...address, count });
+  }
+
+  /** Gives the TIPS resource and the one that the view follows. */
+  private authorize({ identity }: Exchange, { service, resourceId }: EdgeAddress): ResourceSpec[] {
+    const { snapshot } = this.site.service;
+    const followed = coveredSpec(snapshot, service, resourceId);
+    if (!followed) throw noSuchView();
+    const specs = [snapshot.resources.get(service)!.spec, followed];
+    for (const spec of specs) this.site.access.require(spec, identity);
+    return specs;
+  }
+}

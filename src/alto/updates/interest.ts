@@ -1,0 +1,55 @@
+// What a client asks to follow: the part that AddUpdateReq (RFC 8895 §6.5) and TIPSReq (RFC 9569 §6.1) share.
+import { hash } from 'node:crypto';
+import type { Prefix } from '../../model/address.js';
+import type { ResourceSpec } from '../../model/resource-spec.js';
+import type { Snapshot } from '../../model/snapshot.js';
+import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
+import { invalidValue } from '../errors.js';
+import type { Fields } from '../fields.js';
+import type { Identity } from '../listener/access.js';
+import type { Site } from '../listener/site.js';
+import { mediaTypesOf } from '../media-types.js';
+import { usesOf } from '../services/version-tags.js';
+
+export interface Interest {
+  /** Equal for two interests that always get the same answer. */
+  key: string;
+  resourceId: string;
+  /** Absent for a resource that answers GET. */
+  input?: JsonObject;
+  /** Only where the answer depends on it. */
+  client?: Prefix;
+}
+
+export interface Subscriber {
+  identity: Identity;
+  address: Prefix | undefined;
+}
+
+/** The resource, if the update resource `service` exists and covers it. */
+export function coveredSpec({ resources }: Snapshot, service: string, id: string): ResourceSpec | undefined {
+  const covering = resources.get(service)?.spec;
+  return covering?.kind === 'update' && usesOf(covering, resources).includes(id) ? resources.get(id)!.spec : undefined;
+}
+
+export function readInterest(fields: Fields, site: Site, service: string, subscriber: Subscriber): Interest {
+  const resourceId = fields.string('resource-id');
+  const spec = coveredSpec(site.service.snapshot, service, resourceId);
+  if (!spec) throw invalidValue(fields.pathOf('resource-id'), resourceId, 'it is not in the "uses" of this resource');
+  site.access.require(spec, subscriber.identity);
+  if (mediaTypesOf(spec).accepts === undefined) return { key: resourceId, resourceId };
+  // Without an input, the client gets the error that the resource has for an empty one.
+  const input = fields.has('input') ? fields.object('input').members : {};
+  const client = spec.kind === 'endpoint-cost' && leavesOutEndpoints(input) ? subscriber.address : undefined;
+  return { key: `${resourceId} ${hash('sha256', JSON.stringify([input, client]))}`, resourceId, input, client };
+}
+
+export function readTag(fields: Fields): string | undefined {
+  return fields.has('tag') ? fields.string('tag') : undefined;
+}
+
+/** The client's own address then stands in (RFC 7285 §11.5.1.3). */
+function leavesOutEndpoints({ endpoints }: JsonObject): boolean {
+  const isListed = (side: Json) => Array.isArray(side) && side.length > 0;
+  return !(isJsonObject(endpoints) && isListed(endpoints.srcs) && isListed(endpoints.dsts));
+}

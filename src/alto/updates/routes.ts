@@ -1,0 +1,109 @@
+// The paths of an update resource:
+//   /resources/ID                                     opens a stream or a view
+//   /resources/ID/streams/TOKEN                       controls a stream
+//   /resources/ID/views/RESOURCE/TOKEN/ug[/I/J]       recommends an edge of a view, or is one
+import { hash } from 'node:crypto';
+import type { SpecOf } from '../../model/resource-spec.js';
+import type { Resource } from '../../model/snapshot.js';
+import { invalidValue } from '../errors.js';
+import { Fields } from '../fields.js';
+import type { Exchange } from '../listener/exchange.js';
+import { acceptsType } from '../listener/negotiation.js';
+import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
+import { resourceUri } from '../listener/resource-routes.js';
+import type { Route } from '../listener/route.js';
+import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
+import { noSuchView } from './edges.js';
+import { laneOf } from './errand.js';
+import type { Hub } from './hub.js';
+import { coveredSpec, readInterest, readTag } from './interest.js';
+import { openStream } from './stream.js';
+
+type UpdateSpec = SpecOf<'update'>;
+
+export function updateRoute(hub: Hub, resource: Resource, below: string[]): Route | undefined {
+  const spec = resource.spec as UpdateSpec;
+  const isTips = spec.protocol === 'tips';
+  const route: Route = {
+    counters: hub.site.service.counters.get(spec.id),
+    guards: [spec],
+    accepts: mediaTypesOf(spec).accepts,
+    altoErrorsOnly: isTips,
+    answer: isTips ? viewOpener(hub, spec) : streamOpener(hub, spec),
+  };
+  const [folder, ...rest] = below;
+  if (folder === undefined) return route;
+  if (isTips) return folder === 'views' ? { ...route, ...viewRoute(hub, spec, rest) } : undefined;
+  return folder === 'streams' && rest.length === 1 ? { ...route, answer: controller(hub, spec, rest[0]) } : undefined;
+}
+
+function checkAccept({ request }: Exchange, mediaType: string): void {
+  if (!acceptsType(request.headers.accept, mediaType)) throw notAcceptable(mediaType);
+}
+
+function outOfService(): Refusal {
+  return tryLater(503, 'This update resource has just changed or gone out of service.');
+}
+
+function streamOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
+  return (exchange, input) => {
+    checkAccept(exchange, mediaTypesOf(spec).mediaType);
+    const feed = hub.feedOf(spec.id);
+    if (feed?.spec.protocol !== 'stream') throw outOfService();
+    return openStream(feed, exchange, input);
+  };
+}
+
+function controller(hub: Hub, { id: service }: UpdateSpec, token: string): Route['answer'] {
+  return async (exchange, input) => {
+    const lane = laneOf(token, hub.site.lanes);
+    const reply = lane === undefined ? undefined : await hub.ask(lane, { kind: 'control', service, token, input });
+    if (!reply) throw new Refusal(404, 'This update stream is closed, or never was open.');
+    exchange.reply(reply);
+  };
+}
+
+function viewOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
+  return async (exchange, input) => {
+    checkAccept(exchange, mediaTypesOf(spec).mediaType);
+    const { identity, connection, baseUri } = exchange;
+    const fields = Fields.ofRequest(input);
+    const interest = readInterest(fields, hub.site, spec.id, { identity, address: connection.prefix });
+    const viewsUri = `${resourceUri(baseUri, spec.id)}/views/${interest.resourceId}`;
+    // The same request always goes to the same thread, which may have its view already.
+    const lane = hash('sha256', interest.key, 'buffer').readUInt32BE() % hub.site.lanes;
+    const reply = await hub.ask(lane, {
+      kind: 'open-view',
+      service: spec.id,
+      interest,
+      tag: readTag(fields),
+      viewsUri,
+    });
+    if (!reply) throw outOfService();
+    exchange.reply(reply);
+  };
+}
+
+function viewRoute(hub: Hub, spec: UpdateSpec, [resourceId, token = '', ...path]: string[]): Partial<Route> {
+  const followed = coveredSpec(hub.site.service.snapshot, spec.id, resourceId);
+  const lane = laneOf(token, hub.site.lanes);
+  const [isGraph, from, to] = /^ug(?:\/(\d{1,15})\/(\d{1,15}))?$/.exec(path.join('/')) ?? [];
+  const accepts = isGraph && from === undefined ? mediaTypesOf(spec).accepts : undefined;
+  if (!followed || lane === undefined || !isGraph) return { accepts, answer: exchange => exchange.fail(noSuchView()) };
+  const guards = [spec, followed];
+  const view = { service: spec.id, resourceId, token };
+  if (!accepts) {
+    return { guards, accepts, answer: exchange => hub.edges.get(exchange, lane, { ...view, from: +from, to: +to }) };
+  }
+  const answer: Route['answer'] = async (exchange, input) => {
+    checkAccept(exchange, MEDIA_TYPES.mergePatch);
+    const fields = Fields.ofRequest(input);
+    const named = fields.string('resource-id');
+    if (named !== resourceId) throw invalidValue('resource-id', named, `this view follows ${resourceId}`);
+    if (fields.has('input')) throw invalidValue('input', undefined, 'a view keeps the input that opened it');
+    const reply = await hub.ask(lane, { kind: 'recommend', ...view, tag: readTag(fields) });
+    if (!reply) throw noSuchView();
+    exchange.reply(reply);
+  };
+  return { guards, answer };
+}

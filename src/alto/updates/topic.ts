@@ -1,0 +1,133 @@
+// One resource with one input, and its latest version as updates. All who follow the same share one topic.
+import { randomUUID } from 'node:crypto';
+import type { Resource, Snapshot } from '../../model/snapshot.js';
+import type { AnswerPart } from '../answer.js';
+import { AltoError } from '../errors.js';
+import type { Site } from '../listener/site.js';
+import { mediaTypesOf, type MediaTypes } from '../media-types.js';
+import { answerQuery } from '../queries.js';
+import { versionTagOf } from '../services/version-tags.js';
+import type { Interest } from './interest.js';
+import { documentPatch, type Version } from './patches/documents.js';
+import { patchBetween } from './patches/values.js';
+import { gather, type Payload } from './payload.js';
+
+/** An answer is kept as text and as values, which take several times the room. */
+const MEMORY_PER_BYTE = 5;
+
+export interface Edition {
+  /** Counts from 1. */
+  serial: number;
+  /** Only for a resource that answers GET. */
+  tag?: string;
+  full: Payload;
+  /** From the edition before: one for each part that changed. Absent where `full` is smaller. */
+  patches?: Payload[];
+}
+
+/** `prepare` gives the next edition, which shows only from `publish` on, so that a feed's topics move together. */
+export class Topic {
+  /** Set by the first `publish`. */
+  edition!: Edition;
+  /** Why it cannot be followed any more. */
+  ended: string | undefined;
+  /** When its answer changes by the clock alone. */
+  expires = Infinity;
+  /** The length of its resource's longest chain of dependencies. */
+  depth = 0;
+  followers = 0;
+  private readonly aneSeed = randomUUID();
+  private readonly types: MediaTypes;
+  /** What the next patch starts from. */
+  private basis: { version?: Version; resourceVersion?: string; parts?: AnswerPart[] } = {};
+  private heldBytes = 0;
+
+  constructor(
+    private readonly site: Site,
+    readonly interest: Interest,
+    resource: Resource,
+  ) {
+    this.types = mediaTypesOf(resource.spec);
+  }
+
+  /** Undefined if nothing changed. Throws an AltoError if the resource no longer takes the interest. */
+  async prepare(snapshot: Snapshot): Promise<Edition | undefined> {
+    const resource = snapshot.resources.get(this.interest.resourceId);
+    const types = resource && mediaTypesOf(resource.spec);
+    if (!resource || types?.mediaType !== this.types.mediaType || types.accepts !== this.types.accepts) {
+      throw new AltoError({ code: 'E_INVALID_FIELD_VALUE', reason: 'the resource was replaced by another kind' });
+    }
+    this.depth = depthOf(snapshot, resource);
+    if (!resource.ready) {
+      [this.basis, this.expires] = [{ parts: this.basis.parts }, Infinity];
+      return undefined;
+    }
+    const next = await (resource.document ? this.readDocument({ snapshot, resource }) : this.ask(snapshot, resource));
+    return next && { ...next, serial: (this.edition?.serial ?? 0) + 1 };
+  }
+
+  publish(edition: Edition): void {
+    this.edition = edition;
+    if (this.interest.input && this.followers > 0) this.hold(MEMORY_PER_BYTE * edition.full.bytes.length);
+  }
+
+  /** Gives back the memory that it counts for. */
+  drop(): void {
+    this.hold(0);
+  }
+
+  private hold(bytes: number): void {
+    this.site.gauges.add('followedBytes', bytes - this.heldBytes);
+    this.heldBytes = bytes;
+  }
+
+  private async readDocument(version: Version): Promise<Omit<Edition, 'serial'> | undefined> {
+    const before = this.basis.version;
+    this.basis = { version };
+    const { tag } = versionTagOf(version.resource);
+    if (tag === this.edition?.tag) return undefined;
+    const patch = before && (await documentPatch(before, version));
+    const full = { mediaType: this.types.mediaType, bytes: version.resource.document!.body };
+    return { tag, full, patches: patch && [patch] };
+  }
+
+  private async ask(snapshot: Snapshot, resource: Resource): Promise<Omit<Edition, 'serial'> | undefined> {
+    const now = Date.now();
+    if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
+    const { input, client } = this.interest;
+    const { followedItems, answerItems } = this.site.settings.limits;
+    const maxAnswerItems = Math.min(followedItems, answerItems);
+    const answer = answerQuery({
+      snapshot,
+      resource,
+      input: input!,
+      client,
+      now,
+      maxAnswerItems,
+      aneSeed: this.aneSeed,
+    });
+    const [before, parts] = [this.basis.parts, answer.parts()];
+    this.basis = { resourceVersion: resource.version, parts };
+    this.expires = answer.expires ?? Infinity;
+    const patches = before && partPatches(before, parts);
+    if (patches?.length === 0) return undefined;
+    const body = answer.body();
+    const bytes = (await gather(typeof body === 'string' ? [body] : body))!;
+    const isSmaller = patches && patches.reduce((size, patch) => size + patch.bytes.length, 0) < bytes.length;
+    return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
+  }
+}
+
+/** Each patch is for one part, named by a Content-ID that does not change (RFC 8895 §6.7.3). */
+function partPatches(before: AnswerPart[], after: AnswerPart[]): Payload[] | undefined {
+  if (before.length !== after.length || before.some((part, at) => part.contentId !== after[at].contentId))
+    return undefined;
+  return after.flatMap(({ value, contentId }, at) => {
+    const patch = patchBetween(before[at].value, value);
+    return patch ? [{ ...patch, contentId }] : [];
+  });
+}
+
+function depthOf(snapshot: Snapshot, { spec }: Resource): number {
+  return Math.max(0, ...spec.dependencies.map(id => 1 + depthOf(snapshot, snapshot.resources.get(id)!)));
+}
