@@ -1,0 +1,158 @@
+// The serving threads, from the main thread.
+import { isDeepStrictEqual } from 'node:util';
+import type { RequestCounters, StreamCount } from '../../model/counters.js';
+import { messageOf } from '../../support/errors.js';
+import { formatHostPort, reachableHost } from '../../support/host-port.js';
+import type { Log } from '../../support/log.js';
+import { createRateTable } from '../../support/rate-limit.js';
+import type { Fleet, PreparedListener, Service } from '../fleet.js';
+import { createGaugeTable } from '../listener/gauges.js';
+import type { ListenerSettings } from '../listener/settings.js';
+import { compress } from './compression.js';
+import { RenewedKeys } from './renewal.js';
+import { bindSocket, closeSockets, prepareSockets, type Bind, type BoundSocket, type Rebinding } from './sockets.js';
+import { NOTHING_SERVED, ServingThread, type Served, type ThreadHost } from './thread.js';
+
+export interface FleetOptions {
+  workers: number;
+  serverCounters: RequestCounters;
+  log: Log;
+  /** The streams or views of an update resource, in all threads together. */
+  onStreamCount(resourceId: string, openStreams: number): void;
+  onRestart(): void;
+}
+
+export async function startFleet(options: FleetOptions): Promise<Fleet<ListenerSettings>> {
+  const fleet = new ThreadFleet(options);
+  try {
+    await Promise.all(fleet.threads.map(thread => thread.start()));
+  } catch (error) {
+    await fleet.stop();
+    throw error;
+  }
+  return fleet;
+}
+
+class ThreadFleet implements Fleet<ListenerSettings> {
+  readonly threads: ServingThread[];
+  /** By lane, then by update resource. */
+  private readonly openStreams: Map<string, number>[];
+  private service = NOTHING_SERVED.service;
+  /** Those of the last listener stay when it is removed, for the requests that are under way. */
+  private settings: ListenerSettings | undefined;
+  private sockets: BoundSocket[] = [];
+  private keys: RenewedKeys | undefined;
+
+  constructor(private readonly options: FleetOptions) {
+    const { workers: lanes, serverCounters } = options;
+    const shared = { lanes, serverCounters, gaugeTable: createGaugeTable(lanes), rateTable: createRateTable() };
+    this.openStreams = Array.from({ length: lanes }, () => new Map());
+    this.threads = this.openStreams.map((_, lane) => new ServingThread({ ...shared, lane }, this.hostOf(lane)));
+  }
+
+  async prepare(settings: ListenerSettings | undefined): Promise<PreparedListener> {
+    const keys = await this.keysFor(settings);
+    const dropKeys = () => keys !== this.keys && keys?.close();
+    const step = await prepareSockets(this.sockets, settings?.binds ?? []).catch((error: unknown) => {
+      dropKeys();
+      throw error;
+    });
+    const apply = async (service: Service) => {
+      const rebound = await this.bindDeferred(step);
+      closeSockets(this.sockets.filter(socket => !step.kept.includes(socket)));
+      this.sockets = [...step.kept, ...step.fresh, ...rebound];
+      this.settings = settings ?? this.settings;
+      this.useKeys(keys);
+      await this.publish(service);
+    };
+    const abort = async () => {
+      dropKeys();
+      closeSockets(step.fresh);
+    };
+    return { apply, abort };
+  }
+
+  async publish(service: Service): Promise<void> {
+    this.service = service;
+    await Promise.all(this.threads.map(thread => thread.sync()));
+  }
+
+  directoryUrls(): string[] {
+    const scheme = this.keys ? 'https' : 'http';
+    return this.sockets.map(
+      ({ host, port }) => `${scheme}://${formatHostPort({ host: reachableHost(host), port })}/directory`,
+    );
+  }
+
+  async streamCounts(): Promise<StreamCount[]> {
+    const busy = this.threads.filter((_, lane) => this.openStreams[lane].size > 0);
+    return (await Promise.all(busy.map(thread => thread.call('streamCounts')))).flatMap(counts => counts ?? []);
+  }
+
+  async stop(): Promise<void> {
+    this.useKeys(undefined);
+    closeSockets(this.sockets.splice(0));
+    await Promise.all(this.threads.map(thread => thread.stop()));
+  }
+
+  /** Files that are in use already are not read again, so one that has gone bad blocks no commit. */
+  private async keysFor(settings: ListenerSettings | undefined): Promise<RenewedKeys | undefined> {
+    if (isDeepStrictEqual(settings?.identity, this.keys?.identity)) return this.keys;
+    return settings?.identity && RenewedKeys.open(settings.identity, this.options.log);
+  }
+
+  private useKeys(keys: RenewedKeys | undefined): void {
+    if (keys !== this.keys) this.keys?.close();
+    this.keys = keys;
+    if (keys) keys.onRenewal = () => void this.publish(this.service);
+  }
+
+  /** The commit is stored by now, so an address that another program holds after all leaves the old ones in use. */
+  private async bindDeferred({ deferred, inTheWay }: Rebinding): Promise<BoundSocket[]> {
+    if (deferred.length === 0) return [];
+    const ids = inTheWay.map(({ id }) => id);
+    this.sockets = this.sockets.filter(socket => !inTheWay.includes(socket));
+    closeSockets(inTheWay);
+    await Promise.all(this.threads.map(thread => thread.call('closeSockets', ids)));
+    const bound = await this.bindEach(deferred);
+    return bound.length > 0 ? bound : this.bindEach(inTheWay.map(({ bind }) => bind));
+  }
+
+  private async bindEach(binds: Bind[]): Promise<BoundSocket[]> {
+    const report = (error: unknown) => this.options.log.error({ error: messageOf(error) }, 'an ALTO port is not bound');
+    return (await Promise.all(binds.map(bind => bindSocket(bind).catch(report)))).flatMap(socket => socket ?? []);
+  }
+
+  private served(): Served {
+    const { service, settings, keys, sockets } = this;
+    return { service, listening: settings && { settings, keys: keys?.current, sockets: [...sockets] } };
+  }
+
+  private countStreams(lane: number, resourceId: string, open: number): void {
+    if (open > 0) this.openStreams[lane].set(resourceId, open);
+    else this.openStreams[lane].delete(resourceId);
+    const total = this.openStreams.reduce((sum, counts) => sum + (counts.get(resourceId) ?? 0), 0);
+    this.options.onStreamCount(resourceId, total);
+  }
+
+  private hostOf(lane: number): ThreadHost {
+    const { log, onRestart } = this.options;
+    return {
+      served: () => this.served(),
+      onDeath: error => {
+        log.error({ lane, error: (error as Error).stack ?? error }, 'a serving thread died and is being replaced');
+        for (const resourceId of this.openStreams[lane].keys()) this.countStreams(lane, resourceId, 0);
+        onRestart();
+      },
+      handlers: {
+        log: ([level, fields, message]) => log[level](fields, message),
+        compress: (resourceId, document) => {
+          const own = this.service.snapshot.resources.get(resourceId)?.document;
+          return compress(own?.etag === document.etag ? own : document);
+        },
+        forward: (owner, errand) => this.threads[owner].call('run', errand),
+        countStreams: (resourceId, open) => this.countStreams(lane, resourceId, open),
+      },
+    };
+  }
+}
