@@ -12,14 +12,17 @@ export interface Query {
   client: Prefix | undefined;
   /** Milliseconds since the Unix epoch. */
   now: number;
-  /** The most pairs, or entities, in one answer. A larger one is refused before it is built. */
+  /** The most costs, prefixes or property values in one answer. A larger one is refused before it is built. */
   maxAnswerItems: number;
   /** A subscription's secret. With it, the names in a path vector stay the same for as long as the paths do. */
   aneSeed?: string;
+  /** The server's domain name, for the Content-IDs of a multipart answer (RFC 9275 §6.6). */
+  serverName?: string;
 }
 
 /** One JSON document of an answer. Only those of a multipart answer have a Content-ID. */
 export interface AnswerPart {
+  /** Without its angle brackets. */
   contentId?: string;
   mediaType: string;
   value: JsonObject;
@@ -29,8 +32,8 @@ export interface AnswerPart {
 export interface Answer {
   /** With the boundary, for a multipart answer. */
   mediaType: string;
-  /** A large body comes in pieces that each take about a millisecond to make, so that other requests get a turn. */
-  body(): string | Iterable<string | Uint8Array>;
+  /** A large body comes in pieces, some of them empty, that each take about a millisecond to make. */
+  body(): string | Iterable<string>;
   /** The same content as values, from which update streams compute their patches. */
   parts(): AnswerPart[];
   /** When the answer changes although the snapshot does not: the start of a calendar's next interval. */

@@ -3,8 +3,8 @@ import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { dictionary } from '../support/json.js';
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from './media-types.js';
-import { ANE_PROPERTIES, aneDefiningResources } from './services/ane-properties.js';
-import { calendarAttributes, costTypeJson } from './services/cost-types.js';
+import { ANE_PROPERTIES, aneDefiningResources } from './services/path-vector/ane-properties.js';
+import { calendarAttributes, costTypeJson } from './services/costs/cost-types.js';
 import { usesOf } from './services/version-tags.js';
 
 export interface DirectoryView {

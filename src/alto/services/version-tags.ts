@@ -1,8 +1,9 @@
 // What a resource uses, and the version tags that say which version of it (RFC 7285 §9.1.5, §10.3).
 import { createHash } from 'node:crypto';
+import type { ResourceData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
-import type { Json } from '../../support/json.js';
+import type { JsonObject } from '../../support/json.js';
 import { isMultipart } from '../media-types.js';
 
 /** Those of a snapshot, or just the dependencies of one resource. */
@@ -41,7 +42,18 @@ export function versionTagsOf(ids: string[], resources: Resources): VersionTag[]
   return ids.map(id => versionTagOf(resources.get(id)!));
 }
 
-/** A tag that changes whenever one of the inputs does. */
-export function derivedTag(...inputs: Json[]): string {
-  return createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 32);
+/**
+ * The "vtag" of a whole resource, and its "dependent-vtags". The tag covers those and the offer as well as the data,
+ * so that one tag never stands for two documents.
+ */
+export function taggedMeta(
+  spec: ResourceSpec,
+  data: ResourceData,
+  resources: Resources,
+): JsonObject & { vtag: VersionTag } {
+  const used = versionTagsOf(usesOf(spec, resources), resources);
+  const offer = 'offer' in spec ? spec.offer.types : 'mappings' in spec ? [...spec.mappings] : [];
+  const inputs = JSON.stringify([data.tag, used, offer]);
+  const tag = data.kind === 'network-map' ? data.tag : createHash('sha256').update(inputs).digest('hex').slice(0, 32);
+  return { vtag: { 'resource-id': spec.id, tag }, ...(used.length > 0 && { 'dependent-vtags': used }) };
 }

@@ -1,0 +1,30 @@
+// The resources that take POST, but for update streams and TIPS.
+import type { Answer, Query } from './answer.js';
+import { Fields } from './fields.js';
+import { answerCdni } from './services/cdni.js';
+import { answerCostMap, answerEndpointCost } from './services/costs/costs.js';
+import { answerNetworkMap } from './services/network-map.js';
+import { answerEndpointProperties } from './services/properties/endpoint-properties.js';
+import { answerPropertyMap } from './services/properties/property-map.js';
+
+/** Throws an AltoError for a bad request. */
+export function answerQuery(query: Query): Answer {
+  const { spec } = query.resource;
+  const request = Fields.ofRequest(query.input);
+  switch (spec.kind) {
+    case 'endpoint-cost':
+      return answerEndpointCost(query, spec, request);
+    case 'cost-map':
+      return answerCostMap(query, spec, request);
+    case 'network-map':
+      return answerNetworkMap(query, request);
+    case 'endpoint-prop':
+      return answerEndpointProperties(query, spec, request);
+    case 'property-map':
+      return answerPropertyMap(query, spec, request);
+    case 'cdni':
+      return answerCdni(query, request);
+    default:
+      throw new Error(`a resource of kind ${spec.kind} answers no query`);
+  }
+}

@@ -1,0 +1,87 @@
+// CDNI advertisements, full and filtered (RFC 9241 §3, §5).
+import type { BaseAdvertisementObject } from '../../model/dataset.js';
+import type { CdniData } from '../../model/resource-data.js';
+import type { ResourceSpec } from '../../model/resource-spec.js';
+import type { Resource } from '../../model/snapshot.js';
+import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
+import type { Answer, Query } from '../answer.js';
+import { commaSeparated, response } from '../encoding/pieces.js';
+import { invalidValue } from '../errors.js';
+import type { Fields } from '../fields.js';
+import { MEDIA_TYPES } from '../media-types.js';
+import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
+import { taggedMeta, type Resources } from './version-tags.js';
+
+const FILTER = 'cdni-capabilities';
+/** Each value of a filter is compared with each object of the advertisement. */
+const MAX_FILTER_VALUES = 1000;
+
+const isString = (value: Json) => typeof value === 'string';
+const isStringList = (value: Json) => Array.isArray(value) && value.every(isString);
+
+/** The mandatory property of each capability type of RFC 8008 §5. No other counts in a filter (RFC 9241 §5.6). */
+const MANDATORY = new Map([
+  ['FCI.DeliveryProtocol', { name: 'delivery-protocols', fits: isStringList }],
+  ['FCI.AcquisitionProtocol', { name: 'acquisition-protocols', fits: isStringList }],
+  ['FCI.RedirectionMode', { name: 'redirection-modes', fits: isStringList }],
+  ['FCI.Logging', { name: 'record-type', fits: isString }],
+  ['FCI.Metadata', { name: 'metadata', fits: isStringList }],
+]);
+
+export function answerCdni(query: Query, request: Fields): Answer {
+  const data = query.resource.data as CdniData;
+  const wanted = request.has(FILTER) ? request.objects(FILTER).map(readCapability) : [];
+  if (wanted.reduce((sum, { value }) => sum + valueCount(value), 0) > MAX_FILTER_VALUES) {
+    throw invalidValue(FILTER, undefined, `a filter may hold ${MAX_FILTER_VALUES} values at most`);
+  }
+  const matches = (object: BaseAdvertisementObject) =>
+    wanted.some(({ type, value }) => type === object['capability-type'] && includes(object['capability-value'], value));
+  const objects = wanted.length === 0 ? data.objects : data.objects.filter(matches);
+  const footprints = objects.flatMap(object => object.footprints ?? []);
+  const items = footprints.reduce((sum, footprint) => sum + footprint['footprint-value'].length, objects.length);
+  refuseIfTooLarge(query, items, FILTER);
+  const { resources } = query.snapshot;
+  const meta = taggedMeta(fullAdvertisement(query.resource, resources), data, resources);
+  return new JsonAnswer(MEDIA_TYPES.cdni, items, () => advertisement(meta, objects));
+}
+
+export function advertisement(meta: JsonObject, objects: BaseAdvertisementObject[]): Iterable<string> {
+  const texts = objects.map(object => JSON.stringify(object));
+  return response(meta, 'cdni-advertisement', ['"capabilities-with-footprints":[', ...commaSeparated(texts), ']']);
+}
+
+/** A filtered advertisement carries the version tag of the full one, where the server has one with its content. */
+function fullAdvertisement({ spec, data }: Resource, resources: Resources): ResourceSpec {
+  const mapsOf = ({ dependencies }: ResourceSpec) => dependencies.filter(id => resources.get(id)!.spec.kind !== 'cdni');
+  for (const other of resources.values()) {
+    if (other.spec.kind !== 'cdni' || other.spec.filtered || other.data?.tag !== data!.tag) continue;
+    if (mapsOf(other.spec).join() === mapsOf(spec).join()) return other.spec;
+  }
+  return spec;
+}
+
+function readCapability(capability: Fields): { type: string; value: Json } {
+  const [type, value] = [capability.value('capability-type'), capability.value('capability-value')];
+  const refusal = (reason: string) => invalidValue(FILTER, capability.members, reason);
+  if (typeof type !== 'string') throw refusal('capability-type must be a string');
+  if (value === null) throw refusal('capability-value must not be null');
+  const mandatory = MANDATORY.get(type);
+  if (!mandatory) return { type, value };
+  const { name, fits } = mandatory;
+  if (!isJsonObject(value) || !fits(value[name])) throw refusal(`the value of ${type} must have a valid "${name}"`);
+  return { type, value: { [name]: value[name] } };
+}
+
+function valueCount(value: Json): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce<number>((sum, inner) => sum + valueCount(inner), 1);
+}
+
+/** Whether an offer has at least every member and every element that is wanted. */
+function includes(offered: Json, wanted: Json): boolean {
+  if (Array.isArray(wanted)) {
+    return Array.isArray(offered) && wanted.every(item => offered.some(candidate => includes(candidate, item)));
+  }
+  if (!isJsonObject(wanted) || !isJsonObject(offered)) return offered === wanted;
+  return Object.keys(wanted).every(name => Object.hasOwn(offered, name) && includes(offered[name], wanted[name]));
+}

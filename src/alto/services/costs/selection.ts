@@ -1,0 +1,70 @@
+// Which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
+import type { CostOffer, CostType } from '../../../model/resource-spec.js';
+import { invalidValue } from '../../errors.js';
+import type { Fields } from '../../fields.js';
+import { memoize } from '../memoize.js';
+import { costTypeJson } from './cost-types.js';
+
+const MULTI = 'multi-cost-types';
+
+export interface Selection {
+  types: CostType[];
+  /** Costs are arrays, even for one type. */
+  multi: boolean;
+  /** For each type, whether it comes as a calendar. Absent when none does. */
+  calendared?: boolean[];
+  /** The members of "meta" that name the types, as JSON text. */
+  meta: string;
+}
+
+export function readSelection(request: Fields, offer: CostOffer): Selection {
+  if (!request.has(MULTI)) {
+    const asked = request.object('cost-type');
+    const types = [matchCostType(asked, offer)];
+    const meta = `"cost-type":${echo(asked, types[0])}`;
+    return { types, multi: false, calendared: readCalendared(request, offer, types), meta };
+  }
+  const asked = request.objects(MULTI);
+  if (offer.maxCostTypes === 0) throw invalidValue(MULTI, undefined, 'this resource gives one cost type at a time');
+  if (asked.length === 0 || asked.length > offer.maxCostTypes) {
+    throw invalidValue(MULTI, undefined, `ask for 1 to ${offer.maxCostTypes} cost types`);
+  }
+  // An empty one is let through, since the example of RFC 8896 §5.2.4 sends it.
+  if (request.has('cost-type') && Object.keys(request.object('cost-type').members).length > 0) {
+    throw invalidValue('cost-type', request.value('cost-type'), `give either cost-type or ${MULTI}`);
+  }
+  const types = asked.map(type => matchCostType(type, offer));
+  const meta = `"cost-type":{},"${MULTI}":[${types.map((type, at) => echo(asked[at], type)).join()}]`;
+  return { types, multi: true, calendared: readCalendared(request, offer, types), meta };
+}
+
+/** By mode and metric alone (RFC 9439 §3.1). */
+export function matchCostType(asked: Fields, { types }: CostOffer): CostType {
+  const mode = asked.string('cost-mode');
+  const metric = asked.string('cost-metric');
+  for (const type of types) if (type.mode === mode && type.metric === metric) return type;
+  const wrong = types.some(type => type.metric === metric) ? 'cost-mode' : 'cost-metric';
+  const reason = `this resource offers ${types.map(type => `${type.mode} ${type.metric}`).join(', ')}`;
+  throw invalidValue(asked.pathOf(wrong), asked.value(wrong), reason);
+}
+
+const textsOf = memoize((type: CostType) => ({
+  withContext: JSON.stringify(costTypeJson(type)),
+  plain: JSON.stringify(costTypeJson({ ...type, context: undefined })),
+}));
+
+/** An answer names a type as the request did (RFC 8189 §4.1.3). */
+function echo(asked: Fields, type: CostType): string {
+  return type.context && asked.has('cost-context') ? textsOf(type).withContext : textsOf(type).plain;
+}
+
+function readCalendared(request: Fields, { calendar }: CostOffer, types: CostType[]): boolean[] | undefined {
+  if (!calendar || !request.has('calendared')) return undefined;
+  const flags = request.array('calendared');
+  for (const flag of flags) {
+    if (typeof flag !== 'boolean') throw invalidValue('calendared', flag, 'each element must be true or false');
+  }
+  if (flags.length !== types.length) throw invalidValue('calendared', flags, 'give one element for each cost type');
+  const calendared = types.map((type, at) => flags[at] === true && calendar.costTypeNames.includes(type.name));
+  return calendared.includes(true) ? calendared : undefined;
+}
