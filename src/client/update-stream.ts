@@ -19,8 +19,10 @@ export async function* followStream(subscription: Subscription): Versions {
   const request = requestFor(service, access, { add: { [SUBSTREAM]: resourceRequest(subscription) } });
   const response = await fetchStream(service.uri, { ...request, idleMs: SILENCE_MS });
   if (response.status !== 200) {
-    // Leaving the loop closes the connection.
-    for await (const _chunk of response.body) break;
+    // A body must be begun before leaving it closes the connection.
+    const chunks = response.body[Symbol.asyncIterator]();
+    await chunks.next();
+    await chunks.return?.();
     return;
   }
   const name = displayUrl(service.uri);
