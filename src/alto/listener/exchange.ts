@@ -13,7 +13,7 @@ import type { Site } from './site.js';
 const PIECE_BYTES = 128 << 10;
 const ANONYMOUS: Identity = {};
 
-export function* slicesOf(bytes: Uint8Array): Iterable<Uint8Array> {
+function* slicesOf(bytes: Uint8Array): Iterable<Uint8Array> {
   for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
 }
 
@@ -42,6 +42,10 @@ export class Exchange {
   get baseUri(): string {
     const { headers } = this.request;
     return this.site.settings.baseUri ?? this.connection.originFor((headers[':authority'] as string) ?? headers.host);
+  }
+
+  get serverName(): string | undefined {
+    return /\/\/([^/:]+)/.exec(this.baseUri)?.[1];
   }
 
   /** The client has left. */
@@ -88,7 +92,7 @@ export class Exchange {
   async write(pieces: Iterable<string | Uint8Array>): Promise<void> {
     for (const piece of pieces) {
       if (this.gone) return;
-      if (!this.response.write(piece)) await this.drained();
+      if (piece.length > 0 && !this.response.write(piece)) await this.drained();
       await nextTurn();
     }
   }

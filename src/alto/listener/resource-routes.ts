@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import { BoundedMap } from '../../support/bounded-map.js';
 import { encodeDirectory } from '../directory.js';
-import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../media-types.js';
 import { answerQuery } from '../queries.js';
 import { mayRead, type Grant } from './access.js';
 import { DocumentAnswer } from './document-answer.js';
@@ -64,10 +64,12 @@ function answerOf(site: Site, snapshot: Snapshot, resource: Resource): Route['an
     return exchange => document.send(exchange);
   }
   const maxAnswerItems = site.settings.limits.answerItems;
+  const needsName = isMultipart(resource.spec);
   const isProtected = resource.spec.roles.length > 0;
   return (exchange, input) => {
     const client = exchange.connection.prefix;
-    const answer = answerQuery({ snapshot, resource, input, client, now: Date.now(), maxAnswerItems });
+    const serverName = needsName ? exchange.serverName : undefined;
+    const answer = answerQuery({ snapshot, resource, input, client, serverName, now: Date.now(), maxAnswerItems });
     if (!acceptsType(exchange.request.headers.accept, answer.mediaType)) throw notAcceptable(answer.mediaType);
     const body = answer.body();
     const headers: Record<string, string | number> = { 'content-type': answer.mediaType };

@@ -7,8 +7,9 @@ import { isJsonObject, type Json, type JsonObject } from '../../support/json.js'
 import { invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
 import type { Identity } from '../listener/access.js';
+import type { Exchange } from '../listener/exchange.js';
 import type { Site } from '../listener/site.js';
-import { mediaTypesOf } from '../media-types.js';
+import { isMultipart, mediaTypesOf } from '../media-types.js';
 import { usesOf } from '../services/version-tags.js';
 
 export interface Interest {
@@ -17,13 +18,19 @@ export interface Interest {
   resourceId: string;
   /** Absent for a resource that answers GET. */
   input?: JsonObject;
-  /** Only where the answer depends on it. */
+  /** These two only where the answer depends on them. */
   client?: Prefix;
+  serverName?: string;
 }
 
 export interface Subscriber {
   identity: Identity;
   address: Prefix | undefined;
+  serverName: string | undefined;
+}
+
+export function subscriberOf({ identity, connection, serverName }: Exchange): Subscriber {
+  return { identity, address: connection.prefix, serverName };
 }
 
 /** The resource, if the update resource `service` exists and covers it. */
@@ -41,7 +48,8 @@ export function readInterest(fields: Fields, site: Site, service: string, subscr
   // Without an input, the client gets the error that the resource has for an empty one.
   const input = fields.has('input') ? fields.object('input').members : {};
   const client = spec.kind === 'endpoint-cost' && leavesOutEndpoints(input) ? subscriber.address : undefined;
-  return { key: `${resourceId} ${hash('sha256', JSON.stringify([input, client]))}`, resourceId, input, client };
+  const question = { resourceId, input, client, serverName: isMultipart(spec) ? subscriber.serverName : undefined };
+  return { key: `${resourceId} ${hash('sha256', JSON.stringify(question))}`, ...question };
 }
 
 export function readTag(fields: Fields): string | undefined {

@@ -1,6 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Resource, Snapshot } from '../../model/snapshot.js';
 
 const TURN_MS = 2;
+
+/** A resource together with what it depends on. */
+export interface Version {
+  snapshot: Snapshot;
+  resource: Resource;
+}
 
 /** The body of one update: a full replacement or a patch. All who get it share the same object. */
 export interface Payload {

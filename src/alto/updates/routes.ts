@@ -16,7 +16,7 @@ import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
 import { noSuchView } from './edges.js';
 import { laneOf } from './errand.js';
 import type { Hub } from './hub.js';
-import { coveredSpec, readInterest, readTag } from './interest.js';
+import { coveredSpec, readInterest, readTag, subscriberOf } from './interest.js';
 import { openStream } from './stream.js';
 
 type UpdateSpec = SpecOf<'update'>;
@@ -66,10 +66,9 @@ function controller(hub: Hub, { id: service }: UpdateSpec, token: string): Route
 function viewOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
   return async (exchange, input) => {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
-    const { identity, connection, baseUri } = exchange;
     const fields = Fields.ofRequest(input);
-    const interest = readInterest(fields, hub.site, spec.id, { identity, address: connection.prefix });
-    const viewsUri = `${resourceUri(baseUri, spec.id)}/views/${interest.resourceId}`;
+    const interest = readInterest(fields, hub.site, spec.id, subscriberOf(exchange));
+    const viewsUri = `${resourceUri(exchange.baseUri, spec.id)}/views/${interest.resourceId}`;
     // The same request always goes to the same thread, which may have its view already.
     const lane = hash('sha256', interest.key, 'buffer').readUInt32BE() % hub.site.lanes;
     const reply = await hub.ask(lane, {

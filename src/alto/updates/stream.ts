@@ -8,7 +8,7 @@ import { tryLater } from '../listener/refusal.js';
 import { resourceUri } from '../listener/resource-routes.js';
 import { newToken } from './errand.js';
 import type { Feed, Follower } from './feed.js';
-import { coveredSpec, type Subscriber } from './interest.js';
+import { coveredSpec, subscriberOf, type Subscriber } from './interest.js';
 import { MessageCount } from './message-count.js';
 import { KEEP_ALIVE, eventOf } from './sse.js';
 import { checkRoom, invalidIds, openSubstreams, readAdditions, type Substream } from './stream-request.js';
@@ -27,7 +27,7 @@ const HEADERS = {
 
 export async function openStream(feed: Feed, exchange: Exchange, input: Json): Promise<void> {
   const { gauges, settings } = feed.site;
-  const subscriber = { identity: exchange.identity, address: exchange.connection.prefix };
+  const subscriber = subscriberOf(exchange);
   const additions = readAdditions(Fields.ofRequest(input), feed, subscriber);
   if (additions.length === 0) throw missingField('add');
   await feed.inTurn(async () => {

@@ -8,9 +8,9 @@ import { mediaTypesOf, type MediaTypes } from '../media-types.js';
 import { answerQuery } from '../queries.js';
 import { versionTagOf } from '../services/version-tags.js';
 import type { Interest } from './interest.js';
-import { documentPatch, type Version } from './patches/documents.js';
+import { documentPatch } from './patches/documents.js';
 import { patchBetween } from './patches/values.js';
-import { gather, type Payload } from './payload.js';
+import { gather, type Payload, type Version } from './payload.js';
 
 /** An answer is kept as text and as values, which take several times the room. */
 const MEMORY_PER_BYTE = 5;
@@ -94,7 +94,7 @@ export class Topic {
   private async ask(snapshot: Snapshot, resource: Resource): Promise<Omit<Edition, 'serial'> | undefined> {
     const now = Date.now();
     if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
-    const { input, client } = this.interest;
+    const { input, client, serverName } = this.interest;
     const { followedItems, answerItems } = this.site.settings.limits;
     const maxAnswerItems = Math.min(followedItems, answerItems);
     const answer = answerQuery({
@@ -104,6 +104,7 @@ export class Topic {
       client,
       now,
       maxAnswerItems,
+      serverName,
       aneSeed: this.aneSeed,
     });
     const [before, parts] = [this.basis.parts, answer.parts()];

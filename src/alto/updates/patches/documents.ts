@@ -1,20 +1,17 @@
 // The patch between two versions of a resource that answers GET.
-import type { CostData, NetworkMapData } from '../../../model/resource-data.js';
+import type { CdniData, CostData, NetworkMapData } from '../../../model/resource-data.js';
 import type { SpecOf } from '../../../model/resource-spec.js';
-import type { Document, Resource, Snapshot } from '../../../model/snapshot.js';
-import { documentMeta, documentValue } from '../../documents.js';
+import type { Document } from '../../../model/snapshot.js';
+import type { JsonObject } from '../../../support/json.js';
+import { documentMeta } from '../../documents.js';
 import { MEDIA_TYPES } from '../../media-types.js';
-import { gather, type Payload } from '../payload.js';
+import { gather, type Payload, type Version } from '../payload.js';
 import { costChanges } from './cost-map.js';
 import { operationsBetween } from './json-patch.js';
 import { prefixChanges } from './network-map.js';
 import { pairPids } from './pids.js';
+import { differingEntities } from './property-map.js';
 import { mergePatchBetween, patchBetween } from './values.js';
-
-export interface Version {
-  snapshot: Snapshot;
-  resource: Resource;
-}
 
 /** By the new document, then by the old one's ETag: every stream service and TIPS view gets the same patch. */
 const known = new WeakMap<Document, Map<string, Promise<Payload | undefined>>>();
@@ -45,9 +42,16 @@ async function compute(before: Version, after: Version, limit: number): Promise<
     const changes = costChanges(pairPids(old.pids, fresh.pids), old.matrix, fresh.matrix);
     return within(MEDIA_TYPES.mergePatch, listOf(`{"meta":${metaPatch},"cost-map":{`, '}}', changes));
   }
-  const [old, fresh] = [before, after].map(({ snapshot, resource }) => documentValue(snapshot, resource));
-  const patch = patchBetween(old, fresh);
+  const [member, contents] =
+    kind === 'cdni'
+      ? ['cdni-advertisement', [before, after].map(advertisementOf)]
+      : ['property-map', await differingEntities(before, after)];
+  const patch = contents && patchBetween({ meta: oldMeta, [member]: contents[0] }, { meta, [member]: contents[1] });
   return patch && patch.bytes.length < limit ? patch : undefined;
+}
+
+function advertisementOf({ resource }: Version): JsonObject {
+  return { 'capabilities-with-footprints': (resource.data as CdniData).objects as unknown as JsonObject[] };
 }
 
 function costsOf({ snapshot, resource }: Version) {

@@ -6,7 +6,7 @@ import { operation, pointerTo } from './json-patch.js';
 import { pairPids } from './pids.js';
 
 /** How many entries are compared before the caller gets a chance to pause. */
-export const ENTRIES_IN_A_STEP = 4096;
+const ENTRIES_IN_A_STEP = 4096;
 
 /** One PID's prefixes of one family, in the order of the document. */
 interface Group {
@@ -15,7 +15,7 @@ interface Group {
 }
 
 /** Orders entries of two indexes as each index orders its own. */
-export function compareEntries(one: FamilyIndex, entry: number, other: FamilyIndex, otherEntry: number): number {
+function compareEntries(one: FamilyIndex, entry: number, other: FamilyIndex, otherEntry: number): number {
   const width = WIDTH[one.family];
   for (let word = 0; word < width; word++) {
     const difference = one.words[entry * width + word] - other.words[otherEntry * width + word];
