@@ -4,12 +4,19 @@ import type { ResourceData } from '../model/resource-data.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import type { JsonObject } from '../support/json.js';
 
+export interface SourceData<Data extends Dataset = Dataset> {
+  id: string;
+  dataset: Data;
+  /** A row that does not fit the resource is skipped, where it would otherwise be an error. */
+  skipInvalid?: boolean;
+}
+
 export interface AlgorithmInput<Spec extends ResourceSpec = ResourceSpec> {
   spec: Spec;
   /** The YANG container, with its defaults. */
   params: JsonObject;
   /** In the configured order. A source that has not changed gives the same dataset object as before. */
-  sources: { id: string; dataset: Dataset }[];
+  sources: SourceData[];
   /** By resource id. Data that has not changed is the same object as before. */
   dependencies: Map<string, ResourceData>;
   /** What this resource held until now: a starting point that saves work and never alters the result. */

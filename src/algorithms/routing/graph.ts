@@ -1,0 +1,71 @@
+// A topology in flat arrays and in a canonical order, so that no result depends on the order of its source.
+import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
+
+export interface Graph {
+  /** Sorted by id. */
+  nodes: TopologyNode[];
+  /** Sorted by their ends, which are positions in `nodes`. Of parallel links only the preferred one is here. */
+  links: TopologyLink[];
+  from: Int32Array;
+  to: Int32Array;
+  /** The metric times `scale`: a whole number, so that sums are exact and 0.1 + 0.2 ties with 0.3. */
+  weight: Float64Array;
+  scale: number;
+  /** False where metrics are so large that their sums lose digits. */
+  exact: boolean;
+  /** The links that leave node n are firstOut[n] up to firstOut[n + 1]. */
+  firstOut: Int32Array;
+  /** Those that enter it are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
+  firstIn: Int32Array;
+  inbound: Int32Array;
+}
+
+const MAX_SCALE = 1e15;
+
+const compareText = (a = '', b = '') => (a < b ? -1 : a > b ? 1 : 0);
+
+/** Among parallel links: the lowest metric, then the most bandwidth, the least delay, the least loss. */
+function compareLinks(a: TopologyLink, b: TopologyLink): number {
+  return (
+    a.from - b.from ||
+    a.to - b.to ||
+    a.metric - b.metric ||
+    (b.bandwidth ?? -1) - (a.bandwidth ?? -1) ||
+    (a.delay ?? Number.MAX_VALUE) - (b.delay ?? Number.MAX_VALUE) ||
+    (a.loss ?? Number.MAX_VALUE) - (b.loss ?? Number.MAX_VALUE) ||
+    compareText(a.persistentEntityId, b.persistentEntityId)
+  );
+}
+
+export function graphOf(topology: Topology): Graph {
+  const nodes = topology.nodes.toSorted((a, b) => compareText(a.id, b.id));
+  const positions = new Map(nodes.map((node, position) => [node, position]));
+  const positionOf = topology.nodes.map(node => positions.get(node)!);
+  const links = topology.links
+    .filter(link => link.from !== link.to)
+    .map(link => ({ ...link, from: positionOf[link.from], to: positionOf[link.to] }))
+    .sort(compareLinks)
+    .filter((link, at, all) => at === 0 || link.from !== all[at - 1].from || link.to !== all[at - 1].to);
+  const from = Int32Array.from(links, link => link.from);
+  const to = Int32Array.from(links, link => link.to);
+  const inbound = Int32Array.from(links.keys()).sort((a, b) => to[a] - to[b]);
+  const [firstOut, firstIn] = [from, to].map(ends => startsOf(ends, nodes.length));
+  return { nodes, links, from, to, ...weightsOf(links), firstOut, firstIn, inbound };
+}
+
+function startsOf(ends: Int32Array, nodes: number): Int32Array {
+  const starts = new Int32Array(nodes + 1);
+  for (const node of ends) starts[node + 1]++;
+  for (let node = 0; node < nodes; node++) starts[node + 1] += starts[node];
+  return starts;
+}
+
+/** Takes as many decimal places as the metrics have, or as their sum leaves room for. */
+function weightsOf(links: TopologyLink[]): Pick<Graph, 'weight' | 'scale' | 'exact'> {
+  const total = links.reduce((sum, link) => sum + link.metric, 0);
+  const fits = (scale: number) => total * scale + links.length < Number.MAX_SAFE_INTEGER;
+  const isWhole = (scale: number) => links.every(({ metric }) => Math.round(metric * scale) / scale === metric);
+  let scale = 1;
+  while (!isWhole(scale) && scale < MAX_SCALE && fits(10 * scale)) scale *= 10;
+  return { weight: Float64Array.from(links, link => Math.round(link.metric * scale)), scale, exact: fits(scale) };
+}

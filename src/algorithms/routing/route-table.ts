@@ -1,0 +1,44 @@
+// Routes in the form from which serving threads make path vectors.
+import type { PidGrid, RouteTable } from '../../model/resource-data.js';
+import { sharedArray } from '../../model/shared-memory.js';
+import { remembered } from '../memo.js';
+import { treeOf, type Routing } from './routing.js';
+import { TreeSearch } from './tree.js';
+
+export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
+  const { graph, trees } = routing;
+  const bandwidth = sharedArray(Float64Array, graph.links.length);
+  const persistentIds = new Map<number, string>();
+  for (const [position, link] of graph.links.entries()) {
+    bandwidth[position] = link.bandwidth ?? NaN;
+    if (link.persistentEntityId !== undefined) persistentIds.set(position, link.persistentEntityId);
+  }
+  return {
+    ...grid,
+    nodes: graph.nodes.length,
+    // Keyed by the trees, which outlast a change of bandwidth alone.
+    lastNode: remembered([trees], 'last nodes', () => lastNodesOf(routing)),
+    arrival: remembered([trees], 'shared', () => sharedCopy(trees)),
+    linkFrom: sharedCopy(graph.from),
+    bandwidth,
+    persistentIds,
+  };
+}
+
+function sharedCopy(array: Int32Array): Int32Array {
+  const copy = sharedArray(Int32Array, array.length);
+  copy.set(array);
+  return copy;
+}
+
+function lastNodesOf(routing: Routing): Int32Array {
+  const { graph, sites } = routing;
+  const search = new TreeSearch(graph);
+  const lastNodes = sharedArray(Int32Array, sites.length ** 2);
+  for (const [row, site] of sites.entries()) {
+    search.follow(treeOf(routing, row), site);
+    for (let column = 0; column < sites.length; column++)
+      lastNodes[row * sites.length + column] = search.nearestOf(sites[column]);
+  }
+  return lastNodes;
+}

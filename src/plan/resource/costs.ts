@@ -1,0 +1,126 @@
+// Cost maps and endpoint cost services.
+import { ROUTE_METRICS } from '../../algorithms/routing/metrics.js';
+import type { AlgorithmPlan, ResourcePlan } from '../../model/build-plan.js';
+import type { ResourceConfig } from '../../model/config-types.js';
+import type { Calendar, CostOffer, CostType } from '../../model/resource-spec.js';
+import { InputError, quote } from '../../support/errors.js';
+import { algorithmOf, networkMapOf, refuseIf, requireSource, type Context } from './entry.js';
+
+type CostMapParams = NonNullable<ResourceConfig['alto-costmap-params']>;
+type CostParams = Omit<CostMapParams, 'filtered'>;
+
+const MAX_ID_LENGTH = 64;
+const MAX_INTERVALS = 100_000;
+const NO_MAP = 'dependency must name the network map that defines its PIDs';
+
+export function planCostMap(params: CostMapParams, context: Context): ResourcePlan {
+  const { algorithm, offer, networkMap } = planCosts(params, context);
+  if (networkMap === undefined) throw new InputError(NO_MAP);
+  const { filtered = false } = params;
+  if (!filtered) checkFullMap(offer);
+  checkPartId(context, offer, 'costmap');
+  return { spec: { ...context.common, kind: 'cost-map', filtered, offer, networkMap }, algorithm };
+}
+
+export function planEndpointCost(params: CostParams, context: Context): ResourcePlan {
+  const { algorithm, offer, networkMap } = planCosts(params, context);
+  refuseIf(networkMap === undefined && algorithm.name !== 'geo-distance', NO_MAP);
+  checkPartId(context, offer, 'ecs');
+  return { spec: { ...context.common, kind: 'endpoint-cost', offer, networkMap }, algorithm };
+}
+
+export function hasPathVector({ types }: CostOffer): boolean {
+  return types.some(type => type.mode === 'array');
+}
+
+function planCosts(params: CostParams, { used, costTypes }: Context) {
+  const algorithm = algorithmOf(params);
+  requireSource(algorithm);
+  const offer: CostOffer = {
+    types: params['cost-type-name'].map(name => costTypes.get(name)!),
+    constraints: params['cost-constraints'],
+    maxCostTypes: params['max-cost-types'],
+    testableNames: params['testable-cost-type-name'] ?? [],
+    calendar: calendarOf(params),
+    hideTopology: algorithm.params['hide-topology'] === true,
+  };
+  checkOffer(offer);
+  for (const type of offer.types) checkMetric(type, algorithm);
+  // RFC 9275 §7.2.5: path vectors also use the property maps that define their persistent elements.
+  const networkMap = networkMapOf(used, spec => spec.kind === 'property-map' && hasPathVector(offer));
+  return { algorithm, offer, networkMap };
+}
+
+function calendarOf({ 'calendar-attributes': attributes }: CostParams): Calendar | undefined {
+  if (!attributes?.['cost-type-name']) return undefined;
+  const calendar = {
+    costTypeNames: attributes['cost-type-name'],
+    intervalSeconds: Number(attributes['time-interval-size']),
+    intervals: attributes['number-of-intervals']!,
+    repeated: attributes['altod-algorithm:repeated'] ?? 1,
+  };
+  refuseIf(calendar.intervalSeconds <= 0, 'the time-interval-size of a calendar must be above 0');
+  refuseIf(calendar.intervals > MAX_INTERVALS, `a calendar may have at most ${MAX_INTERVALS} intervals`);
+  return calendar;
+}
+
+function checkOffer(offer: CostOffer): void {
+  const { types, constraints, testableNames, calendar } = offer;
+  const nameOfKey = new Map<string, string>();
+  for (const { name, mode, metric } of types) {
+    const key = `${mode} ${metric}`;
+    if (nameOfKey.has(key)) {
+      const both = `${quote(nameOfKey.get(key))} and ${quote(name)} are both ${key}`;
+      throw new InputError(`${both}, so no request could choose between them (RFC 9439 §3.1)`);
+    }
+    nameOfKey.set(key, name);
+  }
+  const offered = new Map(types.map(type => [type.name, type]));
+  const requireOffered = (name: string, use: string, rule: string) =>
+    refuseIf(!offered.has(name), `${quote(name)} ${use}, but is not in the resource's cost-type-name (${rule})`);
+  for (const name of calendar?.costTypeNames ?? []) requireOffered(name, 'has a calendar', 'RFC 8896 §4.1');
+  for (const name of testableNames) {
+    requireOffered(name, 'is testable', 'RFC 8189 §4.1.1');
+    refuseIf(offered.get(name)!.mode === 'array', `the path vector ${quote(name)} is not testable (RFC 9275 §7.2.4)`);
+  }
+  refuseIf(
+    constraints && testableNames.length > 0,
+    'cost-constraints and testable-cost-type-name exclude each other (RFC 8189 §4.1.1)',
+  );
+  refuseIf(
+    constraints && hasPathVector(offer),
+    'with a path vector, cost-constraints must be false; use testable-cost-type-name for other types (RFC 9275 §7.2.4)',
+  );
+  refuseIf(offer.hideTopology && !hasPathVector(offer), 'hide-topology has no effect without an ane-path cost type');
+}
+
+function checkMetric({ name, metric }: CostType, algorithm: AlgorithmPlan): void {
+  const subject = `${algorithm.name} cannot give ${metric} for the cost type ${quote(name)}`;
+  if (algorithm.name === 'shortest-path') {
+    const known = [...ROUTE_METRICS.keys(), 'ane-path'];
+    refuseIf(!known.includes(metric), `${subject}; a topology has ${known.join(', ')}`);
+  } else if (algorithm.name === 'geo-distance') {
+    refuseIf(!/^(routingcost$|priv:)/.test(metric), `${subject}; kilometres fit routingcost or a priv: metric`);
+  } else refuseIf(metric === 'ane-path', `${subject}; path vectors need shortest-path`);
+}
+
+/** The version tag of a multipart answer has the resource id "<id>.<part>" (RFC 9275 §6.6). */
+function checkPartId({ common: { id } }: Context, offer: CostOffer, part: string): void {
+  const room = MAX_ID_LENGTH - `.${part}`.length;
+  refuseIf(
+    hasPathVector(offer) && id.length > room,
+    `with path vectors, the resource-id may have at most ${room} characters (RFC 9275 §6.6)`,
+  );
+}
+
+/** A GET has no parameters, so a full map offers no choice. */
+function checkFullMap(offer: CostOffer): void {
+  const needs = (condition: unknown, feature: string, rule: string) =>
+    refuseIf(condition, `a full cost map cannot have ${feature}; set filtered to true (${rule})`);
+  needs(offer.types.length > 1, 'several cost types', 'RFC 7285 §11.2.3.4');
+  needs(offer.constraints, 'cost-constraints', 'RFC 7285 §11.2.3.4');
+  needs(offer.maxCostTypes > 0, 'max-cost-types', 'RFC 8189 §3.5');
+  needs(offer.testableNames.length > 0, 'testable cost types', 'RFC 8189 §3.5');
+  needs(offer.calendar, 'a calendar', 'RFC 8896 §3.3.2');
+  needs(hasPathVector(offer), 'path vectors', 'RFC 9275 §7.2');
+}
