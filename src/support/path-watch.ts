@@ -8,7 +8,7 @@ export interface PathWatch {
   close(): void;
 }
 
-/** A file that arrives by rename is whole. This only lets the first write to a newly created one show itself. */
+/** A file that arrives by rename is whole. This wait only lets a newly created one show that it is being written. */
 const RENAME_MS = 5;
 /** Any other change must be followed by this much quiet. */
 const SETTLE_MS = 200;
@@ -33,8 +33,10 @@ class Watch implements PathWatch {
   private readonly poll = setInterval(() => this.lookForSilentChange(), POLL_MS).unref();
   private timer: NodeJS.Timeout | undefined;
   private reported: string;
-  /** The last event on the file itself. Such an event is always reported: time stamps are too coarse to rule it out. */
-  private event: WatchEventType | undefined;
+  /** The file itself had an event. That is always reported: time stamps are too coarse to rule a change out. */
+  private touched = false;
+  /** The file's stamp when it got its name, unless it has been written to since. */
+  private arrived: string | undefined;
   private unsettled: (FileState & { tries: number }) | undefined;
 
   constructor(
@@ -60,7 +62,7 @@ class Watch implements PathWatch {
   }
 
   private notice(event: WatchEventType | undefined): void {
-    this.event = event ?? this.event;
+    if (event) [this.touched, this.arrived] = [true, event === 'rename' ? stateOf(this.path).stamp : undefined];
     if (event === 'rename' && this.unsettled) this.stopWaiting();
     this.timer ??= setTimeout(() => this.check(), RENAME_MS).unref();
   }
@@ -72,10 +74,10 @@ class Watch implements PathWatch {
   private check(): void {
     this.follow();
     const state = stateOf(this.path);
-    if (!this.event && state.stamp === this.reported) return this.stopWaiting();
+    if (!this.touched && state.stamp === this.reported) return this.stopWaiting();
     if (this.hasSettled(state)) {
       this.stopWaiting();
-      [this.reported, this.event] = [state.stamp, undefined];
+      [this.reported, this.touched, this.arrived] = [state.stamp, false, undefined];
       return this.changed();
     }
     this.unsettled = { ...state, tries: (this.unsettled?.tries ?? 0) + 1 };
@@ -84,7 +86,7 @@ class Watch implements PathWatch {
 
   private hasSettled({ stamp, size }: FileState): boolean {
     const before = this.unsettled;
-    if (!before) return this.event === 'rename' && size > 0;
+    if (!before) return stamp === this.arrived && size > 0;
     return stamp === before.stamp || (before.tries >= MAX_TRIES && size === before.size);
   }
 

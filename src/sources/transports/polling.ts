@@ -28,16 +28,13 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
 
 export function polledSource(params: { 'poll-interval': number }, remote: Remote): Source {
   const aborter = new AbortController();
-  let running: Promise<void> | undefined;
   return {
     prepare: () => remote.check().then(() => undefined),
     start(feed) {
-      running = poll(remote, params['poll-interval'] * 1000, feed, aborter.signal);
+      void poll(remote, params['poll-interval'] * 1000, feed, aborter.signal);
     },
-    async close() {
-      aborter.abort();
-      await running;
-    },
+    // It does not wait: a name lookup cannot be cancelled, and would hold up the commit.
+    close: async () => aborter.abort(),
   };
 }
 

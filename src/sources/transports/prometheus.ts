@@ -37,7 +37,8 @@ function seriesIn(response: HttpResponse): Series[] {
   const isJson = /json/.test(response.headers['content-type'] ?? '');
   if (response.status !== 200 && !isJson) throw statusError(response);
   const { status, error, data } = membersOf(parseJson(response.body.toString(), name) as Json);
-  if (response.status !== 200 || status === 'error') throw statusError(response, error?.toString());
+  if (response.status !== 200 || status === 'error')
+    throw statusError(response, typeof error === 'string' ? error : undefined);
   const { resultType, result } = membersOf(data);
   if (resultType !== undefined && resultType !== 'vector')
     throw new InputError(`${name}: the query gives a ${quote(resultType)}, and must give an instant vector`);

@@ -9,7 +9,7 @@ const REST_MS_PER_ROUTE = 0.005;
 
 export class Coalescer {
   private timer: NodeJS.Timeout | undefined;
-  /** Polls of the timer since the first change that waits. */
+  /** Since the first change that waits. */
   private ticks = 0;
   private busy = false;
   private restUntil = 0;
@@ -29,7 +29,7 @@ export class Coalescer {
     if (!this.timer) return;
     this.cancel();
     const routes = this.publish();
-    this.restUntil = Date.now() + routes * REST_MS_PER_ROUTE;
+    this.restUntil = performance.now() + routes * REST_MS_PER_ROUTE;
   }
 
   cancel(): void {
@@ -40,6 +40,6 @@ export class Coalescer {
   private tick(): void {
     const due = !this.busy || ++this.ticks >= LONGEST_WAIT_MS / QUIET_MS;
     this.busy = false;
-    if (due && Date.now() >= this.restUntil) this.flush();
+    if (due && performance.now() >= this.restUntil) this.flush();
   }
 }

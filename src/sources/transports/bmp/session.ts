@@ -7,6 +7,8 @@ import type { Router } from './router.js';
 const TERMINATION = 5;
 /** A dump without End-of-RIB markers counts as complete after this much quiet. */
 const DUMP_QUIET_MS = 3000;
+/** A busy router is never quiet. */
+const LONGEST_DUMP_MS = 300_000;
 /** The station never sends, so only TCP's own probes tell that a router has gone. */
 const KEEP_ALIVE_MS = 30_000;
 
@@ -23,6 +25,7 @@ export class Session {
   /** The router has sent its whole table. */
   complete = false;
   private fault: string | undefined;
+  private dumpDeadline: number | undefined;
   private quiet: NodeJS.Timeout | undefined;
   /** What the chunk that is being read has brought. */
   private news = { routes: false, endOfRib: false };
@@ -67,7 +70,8 @@ export class Session {
     this.hasRoutes = true;
     this.events.routesChanged();
     if (this.complete || this.socket.destroyed) return;
-    if (news.endOfRib && this.router.hasDumped) this.completeDump();
+    this.dumpDeadline ??= performance.now() + LONGEST_DUMP_MS;
+    if ((news.endOfRib && this.router.hasDumped) || performance.now() > this.dumpDeadline) this.completeDump();
     else (this.quiet ??= setTimeout(() => this.completeDump(), DUMP_QUIET_MS)).refresh();
   }
 

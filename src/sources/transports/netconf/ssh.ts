@@ -1,9 +1,9 @@
 // The "netconf" subsystem of an SSH server (RFC 6242 §3).
 import type { Duplex } from 'node:stream';
 import ssh2, { type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
-import { InputError } from '../../../support/errors.js';
 import type { ParamsOf } from '../../transport.js';
 import { algorithmsFor, describeKey, parseHostKeys, type HostKey } from './host-keys.js';
+import { parsePrivateKey } from './private-key.js';
 
 type SshParams = ParamsOf<'netconf'>;
 
@@ -60,9 +60,12 @@ export class SshServer {
         .on('error', fail)
         .on('close', () => reject(new Error('the server closed the connection')))
         .on('ready', () =>
-          client.subsys('netconf', (error, channel) =>
-            error ? fail(new Error('the server does not offer the SSH subsystem "netconf"')) : resolve(channel),
-          ),
+          client.subsys('netconf', (error, channel) => {
+            if (error) return fail(new Error('the server does not offer the SSH subsystem "netconf"'));
+            // Unread, it would stall the channel.
+            channel.stderr.resume();
+            resolve(channel);
+          }),
         )
         .connect({
           host,
@@ -102,12 +105,4 @@ function loginsOf({ username, password, 'private-key': key, passphrase }: SshPar
       prompt: (_name, _instructions, _language, prompts, answer) => answer(prompts.map(() => password)),
     },
   ];
-}
-
-function parsePrivateKey(text: string, passphrase?: string): ssh2.ParsedKey {
-  // XML and YAML files indent the lines of a key.
-  const key = ssh2.utils.parseKey(text.trim().replace(/[ \t\r]*\n[ \t]*/g, '\n'), passphrase);
-  if (key instanceof Error) throw new InputError(`private-key cannot be read: ${key.message}`);
-  if (!key?.isPrivateKey()) throw new InputError('private-key holds a public key');
-  return key;
 }
