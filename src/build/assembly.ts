@@ -1,8 +1,10 @@
 // Assembles a snapshot from a plan and datasets, rebuilding only the resources whose recipe or inputs have changed.
-import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
+import type { SourceData } from '../algorithms/algorithm.js';
+import type { BuildPlan, ResourcePlan, SourcePlan } from '../model/build-plan.js';
 import type { Dataset, Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.js';
+import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { BuildRefusal } from './refusal.js';
 import { buildResource, notReady, offerOf, withoutData } from './resource.js';
@@ -12,7 +14,8 @@ interface Provenance {
   recipe: string;
   /** Absent for a resource that an earlier build thread made: its datasets went with that thread. */
   datasets?: (Dataset | undefined)[];
-  dependencies: unknown[];
+  /** Their versions. */
+  dependencies: string[];
 }
 
 export interface Assembly {
@@ -39,31 +42,40 @@ function dependenciesOf({ spec, algorithm }: ResourcePlan, resources: Map<string
   return new Map(algorithm ? spec.dependencies.map(id => [id, resources.get(id)!]) : []);
 }
 
-const dataOf = (dependencies: Map<string, Resource>): unknown[] => [...dependencies.values()].map(({ data }) => data);
+const versionsOf = (resources: Map<string, Resource>): string[] =>
+  [...resources.values()].map(({ version }) => version);
 
 export function assemble(
   plan: BuildPlan,
-  datasetOf: (sourceId: string) => Dataset | undefined,
+  readingOf: (sourceId: string) => Reading | undefined,
   before: Assembly,
   onFailure: OnFailure,
 ): Assembly {
   const resources = new Map<string, Resource>();
   const next: Assembly = { snapshot: { catalog: plan.catalog, resources }, provenance: new Map(), skipped: new Map() };
+  const sourceData = new Map(plan.sources.map(source => [source.id, dataOf(source, readingOf(source.id))]));
   for (const entry of plan.resources) {
     const { id } = entry.spec;
     const dependencies = dependenciesOf(entry, resources);
-    const datasets = entry.algorithm?.sources.map(datasetOf) ?? [];
-    const provenance = { recipe: recipeOf(entry), datasets, dependencies: dataOf(dependencies) };
+    const sources = entry.algorithm?.sources.map(source => sourceData.get(source)) ?? [];
+    const datasets = sources.map(source => source?.dataset);
+    const provenance = { recipe: recipeOf(entry), datasets, dependencies: versionsOf(dependencies) };
     const [previous, madeFrom] = [before.snapshot.resources.get(id), before.provenance.get(id)];
     const unchanged = madeFrom !== undefined && stillHolds(madeFrom, provenance);
     const { resource, skipped } = unchanged
       ? { resource: previous! }
-      : make(entry, datasets, dependencies, previous, onFailure);
+      : make(entry, sources, dependencies, previous, onFailure);
     resources.set(id, withAccess(resource, entry.spec));
     next.provenance.set(id, unchanged ? madeFrom : provenance);
     if (skipped?.count) next.skipped.set(id, skipped);
   }
   return next;
+}
+
+function dataOf({ id, params }: SourcePlan, reading: Reading | undefined): SourceData | undefined {
+  // RFC 8805 §2.1.3: the rest of a geofeed is used, whatever one entry holds.
+  const skipInvalid = params['skip-invalid'] === true || reading?.format === 'geofeed';
+  return reading && { id, dataset: reading.dataset, skipInvalid };
 }
 
 function stillHolds(old: Provenance, now: Required<Provenance>): boolean {
@@ -73,14 +85,14 @@ function stillHolds(old: Provenance, now: Required<Provenance>): boolean {
 
 function make(
   { spec, algorithm }: ResourcePlan,
-  datasets: (Dataset | undefined)[],
+  sources: (SourceData | undefined)[],
   dependencies: Map<string, Resource>,
   previous: Resource | undefined,
   onFailure: OnFailure,
 ): { resource: Resource; skipped?: Skipped } {
   if (!algorithm) return { resource: withoutData(spec) };
-  const present = datasets.filter(dataset => dataset !== undefined);
-  const waiting = present.length < datasets.length || [...dependencies.values()].some(({ ready }) => !ready);
+  const present = sources.filter(source => source !== undefined);
+  const waiting = present.length < sources.length || [...dependencies.values()].some(({ ready }) => !ready);
   if (waiting) return { resource: notReady(spec) };
   try {
     return buildResource(spec, algorithm, present, dependencies, previous);
@@ -102,7 +114,7 @@ function withAccess(resource: Resource, spec: ResourceSpec): Resource {
 export function inherit(plan: BuildPlan, snapshot: Snapshot): Assembly {
   const provenance = new Map<string, Provenance>();
   for (const entry of plan.resources) {
-    const dependencies = dataOf(dependenciesOf(entry, snapshot.resources));
+    const dependencies = versionsOf(dependenciesOf(entry, snapshot.resources));
     provenance.set(entry.spec.id, { recipe: recipeOf(entry), dependencies });
   }
   return { snapshot, provenance, skipped: new Map() };

@@ -106,7 +106,7 @@ export class BuildEngine {
   private async assembleCandidate(plan: BuildPlan, sources: CandidateSources, onFailure: OnFailure): Promise<Assembly> {
     for (;;) {
       try {
-        return assemble(plan, id => sources.readingOf(id)?.dataset, this.assembly, onFailure);
+        return assemble(plan, id => sources.readingOf(id), this.assembly, onFailure);
       } catch (error) {
         if (!(error instanceof BuildRefusal && (await sources.freshen(sourcesBehind(plan, error.culprit.id)))))
           throw error;
@@ -146,7 +146,7 @@ export class BuildEngine {
   private tryOffers(sources: RunningSource[]): string | undefined {
     const offers = new Map<string, Reading>(sources.map(({ plan, offer }) => [plan.id, offer!]));
     try {
-      this.adopt(assemble(this.plan, id => offers.get(id)?.dataset ?? this.datasetOf(id), this.assembly, 'protect'));
+      this.adopt(assemble(this.plan, id => offers.get(id) ?? this.sources.get(id)?.good, this.assembly, 'protect'));
     } catch (error) {
       if (error instanceof BuildRefusal) return error.message;
       throw error;

@@ -1,11 +1,12 @@
 // Makes one resource from its inputs, and keeps as much of its previous version as still holds.
 import { createHash } from 'node:crypto';
+import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { runAlgorithm } from '../algorithms/registry.js';
 import { encodeDocument } from '../alto/documents.js';
 import type { AlgorithmPlan } from '../model/build-plan.js';
-import { Skipped, type Dataset } from '../model/dataset.js';
+import { Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
-import { memorySize } from '../model/shared-memory.js';
+import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource } from '../model/snapshot.js';
 
 /** The part of a spec that shapes answers, as text that is equal for equal specs. */
@@ -29,7 +30,7 @@ export function notReady(spec: ResourceSpec, error?: string): Resource {
 export function buildResource(
   spec: ResourceSpec,
   algorithm: AlgorithmPlan,
-  datasets: Dataset[],
+  sources: AlgorithmInput['sources'],
   dependencies: Map<string, Resource>,
   previous: Resource | undefined,
 ): { resource: Resource; skipped: Skipped } {
@@ -38,15 +39,16 @@ export function buildResource(
   const data = runAlgorithm(algorithm.name, {
     spec,
     params: algorithm.params,
-    sources: algorithm.sources.map((id, at) => ({ id, dataset: datasets[at] })),
+    sources,
     dependencies: dependencyData,
     previous: previous?.data,
     skipped,
   });
-  const version = hashOf(offerOf(spec), data.tag, ...[...dependencyData.values()].map(({ tag }) => tag));
+  const version = hashOf(offerOf(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
   const skippedRecords = skipped.count;
   // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
   if (previous?.version === version) {
+    retireSharedMemory(memorySize(data));
     return {
       resource: previous.skippedRecords === skippedRecords ? previous : { ...previous, skippedRecords },
       skipped,
