@@ -30,7 +30,7 @@ const MANDATORY = new Map([
 
 export function answerCdni(query: Query, request: Fields): Answer {
   const data = query.resource.data as CdniData;
-  const wanted = request.has(FILTER) ? request.objects(FILTER).map(readCapability) : [];
+  const wanted = request.objects(FILTER).map(readCapability);
   if (wanted.reduce((sum, { value }) => sum + valueCount(value), 0) > MAX_FILTER_VALUES) {
     throw invalidValue(FILTER, undefined, `a filter may hold ${MAX_FILTER_VALUES} values at most`);
   }
