@@ -1,5 +1,6 @@
 // The U-NAPTR records that lead clients to this server, as the state data of altod-discovery.
 import { FAMILIES, formatPrefix, requirePrefix, type Prefix } from '../model/address.js';
+import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import type { Dataset } from '../model/dataset.js';
 import { buildPrefixIndex, lookUp, prefixAt } from '../model/prefix-index.js';
 import { PrefixList } from '../model/prefix-list.js';
@@ -8,15 +9,7 @@ import { absoluteName, isPublishable, ownerNames } from './names.js';
 import { prefixesOf } from './prefixes.js';
 
 /** The container rdns-naptr-records, with its defaults. */
-export interface RecordSettings {
-  'static-prefix'?: string[];
-  'dynamic-prefix-source'?: string[];
-  'altod-discovery:domain'?: string[];
-  'altod-discovery:directory-uri'?: string;
-  'altod-discovery:ttl': number;
-  'altod-discovery:order': number;
-  'altod-discovery:preference': number;
-}
+export type RecordSettings = RdnsNaptrRecordsConfig;
 
 /** The container "records". All records differ only in their owner. */
 export type RecordSet = {

@@ -57,6 +57,7 @@ describe('csv', () => {
   it('refuses what it would misread', async () => {
     await refused('t.csv', 'network,name\n', /line 1: a header with the columns prefix and pid/);
     await refused('t.csv', 'prefix,pid,PID\n', /"pid" twice/);
+    await refused('t.csv', `prefix,${[...new Array(256).keys()]}`, /limit of 256 columns/);
     await refused('t.csv', ' \n', /it is empty/);
     await refused('t.csv', 'entity,a\n2001:db8::1,x\n', /line 2: .* not an entity/);
     await refused('t.csv', 'entity,a\nipv6:192.0.2.1,x\n', /other family/);

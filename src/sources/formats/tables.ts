@@ -9,6 +9,9 @@ import type { Json } from '../../support/json.js';
 type Cells = (Json | undefined)[];
 type PlaceOf = (row: number) => string;
 
+/** A column takes memory for every row, whether the row has a value in it or not. */
+export const MAX_COLUMNS = 256;
+
 class Columns {
   private readonly builders: ColumnBuilder[];
 

@@ -3,7 +3,7 @@ import type { PrefixTable, PropertyTable } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import { jsonPlace, type Records } from '../records.js';
-import { PrefixTableBuilder, PropertyTableBuilder, placeByEntity, placeByPrefix } from '../tables.js';
+import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder, placeByEntity, placeByPrefix } from '../tables.js';
 
 /** The members of a map whose values are objects; any other is a bad record. */
 export function* objectMembers(map: JsonObject, records: Records, member: string): Generator<[string, JsonObject]> {
@@ -43,14 +43,11 @@ export function readNetworkMap(map: JsonObject, records: Records): PrefixTable {
   return { ...table.finish(placeByPrefix(records.options.name, table.prefixes)), emptyPids };
 }
 
-/** A column takes memory for every row, whether the entity has that property or not. */
-const MAX_PROPERTIES = 1000;
-
 /** RFC 9240 §7.6, or RFC 7285 §11.4.1.6. Values keep their JSON types, null too. */
 export function readPropertyMap(map: JsonObject, records: Records, { member }: { member: string }): PropertyTable {
   const entries = [...objectMembers(map, records, member)];
   const names = [...new Set(entries.flatMap(([, properties]) => Object.keys(properties)))];
-  if (names.length > MAX_PROPERTIES) throw records.fault(`it has more than the limit of ${MAX_PROPERTIES} properties`);
+  if (names.length > MAX_COLUMNS) throw records.fault(`it has more than the limit of ${MAX_COLUMNS} properties`);
   const table = new PropertyTableBuilder(names);
   for (const [entity, properties] of entries) {
     const cells = names.map(name => (Object.hasOwn(properties, name) ? properties[name] : undefined));

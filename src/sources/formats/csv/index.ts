@@ -5,7 +5,7 @@ import { InputError, quote } from '../../../support/errors.js';
 import type { Format } from '../../format.js';
 import type { Records } from '../records.js';
 import { RowLines } from '../row-lines.js';
-import { PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
+import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 import { costRows } from './costs.js';
 import { findHeader, type Header } from './header.js';
 import { forEachRow, openingLines } from './rows.js';
@@ -16,8 +16,7 @@ export const csv: Format = {
   read({ composedText: text }, records) {
     const header = findHeader(text) ?? findHeader(text, true);
     if (!header) throw missingHeader(text, records);
-    const repeated = header.keys.find((key, at) => key !== '' && header.keys.indexOf(key) < at);
-    if (repeated) throw records.fault(`the header has the column ${quote(repeated)} twice`, header.line);
+    checkHeader(header, records);
     const table = header.kind === 'cost' ? costRows(header, records) : keyedRows(header);
     const lines = new RowLines();
     const add = (cells: string[], line: number) => {
@@ -40,6 +39,14 @@ function missingHeader(text: string, records: Records): InputError {
   if (!first) return records.fault('it is empty');
   const wanted = 'a header with the columns prefix and pid, or src and dst, or entity';
   return records.fault(`${wanted} is missing; the first row is ${quote(first.content)}`, first.line);
+}
+
+function checkHeader({ keys, line }: Header, records: Records): void {
+  const named = keys.filter(key => key !== '');
+  if (named.length > MAX_COLUMNS)
+    throw records.fault(`the header has more than the limit of ${MAX_COLUMNS} columns`, line);
+  const repeated = named.find((key, at) => named.indexOf(key) < at);
+  if (repeated) throw records.fault(`the header has the column ${quote(repeated)} twice`, line);
 }
 
 /** Cells beyond the header mean that a value was split: taking the first part would be a silent misreading. */
