@@ -13,7 +13,7 @@ describe('csv', () => {
     'with semicolons and a hint for the spreadsheet':
       'sep=;\nprefix;pid;site\n192.0.2.0/24;east;"Orléans, ""B"""\n2001:db8::/32;west\n',
     'with spaces around cells': PLAN.replace('24,east,', '24 , east , '),
-    'under titles, one with an open quote': `The 19" racks\nPrefix,,\n,,\n${PLAN}`,
+    'under titles, one with an open quote': `The 19" racks\nPrefix,,\nEntity,Example Ltd\n192.0.2.0/23\n,,\n${PLAN}`,
     'with comments that a spreadsheet has quoted': `${PLAN}"# spare, for now",,\n  # it's "done\n`,
     'with its header as a comment': `# ${PLAN}`,
     'joined from two files': PLAN.replace('2001', 'prefix,pid,site\n2001'),
@@ -58,6 +58,8 @@ describe('csv', () => {
     await refused('t.csv', 'network,name\n', /line 1: a header with the columns prefix and pid/);
     await refused('t.csv', 'prefix,pid,PID\n', /"pid" twice/);
     await refused('t.csv', `prefix,${[...new Array(256).keys()]}`, /limit of 256 columns/);
+    await refused('t.csv', '192.0.2.0/24,a\nprefix,pid\n', /line 1: .*above the header/);
+    await refused('t.csv', 'east,west,1\nsrc,dst,tput\n', /line 1: .*above the header/);
     await refused('t.csv', ' \n', /it is empty/);
     await refused('t.csv', 'entity,a\n2001:db8::1,x\n', /line 2: .* not an entity/);
     await refused('t.csv', 'entity,a\nipv6:192.0.2.1,x\n', /other family/);

@@ -53,8 +53,8 @@ interface Bunzip {
 
 function expandBzip2(buffer: Buffer): Buffer {
   const bunzip = createRequire(import.meta.url)('seek-bzip') as Bunzip;
-  // Pages that are never written take no memory.
-  const output = Buffer.allocUnsafeSlow(MAX_BYTES);
+  // A generous guess, since pages that are never written take no memory.
+  let output = Buffer.allocUnsafeSlow(Math.min(20 * buffer.length, MAX_BYTES));
   let [read, written] = [0, 0];
   const readByte = () => {
     if (read === buffer.length) throw new Error('unexpected end of file');
@@ -62,6 +62,7 @@ function expandBzip2(buffer: Buffer): Buffer {
   };
   const writeByte = (byte: number) => {
     if (written === MAX_BYTES) throw new TooLargeError();
+    if (written === output.length) output.copy((output = Buffer.allocUnsafeSlow(Math.min(4 * written, MAX_BYTES))));
     output[written++] = byte;
   };
   // The library's own loop over streams takes a file that is cut off between two blocks for whole.

@@ -7,7 +7,7 @@ import type { Records } from '../records.js';
 import { RowLines } from '../row-lines.js';
 import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 import { costRows } from './costs.js';
-import { findHeader, type Header } from './header.js';
+import { dataAbove, findHeader, type Header } from './header.js';
 import { forEachRow, openingLines } from './rows.js';
 
 export const csv: Format = {
@@ -17,6 +17,8 @@ export const csv: Format = {
     const header = findHeader(text) ?? findHeader(text, true);
     if (!header) throw missingHeader(text, records);
     checkHeader(header, records);
+    const stray = dataAbove(text, header);
+    if (stray) throw records.fault(`this row stands above the header, which is on line ${header.line}`, stray);
     const table = header.kind === 'cost' ? costRows(header, records) : keyedRows(header);
     const lines = new RowLines();
     const add = (cells: string[], line: number) => {
