@@ -78,6 +78,9 @@ export function passwdCommand(program: Command): void {
     .addHelpText('after', examples('altod passwd alice', 'altod passwd --hash < password.txt'))
     .action(async (name: string | undefined, flags: CommitFlags & { hash?: boolean }, command: Command) => {
       const module = import('../operator/passwd.js');
+      if (flags.hash && (name !== undefined || flags.dryRun || flags.confirmTimeout)) {
+        command.error('error: --hash changes nothing, so it takes no user, --dry-run or --confirm-timeout');
+      }
       if (flags.hash) return (await module).printHash(flags);
       await runRemote(command, module, ({ passwd }, daemon) => passwd(daemon, name ?? daemon.user, flags));
     });

@@ -24,7 +24,7 @@ export function getCommand(program: Command): void {
     revisionNumber,
   );
   remoteCommand(program, 'get [path]')
-    .description('print configuration and state, as YAML')
+    .description('print a node with its state, or else the whole configuration, as YAML')
     .addOption(new Option('--config-only', 'leave out the state').conflicts('stateOnly'))
     .option('--state-only', 'leave out the configuration')
     .option('--defaults', 'show the defaults of the nodes that are not set')
@@ -33,10 +33,10 @@ export function getCommand(program: Command): void {
     .addHelpText('after', PATH_HELP)
     .addHelpText(
       'after',
-      examples('altod get resource=net', 'altod get resource=net/num-res-req', 'altod get --config-only > backup.yaml'),
+      examples('altod get resource=net', 'altod get resource=net/num-res-req', 'altod get > backup.yaml'),
     )
     .action((path: string | undefined, flags: GetFlags, command: Command) =>
-      runRemote(command, import('../operator/get.js'), ({ get }, daemon) => get(daemon, path ?? '', flags)),
+      runRemote(command, import('../operator/get.js'), ({ get }, daemon) => get(daemon, path ?? '', path === undefined ? { configOnly: !flags.stateOnly, ...flags } : flags)),
     );
 }
 

@@ -22,7 +22,8 @@ function nodesAt(schema: Schema, text: string): SchemaNode[] {
   const others = [...schema.rpcs.values(), ...schema.notifications.values()];
   const other = others.find(({ name, member }) => name === text || member === text);
   const node = other ?? nodeAt(schema, parseShortPath(schema, text));
-  return node === schema.root ? [...node.children.values(), ...others] : [node];
+  if (node !== schema.root) return [node];
+  return [...[...node.children.values()].sort((one, other) => Number(other.config) - Number(one.config)), ...others];
 }
 
 function descriptionOf(schema: Schema, { parent, name, module }: SchemaNode): NodeDescription {

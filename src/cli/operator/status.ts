@@ -90,7 +90,7 @@ function problemsOf({ 'store-error': storeError, resources, sources }: Status): 
   const unready = resources.filter(({ ready }) => ready === false);
   return [
     ...(storeError ? [`Storage: ${storeError}`] : []),
-    ...unhealthy.map(source => `Source ${source.id} is ${source.health}: ${source['last-error'] ?? 'no data yet'}`),
+    ...unhealthy.map(source => `Source ${source.id} (${source.health}): ${source['last-error'] ?? 'no data yet'}`),
     ...unready.map(({ id, error = 'it waits for data' }) => `Resource ${id} answers 503: ${error}`),
   ];
 }
