@@ -1,14 +1,14 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { InputError, codeOf, messageOf } from '../support/errors.js';
 import { VERSION } from '../support/version.js';
 import { COMMANDS } from './commands/index.js';
-import { bindEnvironment } from './options.js';
+import { AltodCommand } from './options.js';
 import { examples, printableLines } from './table.js';
 
 const [FAILED, MISUSED] = [1, 2];
 
-const program = new Command('altod')
+const program = new AltodCommand('altod')
   .description('An ALTO server that is configured through YANG, and the tools to operate it.')
   .version(VERSION)
   .exitOverride()
@@ -20,7 +20,6 @@ process.stdout.on('error', error => process.exit(codeOf(error) === 'EPIPE' ? pro
 
 try {
   for (const register of COMMANDS) register(program);
-  bindEnvironment(program);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : MISUSED;

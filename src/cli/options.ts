@@ -1,7 +1,7 @@
 // Flags that several commands share, and the rule that gives every flag its ALTOD_* variable.
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError, messageOf } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
 
@@ -53,15 +53,17 @@ export function noDownloadOption(): Option {
   return new Option('--no-download', 'never make a private copy of libyang when the system has none');
 }
 
-/** Gives --state-dir the variable ALTOD_STATE_DIR, and so on, in this command and all below it. */
-export function bindEnvironment(command: Command): void {
-  for (const option of command.options) {
-    if (!option.long || option.long === '--version') continue;
-    const variable = option.envVar ?? `ALTOD_${option.long.slice(2).replaceAll('-', '_').toUpperCase()}`;
-    option.env(variable);
-    if (isUnset(variable, !option.required && !option.optional)) delete process.env[variable];
+/** A command whose every flag has a variable: ALTOD_STATE_DIR for --state-dir, and so on. */
+export class AltodCommand extends Command {
+  override createCommand(name?: string): Command {
+    return new AltodCommand(name);
   }
-  command.commands.forEach(bindEnvironment);
+
+  override addOption(option: Option): this {
+    const variable = option.envVar ?? `ALTOD_${option.long!.slice(2).replaceAll('-', '_').toUpperCase()}`;
+    if (isUnset(variable, !option.required && !option.optional)) delete process.env[variable];
+    return super.addOption(option.env(variable));
+  }
 }
 
 /** Commander turns a switch on for any value of its variable, "false" included. */

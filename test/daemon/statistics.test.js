@@ -1,0 +1,75 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { METRICS } from '../../dist/stats/metrics.js';
+import { suiteScope } from '../support/cleanup.js';
+import { resource, source } from '../support/config.js';
+import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { until } from '../support/waiting.js';
+
+const SITES = 'prefix,pid\n192.0.2.0/24,east\n';
+const ODD_ID = 'a "source"\\\nname';
+
+describe('statistics', () => {
+  const scope = suiteScope();
+  let daemon;
+  before(async () => {
+    daemon = await startDaemon(scope, {
+      files: { 'sites.csv': SITES },
+      args: ['--workers', '2'],
+      server: {
+        'data-source': [
+          source('sites', 'file', { path: 'sites.csv' }),
+          source(ODD_ID, 'inline', { format: 'csv', content: SITES }),
+        ],
+        resource: [
+          resource('net', 'network-map', { 'from-source': { source: ['sites'] } }),
+          resource('some', 'network-map', { 'from-dependency': {} }, { dependency: ['net'], filtered: true }),
+        ],
+      },
+    });
+  });
+  const state = async path => Object.values((await daemon.restconf('GET', `${ALTO_SERVER}/${path}`)).json)[0];
+
+  it('shows the same counts in YANG and in Prometheus, across a commit', async () => {
+    await Promise.all([[], ['east'], 'wrong'].map(pids => daemon.alto('some', { pids })));
+    await daemon.restconf('PUT', `${ALTO_SERVER}/resource=some/description`, { 'ietf-alto:description': 'new' });
+    const leaves = await state('resource=some/ietf-alto-stats:resource-level-stats');
+    for (const [leaf, sample, expected] of [
+      ['num-res-req', 'alto_resource_requests_total{resource="some"}', 3],
+      ['num-res-req', 'altod_resource_request_duration_seconds_bucket{resource="some",le="+Inf"}', 3],
+      ['num-res-fail', 'alto_resource_responses_total{resource="some",outcome="failure"}', 1],
+      ['num-res-last-succ', 'alto_resource_window_responses{resource="some",outcome="success"}', 2],
+      ['num-res-upd', 'alto_resource_updates_total{resource="some"}', 0],
+    ]) {
+      assert.deepEqual([leaves[leaf], await daemon.metric(sample)], [String(expected), expected], sample);
+    }
+    assert.equal(await daemon.metric('altod_commits_total{outcome="success"}'), 2);
+  });
+
+  it("follows a source's health, and remembers its last error", async () => {
+    const status = () => state('data-source=sites/altod-stats:source-status');
+    const isNow = (health, up) =>
+      until(async () => {
+        assert.deepEqual(
+          [(await status()).health, await daemon.metric('altod_source_up{source="sites"}')],
+          [health, up],
+        );
+      });
+    await isNow('healthy', 1);
+    daemon.write('sites.csv', `${SITES}192.0.2.0/33,west\n`);
+    await isNow('stale', 0);
+    daemon.write('sites.csv', SITES);
+    await isNow('healthy', 1);
+    assert.match((await status())['last-error'], /sites\.csv line 3/);
+  });
+
+  it('keeps a name with quotes and a line break inside its label', async () => {
+    assert.equal(await daemon.metric(`altod_source_records{source=${JSON.stringify(ODD_ID)}}`), 1);
+  });
+
+  it('has every metric in the manual', () => {
+    const manual = readFileSync(new URL('../../docs/monitoring.md', import.meta.url), 'utf8');
+    const documented = new Set(manual.match(/(?<=`)altod?_\w+/g));
+    assert.deepEqual([...documented].sort(), METRICS.map(({ name }) => name).sort());
+  });
+});
