@@ -1,4 +1,8 @@
 import assert from 'node:assert/strict';
+import { locatorOf } from '../../dist/alto/services/costs/locator.js';
+import { formatPrefix, truncate } from '../../dist/model/address.js';
+import { lookUp as searchIndex } from '../../dist/model/prefix-index.js';
+import { seeded } from '../support/random.js';
 import {
   MISSING,
   TYPE,
@@ -128,6 +132,22 @@ describe('cost queries', () => {
   it('keeps the spelling of an endpoint, counts an address once, and lists every source', () => {
     const dsts = ['ipv6:2001:DB8:0::1', 'ipv6:2001:db8::1', 'ipv6:::1', NOWHERE];
     assert.deepEqual(lookUp({ srcs: [NOWHERE, A, A], dsts }), { [NOWHERE]: {}, [A]: { [dsts[0]]: 5.5 } });
+  });
+
+  it('places an address where a search of the whole index does', () => {
+    const random = seeded(4);
+    const anyAddress = () => ({
+      family: 'ipv4',
+      words: [(random.below(64) * 2 ** 26 + random.below(2 ** random.below(27))) >>> 0],
+      length: 32,
+    });
+    for (const size of [0, 1, 5, 40, 3000]) {
+      const blocks = random.list(size, () => formatPrefix(truncate(anyAddress(), random.below(33))));
+      const { prefixes } = locationData(Object.fromEntries(blocks.map(block => [block, [0, 0]])));
+      for (const address of random.list(2000, anyAddress)) {
+        assert.equal(locatorOf(prefixes).placeOf(address), searchIndex(prefixes, address));
+      }
+    }
   });
 
   it('takes the client for a list that is left out', () => {

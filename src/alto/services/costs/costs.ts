@@ -1,6 +1,6 @@
 // Filtered cost maps and endpoint costs (RFC 7285 §11.3.2, §11.5.1), which differ only in what they are between.
 import { formatAddressEntity } from '../../../model/address.js';
-import { lookUp, type PrefixIndex } from '../../../model/prefix-index.js';
+import type { PrefixIndex } from '../../../model/prefix-index.js';
 import type { CostData, LocationData, NetworkMapData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
 import type { Answer, Query } from '../../answer.js';
@@ -14,6 +14,7 @@ import { answerPathVector } from '../path-vector/path-vector.js';
 import { versionTagOf } from '../version-tags.js';
 import { calendarResponseAttributes, nextIntervalStart } from './calendar.js';
 import { readConstraints } from './constraints.js';
+import { locatorOf } from './locator.js';
 import { readSelection } from './selection.js';
 import { CostTable, type Axis } from './table.js';
 
@@ -55,14 +56,15 @@ export function answerEndpointCost(query: Query, spec: SpecOf<'endpoint-cost'>, 
 
 /** An empty list means the client itself. */
 function endpointAxis({ client }: Query, texts: string[], field: string, prefixes: PrefixIndex): Axis {
+  const locator = locatorOf(prefixes);
   if (texts.length === 0) {
     if (!client) throw missingField(field);
-    return { names: [formatAddressEntity(client)], places: [lookUp(prefixes, client)] };
+    return { names: [formatAddressEntity(client)], places: [locator.placeOf(client)] };
   }
   const axis: Axis = { names: [], places: [] };
   for (const { text, address } of readEndpoints(texts, field)) {
     axis.names.push(text);
-    axis.places.push(lookUp(prefixes, address));
+    axis.places.push(locator.placeOf(address));
   }
   return axis;
 }

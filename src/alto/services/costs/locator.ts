@@ -1,0 +1,41 @@
+// The longest match on the hottest path. A binary search of a whole routing table misses the cache at most steps, so
+// the first bits of an IPv4 address lead straight to the few entries that begin with them.
+import { maskOf, type Prefix } from '../../../model/address.js';
+import { lookUp, type PrefixIndex } from '../../../model/prefix-index.js';
+import { memoize } from '../memoize.js';
+
+const MAX_BITS = 18;
+
+class Locator {
+  private readonly shift: number;
+  /** For each value of the first bits, the first entry that does not sort before it. */
+  private readonly starts: Uint32Array;
+
+  constructor(private readonly index: PrefixIndex) {
+    const { words } = index.ipv4;
+    const bits = Math.min(MAX_BITS, 33 - Math.clz32(words.length));
+    this.shift = 32 - bits;
+    this.starts = new Uint32Array(2 ** bits + 1);
+    for (let entry = 0; entry < words.length; entry++) this.starts[(words[entry] >>> this.shift) + 1]++;
+    for (let head = 1; head < this.starts.length; head++) this.starts[head] += this.starts[head - 1];
+  }
+
+  /** The value of the longest prefix that holds a single address, or -1. */
+  placeOf(address: Prefix): number {
+    if (address.family !== 'ipv4') return lookUp(this.index, address);
+    const { words, lengths, parents, values } = this.index.ipv4;
+    const word = address.words[0];
+    let low = this.starts[word >>> this.shift];
+    let high = this.starts[(word >>> this.shift) + 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (words[middle] <= word) low = middle + 1;
+      else high = middle;
+    }
+    let entry = low - 1;
+    while (entry >= 0 && ((words[entry] ^ word) & maskOf(lengths[entry], 0)) !== 0) entry = parents[entry];
+    return entry < 0 ? -1 : values[entry];
+  }
+}
+
+export const locatorOf = memoize((index: PrefixIndex) => new Locator(index));
