@@ -84,7 +84,7 @@ export class Rib {
 
   /** Where the best route of each prefix starts. */
   private bestRoutes(): Uint32Array {
-    const seen = new RowSet(PREFIX_WORDS, PREFIX_WORDS);
+    const seen = new RowSet(PREFIX_WORDS, PREFIX_WORDS, this.size);
     const best = new Uint32Array(this.size);
     for (let start = 0; start < ROUTE_WORDS * this.size; start += ROUTE_WORDS) {
       const known = seen.size;

@@ -16,12 +16,14 @@ export class RowSet {
   size = 0;
   words: Uint32Array;
   /** Open addressing with linear probing; a slot holds its row plus one. */
-  private slots = new Uint32Array(32);
+  private slots: Uint32Array;
 
   constructor(
     private readonly width: number,
     private readonly keyWidth: number,
+    expectedRows = 0,
   ) {
+    this.slots = new Uint32Array(2 ** (33 - Math.clz32(expectedRows | 8)));
     this.words = new Uint32Array((width * this.slots.length) / 2);
   }
 
