@@ -1,5 +1,4 @@
 // Which ALTO server the flags of "altod query" mean, and how to reach it.
-import { Command } from 'commander';
 import { loginOnlyAt, readDirectory } from '../../client/directory.js';
 import { stringsAt } from '../../client/exchange.js';
 import type { HttpAccess } from '../../client/http.js';
@@ -10,7 +9,7 @@ import { InputError, messageOf, quote } from '../../support/errors.js';
 import { parseHostPort } from '../../support/host-port.js';
 import type { Json } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
-import { bindEnvironment } from '../options.js';
+import { AltodCommand } from '../options.js';
 import { DATA, withDaemon } from '../remote/daemon.js';
 import { remoteCommand } from '../remote/options.js';
 import { askSecret, firstLineOf, readInput } from '../remote/terminal.js';
@@ -70,8 +69,7 @@ function parseDnsServer(text: string): DnsServer {
 
 /** Asks the daemon as "altod status" would, with that command's variables. */
 async function localDirectories(stateDir: string): Promise<string[]> {
-  const command = remoteCommand(new Command(), 'query');
-  bindEnvironment(command);
+  const command = remoteCommand(new AltodCommand(), 'query');
   command.parse(stateDir === command.opts().stateDir ? [] : ['--state-dir', stateDir], { from: 'user' });
   let urls: string[] = [];
   try {
