@@ -28,6 +28,8 @@ export async function hashPasswords(schema: Schema, tree: Tree, previous: Tree =
 
 function refuseUnusable(value: string, path: Path): void {
   try {
+    // Most likely a variable that was not set.
+    if (value === CLEARTEXT) throw new InputError('the password is empty');
     checkHash(value);
   } catch (error) {
     throw error instanceof InputError

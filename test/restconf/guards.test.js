@@ -80,6 +80,9 @@ describe('the guards of the management listener', () => {
     assert.match((await admin.expect(400, 'POST', SERVER, '<a>'.repeat(33), AS_XML)).text, /deeper than 32/);
     const entity = `<!DOCTYPE d [<!ENTITY e "text">]><description xmlns="${ALTO_NS}">&e;</description>`;
     await admin.expect(400, 'POST', `${SERVER}/cost-type=rc`, entity, AS_XML);
+    for (const body of ['<password>a&typed;</password>', '<password>a<typed></password>']) {
+      assert.doesNotMatch((await admin.expect(400, 'POST', SERVER, body, AS_XML)).text, /typed/);
+    }
   });
 
   it('sends 100 Continue only for a body that it will read', async () => {

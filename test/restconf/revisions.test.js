@@ -91,7 +91,7 @@ describe('revisions over RESTCONF', () => {
     assert.deepEqual(JSON.parse(after), { name: 'ann', 'hashed-password': '(secret)' });
     const put = value =>
       admin.expect(400, 'PUT', `${SYSTEM}/user=ann/hashed-password`, { 'altod-system:hashed-password': value });
-    for (const value of [passwordOf('ann'), `$0$${passwordOf('ann').repeat(50)}`]) {
+    for (const value of [passwordOf('ann'), '$0$', `$0$${passwordOf('ann').repeat(50)}`]) {
       assert.doesNotMatch((await put(value)).text + JSON.stringify(logged), /password-of/);
     }
   });

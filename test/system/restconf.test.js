@@ -121,6 +121,11 @@ describe('RESTCONF output under yanglint', () => {
 
     const [fromJson, fromXml] = await inBoth('config', '/restconf/data?content=config');
     assert.deepEqual(fromXml, fromJson);
+    await assert.rejects(
+      validate('data', 'json', fromJson),
+      /[Mm]andatory/,
+      'without its state, the data is incomplete',
+    );
     for (const path of [
       '/restconf/data',
       '/restconf/data?with-defaults=report-all',

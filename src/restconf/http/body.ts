@@ -36,7 +36,9 @@ export async function readContent(exchange: Exchange, typeOf = dataType): Promis
     refuseRepeatedMembers(text);
     return { json };
   } catch (error) {
-    throw error instanceof InputError ? malformed(error.message) : error;
+    if (!(error instanceof InputError)) throw error;
+    // What the XML parser takes for an entity or a tag may be the rest of a password with an unescaped "&" or "<".
+    throw malformed(error.message.replace(/(: &| for element ).*/s, ''));
   }
 }
 
