@@ -44,17 +44,16 @@ function optionsOf(query: Query, view: View, node: SchemaNode) {
   const prune = prunerFor(node, query);
   // RFC 8040 §3.5.4: a leaf that is not set reads as its default; RFC 8527 §3.2 exempts the other views.
   const leafDefault = view === 'unified' && node.defaults !== undefined;
-  const tagged = view === 'operational' ? ('equal' as const) : ('unset' as const);
+  const tagged: Marks['defaults'] = view === 'operational' ? 'equal' : 'unset';
   return {
     withDefaults: leafDefault || view === 'operational' || mode.startsWith('report-all'),
     withState: content !== 'config' && (view === 'unified' || view === 'operational') && holdsState(node),
     marks: { origin, defaults: mode === 'report-all-tagged' ? tagged : undefined },
     select(instance: Instance): Value {
-      const steps = [
-        ...(content === 'nonconfig' && node.config ? [stateOf] : []),
-        ...(mode === 'trim' ? [trimDefaults] : []),
-      ];
-      return [...steps, prune].reduce((value, step) => step({ ...instance, value }), instance.value);
+      let { value } = instance;
+      if (content === 'nonconfig' && node.config) value = stateOf(instance);
+      if (mode === 'trim') value = trimDefaults({ ...instance, value });
+      return prune({ ...instance, value });
     },
   };
 }
