@@ -58,6 +58,6 @@ export default typescript.config(
   Object.entries(LAYERS)
     .filter(([, allowed]) => !allowed.includes('*'))
     .map(([folder, allowed]) => layerRule(folder, allowed)),
-  // These two commands run the daemon; every other one is its client.
-  { files: ['src/cli/commands/{serve,validate}.ts'], rules: { 'import-x/no-restricted-paths': 'off' } },
+  // These commands run the daemon or its checks; every other one is its client.
+  { files: ['src/cli/commands/{init,serve,validate}.ts'], rules: { 'import-x/no-restricted-paths': 'off' } },
 );

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { applyCommand, deleteCommand, diffCommand, editCommand, passwdCommand, setCommand } from './editing.js';
+import { initCommand } from './init.js';
 import { inspectCommand } from './inspect.js';
 import { queryCommand } from './query.js';
 import { getCommand, schemaCommand, statusCommand } from './reading.js';
@@ -10,6 +11,7 @@ import { zoneCommand } from './zone.js';
 
 /** In the order of the help. A command imports what is heavy only when it runs. */
 export const COMMANDS: ((program: Command) => void)[] = [
+  initCommand,
   serveCommand,
   validateCommand,
   statusCommand,

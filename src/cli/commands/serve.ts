@@ -35,7 +35,7 @@ const STOP_LIMIT_MS = 9000;
 export function serveCommand(program: Command): void {
   program
     .command('serve')
-    .description('run the daemon')
+    .description('Run the daemon.')
     .option('--config <file>', 'JSON, XML or YAML; applied at first start, and whenever its content has changed')
     .addOption(shared.stateDirOption())
     .addOption(shared.dataDirOption())

@@ -16,7 +16,7 @@ interface Flags {
 export function validateCommand(program: Command): void {
   program
     .command('validate')
-    .description('check a configuration file and its local data, without a daemon; exits 0 if valid, 1 if not')
+    .description('Check a configuration file and its local data, without a daemon.')
     .argument('<file>', 'JSON, XML or YAML')
     .addOption(dataDirOption())
     .addOption(yangDirOption())

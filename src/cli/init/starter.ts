@@ -1,0 +1,116 @@
+// The configuration that makes the most of some data files.
+import { Document, isCollection, isScalar, visit } from 'yaml';
+import type { Dataset, Topology } from '../../model/dataset.js';
+import { InputError } from '../../support/errors.js';
+import type { HostPort } from '../../support/host-port.js';
+import type { JsonObject } from '../../support/json.js';
+
+export interface DataFile {
+  id: string;
+  dataset: Dataset;
+  /** Its altod-source:file container. */
+  params: JsonObject;
+}
+
+/** The most telling first. */
+const PID_COLUMNS = ['pid', 'origin-as', 'country', 'asn'];
+const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available';
+
+export const hasPrefixes = (dataset: Dataset): boolean =>
+  dataset.kind === 'prefix-table' ||
+  (dataset.kind === 'topology' && dataset.nodes.some(node => node.prefixes.length > 0));
+
+/** A table to fill in, for a topology without prefixes. It starts with a documentation prefix for each node. */
+export function placeholderPrefixes({ nodes }: Topology): string {
+  const rows = [...new Set(nodes.map(({ label }) => label))].slice(0, 0xffff).map((label, at) => {
+    return `2001:db8:${(at + 1).toString(16)}::/48,"${label.replaceAll('"', '""')}"\n`;
+  });
+  return `# Replace these with the prefixes that each node serves.\nprefix,pid\n${rows.join('')}`;
+}
+
+export function starterConfig(files: DataFile[], { host, port }: HostPort, groupBy: string | undefined): string {
+  const costs = costsOf(files);
+  const maps = ['network', ...(costs ? ['costs'] : [])];
+  const server = {
+    listen: { http: { 'tcp-server-parameters': { 'local-bind': [{ 'local-address': host, 'local-port': port }] } } },
+    'cost-type': costs?.metrics.map(metric => ({
+      'cost-type-name': metric,
+      'cost-mode': costs.mode,
+      'cost-metric': metric,
+    })),
+    'data-source': files.map(({ id, params }) => ({
+      'source-id': id,
+      'source-type': 'altod-source:file',
+      'source-params': { 'altod-source:file': params },
+    })),
+    resource: [
+      resource('network', 'network-map', undefined, { 'altod-algorithm:from-source': pidsOf(files, groupBy) }),
+      resource('pid', 'endpoint-prop', ['network'], {
+        'prop-type': ['network.pid'],
+        'altod-algorithm:from-dependency': {},
+      }),
+      ...(costs ? costResources(costs) : []),
+      resource('updates', 'update', maps, { 'altod-algorithm:stream': {} }),
+    ],
+  };
+  return asYaml({ 'ietf-alto:alto': { 'alto-server': server } });
+}
+
+function resource(id: string, type: string, dependency: string[] | undefined, params: object): object {
+  return { 'resource-id': id, 'resource-type': type, dependency, [`alto-${type.replace('-', '')}-params`]: params };
+}
+
+function pidsOf(files: DataFile[], groupBy: string | undefined): object {
+  const sources = files.filter(({ dataset }) => hasPrefixes(dataset));
+  if (sources.length === 0) throw new InputError('a network map needs prefixes: add a prefix table or a topology');
+  const tables = sources.flatMap(({ dataset }) =>
+    dataset.kind === 'prefix-table' ? [[...dataset.columns.keys()]] : [],
+  );
+  const inAll = (name: string) => tables.every(columns => columns.some(column => column.toLowerCase() === name));
+  const column = groupBy ?? PID_COLUMNS.find(inAll) ?? tables[0][0];
+  return { source: sources.map(({ id }) => id), 'group-by': column === 'pid' ? undefined : column };
+}
+
+interface Costs {
+  metrics: string[];
+  mode: string;
+  algorithm: object;
+}
+
+/** Measured costs are preferred to computed ones. */
+function costsOf(files: DataFile[]): Costs | undefined {
+  for (const { id, dataset } of files) {
+    if (dataset.kind !== 'cost-table') continue;
+    const metrics = METRICS.split(' ').filter(metric => dataset.metrics.has(metric));
+    if (metrics.length === 0) throw new InputError(`the cost table ${id} has none of the columns ${METRICS}`);
+    const algorithm = { 'altod-algorithm:from-source': { source: [id] } };
+    return { metrics, mode: dataset.ordinal ? 'ordinal' : 'numerical', algorithm };
+  }
+  const topology = files.find(({ dataset }) => dataset.kind === 'topology');
+  const algorithm = { 'altod-algorithm:shortest-path': { source: topology?.id } };
+  return topology && { metrics: ['routingcost', 'hopcount'], mode: 'numerical', algorithm };
+}
+
+function costResources({ metrics, algorithm }: Costs): object[] {
+  return [
+    resource('costs', 'cost-map', ['network'], { 'cost-type-name': [metrics[0]], ...algorithm }),
+    resource('lookup', 'endpoint-cost', ['network'], {
+      'cost-type-name': metrics,
+      'cost-constraints': true,
+      ...algorithm,
+    }),
+  ];
+}
+
+function asYaml(config: object): string {
+  const document = new Document(config, { aliasDuplicateObjects: false });
+  document.commentBefore = ' "altod validate" checks this file, and "altod schema" shows all that it can hold.';
+  visit(document, {
+    Seq(_, list) {
+      list.flow = list.items.every(isScalar);
+      for (const entry of list.items.slice(1))
+        if (isCollection(entry)) entry.spaceBefore = entry.items.length > 3 || undefined;
+    },
+  });
+  return document.toString({ flowCollectionPadding: false });
+}

@@ -1,0 +1,90 @@
+// altod init: gathers the data files in one folder, and writes a configuration for them.
+import { existsSync, statSync } from 'node:fs';
+import { mkdir, readFile, realpath, writeFile } from 'node:fs/promises';
+import { basename, extname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { readDataset } from '../../sources/formats/index.js';
+import { InputError } from '../../support/errors.js';
+import type { HostPort } from '../../support/host-port.js';
+import { silentLog, type Log } from '../../support/log.js';
+import { print, warn } from '../remote/terminal.js';
+import { hasPrefixes, placeholderPrefixes, starterConfig, type DataFile } from './starter.js';
+
+export interface InitFlags {
+  listen: HostPort;
+  groupBy?: string;
+  network?: string;
+  force?: boolean;
+  download: boolean;
+}
+
+type Check = (file: string, where: { dataDir: string; yangDirs: string[]; mayDownload: boolean }, log: Log) => unknown;
+
+const SAMPLE = fileURLToPath(new URL('../../../examples/abilene/abilene.graphml', import.meta.url));
+
+export async function writeStarter(paths: string[], flags: InitFlags, check: Check): Promise<void> {
+  const { dir, given } = sortPaths(paths);
+  const output = new Map<string, Uint8Array | string>();
+  const files: DataFile[] = [];
+  const add = async (name: string, bytes: Buffer) => files.push(await describe(name, bytes, files, flags));
+  for (const path of given.length > 0 ? given : [SAMPLE]) {
+    const [bytes, inside] = [await readFile(path), await pathInside(dir, path)];
+    // The daemon reads nothing outside the folder of its configuration.
+    if (!inside) output.set(basename(path), bytes);
+    await add(inside ?? basename(path), bytes);
+  }
+  const topology = files.map(({ dataset }) => dataset).find(dataset => dataset.kind === 'topology');
+  if (topology && !files.some(({ dataset }) => hasPrefixes(dataset))) {
+    const table = Buffer.from(placeholderPrefixes(topology));
+    output.set('prefixes.csv', table);
+    await add('prefixes.csv', table);
+    warn(`the topology has no prefixes: put yours in ${join(dir, 'prefixes.csv')}`);
+  }
+  output.set('config.yaml', starterConfig(files, flags.listen, flags.groupBy));
+  await writeAll(dir, output, flags.force);
+  const config = join(dir, 'config.yaml');
+  await check(config, { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download }, silentLog);
+  print(
+    `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
+  );
+}
+
+/** A name that is not there is the folder to make, unless it has an extension: then it is a mistyped file. */
+function sortPaths(paths: string[]): { dir: string; given: string[] } {
+  const missing = paths.find(path => !existsSync(path) && extname(path) !== '' && !path.endsWith('/'));
+  if (missing) throw new InputError(`there is no file ${missing}; for a new folder of that name, write ${missing}/`);
+  const given = paths.filter(path => statSync(path, { throwIfNoEntry: false })?.isFile());
+  const dirs = paths.filter(path => !given.includes(path));
+  if (dirs.length > 1) throw new InputError(`only one of ${dirs.join(', ')} can be the folder, and none is a file`);
+  return { dir: dirs[0] ?? '.', given };
+}
+
+async function pathInside(dir: string, path: string): Promise<string | undefined> {
+  const way = existsSync(dir) ? relative(await realpath(dir), await realpath(path)) : '../';
+  return way.startsWith('../') ? undefined : way;
+}
+
+async function describe(path: string, bytes: Buffer, others: DataFile[], { network }: InitFlags): Promise<DataFile> {
+  if (others.some(({ params }) => params.path === path)) throw new InputError(`two of the files are called ${path}`);
+  const { dataset, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
+  if (dataset.kind === 'property-table' || dataset.kind === 'advertisement') {
+    throw new InputError(`${path} holds no topology, prefixes or costs; examples/extensions shows how to serve it`);
+  }
+  if (skipped.count > 0) warn(`${skipped.count} bad records will be skipped, such as ${skipped.examples[0]}`);
+  const stem = basename(path).replace(/(?<=.)\..*/, '');
+  const params = {
+    path,
+    ...(network !== undefined && format === 'ietf-network' && { network }),
+    ...(skipped.count > 0 && { 'skip-invalid': true }),
+  };
+  return { id: others.some(({ id }) => id === stem) ? path : stem, dataset, params };
+}
+
+async function writeAll(dir: string, output: Map<string, Uint8Array | string>, force = false): Promise<void> {
+  const inTheWay = [...output.keys()].map(name => join(dir, name)).filter(path => existsSync(path));
+  if (inTheWay.length > 0 && !force) {
+    throw new InputError(`nothing was written, since ${inTheWay.join(' and ')} would be replaced; --force allows that`);
+  }
+  await mkdir(dir, { recursive: true });
+  for (const [name, content] of output) await writeFile(join(dir, name), content);
+}
