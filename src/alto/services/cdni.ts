@@ -46,8 +46,15 @@ export function answerCdni(query: Query, request: Fields): Answer {
 }
 
 export function advertisement(meta: JsonObject, objects: BaseAdvertisementObject[]): Iterable<string> {
-  const texts = objects.map(object => JSON.stringify(object));
-  return response(meta, 'cdni-advertisement', ['"capabilities-with-footprints":[', ...commaSeparated(texts), ']']);
+  function* texts(): Generator<string> {
+    for (const object of objects) yield JSON.stringify(object);
+  }
+  function* content(): Generator<string> {
+    yield '"capabilities-with-footprints":[';
+    yield* commaSeparated(texts());
+    yield ']';
+  }
+  return response(meta, 'cdni-advertisement', content());
 }
 
 /** A filtered advertisement carries the version tag of the full one, where the server has one with its content. */

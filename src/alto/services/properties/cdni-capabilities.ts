@@ -8,6 +8,7 @@ import type { Json } from '../../../support/json.js';
 import type { PropertyValues } from './values.js';
 
 const EVERYWHERE = ['0.0.0.0/0', '::/0'];
+const NAMED_LIKE_DOMAINS = ['asn', 'countrycode', 'subdivisioncode'];
 
 /** `networkMaps` are those that the advertisement's "altopid" footprints refer to. */
 export function capabilityValues({ objects }: CdniData, networkMaps: string[]): PropertyValues {
@@ -42,7 +43,7 @@ function blockOf(type: string, value: string): Prefix | undefined {
 
 function namesOf(type: string, value: string, networkMaps: string[]): string[] {
   if (type === 'altopid') return networkMaps.map(id => `${id}.pid:${value}`);
-  return type === 'asn' || type === 'countrycode' ? [`${type}:${value.toLowerCase()}`] : [];
+  return NAMED_LIKE_DOMAINS.includes(type) ? [`${type}:${value.toLowerCase()}`] : [];
 }
 
 /** A longer prefix hides the value of a shorter one, so each block also takes the offers of those around it. */

@@ -1,0 +1,46 @@
+// Serves each example under examples/extensions, and holds the daemon to the answers that its README shows.
+import assert from 'node:assert/strict';
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { testScope } from '../support/cleanup.js';
+import { startDaemon } from '../support/daemon.js';
+import { freePort, request } from '../support/http.js';
+
+const EXAMPLES = fileURLToPath(new URL('../../examples/extensions', import.meta.url));
+const STEP =
+  /^curl http:\/\/127\.0\.0\.1:8181(\S+)(?: -H 'Content-Type: (\S+)' -d '([^']+)')?\n```\n\n```json\n([^`]+)```/gm;
+
+/** As a README shows it: the parts in one object, and letters for the random names of a path vector. */
+function shown(text) {
+  const names = Array.from(text.matchAll(/"\.ane:([\da-f]{16})"/g), ([, name]) => name);
+  const lettered = names.reduce((rest, name, at) => rest.replaceAll(name, String.fromCharCode(65 + at)), text);
+  return Object.assign({}, ...lettered.match(/^{.*}/gm).map(part => JSON.parse(part)));
+}
+
+/** What a value has of the members in a pattern. */
+function excerpt(value, pattern) {
+  if (Array.isArray(pattern)) return pattern.map((item, at) => excerpt(value[at], item));
+  if (typeof pattern !== 'object') return value;
+  return Object.fromEntries(Object.entries(pattern).map(([name, inner]) => [name, excerpt(value[name], inner)]));
+}
+
+describe('the example of an extension', () => {
+  const scope = testScope();
+
+  for (const name of readdirSync(EXAMPLES)) {
+    it(`${name} answers as its README says`, async () => {
+      const readme = readFileSync(join(EXAMPLES, name, 'README.md'), 'utf8');
+      const steps = [...readme.matchAll(STEP)];
+      assert.equal(steps.length, readme.match(/^curl /gm).length);
+      const address = `127.0.0.1:${await freePort()}`;
+      await startDaemon(scope, { args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address] });
+      for (const [, path, type, body, answer] of steps) {
+        const response = await request(`http://${address}${path}`, { body, headers: { 'content-type': type } });
+        assert.equal(response.status, 200, response.text);
+        const [actual, expected] = [shown(response.text), { meta: {}, ...JSON.parse(answer) }];
+        assert.deepEqual({ ...actual, meta: excerpt(actual.meta, expected.meta) }, expected);
+      }
+    });
+  }
+});
