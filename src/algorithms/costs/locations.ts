@@ -1,6 +1,6 @@
 // The coordinates of addresses, from a table with the columns latitude and longitude.
 import { formatPrefix, parseAddressEntity } from '../../model/address.js';
-import { cellOf, type Column } from '../../model/column.js';
+import { cellOf } from '../../model/column.js';
 import type { PrefixTable, PropertyTable, Skipped } from '../../model/dataset.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList } from '../../model/prefix-list.js';
@@ -58,7 +58,7 @@ export function locationsOf(source: Table, skipped: Skipped): LocationData {
 
 /** By row; NaN for an empty cell. */
 function degreesIn(source: Table, name: string, limit: number, skipped: Skipped): Float64Array {
-  const column: Column = columnFor(source.dataset.columns, name) ?? requireColumn(source, name);
+  const column = columnFor(source.dataset.columns, name) ?? requireColumn(source, name);
   return Float64Array.from(column.codes, (_, row) => {
     const cell = cellOf(column, row) ?? '';
     if (cell === '') return NaN;

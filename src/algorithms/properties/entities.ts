@@ -2,6 +2,7 @@
 import { formatAddressEntity, parseAddressEntity, type Prefix } from '../../model/address.js';
 import type { Column } from '../../model/column.js';
 import type { PrefixTable, PropertyTable } from '../../model/dataset.js';
+import { isPidName } from '../../model/names.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import type { NetworkMapData, PropertyData } from '../../model/resource-data.js';
@@ -76,18 +77,31 @@ function identifier({ dependencies, skipped }: AlgorithmInput) {
   return (entity: string, domain: string, table: Table, row: number): Prefix | string | undefined => {
     const { owner, type } = splitName(domain);
     const id = entity.slice(domain.length + 1);
-    if (type === 'ipv4' || type === 'ipv6') {
-      const block = parseAddressEntity(`${type}:${id}`);
-      if (!block) rejectRow(table, skipped, `${table.dataset.placeOf(row)}: ${quote(entity)} is not an ${type} entity`);
-      return block && owner !== undefined ? `${owner}.${formatAddressEntity(block)}` : block;
+    if (type !== 'pid') {
+      const subject = canonical(domain, id);
+      if (!subject)
+        rejectRow(table, skipped, `${table.dataset.placeOf(row)}: ${quote(id)} is no entity of the domain ${domain}`);
+      return subject;
     }
-    if (type !== 'pid') return entity;
     const map = dependencies.get(owner!) as NetworkMapData;
     if (!finders.has(domain)) finders.set(domain, pidFinder(map));
     const pid = finders.get(domain)!(id);
     if (pid < 0) skipped.add(`${table.dataset.placeOf(row)}: the network map ${quote(owner)} has no PID ${quote(id)}`);
     return pid < 0 ? undefined : `${domain}:${map.pids[pid]}`;
   };
+}
+
+/** Requests name an entity in this form, so it is stored in it (RFC 9240 §6.1; RFC 9241 §6.1; RFC 9275 §6.1). */
+function canonical(domain: string, id: string): Prefix | string | undefined {
+  const { owner, type } = splitName(domain);
+  if (type === 'ipv4' || type === 'ipv6') {
+    const block = parseAddressEntity(`${type}:${id}`);
+    return block && owner !== undefined ? `${owner}.${formatAddressEntity(block)}` : block;
+  }
+  if (type === 'asn')
+    return /^as\d+$/i.test(id) && Number(id.slice(2)) < 2 ** 32 ? `${domain}:as${Number(id.slice(2))}` : undefined;
+  if (type === 'countrycode') return /^[a-z]{2}$/i.test(id) ? `${domain}:${id.toLowerCase()}` : undefined;
+  return type === 'ane' && !isPidName(id) ? undefined : `${domain}:${id}`;
 }
 
 /** Gives each distinct block the next row. */

@@ -52,7 +52,10 @@ export function planUpdate(params: object, { common, used }: Context): ResourceP
   refuseIf(used.length === 0, 'dependency must name the resources to give updates for (RFC 8895 §6.4, RFC 9569 §5.3)');
   for (const spec of used) {
     const dependency = `the dependency ${quote(spec.id)}`;
-    refuseIf(spec.kind === 'ird' || spec.kind === 'update', `${dependency} has no data of its own to give updates for`);
+    refuseIf(
+      spec.kind === 'ird' || spec.kind === 'update',
+      `${dependency} is a delegation or an update service, for which altod gives no updates`,
+    );
     refuseIf(
       protocol === 'tips' && 'offer' in spec && hasPathVector(spec.offer),
       `${dependency} has path vectors, whose multipart answers TIPS does not carry; use a stream`,

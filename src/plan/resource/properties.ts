@@ -14,10 +14,13 @@ const DEFINED_BY = new Map<string, ResourceKind>([
   ['ane', 'property-map'],
   ['cdni-capabilities', 'cdni'],
 ]);
-const MAX_TYPE_LENGTH = { domain: 64, property: 32 };
+/** What follows the dot in a name (RFC 7285 §10.8.2; RFC 9240 §5.1.1, §5.2.1). */
+const TYPES = {
+  domain: { pattern: /^(?=.{1,64}$)(priv:)?[\w-]+$/, text: '1 to 64 letters, digits, - and _, perhaps led by "priv:"' },
+  property: { pattern: /^(?!priv:$)[\w:-]{1,32}$/, text: '1 to 32 letters, digits, - : and _, and not "priv:" alone' },
+};
 const ADDRESS_TYPES = ['ipv4', 'ipv6'];
-/** The entities that footprints can name (RFC 9241 §6.1). */
-const FOOTPRINT_TYPES = [...ADDRESS_TYPES, 'asn', 'countrycode', 'subdivisioncode', 'pid'];
+const FOOTPRINT_TYPES = [...ADDRESS_TYPES, 'asn', 'countrycode'];
 
 export function planEndpointProperties(
   params: NonNullable<ResourceConfig['alto-endpointprop-params']>,
@@ -57,21 +60,28 @@ function checkMapping(domain: string, properties: string[], used: ResourceSpec[]
   for (const property of properties) {
     const { owner, type } = checkName('property', property, used);
     const misfit = `the entities of ${quote(domain)} cannot have the property ${quote(property)}`;
-    if (type === 'cdni-capabilities') refuseIf(!FOOTPRINT_TYPES.includes(entities.type), `${misfit} (RFC 9241 §6.1)`);
-    else refuseIf(entities.owner && owner && owner !== entities.owner, `${misfit} of another resource (RFC 9240 §7.6)`);
+    if (type === 'cdni-capabilities') {
+      refuseIf(
+        !hasFootprints(
+          entities,
+          used.find(({ id }) => id === owner)!,
+        ),
+        `${misfit}: no footprint names them (RFC 9241 §6.1)`,
+      );
+    } else
+      refuseIf(entities.owner && owner && owner !== entities.owner, `${misfit} of another resource (RFC 9240 §7.6)`);
     refuseIf(type === 'pid' && !ADDRESS_TYPES.includes(entities.type), `${misfit}: only addresses have a PID`);
   }
 }
 
-/** RFC 7285 §10.8; RFC 9240 §5.1, §5.2 */
-function checkName(what: keyof typeof MAX_TYPE_LENGTH, name: string, used: ResourceSpec[]) {
+function hasFootprints({ owner, type }: ReturnType<typeof splitName>, advertisement: ResourceSpec): boolean {
+  return type === 'pid' ? advertisement.dependencies.includes(owner!) : FOOTPRINT_TYPES.includes(type);
+}
+
+function checkName(what: keyof typeof TYPES, name: string, used: ResourceSpec[]) {
   const { owner, type } = splitName(name);
   const subject = `the ${what} ${quote(name)}`;
-  refuseIf(
-    !/^[\w:-]+$/.test(type) || type.length > MAX_TYPE_LENGTH[what] || type === 'priv:',
-    `${subject} is not a name: after any "RESOURCE." come 1 to ${MAX_TYPE_LENGTH[what]} letters, digits, - : and _, ` +
-      'and "priv:" cannot stand alone',
-  );
+  refuseIf(!TYPES[what].pattern.test(type), `${subject} is not a name: after any "RESOURCE." come ${TYPES[what].text}`);
   const kind = what === 'domain' || isDerived(name) ? DEFINED_BY.get(type) : undefined;
   if (owner) {
     const spec = used.find(({ id }) => id === owner);
