@@ -9,6 +9,9 @@ import type { AlgorithmInput } from '../algorithm.js';
 import { partsOfIndex, tagOf } from '../tags.js';
 import type { Claims } from './claims.js';
 
+/** By length, the part of all addresses that a prefix holds. */
+const SHARES = Float64Array.from({ length: 129 }, (_, length) => 2 ** -length);
+
 export function assemble(claims: Claims, defaultPid: string, { spec, previous }: AlgorithmInput): NetworkMapData {
   const names = distinctNames(claims.owners);
   const pidNames = claims.owners.map(text => names.get(text)!);
@@ -42,7 +45,12 @@ export function assemble(claims: Claims, defaultPid: string, { spec, previous }:
 function hasGap({ prefixes: { words, lengths, isIpv6 }, ownerAt }: Claims, family: Family): boolean {
   const wanted = family === 'ipv6' ? 1 : 0;
   const held: number[] = [];
-  for (let at = 0; at < ownerAt.length; at++) if (ownerAt[at] >= 0 && isIpv6[at] === wanted) held.push(at);
+  let share = 0;
+  for (let at = 0; at < ownerAt.length; at++) {
+    if (ownerAt[at] < 0 || isIpv6[at] !== wanted) continue;
+    held.push(at);
+    share += SHARES[lengths[at]];
+  }
 
   /** `inside` lie within one block of this length. The search ends at the first gap, which real tables have early. */
   const covered = (inside: number[], length: number): boolean => {
@@ -52,7 +60,8 @@ function hasGap({ prefixes: { words, lengths, isIpv6 }, ownerAt }: Claims, famil
       inside.filter(at => ((words[4 * at + (length >> 5)] >>> (31 - (length & 31))) & 1) === bit);
     return covered(half(0), length + 1) && covered(half(1), length + 1);
   };
-  return held.length > 0 && !covered(held, 0);
+  // Most maps are plainly too small to cover everything. The margin is for rounding.
+  return held.length > 0 && (share < 0.99 || !covered(held, 0));
 }
 
 function membersOf({ values }: FamilyIndex, pids: number): NetworkMapData['members'][Family] {

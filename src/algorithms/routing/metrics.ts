@@ -8,20 +8,19 @@ import { treeOf, type Routing } from './routing.js';
 import { TreeSearch } from './tree.js';
 
 /** Reads the tree that the search has just followed, and gives a value by node. What is not finite is no value. */
-type Reader = (search: TreeSearch, tree: Int32Array) => ArrayLike<number>;
+type Reader = (search: TreeSearch, tree: Int32Array) => Float64Array;
 
 interface RouteMetric {
   reader(graph: Graph): Reader;
-  /** From the value at a route's last node to its cost. */
-  finish?(value: number, graph: Graph): number;
+  /** How many of the reader's units make one of the metric's. */
+  divisor?(graph: Graph): number;
+  /** Rounding to this fraction drops the noise that binary numbers add to sums of decimal ones. */
+  precision?: number;
   roundTrip?: boolean;
 }
 
 /** Light covers 200 km of fibre in a millisecond. */
 const MICROSECONDS_PER_KM = 5;
-
-/** Drops the noise that binary fractions add to sums of decimal ones. */
-const rounded = (value: number, precision: number) => Math.round(value * precision) / precision;
 
 /** Folds a value of each link along the routes. A link without the value gives NaN, which then spreads. */
 function along(
@@ -44,29 +43,34 @@ function along(
   };
 }
 
+function hopReader({ nodes }: Graph): Reader {
+  const byNode = new Float64Array(nodes.length);
+  return ({ hops }) => {
+    byNode.set(hops);
+    return byNode;
+  };
+}
+
 function delayOf({ delay, from, to }: TopologyLink, { nodes }: Graph): number {
   const [a, b] = [nodes[from], nodes[to]];
   const km = () => greatCircleKm(a.latitude ?? NaN, a.longitude ?? NaN, b.latitude ?? NaN, b.longitude ?? NaN);
   return delay ?? km() * MICROSECONDS_PER_KM;
 }
 
-const DELAY: RouteMetric = {
-  reader: along(delayOf, 0, (route, link) => route + link),
-  finish: value => rounded(value, 1e6),
-};
-const BANDWIDTH: RouteMetric = { reader: along(link => link.bandwidth, Infinity, Math.min), finish: bits => bits / 8 };
+const DELAY: RouteMetric = { reader: along(delayOf, 0, (route, link) => route + link), precision: 1e6 };
+const BANDWIDTH: RouteMetric = { reader: along(link => link.bandwidth, Infinity, Math.min), divisor: () => 8 };
 const LOSS: RouteMetric = {
   reader: along(
     link => link.loss,
     0,
     (route, link) => route + link - (route * link) / 100,
   ),
-  finish: value => rounded(value, 1e12),
+  precision: 1e12,
 };
 
-export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map([
-  ['routingcost', { reader: () => search => search.distance, finish: (weight, graph) => weight / graph.scale }],
-  ['hopcount', { reader: () => search => search.hops }],
+export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map<string, RouteMetric>([
+  ['routingcost', { reader: () => search => search.distance, divisor: graph => graph.scale }],
+  ['hopcount', { reader: hopReader }],
   ['delay-ow', DELAY],
   ['delay-rt', { ...DELAY, roundTrip: true }],
   ['lossrate', LOSS],
@@ -80,28 +84,36 @@ export function measureRoutes(routing: Routing, name: string): Float64Array {
   return remembered([routing, metric], 'costs', () => measure(routing, metric));
 }
 
-function measure(routing: Routing, { reader, finish, roundTrip }: RouteMetric): Float64Array {
+function measure(routing: Routing, { reader, roundTrip, divisor, precision }: RouteMetric): Float64Array {
   const { graph, sites } = routing;
-  const read = reader(graph);
   const search = new TreeSearch(graph);
+  const [read, ends] = [reader(graph), search.endsAt(sites)];
   const size = sites.length;
   const values = sharedArray(Float64Array, size * size);
+  const unit = divisor?.(graph) ?? 1;
   for (let row = 0; row < size; row++) {
     const tree = treeOf(routing, row);
     search.follow(tree, sites[row]);
-    const byNode = read(search, tree);
-    for (let column = 0; column < size; column++) {
-      const node = search.nearestOf(sites[column]);
-      values[row * size + column] = node < 0 ? NaN : byNode[node];
-    }
+    fillRow(values.subarray(row * size), read(search, tree), ends(), unit);
   }
   if (roundTrip) addWayBack(values, size);
-  for (let at = 0; at < values.length; at++) {
-    const value = finish ? finish(values[at], graph) : values[at];
-    // Always the same NaN: those that arithmetic gives differ in their bits, and would change the tag.
-    values[at] = Number.isFinite(value) ? value : NaN;
-  }
+  if (precision) round(values, precision);
   return values;
+}
+
+// These write the one literal NaN. Those that arithmetic gives differ in their bits, and would change the tag.
+
+function fillRow(row: Float64Array, byNode: Float64Array, ends: Int32Array, unit: number): void {
+  for (let column = 0; column < ends.length; column++) {
+    const value = ends[column] < 0 ? Infinity : byNode[ends[column]];
+    row[column] = value < Infinity ? value / unit : NaN;
+  }
+}
+
+function round(values: Float64Array, precision: number): void {
+  for (let at = 0; at < values.length; at++) {
+    values[at] = values[at] < Infinity ? Math.round(values[at] * precision) / precision : NaN;
+  }
 }
 
 function addWayBack(values: Float64Array, size: number): void {

@@ -34,11 +34,11 @@ function sharedCopy(array: Int32Array): Int32Array {
 function lastNodesOf(routing: Routing): Int32Array {
   const { graph, sites } = routing;
   const search = new TreeSearch(graph);
+  const ends = search.endsAt(sites);
   const lastNodes = sharedArray(Int32Array, sites.length ** 2);
   for (const [row, site] of sites.entries()) {
     search.follow(treeOf(routing, row), site);
-    for (let column = 0; column < sites.length; column++)
-      lastNodes[row * sites.length + column] = search.nearestOf(sites[column]);
+    lastNodes.set(ends(), row * sites.length);
   }
   return lastNodes;
 }

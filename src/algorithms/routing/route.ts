@@ -22,7 +22,7 @@ export function routeBetween(topology: Topology, map: NetworkMapData, src: strin
   const search = new TreeSearch(graph);
   const tree = new Int32Array(graph.nodes.length);
   search.grow(tree, start);
-  const last = search.nearestOf(end);
+  const [last] = search.endsAt([end])();
   if (last < 0) return undefined;
   const positions = new Map(topology.nodes.map((node, position) => [node, position]));
   const route: Route = { nodes: [graph.nodes[last]], links: [] };

@@ -1,9 +1,10 @@
 // The routes from every site, which all resources on one topology and network map share.
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../support/errors.js';
+import { carryOver, changeBetween } from './change.js';
 import type { Graph } from './graph.js';
 import type { Site } from './placement.js';
-import { NO_LINK, TreeSearch } from './tree.js';
+import { TreeSearch } from './tree.js';
 
 export interface Routing {
   graph: Graph;
@@ -27,7 +28,8 @@ export function routeAll(graph: Graph, sites: Site[], before?: Routing): Routing
     throw new InputError(`${shape} are too many to route: their product may be at most ${MAX_TREE_NODES}`);
   }
   const change = before?.graph.exact && graph.exact ? changeBetween(before.graph, graph) : undefined;
-  if (change?.isNone && isDeepStrictEqual(before!.sites, sites))
+  const isSame = change?.inPlace && change.stale.length + change.fresh.length === 0;
+  if (isSame && isDeepStrictEqual(before!.sites, sites))
     return before!.graph === graph ? before! : { graph, sites, trees: before!.trees };
 
   const routing = { graph, sites, trees: new Int32Array(size) };
@@ -39,43 +41,8 @@ export function routeAll(graph: Graph, sites: Site[], before?: Routing): Routing
     const tree = treeOf(routing, row);
     const oldRow = oldRows.get(site.join());
     if (oldRow === undefined) search.grow(tree, site);
-    else {
-      carryOver(treeOf(before!, oldRow), tree, change!);
+    else if (carryOver(treeOf(before!, oldRow), tree, change!) || search.mayGain(tree, site, change!.fresh))
       search.repair(tree, site, change!.fresh);
-    }
   }
   return routing;
-}
-
-interface Change {
-  /** By old position, the new one; -1 for a node that is gone. */
-  nodes: Int32Array;
-  /** Likewise; NO_LINK for a link that is gone or has another weight. */
-  links: Int32Array;
-  /** The new links that are not among those. */
-  fresh: number[];
-  isNone: boolean;
-}
-
-function changeBetween(old: Graph, graph: Graph): Change {
-  const size = graph.nodes.length;
-  const nodeOf = new Map(graph.nodes.map(({ id }, position) => [id, position]));
-  const nodes = Int32Array.from(old.nodes, ({ id }) => nodeOf.get(id) ?? -1);
-  const unmatched = new Map(graph.links.map(({ from, to }, link) => [from * size + to, link]));
-  const links = Int32Array.from(old.links, ({ from, to }, oldLink) => {
-    const ends = nodes[from] < 0 || nodes[to] < 0 ? -1 : nodes[from] * size + nodes[to];
-    const link = unmatched.get(ends);
-    if (link === undefined || graph.weight[link] !== old.weight[oldLink]) return NO_LINK;
-    unmatched.delete(ends);
-    return link;
-  });
-  const isNone = unmatched.size === 0 && !links.includes(NO_LINK) && nodes.length === size && !nodes.includes(-1);
-  return { nodes, links, fresh: [...unmatched.values()], isNone };
-}
-
-function carryOver(old: Int32Array, tree: Int32Array, { nodes, links }: Change): void {
-  tree.fill(NO_LINK);
-  for (let node = 0; node < old.length; node++) {
-    if (old[node] !== NO_LINK && nodes[node] >= 0) tree[nodes[node]] = links[old[node]];
-  }
 }

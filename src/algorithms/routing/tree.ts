@@ -9,6 +9,8 @@ import type { Site } from './placement.js';
 export const NO_LINK = -1;
 
 const UNKNOWN = -1;
+/** Testing more links one by one costs more than a repair. */
+const FEW_LINKS = 16;
 
 /** Works on one tree after another, in the same memory. */
 export class TreeSearch {
@@ -83,16 +85,37 @@ export class TreeSearch {
     this.reached = reached;
   }
 
-  /** The node at which the latest tree's route to a site ends, or -1 without a route. */
-  nearestOf(site: Site): number {
+  /** False if none of the fresh links can be on a route of this tree, which then needs no repair. */
+  mayGain(tree: Int32Array, site: Site, fresh: number[]): boolean {
+    const { from, to, weight } = this.graph;
+    const distanceTo = (node: number) => {
+      let sum = 0;
+      for (; tree[node] !== NO_LINK; node = from[tree[node]]) sum += weight[tree[node]];
+      return site.includes(node) ? sum : Infinity;
+    };
+    return (
+      fresh.length > FEW_LINKS || fresh.some(link => distanceTo(from[link]) + weight[link] <= distanceTo(to[link]))
+    );
+  }
+
+  /** Gives a function that says, for each of these sites, at which node the latest tree's route ends; -1 for none. */
+  endsAt(sites: Site[]): () => Int32Array {
     const { distance, hops } = this;
-    let best = site[0];
-    for (let at = 1; at < site.length; at++) {
-      const node = site[at];
-      if (distance[node] < distance[best] || (distance[node] === distance[best] && hops[node] < hops[best]))
-        best = node;
-    }
-    return distance[best] < Infinity ? best : -1;
+    const firsts = Int32Array.from(sites, site => site[0]);
+    const wide = [...sites.keys()].filter(at => sites[at].length > 1);
+    const ends = new Int32Array(sites.length);
+    return () => {
+      ends.set(firsts);
+      for (const at of wide) {
+        for (const node of sites[at]) {
+          const best = ends[at];
+          if (distance[node] < distance[best] || (distance[node] === distance[best] && hops[node] < hops[best]))
+            ends[at] = node;
+        }
+      }
+      for (let at = 0; at < ends.length; at++) if (distance[ends[at]] === Infinity) ends[at] = -1;
+      return ends;
+    };
   }
 
   private settle(tree: Int32Array): void {
