@@ -1,0 +1,100 @@
+import assert from 'node:assert/strict';
+import { merge, setLimits } from '../listener/support.js';
+import { suiteScope, testScope } from '../support/cleanup.js';
+import { costType, resource, source } from '../support/config.js';
+import { startDaemon } from '../support/daemon.js';
+import { request } from '../support/http.js';
+import { until } from '../support/waiting.js';
+import { STREAM_INPUT, openView, subscribe, substreams } from './clients.js';
+
+const NODES = Array.from({ length: 500 }, (_, at) => at);
+const nameOf = at => `router-${at % NODES.length}`.padEnd(60, '_');
+
+/** A ring, whose cost map of 17 MB is more than a socket's buffers hold. */
+function ring(metric) {
+  const nodes = NODES.map(at => `<node id="${nameOf(at)}"><data key="p">10.${at >> 8}.${at & 255}.0/24</data></node>`);
+  const edges = NODES.map(
+    at => `<edge source="${nameOf(at)}" target="${nameOf(at + 1)}"><data key="m">${metric}</data></edge>`,
+  );
+  const keys = '<key id="p" for="node" attr.name="prefixes"/><key id="m" for="edge" attr.name="metric"/>';
+  const content = `<graphml>${keys}<graph edgedefault="undirected">${nodes.join('')}${edges.join('')}</graph></graphml>`;
+  return source('ring', 'inline', { format: 'graphml', content });
+}
+
+describe('updates of a large map', () => {
+  const [suite, scope] = [suiteScope(), testScope()];
+  let daemon;
+  let metric = 1;
+  before(async () => {
+    const costs = (id, filtered) =>
+      resource(
+        id,
+        'cost-map',
+        { 'shortest-path': { source: 'ring' } },
+        { dependency: ['net'], 'cost-type-name': ['routing'], filtered },
+      );
+    const resources = [
+      resource('net', 'network-map', { 'from-source': { source: ['ring'] } }),
+      costs('costs', false),
+      costs('rows', true),
+      resource('updates', 'update', { stream: {} }, { dependency: ['net', 'costs', 'rows'] }),
+      resource('tips', 'update', { tips: {} }, { dependency: ['costs'] }),
+    ];
+    daemon = await startDaemon(suite, {
+      server: { 'cost-type': [costType('routing')], 'data-source': [ring(metric)], resource: resources },
+    });
+  });
+
+  const changeAll = () => merge(daemon, { 'data-source': [ring(++metric)] });
+
+  /** It has stopped reading in the middle of the cost map. */
+  async function stalledClient() {
+    const client = await subscribe(scope, daemon, substreams('net'));
+    client.response.pause();
+    await client.control({ add: substreams('costs') });
+    return client;
+  }
+
+  it('gives a subscriber that fell behind one replacement', async () => {
+    const client = await stalledClient();
+    for (let count = 0; count < 3; count++) await changeAll();
+    client.response.resume();
+    await until(() => assert.equal(client.copies.costs['cost-map'][nameOf(0)][nameOf(1)], metric));
+    assert.deepEqual(client.typesOf('costs'), ['application/alto-costmap+json', 'application/alto-costmap+json']);
+    assert.ok(client.longestLine < 2000);
+  });
+
+  it('closes a subscriber that reads nothing', async () => {
+    await setLimits(daemon, { 'idle-timeout': 1 });
+    await stalledClient();
+    await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 0));
+  });
+
+  it('keeps fewer versions, and follows fewer inputs, where memory is short', async () => {
+    await setLimits(daemon, { 'max-history-memory': 1, 'max-followed-memory': 1 });
+    const view = await openView(daemon, { 'resource-id': 'costs' });
+    for (let count = 0; count < 2; count++) await changeAll().then(() => view.graph());
+    assert.deepEqual(await view.graph(), {
+      'start-seq': 2,
+      'end-seq': 3,
+      'start-edge-rec': { 'seq-i': 0, 'seq-j': 3 },
+    });
+
+    const rows = count => ({
+      rows: {
+        'resource-id': 'rows',
+        input: {
+          'cost-type': { 'cost-mode': 'numerical', 'cost-metric': 'routingcost' },
+          pids: { srcs: NODES.slice(0, count).map(nameOf), dsts: [] },
+        },
+      },
+    });
+    await subscribe(scope, daemon, rows(10));
+    await subscribe(scope, daemon, rows(10));
+    const refused = await request(`${daemon.altoUrl}/resources/updates`, {
+      body: { add: rows(1) },
+      headers: STREAM_INPUT,
+    });
+    assert.equal(refused.status, 503);
+  });
+});
