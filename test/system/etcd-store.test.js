@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { itIsADatastore } from '../datastore/contract.js';
 import { itemsOf, labelOf, seedOf, startNode } from '../datastore/harness.js';
+import { makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
 import { until } from '../support/waiting.js';
 import { startEtcd, startRelay } from './etcd.js';
@@ -149,9 +149,9 @@ describe('an etcd with TLS and authentication', () => {
   const scope = testScope();
 
   it('admits the right login, also after its token has expired', async () => {
-    const [cert, key] = ['cert.pem', 'key.pem'].map(name => join(scratchDir(scope), name));
-    const subject = ['-subj', '/CN=root', '-addext', 'subjectAltName=IP:127.0.0.1', '-out', cert, '-keyout', key];
-    execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject], { stdio: 'ignore' });
+    const dir = scratchDir(scope);
+    makeCertificate(dir, 'root', { authority: false });
+    const [cert, key] = ['root.pem', 'root.key'].map(name => join(dir, name));
     const etcd = await startEtcd(scope, { tls: { cert, key } });
     for (const command of [
       'user add root:unused',

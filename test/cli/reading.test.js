@@ -1,0 +1,93 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from 'yaml';
+import { makeCertificate } from '../support/certificates.js';
+import { scratchDir } from '../support/cleanup.js';
+import { ADMIN_PASSWORD, ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { freePort } from '../support/http.js';
+import { until } from '../support/waiting.js';
+import { operatorSuite } from './operator.js';
+
+describe('the commands that read', () => {
+  const suite = operatorSuite();
+  const { run, ok, fails, json } = suite;
+
+  it('show the status, and say by the exit code when a source has gone bad', async () => {
+    await suite.daemon.alto('net');
+    assert.match(
+      await ok(['status']),
+      /^net +network-map +ready +\w{8} +0 +\d+ +1 +0 +[\d.]+\n[^]*^sites +file +healthy +csv +1 /m,
+    );
+    suite.daemon.write('sites.csv', 'prefix,pid\nnonsense,a\n');
+    await until(async () => assert.match((await suite.daemon.restconf('GET', ALTO_SERVER)).text, /stale/));
+    const { status, stdout } = await run(['status', '--json']);
+    const { healthy, sources } = JSON.parse(stdout);
+    assert.deepEqual([status, healthy, sources[0].health], [3, false, 'stale']);
+    assert.match(sources[0]['last-error'], /nonsense/);
+  });
+
+  it('get leaves bare, and other nodes as YAML or JSON', async () => {
+    assert.equal(await ok(['get', 'resource/net/pid/east/prefix']), '192.0.2.0/24\n');
+    assert.deepEqual(parse(await ok(['get'])), await suite.config());
+    assert.deepEqual(await json(['get', 'resource=net/pid=west', '--revision', '1']), {
+      name: 'west',
+      prefix: ['198.51.100.0/24'],
+    });
+    await fails(['get', 'resource=absent'], /^altod: resource=absent: .*does not exist/);
+  });
+
+  it("keep users' text from the terminal, and lose none of it", async () => {
+    const description = 'red \u009b31m \u202eback\r\nnext\tline ';
+    await suite.daemon.restconf('PUT', `${ALTO_SERVER}/resource=net/description`, {
+      'ietf-alto:description': description,
+    });
+    const commands = [
+      ['get', 'resource=net'],
+      ['get', 'resource=net', '--json'],
+      ['get', 'resource=net/description'],
+    ];
+    const outputs = await Promise.all(commands.map(args => ok(args)));
+    assert.doesNotMatch(outputs.join(''), /[\u009b\u202e\r]/);
+    assert.deepEqual([parse(outputs[0]).description, JSON.parse(outputs[1]).description], [description, description]);
+  });
+
+  it('draw the schema', async () => {
+    assert.match(await ok(['schema', 'data-source/file']), /\+--rw path +string\n[ |]+\w/);
+    const [rpc] = await json(['schema', 'rollback']);
+    assert.equal(rpc.children[0].children[0].name, 'revision');
+  });
+
+  it('find the daemon and the password in several ways', async () => {
+    const { manageUrl } = suite.daemon;
+    const dir = scratchDir(suite.scope, {
+      'management-url': `${manageUrl}\n`,
+      'admin-password': `${ADMIN_PASSWORD}\n`,
+    });
+    const env = { ALTOD_ADMIN_PASSWORD: '' };
+    writeFileSync(join(dir, 'saved'), `\ufeff${ADMIN_PASSWORD}\r\n`);
+    await Promise.all([
+      ok(['history', '--state-dir', dir], { env: { ...env, ALTOD_URL: `http://127.0.0.1:${await freePort()}` } }),
+      ok(['history', '--url', `${manageUrl}/restconf`, '--password-file', join(dir, 'saved')], { env }),
+      ok(['history', '--manage', new URL(manageUrl).host], { env: { ...env, ALTOD_PASSWORD: ADMIN_PASSWORD } }),
+    ]);
+  });
+
+  it('trust a private authority when told to', async () => {
+    const dir = scratchDir(suite.scope);
+    makeCertificate(dir, 'ca');
+    makeCertificate(dir, 'daemon', { issuer: 'ca' });
+    const args = ['--tls-cert', join(dir, 'daemon.pem'), '--tls-key', join(dir, 'daemon.key')];
+    const command = ['history', '--state-dir', (await startDaemon(suite.scope, { args })).stateDir];
+    await Promise.all([ok([...command, '--ca', join(dir, 'ca.pem')]), fails(command, /with --ca/)]);
+  });
+
+  it('say why they cannot reach it', async () => {
+    await Promise.all([
+      fails(['status', '--state-dir', scratchDir(suite.scope)], /no daemon runs on the state directory/),
+      fails(['status', '--manage', `127.0.0.1:${await freePort()}`], /refused[^]*Is the daemon running/),
+      fails(['status', '--user', 'alice'], /alice needs a password/),
+      fails(['status'], /does not accept the password of "admin"/, { env: { ALTOD_PASSWORD: 'wrong' } }),
+    ]);
+  });
+});
