@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { retryDelay } from '../../dist/sources/transports/polling.js';
-import { testScope } from '../support/cleanup.js';
+import { makeCertificate } from '../support/certificates.js';
+import { scratchDir, testScope } from '../support/cleanup.js';
 import { basicLogin, freePort } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
@@ -88,6 +89,40 @@ describe('sources over HTTP', () => {
       await assert.rejects(prepare({ 'bearer-token': 'two\nlines' }), { message: /^bearer-token must be[^\n]*$/ });
       await assert.rejects(prepare({ tls: { 'ca-file': 'ca.pem' } }), /ca\.pem: no such file/);
       await assert.rejects(prepare({ tls: { 'ca-certificates': 'text' } }), /holds no certificate/);
+    });
+  });
+
+  describe('https', () => {
+    async function lab(handler, serverTls) {
+      const dir = scratchDir(scope);
+      const [ca, other] = ['ca', 'other'].map(name => makeCertificate(dir, name));
+      const [server, client] = ['server', 'client'].map(name => makeCertificate(dir, name, { issuer: 'ca' }));
+      const url = await serveHttp(scope, handler, { tls: { ...server, ca: ca.cert, ...serverTls } });
+      const files = { 'ca.pem': ca.cert, 'me.pem': client.cert, 'me.key': client.key, 'other.key': other.key };
+      return { ca, other, start: tls => runSource(scope, 'http', { url, tls }, { files }) };
+    }
+    const table = (_, response) => response.end(plan('east'));
+
+    it('trusts a private authority, from a file or as indented text, and no other', async () => {
+      const { ca, other, start } = await lab(table);
+      await (await start({ 'ca-file': 'ca.pem' })).gives(EAST);
+      await (await start({ 'ca-certificates': (other.cert + ca.cert).replace(/^/gm, '    ') })).gives(EAST);
+      await (await start({ 'ca-certificates': other.cert })).fails(/not from a trusted authority/);
+      await (await start()).fails(/not from a trusted authority/);
+    });
+
+    it('shows a client certificate, and refuses a key that is not its own', async () => {
+      const { start } = await lab(table, { requestCert: true });
+      const tls = { 'ca-file': 'ca.pem', 'certificate-file': 'me.pem' };
+      await (await start({ ...tls, 'key-file': 'me.key' })).gives(EAST);
+      await (await start({ 'ca-file': 'ca.pem' })).fails(/certificate required|closed before/);
+      await assert.rejects(start({ ...tls, 'key-file': 'other.key' }), /other\.key: it is not the key of me\.pem/);
+    });
+
+    it('does not follow a redirect out of TLS', async () => {
+      const location = await serveHttp(scope, table);
+      const { start } = await lab((_, response) => response.writeHead(302, { location }).end());
+      await (await start({ 'ca-file': 'ca.pem' })).fails(/redirects from https to http/);
     });
   });
 

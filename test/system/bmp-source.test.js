@@ -1,4 +1,5 @@
 // The bmp source against GoBGP: a monitored router, and a neighbour that announces routes to it.
+import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -103,6 +104,12 @@ describe('bmp source, with GoBGP', () => {
     await reachesHealth(daemon, 'rib', 'healthy');
     await daemon.stop();
     await daemon.start();
+    // GoBGP learns that the station has gone only when a write fails.
+    await until(async () => {
+      await neighbour.announce(A, '64500');
+      await neighbour.withdraw(A);
+      assert.equal((await daemon.alto('net')).status, 200);
+    });
     await servesPids(daemon, { 64500: [B, C] });
   });
 });

@@ -41,7 +41,8 @@ export function below(base: string | URL, path: string): URL {
 async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<HttpAccess, 'ca' | 'cert' | 'key'>> {
   const read = (path?: string) => (path === undefined ? undefined : readDataFile(context, path));
   const [caFile, cert, key] = await Promise.all([tls['ca-file'], tls['certificate-file'], tls['key-file']].map(read));
-  const ca = caFile ?? tls['ca-certificates'];
+  // XML and YAML files indent the lines of a certificate.
+  const ca = caFile ?? tls['ca-certificates']?.replace(/^[ \t]+/gm, '');
   if (ca !== undefined && !holdsCertificate(ca))
     throw new InputError(`${tls['ca-file'] ?? 'ca-certificates'}: it holds no certificate in PEM form`);
   if (cert && !holdsCertificate(cert))
