@@ -3,7 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { codeOf, InputError, messageOf } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import { decodeText, TextError } from '../support/text.js';
+import { TextError } from '../support/text.js';
 import { DataError } from '../yang/error.js';
 import { LineError } from '../yang/line-error.js';
 import { normalize } from '../yang/normalize.js';
@@ -12,6 +12,7 @@ import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { XmlDecoder } from '../yang/xml-decode.js';
 import { readDocument, type Visit } from './document.js';
+import { decodeConfig } from './encoding.js';
 import { parseJsonSyntax } from './json.js';
 import { parseXmlElements } from './xml.js';
 import { parseYamlSyntax } from './yaml.js';
@@ -72,7 +73,7 @@ function checkSize(bytes: number): void {
 }
 
 function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
-  const text = decodeText(bytes);
+  const text = decodeConfig(bytes, name);
   const first = /\S/.exec(text)?.[0];
   const extension = extname(name).toLowerCase();
   // An editor or a full disk can leave a file empty, and that must not wipe the service.

@@ -22,7 +22,11 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
   // A warning is a tag that is not known, and its value would be lost.
   const [fault] = [...document.errors, ...document.warnings];
-  if (fault) throw new TextError(name, lineAt(fault.pos[0]), `not valid YAML: ${causeOf(fault)}`);
+  if (fault) {
+    const line = lineAt(fault.pos[0]);
+    const hint = source.split(/\r\n?|\n/)[line - 1]?.includes('\u00a0') ? '; the line has a no-break space' : '';
+    throw new TextError(name, line, `not valid YAML: ${causeOf(fault)}${hint}`);
+  }
   const anchored = anchoredNodes(document);
   let budget: number;
 

@@ -7,7 +7,7 @@ import { findIncomplete, followDataPath, type Instance } from './locate.js';
 import { suggestion } from './nearest.js';
 import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
-import { childOf, hasEntries, isKey, type Schema, type SchemaNode } from './schema.js';
+import { childOf, hasEntries, isKey, type Schema } from './schema.js';
 import type { Tree, Value } from './tree.js';
 import { describeType, shownValue } from './wording.js';
 import { alternativesOf, textOf } from './values.js';

@@ -118,6 +118,13 @@ describe('configuration files', () => {
     assert.deepEqual(parse('c.json', JSON.stringify({ 'ietf-restconf:data': meant })).tree, meant);
   });
 
+  it('reads a code page that XML declares, and guesses none', async () => {
+    const cyrillic = text => Buffer.from(text.replace('WORD', '\xcc\xe8\xf0'), 'latin1');
+    const xml = cyrillic('<?xml version="1.0" encoding="windows-1251"?><lab><title>WORD</title></lab><nacm/>');
+    assert.equal(parse('c.xml', xml).tree[LAB].title, 'Мир');
+    assert.match(await complaint('c.yaml', cyrillic('lab:\n  title: WORD')), /^c\.yaml:2: the text is not UTF-8/);
+  });
+
   it('follows the anchors and merges of YAML', () => {
     const yaml = 'lab:\n  sample:\n    - &first { name: a, kind: solid, shelf: 1 }\n    - { <<: *first, name: b }';
     assert.deepEqual(parse('c.yaml', yaml).tree, lab({ sample: [solid('a'), solid('b')] }));
@@ -133,6 +140,7 @@ describe('configuration files', () => {
     ['c.yaml', '# nothing\n', /^c\.yaml: the file is empty/],
     ['c.yaml', 'lab:\n  sample:\n    - name: a\n    - kind: solid', /^c\.yaml:4: .*lacks its key "name"/],
     ['c.yaml', 'lab:\n\ttitle: x', /^c\.yaml:2: not valid YAML: tabs/],
+    ['c.yaml', 'lab:\n  title:\u00a0x\n  on: true', /^c\.yaml:2: .*no-break space/],
     ['c.yaml', 'lab: {}\n---\nlab: {}', /more than one document/],
     [
       'c.yaml',
