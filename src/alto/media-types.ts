@@ -26,7 +26,7 @@ export function isMultipart(spec: ResourceSpec): boolean {
 }
 
 /** RFC 2045 §5.1 wants quotes around a value with a slash. */
-export function multipartOf(rootType: string): string {
+function multipartOf(rootType: string): string {
   return `multipart/related;type="${rootType}"`;
 }
 

@@ -30,7 +30,7 @@ export interface CostQuestion {
 }
 
 /** The JSON text of the path vector between two places, if they have one. */
-export type PathWriter = (src: number, dst: number) => string | undefined;
+type PathWriter = (src: number, dst: number) => string | undefined;
 
 export class CostTable {
   /** For the limit on an answer's size. */

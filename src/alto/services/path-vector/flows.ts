@@ -7,7 +7,7 @@ const PAIRS_PER_PAUSE = 512;
 export interface Flows {
   /** By flow: its links in order. */
   paths: number[][];
-  /** The flows on each link. */
+  /** The flows on each link, with the links in the order in which the paths first reach them. */
   byLink: Map<number, number[]>;
 }
 

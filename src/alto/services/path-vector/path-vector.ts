@@ -88,10 +88,9 @@ class PathVectorWriter {
     const flows = yield* traceFlows(this.routes, this.root.table);
     if (hideTopology)
       yield* keepBottlenecks(flows, this.routes.bandwidth, link => this.persistentId(link) !== undefined);
-    const shown = new Set(flows.paths.flat().filter(link => flows.byLink.has(link)));
-    const outputLength = NAME_BYTES * (shown.size + 1);
+    const outputLength = NAME_BYTES * (flows.byLink.size + 1);
     const bytes = createHash('shake256', { outputLength }).update(this.seed).digest();
-    for (const link of shown) {
+    for (const link of flows.byLink.keys()) {
       const start = NAME_BYTES * this.names.size;
       this.names.set(link, bytes.toString('hex', start, start + NAME_BYTES));
     }

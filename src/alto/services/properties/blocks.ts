@@ -10,9 +10,13 @@ export interface Block {
 }
 
 /** A property belongs to one domain, and so to one family. */
-const definingEntries = memoize(({ valueAt }: Property, { values }: FamilyIndex) =>
-  values.map((_, entry) => entry).filter(entry => valueAt(values[entry]) !== undefined),
-);
+const definingEntries = memoize(({ valueAt }: Property, { values }: FamilyIndex) => {
+  const entries = new Uint32Array(values.length);
+  let count = 0;
+  for (let entry = 0; entry < values.length; entry++)
+    if (valueAt(values[entry]) !== undefined) entries[count++] = entry;
+  return entries.slice(0, count);
+});
 
 function countBelow(sorted: Uint32Array, limit: number): number {
   let [low, high] = [0, sorted.length];
