@@ -1,7 +1,6 @@
 // A configuration file in JSON, XML or YAML, and the way back from a node to its line.
-import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { codeOf, InputError, messageOf } from '../support/errors.js';
+import { InputError, messageOf } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { TextError } from '../support/text.js';
 import { DataError } from '../yang/error.js';
@@ -18,11 +17,6 @@ import { parseXmlElements } from './xml.js';
 import { parseYamlSyntax } from './yaml.js';
 
 const MAX_FILE_MIB = 64;
-const READ_FAILURES: Record<string, string | undefined> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission to read it is denied',
-};
 
 export interface ConfigFile {
   name: string;
@@ -34,24 +28,12 @@ export interface ConfigFile {
 
 type Reader = (visit?: Visit) => Json;
 
-/** Throws an InputError that reads "file:line: path: cause". */
-export async function readConfigFile(path: string, schema: Schema): Promise<ConfigFile> {
-  let bytes: Buffer;
-  try {
-    checkSize((await stat(path)).size);
-    bytes = await readFile(path);
-  } catch (error) {
-    throw new InputError(`${path}: ${READ_FAILURES[codeOf(error) ?? ''] ?? messageOf(error)}`, { cause: error });
-  }
-  return parseConfig(bytes, path, schema);
-}
-
-/** The format is that of the name's extension, or else that of the content. Throws as readConfigFile does. */
+/** The format is that of the name's extension, or else that of the content. Refusals are worded by explain. */
 export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): ConfigFile {
   let read: Reader;
   const lineOf = (path: string) => findLine(read, parseOrRoot(schema, path));
   try {
-    checkSize(bytes.length);
+    if (bytes.length > MAX_FILE_MIB * 2 ** 20) throw new InputError(`the file has more than ${MAX_FILE_MIB} MiB`);
     read = readerFor(bytes, name, schema);
     return { name, tree: normalize(schema, [], read(), { lenient: true }), lineOf };
   } catch (error) {
@@ -66,10 +48,6 @@ export function explain(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknow
   const line = error instanceof LineError || error instanceof TextError ? error.line : path && file.lineOf(path);
   const cause = error instanceof TextError ? error.reason : messageOf(error);
   return [line ? `${file.name}:${line}` : file.name, path, cause].filter(Boolean).join(': ');
-}
-
-function checkSize(bytes: number): void {
-  if (bytes > MAX_FILE_MIB * 2 ** 20) throw new InputError(`a configuration file may have at most ${MAX_FILE_MIB} MiB`);
 }
 
 function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {

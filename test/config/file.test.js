@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { explain, parseConfig, readConfigFile } from '../../dist/config/file.js';
-import { scratchDir, testScope } from '../support/cleanup.js';
+import { explain, parseConfig } from '../../dist/config/file.js';
 import { seeded } from '../support/random.js';
 import { LAB, engine, lab, schema, solid } from '../yang/lab.js';
 
@@ -55,8 +54,6 @@ async function complaint(name, text) {
 }
 
 describe('configuration files', () => {
-  const scope = testScope();
-
   for (const [name, text] of Object.entries(FILES)) {
     it(`${name} reads the same however it is saved or named`, () => {
       const utf16 = Buffer.from(`\uFEFF${text}`, 'utf16le');
@@ -161,10 +158,10 @@ describe('configuration files', () => {
     it(`refuses ${JSON.stringify(text.slice(0, 40))}`, async () => assert.match(await complaint(name, text), expected));
   }
 
-  it('reads a file, or says why not', async () => {
-    const folder = scratchDir(scope, FILES);
-    assert.deepEqual((await readConfigFile(`${folder}/c.yaml`, schema)).tree, MEANT);
-    await assert.rejects(readConfigFile(`${folder}/absent`, schema), /absent: there is no such file$/);
-    await assert.rejects(readConfigFile(folder, schema), /: it is a folder$/);
+  it('refuses a file past the size limit', () => {
+    assert.throws(
+      () => parseConfig(Buffer.alloc(65 * 2 ** 20), 'c.json', schema),
+      /c\.json: the file has more than 64 MiB/,
+    );
   });
 });
