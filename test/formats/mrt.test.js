@@ -151,4 +151,24 @@ describe('the routes of many peers', () => {
       assert.deepEqual([rib.size, rowsOf({ dataset: rib.table('rib') }).sort()], [plain.size, [...best].sort()]);
     }
   });
+
+  it('keep stale routes until they are dropped, and then only those announced again', () => {
+    const rib = new Rib();
+    const announce = (peer, prefix) =>
+      rib.announce(peer, 0, parsePrefix(prefix), { localPreference: 100, pathLength: 1 });
+    const prefixes = () =>
+      rowsOf({ dataset: rib.table('rib') })
+        .map(([prefix]) => prefix)
+        .sort();
+    announce(1, '192.0.2.0/24');
+    announce(1, '198.51.100.0/24');
+    announce(2, '203.0.113.0/24');
+    rib.markStale([1, 2]);
+    announce(1, '198.51.100.0/24');
+    assert.equal(prefixes().length, 3);
+    rib.dropStale([1]);
+    assert.deepEqual(prefixes(), ['198.51.100.0/24', '203.0.113.0/24']);
+    rib.dropPeers([1]);
+    assert.deepEqual(prefixes(), ['203.0.113.0/24']);
+  });
 });

@@ -14,7 +14,7 @@ const IPV6 = 0x100;
 
 /** The words of a route after its prefix. Those up to PATH_ID are its key. */
 const [PEER, PATH_ID, PREFERENCE, LENGTH_AND_FLAGS, HOP, ORIGIN, COMMUNITY, ROUTE_WORDS] = [5, 6, 7, 8, 9, 10, 11, 12];
-const [HAS_ORIGIN, HAS_COMMUNITY] = [1 << 16, 1 << 17];
+const [HAS_ORIGIN, HAS_COMMUNITY, STALE] = [1 << 16, 1 << 17, 1 << 18];
 
 export class Rib {
   private readonly routes = new RowSet(ROUTE_WORDS, PATH_ID + 1);
@@ -49,14 +49,19 @@ export class Rib {
     this.count(peer, this.size - before);
   }
 
-  /** One pass over all routes, unless these peers have none. */
   dropPeers(peers: number[]): void {
-    const dropped = new Set(peers.filter(peer => this.routesOfPeer.delete(peer)));
-    if (dropped.size === 0) return;
-    const { words } = this.routes;
-    for (let start = ROUTE_WORDS * (this.size - 1); start >= 0; start -= ROUTE_WORDS) {
-      if (dropped.has(words[start + PEER])) this.routes.delete(words, start);
-    }
+    this.forRoutesOf(peers, start => this.drop(start));
+  }
+
+  /** The routes go on counting. Each stays stale until its peer announces it again. */
+  markStale(peers: number[]): void {
+    this.forRoutesOf(peers, start => (this.routes.words[start + LENGTH_AND_FLAGS] |= STALE));
+  }
+
+  dropStale(peers: number[]): void {
+    this.forRoutesOf(peers, start => {
+      if (this.routes.words[start + LENGTH_AND_FLAGS] & STALE) this.drop(start);
+    });
   }
 
   /** One row for each prefix, with the columns next-hop, origin-as and community of its best route. */
@@ -80,6 +85,21 @@ export class Rib {
       ['community', columnOf(best, flagged(COMMUNITY, HAS_COMMUNITY), value => `${value >>> 16}:${value & 0xffff}`)],
     ]);
     return { kind: 'prefix-table', prefixes, columns, placeOf: placeByPrefix(name, prefixes) };
+  }
+
+  /** One pass over all routes, unless these peers have none. It runs backwards, so `visit` may drop its route. */
+  private forRoutesOf(peers: number[], visit: (start: number) => void): void {
+    const wanted = new Set(peers.filter(peer => this.routesOfPeer.has(peer)));
+    if (wanted.size === 0) return;
+    const { words } = this.routes;
+    for (let start = ROUTE_WORDS * (this.size - 1); start >= 0; start -= ROUTE_WORDS) {
+      if (wanted.has(words[start + PEER])) visit(start);
+    }
+  }
+
+  private drop(start: number): void {
+    this.count(this.routes.words[start + PEER], -1);
+    this.routes.delete(this.routes.words, start);
   }
 
   /** Where the best route of each prefix starts. */
