@@ -9,7 +9,6 @@ import { FileStore } from './file-store.js';
 import { RunningDatastore } from './running.js';
 import { Transactions, type Differ } from './transactions.js';
 
-export type { CommitReport } from './audit.js';
 export type { EtcdOptions } from './etcd/options.js';
 export type { Seed } from './kinds.js';
 export type { RunningDatastore } from './running.js';

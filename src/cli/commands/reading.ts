@@ -36,7 +36,9 @@ export function getCommand(program: Command): void {
       examples('altod get resource=net', 'altod get resource=net/num-res-req', 'altod get > backup.yaml'),
     )
     .action((path: string | undefined, flags: GetFlags, command: Command) =>
-      runRemote(command, import('../operator/get.js'), ({ get }, daemon) => get(daemon, path ?? '', path === undefined ? { configOnly: !flags.stateOnly, ...flags } : flags)),
+      runRemote(command, import('../operator/get.js'), ({ get }, daemon) =>
+        get(daemon, path ?? '', path === undefined ? { configOnly: !flags.stateOnly, ...flags } : flags),
+      ),
     );
 }
 
