@@ -116,10 +116,22 @@ describe('bmp source', () => {
     router('r1', both.up, both.announce([1], A, B), both.announce([1], SIX), termination);
     await run.fails(/router 127\.0\.0\.1 \("r1"\): the session has ended/);
     await run.gives({ [A]: '1', [B]: '1', [SIX]: '1' }, origins);
-    const again = router('r1', both.up, both.announce([1], A, C), both.endOfIpv4);
-    await run.gives({ [A]: '1', [B]: '1', [C]: '1', [SIX]: '1' }, origins);
+    await router('r1', both.up, both.announce([1], B), termination).closed;
+    await until(() => assert.equal(run.failures.length, 2));
+    const again = router('r1', both.up, both.announce([2, 2], A, C), both.endOfIpv4);
+    await run.gives({ [A]: '2', [B]: '1', [C]: '2', [SIX]: '1' }, origins);
     again.send(both.endOfIpv6);
-    await run.gives({ [A]: '1', [C]: '1' }, origins);
+    await run.gives({ [A]: '2', [C]: '2' }, origins);
+  });
+
+  it('takes the table of a router that reconnects before its loss is noticed', async () => {
+    const run = await station();
+    const first = router('r1', near.up, near.announce([1], A), near.endOfIpv4);
+    router('r1', near.up, near.announce([1], B), near.endOfIpv4);
+    await run.gives({ [A]: '1', [B]: '1' }, origins);
+    first.socket.destroy();
+    await run.gives({ [B]: '1' }, origins);
+    assert.deepEqual(run.failures, []);
   });
 
   it('drops the routes of a router that stays away, when another remains', async () => {

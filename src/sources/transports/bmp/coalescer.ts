@@ -4,6 +4,8 @@
 const QUIET_MS = 100;
 /** A flow without a pause waits this long. */
 const LONGEST_WAIT_MS = 2000;
+/** A table that is still being dumped waits this much longer for each route: 20 s at a million. */
+const DUMP_MS_PER_ROUTE = 0.02;
 /** After a rebuild, changes wait this long for each route in the table: 5 s for a million. */
 const REST_MS_PER_ROUTE = 0.005;
 
@@ -11,17 +13,24 @@ export class Coalescer {
   private timer: NodeJS.Timeout | undefined;
   /** Since the first change that waits. */
   private ticks = 0;
+  private longestWait = LONGEST_WAIT_MS;
   private busy = false;
   private restUntil = 0;
 
   /** `publish` gives the number of routes that it has handed over. */
   constructor(private readonly publish: () => number) {}
 
-  /** An urgent change, such as the end of a table dump, does not wait for the rest after a rebuild. */
-  changed(urgent = false): void {
+  /** `dumped` is the size of the table if the change is part of a dump. */
+  changed(dumped = 0): void {
     this.busy = true;
-    if (urgent) this.restUntil = 0;
+    this.longestWait = LONGEST_WAIT_MS + dumped * DUMP_MS_PER_ROUTE;
     this.timer ??= setInterval(() => this.tick(), QUIET_MS);
+  }
+
+  /** A change that does not wait for the rest after a rebuild, such as the end of a dump. */
+  hurry(): void {
+    this.restUntil = 0;
+    this.changed();
   }
 
   /** Publishes now whatever waits. */
@@ -38,7 +47,7 @@ export class Coalescer {
   }
 
   private tick(): void {
-    const due = !this.busy || ++this.ticks >= LONGEST_WAIT_MS / QUIET_MS;
+    const due = !this.busy || ++this.ticks * QUIET_MS >= this.longestWait;
     this.busy = false;
     if (due && performance.now() >= this.restUntil) this.flush();
   }

@@ -9,7 +9,8 @@ import type { BmpParams } from './params.js';
 import { PEER_HEADER_BYTES, readPeerHeader, type PeerHeader } from './peer-header.js';
 
 /** RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
-const [ROUTE_MONITORING, PEER_DOWN, PEER_UP, INITIATION] = [0, 2, 3, 4];
+const [ROUTE_MONITORING, PEER_DOWN, PEER_UP] = [0, 2, 3];
+export const [INITIATION, TERMINATION] = [4, 5];
 const SYS_NAME = 2;
 /** A Peer Up has the local address and both ports before its OPEN messages (§4.10). */
 const ENDPOINT_BYTES = 20;
@@ -31,6 +32,8 @@ let peerSerial = 0;
 export class Router {
   name = '';
   private readonly peers = new Map<string, Peer>();
+  /** The peers of an earlier session, by key, until the dump has ended. */
+  private inherited = new Map<string, number>();
 
   constructor(
     private readonly rib: Rib,
@@ -56,9 +59,25 @@ export class Router {
     return undefined;
   }
 
+  /** Takes over the routes of a lost session. They count until they are sent again, or dropStale finds that they were not. */
+  inherit(earlier: Router): void {
+    this.inherited = earlier.ids();
+    this.rib.markStale([...this.inherited.values()]);
+  }
+
+  dropStale(): void {
+    this.rib.dropStale([...this.inherited.values()]);
+    this.inherited.clear();
+  }
+
   dropRoutes(): void {
-    this.rib.dropPeers([...this.peers.values()].map(({ id }) => id));
-    this.peers.clear();
+    this.rib.dropPeers([...this.ids().values()]);
+  }
+
+  private ids(): Map<string, number> {
+    const ids = new Map(this.inherited);
+    for (const [key, { id }] of this.peers) ids.set(key, id);
+    return ids;
   }
 
   private readName(fields: Cursor, body: Buffer): void {
@@ -80,16 +99,16 @@ export class Router {
   }
 
   private peerDown(key: string): 'routes' | undefined {
-    const peer = this.peers.get(key);
-    if (!peer) return undefined;
+    const id = this.peers.get(key)?.id ?? this.inherited.get(key);
+    if (id === undefined) return undefined;
     this.peers.delete(key);
-    this.rib.dropPeers([peer.id]);
+    this.rib.dropPeers([id]);
     return 'routes';
   }
 
   private monitor(header: PeerHeader, update: Cursor): 'routes' | 'end-of-rib' | undefined {
     const peer = this.peerOf(header);
-    if (!this.takes(peer, header.view)) return undefined;
+    if (!this.takes(peer, header)) return undefined;
     const ended = this.apply(peer, update, header.asBytes);
     if (!ended) return 'routes';
     peer.ended.add(ended);
@@ -97,15 +116,16 @@ export class Router {
   }
 
   /** A peer's first post-policy message puts that view in the place of the pre-policy one. */
-  private takes(peer: Peer, view: PeerHeader['view']): boolean {
+  private takes(peer: Peer, { key, view }: PeerHeader): boolean {
     const { policy } = this.params;
     const pre = view === 'pre-policy';
     if (pre ? policy === 'post-policy' || peer.view === 'post-policy' : policy === 'pre-policy') return false;
-    if (peer.view !== view) {
-      this.rib.dropPeers([peer.id]);
+    if (peer.view && peer.view !== view) {
+      if (this.inherited.has(key)) this.rib.markStale([peer.id]);
+      else this.rib.dropPeers([peer.id]);
       peer.ended.clear();
-      peer.view = view;
     }
+    peer.view = view;
     return true;
   }
 
@@ -124,7 +144,8 @@ export class Router {
     let peer = this.peers.get(key);
     if (peer) return peer;
     if (this.peers.size >= MAX_PEERS) throw new InputError(`the router reports more than ${MAX_PEERS} peers`);
-    peer = { id: (peerSerial = (peerSerial + 1) >>> 0), addPath: [], families: ['ipv4'], ended: new Set() };
+    const id = this.inherited.get(key) ?? (peerSerial = (peerSerial + 1) >>> 0);
+    peer = { id, addPath: [], families: ['ipv4'], ended: new Set() };
     this.peers.set(key, peer);
     return peer;
   }

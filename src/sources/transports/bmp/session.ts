@@ -2,9 +2,8 @@
 import type { Socket } from 'node:net';
 import { InputError, messageOf, quote } from '../../../support/errors.js';
 import { MessageSplitter } from './framing.js';
-import type { Router } from './router.js';
+import { INITIATION, TERMINATION, type Router } from './router.js';
 
-const TERMINATION = 5;
 /** A dump without End-of-RIB markers counts as complete after this much quiet. */
 const DUMP_QUIET_MS = 3000;
 /** A busy router is never quiet. */
@@ -13,6 +12,8 @@ const LONGEST_DUMP_MS = 300_000;
 const KEEP_ALIVE_MS = 30_000;
 
 export interface SessionEvents {
+  /** The router has had its chance to give its name. */
+  introduced(): void;
   routesChanged(): void;
   dumped(): void;
   /** Whether a malformed message is left out. Otherwise it ends the session. */
@@ -25,7 +26,8 @@ export class Session {
   /** The router has sent its whole table. */
   complete = false;
   private fault: string | undefined;
-  private dumpDeadline: number | undefined;
+  private introduced = false;
+  private deadline: NodeJS.Timeout | undefined;
   private quiet: NodeJS.Timeout | undefined;
   /** What the chunk that is being read has brought. */
   private news = { routes: false, endOfRib: false };
@@ -53,8 +55,14 @@ export class Session {
     return `router ${this.address}${this.router.name && ` (${quote(this.router.name)})`}`;
   }
 
+  /** Carries on from a lost session of the same router. */
+  resume(earlier: Session): void {
+    this.router.inherit(earlier.router);
+    this.beginDump();
+  }
+
   close(): void {
-    clearTimeout(this.quiet);
+    this.stopTimers();
     this.socket.destroy();
   }
 
@@ -67,17 +75,20 @@ export class Session {
       this.close();
     }
     if (!news.routes) return;
-    this.hasRoutes = true;
+    this.beginDump();
     this.events.routesChanged();
     if (this.complete || this.socket.destroyed) return;
-    this.dumpDeadline ??= performance.now() + LONGEST_DUMP_MS;
-    if ((news.endOfRib && this.router.hasDumped) || performance.now() > this.dumpDeadline) this.completeDump();
+    if (news.endOfRib && this.router.hasDumped) this.completeDump();
     else (this.quiet ??= setTimeout(() => this.completeDump(), DUMP_QUIET_MS)).refresh();
   }
 
   private handle(type: number, body: Buffer): void {
     // RFC 7854 §4.5. What came before it still counts.
     if (type === TERMINATION) return process.nextTick(() => this.close());
+    if (!this.introduced && type !== INITIATION) {
+      this.introduced = true;
+      this.events.introduced();
+    }
     try {
       const effect = this.router.handle(type, body);
       this.news.routes ||= effect !== undefined;
@@ -88,9 +99,20 @@ export class Session {
     }
   }
 
+  private beginDump(): void {
+    this.hasRoutes = true;
+    this.deadline ??= setTimeout(() => this.completeDump(), LONGEST_DUMP_MS);
+  }
+
   private completeDump(): void {
-    clearTimeout(this.quiet);
+    this.stopTimers();
     this.complete = true;
+    this.router.dropStale();
     this.events.dumped();
+  }
+
+  private stopTimers(): void {
+    clearTimeout(this.quiet);
+    clearTimeout(this.deadline);
   }
 }

@@ -20,36 +20,36 @@ export class Sessions {
     this.live.add(session);
   }
 
-  /** False if the session had been dropped. */
+  /** Hands a session the routes of its router's lost one. */
+  reunite(session: Session): void {
+    const earlier = [...this.lost.keys()].find(({ title }) => title === session.title);
+    if (!earlier) return;
+    this.forget(earlier);
+    session.resume(earlier);
+  }
+
+  /** False if the end is no loss: the session had been dropped, or another has taken its place. */
   lose(session: Session, staleMs: number): boolean {
     if (!this.live.delete(session)) return false;
-    // A router that keeps failing is held once: by its whole table if there is one, else by its latest routes.
-    if (!session.hasRoutes || this.lostAs(session)?.complete) this.drop(session);
-    else {
-      this.dropEarlier(session);
-      const expire = () => {
-        this.lost.set(session, undefined);
-        this.dropStale();
-      };
-      this.lost.set(session, setTimeout(expire, staleMs));
+    const expire = () => {
+      this.lost.set(session, undefined);
       this.dropStale();
-    }
-    return true;
+    };
+    if (session.hasRoutes) this.lost.set(session, setTimeout(expire, staleMs));
+    this.dropStale();
+    return !session.hasRoutes || this.lost.has(session);
   }
 
-  /** A lost router's routes go when it has sent its table again, or when their time is over and others remain. */
+  /**
+   * A lost session's routes go when their time is over and others remain, or when the router has sent its table on a
+   * connection that it opened before the loss was noticed.
+   */
   dropStale(): void {
-    const { reporting } = this;
+    const complete = this.reporting.filter(session => session.complete);
     for (const [lost, timer] of this.lost) {
-      const replaced = reporting.some(({ title, complete }) => complete && title === lost.title);
-      if (replaced || (!timer && reporting.some(({ complete }) => complete))) this.drop(lost);
+      const replaced = complete.some(({ title }) => title === lost.title);
+      if (replaced || (!timer && complete.length > 0)) this.drop(lost);
     }
-  }
-
-  /** Drops the lost session of the same router. */
-  dropEarlier(session: Session): void {
-    const earlier = this.lostAs(session);
-    if (earlier) this.drop(earlier);
   }
 
   drop(session: Session): void {
@@ -67,9 +67,5 @@ export class Sessions {
     this.lost.delete(session);
     this.live.delete(session);
     session.close();
-  }
-
-  private lostAs({ title }: Session): Session | undefined {
-    return [...this.lost.keys()].find(lost => lost.title === title);
   }
 }

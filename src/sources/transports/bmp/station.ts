@@ -39,7 +39,7 @@ export class Station {
   attach(params: BmpParams, feed: Feed): void {
     for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
     [this.params, this.feed] = [params, feed];
-    this.coalescer.changed(true);
+    this.coalescer.hurry();
   }
 
   detach(): void {
@@ -58,6 +58,7 @@ export class Station {
       return this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
     }
     const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
+      introduced: () => this.sessions.reunite(session),
       routesChanged: () => this.routesChanged(session),
       dumped: () => this.dumped(session),
       skips: message => this.skips(message),
@@ -72,9 +73,7 @@ export class Station {
 
   private routesChanged(session: Session): void {
     const limit = this.params['max-routes'];
-    // A router that reconnects needs room for its table once, not twice.
-    if (this.rib.size > limit) this.sessions.dropEarlier(session);
-    if (this.rib.size <= limit) return this.coalescer.changed();
+    if (this.rib.size <= limit) return this.coalescer.changed(session.complete ? 0 : this.rib.size);
     this.sessions.drop(session);
     this.fail(session, `its routes pass the max-routes of ${limit}`);
   }
@@ -82,7 +81,7 @@ export class Station {
   private dumped(session: Session): void {
     this.log.info({ station: this.name, router: session.title }, 'a router has sent its table');
     this.sessions.dropStale();
-    this.coalescer.changed(true);
+    this.coalescer.hurry();
   }
 
   private skips(message: string): boolean {
