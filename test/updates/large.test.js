@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
-import { merge, setLimits } from '../listener/support.js';
+import { once } from 'node:events';
+import { connect } from 'node:http2';
+import { merge, overHttp2, setLimits } from '../listener/support.js';
 import { suiteScope, testScope } from '../support/cleanup.js';
 import { costType, resource, source } from '../support/config.js';
 import { startDaemon } from '../support/daemon.js';
@@ -68,6 +70,25 @@ describe('updates of a large map', () => {
     await setLimits(daemon, { 'idle-timeout': 1 });
     await stalledClient();
     await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 0));
+  });
+
+  it('does the same over HTTP/2, and leaves the connection to its other requests', async () => {
+    const versions = { 'protocol-versions': { 'protocol-version': ['HTTP/1.1', 'HTTP/2 over TCP'] } };
+    await merge(daemon, { listen: { http: { 'http-server-parameters': versions } } });
+    await setLimits(daemon, { 'idle-timeout': 1 });
+    const session = connect(daemon.altoUrl);
+    scope.defer(() => session.destroy());
+    const open = async id => {
+      const stream = session.request({ ':method': 'POST', ':path': '/resources/updates', ...STREAM_INPUT });
+      await once(stream.end(JSON.stringify({ add: substreams(id) })), 'response');
+      return stream.on('error', () => {});
+    };
+    (await open('net')).resume();
+    await open('costs');
+    await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 1));
+    assert.equal((await overHttp2(session, '/resources/costs')).text, (await daemon.alto('costs')).text);
+    const tooLarge = await overHttp2(session, '/resources/updates', STREAM_INPUT, Buffer.alloc(5 << 20));
+    assert.equal(tooLarge.status, 413);
   });
 
   it('keeps fewer versions, and follows fewer inputs, where memory is short', async () => {

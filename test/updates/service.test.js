@@ -267,4 +267,15 @@ describe('updates, from three threads', () => {
       assert.equal((await view.edge(0, 1)).status, 404);
     });
   });
+
+  describe('a daemon that stops', () => {
+    it('tells its subscribers, and ends its long polls', async () => {
+      const client = await subscribe(scope, daemon, substreams('net'));
+      const poll = (await openView(daemon, { 'resource-id': 'net' })).edge(1, 2);
+      await sleep(200);
+      assert.equal(await daemon.stop(), 0);
+      await until(() => assert.ok(client.response.complete));
+      assert.deepEqual([client.stopped, (await poll).status], [['net'], 404]);
+    });
+  });
 });

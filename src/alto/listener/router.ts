@@ -11,6 +11,8 @@ import type { Route } from './route.js';
 import { Routes, type UpdateRoutes } from './routes.js';
 import type { Site } from './site.js';
 
+const LOGGED_FAILURES_A_SECOND = 20;
+
 export class Router {
   private readonly logins = new Logins(user => this.site.settings.access.hashes.get(user));
   private routes: Routes;
@@ -83,7 +85,7 @@ export class Router {
     const { outcome } = await this.logins.verify(exchange.request.headers.authorization, client);
     if (outcome === 'busy') throw tryLater(429, 'Too many logins of this client are waiting.');
     if (outcome === 'refused' || !this.identify(exchange)) {
-      this.site.log.warn({ client }, 'an ALTO login failed');
+      if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.site.log.warn({ client }, 'an ALTO login failed');
       throw loginNeeded('The user name or the password is wrong.');
     }
     // A commit may have come in between.

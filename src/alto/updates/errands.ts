@@ -57,7 +57,7 @@ async function openView(feed: Feed, { interest, tag, viewsUri }: ErrandOf<'open-
 
 async function readEdge(feed: Feed, errand: ErrandOf<'edge'>): Promise<ErrandResult> {
   const read = () => viewAt(feed, errand)?.edge(errand.from, errand.to);
-  await feed.inTurn(() => {});
+  await feed.settle();
   const reply = read();
   if (reply !== PENDING || !errand.wait) return reply;
   await viewAt(feed, errand)!.wait();

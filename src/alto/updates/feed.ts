@@ -46,7 +46,12 @@ export class Feed {
     this.snapshot = site.service.snapshot;
   }
 
-  /** Runs a task that may call `acquire`, once the topics are as new as they should be. */
+  /** Resolves once the topics are as new as they should be. */
+  settle(): Promise<void> {
+    return this.inTurn(() => {});
+  }
+
+  /** Runs a task that may call `acquire`, with the topics settled. */
   inTurn<T>(task: () => T | Promise<T>): Promise<T> {
     return this.turns.run(async () => {
       await this.catchUp();
@@ -61,7 +66,7 @@ export class Feed {
   /** The site has changed. */
   follow(): void {
     for (const follower of this.followers.values()) follower.review();
-    void this.inTurn(() => {});
+    void this.settle();
   }
 
   /** Each call needs a `release`. */
@@ -70,12 +75,17 @@ export class Feed {
     if (!resource?.ready) throw notReady();
     const known = this.topics.get(interest.key);
     const topic = known ?? new Topic(this.site, interest, resource);
-    if (!known && interest.input) await this.admitInput();
+    if (!known && interest.input) await nextTurn().then(() => this.requireMemory());
     const first = known ? undefined : await topic.prepare(this.snapshot);
     topic.followers++;
     if (first) topic.publish(first);
     this.topics.set(interest.key, topic);
     return topic;
+  }
+
+  requireMemory(): void {
+    if (this.site.gauges.total('followedBytes') < this.site.settings.limits.followedBytes) return;
+    throw tryLater(this.spec.protocol === 'tips' ? 429 : 503, 'The server has no memory left to follow more.');
   }
 
   release(topic: Topic): void {
@@ -105,12 +115,6 @@ export class Feed {
   private count(change: number): void {
     this.site.gauges.add(this.spec.protocol === 'tips' ? 'views' : 'streams', change);
     this.onCount(this.followers.size);
-  }
-
-  private async admitInput(): Promise<void> {
-    await nextTurn();
-    if (this.site.gauges.total('followedBytes') < this.site.settings.limits.followedBytes) return;
-    throw tryLater(this.spec.protocol === 'tips' ? 429 : 503, 'The server has no room to follow another input.');
   }
 
   private async catchUp(): Promise<void> {
@@ -169,6 +173,6 @@ export class Feed {
     clearTimeout(this.timer);
     const delay = Math.min(this.batchEnds, this.nextExpiry()) - Date.now();
     if (delay === Infinity || this.closed) return;
-    this.timer = setTimeout(() => void this.inTurn(() => {}), Math.min(Math.max(delay, 1), LONGEST_TIMER_MS)).unref();
+    this.timer = setTimeout(() => void this.settle(), Math.min(Math.max(delay, 1), LONGEST_TIMER_MS)).unref();
   }
 }

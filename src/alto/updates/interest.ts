@@ -16,8 +16,9 @@ export interface Interest {
   /** Equal for two interests that always get the same answer. */
   key: string;
   resourceId: string;
-  /** Absent for a resource that answers GET. */
+  /** These two are absent for a resource that answers GET. */
   input?: JsonObject;
+  inputBytes?: number;
   /** These two only where the answer depends on them. */
   client?: Prefix;
   serverName?: string;
@@ -49,7 +50,8 @@ export function readInterest(fields: Fields, site: Site, service: string, subscr
   const input = fields.has('input') ? fields.object('input').members : {};
   const client = spec.kind === 'endpoint-cost' && leavesOutEndpoints(input) ? subscriber.address : undefined;
   const question = { resourceId, input, client, serverName: isMultipart(spec) ? subscriber.serverName : undefined };
-  return { key: `${resourceId} ${hash('sha256', JSON.stringify(question))}`, ...question };
+  const text = JSON.stringify(question);
+  return { key: `${resourceId} ${hash('sha256', text)}`, inputBytes: text.length, ...question };
 }
 
 export function readTag(fields: Fields): string | undefined {

@@ -23,6 +23,10 @@ export interface Substream {
 
 /** As a resource id (RFC 7285 §10.2). */
 const SUBSTREAM_ID = /^[0-9A-Za-z:@_.-]{1,64}$/;
+/** A stream has to remember each id. This also bounds the control events that wait for a slow client. */
+const MAX_IDS_EVER = 10_000;
+/** A client with no more than these is not turned away for the memory that others use. */
+const IDS_OF_A_SMALL_STREAM = 16;
 
 export function readAdditions(request: Fields, feed: Feed, subscriber: Subscriber): Addition[] {
   if (!request.has('add')) return [];
@@ -51,8 +55,11 @@ export function invalidIds(field: 'add' | 'remove', ids: string[], reason: strin
   return new AltoError({ code: 'E_INVALID_FIELD_VALUE', field, value: ids, reason });
 }
 
-/** All or nothing. Call it in the feed's turn. */
-export async function openSubstreams(feed: Feed, additions: Addition[]): Promise<Substream[]> {
+/** All or nothing. `usedIds` is how many the stream has had so far. Call it in the feed's turn. */
+export async function openSubstreams(feed: Feed, additions: Addition[], usedIds: number): Promise<Substream[]> {
+  const ids = additions.length > 0 ? usedIds + additions.length : 0;
+  if (ids > MAX_IDS_EVER) throw tryLater(503, `A stream may have ${MAX_IDS_EVER} substreams in its life.`);
+  if (ids > IDS_OF_A_SMALL_STREAM) feed.requireMemory();
   const substreams: Substream[] = [];
   try {
     for (const { id, interest, tag, incremental } of additions) {

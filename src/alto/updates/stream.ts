@@ -15,8 +15,7 @@ import { checkRoom, invalidIds, openSubstreams, readAdditions, type Substream } 
 
 /** RFC 8895 §6.8 */
 const KEEP_ALIVE_MS = 15_000;
-/** The ids that a stream has to remember, and so the control events that can wait for a slow client. */
-const MAX_IDS_EVER = 10_000;
+const MEMORY_PER_ID = 256;
 const CONTROL_TYPE = 'application/alto-updatestreamcontrol+json';
 /** The last one keeps nginx from holding events back. */
 const HEADERS = {
@@ -33,7 +32,7 @@ export async function openStream(feed: Feed, exchange: Exchange, input: Json): P
   await feed.inTurn(async () => {
     if (gauges.total('streams') >= settings.limits.streams)
       throw tryLater(503, 'The server has too many update streams.');
-    const substreams = await openSubstreams(feed, additions);
+    const substreams = await openSubstreams(feed, additions, 0);
     if (exchange.gone) for (const { topic } of substreams) feed.release(topic);
     else new Stream(feed, exchange, subscriber).start(substreams);
   });
@@ -82,10 +81,7 @@ export class Stream implements Follower {
     if (remove?.size === 0 && additions.length > 0) throw invalidIds('remove', [], 'list the substreams to replace');
     const leaving = [...this.substreams].filter(({ id }) => remove?.size === 0 || remove?.has(id));
     checkRoom(this.feed, this.substreams.size + additions.length - leaving.length);
-    if (additions.length > 0 && this.usedIds.size + additions.length > MAX_IDS_EVER) {
-      throw tryLater(503, `This stream has had ${MAX_IDS_EVER} substreams: open a new one.`);
-    }
-    const added = await openSubstreams(this.feed, additions);
+    const added = await openSubstreams(this.feed, additions, this.usedIds.size);
     if (this.substreams.size === 0) {
       for (const { topic } of added) this.feed.release(topic);
       return false;
@@ -124,6 +120,7 @@ export class Stream implements Follower {
       this.substreams.add(substream);
       this.usedIds.add(substream.id);
     }
+    this.feed.site.gauges.add('followedBytes', MEMORY_PER_ID * substreams.length);
   }
 
   /** A stream ends with its last substream. */
@@ -134,6 +131,7 @@ export class Stream implements Follower {
     this.controlEvents.push({ stopped: active.map(({ id }) => id), description });
     if (this.substreams.size === 0) {
       clearInterval(this.keepAlive);
+      this.feed.site.gauges.add('followedBytes', -MEMORY_PER_ID * this.usedIds.size);
       this.feed.leave(this);
     }
     this.wake();

@@ -12,8 +12,9 @@ import { documentPatch } from './patches/documents.js';
 import { patchBetween } from './patches/values.js';
 import { gather, type Payload, type Version } from './payload.js';
 
-/** An answer is kept as text and as values, which take several times the room. */
+/** An input and its answer are kept as values, which take several times the room of their text. */
 const MEMORY_PER_BYTE = 5;
+const MEMORY_PER_TOPIC = 2048;
 
 export interface Edition {
   /** Counts from 1. */
@@ -68,7 +69,9 @@ export class Topic {
 
   publish(edition: Edition): void {
     this.edition = edition;
-    if (this.interest.input && this.followers > 0) this.hold(MEMORY_PER_BYTE * edition.full.bytes.length);
+    const { inputBytes } = this.interest;
+    if (inputBytes === undefined || this.followers === 0) return;
+    this.hold(MEMORY_PER_TOPIC + MEMORY_PER_BYTE * (inputBytes + edition.full.bytes.length));
   }
 
   /** Gives back the memory that it counts for. */
