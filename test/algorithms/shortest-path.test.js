@@ -87,6 +87,15 @@ describe('shortest-path', () => {
     });
   });
 
+  it('prefers the node that has the very name of a PID to one whose name cleans to it', () => {
+    const map = staticMap(['a', 'b_c']);
+    const graph = topology({ a: {}, b_c: {}, 'b c': {} }, [
+      ['a', 'b_c', { metric: 5 }],
+      ['a', 'b c'],
+    ]);
+    assert.equal(costsOf(routed(['routingcost'], map, graph), map)['a b_c'], 5);
+  });
+
   it('shares one array between resources, and keeps it when only prefixes change', () => {
     const graph = topology(nodes, [['a', 'b']]);
     const valuesOf = data => data.matrices.get('routingcost').values;

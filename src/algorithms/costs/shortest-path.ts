@@ -14,7 +14,7 @@ const routingOf = new WeakMap<ResourceData, Routing>();
 export function shortestPath(input: CostInput): CostData {
   const [{ dataset: topology }] = sourcesOf(input, 'topology');
   const map = networkMapIn(input)!;
-  const graph = remembered([topology], 'graph', () => graphOf(topology));
+  const graph = graphOf(topology);
   const { pids, sites } = placePids(graph.nodes, map);
   const grid = gridOf(map.pids.length, pids, pids);
   countCosts(grid);

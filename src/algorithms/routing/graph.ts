@@ -1,5 +1,6 @@
 // A topology in flat arrays and in a canonical order, so that no result depends on the order of its source.
 import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
+import { remembered } from '../memo.js';
 
 export interface Graph {
   /** Sorted by id. */
@@ -38,6 +39,10 @@ function compareLinks(a: TopologyLink, b: TopologyLink): number {
 }
 
 export function graphOf(topology: Topology): Graph {
+  return remembered([topology], 'graph', () => flatten(topology));
+}
+
+function flatten(topology: Topology): Graph {
   const nodes = topology.nodes.toSorted((a, b) => compareText(a.id, b.id));
   const positions = new Map(nodes.map((node, position) => [node, position]));
   const positionOf = topology.nodes.map(node => positions.get(node)!);

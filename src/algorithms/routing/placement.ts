@@ -1,4 +1,5 @@
 import type { TopologyNode } from '../../model/dataset.js';
+import { isPidName } from '../../model/names.js';
 import { longestMatch } from '../../model/prefix-index.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { pidFinder } from '../inputs.js';
@@ -14,6 +15,7 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): { pids: n
   /** A PID sits at the nodes that the first rule to find any gives it. */
   const rules: ((node: TopologyNode) => number[])[] = [
     node => (names.has(node) ? [findPid(names.get(node)!)] : []),
+    node => (isPidName(node.label) ? [findPid(node.label)] : []),
     node => [findPid(node.label)],
     node => holders(node, map),
   ];

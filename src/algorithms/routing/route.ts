@@ -1,7 +1,6 @@
 // One route, for showing it to people.
 import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
-import { remembered } from '../memo.js';
 import { graphOf } from './graph.js';
 import { placePids } from './placement.js';
 import { NO_LINK, TreeSearch } from './tree.js';
@@ -15,7 +14,7 @@ export interface Route {
 
 /** The route along which shortest-path reads its costs. There is none for a PID that is unknown or sits nowhere. */
 export function routeBetween(topology: Topology, map: NetworkMapData, src: string, dst: string): Route | undefined {
-  const graph = remembered([topology], 'graph', () => graphOf(topology));
+  const graph = graphOf(topology);
   const { pids, sites } = placePids(graph.nodes, map);
   const [start, end] = [src, dst].map(name => sites[pids.indexOf(map.pids.indexOf(name))]);
   if (!start || !end) return undefined;
