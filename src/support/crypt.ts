@@ -5,8 +5,8 @@ import { shaCrypt } from './crypt-sha.js';
 import { InputError } from './errors.js';
 
 /** Both bound the work that one login can cause. */
-export const MAX_ROUNDS = 1_000_000;
-export const MAX_PASSWORD_BYTES = 512;
+const MAX_ROUNDS = 1_000_000;
+const MAX_PASSWORD_BYTES = 512;
 
 const [MIN_ROUNDS, DEFAULT_ROUNDS] = [1000, 5000];
 const CLEARTEXT = '$0$';
