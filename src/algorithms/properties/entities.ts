@@ -18,7 +18,7 @@ export interface Table extends SourceData<PrefixTable | PropertyTable> {
 }
 
 /** The rows of one table that have a mapped value: three lists of equal length. */
-export interface Statements {
+interface Statements {
   rows: number[];
   domains: string[];
   /** The row of the result that each describes. */

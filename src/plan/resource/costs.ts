@@ -19,14 +19,14 @@ export function planCostMap(params: CostMapParams, context: Context): ResourcePl
   const { filtered = false } = params;
   if (!filtered) checkFullMap(offer);
   checkPartId(context, offer, 'costmap');
-  return { spec: { ...context.common, kind: 'cost-map', filtered, offer, networkMap }, algorithm };
+  return { spec: { kind: 'cost-map', filtered, offer, networkMap, ...context.common }, algorithm };
 }
 
 export function planEndpointCost(params: CostParams, context: Context): ResourcePlan {
   const { algorithm, offer, networkMap } = planCosts(params, context);
   refuseIf(networkMap === undefined && algorithm.name !== 'geo-distance', NO_MAP);
   checkPartId(context, offer, 'ecs');
-  return { spec: { ...context.common, kind: 'endpoint-cost', offer, networkMap }, algorithm };
+  return { spec: { kind: 'endpoint-cost', offer, networkMap, ...context.common }, algorithm };
 }
 
 export function hasPathVector({ types }: CostOffer): boolean {
@@ -95,13 +95,15 @@ function checkOffer(offer: CostOffer): void {
 }
 
 function checkMetric({ name, metric }: CostType, algorithm: AlgorithmPlan): void {
-  const subject = `${algorithm.name} cannot give ${metric} for the cost type ${quote(name)}`;
+  const refuse = (reason: string) => {
+    throw new InputError(`${algorithm.name} cannot give ${metric} for the cost type ${quote(name)}; ${reason}`);
+  };
   if (algorithm.name === 'shortest-path') {
-    const known = [...ROUTE_METRICS.keys(), 'ane-path'];
-    refuseIf(!known.includes(metric), `${subject}; a topology has ${known.join(', ')}`);
+    if (metric !== 'ane-path' && !ROUTE_METRICS.has(metric))
+      refuse(`a topology has ${[...ROUTE_METRICS.keys()].join(', ')} and ane-path`);
   } else if (algorithm.name === 'geo-distance') {
-    refuseIf(!/^(routingcost$|priv:)/.test(metric), `${subject}; kilometres fit routingcost or a priv: metric`);
-  } else refuseIf(metric === 'ane-path', `${subject}; path vectors need shortest-path`);
+    if (!/^(routingcost$|priv:)/.test(metric)) refuse('kilometres fit routingcost or a priv: metric');
+  } else if (metric === 'ane-path') refuse('path vectors need shortest-path');
 }
 
 /** The version tag of a multipart answer has the resource id "<id>.<part>" (RFC 9275 §6.6). */
@@ -115,12 +117,13 @@ function checkPartId({ common: { id } }: Context, offer: CostOffer, part: string
 
 /** A GET has no parameters, so a full map offers no choice. */
 function checkFullMap(offer: CostOffer): void {
-  const needs = (condition: unknown, feature: string, rule: string) =>
-    refuseIf(condition, `a full cost map cannot have ${feature}; set filtered to true (${rule})`);
-  needs(offer.types.length > 1, 'several cost types', 'RFC 7285 §11.2.3.4');
-  needs(offer.constraints, 'cost-constraints', 'RFC 7285 §11.2.3.4');
-  needs(offer.maxCostTypes > 0, 'max-cost-types', 'RFC 8189 §3.5');
-  needs(offer.testableNames.length > 0, 'testable cost types', 'RFC 8189 §3.5');
-  needs(offer.calendar, 'a calendar', 'RFC 8896 §3.3.2');
-  needs(hasPathVector(offer), 'path vectors', 'RFC 9275 §7.2');
+  const refuse = (feature: string, rule: string) => {
+    throw new InputError(`a full cost map cannot have ${feature}; set filtered to true (${rule})`);
+  };
+  if (offer.types.length > 1) refuse('several cost types', 'RFC 7285 §11.2.3.4');
+  if (offer.constraints) refuse('cost-constraints', 'RFC 7285 §11.2.3.4');
+  if (offer.maxCostTypes > 0) refuse('max-cost-types', 'RFC 8189 §3.5');
+  if (offer.testableNames.length > 0) refuse('testable cost types', 'RFC 8189 §3.5');
+  if (offer.calendar) refuse('a calendar', 'RFC 8896 §3.3.2');
+  if (hasPathVector(offer)) refuse('path vectors', 'RFC 9275 §7.2');
 }

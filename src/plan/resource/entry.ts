@@ -39,15 +39,16 @@ export function algorithmOf(container: object): AlgorithmPlan {
   const member = Object.keys(container).find(name => name.startsWith(MODULE));
   if (!member) throw new InputError('altod has only the algorithms of the module altod-algorithm');
   const params = (container as Record<string, JsonObject>)[member];
-  return { name: member.slice(MODULE.length), params, sources: [params.source ?? []].flat() as string[] };
+  const source = (params.source ?? []) as string | string[];
+  return { name: member.slice(MODULE.length), params, sources: typeof source === 'string' ? [source] : source };
 }
 
 export function requireSource({ name, sources }: AlgorithmPlan): void {
   refuseIf(name === 'from-source' && sources.length === 0, 'from-source needs at least one source');
 }
 
-export function isFullNetworkMap(spec: ResourceSpec | undefined): boolean {
-  return spec?.kind === 'network-map' && !spec.filtered;
+function isFullNetworkMap(spec: ResourceSpec): boolean {
+  return spec.kind === 'network-map' && !spec.filtered;
 }
 
 export function refuseFilteredNetworkMaps(used: ResourceSpec[]): void {

@@ -15,7 +15,7 @@ export function planDelegation({ delegation }: { delegation: string }, { common,
     !URI_REFERENCE.test(delegation) || !URL.canParse(delegation, 'http://base.invalid'),
     'delegation must be a URI, such as https://alto.example/directory',
   );
-  return { spec: { ...common, kind: 'ird', delegation } };
+  return { spec: { kind: 'ird', delegation, ...common } };
 }
 
 export function planNetworkMap(
@@ -37,13 +37,13 @@ export function planNetworkMap(
     );
     refuseIf(used.length > 0, 'a full network map has no dependency (RFC 7285 §11.2.1.5)');
   }
-  return { spec: { ...common, kind: 'network-map', filtered }, algorithm };
+  return { spec: { kind: 'network-map', filtered, ...common }, algorithm };
 }
 
 export function planCdni(params: object, { common, used }: Context): ResourcePlan {
   const algorithm = algorithmOf(params);
   networkMapOf(used);
-  return { spec: { ...common, kind: 'cdni', filtered: algorithm.params.filtered === true }, algorithm };
+  return { spec: { kind: 'cdni', filtered: algorithm.params.filtered === true, ...common }, algorithm };
 }
 
 export function planUpdate(params: object, { common, used }: Context): ResourcePlan {
@@ -61,5 +61,5 @@ export function planUpdate(params: object, { common, used }: Context): ResourceP
       `${dependency} has path vectors, whose multipart answers TIPS does not carry; use a stream`,
     );
   }
-  return { spec: { ...common, kind: 'update', protocol, batchSeconds: Number(settings['batch-interval']) } };
+  return { spec: { kind: 'update', protocol, batchSeconds: Number(settings['batch-interval']), ...common } };
 }

@@ -37,7 +37,7 @@ export function planEndpointProperties(
   }
   for (const id of unused) throw new InputError(`the dependency ${quote(id)} has no effect without ${id}.pid`);
   checkSources(properties, algorithm);
-  return { spec: { ...common, kind: 'endpoint-prop', properties }, algorithm };
+  return { spec: { kind: 'endpoint-prop', properties, ...common }, algorithm };
 }
 
 export function planPropertyMap(params: object, { common, used }: Context): ResourcePlan {
@@ -51,7 +51,7 @@ export function planPropertyMap(params: object, { common, used }: Context): Reso
   for (const { domain, property } of mapping) checkMapping(domain, property, used);
   const mappings = new Map(mapping.map(({ domain, property }) => [domain, property]));
   checkSources([...mappings.values()].flat(), algorithm);
-  return { spec: { ...common, kind: 'property-map', filtered, mappings }, algorithm };
+  return { spec: { kind: 'property-map', filtered, mappings, ...common }, algorithm };
 }
 
 function checkMapping(domain: string, properties: string[], used: ResourceSpec[]): void {
