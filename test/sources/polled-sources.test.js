@@ -152,6 +152,23 @@ describe('sources over HTTP', () => {
     });
   });
 
+  describe('alto', () => {
+    it('polls a server without updates, and names the resource in an error', async () => {
+      let prefix = '192.0.2.0/24';
+      const resources = { net: { uri: '/net', 'media-type': 'application/alto-networkmap+json' } };
+      const origin = await serveHttp(scope, ({ url }, response) =>
+        response.end(
+          JSON.stringify(url === '/net' ? { 'network-map': { east: { ipv4: [prefix] } } } : { meta: {}, resources }),
+        ),
+      );
+      const source = await runSource(scope, 'alto', { directory: `${origin}/directory`, 'resource-id': 'net' });
+      await source.gives(EAST);
+      await source.staysUnchanged();
+      prefix = '192.0.2.0/33';
+      await source.fails(/^"net" of http:.*\/directory .*192\.0\.2\.0\/33/);
+    });
+  });
+
   describe('prometheus', () => {
     const QUERY = { query: 'a{b="c&d"} + 1', 'src-label': 'from', 'dst-label': 'to', metric: 'delay-ow' };
     const sample = (from, to, value) => ({ metric: { from, to }, value: [performance.now(), value] });

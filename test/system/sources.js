@@ -35,8 +35,9 @@ export function servesCosts(daemon, expected) {
 
 /** Waits until the network map "net" has just these prefixes, besides those of the default PID. */
 export function servesPids(daemon, expected) {
-  return serves(daemon, 'net', ({ 'network-map': { default: _, ...pids } }) => {
+  return serves(daemon, 'net', ({ 'network-map': map }) => {
+    const pids = Object.entries(map).filter(([pid]) => pid !== 'default');
     const prefixesOf = ([pid, group]) => [pid, Object.values(group).flat()];
-    assert.deepEqual(Object.fromEntries(Object.entries(pids).map(prefixesOf)), expected);
+    assert.deepEqual(Object.fromEntries(pids.map(prefixesOf)), expected);
   });
 }

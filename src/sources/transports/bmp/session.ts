@@ -11,7 +11,7 @@ const LONGEST_DUMP_MS = 300_000;
 /** The station never sends, so only TCP's own probes tell that a router has gone. */
 const KEEP_ALIVE_MS = 30_000;
 
-export interface SessionEvents {
+interface SessionEvents {
   /** The router has had its chance to give its name. */
   introduced(): void;
   routesChanged(): void;
@@ -94,8 +94,9 @@ export class Session {
       this.news.routes ||= effect !== undefined;
       this.news.endOfRib ||= effect === 'end-of-rib';
     } catch (error) {
-      const cause = `a message of type ${type} is malformed: ${messageOf(error)}`;
-      if (!(error instanceof InputError && this.events.skips(`${this.title}: ${cause}`))) throw new Error(cause);
+      const fault = `a message of type ${type} is malformed: ${messageOf(error)}`;
+      if (!(error instanceof InputError && this.events.skips(`${this.title}: ${fault}`)))
+        throw new Error(fault, { cause: error });
     }
   }
 

@@ -1,0 +1,42 @@
+import assert from 'node:assert/strict';
+import { connect } from 'node:net';
+import { testScope } from '../support/cleanup.js';
+import { resource, source } from '../support/config.js';
+import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { freePort } from '../support/http.js';
+import { until } from '../support/waiting.js';
+import { peer } from './bmp-messages.js';
+
+describe('a bmp source in the daemon', () => {
+  const scope = testScope();
+
+  it('keeps its router and its map through a dry run, a refused commit and a commit', async () => {
+    const place = { address: '127.0.0.1', port: await freePort() };
+    const daemon = await startDaemon(scope, {
+      server: {
+        'data-source': [source('rib', 'bmp', place)],
+        resource: [resource('net', 'network-map', { 'from-source': { source: ['rib'], 'group-by': 'origin-as' } })],
+      },
+    });
+    const pids = async () => Object.keys((await daemon.alto('net')).json['network-map']).sort();
+    const edit = async (query, ...more) => {
+      const sources = [source('rib', 'bmp', { ...place, router: ['127.0.0.0/8'] }), ...more];
+      return (
+        await daemon.restconf('PATCH', ALTO_SERVER + query, { 'ietf-alto:alto-server': { 'data-source': sources } })
+      ).status;
+    };
+    assert.equal((await daemon.alto('net')).status, 503);
+    const router = connect(place.port, place.address).on('error', () => {});
+    scope.defer(() => router.destroy());
+    router.write(peer('10.0.0.1').announce([64500], '192.0.2.0/24'));
+    await until(async () => assert.deepEqual(await pids(), ['64500', 'default']));
+
+    assert.ok((await edit('?dry-run=true')) < 300);
+    assert.equal(await edit('', source('broken', 'file', { path: 'absent.csv' })), 400);
+    assert.equal(await edit(''), 204);
+    assert.deepEqual(await pids(), ['64500', 'default']);
+    router.write(peer('10.0.0.1').announce([64501], '198.51.100.0/24'));
+    await until(async () => assert.deepEqual(await pids(), ['64500', '64501', 'default']));
+    assert.equal(await daemon.stop(), 0);
+  });
+});
