@@ -1,0 +1,131 @@
+# promtool test rules altod-alerts.test.yml
+# Each test has a series that must fire, and beside it those that must not.
+rule_files: [altod-alerts.yml]
+tests:
+  - interval: 1m
+    input_series:
+      - { series: 'up{job="altod", instance="a"}', values: 1 0 0 0 }
+      - { series: 'up{job="altod", instance="restarted"}', values: 1 1 1 0 }
+      - { series: 'up{job="other", instance="a"}', values: 0 0 0 0 }
+    alert_rule_test:
+      - alertname: AltodDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: altod, instance: a }
+            exp_annotations: { summary: a does not answer Prometheus. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'up{job="altod", instance="a"}', values: 1x9 stale }
+    alert_rule_test:
+      - { alertname: AltodAbsent, eval_time: 9m }
+      - alertname: AltodAbsent
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: altod }
+            exp_annotations: { summary: The job altod has no targets. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_resource_ready{instance="a", resource="costs"}', values: 0x5 }
+      - { series: 'altod_resource_ready{instance="a", resource="new"}', values: _ _ _ 0 0 0 }
+      - { series: 'altod_resource_ready{instance="a", resource="network"}', values: 1x5 }
+    alert_rule_test:
+      - alertname: AltodResourceWithoutData
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, resource: costs }
+            exp_annotations: { summary: costs on a answers 503 for want of data. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_source_up{instance="a", source="bgp"}', values: 0x10 }
+      - { series: 'altod_source_up{instance="a", source="recovered"}', values: 0x9 1 }
+    alert_rule_test:
+      - alertname: AltodSourceDown
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, source: bgp }
+            exp_annotations: { summary: bgp on a gives no good data; altod status has the cause. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_store_healthy{instance="a"}', values: 0 0 0 }
+      - { series: 'altod_store_healthy{instance="election"}', values: 1 1 0 }
+    alert_rule_test:
+      - alertname: AltodStoreUnhealthy
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations: { summary: a cannot store or serve a revision; altod status has the cause. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_config_revision{instance="a", replica_set="core"}', values: 7x10 }
+      - { series: 'altod_config_revision{instance="busy", replica_set="core"}', values: 7+2x10 }
+      - { series: 'altod_config_revision{instance="scraped-earlier", replica_set="core"}', values: 6+2x10 }
+      - { series: 'altod_config_revision{instance="other", replica_set="edge"}', values: 2x10 }
+      - { series: 'altod_config_revision{instance="alone"}', values: 1x10 }
+      - { series: 'altod_config_revision{instance="also-alone"}', values: 50x10 }
+    alert_rule_test:
+      - alertname: AltodReplicaBehind
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, replica_set: core }
+            exp_annotations: { summary: a still serves revision 7. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'alto_resource_requests_total{instance="a", resource="costs"}', values: 0+600x20 }
+      - { series: 'alto_resource_responses_total{instance="a", resource="costs", outcome="failure"}', values: 0+150x20 }
+      - { series: 'alto_resource_responses_total{instance="a", resource="costs", outcome="success"}', values: 0+450x20 }
+      - { series: 'alto_resource_requests_total{instance="a", resource="busy"}', values: 0+6000x20 }
+      - { series: 'alto_resource_responses_total{instance="a", resource="busy", outcome="failure"}', values: 0+150x20 }
+      - { series: 'alto_resource_requests_total{instance="a", resource="quiet"}', values: 0+1x20 }
+      - { series: 'alto_resource_responses_total{instance="a", resource="quiet", outcome="failure"}', values: 0+1x20 }
+    alert_rule_test:
+      - alertname: AltodRequestsFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, resource: costs }
+            exp_annotations: { summary: costs on a fails 25% of its requests. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="costs", le="0.5"}', values: 0+90x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="costs", le="2.5"}', values: 0+100x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="costs", le="+Inf"}', values: 0+100x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="fast", le="0.5"}', values: 0+100x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="fast", le="+Inf"}', values: 0+100x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="tips", le="2.5"}', values: 0+10x20 }
+      - { series: 'altod_resource_request_duration_seconds_bucket{instance="a", resource="tips", le="+Inf"}', values: 0+100x20 }
+      - { series: 'alto_update_streams{instance="a", resource="tips"}', values: 3x20 }
+    alert_rule_test:
+      - alertname: AltodResponsesSlow
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, resource: costs }
+            exp_annotations: { summary: costs on a takes over 0.5 s for more than 1% of its requests. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_restarts_total{instance="a", component="build"}', values: 0 0 1x30 }
+      - { series: 'altod_restarts_total{instance="a", component="libyang"}', values: 0x32 }
+    alert_rule_test:
+      - alertname: AltodComponentRestarted
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, component: build }
+            exp_annotations: { summary: The build component on a died and was replaced. }
+      - { alertname: AltodComponentRestarted, eval_time: 30m }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_last_commit_successful{instance="a"}', values: 0x15 }
+      - { series: 'altod_last_commit_successful{instance="corrected"}', values: 0x5 1x10 }
+    alert_rule_test:
+      - alertname: AltodCommitRefused
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: info, instance: a }
+            exp_annotations: { summary: a refused its latest edit or reload; the log has the cause. }
