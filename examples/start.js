@@ -1,5 +1,6 @@
 // "npm start": serves the Abilene example, and says what to try. Flags after "--" go to "altod serve".
 import { spawn } from 'node:child_process';
+import { relative } from 'node:path';
 import { createInterface } from 'node:readline';
 
 const env = { ALTOD_CONFIG: 'examples/abilene/config.yaml', ALTOD_STATE_DIR: '.altod', ...process.env };
@@ -7,7 +8,8 @@ const args = ['dist/cli/main.js', 'serve', ...process.argv.slice(2)];
 const daemon = spawn(process.execPath, args, { env, stdio: ['ignore', 'inherit', 'pipe'] });
 
 function welcome({ alto: [directory = '(no listener is configured)'], management, metrics, stateDir }) {
-  const password = env.ALTOD_ADMIN_PASSWORD ? '$ALTOD_ADMIN_PASSWORD' : `${stateDir}/admin-password`;
+  const state = stateDir.startsWith(`${process.cwd()}/`) ? relative('.', stateDir) : stateDir;
+  const password = env.ALTOD_ADMIN_PASSWORD ? '$ALTOD_ADMIN_PASSWORD' : `${state}/admin-password`;
   return `
 altod is running. Ctrl-C stops it.
 
@@ -18,8 +20,8 @@ altod is running. Ctrl-C stops it.
 Try these in another terminal, in this folder:
 
   curl ${directory.replace(/directory$/, 'resources/costs')}
-  npx altod query cost 192.0.2.1 192.0.2.200 --directory ${directory}
-  npx altod status --state-dir ${stateDir}
+  npx altod query cost 192.0.2.1 192.0.2.200 --state-dir ${state}
+  npx altod status --state-dir ${state}
 `;
 }
 
