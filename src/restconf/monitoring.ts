@@ -12,6 +12,7 @@ const CAPABILITIES = [
   'defaults:1.0?basic-mode=explicit',
   'depth:1.0',
   'fields:1.0',
+  'filter:1.0',
   'replay:1.0',
   'with-defaults:1.0',
   'with-operational-defaults:1.0',

@@ -1,5 +1,6 @@
 // All that the daemon asks of libyang.
 import type { Log } from '../support/log.js';
+import { DataError } from './error.js';
 import { yangLibrary } from './library.js';
 import { findFile } from './libyang/modules.js';
 import { Validator } from './libyang/validator.js';
@@ -34,6 +35,8 @@ export interface YangEngine {
   withDefaults(config: Tree): Promise<Tree>;
   /** Takes and gives the members of an rpc's input, the result with its defaults. Leafrefs point into "config". */
   validateInput(rpc: SchemaNode, input: Tree, config: Tree): Promise<Tree>;
+  /** Whether an XPath filter (RFC 8040 §4.8.4) selects a notification, given as a tree of one member. */
+  matches(xpath: string, notification: Tree): Promise<boolean>;
   /** The state trees "ietf-yang-library:yang-library" and "modules-state" (RFC 8525), given where sources are served. */
   library(locationOf: (name: string, revision?: string) => string): Tree;
   /** The YANG text of a module or submodule of the library. */
@@ -47,6 +50,8 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
     log.error({ cause }, 'the libyang process ended; the next request starts another');
     onCrash?.();
   });
+  // Any reader may send a filter, so none runs where it could hold up a commit.
+  const evaluator = validator.twin();
   const { catalogue } = validator;
   const schema = linkSchema(catalogue.schema);
   const defaulted = new WeakMap<Tree, Tree>();
@@ -94,8 +99,15 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
       const base = [{ node: rpc }, { node: rpc.children.get('input')! }];
       return (await judge(base, check, normalize(schema, base, input))).withDefaults;
     },
+    async matches(xpath, notification) {
+      const result = await evaluator.run(child => child.call('matches', xpath, JSON.stringify(notification)));
+      if (typeof result === 'boolean') return result;
+      throw new DataError('invalid-value', `the filter cannot be evaluated: ${result.message}`);
+    },
     library: locationOf => yangLibrary(catalogue, locationOf),
     source: (name, revision) => findFile(catalogue.files, name, revision)?.text,
-    close: () => validator.close(),
+    async close() {
+      await Promise.all([validator.close(), evaluator.close()]);
+    },
   };
 }

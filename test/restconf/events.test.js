@@ -75,6 +75,24 @@ describe('the NETCONF event stream', () => {
     assert.equal(await admin.get(`${NACM}/denied-notifications`), 2);
   });
 
+  it('sends only what an XPath filter selects, in order, and lets it see nothing hidden', async () => {
+    const { admin, app, as } = await start({
+      top: rulesFor('ann', [rule("cost-type[cost-type-name='hidden']", '*', 'deny')]),
+    });
+    const filter = `/ietf-alto:*[resource-id != 'b'] or netconf-config-change/edit[contains(target, 'hidden')]`;
+    const streams = [
+      await subscribe(admin, `${STREAM}?filter=${encodeURIComponent(filter)}`),
+      await subscribe(as('ann'), `${STREAM}?${new URLSearchParams({ filter })}`),
+    ];
+    for (const name of ['other', 'hidden']) await admin.expect(201, 'POST', SERVER, types(name));
+    for (const id of ['a', 'b', 'd']) app.notify(EVENT, { 'resource-id': id });
+    const seen = async (stream, count) =>
+      (await stream.notifications(count)).map(event => event[EVENT]?.['resource-id'] ?? event[CHANGE].edit[0].target);
+    const hidden = "/ietf-alto:alto/alto-server/cost-type[cost-type-name='hidden']";
+    assert.deepEqual(await seen(streams[0], 3), [hidden, 'a', 'd']);
+    assert.deepEqual(await seen(streams[1], 2), ['a', 'd']);
+  });
+
   it('closes the stream of a user who is deleted', async () => {
     const { admin, as } = await start({ top: users('ann') });
     const stream = await subscribe(as('ann'));
@@ -95,7 +113,9 @@ describe('the NETCONF event stream', () => {
       ['nc-notifications:replayComplete', 'nc-notifications:notificationComplete'],
     );
     for (const query of [
-      'filter=/a',
+      'filter=/a[',
+      'filter=/absent:a',
+      'filter=',
       'depth=1',
       `stop-time=${stop}`,
       'start-time=now',

@@ -6,6 +6,8 @@ import type { Access } from '../access/access.js';
 import { identifierOnTheWire } from '../http/error.js';
 import type { EventLog } from './log.js';
 
+export const CONFIG_CHANGE = 'ietf-netconf-notifications:netconf-config-change';
+
 /** The log keeps the revision's list of changes, and not its configuration. */
 export function announce(events: EventLog, { user, origin, changes }: RevisionInfo, address?: string): void {
   // RFC 6470 keeps the session 0 for protocols other than NETCONF.
@@ -22,5 +24,5 @@ export function announce(events: EventLog, { user, origin, changes }: RevisionIn
       });
     return { 'changed-by': changedBy, datastore: 'running', ...(edit.length > 0 && { edit }) };
   };
-  events.add({ name: 'ietf-netconf-notifications:netconf-config-change', contentFor });
+  events.add({ name: CONFIG_CHANGE, contentFor });
 }

@@ -2,10 +2,10 @@
 import type { Response } from 'express';
 import { badRequest, tryLater } from '../http/error.js';
 import type { Exchange, Resource } from '../http/exchange.js';
-import type { Query } from '../http/query.js';
 import type { Encoding } from '../http/representation.js';
+import { CONFIG_CHANGE } from './config-change.js';
 import { EventLog } from './log.js';
-import { Subscription, type Period } from './subscription.js';
+import { Subscription, type Selection } from './subscription.js';
 
 const EVENT_STREAM = 'text/event-stream';
 const RETRY_SECONDS = 30;
@@ -18,16 +18,16 @@ export class EventStream {
 
   resource(encoding: Encoding): Resource {
     const handle = (exchange: Exchange) => this.subscribe(exchange, encoding);
-    return { GET: { parameters: ['start-time', 'stop-time'], produces: EVENT_STREAM, handle } };
+    return { GET: { parameters: ['filter', 'start-time', 'stop-time'], produces: EVENT_STREAM, handle } };
   }
 
   close(): void {
     for (const response of this.open) response.end();
   }
 
-  private subscribe(exchange: Exchange, encoding: Encoding): undefined {
-    const { request, response, session, query } = exchange;
-    const period = periodOf(query);
+  private async subscribe(exchange: Exchange, encoding: Encoding): Promise<undefined> {
+    const { request, response, session } = exchange;
+    const selection = await selectionOf(exchange);
     const limit = session.limits['max-event-streams'];
     if (this.open.size >= limit) throw tryLater(503, `at most ${limit} event streams may be open`, RETRY_SECONDS);
     // The second header keeps nginx, as a TLS proxy, from holding events back.
@@ -35,15 +35,18 @@ export class EventStream {
     // A client that left while its password was being checked has had its "close" already.
     if (request.method === 'HEAD' || request.socket.destroyed) return void response.end();
     this.open.add(response.once('close', () => this.open.delete(response)));
-    new Subscription(exchange, this.events, encoding, period).start();
+    new Subscription(exchange, this.events, encoding, selection).start();
   }
 }
 
-/** RFC 8040 §4.8.7, §4.8.8 */
-function periodOf(query: Query): Period {
+/** RFC 8040 §4.8.4, §4.8.7, §4.8.8 */
+async function selectionOf({ query, yang }: Exchange): Promise<Selection> {
   const [start, stop] = [query.time('start-time'), query.time('stop-time')];
   if (start !== undefined && start > Date.now()) throw badRequest('start-time lies in the future');
   if (stop !== undefined && !(start !== undefined && start < stop))
     throw badRequest('stop-time needs an earlier start-time');
-  return { start, stop };
+  const filter = query.phrase('filter');
+  // Throws for one that is malformed.
+  if (filter !== undefined) await yang.matches(filter, { [CONFIG_CHANGE]: {} });
+  return { start, stop, filter };
 }

@@ -8,10 +8,12 @@ import type { EventLog, LoggedEvent } from './log.js';
 const KEEP_ALIVE_MS = 15_000;
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
-/** In milliseconds since the epoch. With a start, the subscription begins with a replay. */
-export interface Period {
+/** The times are in milliseconds since the epoch. With a start, the subscription begins with a replay. */
+export interface Selection {
   start?: number;
   stop?: number;
+  /** XPath */
+  filter?: string;
 }
 
 export class Subscription {
@@ -20,29 +22,23 @@ export class Subscription {
   private replayEnd: number | undefined;
   private readonly passwordHash: string | undefined;
   private stopTimer: NodeJS.Timeout | undefined;
+  /** Later events wait while the filter is evaluated, so that they keep their order. */
+  private filtering = false;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly events: EventLog,
     private readonly encoding: Encoding,
-    private readonly period: Period,
+    private readonly selection: Selection,
   ) {
-    this.position = period.start === undefined ? events.end : events.start;
-    this.replayEnd = period.start === undefined ? undefined : events.end;
+    this.position = selection.start === undefined ? events.end : events.start;
+    this.replayEnd = selection.start === undefined ? undefined : events.end;
     this.passwordHash = this.currentHash();
   }
 
   start(): void {
-    const { response, log } = this.exchange;
-    // A commit that is announcing itself must not fail on account of one subscriber.
-    const deliver = () => {
-      try {
-        this.deliver();
-      } catch (error) {
-        log.error({ err: error }, 'a notification could not be sent');
-        response.destroy();
-      }
-    };
+    const { response } = this.exchange;
+    const deliver = () => this.resume();
     const keepAlive = setInterval(() => this.isWritable() && response.write(':\n\n'), KEEP_ALIVE_MS);
     this.events.listeners.add(deliver);
     response.setTimeout(0).on('drain', deliver);
@@ -54,9 +50,18 @@ export class Subscription {
     deliver();
   }
 
-  private deliver(): void {
-    const { events, exchange, period } = this;
-    const { start = -Infinity, stop = Infinity } = period;
+  /** A commit that is announcing itself must not fail on account of one subscriber. */
+  private resume(): void {
+    if (this.filtering) return;
+    this.deliver().catch((error: unknown) => {
+      this.exchange.log.error({ user: this.exchange.session.user, err: error }, 'a notification could not be sent');
+      this.exchange.response.destroy();
+    });
+  }
+
+  private async deliver(): Promise<void> {
+    const { events, exchange, selection } = this;
+    const { start = -Infinity, stop = Infinity, filter } = selection;
     // A subscriber who has missed an event must know it; one whose login no longer holds must hear no more.
     if (this.position < events.start || this.currentHash() !== this.passwordHash)
       return void exchange.response.destroy();
@@ -68,7 +73,9 @@ export class Subscription {
       }
       if (this.position === events.end) return this.awaitStop(stop);
       const event = events.at(this.position++);
-      if (event.time >= start && event.time <= stop) this.offer(event, access);
+      const payload = event.time >= start && event.time <= stop && this.payloadOf(event, access);
+      if (payload && filter !== undefined) return this.writeIfSelected(event.time, payload, filter);
+      if (payload) this.write(event.time, payload);
     }
   }
 
@@ -76,18 +83,28 @@ export class Subscription {
     clearTimeout(this.stopTimer);
     const left = stop - Date.now();
     if (left > 0) {
-      this.stopTimer = setTimeout(() => this.deliver(), Math.min(left, LONGEST_TIMEOUT_MS));
+      this.stopTimer = setTimeout(() => this.resume(), Math.min(left, LONGEST_TIMEOUT_MS));
       return;
     }
     this.write(Date.now(), marker('notificationComplete'));
     this.exchange.response.end();
   }
 
-  private offer({ name, time, subject, contentFor }: LoggedEvent, access: Access): void {
+  private payloadOf({ name, subject, contentFor }: LoggedEvent, access: Access): Representation | undefined {
     const node = access.schema.notifications.get(name)!;
     const permitted = access.permits('read', [{ node }]) && (!subject || access.mayReadIdentifier(subject));
-    if (permitted) this.write(time, representNode(access.schema, node, contentFor(access)));
-    else this.exchange.denials['denied-notifications']++;
+    if (permitted) return representNode(access.schema, node, contentFor(access));
+    this.exchange.denials['denied-notifications']++;
+    return undefined;
+  }
+
+  /** The filter sees only what the user may read. */
+  private async writeIfSelected(time: number, payload: Representation, filter: string): Promise<void> {
+    this.filtering = true;
+    const selected = await this.exchange.yang.matches(filter, payload.json);
+    this.filtering = false;
+    if (selected && !this.exchange.response.writableEnded) this.write(time, payload);
+    this.resume();
   }
 
   private write(time: number, payload: Representation): void {

@@ -17,12 +17,13 @@ export function cut(text: string, separator: string): [string, string | undefine
 }
 
 export class Query {
+  /** Still percent-encoded. */
   private readonly values = new Map<string, string>();
 
-  /** A "+" stays what it is: the URL is no HTML form, and time zones hold one. */
   constructor(url: string, allowed: readonly string[]) {
     for (const pair of (cut(url, '?')[1] ?? '').split('&').filter(Boolean)) {
-      const [name, value] = cut(pair, '=').map(part => percentDecode(part ?? ''));
+      const [encodedName, value = ''] = cut(pair, '=');
+      const name = percentDecode(encodedName);
       if (!allowed.includes(name)) {
         const choices = allowed.length > 0 ? `takes ${allowed.join(', ')}` : 'takes none';
         throw badRequest(`unexpected query parameter ${quote(name)}: this request ${choices}`);
@@ -32,8 +33,16 @@ export class Query {
     }
   }
 
+  /** A "+" stays what it is: the URL is no HTML form, and time zones hold one. */
   text(name: string): string | undefined {
-    return this.values.get(name);
+    const value = this.values.get(name);
+    return value && percentDecode(value);
+  }
+
+  /** Text with spaces, which curl and most HTTP libraries write as "+". One that writes "%20" means its "+". */
+  phrase(name: string): string | undefined {
+    const value = this.values.get(name);
+    return value && percentDecode(value.includes('%20') ? value : value.replaceAll('+', ' '));
   }
 
   oneOf<T extends string>(name: string, choices: readonly T[]): T | undefined {

@@ -111,8 +111,9 @@ function declare(library: ReturnType<typeof koffi.load>) {
     validateData: 'int lyd_validate_all(_Inout_ void **tree, void *context, uint32 options, void *diff)',
     newInput: 'int ly_in_new_memory(void *text, _Out_ void **input)',
     freeInput: 'void ly_in_free(void *input, uint8 withText)',
-    parseRpc: 'int lyd_parse_op(void *context, void *parent, void *input, int format, int, _Out_ void **tree, void *)',
+    parseOp: 'int lyd_parse_op(void *context, void *parent, void *input, int format, int, _Out_ void **tree, void *)',
     validateRpc: 'int lyd_validate_op(void *tree, void *datastore, int kind, void *diff)',
+    evaluate: 'int lyd_eval_xpath(void *node, str xpath, _Out_ uint8 *result)',
     printData: 'int lyd_print_mem(_Out_ void **text, void *tree, int format, uint32 options)',
     freeData: 'void lyd_free_all(void *tree)',
   };

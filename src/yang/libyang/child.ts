@@ -4,6 +4,8 @@ import { Peer } from '../../support/calls.js';
 import type { LibyangCalls } from './process.js';
 
 const CALL_TIMEOUT_MS = 120_000;
+/** A short XPath expression can take years. */
+const XPATH_TIMEOUT_MS = 5000;
 
 export class LibyangChild {
   /** Resolves with the cause. */
@@ -31,7 +33,7 @@ export class LibyangChild {
     name: Name,
     ...args: Parameters<LibyangCalls[Name]>
   ): Promise<ReturnType<LibyangCalls[Name]>> {
-    const timer = setTimeout(() => void this.stop(), CALL_TIMEOUT_MS);
+    const timer = setTimeout(() => void this.stop(), name === 'matches' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS);
     try {
       return await this.peer.call(name, ...args);
     } finally {

@@ -10,7 +10,7 @@ const LYS_IN_YANG = 1;
 const LYS_OUT = { source: 1, compiled: 2 };
 const LYSC_PATH_LOG = 0;
 const LYD_JSON = 2;
-const LYD_TYPE_RPC_YANG = 1;
+const [LYD_TYPE_RPC_YANG, LYD_TYPE_NOTIF_YANG] = [1, 2];
 const [PARSE_ONLY, PARSE_STRICT, PARSE_NO_STATE, PARSE_WHEN_TRUE] = [0x10000, 0x20000, 0x80000, 0x800000];
 const VALIDATE_NO_STATE = 0x01;
 const [PRINT_SIBLINGS, PRINT_SHRINK, PRINT_EMPTY_CONTAINERS, PRINT_DEFAULTS] = [0x01, 0x02, 0x04, 0x20];
@@ -51,16 +51,22 @@ export class Context {
   }
 
   validateRpc(json: string, config: string): Verdict {
-    return this.withData(config, ([datastore]) => {
-      const [input, rpc]: Out[] = [[null], [null]];
-      this.call.newInput(this.call.copyString(json), input);
-      const failed =
-        this.call.parseRpc(this.context, null, input[0], LYD_JSON, LYD_TYPE_RPC_YANG, rpc, null) ||
-        this.call.validateRpc(rpc[0], datastore, LYD_TYPE_RPC_YANG, null);
-      const verdict = this.verdict(failed, rpc[0]);
-      this.call.freeInput(input[0], 1);
-      this.call.freeData(rpc[0]);
-      return verdict;
+    return this.withData(config, ([datastore]) =>
+      this.withOperation(json, LYD_TYPE_RPC_YANG, (failed, rpc) =>
+        this.verdict(failed || this.call.validateRpc(rpc, datastore, LYD_TYPE_RPC_YANG, null), rpc),
+      ),
+    );
+  }
+
+  /** Evaluates an XPath expression at the root of a notification. */
+  matches(xpath: string, json: string): boolean | Complaint {
+    return this.withOperation(json, LYD_TYPE_NOTIF_YANG, (failed, notification) => {
+      const result = [0];
+      // libyang starts at the notification's own node. The expression as it was given makes for the clearer error.
+      for (const expression of [xpath, `/self::node()[boolean(${xpath})]`]) {
+        failed ||= this.call.evaluate(notification, expression, result);
+      }
+      return this.verdict(failed, null).complaint ?? result[0] !== 0;
     });
   }
 
@@ -114,6 +120,17 @@ export class Context {
       const failed = this.call.parseData(this.context, json, LYD_JSON, options, 0, tree);
       return failed ? this.verdict(failed, null) : use(tree);
     } finally {
+      this.call.freeData(tree[0]);
+    }
+  }
+
+  private withOperation<T>(json: string, type: number, use: (failed: number, tree: Pointer | null) => T): T {
+    const [input, tree]: Out[] = [[null], [null]];
+    this.call.newInput(this.call.copyString(json), input);
+    try {
+      return use(this.call.parseOp(this.context, null, input[0], LYD_JSON, type, tree, null), tree[0]);
+    } finally {
+      this.call.freeInput(input[0], 1);
       this.call.freeData(tree[0]);
     }
   }

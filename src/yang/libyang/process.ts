@@ -2,7 +2,7 @@
 import koffi from 'koffi';
 import { Peer } from '../../support/calls.js';
 import { messageOf } from '../../support/errors.js';
-import { Libyang } from './binding.js';
+import { Libyang, type Complaint } from './binding.js';
 import { takeCatalogue, type Catalogue } from './catalogue.js';
 import { Context, type Verdict } from './context.js';
 import type { ModuleSet } from './modules.js';
@@ -30,6 +30,7 @@ const handlers = {
   catalogue: (): Catalogue => takeCatalogue(context, modules.files),
   validate: (json: string): Verdict => context.validate(json),
   validateRpc: (json: string, config: string): Verdict => context.validateRpc(json, config),
+  matches: (xpath: string, json: string): boolean | Complaint => context.matches(xpath, json),
 };
 
 export type LibyangCalls = typeof handlers;

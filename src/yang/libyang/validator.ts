@@ -39,6 +39,11 @@ export class Validator {
     }
   }
 
+  /** Another with the same modules. Its process starts at its first call. */
+  twin(): Validator {
+    return new Validator(this.catalogue, this.library, this.modules, this.onCrash);
+  }
+
   run<T>(task: (child: LibyangChild) => Promise<T>): Promise<T> {
     return this.queue.run(async () => task(this.child ?? (await this.replace())));
   }
