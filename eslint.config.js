@@ -17,7 +17,7 @@ const LAYERS = {
   algorithms: ['model'],
   alto: ['model'],
   plan: ['model', 'yang', 'config', 'algorithms', 'sources', 'alto'],
-  build: ['model', 'sources', 'algorithms', 'alto', 'discovery'],
+  build: ['model', 'sources', 'algorithms', 'alto', 'discovery', 'console'],
   stats: ['model', 'yang'],
   console: [],
   daemon: ['*'],
@@ -37,6 +37,7 @@ export default typescript.config(
   { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
+  { files: ['src/console/browser/**', 'test/system/console*.js'], languageOptions: { globals: globals.browser } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
     files: ['src/**/*.ts'],

@@ -1,5 +1,6 @@
 // The entry of the build thread: reading sources and building resources never holds up a request.
 import { parentPort, workerData } from 'node:worker_threads';
+import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
 import { discoveryState, type RecordSettings } from '../discovery/records.js';
 import type { BuildPlan } from '../model/build-plan.js';
 import type { SnapshotChange } from '../model/snapshot.js';
@@ -7,6 +8,7 @@ import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { BuildEngine, type EngineEvents, type Purpose, type Served } from './engine.js';
 import { BuildRefusal, type Culprit } from './refusal.js';
+import { describeRoute, describeTopology } from './topology.js';
 
 export interface ThreadData {
   dataDir: string;
@@ -33,6 +35,8 @@ const calls = {
   abort: (): Promise<void> => engine.abort(),
   discoveryRecords: (settings: RecordSettings, directoryUrl: string | undefined): ReturnType<typeof discoveryState> =>
     discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
+  topology: (source: string, map?: string): TopologyOutput => describeTopology(engine, source, map),
+  route: (source: string, map: string, ends: [string, string]): RouteOutput => describeRoute(engine, source, map, ends),
 };
 
 const data = workerData as ThreadData;

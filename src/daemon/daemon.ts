@@ -2,6 +2,7 @@
 import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
 import { createManagementApp } from '../restconf/app.js';
 import type { Report } from '../stats/report.js';
@@ -10,6 +11,7 @@ import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
 import { startYang, type YangEngine } from '../yang/engine.js';
 import { adminPassword } from './admin-password.js';
+import { consoleOperations } from './console/operations.js';
 import { listen } from './listen.js';
 import type { DaemonLogger } from './logger.js';
 import { createManagementServer } from './management-server.js';
@@ -55,7 +57,8 @@ export class Daemon {
       adminPassword: await adminPassword(options.stateDir, log),
       log,
       state: stateProviders(yang, service, report),
-      operations: new Map(),
+      operations: consoleOperations(service.builder),
+      pages: consolePages(),
       behindTlsProxy: options.behindTlsProxy,
     });
     this.cleanups.push(() => app.close());

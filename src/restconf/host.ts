@@ -15,6 +15,8 @@ export interface OperationCall {
   address?: string;
   /** Whether NACM lets the user read the node at this instance identifier. */
   mayRead(path: string): boolean;
+  /** Whether it also lets the user read all the configuration below that node, secrets aside. */
+  mayReadAll(path: string): boolean;
 }
 
 /** An rpc. It gives its output without the wrapper, and refuses by a DataError. */

@@ -31,8 +31,14 @@ export function plainRpc(run: (input: Tree, exchange: Exchange) => ReturnType<Op
 }
 
 export function hostedRpc(operation: Operation): Rpc {
-  return plainRpc((input, { session: { user, address, access } }) =>
-    operation({ input, user, address, mayRead: path => access.mayReadIdentifier(path) }),
+  return plainRpc((input, { datastore, session: { user, address, access } }) =>
+    operation({
+      input,
+      user,
+      address,
+      mayRead: path => access.mayReadIdentifier(path),
+      mayReadAll: path => access.mayReadAll(datastore.current.config, path),
+    }),
   );
 }
 

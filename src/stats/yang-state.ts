@@ -16,7 +16,8 @@ const ITEM_LEAVES: Partial<Record<ResourceKind, [container: string, leaf: string
 const dateAndTime = (time: number): string => new Date(time).toISOString();
 
 /** Messages quote users' files, which may hold characters that YANG strings may not (RFC 7950 §9.4). */
-const yangString = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
+export const yangString = (text: string): string =>
+  text.replace(/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
 
 /** The content of alto-server. */
 export function yangState(report: Report): Tree {

@@ -1,10 +1,11 @@
 // What one user may do under one configuration (RFC 8341 §3.4).
+import { getAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { parsePath, type Path } from '../../yang/path.js';
+import { nodeAt, parsePath, type Path } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { withLeafDefaults } from '../settings.js';
-import { mapChildren, subtreeTest, unlessEmptied, type Instance } from '../walk.js';
+import { mapChildren, subtreeOf, subtreeTest, unlessEmptied, type Instance } from '../walk.js';
 import { NACM, rulesOf, type AccessOperation, type NacmConfig, type Rule } from './rules.js';
 
 /** The recovery session (RFC 8341 §3.3.3). */
@@ -46,6 +47,16 @@ export class Access {
       if (error instanceof DataError) return false;
       throw error;
     }
+  }
+
+  /** The node and all of the configuration below it, secrets aside. */
+  mayReadAll(config: Tree, identifier: string): boolean {
+    if (!this.mayReadIdentifier(identifier)) return false;
+    const path = parsePath(this.schema, identifier);
+    const top = { node: nodeAt(this.schema, path), path, value: getAt(config, path)! };
+    if (this.unrestricted || top.value === undefined || this.showsAllOf(top)) return true;
+    for (const below of subtreeOf(top, node => !node.secret)) if (!this.permits('read', below.path)) return false;
+    return true;
   }
 
   /** The longest start of the path that the user may read. */

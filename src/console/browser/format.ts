@@ -1,0 +1,32 @@
+const PRECISE = new Intl.NumberFormat('en', {
+  maximumSignificantDigits: 6,
+  maximumFractionDigits: 0,
+  roundingPriority: 'morePrecision',
+} as Intl.NumberFormatOptions);
+const SHORT = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
+const TIME = new Intl.DateTimeFormat('sv', { dateStyle: 'short', timeStyle: 'medium' });
+
+export function formatNumber(value: number | string | undefined): string {
+  return value === undefined || Number.isNaN(value) ? '–' : PRECISE.format(Number(value));
+}
+
+export function count(number: number | string, noun: string): string {
+  return `${formatNumber(number)} ${noun}${Number(number) === 1 ? '' : 's'}`;
+}
+
+/** In the largest of the units, each a thousand of the one before, that leaves a number of at least 1. */
+export function formatScaled(value: number | string | undefined, units: string[]): string {
+  if (value === undefined) return '–';
+  const power = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log10(Number(value)) / 3)));
+  return `${SHORT.format(Number(value) / 1000 ** power)}${units[power]}`;
+}
+
+/** 2026-12-20 07:30:00, in the browser's time zone. */
+export function formatTime(time: string | undefined): string {
+  return time === undefined ? '–' : TIME.format(new Date(time));
+}
+
+/** Without its module. */
+export function localName(name: string): string {
+  return name.slice(name.indexOf(':') + 1);
+}

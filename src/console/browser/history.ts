@@ -1,0 +1,113 @@
+// The kept revisions, what each one changed, and the way back to it.
+import { changeList, shortPath, type Change } from './changes.js';
+import { DRY_RUN, proposalForm } from './commit.js';
+import { fill, h } from './dom.js';
+import { formatTime } from './format.js';
+import { contentOf, invoke, post, read } from './restconf.js';
+import { REVISIONS, type Server } from './server.js';
+import type { View } from './view.js';
+import { Latest, badge, button, empty, failure, field, notice, offer, panel } from './widgets.js';
+
+interface Revision {
+  number: number;
+  time?: string;
+  user?: string;
+  origin?: string;
+  change?: Change[];
+}
+
+type Diff = { change?: Change[] };
+
+export class HistoryView implements View {
+  private readonly list = h('ol', { class: 'revisions' });
+  private readonly base = h('select', { change: () => this.compare() });
+  private readonly back = button('', () => this.tryRollback());
+  private readonly tools = h('div', { class: 'toolbar', hidden: true }, field('Since revision', this.base), this.back);
+  private readonly detail = h('div', { tabindex: -1 });
+  private readonly outcome = h('div', { tabindex: -1 });
+  readonly element = h(
+    'div',
+    { class: 'split history' },
+    panel('Revisions', this.list),
+    panel('Changes', this.outcome, this.tools, this.detail),
+  );
+  private readonly listings = new Latest(error => {
+    this.current = undefined;
+    fill(this.detail, failure(error));
+  });
+  private readonly details = new Latest(error => fill(this.detail, failure(error)));
+  private numbers: number[] = [];
+  private current: number | undefined;
+  private chosen = 0;
+  private isRollbackOpen = false;
+
+  update({ revisions: { current = 0 } }: Server): void {
+    if (current === this.current) return;
+    const follows = this.chosen === this.current;
+    this.current = current;
+    void this.listings.take(read<{ revision?: Revision[] }>(REVISIONS), history => {
+      const revisions = history?.revision?.toReversed() ?? [];
+      this.numbers = revisions.map(({ number }) => number);
+      fill(
+        this.list,
+        revisions.map(revision => this.item(revision)),
+      );
+      if (revisions.length === 0) return fill(this.detail, empty('There is no revision that you may read.'));
+      // A dry run that is on the screen no longer tells what the rollback would do.
+      if (this.isRollbackOpen) void this.tryRollback();
+      else this.choose(follows || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
+    });
+  }
+
+  private item({ number, time, user, origin, change = [] }: Revision): HTMLElement {
+    const click = () => {
+      fill(this.outcome);
+      this.choose(number);
+    };
+    const summary = change.slice(0, 5).map(({ target }) => shortPath(target));
+    const entry = h(
+      'button',
+      { type: 'button', value: number, 'aria-pressed': String(number === this.chosen), click },
+      h('strong', {}, String(number)),
+      h('span', {}, `${formatTime(time)} · ${user} · ${origin} `, number === this.current && badge('good', 'current')),
+      h('small', {}, summary.join(', ')),
+    );
+    return h('li', {}, entry);
+  }
+
+  private choose(number: number): void {
+    this.chosen = number;
+    for (const entry of this.list.querySelectorAll('button')) entry.ariaPressed = String(entry.value === `${number}`);
+    // Revision 0 is the empty configuration.
+    const bases = [...this.numbers.filter(other => other !== number), 0];
+    offer(this.base, bases.map(String), String(bases.find(other => other < number)));
+    this.back.textContent = `Roll back to revision ${number}…`;
+    this.back.hidden = number === this.current;
+    this.tools.hidden = false;
+    this.compare();
+  }
+
+  private compare(): void {
+    this.isRollbackOpen = false;
+    const diff = invoke<Diff>('altod-system:diff-revisions', { from: Number(this.base.value), to: this.chosen });
+    void this.details.take(diff, ({ change }) => fill(this.detail, changeList(change)));
+  }
+
+  private tryRollback(): Promise<void> {
+    const revision = this.chosen;
+    const apply = (query?: Record<string, string | undefined>) => post('altod-system:rollback', { revision }, query);
+    const finish = (outcome: HTMLElement) => {
+      this.choose(this.numbers[0]);
+      fill(this.outcome, outcome);
+      this.outcome.focus();
+    };
+    this.isRollbackOpen = true;
+    fill(this.outcome);
+    fill(this.detail, notice('plain', 'Trying the rollback…'));
+    return this.details.take(apply(DRY_RUN).then(contentOf<Diff>), ({ change: changes = [] }) => {
+      const onRefused = (error: unknown) => fill(this.detail, failure(error));
+      fill(this.detail, proposalForm({ changes, action: 'Roll back', apply, onApplied: finish, onRefused }));
+      this.detail.focus();
+    });
+  }
+}

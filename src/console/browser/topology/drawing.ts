@@ -1,0 +1,129 @@
+// The topology as a picture that can be moved and zoomed. Dots, lines and labels keep their size.
+import type { TopologyOutput } from '../../outputs.js';
+import { fill, h, svg } from '../dom.js';
+import { followGestures, type Point, type Surface } from '../gestures.js';
+
+const MARGIN = 56;
+const [LETTER_WIDTH, LINE_HEIGHT, MAX_LETTERS] = [7, 16, 28];
+/** With more nodes in sight, only those of the route have labels. */
+const MAX_LABELLED = 300;
+const PICK_RADIUS = 16;
+
+export class Drawing implements Surface {
+  private readonly picture = svg('svg');
+  readonly element = h(
+    'div',
+    { class: 'surface topology', tabindex: 0, role: 'application', 'aria-label': 'Drawing of the topology' },
+    this.picture,
+  );
+  private topology: TopologyOutput = {};
+  private points: Point[] = [];
+  private route: number[] = [];
+  /** On top of the scale at which all fits, from the middle of the element. */
+  private camera = { zoom: 1, x: 0, y: 0 };
+  private frame = 0;
+
+  constructor(private readonly onPick: (node: number) => void) {
+    followGestures(this.element, this);
+    new ResizeObserver(() => this.redraw()).observe(this.element);
+  }
+
+  show(topology: TopologyOutput, points: Point[]): void {
+    [this.topology, this.points] = [topology, points];
+    this.mark([]);
+  }
+
+  mark(route: number[]): void {
+    this.route = route.filter(node => node < this.points.length);
+    this.redraw();
+  }
+
+  pan([dx, dy]: Point): void {
+    this.camera.x += dx;
+    this.camera.y += dy;
+    this.redraw();
+  }
+
+  zoom(factor: number, around?: Point): void {
+    const { camera, element } = this;
+    const [x, y] = around ? [around[0] - element.clientWidth / 2, around[1] - element.clientHeight / 2] : [0, 0];
+    const zoom = Math.min(512, Math.max(0.5, camera.zoom * factor));
+    const change = zoom / camera.zoom;
+    this.camera = { zoom, x: x + (camera.x - x) * change, y: y + (camera.y - y) * change };
+    this.redraw();
+  }
+
+  reset(): void {
+    this.camera = { zoom: 1, x: 0, y: 0 };
+    this.redraw();
+  }
+
+  arrow([x, y]: Point, far: boolean): void {
+    const stride = far ? -240 : -60;
+    this.pan([x * stride, y * stride]);
+  }
+
+  pick([x, y]: Point): void {
+    const distances = this.project().map(point => Math.hypot(point[0] - x, point[1] - y));
+    const least = Math.min(...distances);
+    if (least <= PICK_RADIUS) this.onPick(distances.indexOf(least));
+  }
+
+  private project(): Point[] {
+    const { points, camera, element } = this;
+    const [across, down] = [element.clientWidth, element.clientHeight].map((room, axis) => {
+      const values = points.map(point => point[axis]);
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      return { room, middle: (low + high) / 2, fit: Math.max(1, room - 2 * MARGIN) / (high - low || 1e-9) };
+    });
+    const scale = Math.min(across.fit, down.fit) * camera.zoom;
+    return points.map(([x, y]) => [
+      Math.round((x - across.middle) * scale + across.room / 2 + camera.x),
+      Math.round((y - down.middle) * scale + down.room / 2 + camera.y),
+    ]);
+  }
+
+  private redraw(): void {
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame(() => this.draw());
+  }
+
+  /** One path for all links and one for all dots, since thousands of elements would be slow. */
+  private draw(): void {
+    const { route, element } = this;
+    const points = this.project();
+    const isInSight = ([x, y]: Point) => x >= 0 && y >= 0 && x <= element.clientWidth && y <= element.clientHeight;
+    const inSight = [...points.keys()].filter(node => isInSight(points[node]));
+    const near = new Set(inSight);
+    const all = this.topology.link ?? [];
+    const isDense = points.length > MAX_LABELLED;
+    const links = isDense ? all.filter(({ from, to }) => near.has(from) || near.has(to)) : all;
+    const line = (nodes: number[]) => (nodes.length > 0 ? `M${nodes.map(node => points[node]).join('L')}` : '');
+    const dots = (nodes: number[]) => nodes.map(node => `M${points[node]}h0`).join('');
+    this.picture.classList.toggle('dense', isDense);
+    fill(
+      this.picture,
+      svg('path', { class: 'links', d: links.map(({ from, to }) => line([from, to])).join('') }),
+      svg('path', { class: 'nodes', d: dots(inSight) }),
+      svg('path', { class: 'route', d: line(route) }),
+      svg('path', { class: 'stops', d: dots(route) }),
+      this.labels(points, new Set([...route, ...(inSight.length > MAX_LABELLED ? [] : inSight)])),
+    );
+  }
+
+  /** Each goes above its node or else below it, and is left out where earlier ones take both places. */
+  private labels(points: Point[], nodes: Set<number>): SVGElement[] {
+    const taken: { x: number; y: number; half: number }[] = [];
+    return [...nodes].flatMap(node => {
+      const whole = this.topology.node![node].label;
+      const label = whole.length > MAX_LETTERS ? `${whole.slice(0, MAX_LETTERS - 1)}…` : whole;
+      const [x, half] = [points[node][0], (label.length * LETTER_WIDTH) / 2 + 2];
+      const isFree = (y: number) =>
+        taken.every(other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.half + half);
+      const y = [points[node][1] - 12, points[node][1] + 21].find(isFree);
+      if (y === undefined) return [];
+      taken.push({ x, y, half });
+      return svg('text', { x, y, class: this.route.includes(node) && 'stop' }, label);
+    });
+  }
+}

@@ -1,0 +1,162 @@
+// A topology, and the route between two PIDs on it.
+import type { Hop, RouteOutput, TopologyOutput } from '../../outputs.js';
+import { fill, h, setText, type Child } from '../dom.js';
+import { count, formatNumber, formatScaled } from '../format.js';
+import { zoomButtons } from '../gestures.js';
+import { invoke } from '../restconf.js';
+import { algorithmOf, isTopology, paramsOf, tagOf, typeOf, type Server } from '../server.js';
+import type { View } from '../view.js';
+import { Latest, button, empty, failure, field, hint, offer, options, panel, table, textBox } from '../widgets.js';
+import { Drawing } from './drawing.js';
+import { layOut } from './layout.js';
+
+export class TopologyView implements View {
+  private readonly source: HTMLSelectElement = h('select', { change: () => this.update(this.server, this.source.value) });
+  private readonly map = h('select', { change: () => this.update(this.server) });
+  private readonly pids = h('datalist', { id: 'placed-pids' });
+  private readonly ends = [0, 1].map(() => textBox({ list: 'placed-pids', input: () => this.findRoute() }));
+  private readonly drawing = new Drawing(node => this.pick(node));
+  private readonly caption = h('span');
+  private readonly route = h('div', { 'aria-live': 'polite' });
+  private readonly message = h('div');
+  private readonly tools = h(
+    'div',
+    { class: 'toolbar' },
+    field('Source', this.source),
+    field('Network map', this.map),
+    field('From PID', this.ends[0]),
+    field('To PID', this.ends[1]),
+    button('Swap', () => this.choose(this.ends[1].value, this.ends[0].value)),
+    zoomButtons(this.drawing),
+  );
+  private readonly body = h(
+    'div',
+    { class: 'split' },
+    h(
+      'div',
+      {},
+      this.drawing.element,
+      hint(this.caption, ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.'),
+    ),
+    panel('Route', this.route),
+  );
+  readonly element = h('div', { class: 'stack' }, this.tools, this.message, this.body, this.pids);
+  private readonly topologies = new Latest(error => {
+    this.version = '';
+    this.say(failure(error));
+  });
+  private readonly routes = new Latest(error => fill(this.route, failure(error)));
+  private server!: Server;
+  private topology: TopologyOutput = {};
+  private version = '';
+
+  update(server: Server, subject?: string): void {
+    this.server = server;
+    const sources = server.sources.filter(isTopology);
+    const maps = server.resources.filter(one => typeOf(one) === 'network-map' && !paramsOf(one).filtered);
+    offer(
+      this.source,
+      sources.map(source => source['source-id']),
+      subject,
+    );
+    const [id, isNew] = [this.source.value, subject !== undefined || this.map.value === ''];
+    const users = server.resources.filter(resource => algorithmOf(resource).sources.includes(id));
+    const likely = users.flatMap(resource => resource.dependency ?? resource['resource-id']);
+    const ids = maps.map(map => map['resource-id']);
+    offer(this.map, ids, isNew ? likely.find(one => ids.includes(one)) : undefined);
+    this.tools.hidden = sources.length === 0;
+    if (subject) this.drawing.reset();
+
+    const { 'last-success': read } = sources[this.source.selectedIndex]?.['altod-stats:source-status'] ?? {};
+    const version = JSON.stringify([id, read, this.map.value, tagOf(maps[this.map.selectedIndex])]);
+    if (version === this.version) return;
+    this.version = version;
+    if (sources.length === 0) return this.say(empty('No source that you may read gives a topology.'));
+    void this.topologies.take(invoke<TopologyOutput>('altod-console:get-topology', this.input), found =>
+      this.show(found),
+    );
+  }
+
+  private get input(): object {
+    return { source: this.source.value, 'network-map': this.map.value || undefined };
+  }
+
+  /** In place of the drawing. */
+  private say(message?: HTMLElement): void {
+    if (message?.textContent !== this.message.textContent) fill(this.message, message);
+    this.body.hidden = message !== undefined;
+  }
+
+  private show(topology: TopologyOutput): void {
+    this.say();
+    if (JSON.stringify(topology) !== JSON.stringify(this.topology)) {
+      const { node = [], link = [] } = (this.topology = topology);
+      const { points, isMap } = layOut(topology);
+      this.drawing.show(topology, points);
+      const manner = isMap ? 'on their coordinates' : 'laid out by hop count';
+      setText(this.caption, `${count(node.length, 'node')} and ${count(link.length, 'link')}, ${manner}.`);
+      fill(this.pids, options([...new Set(node.flatMap(({ pid = [] }) => pid))].sort()));
+    }
+    this.findRoute();
+  }
+
+  /** The first click chooses where the route starts, and the second where it ends. */
+  private pick(node: number): void {
+    const { label, pid: [pid] = [] } = this.topology.node![node];
+    const [from, to] = this.ends.map(end => end.value);
+    if (pid === undefined) fill(this.route, empty(`No PID sits at ${label}.`));
+    else if (from && !to) this.choose(from, pid);
+    else this.choose(pid, '');
+  }
+
+  private choose(from: string, to: string): void {
+    [this.ends[0].value, this.ends[1].value] = [from, to];
+    this.findRoute();
+  }
+
+  private findRoute(): void {
+    const [from, to] = this.ends.map(end => end.value.trim());
+    const sites = [from, to].map(name => this.topology.node?.findIndex(({ pid }) => pid?.includes(name)) ?? -1);
+    const settle = (nodes: number[], content: Child) => {
+      this.drawing.mark(nodes);
+      fill(this.route, content);
+    };
+    if (sites.includes(-1)) {
+      const unknown = [from, to].find((name, at) => name && sites[at] < 0);
+      const advice = unknown
+        ? `No PID named ${unknown} sits on this topology.`
+        : 'Choose two PIDs, or click two nodes.';
+      return void this.routes.take(undefined, () =>
+        settle(
+          sites.filter(site => site >= 0),
+          empty(advice),
+        ),
+      );
+    }
+    void this.routes.take(invoke<RouteOutput>('altod-console:get-route', { ...this.input, from, to }), ({ hop = [] }) =>
+      settle(
+        hop.map(({ node }) => node),
+        hop.length > 0 ? hopTable(hop) : empty(`No route leads from ${from} to ${to}.`),
+      ),
+    );
+  }
+}
+
+function hopTable(hops: Hop[]): Child {
+  const links = hops.slice(1);
+  const valuesOf = (name: keyof Hop) => links.map(link => Number(link[name]));
+  const sum = (name: keyof Hop) => valuesOf(name).reduce((total, value) => total + value, 0);
+  const known = (value: number) => (Number.isFinite(value) ? value : undefined);
+  const figures = (metric?: number | string, delay?: number | string, bandwidth?: number | string) => [
+    formatNumber(metric),
+    formatScaled(delay, [' µs', ' ms', ' s']),
+    formatScaled(bandwidth, [' bit/s', ' kbit/s', ' Mbit/s', ' Gbit/s', ' Tbit/s']),
+  ];
+  const rows = hops.map(({ label, metric, delay, bandwidth }, at) => [
+    label,
+    ...(at > 0 ? figures(metric, delay, bandwidth) : ['', '', '']),
+  ]);
+  const totals = figures(sum('metric'), known(sum('delay')), known(Math.min(...valuesOf('bandwidth'))));
+  const last = [count(links.length, 'hop'), ...totals].map(text => h('strong', {}, text));
+  return table(['Node', '#Metric', '#Delay', '#Bandwidth'], [...rows, last]);
+}
