@@ -45,6 +45,12 @@ export interface PendingConfirmation {
   revertTo: number;
 }
 
+/** Who confirms or cancels a commit. */
+export interface Decider extends Pick<CommitRequest, 'user' | 'address'> {
+  /** Whether that may be another user's. */
+  overrules?: boolean;
+}
+
 /** The configuration cannot be changed right now, through no fault of the edit: etcd is away, or the disk is full. */
 export class StoreUnavailableError extends Error {
   override name = 'StoreUnavailableError';
@@ -57,7 +63,9 @@ export interface Datastore {
   readonly pending: PendingConfirmation | undefined;
   /** Resolves, once the commit is durable and served, with the revision that is then current. */
   commit(request: CommitRequest): Promise<Revision>;
-  confirm(user: string): Promise<void>;
+  confirm(decider: Decider): Promise<void>;
+  /** Undoes the unconfirmed commit now. */
+  cancel(decider: Decider): Promise<Revision>;
   /** The revisions that are kept, the oldest first. */
   history(): readonly RevisionInfo[];
   /** Throws a DataError for one that is not kept. */

@@ -2,7 +2,7 @@
 import { quote } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
-import type { CommitRequest, PendingConfirmation } from './datastore.js';
+import type { CommitRequest, Decider, PendingConfirmation } from './datastore.js';
 import type { Head, Store } from './store.js';
 import type { Transaction } from './transactions.js';
 
@@ -44,21 +44,37 @@ export function editing(request: CommitRequest): Transaction {
   };
 }
 
-export function confirming(user: string): Transaction {
+type ConfigOf = (number: number) => Promise<Tree>;
+
+function pendingFor({ user, overrules }: Decider, { pending }: Head): PendingConfirmation {
+  if (!pending) throw new DataError('invalid-value', 'no commit awaits a confirmation');
+  if (pending.user !== user && !overrules) throw awaited(pending);
+  return pending;
+}
+
+export function confirming(decider: Decider): Transaction {
   return {
-    user,
+    ...decider,
     origin: 'edit',
-    edit({ revision, pending }) {
-      if (!pending) throw new DataError('invalid-value', 'no commit awaits a confirmation');
-      if (pending.user !== user) throw awaited(pending);
-      return revision.config;
+    edit(head) {
+      pendingFor(decider, head);
+      return head.revision.config;
     },
     marks: () => ({ pending: undefined }),
   };
 }
 
+export function cancelling(decider: Decider, configOf: ConfigOf): Transaction {
+  return {
+    ...decider,
+    origin: 'rollback',
+    edit: head => configOf(pendingFor(decider, head).revertTo),
+    marks: () => ({ pending: undefined }),
+  };
+}
+
 /** It does nothing if the commit has been confirmed, prolonged or undone meanwhile, on any replica. */
-export function undoing(due: PendingConfirmation, configOf: (number: number) => Promise<Tree>): Transaction {
+export function undoing(due: PendingConfirmation, configOf: ConfigOf): Transaction {
   const stillDue = ({ pending }: Head) => pending?.deadline === due.deadline;
   return {
     user: due.user,

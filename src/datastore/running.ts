@@ -3,10 +3,11 @@ import { InputError, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
 import { DataError } from '../yang/error.js';
+import type { Tree } from '../yang/tree.js';
 import { Audit, type CommitReport } from './audit.js';
 import { StoreUnavailableError } from './datastore.js';
-import type { CommitRequest, Datastore, PendingConfirmation, Revision, RevisionInfo } from './datastore.js';
-import { confirming, editing, isNewSeed, isOverdue, seeding, undoing, type Seed } from './kinds.js';
+import type { CommitRequest, Datastore, Decider, PendingConfirmation, Revision, RevisionInfo } from './datastore.js';
+import { cancelling, confirming, editing, isNewSeed, isOverdue, seeding, undoing, type Seed } from './kinds.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
 import type { Outcome, RevisionListener, Transaction, Transactions } from './transactions.js';
 
@@ -27,6 +28,7 @@ export class RunningDatastore implements Datastore {
   /** Why a stored revision or an undo is still outstanding. */
   private arrears: string | undefined;
   private closed = false;
+  private readonly configOf = async (number: number): Promise<Tree> => (await this.revision(number)).config;
 
   constructor(
     private readonly store: Store,
@@ -73,9 +75,14 @@ export class RunningDatastore implements Datastore {
     return (await this.enqueue(() => this.transact(editing(request)))).revision;
   }
 
-  async confirm(user: string): Promise<void> {
-    const { revision } = await this.enqueue(() => this.transactions.run(confirming(user)));
-    this.log.info({ audit: 'confirm', user, revision: revision.number }, 'commit confirmed');
+  async confirm(decider: Decider): Promise<void> {
+    const { revision } = await this.enqueue(() => this.transactions.run(confirming(decider)));
+    const { user, address } = decider;
+    this.log.info({ audit: 'confirm', user, address, revision: revision.number }, 'commit confirmed');
+  }
+
+  async cancel(decider: Decider): Promise<Revision> {
+    return (await this.enqueue(() => this.transact(cancelling(decider, this.configOf)))).revision;
   }
 
   history(): readonly RevisionInfo[] {
@@ -146,7 +153,7 @@ export class RunningDatastore implements Datastore {
   }
 
   private async undo(due: PendingConfirmation): Promise<void> {
-    await this.transact(undoing(due, async number => (await this.revision(number)).config));
+    await this.transact(undoing(due, this.configOf));
   }
 
   private schedule(): void {

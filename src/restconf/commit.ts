@@ -62,13 +62,16 @@ export async function commit(
   try {
     session.audited = true;
     const revision = await datastore.commit(request);
-    const headers = { 'Altod-Revision': `${revision.number}`, 'Altod-Previous-Revision': `${previous}` };
-    return { revision, access, changes, headers };
+    return { revision, access, changes, headers: revisionHeaders(revision.number, previous) };
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     if (error.tag === 'access-denied') denials['denied-data-writes']++;
     throw base ? redact(error, access, base) : error;
   }
+}
+
+export function revisionHeaders(after: number, before: number): Record<string, string> {
+  return { 'Altod-Revision': `${after}`, 'Altod-Previous-Revision': `${before}` };
 }
 
 /** The answer to a dry run. */

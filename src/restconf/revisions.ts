@@ -1,9 +1,10 @@
 // The state and the rpcs of altod-system.
-import type { Datastore } from '../datastore/datastore.js';
+import type { Datastore, Decider } from '../datastore/datastore.js';
 import { DataError } from '../yang/error.js';
 import type { Tree, Value } from '../yang/tree.js';
+import { ADMIN } from './access/access.js';
 import { changesBetween } from './changes.js';
-import { COMMIT_PARAMETERS, commit, preview } from './commit.js';
+import { COMMIT_PARAMETERS, commit, preview, revisionHeaders } from './commit.js';
 import type { StateSource } from './data/read.js';
 import type { Exchange, Reply, Session } from './http/exchange.js';
 import { plainRpc, type Rpc } from './operations.js';
@@ -34,6 +35,7 @@ function historyOf(datastore: Datastore, { access }: Session): Tree {
 export const REVISION_RPCS = new Map<string, Rpc>([
   ['altod-system:rollback', { answer: rollback, parameters: COMMIT_PARAMETERS }],
   ['altod-system:confirm', plainRpc(confirm)],
+  ['altod-system:cancel-commit', { answer: cancelCommit }],
   ['altod-system:get-revision', plainRpc(getRevision)],
   ['altod-system:diff-revisions', plainRpc(diffRevisions)],
 ]);
@@ -46,8 +48,20 @@ async function rollback({ revision }: Tree, exchange: Exchange): Promise<Reply> 
   return committed.changes ? preview(committed) : { status: 204, headers: committed.headers };
 }
 
+/** The recovery session must not have to wait for another user's deadline. */
+function deciderOf({ user, address }: Session): Decider {
+  return { user, address, overrules: user === ADMIN };
+}
+
 async function confirm(_: Tree, { datastore, session }: Exchange): Promise<undefined> {
-  await datastore.confirm(session.user);
+  await datastore.confirm(deciderOf(session));
+}
+
+async function cancelCommit(_: Tree, { datastore, session }: Exchange): Promise<Reply> {
+  const before = datastore.current.number;
+  session.audited = true;
+  const { number } = await datastore.cancel(deciderOf(session));
+  return { status: 204, headers: revisionHeaders(number, before) };
 }
 
 async function getRevision({ revision }: Tree, exchange: Exchange): Promise<Tree> {
@@ -61,9 +75,8 @@ function withinSchema(instance: Instance): Value {
 }
 
 async function diffRevisions(input: Tree, exchange: Exchange): Promise<Tree> {
-  const { to = exchange.datastore.current.number, from = Math.max(to - 1, 0) } = input as Partial<
-    Record<string, number>
-  >;
+  const given = input as { from?: number; to?: number };
+  const { to = exchange.datastore.current.number, from = Math.max(to - 1, 0) } = given;
   const after = await configOf(exchange, to);
   return changesBetween(exchange.session.access, await configOf(exchange, from), after);
 }

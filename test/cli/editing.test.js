@@ -95,6 +95,11 @@ describe('the commands that change', () => {
     assert.equal(await ok(['history', String(revision - 1)]), stdout);
   });
 
+  it('cancel a change that awaits its confirmation', async () => {
+    await ok(['delete', 'resource=net/pid=east', '--confirm-timeout', '600']);
+    assert.match(await ok(['cancel']), /^\+ resource=net\/.*pid=east\n[^]*Committed revision \d+\.\n$/);
+  });
+
   it("give the line of a file's fault", async () => {
     const text = (await ok(['get', '--config-only'])).replace('path: sites.csv', 'path: absent.csv');
     const file = join(scratchDir(suite.scope, { 'site.yaml': text }), 'site.yaml');

@@ -98,14 +98,23 @@ export function itIsADatastore(emptyStore) {
     assert.deepEqual([node.datastore.current.origin, node.datastore.pending], ['confirm-timeout', undefined]);
   });
 
+  it('undoes a cancelled commit at once, and for good', async () => {
+    await node.label('second', LATER);
+    await assert.rejects(node.datastore.cancel({ user: 'bob' }), { tag: 'in-use' });
+    const { number, user } = await node.datastore.cancel({ user: 'bob', overrules: true });
+    await restart();
+    assert.deepEqual([number, user, node.served(), node.datastore.pending], [3, 'bob', 'first', undefined]);
+    await assert.rejects(node.datastore.cancel({ user: 'alice' }), { tag: 'invalid-value' });
+  });
+
   it('reserves the datastore for the user who has to confirm', async () => {
-    await assert.rejects(node.datastore.confirm('alice'), { tag: 'invalid-value' });
+    await assert.rejects(node.datastore.confirm({ user: 'alice' }), { tag: 'invalid-value' });
     await node.label('second', LATER);
     await restart();
     assert.deepEqual([node.datastore.pending.user, node.datastore.pending.revertTo], ['alice', 1]);
     await assert.rejects(node.label('third', { user: 'bob' }), { tag: 'in-use' });
-    await assert.rejects(node.datastore.confirm('bob'), { tag: 'in-use' });
-    await node.datastore.confirm('alice');
+    await assert.rejects(node.datastore.confirm({ user: 'bob' }), { tag: 'in-use' });
+    await node.datastore.confirm({ user: 'alice' });
     await restart();
     assert.deepEqual([node.served(), node.datastore.pending], ['second', undefined]);
     assert.equal((await node.label('third', { user: 'bob' })).number, 3);

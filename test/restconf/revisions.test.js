@@ -76,9 +76,23 @@ describe('revisions over RESTCONF', () => {
     const pending = await admin.get(`${SYSTEM}/revisions/pending-confirmation`);
     assert.deepEqual([pending.user, pending['revert-to']], ['admin', 1]);
     assert.equal(errorOf(await as('ann').expect(409, 'POST', SERVER, types('a')))['error-tag'], 'in-use');
+    for (const name of ['confirm', 'cancel-commit']) await as('ann').rpc(409, name);
     await admin.rpc(204, 'confirm');
     await describeType(admin, 204, 'undone', '?confirm-timeout=1');
     await until(async () => assert.equal(await admin.get(`${SERVER}/cost-type=rc/description`), 'kept'));
+  });
+
+  it("lets admin confirm or cancel another user's edit, though not edit meanwhile", async () => {
+    const { admin, as } = await start({
+      top: { ...users('ann'), 'ietf-netconf-acm:nacm': { 'write-default': 'permit' } },
+    });
+    await describeType(as('ann'), 201, 'kept', '?confirm-timeout=600');
+    await describeType(admin, 409, 'too early');
+    await admin.rpc(204, 'confirm');
+    await describeType(as('ann'), 204, 'undone', '?confirm-timeout=600');
+    await admin.rpc(204, 'cancel-commit');
+    assert.equal(await admin.get(`${SERVER}/cost-type=rc/description`), 'kept');
+    await describeType(admin, 204, 'free again');
   });
 
   it('hashes a password once, and shows it in no diff', async () => {

@@ -108,7 +108,7 @@ describe('a datastore in etcd', () => {
 
     it('takes the confirmation on another replica', async () => {
       await near.label('risky', { confirmSeconds: 600 });
-      await far.datastore.confirm('alice');
+      await far.datastore.confirm({ user: 'alice' });
       await until(() => assert.deepEqual([near.datastore.pending, far.served()], [undefined, 'risky']));
     });
 

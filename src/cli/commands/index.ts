@@ -4,7 +4,7 @@ import { initCommand } from './init.js';
 import { inspectCommand } from './inspect.js';
 import { queryCommand } from './query.js';
 import { getCommand, schemaCommand, statusCommand } from './reading.js';
-import { confirmCommand, historyCommand, rollbackCommand } from './revisions.js';
+import { cancelCommand, confirmCommand, historyCommand, rollbackCommand } from './revisions.js';
 import { serveCommand } from './serve.js';
 import { validateCommand } from './validate.js';
 import { zoneCommand } from './zone.js';
@@ -22,6 +22,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   diffCommand,
   applyCommand,
   confirmCommand,
+  cancelCommand,
   historyCommand,
   rollbackCommand,
   schemaCommand,

@@ -21,6 +21,15 @@ export function confirmCommand(program: Command): void {
     );
 }
 
+export function cancelCommand(program: Command): void {
+  remoteCommand(program, 'cancel')
+    .description('undo a change that was made with --confirm-timeout, at once')
+    .addHelpText('after', examples('altod apply site.yaml --confirm-timeout 120', 'altod status || altod cancel'))
+    .action((flags: OutputFlags, command: Command) =>
+      runRemote(command, load(), ({ cancel }, daemon) => cancel(daemon, flags)),
+    );
+}
+
 export function historyCommand(program: Command): void {
   remoteCommand(program, 'history')
     .description('list the revisions, show what one changed, or compare two')

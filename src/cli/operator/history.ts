@@ -51,6 +51,10 @@ export async function confirm(daemon: Daemon, { json }: OutputFlags): Promise<vo
   else print('Confirmed.');
 }
 
+export async function cancel(daemon: Daemon, flags: OutputFlags): Promise<void> {
+  await report(daemon, await daemon.invoke('cancel-commit'), flags);
+}
+
 /** The numbers of damaged revisions are gaps in the history. */
 function numberBefore({ revision = [] }: Revisions, number: number): number | undefined {
   return revision.findLast(earlier => earlier.number < number)?.number;
