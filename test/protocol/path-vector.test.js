@@ -118,6 +118,17 @@ describe('path vectors', () => {
     assert.deepEqual(resolved(unknown, 'hidden', request).a.b, [...rates(5), {}]);
   });
 
+  it('hides a trunk that thousands of flows cannot fill', () => {
+    const [srcs, dsts] = ['s', 'd'].map(side => Array.from({ length: 60 }, (_, at) => side + at));
+    const edges = [...srcs.map(src => link(src, 'x', 1)), ...dsts.map(dst => link('y', dst, 2))];
+    const pathOver = trunk =>
+      resolved(over([...srcs, ...dsts], [...edges, link('x', 'y', trunk)]), 'hidden', {
+        ...request,
+        pids: { srcs, dsts },
+      }).s0.d0;
+    assert.deepEqual([pathOver(60), pathOver(59)], [rates(1, 2), rates(1, 59, 2)]);
+  });
+
   describe('over random networks, the hidden topology', () => {
     const random = seeded(9275);
     /** Each ANE as one limit: which of the flows cross it, and its bandwidth. */
@@ -164,6 +175,11 @@ describe('path vectors', () => {
         .filter(point => point && walls.every(wall => holds(wall, point)));
     }
 
+    function compared(network, filter) {
+      const [open, hidden] = ['open', 'hidden'].map(id => limitsOf(network, id, { ...request, pids: filter }));
+      return { open, hidden, flows: open[0].row.length };
+    }
+
     const cases = () =>
       random.list(120, () => {
         const nodes = [...'wxyz'];
@@ -180,12 +196,19 @@ describe('path vectors', () => {
           { srcs: ['a', 'b'], dsts: ['c', 'd'] },
           { srcs: ['a'], dsts: ['b', 'c', 'd'] },
         ]);
-        const [open, hidden] = ['open', 'hidden'].map(id => limitsOf(network, id, { ...request, pids: filter }));
-        return { open, hidden, flows: open[0].row.length };
+        return compared(network, filter);
+      });
+
+    /** Two flows can cross the same two links in opposite order here. */
+    const oneWayRings = () =>
+      random.list(30, () => {
+        const ring = [...'axcydzbw'];
+        const links = ring.map((node, at) => link(ring.at(at - 1), node, random.below(12)));
+        return compared(over('abcd', links), { srcs: ['a', 'd'], dsts: ['b', 'c'] });
       });
 
     it('has the same capacity region', () => {
-      for (const { open, hidden, flows } of cases()) {
+      for (const { open, hidden, flows } of [...cases(), ...oneWayRings()]) {
         for (const limit of hidden) assert.ok(open.some(other => JSON.stringify(other) === JSON.stringify(limit)));
         for (const point of corners(hidden, flows)) assert.ok(open.every(limit => holds(limit, point)));
       }

@@ -2,11 +2,11 @@
 import type { RouteTable } from '../../../model/resource-data.js';
 import type { CostTable } from '../costs/table.js';
 
-const PAIRS_PER_PAUSE = 512;
+export const FLOWS_PER_PAUSE = 512;
 
 export interface Flows {
-  /** By flow: its links in order. */
-  paths: number[][];
+  /** Its links in order. They are traced each time, since keeping them all makes long pauses to collect garbage. */
+  pathOf(flow: number): number[];
   /** The flows on each link, with the links in the order in which the paths first reach them. */
   byLink: Map<number, number[]>;
 }
@@ -25,23 +25,16 @@ export function linksBetween(routes: RouteTable, src: number, dst: number): numb
 
 /** Yields empty pieces, so that other requests get a turn. */
 export function* traceFlows(routes: RouteTable, table: CostTable): Generator<string, Flows> {
-  const { srcs, dsts } = table.question;
-  const flows: Flows = { paths: [], byLink: new Map() };
-  let pairs = 0;
-  for (const src of srcs.places) {
-    for (const dst of dsts.places) {
-      const links = table.passes(src, dst) && linksBetween(routes, src, dst);
-      if (links) addFlow(flows, links);
-      if (++pairs % PAIRS_PER_PAUSE === 0) yield '';
-    }
+  const [srcs, dsts] = [table.question.srcs.places, table.question.dsts.places];
+  const byLink: Flows['byLink'] = new Map();
+  const pathOf = (flow: number) => {
+    const src = srcs[Math.floor(flow / dsts.length)];
+    const dst = dsts[flow % dsts.length];
+    return (table.passes(src, dst) && linksBetween(routes, src, dst)) || [];
+  };
+  for (let flow = 0; flow < srcs.length * dsts.length; flow++) {
+    for (const link of pathOf(flow)) if (!byLink.get(link)?.push(flow)) byLink.set(link, [flow]);
+    if ((flow + 1) % FLOWS_PER_PAUSE === 0) yield '';
   }
-  return flows;
-}
-
-function addFlow({ paths, byLink }: Flows, links: number[]): void {
-  const flow = paths.push(links) - 1;
-  for (const link of links) {
-    if (byLink.has(link)) byLink.get(link)!.push(flow);
-    else byLink.set(link, [flow]);
-  }
+  return { pathOf, byLink };
 }
