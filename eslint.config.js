@@ -26,7 +26,9 @@ const LAYERS = {
 
 function layerRule(folder, allowed) {
   const forbidden = Object.keys(LAYERS).filter(other => ![folder, 'support', ...allowed].includes(other));
-  const zones = forbidden.map(other => ({ target: `src/${folder}`, from: `src/${other}` }));
+  // RESTCONF takes the types of its own settings from those that are generated.
+  const except = folder === 'restconf' ? ['./config-types.ts'] : [];
+  const zones = forbidden.map(other => ({ target: `src/${folder}`, from: `src/${other}`, except }));
   return { files: [`src/${folder}/**/*.ts`], rules: { 'import-x/no-restricted-paths': ['error', { zones }] } };
 }
 

@@ -24,8 +24,10 @@ export function documentResource(type: string, text: (exchange: Exchange) => str
   return { GET: { produces: type, handle: exchange => ({ status: 200, body: { type, text: text(exchange) } }) } };
 }
 
-/** RFC 8040 §3.1 */
-export const hostMeta = documentResource('application/xrd+xml', () => HOST_META);
+/** RFC 8040 §3.1. Many clients send one Accept header with all their requests, and this is their first. */
+export const hostMeta: Resource = {
+  GET: { ignoresAccept: true, handle: () => ({ status: 200, body: { type: 'application/xrd+xml', text: HOST_META } }) },
+};
 
 /** RFC 8040 §3.3: the API resource, or the child of it that is named. */
 export function apiResource(schema: Schema, operations: Iterable<string>, child?: string): Resource {

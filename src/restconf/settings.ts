@@ -1,4 +1,5 @@
 // The configuration of the management listener itself.
+import type { Config, SystemLimitsConfig } from '../model/config-types.js';
 import { getAt } from '../yang/edit.js';
 import { parsePath } from '../yang/path.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
@@ -6,14 +7,7 @@ import type { Tree } from '../yang/tree.js';
 
 export const SYSTEM = 'altod-system:system';
 
-export interface Limits {
-  'max-body-size': number;
-  'max-nesting': number;
-  'max-request-rate': number;
-  'max-connections': number;
-  'max-event-streams': number;
-  'idle-timeout': number;
-}
+export type Limits = SystemLimitsConfig;
 
 /** An instance with the defaults of its own leaves, for settings that are needed at once. */
 export function withLeafDefaults<T>(node: SchemaNode, instance: object | undefined): T {
@@ -28,6 +22,5 @@ export function limitsOf(schema: Schema, config: Tree): Limits {
 
 /** Undefined for a user who is not configured. */
 export function passwordHashOf(config: Tree, user: string): string | undefined {
-  const system = config[SYSTEM] as { user?: { name: string; 'hashed-password': string }[] } | undefined;
-  return system?.user?.find(({ name }) => name === user)?.['hashed-password'];
+  return (config as Partial<Config>)[SYSTEM]?.user?.find(({ name }) => name === user)?.['hashed-password'];
 }

@@ -21,7 +21,15 @@ export function suggestion(given: string, names: Iterable<string>): string {
 
 /** The message for a name that is no child of that node. */
 export function unknownNode(parent: SchemaNode, name: string): string {
-  return `unknown node ${quote(name)}${suggestion(name, parent.children.keys())}`;
+  return `unknown node ${quote(name)}${misplacement(parent, name) || suggestion(name, parent.children.keys())}`;
+}
+
+/** For a name that is right, but one level too high or too low, as a slip in YAML's indentation leaves it. */
+function misplacement(parent: SchemaNode, name: string): string {
+  const holds = (node: SchemaNode) => [...node.children.values()].some(child => child.name === localName(name));
+  if (holds(parent)) return '';
+  const homes = [...parent.children.values(), parent.parent].filter(node => node?.name && holds(node));
+  return homes.length > 0 ? `; it belongs in ${homes.map(home => quote(home!.member)).join(' or ')}` : '';
 }
 
 export class UnknownNodeError extends DataError {

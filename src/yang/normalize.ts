@@ -31,6 +31,19 @@ export function normalize(schema: Schema, parent: Path, members: Json, options: 
   return new Normalizer(options).members(nodeAt(schema, parent), parent, members);
 }
 
+const written = new WeakSet<Tree>();
+
+/** Whether an instance with a conditional child came as a whole from a user's text, and not from an edit of the old one. */
+export function isWritten(instance: Tree): boolean {
+  return written.has(instance);
+}
+
+/** The annotations (RFC 7952) that a retrieval may add. They are dropped, so that what was read can be sent back. */
+export function isMark(name: string, value: Json): boolean {
+  const harmless = (marks: Json) => Object.keys(marks ?? {}).every(mark => /:(default|origin)$/.test(mark));
+  return name.startsWith('@') && typeof value === 'object' && [value].flat().every(harmless);
+}
+
 function refusal(tag: ErrorTag, message: string, path: Path): DataError {
   return new DataError(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
 }
@@ -49,7 +62,9 @@ class Normalizer {
   members(node: SchemaNode, path: Path, value: Json, result: Tree = {}): Tree {
     const seen: SchemaNode[] = [];
     for (const [name, item] of Object.entries(this.object(node, path, value))) {
+      if (isMark(name, item)) continue;
       const child = this.child(node, path, name);
+      if (child.when) written.add(result);
       if (seen.includes(child)) throw refusal('bad-element', `${quote(child.name)} is given twice`, path);
       const normal = hasEntries(child) ? this.entries(child, path, item) : this.instance(child, path, item);
       if (hasEntries(child) && (normal as Value[]).length === 0) continue;

@@ -22,6 +22,11 @@ export function nodeAt(schema: Schema, path: Path): SchemaNode {
   return path.at(-1)?.node ?? schema.root;
 }
 
+export function isWholeList(path: Path): boolean {
+  const step = path.at(-1);
+  return step !== undefined && hasEntries(step.node) && !step.keys;
+}
+
 /** The leaves whose values tell a node's entries apart. */
 export function keyNodesOf(node: SchemaNode): SchemaNode[] {
   return node.kind === 'leaf-list' ? [node] : node.keys.map(key => node.children.get(key)!);

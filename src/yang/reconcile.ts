@@ -4,6 +4,7 @@ import { quote } from '../support/errors.js';
 import { memberOf } from './edit.js';
 import { DataError } from './error.js';
 import { UnknownNodeError } from './nearest.js';
+import { isWritten } from './normalize.js';
 import { formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
 import { entryFinder } from './share.js';
@@ -26,7 +27,12 @@ export function reconcile(node: SchemaNode, path: Path, printed: Tree, given: Tr
     const child = node.children.get(member);
     if (!child) throw new UnknownNodeError(node, member, formatPath(path));
     if (Object.hasOwn(printed, member)) continue;
-    checkDropped([...path, { node: child }], given[member], memberOf(old.explicit, child));
+    // A leaf is no object, so only its parent can tell that it was written again with the same value.
+    checkDropped(
+      [...path, { node: child }],
+      given[member],
+      isWritten(given) ? undefined : memberOf(old.explicit, child),
+    );
   }
   for (const member in printed) {
     const child = node.children.get(member);

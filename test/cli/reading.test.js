@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parse } from 'yaml';
 import { makeCertificate } from '../support/certificates.js';
 import { scratchDir } from '../support/cleanup.js';
@@ -56,6 +57,16 @@ describe('the commands that read', () => {
     assert.match(await ok(['schema', 'data-source/file']), /\+--rw path +string\n[ |]+\w/);
     const [rpc] = await json(['schema', 'rollback']);
     assert.equal(rpc.children[0].children[0].name, 'revision');
+  });
+
+  it('draw the schema without a daemon, and with further modules', async () => {
+    const modules = fileURLToPath(new URL('../fixtures/yang', import.meta.url));
+    const [bundled, further] = await Promise.all([
+      ok(['schema', 'data-source/file', '--state-dir', scratchDir(suite.scope)]),
+      ok(['schema', 'lab', '--yang-dir', modules]),
+    ]);
+    assert.match(bundled, /\+--rw path +string/);
+    assert.match(further, /\+--rw sample\* \[name]/);
   });
 
   it('find the daemon and the password in several ways', async () => {

@@ -10,6 +10,27 @@ const described = text => ({ 'ietf-alto:description': text });
 describe('RESTCONF methods', () => {
   const start = managementApps();
 
+  it('takes back what it gave with marks, and the Accept headers that clients send', async () => {
+    const { admin } = await start();
+    const path = '/ietf-alto:alto/alto-server/cost-type=rc';
+    for (const target of [path, `${path}/cost-mode`]) {
+      const { json } = await admin.expect(200, 'GET', `/restconf/ds/ietf-datastores:operational${target}?with-origin`);
+      await admin.expect(204, 'PUT', `/restconf/data${target}`, json);
+    }
+    const deleting = { 'ietf-alto:cost-type': [{ '@': { 'ietf-netconf:operation': 'delete' } }] };
+    await admin.expect(400, 'PATCH', `/restconf/data${path}`, deleting);
+    await admin.expect(200, 'GET', SERVER, undefined, { accept: 'application/yang-data+xml; charset=UTF-8' });
+    assert.match((await admin.expect(200, 'GET', '/.well-known/host-meta')).text, /rel="restconf"/);
+  });
+
+  it('says where a misplaced node belongs, and how to write a slash in a value', async () => {
+    const { admin } = await start();
+    const misplaced = { 'ietf-alto:data-source': [{ 'source-id': 's', 'altod-source:file': {} }] };
+    assert.match(errorOf(await admin.expect(400, 'POST', SERVER, misplaced))['error-message'], /in "source-params"/);
+    const prefix = `${SERVER}/resource=net/alto-networkmap-params/altod-algorithm:static/pid=a/prefix=192.0.2.0/24`;
+    assert.match(errorOf(await admin.expect(404, 'GET', prefix))['error-message'], /%2F/);
+  });
+
   it('creates, replaces, merges and deletes', async () => {
     const { admin, url } = await start();
     const created = await admin.expect(201, 'POST', SERVER, types('a'));

@@ -77,4 +77,12 @@ describe('finding libyang', () => {
       /dnf install libyang/,
     );
   });
+
+  it('says how to build it, and fetches nothing, where the package is too old', async () => {
+    const ubuntu = { families: ['ubuntu', 'debian'], version: '22.04' };
+    await assert.rejects(
+      find(only(/^$/), { XDG_CACHE_HOME: scratchDir(scope), PATH: '' }, ubuntu, true),
+      /not found\. This system's package is too old.*\n.*libpcre2-dev\n.*git clone.*\n.*cmake.*\n.*ALTOD_LIBYANG=/,
+    );
+  });
 });

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { replaceAt } from '../../dist/yang/edit.js';
+import { normalize } from '../../dist/yang/normalize.js';
 import { seeded } from '../support/random.js';
 import { LAB, at, awkwardText, engine, lab, liquid, refusal, schema, solid } from './lab.js';
 
@@ -36,6 +37,12 @@ describe('validation', () => {
     assert.deepEqual(await engine.validate(edited, before), lab({ sample: [solid('a')] }));
     const rewritten = replaceAt(edited, at("/sample[name='a']/tank"), { valve: ['v'] });
     assert.match(await refusal(() => engine.validate(rewritten, before)), /^unknown-element \/sample\[name='a']\/tank/);
+  });
+
+  it('refuses a leaf whose "when" is false, even if a file or a PUT repeats its old value', async () => {
+    const before = await engine.validate(lab({ sample: [liquid('a', { depth: 9 })] }));
+    const whole = normalize(schema, [], lab({ sample: [solid('a', { depth: 9 })] }));
+    assert.match(await refusal(() => engine.validate(whole, before)), /^unknown-element \/sample\[name='a']\/depth/);
   });
 
   it('drops and adds nodes in an entry that the edit did not touch', async () => {

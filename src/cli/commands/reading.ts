@@ -2,7 +2,7 @@
 import { Option, type Command } from 'commander';
 import type { GetFlags } from '../operator/get.js';
 import type { SchemaFlags } from '../operator/schema.js';
-import { wholeNumber } from '../options.js';
+import { noDownloadOption, wholeNumber, yangDirOption } from '../options.js';
 import { FOUND, PATH_HELP, remoteCommand, revisionNumber, type OutputFlags } from '../remote/options.js';
 import { runRemote } from '../remote/run.js';
 import { examples } from '../table.js';
@@ -44,16 +44,16 @@ export function getCommand(program: Command): void {
 
 export function schemaCommand(program: Command): void {
   remoteCommand(program, 'schema [path]')
-    .description("draw the daemon's YANG schema as a tree, with descriptions")
+    .description("draw the YANG schema as a tree, with descriptions: the daemon's, if one is running")
     .option('--depth <levels>', 'stop so many levels down', levels)
     .option('--brief', 'leave out the descriptions')
+    .addOption(yangDirOption())
+    .addOption(noDownloadOption())
     .addHelpText(
       'after',
       examples('altod schema --brief --depth 3', 'altod schema data-source/file', 'altod schema rollback'),
     )
-    .action((path: string | undefined, flags: SchemaFlags, command: Command) =>
-      runRemote(command, import('../operator/schema.js'), ({ showSchema }, daemon) =>
-        showSchema(daemon, path ?? '', flags),
-      ),
+    .action(async (path: string | undefined, flags: SchemaFlags, command: Command) =>
+      (await import('../operator/schema.js')).showSchema(command, path ?? '', flags),
     );
 }

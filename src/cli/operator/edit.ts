@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../support/errors.js';
 import { diffTrees } from '../../yang/diff.js';
 import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { formatPath, isWithin, type Path } from '../../yang/path.js';
+import { formatPath, isWholeList, isWithin, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import { report, submit } from '../remote/commit.js';
@@ -13,7 +13,7 @@ import { Draft } from '../remote/editor.js';
 import { fragmentAt, object } from '../remote/fragment.js';
 import type { CommitFlags } from '../remote/options.js';
 import { isStale, patchRequest, patchedNodes } from '../remote/patch.js';
-import { formatShortPath, isWholeList, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { warn } from '../remote/terminal.js';
 import { formatYaml } from '../remote/yaml.js';
 

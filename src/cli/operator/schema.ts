@@ -1,17 +1,34 @@
+import type { Command } from 'commander';
+import { logTo } from '../../support/log.js';
 import { drawTree } from '../../yang/diagram.js';
 import { nodeAt } from '../../yang/path.js';
 import type { NodeDescription, Schema, SchemaNode } from '../../yang/schema.js';
-import type { Daemon } from '../remote/daemon.js';
+import { namesDaemon } from '../remote/connection.js';
+import { withDaemon } from '../remote/daemon.js';
 import type { OutputFlags } from '../remote/options.js';
 import { parseShortPath } from '../remote/short-path.js';
-import { print, printJson } from '../remote/terminal.js';
+import { print, printJson, warn } from '../remote/terminal.js';
 
 export interface SchemaFlags extends OutputFlags {
   depth?: number;
   brief?: boolean;
+  yangDir?: string[];
+  download: boolean;
 }
 
-export async function showSchema({ schema }: Daemon, text: string, { json, depth, brief }: SchemaFlags): Promise<void> {
+/** That of the daemon if there is one, and otherwise that which one would have. */
+export async function showSchema(command: Command, text: string, flags: SchemaFlags): Promise<void> {
+  const { yangDir, download } = flags;
+  if (!yangDir && (await namesDaemon(command)))
+    return withDaemon(command, async ({ schema }) => draw(schema, text, flags));
+  const { startYang } = await import('../../yang/engine.js');
+  const log = logTo(([, , message]) => warn(message));
+  const engine = await startYang({ yangDirs: yangDir ?? [], mayDownload: download, log });
+  await engine.close();
+  draw(engine.schema, text, flags);
+}
+
+function draw(schema: Schema, text: string, { json, depth, brief }: SchemaFlags): void {
   const nodes = nodesAt(schema, text);
   if (json) return printJson(nodes.map(node => cut(descriptionOf(schema, node), depth ?? Infinity)));
   const options = { descriptions: !brief, depth, width: process.stdout.columns || undefined };

@@ -3,14 +3,14 @@ import { parseYamlSyntax } from '../../config/yaml.js';
 import { InputError } from '../../support/errors.js';
 import { decodeText } from '../../support/text.js';
 import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
-import { nodeAt, type Path } from '../../yang/path.js';
+import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import { isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import { merge, report, update } from '../remote/commit.js';
 import type { Daemon } from '../remote/daemon.js';
 import { array, fragmentAt, object, scalar } from '../remote/fragment.js';
 import type { CommitFlags } from '../remote/options.js';
-import { formatShortPath, isWholeList, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { readInput } from '../remote/terminal.js';
 
 export interface SetFlags extends CommitFlags {

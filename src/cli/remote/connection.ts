@@ -38,6 +38,12 @@ export async function connectionOf(command: Command): Promise<Connection> {
   };
 }
 
+/** Whether a flag gives the daemon's address, or one has left it in the state directory. */
+export async function namesDaemon(command: Command): Promise<boolean> {
+  const flags = command.opts<ConnectionFlags>();
+  return Boolean(flags.url ?? flags.manage ?? (await readState(flags, 'management-url').catch(() => undefined)));
+}
+
 /** What is typed beats what is in the environment, whichever of the three flags it is. */
 function addressOf(command: Command, recorded: string | undefined): string {
   const { url, manage, stateDir, ca } = command.opts<ConnectionFlags>();

@@ -3,7 +3,7 @@ import { InputError, quote } from '../../support/errors.js';
 import { getAt } from '../../yang/edit.js';
 import { suggestion } from '../../yang/nearest.js';
 import { lenientChildOf } from '../../yang/normalize.js';
-import { keyNodesOf, nodeAt, parsePath, stepWithKeys, type Path, type Step } from '../../yang/path.js';
+import { isWholeList, keyNodesOf, nodeAt, parsePath, stepWithKeys, type Path, type Step } from '../../yang/path.js';
 import { hasEntries, qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 
@@ -36,11 +36,6 @@ export function parseShortPath(schema: Schema, text: string, config?: Tree): Pat
     at += taken;
   }
   return path;
-}
-
-export function isWholeList(path: Path): boolean {
-  const step = path.at(-1);
-  return step !== undefined && hasEntries(step.node) && !step.keys;
 }
 
 export function requireConfigurable(path: Path): Path {

@@ -1,4 +1,5 @@
 // The rules of ietf-netconf-acm that apply to one user.
+import type { NacmConfig, RuleConfig } from '../../model/config-types.js';
 import { DataError } from '../../yang/error.js';
 import { isWithin, parsePath, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
@@ -7,22 +8,6 @@ import { withLeafDefaults } from '../settings.js';
 export const NACM = 'ietf-netconf-acm:nacm';
 
 export type AccessOperation = 'create' | 'read' | 'update' | 'delete' | 'exec';
-type Action = 'permit' | 'deny';
-
-interface RuleConfig {
-  'module-name': string;
-  'rpc-name'?: string;
-  'notification-name'?: string;
-  path?: string;
-  'access-operations': string;
-  action: Action;
-}
-
-export interface NacmConfig extends Record<`${'read' | 'write' | 'exec'}-default`, Action> {
-  'enable-nacm': boolean;
-  groups?: { group?: { name: string; 'user-name'?: string[] }[] };
-  'rule-list'?: { group?: string[]; rule?: Partial<RuleConfig>[] }[];
-}
 
 export interface Rule {
   permits: boolean;

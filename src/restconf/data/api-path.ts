@@ -1,10 +1,12 @@
 // Data resource identifiers (RFC 8040 §3.5.3).
 import { quote } from '../../support/errors.js';
 import { UnknownNodeError } from '../../yang/nearest.js';
-import { formatPath, keyNodesOf, nodeAt, stepWithKeys, type Path, type Step } from '../../yang/path.js';
-import { childOf, hasEntries, type Schema } from '../../yang/schema.js';
-import { badRequest } from '../http/error.js';
+import { formatPath, isWholeList, keyNodesOf, nodeAt, stepWithKeys, type Path, type Step } from '../../yang/path.js';
+import { childOf, type Schema } from '../../yang/schema.js';
+import { badRequest, notFound } from '../http/error.js';
 import { cut, percentDecode } from '../http/query.js';
+
+const SLASH_IN_VALUE = 'nothing lies below a value: write a slash in it as %2F';
 
 /** Reads "/a:b/list=k1,k2/leaf" from "base" on. Only the last step may be a whole list. */
 export function parseApiPath(schema: Schema, text: string, base: Path = []): Path {
@@ -12,6 +14,7 @@ export function parseApiPath(schema: Schema, text: string, base: Path = []): Pat
   const relative = text.replace(/^\//, '');
   for (const segment of relative === '' ? [] : relative.split('/')) {
     requireOneInstance(path);
+    if (path.at(-1)?.keys && nodeAt(schema, path).type) throw notFound(SLASH_IN_VALUE, formatPath(path));
     path.push(parseStep(schema, path, segment));
   }
   return path;
@@ -29,11 +32,6 @@ function parseStep(schema: Schema, parent: Path, segment: string): Step {
   if (texts.length === wanted.length) return stepWithKeys(node, texts);
   const takes = wanted.length === 0 ? 'no keys' : `${wanted.join(',')} after "=", with a comma in a value as %2C`;
   throw badRequest(`${quote(node.name)} takes ${takes}`, formatPath([...parent, { node }]));
-}
-
-export function isWholeList(path: Path): boolean {
-  const step = path.at(-1);
-  return step !== undefined && hasEntries(step.node) && !step.keys;
 }
 
 export function requireOneInstance(path: Path): void {

@@ -3,13 +3,12 @@ import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Revision } from '../../datastore/datastore.js';
 import { getAt } from '../../yang/edit.js';
-import { nodeAt, type Path } from '../../yang/path.js';
+import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import type { Access } from '../access/access.js';
 import { RestconfError } from '../http/error.js';
 import { ENCODINGS, type Encoding } from '../http/representation.js';
 import { instancesOf, type Instance } from '../walk.js';
-import { isWholeList } from './api-path.js';
 
 /** The instances that a path names, with only what the user may see of them. */
 export function visibleAt(access: Access, tree: Tree, path: Path): Instance[] {

@@ -15,9 +15,9 @@ export function serve(services: Services, find: (rest: string) => Resource): Req
     const method = methodOf(resource, request.method);
     const query = new Query(request.originalUrl, method.parameters ?? []);
     const encoding = encodingFor(request);
-    if (method.produces ? !request.accepts(method.produces) : !encoding && isRetrieval(request)) {
-      throw notAcceptable(method.produces);
-    }
+    const { produces, ignoresAccept } = method;
+    const acceptable = produces ? preferredOf(request, [produces]) >= 0 : encoding || !isRetrieval(request);
+    if (!acceptable && !ignoresAccept) throw notAcceptable(produces);
     const exchange = { ...services, request, response, session: sessionOf(response), query };
     const reply = await method.handle({ ...exchange, encoding: encoding ?? 'json' });
     if (reply) send(request, response, reply);
@@ -45,8 +45,13 @@ function notAcceptable(produces = ENCODINGS.map(dataType).join(' or ')): Restcon
 function encodingFor(request: Request): Encoding | undefined {
   const order = /xml\s*(;|$)/i.test(request.headers['content-type'] ?? '') ? ENCODINGS.toReversed() : ENCODINGS;
   const types = [...order.map(dataType), ...order.map(encoding => `application/${encoding}`)];
-  const type = request.accepts(types);
-  return type ? order[types.indexOf(type) % order.length] : undefined;
+  return order[preferredOf(request, types) % order.length];
+}
+
+/** The index of the type that Accept prefers, or -1. Some clients name the charset there. */
+function preferredOf(request: Request, types: string[]): number {
+  const offers = types.map(type => `${type};charset=utf-8`);
+  return offers.indexOf(request.accepts(offers) || '');
 }
 
 /** Not Express's own send, which adds a charset and answers conditional requests by itself. */

@@ -39,6 +39,7 @@ export interface Method {
   parameters?: readonly string[];
   /** The media type of the answer, unless that is YANG data. */
   produces?: string;
+  ignoresAccept?: boolean;
   /** Gives nothing if it has answered by itself. */
   handle(exchange: Exchange): Reply | undefined | Promise<Reply | undefined>;
 }

@@ -16,6 +16,7 @@ const SYSTEM_NAMES =
 /** By the ID or ID_LIKE of os-release(5). A development package brings the library, whatever that is called. */
 const INSTALL_COMMANDS: Record<string, string> = {
   'debian 12': 'sudo apt-get install libyang2',
+  'ubuntu 24.04': 'sudo apt-get install libyang2t64',
   debian: 'sudo apt-get install libyang-dev',
   fedora: 'sudo dnf install libyang',
   suse: 'sudo zypper install libyang-devel',
@@ -23,6 +24,16 @@ const INSTALL_COMMANDS: Record<string, string> = {
   arch: 'sudo pacman -S libyang',
   darwin: 'brew install libyang',
 };
+
+/** Their packages are older than 2.1. */
+const OUTDATED = ['debian 11', 'ubuntu 20.04', 'ubuntu 22.04'];
+
+const BUILD_TOOLS = 'sudo apt-get install build-essential cmake git libpcre2-dev';
+const BUILD = [
+  'git clone --depth 1 --branch v3.13.6 https://github.com/CESNET/libyang',
+  'cmake -S libyang -B libyang/build -DCMAKE_BUILD_TYPE=Release && cmake --build libyang/build',
+  `export ALTOD_LIBYANG="$PWD/libyang/build/${SYSTEM_NAMES[0]}"`,
+];
 
 export interface Search {
   log: Log;
@@ -49,8 +60,9 @@ export async function findLibyang(open: Open, search: Search, env = process.env,
   const copy = await libraryIn(folder);
   if (copy && !(await open(copy))) return copy;
 
-  const advice = adviceFor([`${families[0]} ${version}`, ...families]);
-  if (!families.includes('debian') || !search.mayDownload)
+  const release = `${families[0]} ${version}`;
+  const advice = adviceFor([release, ...families]);
+  if (!families.includes('debian') || !search.mayDownload || OUTDATED.includes(release))
     throw new InputError(`libyang 2.1 or 3 was not found. ${advice}`);
   search.log.warn({ folder }, 'libyang is not installed; fetching a private copy with apt-get, which needs no root');
   try {
@@ -68,8 +80,10 @@ async function mustOpen(open: Open, file: string, role: string): Promise<string>
 
 function adviceFor(families: string[]): string {
   const command = families.map(family => INSTALL_COMMANDS[family]).find(Boolean);
-  const install = command ? `Install it with "${command}"` : 'Build it from https://github.com/CESNET/libyang';
-  return `${install}, or set ALTOD_LIBYANG to the path of the shared library.`;
+  let lead = command ? `Install it with "${command}". If that gives another version, build it` : 'Build it';
+  if (OUTDATED.includes(families[0])) lead = "This system's package is too old, so build it";
+  const steps = families.includes('debian') ? [`${lead}:`, BUILD_TOOLS] : [`${lead}, with CMake and PCRE2's headers:`];
+  return [...steps, ...BUILD].join('\n  ');
 }
 
 async function thisSystem(): Promise<System> {
