@@ -1,0 +1,67 @@
+// Endpoint costs, against a server that parses the request and sends fixed bytes.
+import assert from 'node:assert/strict';
+import { makeCertificate } from '../../test/support/certificates.js';
+import { scratchDir } from '../../test/support/cleanup.js';
+import { listenHttp } from '../../test/support/config.js';
+import { startDaemon } from '../../test/support/daemon.js';
+import { basicLogin, request } from '../../test/support/http.js';
+import { startBareNode } from '../support/baselines.js';
+import { Carrier, LOOKUP_TYPE, costResource } from '../support/carrier.js';
+import { compareRates } from '../support/wrk.js';
+
+const [QUERIES, CHECKED] = [20_000, 20];
+const PASSWORD = 'for-the-benchmark';
+
+/** A daemon on HTTPS, whose resource "private" needs a login. */
+function startSecure(scope, carrier, tls) {
+  const user = { 'user-id': 'cdn', basic: { username: 'cdn', password: { 'hashed-password': `$0$${PASSWORD}` } } };
+  const pemFiles = { 'certificate-file': 'tls.pem', 'private-key-file': 'tls.key' };
+  const https = {
+    'http-server-parameters': { 'client-authentication': { users: { user: [user] } } },
+    'tls-server-parameters': { 'server-identity': { certificate: { 'altod-listener:pem-files': pemFiles } } },
+  };
+  const server = port =>
+    carrier.server({
+      listen: { https: { ...listenHttp(port).http, ...https } },
+      'auth-client': [{ 'client-id': 'cdn', 'https-auth-client': { 'user-id': 'cdn' } }],
+      role: [{ 'role-name': 'reader', client: ['cdn'] }],
+      resource: [costResource('private', 'endpoint-cost', { roles: ['reader'] })],
+    });
+  const files = { ...carrier.files, 'tls.pem': tls.cert, 'tls.key': tls.key };
+  return startDaemon(scope, { server, files, tls: { ca: tls.ca } });
+}
+
+export async function* lookups(scope) {
+  const carrier = new Carrier();
+  const queries = carrier.lookups(QUERIES);
+  const dir = scratchDir(scope);
+  const tls = { ca: makeCertificate(dir, 'root').cert, ...makeCertificate(dir, 'server', { issuer: 'root' }) };
+
+  /** Checks some answers of a resource, and gives it as a target with the last of them. */
+  async function checked(daemon, id, login) {
+    const [url, headers] = [(await daemon.entry(id, login)).uri, { ...LOOKUP_TYPE, ...login }];
+    let response;
+    for (const { body, expected } of queries.slice(0, CHECKED)) {
+      response = await request(url, { ca: tls.ca, headers, body });
+      assert.deepEqual(response.json['endpoint-cost-map'], expected());
+    }
+    return { url, headers, response };
+  }
+
+  const plain = await checked(await carrier.start(scope), 'lookup');
+  const secure = await startSecure(scope, carrier, tls);
+  const targets = {
+    plain,
+    bare: { url: await startBareNode(scope, plain.response), headers: LOOKUP_TYPE },
+    tls: await checked(secure, 'lookup'),
+    bareTls: { url: await startBareNode(scope, plain.response, tls), headers: LOOKUP_TYPE },
+    login: await checked(secure, 'private', { authorization: basicLogin('cdn', PASSWORD) }),
+    workers: await checked(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup'),
+  };
+  const rates = await compareRates(scope, targets, { bodies: queries.map(({ body }) => body) });
+  const figure = (name, value, baseline, against) => ({ name, value, baseline, against, unit: '/s' });
+  yield { ...figure('endpoint cost, 1 × 10', rates.plain, rates.bare, 'node:http'), atLeast: 0.6 };
+  yield figure('  over TLS', rates.tls, rates.bareTls, 'node:https');
+  yield figure('  over TLS with a login', rates.login, rates.bareTls, 'node:https');
+  yield figure('  with --workers 2', rates.workers, rates.plain, '1 worker');
+}

@@ -1,0 +1,35 @@
+// node bench/run.js [name...]: see docs/performance.md.
+import { availableParallelism, cpus, loadavg } from 'node:os';
+import { commit } from './measures/commit.js';
+import { lookups } from './measures/lookups.js';
+import { maps } from './measures/maps.js';
+import { rebuild } from './measures/rebuild.js';
+import { routes } from './measures/routes.js';
+import { scale } from './measures/scale.js';
+import { updates } from './measures/updates.js';
+import { HEADING, formatFigure, holds } from './support/figures.js';
+import { stopAll, withScope } from './support/scope.js';
+
+/** Each takes a scope and yields figures. A wrong answer makes it throw. */
+const MEASURES = { maps, lookups, rebuild, updates, commit, scale, routes };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
+if (!names.every(name => Object.hasOwn(MEASURES, name))) {
+  console.error(`usage: npm run bench -- [${Object.keys(MEASURES).join('|')}]...`);
+  process.exit(2);
+}
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopAll().finally(() => process.exit(1)));
+
+const machine = `${availableParallelism()} cores of ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}`;
+console.log(`Node ${process.version} on ${machine}\n\n${HEADING}`);
+let missed = 0;
+for (const name of names) {
+  await withScope(async scope => {
+    for await (const figure of MEASURES[name](scope)) {
+      console.log(formatFigure(figure));
+      if (holds(figure) === false) missed++;
+    }
+  });
+}
+console.log(missed === 0 ? '\nEvery target holds.' : `\nTargets missed: ${missed}`);
+process.exitCode = missed === 0 ? 0 : 1;

@@ -1,0 +1,118 @@
+// The reference workload: 250,000 prefixes in 1,700 PIDs, each PID at a router of its own, so 2.9 million costs.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { costType, resource, source } from '../../test/support/config.js';
+import { startDaemon } from '../../test/support/daemon.js';
+import { openRequest, request } from '../../test/support/http.js';
+import { seeded } from '../../test/support/random.js';
+import { Backbone, routerName } from './backbone.js';
+
+export const LOOKUP_TYPE = { 'content-type': 'application/alto-endpointcostparams+json' };
+
+const POLL_MS = 2;
+const HANG_MS = 60_000;
+
+const networkOf = prefix => [20 + (prefix >> 16), (prefix >> 8) & 255, prefix & 255].join('.');
+
+export function costResource(id, type, more) {
+  const settings = { dependency: ['network'], 'cost-type-name': ['routing'], ...more };
+  return resource(id, type, { 'shortest-path': { source: 'backbone' } }, settings);
+}
+
+export class Carrier {
+  /** `share` scales the prefixes and the costs. */
+  constructor(share = 1) {
+    this.backbone = new Backbone(Math.round(1700 * Math.sqrt(share)));
+    this.prefixes = 250_000 * share;
+  }
+
+  get files() {
+    const row = (_, prefix) => `${networkOf(prefix)}.0/24,${routerName(this.routerOf(prefix))}\n`;
+    const rows = Array.from({ length: this.prefixes }, row);
+    return { 'backbone.graphml': this.backbone.graphml(), 'prefixes.csv': `prefix,pid\n${rows.join('')}` };
+  }
+
+  /** The content of alto-server, with these further members and resources. */
+  server({ resource: further = [], ...members } = {}) {
+    return {
+      'cost-type': [costType('routing')],
+      'data-source': [
+        source('backbone', 'file', { path: 'backbone.graphml' }),
+        source('prefixes', 'file', { path: 'prefixes.csv' }),
+      ],
+      resource: [
+        resource('network', 'network-map', { 'from-source': { source: ['prefixes'] } }, { 'is-default': true }),
+        costResource('costs', 'cost-map'),
+        costResource('lookup', 'endpoint-cost'),
+        ...further,
+      ],
+      ...members,
+    };
+  }
+
+  start(scope, members, options) {
+    return startDaemon(scope, { files: this.files, server: this.server(members), ...options });
+  }
+
+  routerOf(prefix) {
+    return prefix % this.backbone.routers.length;
+  }
+
+  /** Different endpoint cost queries from 1 source to 10 destinations. `expected` gives the right endpoint-cost-map. */
+  lookups(count) {
+    const random = seeded(2);
+    const endpoint = () => {
+      const prefix = random.below(this.prefixes);
+      return { address: `ipv4:${networkOf(prefix)}.${1 + random.below(254)}`, router: this.routerOf(prefix) };
+    };
+    return random.list(count, () => {
+      const [from, ...to] = random.list(11, endpoint);
+      const endpoints = { srcs: [from.address], dsts: to.map(({ address }) => address) };
+      const expected = () => {
+        const routes = this.backbone.routesFrom(from.router);
+        return { [from.address]: Object.fromEntries(to.map(({ address, router }) => [address, routes[router].cost])) };
+      };
+      const type = { 'cost-mode': 'numerical', 'cost-metric': 'routingcost' };
+      return { body: JSON.stringify({ 'cost-type': type, endpoints }), expected };
+    });
+  }
+
+  /** Toggles a link in the daemon's file. Gives the moment just before the file is written. */
+  changeLink(daemon, link) {
+    this.backbone.toggle(link);
+    const text = this.backbone.graphml();
+    const started = performance.now();
+    daemon.write('backbone.graphml', text);
+    return started;
+  }
+
+  /** The milliseconds from a change of the link until a client has the last byte of the new cost map. */
+  async timeRebuild(daemon, link) {
+    const { uri } = await daemon.entry('costs');
+    const { etag } = (await request(uri, { method: 'HEAD' })).headers;
+    const ifChanged = () => openRequest(uri, { headers: { 'if-none-match': etag } });
+    const started = this.changeLink(daemon, link);
+    let response;
+    while ((response = await ifChanged()).statusCode === 304) {
+      assert.ok(performance.now() - started < HANG_MS, `the cost map did not change:\n${daemon.log}`);
+      response.resume();
+      await sleep(POLL_MS);
+    }
+    const chunks = [];
+    await new Promise((resolve, reject) => {
+      response.on('data', chunk => chunks.push(chunk));
+      response.on('end', resolve).on('error', reject);
+    });
+    const milliseconds = performance.now() - started;
+    assert.equal(response.statusCode, 200);
+    for (const router of link.ends) this.checkRow(Buffer.concat(chunks), router);
+    return milliseconds;
+  }
+
+  /** Parsing the whole map would take longer than the rebuild. */
+  checkRow(costMap, router) {
+    const start = costMap.indexOf('{', costMap.indexOf(`"${routerName(router)}":{`));
+    const row = costMap.toString('utf8', start, costMap.indexOf('}', start) + 1);
+    assert.deepEqual(JSON.parse(row), this.backbone.costsFrom(router));
+  }
+}
