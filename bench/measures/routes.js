@@ -44,7 +44,8 @@ function trial(feed, table) {
   return () =>
     withScope(async scope => {
       const { daemon, milliseconds } = await FEEDS[feed](scope, bytes);
-      const { default: _, ...pids } = (await daemon.alto('network')).json['network-map'];
+      const pids = (await daemon.alto('network')).json['network-map'];
+      delete pids.default;
       const prefixes = Object.values(pids).flatMap(Object.values).flat();
       assert.deepEqual([Object.keys(pids).length, prefixes.length], [table.origins, table.size]);
       return { milliseconds, memory: peakMemory(daemon) };
