@@ -12,13 +12,15 @@ services:
     environment:
       ALTOD_ADMIN_PASSWORD: ${ALTOD_ADMIN_PASSWORD:?choose a password for the user admin of altod}
       ALTOD_ALTO_BIND: 0.0.0.0:8181
-      # Plain HTTP, for this machine and these containers alone. Before you publish the port on another address,
-      # replace the second line with ALTOD_TLS_CERT and ALTOD_TLS_KEY.
-      ALTOD_MANAGE: 0.0.0.0:8080
-      ALTOD_BEHIND_TLS_PROXY: 'true'
+      ALTOD_MANAGE: 0.0.0.0:8443
+      ALTOD_TLS_CERT: /run/secrets/cert.pem
+      ALTOD_TLS_KEY: /run/secrets/key.pem
+      # For "docker compose exec altod altod status" and the like.
+      ALTOD_CA: /run/secrets/cert.pem
+    secrets: [cert.pem, key.pem]
     ports:
       - 127.0.0.1:8181:8181
-      - 127.0.0.1:8080:8080
+      - 127.0.0.1:8443:8443
     volumes:
       - ${SITE_DIR:-../../examples/abilene}:/etc/altod:ro
       - altod-state:/var/lib/altod
@@ -47,6 +49,10 @@ services:
       - ./grafana-dashboards.yml:/etc/grafana/provisioning/dashboards/altod.yml:ro
       - ../grafana:/etc/grafana/dashboards:ro
       - grafana-data:/var/lib/grafana
+
+secrets:
+  cert.pem: { file: ./tls/cert.pem }
+  key.pem: { file: ./tls/key.pem }
 
 volumes:
   altod-state:
