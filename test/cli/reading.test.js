@@ -26,6 +26,14 @@ describe('the commands that read', () => {
     const { healthy, sources } = JSON.parse(stdout);
     assert.deepEqual([status, healthy, sources[0].health], [3, false, 'stale']);
     assert.match(sources[0]['last-error'], /nonsense/);
+    suite.daemon.write('sites.csv', 'prefix,pid\n203.0.113.0/24,a\n');
+  });
+
+  it('show the status of a daemon that has no ALTO service', async () => {
+    await suite.daemon.restconf('DELETE', '/restconf/data/ietf-alto:alto');
+    const [text, { healthy, resources }] = await Promise.all([ok(['status']), json(['status'])]);
+    assert.match(text, /no ALTO service is configured/);
+    assert.deepEqual([healthy, resources], [true, []]);
   });
 
   it('get leaves bare, and other nodes as YAML or JSON', async () => {
@@ -36,6 +44,7 @@ describe('the commands that read', () => {
       prefix: ['198.51.100.0/24'],
     });
     await fails(['get', 'resource=absent'], /^altod: resource=absent: .*does not exist/);
+    await fails(['get', 'local-port'], /name one entry of "local-bind"/);
   });
 
   it("keep users' text from the terminal, and lose none of it", async () => {

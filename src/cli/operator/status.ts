@@ -3,7 +3,7 @@ import { localName } from '../../yang/nearest.js';
 import { parsePath } from '../../yang/path.js';
 import { Refusal, type Daemon } from '../remote/daemon.js';
 import { FOUND, type OutputFlags } from '../remote/options.js';
-import { describePending, readRevisions } from '../remote/revisions.js';
+import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson } from '../remote/terminal.js';
 import { formatTable, printable } from '../table.js';
@@ -36,16 +36,29 @@ type Status = ReturnType<typeof summarize>;
 
 export async function status(daemon: Daemon, { json }: OutputFlags): Promise<void> {
   const query = { fields: FIELDS, 'with-defaults': 'report-all' };
-  const summary = summarize((await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query)) as ServerState);
+  const state = await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query).catch(error => {
+    if (!(error instanceof Refusal) || error.status !== 404) throw error;
+  });
   const revisions = await readRevisions(daemon).catch(error => {
     if (!(error instanceof Refusal)) throw error;
   });
   const pending = revisions?.['pending-confirmation'];
+  if (state === undefined) return reportUnconfigured(revisions, json);
+  const summary = summarize(state as ServerState);
   const problems = problemsOf(summary);
   if (problems.length > 0) process.exitCode = FOUND;
   if (json) return printJson({ healthy: problems.length === 0, ...summary, 'pending-confirmation': pending });
   const notes = [...problems, ...(pending ? [describePending(pending)] : [])].map(line => `${printable(line)}\n`);
   print([headOf(summary), ...tablesOf(summary), notes.join('')].filter(Boolean).join('\n'));
+}
+
+/** All of the server's status lies in ietf-alto:alto, which a new daemon lacks. */
+function reportUnconfigured(revisions: Revisions | void, json?: boolean): void {
+  const { current: revision, 'pending-confirmation': pending } = revisions ?? {};
+  const nothing = { 'directory-urls': [], resources: [], sources: [] };
+  if (json) return printJson({ healthy: true, revision, ...nothing, 'pending-confirmation': pending });
+  print('altod is running, and no ALTO service is configured. "altod apply FILE" configures one.');
+  if (pending) print(describePending(pending));
 }
 
 const numberOf = (text?: string) => (text === undefined ? undefined : Number(text));

@@ -75,12 +75,12 @@ function wayTo(schema: Schema, from: Path, name: string, config: Tree | undefine
     if (ways.length > 1) throw new InputError(`${quote(name)} may mean:\n  ${ways.map(formatShortPath).join('\n  ')}`);
     seen.push(...level);
   }
+  // It may lie beyond a list, which only an entry's keys get through.
+  const beyond = [...levelsBelow(schema, from, true)].flat().find(isNamed);
+  if (beyond) throw needsKeys(beyond.slice(from.length).find(({ node }) => hasEntries(node))!.node);
   const place = from.length > 0 ? ` in ${formatShortPath(from)}` : '';
-  const hint =
-    suggestion(
-      name,
-      seen.map(way => way.at(-1)!.node.name),
-    ) || '; "altod schema" shows what there is';
+  const names = seen.map(way => way.at(-1)!.node.name);
+  const hint = suggestion(name, names) || '; "altod schema" shows what there is';
   throw new InputError(`there is no node ${quote(name)}${place}${hint}`);
 }
 

@@ -12,6 +12,7 @@ export class LibyangChild {
   readonly ended: Promise<string>;
   private readonly process: ChildProcess;
   private readonly peer: Peer<LibyangCalls>;
+  private overdue: string | undefined;
 
   constructor() {
     this.process = fork(new URL('./process.js', import.meta.url), {
@@ -23,7 +24,7 @@ export class LibyangChild {
     const postMessage = (message: unknown) => this.process.send(message as object, () => {});
     this.peer = new Peer({ postMessage, on: (event, listener) => this.process.on(event, listener as never) }, {});
     this.ended = new Promise(resolve => {
-      this.process.on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`));
+      this.process.on('exit', (code, signal) => resolve(this.overdue ?? signal ?? `exit code ${code}`));
       this.process.on('error', error => resolve(error.message));
     });
     void this.ended.then(cause => this.peer.close(`the libyang process ended (${cause})`));
@@ -33,7 +34,11 @@ export class LibyangChild {
     name: Name,
     ...args: Parameters<LibyangCalls[Name]>
   ): Promise<ReturnType<LibyangCalls[Name]>> {
-    const timer = setTimeout(() => void this.stop(), name === 'matches' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS);
+    const limit = name === 'matches' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS;
+    const timer = setTimeout(() => {
+      this.overdue = `one call took more than ${limit / 1000} seconds`;
+      void this.stop();
+    }, limit);
     try {
       return await this.peer.call(name, ...args);
     } finally {
