@@ -12,7 +12,6 @@ export function advertisement(input: AlgorithmInput): CdniData {
   const map = networkMapIn(input);
   const findPid = map && pidFinder(map);
 
-  /** A footprint that loses every PID stays, and covers nothing: without it the object would be global. */
   const knownPids = (values: Json[], position: number): string[] => {
     const place = `source ${quote(id)}, object ${position + 1}`;
     if (!findPid)
@@ -26,13 +25,23 @@ export function advertisement(input: AlgorithmInput): CdniData {
     return [...pids];
   };
 
-  const objects = dataset.objects.map((object, position): BaseAdvertisementObject => {
+  const objects = dataset.objects.flatMap((object, position): BaseAdvertisementObject[] => {
     const footprints = object.footprints?.map(footprint =>
       footprint['footprint-type'] === 'altopid'
         ? { ...footprint, 'footprint-value': knownPids(footprint['footprint-value'], position) }
         : footprint,
     );
-    return footprints ? { ...object, footprints } : object;
+    return footprints ? withoutEmptyFootprints({ ...object, footprints }) : [object];
   });
   return { kind: 'cdni', tag: tagOf(objects), objects };
+}
+
+/**
+ * A footprint needs a value (RFC 9241 §3.6). Each kind of footprint narrows the others (§2.2), so an object that is
+ * left without one of its kinds goes too: it would otherwise offer more than its source did.
+ */
+function withoutEmptyFootprints(object: Required<BaseAdvertisementObject>): BaseAdvertisementObject[] {
+  const footprints = object.footprints.filter(footprint => footprint['footprint-value'].length > 0);
+  const kinds = (list: typeof footprints) => new Set(list.map(each => each['footprint-type'].replace('ipv6', 'ipv4')));
+  return kinds(footprints).size === kinds(object.footprints).size ? [{ ...object, footprints }] : [];
 }

@@ -51,6 +51,12 @@ export function named<T>(items: Map<string, T>, name: string): T | undefined {
   return undefined;
 }
 
+/** Failing a column of the property's name, a leading "." or "priv:" does not count: a geofeed's city is priv:city. */
+export function columnFor(columns: Map<string, Column>, property: string): Column | undefined {
+  const bare = (name: string) => name.toLowerCase().replace(/^\.?(priv:)?/, '');
+  return named(columns, property) ?? [...columns].find(([name]) => bare(name) === bare(property))?.[1];
+}
+
 export function requireColumn(
   { id, dataset }: SourceData<Dataset & { columns: Map<string, Column> }>,
   name: string,

@@ -1,3 +1,4 @@
+import { hasPathVector } from '../model/metrics.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 
 const alto = (name: string) => `application/alto-${name}+json`;
@@ -22,7 +23,7 @@ export interface MediaTypes {
 
 /** A path vector makes every answer of its resource multipart (RFC 9275 §7.2.1). */
 export function isMultipart(spec: ResourceSpec): boolean {
-  return 'offer' in spec && spec.offer.types.some(type => type.metric === 'ane-path');
+  return 'offer' in spec && hasPathVector(spec.offer);
 }
 
 /** RFC 2045 §5.1 wants quotes around a value with a slash. */

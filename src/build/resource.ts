@@ -56,5 +56,6 @@ export function buildResource(
   }
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
-  return { resource: { spec, ready: true, version, data, document, memoryBytes, skippedRecords }, skipped };
+  const resource = { spec, ready: true, version, data, document, builtAt: Date.now(), memoryBytes, skippedRecords };
+  return { resource, skipped };
 }

@@ -20,6 +20,8 @@ export interface Resource {
   data?: ResourceData;
   /** For a resource that answers GET. */
   document?: Document;
+  /** When this version was built, in milliseconds since the Unix epoch. Absent without data. */
+  builtAt?: number;
   memoryBytes: number;
   /** Why it is not ready although its inputs are. For operators, never for clients. */
   error?: string;

@@ -85,10 +85,18 @@ describe('costs from tables', () => {
     );
   });
 
+  it('keep the intervals of a metric that has no calendar, but changes', async () => {
+    const table = await csv('src,dst,tput,routingcost,interval', 'a,b,1,7,0', 'a,b,1,8,1');
+    const data = fromSource(['tput', 'routingcost'], [table], { calendar });
+    assert.deepEqual(
+      [0, 1].map(interval => costsOf(data, net, 'routingcost', interval)),
+      [{ 'a b': 7 }, { 'a b': 8 }],
+    );
+  });
+
   for (const [rows, message] of [
     [['tput,routingcost,interval', 'a,b,1,1,0'], /line 2: the costs from "a" to "b" lack interval 1/],
     [['tput,routingcost,interval', 'a,b,1,1,2'], /has the intervals 0 to 1, not 2/],
-    [['tput,routingcost,interval', 'a,b,1,1,0', 'a,b,1,2,1'], /changes by interval needs a calendar/],
     [['tput,routingcost', 'a,b,1,1'], /needs an interval column/],
   ]) {
     it(`refuse the calendar ${rows.join(' ')}`, async () => {

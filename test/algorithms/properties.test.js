@@ -85,10 +85,17 @@ describe('properties', () => {
     const table = await csv('entity,.a', 'ipv4:192.0.2.0/24,1', 'ipv4:192.0.2.9,1');
     const cdn = advertise([
       ['ipv4cidr', '192.0.2.0/24', '203.0.113.0/24'],
-      ['asn', 'as64500', 'as64500'],
+      ['asn', 'as64500', 'AS64500'],
     ]);
     const mappings = { ipv4: ['.a', 'net.pid', 'cdn.cdni-capabilities'], asn: ['cdn.cdni-capabilities'] };
     assert.equal(propertyMap(mappings, [table], { dependencies: { net, cdn } }).entityCount, 6);
+  });
+
+  it('read no source when every property comes from a dependency, and say so', () => {
+    const skipped = new Skipped();
+    const { entityCount } = propertyMap({ ipv4: ['net.pid'] }, [{ kind: 'advertisement', objects: [] }], { skipped });
+    assert.equal(entityCount, 3);
+    assert.match(skipped.examples.join(), /"source1" is not read/);
   });
 
   it('merge like a naive overlay, under a tag that ignores the order of rows', async () => {
@@ -123,9 +130,18 @@ describe('CDNI advertisements', () => {
     );
     assert.deepEqual(
       objects.map(({ footprints }) => footprints[0]['footprint-value']),
-      [['New_York'], []],
+      [['New_York']],
     );
     assert.equal(skipped.count, 2);
+  });
+
+  it('leave out an empty footprint, and its object where that would widen the offer', () => {
+    const footprint = (type, ...values) => ({ 'footprint-type': type, 'footprint-value': values });
+    const addresses = footprint('ipv4cidr', '192.0.2.0/24');
+    const given = [[addresses, footprint('ipv6cidr')], [addresses, footprint('countrycode')], []];
+    const dataset = { kind: 'advertisement', objects: given.map(footprints => ({ footprints })) };
+    const { objects } = run('from-source', { kind: 'cdni' }, [dataset]);
+    assert.deepEqual(objects, [{ footprints: [addresses] }, { footprints: [] }]);
   });
 
   it('need a network map for PID footprints', () => {

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { connect } from 'node:http2';
 import { gunzipSync } from 'node:zlib';
 import { suiteScope, testScope } from '../support/cleanup.js';
-import { listenHttp } from '../support/config.js';
+import { costType, listenHttp, resource } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { freePort, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { FILTER_TYPE, edit, mapAndFilter, overHttp2, rawConnection, setLimits, users } from './support.js';
+import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, setLimits, users } from './support.js';
 
 const GET = 'GET /resources/net HTTP/1.1\r\nHost: alto.example\r\n\r\n';
 
@@ -60,6 +60,25 @@ describe('the ALTO listener', () => {
         assert.deepEqual([status, headers.etag, headers.vary], [304, etag, 'Accept-Encoding']);
       }
       assert.equal((await get({}, 'HEAD')).headers['content-length'], String(plain.bytes.length));
+    });
+
+    it('dates performance metrics with Last-Modified', async () => {
+      const before = Math.floor(Date.now() / 1000) * 1000;
+      const costs = (id, filtered) =>
+        resource(id, 'cost-map', { static: {} }, { dependency: ['net'], 'cost-type-name': ['delay'], filtered });
+      await merge(daemon, {
+        'cost-type': [costType('delay', 'delay-ow')],
+        resource: [costs('delays', false), costs('some-delays', true)],
+      });
+      const full = await request(`${daemon.altoUrl}/resources/delays`);
+      const filtered = await request(`${daemon.altoUrl}/resources/some-delays`, {
+        body: { 'cost-type': full.json.meta['cost-type'] },
+        headers: { 'content-type': 'application/alto-costmapfilter+json' },
+      });
+      for (const { headers } of [full, filtered]) {
+        const modified = Date.parse(headers['last-modified']);
+        assert.ok(modified >= before && modified <= Date.now(), headers['last-modified']);
+      }
     });
 
     it('sends a large answer in pieces', async () => {

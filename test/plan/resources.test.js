@@ -160,6 +160,17 @@ describe('planResources', () => {
       TABLE,
     ),
     'capabilities of addresses': propertyMap('ipv4', ['cdn.cdni-capabilities'], ['cdn'], { source: [] }),
+    'a dependency that no property names': endpointProperties(['net.pid'], { dependency: ['net', 'alt'] }),
+    'a source beside properties of dependencies alone': propertyMap('ipv4', ['net.pid'], ['net']),
+    'a property under the id of its own map': propertyMap('net.pid', ['x.region'], ['net']),
+    'a filtered advertisement that names its full one': resource(
+      'x',
+      'cdni',
+      { 'from-source': { source: 'data', filtered: true } },
+      { dependency: ['cdn'] },
+    ),
+    'an update resource that covers nothing yet': update(undefined),
+    'path vectors among the dependencies of TIPS': update(['net', 'vectors'], { tips: {} }),
     'a private domain': propertyMap('.priv:rack', ['priv:a:b']),
   })) {
     it(`accepts ${title}`, async () => assert.ok(await planOf(entry)));
@@ -203,8 +214,6 @@ describe('planResources', () => {
     [endpointProperties(['.a'], {}, TABLE), /needs a resource id before its dot/],
     [endpointProperties(['priv:'], {}, TABLE), /is not a name/],
     [endpointProperties(['priv:a']), /needs from-source/],
-    [endpointProperties(['net.pid'], { dependency: ['net', 'alt'] }), /"alt" has no effect/],
-    [endpointProperties(['net.pid'], ON_NET, TABLE), /source has no effect/],
     [resource('x', 'property-map', TABLE), /at least one mapping/],
     [propertyMap('ipv4', ['.a'], undefined, { source: [] }), /"\.a" needs a source/],
     [propertyMap('ipv4', ['.a'], ['vectors']), /defines no entity or property/],
@@ -217,8 +226,8 @@ describe('planResources', () => {
     [propertyMap('net.ipv4', ['alt.pid'], ['net', 'alt']), /of another resource/],
     [propertyMap('net.pid', ['cdn.cdni-capabilities'], ['net', 'cdn']), /no footprint names them/],
     [propertyMap('ipv4', ['cdn-filter.cdni-capabilities'], ['cdn-filter']), /needs a full advertisement/],
-    [update(undefined), /must name the resources to give updates for/],
-    [update(['vectors'], { tips: {} }), /TIPS does not carry/],
+    [propertyMap('x.ane', ['.a']), /is this resource's own: write \.ane/],
+    [propertyMap('ipv4', ['x.pid']), /the property "x\.pid" needs the network-map resource/],
   ]) {
     it(`refuses: ${message.source}`, () =>
       refused(plan([entry]), `resource[resource-id='${entry['resource-id']}']`, message));
@@ -230,6 +239,7 @@ describe('planResources', () => {
     [costType('x', 'altod-algorithm:private'), /needs a metric-name/],
     [{ ...costType('x'), [METRIC_NAME]: 'priv:a' }, /needs the cost-metric altod-algorithm:private/],
     [{ ...costType('x'), [METRIC_NAME]: 'delay-ow:max' }, /is not a form of the cost-metric routingcost/],
+    [{ ...costType('x'), 'cost-context': { 'cost-source': 'sla' } }, /routingcost can only be estimation/],
     [
       { ...costType('x'), 'cost-context': { 'cost-source': 'sla', parameters: { 'altod-algorithm:json': '{' } } },
       /the json of/,

@@ -27,7 +27,7 @@ describe('cost queries', () => {
     hopcount: (src, dst) => ({ aa: 0, ab: 3, bb: 0 })[src + dst],
     tput: () => undefined,
   });
-  const measured = offer(['tput']);
+  const measured = offer(['tput'], { maxCostTypes: 2 });
   measured.types[0].context = { source: 'sla', parameters: { link: 'https://example.net/sla' } };
   const places = { '192.0.2.0/24': [0, 0], '198.51.100.0/24': [0, 1], '2001:db8::/32': [0, 90] };
   const distances = offer(['routingcost'], { constraints: true });
@@ -156,13 +156,11 @@ describe('cost queries', () => {
     assert.deepEqual(service.refusal('lookup', request, { client: undefined }), [MISSING, 'endpoints/srcs']);
   });
 
-  it('gives the context of a type to a client that names one', () => {
-    const metaFor = type => service.post('measured', { 'cost-type': type, endpoints: { dsts: [B] } }).meta;
-    assert.deepEqual(metaFor(tput), { 'cost-type': tput });
-    assert.deepEqual(metaFor({ ...tput, 'cost-context': {} })['cost-type']['cost-context'], {
-      'cost-source': 'sla',
-      parameters: { link: 'https://example.net/sla' },
-    });
+  it('gives the context of a single type, and names several as the request did', () => {
+    const metaFor = request => service.post('measured', { ...request, endpoints: { dsts: [B] } }).meta;
+    const full = { ...tput, 'cost-context': { 'cost-source': 'sla', parameters: { link: 'https://example.net/sla' } } };
+    assert.deepEqual(metaFor({ 'cost-type': tput }), { 'cost-type': full });
+    assert.deepEqual(metaFor({ 'multi-cost-types': [tput, full] })['multi-cost-types'], [tput, full]);
   });
 
   it('measures between located addresses, and ranks within the request', () => {

@@ -6,7 +6,7 @@ import { InputError, quote } from '../../support/errors.js';
 import { listNames, networkMapIn, sourcesOf } from '../inputs.js';
 import { remembered } from '../memo.js';
 import { costDataOf, type CostInput, type Measured } from './matrix.js';
-import { checkIntervals, layOut, type PlacedTable } from './table-layout.js';
+import { changesByInterval, checkIntervals, layOut, type PlacedTable } from './table-layout.js';
 import { mergeValues } from './table-values.js';
 
 export function staticCosts(input: CostInput): CostData {
@@ -49,7 +49,8 @@ function measure(metric: string, tables: PlacedTable[], grid: PidGrid, input: Co
     throw new InputError(`the source ${quote(ranked.id)} has ranks for ${metric}, ${reason}`);
   }
   const calendared = ofMetric.some(type => calendar?.costTypeNames.includes(type.name));
-  const intervals = calendared ? calendar!.intervals : 1;
+  // A type without a calendar still serves the value of the current interval.
+  const intervals = calendared || having.some(table => changesByInterval(table, metric)) ? calendar!.intervals : 1;
   if (intervals > 1 && having.every(({ dataset }) => !dataset.interval && dataset.src.length > 0))
     throw new InputError(`the calendar of ${metric} needs an interval column in the source ${quote(having[0].id)}`);
 

@@ -8,8 +8,7 @@ import type { LocationData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { quote } from '../../support/errors.js';
 import type { SourceData } from '../algorithm.js';
-import { rejectRow, requireColumn } from '../inputs.js';
-import { columnFor } from '../properties/names.js';
+import { columnFor, rejectRow, requireColumn } from '../inputs.js';
 import { partsOfIndex, tagOf } from '../tags.js';
 
 type Table = SourceData<PrefixTable | PropertyTable>;

@@ -1,4 +1,5 @@
 // What all cost algorithms have in common: the grid of PIDs, the size limit, and the step from metrics to cost types.
+import { isPathVector } from '../../model/metrics.js';
 import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
@@ -55,8 +56,7 @@ export function costDataOf(
 ): CostData {
   const matrices = new Map<string, CostMatrix>();
   const measured = new Map<string, Measured>();
-  for (const { name, mode, metric } of spec.offer.types) {
-    if (mode === 'array') continue;
+  for (const { name, mode, metric } of spec.offer.types.filter(type => !isPathVector(type))) {
     if (!measured.has(metric)) measured.set(metric, measure(metric));
     const { intervals, values, ranked } = measured.get(metric)!;
     // RFC 7285 §6.1.2.2: the lowest rank is the most preferred.

@@ -1,3 +1,4 @@
+import { hasPathVector } from '../../model/metrics.js';
 import type { CostData, ResourceData } from '../../model/resource-data.js';
 import { networkMapIn, sourcesOf } from '../inputs.js';
 import { remembered } from '../memo.js';
@@ -24,7 +25,7 @@ export function shortestPath(input: CostInput): CostData {
     input,
     grid,
     metric => ({ intervals: 1, values: measureRoutes(routing, metric) }),
-    input.spec.offer.types.some(type => type.mode === 'array') ? routeTableOf(routing, grid) : undefined,
+    hasPathVector(input.spec.offer) ? routeTableOf(routing, grid) : undefined,
   );
   routingOf.set(data, routing);
   return data;

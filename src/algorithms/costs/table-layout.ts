@@ -69,3 +69,15 @@ export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGr
     throw new InputError(`${source}: ${placeOf(row)}: the costs ${ends} lack interval ${missing}; ${range}`);
   }
 }
+
+/** Whether some pair has different values of the metric in different intervals. */
+export function changesByInterval({ dataset: { interval, metrics }, pairOf }: PlacedTable, metric: string): boolean {
+  if (!interval) return false;
+  const firstValues = new Map<number, number>();
+  return metrics.get(metric.toLowerCase())!.some((value, row) => {
+    const pair = pairOf(row);
+    if (pair < 0 || Number.isNaN(value)) return false;
+    if (!firstValues.has(pair)) firstValues.set(pair, value);
+    return firstValues.get(pair) !== value;
+  });
+}

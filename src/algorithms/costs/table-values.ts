@@ -1,5 +1,6 @@
 // The values of one metric, merged from cost tables.
 import type { Skipped } from '../../model/dataset.js';
+import { isPerformanceMetric } from '../../model/metrics.js';
 import type { PidGrid } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { quote } from '../../support/errors.js';
@@ -7,15 +8,13 @@ import { rejectRow } from '../inputs.js';
 import { countCosts } from './matrix.js';
 import type { PlacedTable } from './table-layout.js';
 
-const PERFORMANCE_METRIC = /^(delay-(ow|rt|variation)|lossrate|hopcount|tput|bw-(residual|available))(:|$)/;
-
 /** What the values of a metric have to be (RFC 9439 §4, §5). */
 function ruleOf(metric: string): { holds(value: number): boolean; text: string } {
   if (metric === 'hopcount')
     return { holds: value => Number.isInteger(value) && value >= 0, text: 'a whole number from 0 up' };
   if (/^lossrate(:(?!stdvar)|$)/.test(metric))
     return { holds: value => value >= 0 && value <= 100, text: 'from 0 to 100' };
-  if (PERFORMANCE_METRIC.test(metric))
+  if (isPerformanceMetric(metric))
     return { holds: value => value >= 0 && value < Infinity, text: 'a number from 0 up' };
   return { holds: Number.isFinite, text: 'a finite number' };
 }
@@ -52,8 +51,7 @@ export function mergeValues(
       }
       const first = interval && intervals > 1 ? interval[row] * pairs + pair : pair;
       if (written[first] === 1 && values[first] !== value) {
-        const hint = interval && intervals === 1 ? '; a cost type that changes by interval needs a calendar' : '';
-        reject(row, `is given twice, as ${values[first]} and as ${value}${hint}`);
+        reject(row, `is given twice, as ${values[first]} and as ${value}`);
         value = Math.min(value, values[first]);
       }
       written[first] = 1;

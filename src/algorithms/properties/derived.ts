@@ -1,15 +1,8 @@
 // The entities that a property map has from its dependencies. Answers read their values there; here they are counted.
-import { formatAddressEntity, parseAddressEntity, type Family, type Prefix } from '../../model/address.js';
+import type { Family, Prefix } from '../../model/address.js';
+import { footprintIds, formatEntity, isDerived, splitName, type LocalId } from '../../model/entities.js';
 import { longestMatch, prefixAt, type PrefixIndex } from '../../model/prefix-index.js';
-import type { CdniData, PropertyData, ResourceData } from '../../model/resource-data.js';
-import { isDerived, splitName } from './names.js';
-
-/** The footprint types that are not named like their entity domain (RFC 9241 §6.1). */
-const FOOTPRINT_OF = new Map([
-  ['ipv4', 'ipv4cidr'],
-  ['ipv6', 'ipv6cidr'],
-  ['pid', 'altopid'],
-]);
+import type { PropertyData, ResourceData } from '../../model/resource-data.js';
 
 /** How many entities have a derived property and no stored one. */
 export function countDerived(
@@ -21,30 +14,24 @@ export function countDerived(
   for (const [domain, properties] of mappings) {
     const { owner, type } = splitName(domain);
     const counted = owner === undefined ? [stored.addresses] : [];
-    const isNew = (block: Prefix) =>
-      !counted.some(index => holds(index, block)) &&
-      (owner === undefined || !stored.named.has(`${owner}.${formatAddressEntity(block)}`));
+    const isNew = (id: LocalId) => {
+      if (typeof id === 'string') return !stored.named.has(formatEntity(domain, id));
+      const isStoredByName = owner !== undefined && stored.named.has(formatEntity(domain, id));
+      return !isStoredByName && !counted.some(index => holds(index, id));
+    };
     const owners = properties.filter(isDerived).map(property => dependencies.get(splitName(property).owner!)!);
     for (const { prefixes } of owners.filter(data => data.kind === 'network-map')) {
       const index = prefixes[type as Family];
       for (let entry = 0; entry < index.lengths.length; entry++) if (isNew(prefixAt(index, entry))) count++;
       counted.push(prefixes);
     }
-    for (const value of new Set(owners.flatMap(data => (data.kind === 'cdni' ? footprintValues(data, type) : [])))) {
-      const block = parseAddressEntity(`${type}:${value}`);
-      if (block ? isNew(block) : !stored.named.has(`${domain}:${value}`)) count++;
-    }
+    const objects = owners.flatMap(data => (data.kind === 'cdni' ? data.objects : []));
+    const footprints = objects.flatMap(object => footprintIds(object, type)).filter(isNew);
+    count += new Set(footprints.map(id => formatEntity(domain, id))).size;
   }
   return count;
 }
 
 function holds(index: PrefixIndex, block: Prefix): boolean {
   return index[block.family].lengths[longestMatch(index[block.family], block)] === block.length;
-}
-
-function footprintValues({ objects }: CdniData, domainType: string): string[] {
-  return objects
-    .flatMap(({ footprints = [] }) => footprints)
-    .filter(footprint => footprint['footprint-type'] === (FOOTPRINT_OF.get(domainType) ?? domainType))
-    .flatMap(footprint => footprint['footprint-value'].map(String));
 }

@@ -1,15 +1,14 @@
 // Which entities the rows of property and prefix tables describe.
-import { formatAddressEntity, parseAddressEntity, type Prefix } from '../../model/address.js';
+import type { Prefix } from '../../model/address.js';
 import type { Column } from '../../model/column.js';
 import type { PrefixTable, PropertyTable } from '../../model/dataset.js';
-import { isPidName } from '../../model/names.js';
+import { domainFinder, formatEntity, parseLocalId, splitName } from '../../model/entities.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import type { NetworkMapData, PropertyData } from '../../model/resource-data.js';
 import { quote } from '../../support/errors.js';
 import type { AlgorithmInput, SourceData } from '../algorithm.js';
 import { pidFinder, rejectRow } from '../inputs.js';
-import { splitName } from './names.js';
 
 /** A source as one resource reads it. */
 export interface Table extends SourceData<PrefixTable | PropertyTable> {
@@ -39,7 +38,7 @@ export function collectEntities(tables: Table[], input: AlgorithmInput): Entitie
     const { dataset } = table;
     const subjects: (number | string)[] = [];
     const [rows, domains]: [number[], string[]] = [[], []];
-    const domainOf = domainFinder([...table.mapped.keys()]);
+    const domainOf = domainFinder(table.mapped.keys());
     const columnsOf = new Map([...table.mapped].map(([domain, columns]) => [domain, [...columns.values()]]));
     const size = dataset.kind === 'prefix-table' ? dataset.prefixes.size : dataset.entities.length;
     for (let row = 0; row < size; row++) {
@@ -65,12 +64,6 @@ export function collectEntities(tables: Table[], input: AlgorithmInput): Entitie
   return { addresses, named, count: count + named.size, statements };
 }
 
-/** The name of a domain may have colons of its own, so the longest one that fits counts. */
-function domainFinder(domains: string[]): (entity: string) => string | undefined {
-  domains.sort((a, b) => b.length - a.length);
-  return entity => domains.find(domain => entity[domain.length] === ':' && entity.startsWith(domain));
-}
-
 /** Gives the block, or the identifier in its canonical form; nothing for an entity that its domain does not have. */
 function identifier({ dependencies, skipped }: AlgorithmInput) {
   const finders = new Map<string, ReturnType<typeof pidFinder>>();
@@ -78,30 +71,17 @@ function identifier({ dependencies, skipped }: AlgorithmInput) {
     const { owner, type } = splitName(domain);
     const id = entity.slice(domain.length + 1);
     if (type !== 'pid') {
-      const subject = canonical(domain, id);
-      if (!subject)
+      const parsed = parseLocalId(type, id);
+      if (!parsed)
         rejectRow(table, skipped, `${table.dataset.placeOf(row)}: ${quote(id)} is no entity of the domain ${domain}`);
-      return subject;
+      return typeof parsed === 'object' && owner === undefined ? parsed : parsed && formatEntity(domain, parsed);
     }
     const map = dependencies.get(owner!) as NetworkMapData;
     if (!finders.has(domain)) finders.set(domain, pidFinder(map));
     const pid = finders.get(domain)!(id);
     if (pid < 0) skipped.add(`${table.dataset.placeOf(row)}: the network map ${quote(owner)} has no PID ${quote(id)}`);
-    return pid < 0 ? undefined : `${domain}:${map.pids[pid]}`;
+    return pid < 0 ? undefined : formatEntity(domain, map.pids[pid]);
   };
-}
-
-/** Requests name an entity in this form, so it is stored in it (RFC 9240 §6.1; RFC 9241 §6.1; RFC 9275 §6.1). */
-function canonical(domain: string, id: string): Prefix | string | undefined {
-  const { owner, type } = splitName(domain);
-  if (type === 'ipv4' || type === 'ipv6') {
-    const block = parseAddressEntity(`${type}:${id}`);
-    return block && owner !== undefined ? `${owner}.${formatAddressEntity(block)}` : block;
-  }
-  if (type === 'asn')
-    return /^as\d+$/i.test(id) && Number(id.slice(2)) < 2 ** 32 ? `${domain}:as${Number(id.slice(2))}` : undefined;
-  if (type === 'countrycode') return /^[a-z]{2}$/i.test(id) ? `${domain}:${id.toLowerCase()}` : undefined;
-  return type === 'ane' && !isPidName(id) ? undefined : `${domain}:${id}`;
 }
 
 /** Gives each distinct block the next row. */

@@ -2,24 +2,26 @@
 import { FAMILIES } from '../../model/address.js';
 import { cellOf, ColumnBuilder, type Column } from '../../model/column.js';
 import type { Skipped } from '../../model/dataset.js';
+import { isDerived } from '../../model/entities.js';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 import type { AlgorithmInput } from '../algorithm.js';
-import { listNames, rejectRow, sourcesOf } from '../inputs.js';
+import { columnFor, listNames, rejectRow, sourcesOf } from '../inputs.js';
 import { partsOfIndex, tagOf } from '../tags.js';
 import { countDerived } from './derived.js';
 import { collectEntities, type Entities, type Table } from './entities.js';
-import { columnFor, isDerived } from './names.js';
 
 export function properties(input: AlgorithmInput<SpecOf<'endpoint-prop' | 'property-map'>>): PropertyData {
   const { spec, dependencies, skipped } = input;
   const mappings =
     spec.kind === 'property-map' ? spec.mappings : new Map(FAMILIES.map(family => [family, spec.properties]));
   const stored = [...new Set([...mappings.values()].flat())].filter(property => !isDerived(property)).sort();
-  const tables = sourcesOf(input, 'property-table', 'prefix-table').map(source => ({
+  const [sources, idle] = stored.length > 0 ? [input.sources, []] : [[], input.sources];
+  for (const { id } of idle) skipped.add(`the source ${quote(id)} is not read: every property comes from a dependency`);
+  const tables = sourcesOf({ sources }, 'property-table', 'prefix-table').map(source => ({
     ...source,
     mapped: new Map([...mappings].map(([domain, names]) => [domain, columnsOf(source.dataset.columns, names)])),
   }));

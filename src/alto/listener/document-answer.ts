@@ -4,7 +4,7 @@ import { mediaTypesOf } from '../media-types.js';
 import type { Exchange } from './exchange.js';
 import { acceptsType, matchesEtag, prefersGzip } from './negotiation.js';
 import { notAcceptable, type Reply } from './refusal.js';
-import { cacheControlOf } from './route.js';
+import { cacheControlOf, lastModifiedOf } from './route.js';
 import type { Site } from './site.js';
 
 const GZIP_FROM_BYTES = 1024;
@@ -31,6 +31,8 @@ export class DocumentAnswer {
     this.validators = { etag, 'cache-control': cacheControlOf([resource.spec]) };
     if (this.gzipEtag) this.validators.vary = 'Accept-Encoding';
     this.headers = { 'content-type': this.mediaType, 'content-length': String(body.length), ...this.validators };
+    const lastModified = lastModifiedOf(resource);
+    if (lastModified) this.headers['last-modified'] = lastModified;
     this.text = body.length <= TEXT_UP_TO_BYTES ? Buffer.from(body).toString('latin1') : undefined;
   }
 

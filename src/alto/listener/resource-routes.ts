@@ -10,7 +10,7 @@ import { DocumentAnswer } from './document-answer.js';
 import type { Exchange } from './exchange.js';
 import { acceptsType, matchesEtag } from './negotiation.js';
 import { notAcceptable, notReady } from './refusal.js';
-import { cacheControlOf, type Route } from './route.js';
+import { cacheControlOf, lastModifiedOf, type Route } from './route.js';
 import type { Site } from './site.js';
 
 /** One for each base URI and set of roles that is in use. */
@@ -66,6 +66,7 @@ function answerOf(site: Site, snapshot: Snapshot, resource: Resource): Route['an
   const maxAnswerItems = site.settings.limits.answerItems;
   const needsName = isMultipart(resource.spec);
   const isProtected = resource.spec.roles.length > 0;
+  const lastModified = lastModifiedOf(resource);
   return (exchange, input) => {
     const client = exchange.connection.prefix;
     const serverName = needsName ? exchange.serverName : undefined;
@@ -75,6 +76,7 @@ function answerOf(site: Site, snapshot: Snapshot, resource: Resource): Route['an
     const headers: Record<string, string | number> = { 'content-type': answer.mediaType };
     if (typeof body === 'string') headers['content-length'] = Buffer.byteLength(body);
     if (isProtected) headers['cache-control'] = 'private, no-store';
+    if (lastModified) headers['last-modified'] = lastModified;
     exchange.head(200, headers);
     if (typeof body === 'string') exchange.end(body);
     else exchange.pour(body);

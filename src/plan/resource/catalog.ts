@@ -29,6 +29,10 @@ function costTypeOf(entry: CostTypeConfig): CostType {
     'the cost mode array and the cost metric ane-path go only with each other (RFC 9275 §6.5)',
   );
   const context = contextOf(entry['cost-context'] ?? {});
+  refuseIf(
+    metric === 'routingcost' && context && context.source !== 'estimation',
+    'the cost-source of routingcost can only be estimation (RFC 9439 §6.3)',
+  );
   return { name, mode, metric, ...(description !== undefined && { description }), ...(context && { context }) };
 }
 

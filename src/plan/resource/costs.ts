@@ -2,6 +2,7 @@
 import { ROUTE_METRICS } from '../../algorithms/routing/metrics.js';
 import type { AlgorithmPlan, ResourcePlan } from '../../model/build-plan.js';
 import type { ResourceConfig } from '../../model/config-types.js';
+import { hasPathVector, isPathVector } from '../../model/metrics.js';
 import type { Calendar, CostOffer, CostType } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
 import { algorithmOf, networkMapOf, refuseIf, requireSource, type Context } from './entry.js';
@@ -27,10 +28,6 @@ export function planEndpointCost(params: CostParams, context: Context): Resource
   refuseIf(networkMap === undefined && algorithm.name !== 'geo-distance', NO_MAP);
   checkPartId(context, offer, 'ecs');
   return { spec: { kind: 'endpoint-cost', offer, networkMap, ...context.common }, algorithm };
-}
-
-export function hasPathVector({ types }: CostOffer): boolean {
-  return types.some(type => type.mode === 'array');
 }
 
 function planCosts(params: CostParams, { used, costTypes }: Context) {
@@ -81,7 +78,7 @@ function checkOffer(offer: CostOffer): void {
   for (const name of calendar?.costTypeNames ?? []) requireOffered(name, 'has a calendar', 'RFC 8896 §4.1');
   for (const name of testableNames) {
     requireOffered(name, 'is testable', 'RFC 8189 §4.1.1');
-    refuseIf(offered.get(name)!.mode === 'array', `the path vector ${quote(name)} is not testable (RFC 9275 §7.2.4)`);
+    refuseIf(isPathVector(offered.get(name)!), `the path vector ${quote(name)} is not testable (RFC 9275 §7.2.4)`);
   }
   refuseIf(
     constraints && testableNames.length > 0,

@@ -2,7 +2,6 @@
 import type { ResourcePlan } from '../../model/build-plan.js';
 import type { ResourceConfig } from '../../model/config-types.js';
 import { quote } from '../../support/errors.js';
-import { hasPathVector } from './costs.js';
 import { algorithmOf, networkMapOf, refuseIf, requireSource, type Context } from './entry.js';
 
 /** The characters of RFC 3986 §2. */
@@ -42,23 +41,18 @@ export function planNetworkMap(
 
 export function planCdni(params: object, { common, used }: Context): ResourcePlan {
   const algorithm = algorithmOf(params);
-  networkMapOf(used);
-  return { spec: { kind: 'cdni', filtered: algorithm.params.filtered === true, ...common }, algorithm };
+  const filtered = algorithm.params.filtered === true;
+  networkMapOf(used, spec => filtered && spec.kind === 'cdni');
+  return { spec: { kind: 'cdni', filtered, ...common }, algorithm };
 }
 
 export function planUpdate(params: object, { common, used }: Context): ResourcePlan {
   const { name, params: settings } = algorithmOf(params);
   const protocol = name as 'stream' | 'tips';
-  refuseIf(used.length === 0, 'dependency must name the resources to give updates for (RFC 8895 §6.4, RFC 9569 §5.3)');
-  for (const spec of used) {
-    const dependency = `the dependency ${quote(spec.id)}`;
+  for (const { id, kind } of used) {
     refuseIf(
-      spec.kind === 'ird' || spec.kind === 'update',
-      `${dependency} is a delegation or an update service, for which altod gives no updates`,
-    );
-    refuseIf(
-      protocol === 'tips' && 'offer' in spec && hasPathVector(spec.offer),
-      `${dependency} has path vectors, whose multipart answers TIPS does not carry; use a stream`,
+      kind === 'ird' || kind === 'update',
+      `the dependency ${quote(id)} is a delegation or an update service, for which altod gives no updates`,
     );
   }
   return { spec: { kind: 'update', protocol, batchSeconds: Number(settings['batch-interval']), ...common } };

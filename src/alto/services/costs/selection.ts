@@ -19,9 +19,9 @@ export interface Selection {
 
 export function readSelection(request: Fields, offer: CostOffer): Selection {
   if (!request.has(MULTI)) {
-    const asked = request.object('cost-type');
-    const types = [matchCostType(asked, offer)];
-    const meta = `"cost-type":${echo(asked, types[0])}`;
+    const types = [matchCostType(request.object('cost-type'), offer)];
+    // Without its context, a client would have to take the metric for an estimation (RFC 9439 §3.1).
+    const meta = `"cost-type":${textsOf(types[0]).withContext}`;
     return { types, multi: false, calendared: readCalendared(request, offer, types), meta };
   }
   const asked = request.objects(MULTI);
@@ -53,9 +53,9 @@ const textsOf = memoize((type: CostType) => ({
   plain: JSON.stringify(costTypeJson({ ...type, context: undefined })),
 }));
 
-/** An answer names a type as the request did (RFC 8189 §4.1.3). */
+/** A multi-cost answer names each type as the request did (RFC 8189 §4.1.3). */
 function echo(asked: Fields, type: CostType): string {
-  return type.context && asked.has('cost-context') ? textsOf(type).withContext : textsOf(type).plain;
+  return asked.has('cost-context') ? textsOf(type).withContext : textsOf(type).plain;
 }
 
 function readCalendared(request: Fields, { calendar }: CostOffer, types: CostType[]): boolean[] | undefined {

@@ -1,4 +1,5 @@
 // The costs that one request asks for, between its sources and its destinations, as JSON text.
+import { isPathVector } from '../../../model/metrics.js';
 import type { CostData, LocationData } from '../../../model/resource-data.js';
 import type { Calendar, CostType } from '../../../model/resource-spec.js';
 import { WORK_PER_PIECE } from '../json-answer.js';
@@ -46,7 +47,7 @@ export class CostTable {
   constructor(readonly question: CostQuestion) {
     const { selection, constraints, calendar, now, srcs, dsts } = question;
     this.interval = calendar ? currentInterval(calendar, now) : 0;
-    this.readers = selection.types.map(type => (type.metric === 'ane-path' ? undefined : this.readerOf(type)));
+    this.readers = selection.types.map(type => (isPathVector(type) ? undefined : this.readerOf(type)));
     this.tests = constraints?.map(list =>
       list.map(predicate => ({ predicate, reader: this.readerOf(predicate.type) })),
     );

@@ -1,5 +1,6 @@
 // Path vectors (RFC 9275 §7): a cost map, and a property map of the abstract network elements (ANEs) in it.
 import { createHash, randomUUID } from 'node:crypto';
+import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
 import type { Answer, Query } from '../../answer.js';
@@ -64,7 +65,7 @@ class PathVectorWriter {
   /** "meta" comes last, since its tag is a hash of the costs. */
   *costs(hideTopology: boolean): Generator<string> {
     const { table, name, part, meta } = this.root;
-    if (table.question.selection.types.some(type => type.metric === 'ane-path')) yield* this.nameLinks(hideTopology);
+    if (hasPathVector(table.question.selection)) yield* this.nameLinks(hideTopology);
     const hash = createHash('sha256').update(this.seed).update(meta);
     for (const piece of table.write(`{"${name}":{`, '}', (src, dst) => this.pathText(src, dst))) {
       hash.update(piece);

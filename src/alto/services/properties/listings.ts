@@ -1,5 +1,5 @@
 // The entities that one domain adds to a property map, with their values.
-import { formatAddressEntity } from '../../../model/address.js';
+import { formatEntity } from '../../../model/entities.js';
 import type { Json } from '../../../support/json.js';
 import { memoize } from '../memoize.js';
 import { definedBlocks, entriesOf, nestsOf, resolvedBlocks, type Block } from './blocks.js';
@@ -70,8 +70,8 @@ export function listRequested(domain: Domain, properties: Property[], { blocks, 
   return { properties, items: (blocks.length + names.size) * properties.length, entities };
 }
 
-function* ofBlocks({ qualifier }: Domain, blocks: Iterable<Block>): Generator<Entity> {
-  for (const { prefix, values } of blocks) yield { id: qualifier + formatAddressEntity(prefix), values };
+function* ofBlocks({ name }: Domain, blocks: Iterable<Block>): Generator<Entity> {
+  for (const { prefix, values } of blocks) yield { id: formatEntity(name, prefix), values };
 }
 
 function* ofNames(properties: Property[], ids: Iterable<string>): Generator<Entity> {

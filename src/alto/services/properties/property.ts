@@ -2,6 +2,7 @@
 // or a CDNI advertisement.
 import { parseAddressEntity, type Prefix } from '../../../model/address.js';
 import { cellOf } from '../../../model/column.js';
+import { splitName } from '../../../model/entities.js';
 import { buildPrefixIndex, longestMatch, type PrefixIndex } from '../../../model/prefix-index.js';
 import { PrefixList } from '../../../model/prefix-list.js';
 import type { PropertyData } from '../../../model/resource-data.js';
@@ -19,9 +20,9 @@ export interface Property extends PropertyValues {
   definedBy?: string;
 }
 
-/** `qualifier` is what comes before the type in the name of a resource-specific address domain: "net.". */
-export function propertyOf(name: string, data: PropertyData, resources: Resources, qualifier = ''): Property {
-  const [, id, type] = /^(.+)\.(pid|cdni-capabilities)$/.exec(name) ?? [];
+/** Without a domain, it is a property of endpoints. */
+export function propertyOf(name: string, data: PropertyData, resources: Resources, domain = ''): Property {
+  const { owner: id = '', type } = splitName(name);
   const defining = resources.get(id);
   const naming = { name, key: keyOf(name) };
   if (type === 'pid' && defining?.data?.kind === 'network-map') {
@@ -29,18 +30,18 @@ export function propertyOf(name: string, data: PropertyData, resources: Resource
     return { ...naming, definedBy: id, addresses: prefixes, named: new Map(), valueAt: pid => pids[pid] };
   }
   if (type === 'cdni-capabilities' && defining?.data?.kind === 'cdni') {
-    return { ...naming, definedBy: id, ...capabilityValues(defining.data, defining.spec.dependencies) };
+    return { ...naming, definedBy: id, ...capabilityValues(defining.data, domain) };
   }
   const column = data.columns.get(name);
-  const addresses = qualifier ? qualifiedAddresses(data, qualifier) : data.addresses;
+  const addresses = /\.ipv[46]$/.test(domain) ? ownedAddresses(data, domain) : data.addresses;
   return { ...naming, addresses, named: data.named, valueAt: row => column && cellOf(column, row) };
 }
 
 /** The entities of a domain such as "net.ipv4" are stored by name. */
-function qualifiedAddresses({ named }: PropertyData, qualifier: string): PrefixIndex {
+function ownedAddresses({ named }: PropertyData, domain: string): PrefixIndex {
   const [list, rows] = [new PrefixList(), [] as number[]];
   for (const [entity, row] of named) {
-    const prefix = entity.startsWith(qualifier) && parseAddressEntity(entity.slice(qualifier.length));
+    const prefix = entity.startsWith(`${domain}:`) && parseAddressEntity(splitName(entity).type);
     if (prefix) rows[list.push(prefix)] = row;
   }
   return buildPrefixIndex(list, { valueOf: position => rows[position], choose: (_, later) => later });
