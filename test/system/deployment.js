@@ -50,13 +50,13 @@ export async function loopbackListeners() {
 }
 
 /** Starts a command that runs the daemon, perhaps as a child of its own, and waits until that is ready. */
-export async function serve(scope, command, args, options) {
+export async function serve(scope, command, args, { limitMs = 90_000, ...options }) {
   const server = startServer(scope, command, args, { ...inShell(options), detached: true });
   const isRunning = () => server.child.exitCode === null && server.child.signalCode === null;
   scope.defer(() => isRunning() && process.kill(-server.child.pid, 'SIGKILL'));
   const { ALTOD_METRICS } = options.env;
   const isReady = async () => assert.equal((await request(`http://${ALTOD_METRICS}/readyz`)).status, 200, server.log);
-  await until(() => isRunning() && isReady(), 400_000);
+  await until(() => isRunning() && isReady(), limitMs);
   assert.ok(isRunning(), server.log);
   return server;
 }
