@@ -1,4 +1,5 @@
 // A topology and its routes for the console. Datasets never leave the build thread, so the answers are made here.
+import { delayOf } from '../algorithms/routing/metrics.js';
 import { placePids } from '../algorithms/routing/placement.js';
 import { routeBetween } from '../algorithms/routing/route.js';
 import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
@@ -35,11 +36,12 @@ export function describeRoute(engine: BuildEngine, source: string, mapId: string
   const route = routeBetween(topology, map, ...ends);
   const hop = route?.nodes.map((node, at) => {
     const link = at > 0 ? route.links[at - 1] : undefined;
+    const delay = link ? delayOf(link, topology) : NaN;
     return {
       node: link?.to ?? topology.nodes.indexOf(node),
       label: node.label,
       metric: link?.metric.toString(),
-      delay: link?.delay?.toString(),
+      delay: Number.isNaN(delay) ? undefined : String(delay),
       bandwidth: link?.bandwidth?.toString(),
     };
   });

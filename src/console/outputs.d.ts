@@ -8,8 +8,8 @@ export type TopologyOutput = {
 export type Hop = { node: number; label: string; metric?: string; delay?: string; bandwidth?: string };
 export type RouteOutput = { hop?: Hop[] };
 
-export type AxesOutput = { version: string; source?: string[]; destination?: string[] };
-export type WindowOutput = { version: string; rows: number; columns: number; cells: string };
+export type AxesOutput = { source?: string[]; destination?: string[] };
+export type WindowOutput = { rows: number; columns: number; cells: string };
 
 export type Endpoint = {
   address: string;

@@ -51,7 +51,8 @@ function hopReader({ nodes }: Graph): Reader {
   };
 }
 
-function delayOf({ delay, from, to }: TopologyLink, { nodes }: Graph): number {
+/** In µs; NaN where neither the link nor the coordinates of its ends tell. */
+export function delayOf({ delay, from, to }: TopologyLink, { nodes }: Pick<Graph, 'nodes'>): number {
   const [a, b] = [nodes[from], nodes[to]];
   const km = () => greatCircleKm(a.latitude ?? NaN, a.longitude ?? NaN, b.latitude ?? NaN, b.longitude ?? NaN);
   return delay ?? km() * MICROSECONDS_PER_KM;

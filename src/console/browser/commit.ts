@@ -20,7 +20,13 @@ export interface Proposal {
 
 export function proposalForm({ changes, action, apply, onApplied, onRefused }: Proposal): Child {
   if (changes.length === 0) return notice('plain', 'This would change nothing.');
-  const timeout = h('input', { type: 'number', min: 1, max: 604_800, placeholder: 'never' });
+  const timeout = h('input', {
+    type: 'number',
+    min: 1,
+    max: 604_800,
+    placeholder: 'no need',
+    title: 'The change is undone unless you confirm it within this time.',
+  });
   const go = h('button', { class: 'primary' }, action);
   const submit = async (event: Event) => {
     event.preventDefault();
@@ -32,7 +38,7 @@ export function proposalForm({ changes, action, apply, onApplied, onRefused }: P
   };
   return [
     notice('good', `The dry run passed, with ${count(changes.length, 'change')}. Nothing is applied yet.`),
-    h('form', { class: 'toolbar', submit }, field('Undo unless confirmed within (seconds)', timeout), go),
+    h('form', { class: 'toolbar', submit }, field('Seconds to confirm it', timeout), go),
     changeList(changes),
   ];
 }

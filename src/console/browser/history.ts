@@ -3,7 +3,7 @@ import { changeList, shortPath, type Change } from './changes.js';
 import { DRY_RUN, proposalForm } from './commit.js';
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
-import { contentOf, invoke, post, read } from './restconf.js';
+import { DATA, contentOf, invoke, mayPass, post, send, type Call } from './restconf.js';
 import { REVISIONS, type Server } from './server.js';
 import type { View } from './view.js';
 import { Latest, badge, button, empty, failure, field, notice, offer, panel } from './widgets.js';
@@ -32,7 +32,7 @@ export class HistoryView implements View {
     panel('Changes', this.outcome, this.tools, this.detail),
   );
   private readonly listings = new Latest(error => {
-    this.current = undefined;
+    if (mayPass(error)) this.current = undefined;
     fill(this.detail, failure(error));
   });
   private readonly details = new Latest(error => fill(this.detail, failure(error)));
@@ -45,8 +45,8 @@ export class HistoryView implements View {
     if (current === this.current) return;
     const follows = this.chosen === this.current;
     this.current = current;
-    void this.listings.take(read<{ revision?: Revision[] }>(REVISIONS), history => {
-      const revisions = history?.revision?.toReversed() ?? [];
+    void this.listings.take(send(`${DATA}/${REVISIONS}`).then(contentOf<{ revision?: Revision[] }>), history => {
+      const revisions = history.revision?.toReversed() ?? [];
       this.numbers = revisions.map(({ number }) => number);
       fill(
         this.list,
@@ -95,7 +95,7 @@ export class HistoryView implements View {
 
   private tryRollback(): Promise<void> {
     const revision = this.chosen;
-    const apply = (query?: Record<string, string | undefined>) => post('altod-system:rollback', { revision }, query);
+    const apply = (query: Call['query']) => post('altod-system:rollback', { revision }, query);
     const finish = (outcome: HTMLElement) => {
       this.choose(this.numbers[0]);
       fill(this.outcome, outcome);

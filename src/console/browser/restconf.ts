@@ -5,9 +5,6 @@ export type Tree = { [member: string]: Json };
 export const DATA = 'restconf/data';
 export const YANG_JSON = 'application/yang-data+json';
 
-// fetch refuses a URL that holds a login, as the page's own may. The path keeps a proxy's prefix.
-const BASE = location.origin + location.pathname;
-
 export interface Call {
   method?: string;
   query?: Record<string, string | undefined>;
@@ -38,7 +35,8 @@ export class Refusal extends Error {
 
 /** Throws a Refusal for a status of 400 or more. */
 export async function send(path: string, { method, query = {}, headers, body }: Call = {}): Promise<Response> {
-  const url = new URL(path, BASE);
+  // fetch refuses a URL that holds a login, as the page's own may. The path keeps a proxy's prefix.
+  const url = new URL(path, location.origin + location.pathname);
   for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
   const usual = { accept: `${YANG_JSON}, application/json`, ...(body && { 'content-type': YANG_JSON }) };
   const response = await fetch(url, { method, headers: { ...usual, ...headers }, body: JSON.stringify(body) }).catch(
@@ -59,16 +57,6 @@ export async function contentOf<T>(response: Response): Promise<T> {
   return (response.status === 204 ? {} : (Object.values(await response.json())[0] ?? {})) as T;
 }
 
-/** To the console, a node that is hidden from the user is the same as one that is absent. */
-export function unlessMissing(error: unknown): undefined {
-  if (error instanceof Refusal && [403, 404].includes(error.status)) return undefined;
-  throw error;
-}
-
-export function read<T>(path: string, query?: Call['query']): Promise<T | undefined> {
-  return send(`${DATA}/${path}`, { query }).then(contentOf<T>, unlessMissing);
-}
-
 export function post(rpc: string, input: object = {}, query?: Call['query']): Promise<Response> {
   const body = { [`${rpc.split(':')[0]}:input`]: input };
   return send(`restconf/operations/${rpc}`, { method: 'POST', body, query });
@@ -76,4 +64,9 @@ export function post(rpc: string, input: object = {}, query?: Call['query']): Pr
 
 export function invoke<Output>(rpc: string, input?: object): Promise<Output> {
   return post(rpc, input).then(contentOf<Output>);
+}
+
+/** Whether the same request may fare better in a moment. */
+export function mayPass(error: unknown): boolean {
+  return !(error instanceof Refusal) || error.status >= 429;
 }

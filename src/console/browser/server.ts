@@ -1,8 +1,8 @@
 // The server's configuration and state, as far as the user may read them. Any leaf but a key may be hidden.
 import { localName } from './format.js';
-import { DATA, contentOf, read, send, unlessMissing, type Json, type Tree } from './restconf.js';
+import { DATA, contentOf, send, type Tree } from './restconf.js';
 
-const SERVER = 'ietf-alto:alto/alto-server';
+const ALTO = 'ietf-alto:alto';
 export const REVISIONS = 'altod-system:system/revisions';
 
 type Leaves<Name extends string> = Partial<Record<Name, string>>;
@@ -48,23 +48,26 @@ export interface Server {
   revisions: Revisions;
 }
 
-let known: { etag: string; config: ServerData } | undefined;
-
-/** The configuration may be large, so it is only sent again when it has changed. */
-async function readConfig(): Promise<ServerData> {
-  const headers = known && { 'if-none-match': known.etag };
-  const response = await send(`${DATA}/${SERVER}`, { query: { content: 'config' }, headers }).catch(unlessMissing);
-  if (response?.status !== 304)
-    known = response && { etag: response.headers.get('etag') ?? '', config: await contentOf(response) };
-  return known?.config ?? {};
+interface Datastore {
+  [ALTO]?: { 'alto-server'?: ServerData };
+  'altod-system:system'?: { revisions?: Revisions };
 }
 
+let known: { etag: string; data: Datastore } | undefined;
+
+/** The configuration may be large, so it is only sent again when it has changed. */
+async function readConfig(): Promise<Datastore> {
+  const headers = known && { 'if-none-match': known.etag };
+  const response = await send(DATA, { query: { content: 'config', fields: ALTO }, headers });
+  if (response.status !== 304) known = { etag: response.headers.get('etag')!, data: await contentOf(response) };
+  return known!.data;
+}
+
+/** From the top of the datastore: to ask for a hidden node by name would add a refusal to the audit log each time. */
 export async function readServer(): Promise<Server> {
-  const [config, state = {}, revisions = {}] = await Promise.all([
-    readConfig(),
-    read<ServerData>(SERVER, { content: 'nonconfig' }),
-    read<Revisions>(REVISIONS, { fields: 'current;pending-confirmation' }),
-  ]);
+  const query = { content: 'nonconfig', fields: `${ALTO};${REVISIONS}(current;pending-confirmation)` };
+  const both = await Promise.all([readConfig(), send(DATA, { query }).then(contentOf<Datastore>)]);
+  const [config, state] = both.map(data => data[ALTO]?.['alto-server'] ?? {});
   return {
     time: performance.now(),
     costTypes: config['cost-type'] ?? [],
@@ -72,7 +75,7 @@ export async function readServer(): Promise<Server> {
     resources: joined('resource-id', config.resource, state.resource),
     status: state['altod-stats:server-status'] ?? {},
     totals: state['ietf-alto-stats:server-level-stats'] ?? {},
-    revisions,
+    revisions: both[1]['altod-system:system']?.revisions ?? {},
   };
 }
 
@@ -91,12 +94,11 @@ export function paramsOf(resource: Resource): Tree {
   return (Object.entries(resource).find(([name]) => name.endsWith('-params'))?.[1] ?? {}) as Tree;
 }
 
+const isAlgorithm = ([name, value]: [string, unknown]) =>
+  name.includes(':') && typeof value === 'object' && !Array.isArray(value);
+
 export function algorithmOf(resource: Resource): { name?: string; sources: string[] } {
-  const isContainer = (value: Json) => typeof value === 'object' && !Array.isArray(value);
-  const [name, params] =
-    Object.entries(paramsOf(resource)).find(
-      ([name, value]) => name.startsWith('altod-algorithm:') && isContainer(value),
-    ) ?? [];
+  const [name, params] = Object.entries(paramsOf(resource)).find(isAlgorithm) ?? [];
   return { name: name && localName(name), sources: [(params as Tree | undefined)?.source ?? []].flat() as string[] };
 }
 

@@ -15,7 +15,6 @@ export type WindowInput = MatrixInput & { row: number; column: number; size: num
 const COSTS_PER_TURN = 100_000;
 
 interface Matrix {
-  version: string;
   pids: string[];
   /** PID numbers. */
   srcs: number[];
@@ -24,12 +23,12 @@ interface Matrix {
 }
 
 export function costAxes(sight: Sight, input: MatrixInput): AxesOutput {
-  const { version, pids, srcs, dsts } = matrixOf(sight, input);
-  return { version, source: srcs.map(pid => pids[pid]), destination: dsts.map(pid => pids[pid]) };
+  const { pids, srcs, dsts } = matrixOf(sight, input);
+  return { source: srcs.map(pid => pids[pid]), destination: dsts.map(pid => pids[pid]) };
 }
 
 export async function costWindow(sight: Sight, input: WindowInput): Promise<WindowOutput> {
-  const { version, cost, ...axes } = matrixOf(sight, input);
+  const { cost, ...axes } = matrixOf(sight, input);
   const { row, column, size, step } = input;
   const [srcs, dsts] = [axes.srcs.slice(row, row + size * step), axes.dsts.slice(column, column + size * step)];
   const [rows, columns] = [srcs, dsts].map(({ length }) => Math.ceil(length / step));
@@ -49,7 +48,7 @@ export async function costWindow(sight: Sight, input: WindowInput): Promise<Wind
   }
   const cells = Buffer.alloc(sums.byteLength);
   sums.forEach((sum, cell) => cells.writeDoubleLE(sum / counts[cell], cell * sums.BYTES_PER_ELEMENT));
-  return { version, rows, columns, cells: cells.toString('base64') };
+  return { rows, columns, cells: cells.toString('base64') };
 }
 
 export function intervalNow({ calendar }: CostOffer): number {
@@ -59,7 +58,7 @@ export function intervalNow({ calendar }: CostOffer): number {
 function matrixOf(sight: Sight, { resource: id, 'cost-type': type }: MatrixInput): Matrix {
   sight.requireResource(id);
   const { resources } = sight.snapshot;
-  const { spec, data, version = '' } = resources.get(id) ?? {};
+  const { spec, data } = resources.get(id) ?? {};
   if (!spec || !('offer' in spec) || data?.kind !== 'costs')
     throw new InputError(`there is no resource ${quote(id)} that has costs between PIDs`);
   const matrix = data.matrices.get(type);
@@ -67,5 +66,5 @@ function matrixOf(sight: Sight, { resource: id, 'cost-type': type }: MatrixInput
   const { pids } = resources.get(spec.networkMap!)!.data as NetworkMapData;
   const [srcs, dsts] = [matrix.rowOf, matrix.columnOf].map(place => [...place.keys()].filter(pid => place[pid] >= 0));
   const [reader, interval] = [new MatrixReader(matrix), intervalNow(spec.offer)];
-  return { version, pids, srcs, dsts, cost: (src, dst) => reader.cost(src, dst, interval) };
+  return { pids, srcs, dsts, cost: (src, dst) => reader.cost(src, dst, interval) };
 }

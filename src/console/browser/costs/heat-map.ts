@@ -40,10 +40,8 @@ export class HeatMap implements Surface {
 
   /** The part in sight stays, as far as the new matrix has it. */
   show(matrix: Matrix, whole: CostWindow): void {
-    const scale = new ColourScale(whole);
-    this.scene = { matrix, scale, layers: [{ window: whole, image: scale.paint(whole) }] };
     this.viewport.size = [matrix.destinations.length, matrix.sources.length];
-    this.events.onScale(scale);
+    this.compose(matrix, [whole]);
     this.moved();
   }
 
@@ -101,17 +99,23 @@ export class HeatMap implements Surface {
     if (this.scene) paint(this.canvas, this.viewport, this.scene);
   }
 
+  /** Means lie closer together than single costs, so the colours follow the finest window. */
+  private compose(matrix: Matrix, windows: CostWindow[]): void {
+    const scale = new ColourScale(windows.at(-1)!);
+    const layers = windows.map(window => ({ window, image: scale.paint(window) }));
+    this.scene = { matrix, scale, layers, cursor: this.scene?.cursor };
+    this.events.onScale(scale);
+  }
+
   private refine(): void {
     const { scene, viewport } = this;
-    if (!scene || scene.layers[0].window.step === 1) return;
-    const [first, end] = viewport.range;
+    if (!scene) return;
+    const [{ matrix }, [{ window: whole }], [first, end]] = [scene, scene.layers, viewport.range];
     const span = Math.max(...both(axis => end[axis] - first[axis]));
-    if (span === Math.max(...viewport.size)) {
-      scene.layers.length = 1;
-      return void this.details.take(undefined, () => this.draw());
-    }
-    void this.details.take(scene.matrix.window(first[1], first[0], span), window => {
-      scene.layers[1] = { window, image: scene.scale.paint(window) };
+    const isFiner = whole.step > 1 && span < Math.max(...viewport.size);
+    void this.details.take(isFiner ? matrix.window(first[1], first[0], span) : undefined, part => {
+      if (matrix !== this.scene?.matrix) return;
+      this.compose(matrix, part ? [whole, part] : [whole]);
       this.draw();
     });
   }

@@ -3,8 +3,9 @@ import { fill, h, setText } from '../dom.js';
 import { count, formatNumber } from '../format.js';
 import { zoomButtons, type Point } from '../gestures.js';
 import { matrixTypesOf, tagOf, type Server } from '../server.js';
+import { Stage } from '../stage.js';
 import type { View } from '../view.js';
-import { Latest, empty, failure, field, hint, offer, options, textBox } from '../widgets.js';
+import { Latest, empty, field, hint, offer, options, textBox } from '../widgets.js';
 import { GRADIENT, type ColourScale } from './colours.js';
 import { HeatMap } from './heat-map.js';
 import { Matrix } from './matrix.js';
@@ -21,11 +22,11 @@ export class CostsView implements View {
   private readonly reading = h('output', { class: 'reading' });
   private readonly legend = h('div', { class: 'legend' });
   private readonly caption = h('span');
-  private readonly message = h('div');
+
   private readonly heatMap = new HeatMap({
     onScale: scale => this.showLegend(scale),
     onCursor: cell => this.choose(cell),
-    onFailure: error => this.fail(error),
+    onFailure: error => this.stage.fail(error),
   });
   private readonly tools = h(
     'div',
@@ -36,19 +37,20 @@ export class CostsView implements View {
     field('To PID', this.to),
     zoomButtons(this.heatMap),
   );
-  private readonly body = h(
-    'div',
-    {},
-    h('div', { class: 'caption' }, this.reading, this.legend),
-    this.heatMap.element,
-    hint(this.caption, HELP),
+  private readonly stage: Stage = new Stage(
+    h(
+      'div',
+      {},
+      h('div', { class: 'caption' }, this.reading, this.legend),
+      this.heatMap.element,
+      hint(this.caption, HELP),
+    ),
   );
-  readonly element = h('div', { class: 'stack costs' }, this.tools, this.message, this.body, Object.values(this.lists));
-  private readonly matrices = new Latest(error => this.fail(error));
-  private readonly costs = new Latest(error => this.fail(error));
+  readonly element = h('div', { class: 'stack costs' }, this.tools, this.stage.element, Object.values(this.lists));
+  private readonly matrices = new Latest(error => this.stage.fail(error));
+  private readonly costs = new Latest(error => this.stage.fail(error));
   private server!: Server;
   private matrix: Matrix | undefined;
-  private version = '';
 
   update(server: Server, subject?: string): void {
     this.server = server;
@@ -63,11 +65,10 @@ export class CostsView implements View {
     this.tools.hidden = !resource;
 
     const maps = server.resources.filter(other => resource?.dependency?.includes(other['resource-id']));
-    const version = JSON.stringify([this.resource.value, this.costType.value, [resource, ...maps].map(tagOf)]);
-    if (version === this.version) return;
-    this.version = version;
+    const tags = [resource, ...maps].map(tagOf);
+    if (!this.stage.isOutdated(server.revisions.current, this.resource.value, this.costType.value, tags)) return;
     if (resource) void this.load();
-    else this.say(empty('No resource that you may read has costs between PIDs.'));
+    else this.stage.show(empty('No resource that you may read has costs between PIDs.'));
   }
 
   private load(): Promise<void> {
@@ -77,7 +78,7 @@ export class CostsView implements View {
     });
     return this.matrices.take(opening, ({ matrix, whole }) => {
       const { sources, destinations } = (this.matrix = matrix);
-      this.say(whole.cells.length > 0 ? undefined : empty('This cost type has no costs.'));
+      this.stage.show(whole.cells.length > 0 ? undefined : empty('This cost type has no costs.'));
       fill(this.lists.from, options(sources));
       fill(this.lists.to, options(destinations));
       setText(
@@ -87,18 +88,6 @@ export class CostsView implements View {
       this.heatMap.show(matrix, whole);
       this.readCost(false);
     });
-  }
-
-  /** In place of the heat map. */
-  private say(message?: HTMLElement): void {
-    if (message?.textContent !== this.message.textContent) fill(this.message, message);
-    this.body.hidden = message !== undefined;
-  }
-
-  /** The next reading of the server tries again. */
-  private fail(error: unknown): void {
-    this.version = '';
-    this.say(failure(error));
   }
 
   private showLegend({ low, high }: ColourScale): void {

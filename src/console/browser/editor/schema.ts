@@ -1,5 +1,5 @@
 // The daemon's schema, as far as the editor needs it, and the two ways to name a node.
-import { send, type Json, type Tree } from '../restconf.js';
+import type { Json, Tree } from '../restconf.js';
 
 interface Description {
   kind: string;
@@ -25,8 +25,8 @@ export interface Step {
   keys?: string[];
 }
 
-export async function readSchema(): Promise<SchemaNode> {
-  const { nodes } = (await (await send('altod/schema')).json()) as { nodes: Description[] };
+/** Takes the answer of /altod/schema. */
+export function linkSchema({ nodes }: { nodes: Description[] }): SchemaNode {
   return link({ kind: 'container', name: 'the configuration', module: '', children: nodes });
 }
 

@@ -8,7 +8,7 @@ import type { View } from '../view.js';
 import { Latest, button, code, empty, failure, notice, panel } from '../widgets.js';
 import { Draft, DraftError, textOf } from './draft.js';
 import { clashesOf, editsBetween, patchOf, type Edit } from './patch.js';
-import { identifier, readSchema, type SchemaNode } from './schema.js';
+import { identifier, linkSchema, type SchemaNode } from './schema.js';
 import { TextArea } from './text-area.js';
 
 const ADVICE = 'Edit the text, then review it: a dry run checks the change and shows its diff before you apply it.';
@@ -147,6 +147,10 @@ export class EditorView implements View {
     if (path) message.append(h('small', {}, code(shortPath(path))));
     fill(this.outcome, message);
   }
+}
+
+async function readSchema(): Promise<SchemaNode> {
+  return linkSchema(await (await send('altod/schema')).json());
 }
 
 async function readStored(): Promise<Stored> {

@@ -15,7 +15,7 @@ const PLACE_LEAVES = ['path', 'url', 'directory', 'host', 'address'];
 const STATS = 'ietf-alto-stats:resource-level-stats';
 
 export class OverviewView implements View {
-  readonly element = h('div', { class: 'stack' });
+  readonly element = h('div', { class: 'stack overview' });
   private readonly total = new RateMeter();
   private meters = new Map<string, RateMeter>();
   /** Figures that change with every reading. They change in place, so that the focus and a selection stay. */
@@ -45,13 +45,9 @@ export class OverviewView implements View {
     const { resources, sources } = server;
     this.figures.clear();
     this.meters = new Map(resources.map(({ 'resource-id': id }) => [id, this.meters.get(id) ?? new RateMeter()]));
-    const advice = [
-      'There is none that you may read. Add one in the ',
-      h('a', { href: '#configuration' }, 'configuration'),
-      '.',
-    ];
     const listing = (title: string, columns: string[], rows: Child[][]) =>
-      panel(title, rows.length > 0 ? table(columns, rows) : empty(advice));
+      panel(title, rows.length > 0 ? table(columns, rows) : nothing());
+    const focused = this.element.querySelector('a:focus')?.getAttribute('href');
     fill(
       this.element,
       this.summary(server),
@@ -67,6 +63,7 @@ export class OverviewView implements View {
       ),
       resources.length > 0 && panel('Dependencies', dependencyGraph(server)),
     );
+    for (const link of this.element.querySelectorAll('a')) if (link.hash === focused) link.focus();
   }
 
   private summary({ resources, sources, status }: Server): HTMLElement {
@@ -76,14 +73,14 @@ export class OverviewView implements View {
       const well = all.filter(({ tone }) => tone === 'good').length;
       return tile(title, h('span', { class: well < all.length && 'warn' }, `${well} of ${all.length}`), note);
     };
-    const directories = status['directory-url']?.join(' ') ?? 'No ALTO listener';
+    const { version, 'start-time': started, 'directory-url': directories = ['No ALTO listener'] } = status;
     return h(
       'dl',
       { class: 'tiles' },
       share('Resources', resources.map(resourceHealth), 'ready'),
       share('Sources', sources.map(sourceHealth), 'healthy'),
-      tile('Requests', this.total.element, [this.figure('totals'), ' since ', formatTime(status['start-time'])]),
-      tile('Server', `altod ${status.version ?? ''}`, directories),
+      tile('Requests', this.total.element, [this.figure('totals'), started && ` since ${formatTime(started)}`]),
+      version && tile('Server', `altod ${version}`, directories.join(' ')),
     );
   }
 
@@ -119,6 +116,14 @@ export class OverviewView implements View {
   private figure(key: string): HTMLElement {
     return this.figures.set(key, h('span')).get(key)!;
   }
+}
+
+function nothing(): HTMLElement {
+  return empty(
+    'There is none that you may read. Add one in the ',
+    h('a', { href: '#configuration' }, 'configuration'),
+    '.',
+  );
 }
 
 function named(id: string, href: string | false, note: Child): Child {

@@ -4,7 +4,7 @@ import { fill, h, svg } from '../dom.js';
 import { followGestures, type Point, type Surface } from '../gestures.js';
 
 const MARGIN = 56;
-const [LETTER_WIDTH, LINE_HEIGHT, MAX_LETTERS] = [7, 16, 28];
+const [LETTER_WIDTH, LINE_HEIGHT, MAX_LETTERS] = [8, 16, 28];
 /** With more nodes in sight, only those of the route have labels. */
 const MAX_LABELLED = 300;
 const PICK_RADIUS = 16;
@@ -107,20 +107,26 @@ export class Drawing implements Surface {
       svg('path', { class: 'nodes', d: dots(inSight) }),
       svg('path', { class: 'route', d: line(route) }),
       svg('path', { class: 'stops', d: dots(route) }),
-      this.labels(points, new Set([...route, ...(inSight.length > MAX_LABELLED ? [] : inSight)])),
+      this.labels(points, new Set([...route.slice(-1), ...route, ...(inSight.length > MAX_LABELLED ? [] : inSight)])),
     );
   }
 
-  /** Each goes above its node or else below it, and is left out where earlier ones take both places. */
+  /** Each goes above or below its node, away from its links if it can, and is left out where earlier ones are. */
   private labels(points: Point[], nodes: Set<number>): SVGElement[] {
     const taken: { x: number; y: number; half: number }[] = [];
+    const upward = points.map(() => 0);
+    for (const { from, to } of this.topology.link ?? []) {
+      const rise = Math.sin(Math.atan2(points[from][1] - points[to][1], points[from][0] - points[to][0]));
+      upward[from] += rise;
+      upward[to] -= rise;
+    }
     return [...nodes].flatMap(node => {
       const whole = this.topology.node![node].label;
       const label = whole.length > MAX_LETTERS ? `${whole.slice(0, MAX_LETTERS - 1)}…` : whole;
       const [x, half] = [points[node][0], (label.length * LETTER_WIDTH) / 2 + 2];
       const isFree = (y: number) =>
         taken.every(other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.half + half);
-      const y = [points[node][1] - 12, points[node][1] + 21].find(isFree);
+      const y = (upward[node] > 0 ? [22, -13] : [-13, 22]).map(offset => points[node][1] + offset).find(isFree);
       if (y === undefined) return [];
       taken.push({ x, y, half });
       return svg('text', { x, y, class: this.route.includes(node) && 'stop' }, label);

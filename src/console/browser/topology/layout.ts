@@ -3,7 +3,7 @@ import type { TopologyOutput } from '../../outputs.js';
 import type { Point } from '../gestures.js';
 
 /** Bounds the pairs of nodes whose distance the layout tries to keep, and with them its time. */
-const MAX_PAIRS = 150_000;
+const MAX_PAIRS = 100_000;
 const ROUNDS = 30;
 const GOLDEN_ANGLE = 2.399963;
 
@@ -58,19 +58,21 @@ function onMap(places: (Point | undefined)[], neighbours: number[][]): Point[] {
 
 /** Stress minimisation: pairs of nodes are moved, ever more gently, towards their distance in hops. */
 function byHops(neighbours: number[][]): Point[] {
+  if (neighbours.length === 0) return [];
   const points = neighbours.map((_, node) => seed(node, 1));
   const pivots = Math.min(points.length, Math.ceil(MAX_PAIRS / points.length));
-  const rows = Array.from({ length: pivots }, (_, at) => Math.floor((at * points.length) / pivots)).map(pivot => ({
-    pivot,
-    hops: hopsFrom(pivot, neighbours),
-  }));
-  const farthest = Math.max(1, ...rows.map(({ hops }) => Math.max(...hops)));
+  const farthest = Math.max(1, ...hopsFrom(0, neighbours));
   for (let round = 0; round < ROUNDS; round++) {
     const heat = farthest ** 2 * (0.05 / farthest ** 2) ** (round / (ROUNDS - 1));
     const settle = (one: number, other: number, hops: number) =>
-      pull(points[one], points[other], hops, heat / hops ** 2);
-    for (const { pivot, hops } of rows)
-      hops.forEach((distance, node) => node !== pivot && settle(pivot, node, distance < 0 ? farthest + 1 : distance));
+      pull(points[one], points[other], hops, heat / (hops * hops));
+    // In a large topology, each round measures from other nodes.
+    for (let at = 0; at < pivots; at++) {
+      const pivot = (Math.floor((at * points.length) / pivots) + round) % points.length;
+      hopsFrom(pivot, neighbours).forEach(
+        (hops, node) => hops !== 0 && settle(pivot, node, hops < 0 ? farthest + 1 : hops),
+      );
+    }
     neighbours.forEach((others, node) => others.forEach(other => settle(node, other, 1)));
   }
   return points;

@@ -1,24 +1,30 @@
 // A topology, and the route between two PIDs on it.
-import type { Hop, RouteOutput, TopologyOutput } from '../../outputs.js';
+import type { RouteOutput, TopologyOutput } from '../../outputs.js';
 import { fill, h, setText, type Child } from '../dom.js';
-import { count, formatNumber, formatScaled } from '../format.js';
+import { count } from '../format.js';
 import { zoomButtons } from '../gestures.js';
 import { invoke } from '../restconf.js';
 import { algorithmOf, isTopology, paramsOf, tagOf, typeOf, type Server } from '../server.js';
+import { Stage } from '../stage.js';
 import type { View } from '../view.js';
-import { Latest, button, empty, failure, field, hint, offer, options, panel, table, textBox } from '../widgets.js';
+import { Latest, button, empty, failure, field, hint, offer, options, panel, textBox } from '../widgets.js';
 import { Drawing } from './drawing.js';
+import { hopTable } from './hops.js';
 import { layOut } from './layout.js';
 
+const HELP = ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.';
+
 export class TopologyView implements View {
-  private readonly source: HTMLSelectElement = h('select', { change: () => this.update(this.server, this.source.value) });
+  private readonly source: HTMLSelectElement = h('select', {
+    change: () => this.update(this.server, this.source.value),
+  });
   private readonly map = h('select', { change: () => this.update(this.server) });
   private readonly pids = h('datalist', { id: 'placed-pids' });
   private readonly ends = [0, 1].map(() => textBox({ list: 'placed-pids', input: () => this.findRoute() }));
   private readonly drawing = new Drawing(node => this.pick(node));
   private readonly caption = h('span');
   private readonly route = h('div', { 'aria-live': 'polite' });
-  private readonly message = h('div');
+
   private readonly tools = h(
     'div',
     { class: 'toolbar' },
@@ -29,26 +35,19 @@ export class TopologyView implements View {
     button('Swap', () => this.choose(this.ends[1].value, this.ends[0].value)),
     zoomButtons(this.drawing),
   );
-  private readonly body = h(
-    'div',
-    { class: 'split' },
+  private readonly stage = new Stage(
     h(
       'div',
-      {},
-      this.drawing.element,
-      hint(this.caption, ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.'),
+      { class: 'split' },
+      h('div', {}, this.drawing.element, hint(this.caption, HELP)),
+      panel('Route', this.route),
     ),
-    panel('Route', this.route),
   );
-  readonly element = h('div', { class: 'stack' }, this.tools, this.message, this.body, this.pids);
-  private readonly topologies = new Latest(error => {
-    this.version = '';
-    this.say(failure(error));
-  });
+  readonly element = h('div', { class: 'stack' }, this.tools, this.stage.element, this.pids);
+  private readonly topologies = new Latest(error => this.stage.fail(error));
   private readonly routes = new Latest(error => fill(this.route, failure(error)));
   private server!: Server;
   private topology: TopologyOutput = {};
-  private version = '';
 
   update(server: Server, subject?: string): void {
     this.server = server;
@@ -68,10 +67,8 @@ export class TopologyView implements View {
     if (subject) this.drawing.reset();
 
     const { 'last-success': read } = sources[this.source.selectedIndex]?.['altod-stats:source-status'] ?? {};
-    const version = JSON.stringify([id, read, this.map.value, tagOf(maps[this.map.selectedIndex])]);
-    if (version === this.version) return;
-    this.version = version;
-    if (sources.length === 0) return this.say(empty('No source that you may read gives a topology.'));
+    if (!this.stage.isOutdated(server.revisions.current, this.input, read, tagOf(maps[this.map.selectedIndex]))) return;
+    if (sources.length === 0) return this.stage.show(empty('No source that you may read gives a topology.'));
     void this.topologies.take(invoke<TopologyOutput>('altod-console:get-topology', this.input), found =>
       this.show(found),
     );
@@ -81,14 +78,8 @@ export class TopologyView implements View {
     return { source: this.source.value, 'network-map': this.map.value || undefined };
   }
 
-  /** In place of the drawing. */
-  private say(message?: HTMLElement): void {
-    if (message?.textContent !== this.message.textContent) fill(this.message, message);
-    this.body.hidden = message !== undefined;
-  }
-
   private show(topology: TopologyOutput): void {
-    this.say();
+    this.stage.show();
     if (JSON.stringify(topology) !== JSON.stringify(this.topology)) {
       const { node = [], link = [] } = (this.topology = topology);
       const { points, isMap } = layOut(topology);
@@ -140,23 +131,4 @@ export class TopologyView implements View {
       ),
     );
   }
-}
-
-function hopTable(hops: Hop[]): Child {
-  const links = hops.slice(1);
-  const valuesOf = (name: keyof Hop) => links.map(link => Number(link[name]));
-  const sum = (name: keyof Hop) => valuesOf(name).reduce((total, value) => total + value, 0);
-  const known = (value: number) => (Number.isFinite(value) ? value : undefined);
-  const figures = (metric?: number | string, delay?: number | string, bandwidth?: number | string) => [
-    formatNumber(metric),
-    formatScaled(delay, [' µs', ' ms', ' s']),
-    formatScaled(bandwidth, [' bit/s', ' kbit/s', ' Mbit/s', ' Gbit/s', ' Tbit/s']),
-  ];
-  const rows = hops.map(({ label, metric, delay, bandwidth }, at) => [
-    label,
-    ...(at > 0 ? figures(metric, delay, bandwidth) : ['', '', '']),
-  ]);
-  const totals = figures(sum('metric'), known(sum('delay')), known(Math.min(...valuesOf('bandwidth'))));
-  const last = [count(links.length, 'hop'), ...totals].map(text => h('strong', {}, text));
-  return table(['Node', '#Metric', '#Delay', '#Bandwidth'], [...rows, last]);
 }

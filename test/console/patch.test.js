@@ -1,0 +1,74 @@
+import assert from 'node:assert/strict';
+import { clashesOf, editsBetween, patchOf } from '../../dist/console/browser/editor/patch.js';
+import { apiPath, linkSchema } from '../../dist/console/browser/editor/schema.js';
+import { suiteScope } from '../support/cleanup.js';
+import { startDaemon } from '../support/daemon.js';
+import { seeded } from '../support/random.js';
+
+const NACM = 'ietf-netconf-acm:nacm';
+const NAMES = ['a', 'b/c', 'd,e', "f'g", 'h=%20', '__proto__'];
+
+/** Access rules have all that a patch can get wrong: nested ordered lists, leaf-lists, a choice and any text as keys. */
+function randomRules(random) {
+  const some = () => [...new Set(random.list(1 + random.below(5), () => random.pick(NAMES)))];
+  const perhaps = members => (random.chance(0.7) ? members : {});
+  const rule = name => ({
+    name,
+    action: random.pick(['permit', 'deny']),
+    ...random.pick([{}, { 'rpc-name': 'x' }, { 'notification-name': 'y' }]),
+  });
+  const ruleList = name => ({
+    name,
+    ...perhaps({ group: [random.pick(NAMES)] }),
+    ...perhaps({ rule: some().map(rule) }),
+  });
+  return {
+    'rule-list': some().map(ruleList),
+    ...perhaps({ groups: { group: [{ name: random.pick(NAMES) }] } }),
+    ...perhaps({ 'read-default': random.pick(['permit', 'deny']) }),
+  };
+}
+
+describe("the console's patches", () => {
+  const scope = suiteScope();
+  let daemon, schema;
+  before(async () => {
+    daemon = await startDaemon(scope, { args: ['--workers', '1'] });
+    schema = linkSchema((await daemon.restconf('GET', '/altod/schema', undefined, { accept: '*/*' })).json);
+  });
+
+  it('lead from any configuration to any other', async () => {
+    const random = seeded(9);
+    let stored = {};
+    for (let round = 0; round < 25; round++) {
+      const wanted = { [NACM]: randomRules(random) };
+      const headers = { 'content-type': 'application/yang-patch+json' };
+      const answer = await daemon.restconf(
+        'PATCH',
+        '/restconf/data',
+        patchOf(editsBetween(schema, stored, wanted)),
+        headers,
+      );
+      assert.equal(answer.status, 200, answer.text);
+      stored = (await daemon.restconf('GET', `/restconf/data/${NACM}?content=config`)).json;
+      assert.deepEqual(stored, wanted);
+      assert.deepEqual(editsBetween(schema, stored, wanted), []);
+    }
+  });
+
+  it('clash only with changes to the same node, or to one above or below it', () => {
+    const config = (...lists) => ({ [NACM]: { 'rule-list': lists } });
+    const base = config({ name: 'a' }, { name: 'ab' });
+    const from = (...lists) => editsBetween(schema, base, config(...lists));
+    const clashes = (mine, theirs) => clashesOf(mine, theirs).map(({ path }) => apiPath(path.slice(1)));
+    const [inA, inAb] = [
+      from({ name: 'a', group: ['g'] }, { name: 'ab' }),
+      from({ name: 'a' }, { name: 'ab', group: ['g'] }),
+    ];
+    const withoutA = from({ name: 'ab' });
+    assert.deepEqual(clashes(inA, inAb), []);
+    assert.deepEqual(clashes(withoutA, inAb), []);
+    assert.deepEqual(clashes(inA, withoutA), ['/rule-list=a']);
+    assert.deepEqual(clashes(withoutA, inA), ['/rule-list=a/group=g']);
+  });
+});
