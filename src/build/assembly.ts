@@ -33,7 +33,12 @@ export const NOTHING_BUILT: Assembly = { snapshot: EMPTY_SNAPSHOT, provenance: n
  */
 export type OnFailure = 'refuse' | 'protect' | 'tolerate';
 
-const recipeOf = ({ spec, algorithm }: ResourcePlan): string => offerOf(spec) + JSON.stringify(algorithm);
+const recipes = new WeakMap<ResourcePlan, string>();
+
+function recipeOf(entry: ResourcePlan): string {
+  if (!recipes.has(entry)) recipes.set(entry, offerOf(entry.spec) + JSON.stringify(entry.algorithm));
+  return recipes.get(entry)!;
+}
 
 const sameItems = (a: unknown[], b: unknown[]): boolean =>
   a.length === b.length && a.every((item, at) => item === b[at]);

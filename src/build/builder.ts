@@ -1,6 +1,6 @@
 // The build thread as the main thread sees it. One that dies is replaced, and the snapshot stands meanwhile.
 import { Worker, type ResourceLimits } from 'node:worker_threads';
-import type { BuildPlan } from '../model/build-plan.js';
+import { planChangeBetween, type BuildPlan } from '../model/build-plan.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -35,7 +35,7 @@ export class Builder {
   snapshot = EMPTY_SNAPSHOT;
   readonly sourceStatus = new Map<string, SourceStatus>();
   private plan: BuildPlan | undefined;
-  private thread: { worker: Worker; peer: Peer<ThreadCalls>; runsPlan: boolean } | undefined;
+  private thread: { worker: Worker; peer: Peer<ThreadCalls>; runsPlan: boolean; lastSent?: BuildPlan } | undefined;
   private readonly transactions = new Queue();
   private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };
   private stopped = false;
@@ -66,7 +66,9 @@ export class Builder {
     // A thread that has died needs no word: its successor starts from this.plan.
     const finish = (step: 'apply' | 'abort') => thread.peer.call(step).catch(ignoreIfGone).finally(release);
     try {
-      const outcome = await thread.peer.call('prepare', plan, purpose);
+      const change = planChangeBetween(thread.lastSent, plan);
+      thread.lastSent = plan;
+      const outcome = await thread.peer.call('prepare', change, purpose);
       if ('culprit' in outcome) throw new BuildRefusal(outcome.culprit, outcome.reason);
       const snapshot = applyChange(this.snapshot, outcome);
       const apply = () => {

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
 import { discoveryState, type RecordSettings } from '../discovery/records.js';
-import type { BuildPlan } from '../model/build-plan.js';
+import { applyPlanChange, type BuildPlan, type PlanChange } from '../model/build-plan.js';
 import type { SnapshotChange } from '../model/snapshot.js';
 import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
@@ -22,10 +22,13 @@ export interface MainCalls extends EngineEvents {
 
 export type ThreadCalls = typeof calls;
 
+let lastReceived: BuildPlan | undefined;
+
 const calls = {
-  async prepare(plan: BuildPlan, purpose: Purpose): Promise<SnapshotChange | { culprit: Culprit; reason: string }> {
+  async prepare(change: PlanChange, purpose: Purpose): Promise<SnapshotChange | { culprit: Culprit; reason: string }> {
+    lastReceived = applyPlanChange(lastReceived, change);
     try {
-      return await engine.prepare(plan, purpose);
+      return await engine.prepare(lastReceived, purpose);
     } catch (error) {
       if (error instanceof BuildRefusal) return { culprit: error.culprit, reason: error.reason };
       throw error;

@@ -31,3 +31,16 @@ export interface BuildPlan {
   /** Each comes after those that it depends on. */
   resources: ResourcePlan[];
 }
+
+/** How a plan crosses threads: a resource that the plan before has too is only its position there. */
+export type PlanChange = Omit<BuildPlan, 'resources'> & { resources: (ResourcePlan | number)[] };
+
+export function planChangeBetween(before: BuildPlan | undefined, after: BuildPlan): PlanChange {
+  const positions = new Map(before?.resources.map((resource, position) => [resource, position]));
+  return { ...after, resources: after.resources.map(resource => positions.get(resource) ?? resource) };
+}
+
+export function applyPlanChange(before: BuildPlan | undefined, change: PlanChange): BuildPlan {
+  const resources = change.resources.map(item => (typeof item === 'number' ? before!.resources[item] : item));
+  return { ...change, resources };
+}

@@ -1,4 +1,5 @@
 // The resources of a configuration, checked against the RFCs as far as that takes no data.
+import { remembered } from '../algorithms/memo.js';
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
@@ -10,17 +11,25 @@ import { planCdni, planDelegation, planNetworkMap, planUpdate } from './resource
 import { inDependencyOrder } from './resource/order.js';
 import { planEndpointProperties, planPropertyMap } from './resource/properties.js';
 
-/** `config` is the whole tree, with its defaults. A refusal is a DataError with the path of a list entry. */
+const NO_COST_TYPES: never[] = [];
+
+/**
+ * `config` is the whole tree, with its defaults. A refusal is a DataError with the path of a list entry. A resource whose
+ * configuration is the same object as before gets the same plan object, which later steps pass over at once.
+ */
 export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'resources'> {
   const server = config['ietf-alto:alto']?.['alto-server'];
   const entries = server?.resource ?? [];
-  const costTypes = planCostTypes(server?.['cost-type'] ?? []);
+  const costTypeEntries = server?.['cost-type'] ?? NO_COST_TYPES;
+  const costTypes = planCostTypes(costTypeEntries);
   const specs = new Map<string, ResourceSpec>();
   const resources = inDependencyOrder(entries).map(entry => {
     const { 'resource-id': id, description, 'accepted-role': roles = [], dependency: dependencies = [] } = entry;
     const common = { id, ...(description !== undefined && { description }), roles, dependencies };
     const used = dependencies.map(dependency => specs.get(dependency)!);
-    const plan = withinEntry('resource', id, () => planOf(entry, { common, used, costTypes }));
+    const plan = remembered([entry, costTypeEntries, ...used], 'plan', () =>
+      withinEntry('resource', id, () => planOf(entry, { common, used, costTypes })),
+    );
     specs.set(id, plan.spec);
     return plan;
   });
