@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { suiteScope } from '../support/cleanup.js';
+import { resource, source } from '../support/config.js';
+import { ALTO_SERVER } from '../support/daemon.js';
 import { basicLogin, request } from '../support/http.js';
 import { MARKUP, PASSWORD, startNetwork } from './network.js';
 
@@ -92,6 +94,21 @@ describe('the console on the daemon', () => {
     });
     const { cost } = await output('look-up', { ...PAIR, peer: '203.0.113.1' });
     assert.deepEqual(cost[0], { resource: 'costs', 'cost-type': 'routing' });
+  });
+
+  it('looks up the distance between addresses that have coordinates', async () => {
+    daemon.write('places.csv', 'prefix,latitude,longitude\n192.0.2.0/24,0,0\n2001:db8::/32,0,1\n');
+    const far = resource(
+      'far',
+      'endpoint-cost',
+      { 'geo-distance': { source: 'places' } },
+      { 'cost-type-name': ['routing'] },
+    );
+    const added = { 'data-source': [source('places', 'file', { path: 'places.csv' })], resource: [far] };
+    await daemon.restconf('PATCH', ALTO_SERVER, { 'ietf-alto:alto-server': added });
+    const { cost } = await output('look-up', PAIR);
+    await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=far`);
+    assert.equal(cost.find(({ resource }) => resource === 'far').forward, '111.195');
   });
 
   it('answers in XML too', async () => {

@@ -136,6 +136,7 @@ describe('the console in Chromium', () => {
     await keys('Enter');
     await sees('Committed revision');
     await visit('History');
+    await sees(/admin · edit/);
     await tabTo(page.getByRole('button', { name: /^1 / }));
     await keys('Enter');
     await tabTo(page.getByRole('button', { name: 'Roll back to revision 1' }));

@@ -23,12 +23,14 @@ const ARROWS = new Map<string, Point>([
 ]);
 const CLICK_SLACK = 4;
 
-export function pointOf(element: Element, { clientX, clientY }: MouseEvent): Point {
+function pointOf(element: Element, { clientX, clientY }: MouseEvent): Point {
   const { left, top } = element.getBoundingClientRect();
   return [clientX - left, clientY - top];
 }
 
-export function followGestures(element: HTMLElement, surface: Surface): void {
+/** A frame around the picture, which passes the user's gestures on. */
+export function movable(label: string, picture: Element, surface: Surface): HTMLElement {
+  const element = h('div', { class: 'surface', tabindex: 0, role: 'application', 'aria-label': label }, picture);
   let drag: { at: Point; travelled: number } | undefined;
   element.addEventListener('pointerdown', event => {
     if (event.button !== 0) return;
@@ -50,6 +52,7 @@ export function followGestures(element: HTMLElement, surface: Surface): void {
   };
   element.addEventListener('wheel', wheel, { passive: false });
   element.addEventListener('keydown', event => obey(surface, event) && event.preventDefault());
+  return element;
 }
 
 function obey(surface: Surface, { key, shiftKey, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {

@@ -43,10 +43,11 @@ export class HistoryView implements View {
 
   update({ revisions: { current = 0 } }: Server): void {
     if (current === this.current) return;
-    const follows = this.chosen === this.current;
+
     this.current = current;
     void this.listings.take(send(`${DATA}/${REVISIONS}`).then(contentOf<{ revision?: Revision[] }>), history => {
       const revisions = history.revision?.toReversed() ?? [];
+      const [follows, hadFocus] = [this.chosen === this.numbers[0], this.list.contains(document.activeElement)];
       this.numbers = revisions.map(({ number }) => number);
       fill(
         this.list,
@@ -56,6 +57,7 @@ export class HistoryView implements View {
       // A dry run that is on the screen no longer tells what the rollback would do.
       if (this.isRollbackOpen) void this.tryRollback();
       else this.choose(follows || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
+      if (hadFocus) this.list.querySelector<HTMLElement>('[aria-pressed=true]')?.focus();
     });
   }
 

@@ -1,6 +1,6 @@
 // A heat map that shows what it has at once, and fetches the finer cells when the user comes to rest.
 import { h } from '../dom.js';
-import { followGestures, type Point, type Surface } from '../gestures.js';
+import { movable, type Point, type Surface } from '../gestures.js';
 import { Latest } from '../widgets.js';
 import { ColourScale } from './colours.js';
 import type { CostWindow, Matrix } from './matrix.js';
@@ -19,11 +19,7 @@ export interface HeatMapEvents {
 
 export class HeatMap implements Surface {
   private readonly canvas = h('canvas');
-  readonly element = h(
-    'div',
-    { class: 'surface', tabindex: 0, role: 'application', 'aria-label': 'Heat map of the costs' },
-    this.canvas,
-  );
+  readonly element = movable('Heat map of the costs', this.canvas, this);
   private readonly viewport = new Viewport();
   private readonly details: Latest;
   private scene: Scene | undefined;
@@ -31,7 +27,7 @@ export class HeatMap implements Surface {
 
   constructor(private readonly events: HeatMapEvents) {
     this.details = new Latest(events.onFailure);
-    followGestures(this.element, this);
+
     new ResizeObserver(() => this.moved()).observe(this.element);
     // A canvas does not follow the theme by itself.
     new MutationObserver(() => this.draw()).observe(document.documentElement, { attributes: true });

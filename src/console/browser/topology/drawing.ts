@@ -1,7 +1,7 @@
 // The topology as a picture that can be moved and zoomed. Dots, lines and labels keep their size.
 import type { TopologyOutput } from '../../outputs.js';
-import { fill, h, svg } from '../dom.js';
-import { followGestures, type Point, type Surface } from '../gestures.js';
+import { fill, svg } from '../dom.js';
+import { movable, type Point, type Surface } from '../gestures.js';
 
 const MARGIN = 56;
 const [LETTER_WIDTH, LINE_HEIGHT, MAX_LETTERS] = [8, 16, 28];
@@ -10,12 +10,8 @@ const MAX_LABELLED = 300;
 const PICK_RADIUS = 16;
 
 export class Drawing implements Surface {
-  private readonly picture = svg('svg');
-  readonly element = h(
-    'div',
-    { class: 'surface topology', tabindex: 0, role: 'application', 'aria-label': 'Drawing of the topology' },
-    this.picture,
-  );
+  private readonly picture = svg('svg', { class: 'topology' });
+  readonly element = movable('Drawing of the topology', this.picture, this);
   private topology: TopologyOutput = {};
   private points: Point[] = [];
   private route: number[] = [];
@@ -24,7 +20,6 @@ export class Drawing implements Surface {
   private frame = 0;
 
   constructor(private readonly onPick: (node: number) => void) {
-    followGestures(this.element, this);
     new ResizeObserver(() => this.redraw()).observe(this.element);
   }
 
