@@ -82,7 +82,7 @@ export class Daemon {
     if (!configFile) return this.log.warn({}, 'no reload: the daemon has no --config');
     const { yang, datastore } = this.core!;
     const outcome = await datastore.reload(await seedFrom(configFile, yang.schema)).catch(() => 'refused');
-    this.log.info({ file: configFile, outcome }, 'reloaded the configuration file');
+    this.log.info({ file: configFile, outcome }, `the configuration file is ${outcome}`);
   }
 
   async stop(): Promise<void> {

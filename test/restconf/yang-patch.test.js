@@ -84,7 +84,7 @@ describe('YANG Patch', () => {
       <patch-id>a &amp; b</patch-id><comment>ticket 7</comment>
       <edit>
         <edit-id>1</edit-id><operation>merge</operation>
-        <target>/ietf-alto:alto/alto-server/cost-type=rc/description</target>
+        <target>\n  /ietf-alto:alto/alto-server/cost-type=rc/description\n</target>
         <value><description xmlns="${ALTO_NS}">patched</description></value>
       </edit>
     </yang-patch>`;

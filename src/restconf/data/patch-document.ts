@@ -46,8 +46,9 @@ function readEdit(content: Content, index: number): PatchEdit {
   return {
     id: members.required('edit-id'),
     operation: members.oneOf('operation', OPERATIONS),
-    target: members.required('target'),
-    point: members.text('point'),
+    // Indented XML puts space around them. One within a key is percent-encoded.
+    target: members.required('target').trim(),
+    point: members.text('point')?.trim(),
     where: members.text('where') === undefined ? undefined : members.oneOf('where', PLACES),
     value: members.content('value'),
   };
