@@ -17,10 +17,10 @@ export interface Prefix {
 
 const [DOT, ZERO, NINE] = [0x2e, 0x30, 0x39];
 
-/** The number of the dotted quad in text[start, end), or -1. A leading zero is refused (RFC 3986 §3.2.2). */
-export function parseIpv4(text: string, start = 0, end = text.length): number {
+/** The number of a dotted quad, or -1. A leading zero is refused (RFC 3986 §3.2.2). */
+function parseIpv4(text: string): number {
   let [value, octet, digits, dots] = [0, 0, 0, 0];
-  for (let at = start; at < end; at++) {
+  for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === DOT) {
       if (digits === 0) return -1;
