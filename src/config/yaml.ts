@@ -7,12 +7,12 @@ import type { Member, Syntax } from './document.js';
 const MAX_ALIASED_NODES = 1_000_000;
 const MAX_MERGE_DEPTH = 20;
 
-// Most configurations are JSON, so the daemon does not pay for loading the library at start.
-const library = () => createRequire(import.meta.url)('yaml') as typeof import('yaml');
+/** Loaded at its first use, since many runs read and print no YAML. */
+export const yamlLibrary = (): typeof import('yaml') => createRequire(import.meta.url)('yaml');
 
 /** YAML 1.2 with the merge key. Each call of the result starts a reading; it gives nothing for an empty document. */
 export function parseYamlSyntax(source: string, name: string): () => Syntax | undefined {
-  const yaml = library();
+  const yaml = yamlLibrary();
   const lineCounter = new yaml.LineCounter();
   const document = yaml.parseDocument(source.replace(/\r\n?/g, '\n'), {
     lineCounter,
@@ -79,7 +79,7 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
 
 /** The library's own look-up walks the whole document for each alias. */
 function anchoredNodes(document: Document): Map<Alias, Node | undefined> {
-  const yaml = library();
+  const yaml = yamlLibrary();
   const latest = new Map<string, Node>();
   const targets = new Map<Alias, Node | undefined>();
   yaml.visit(document, {

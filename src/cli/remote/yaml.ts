@@ -1,9 +1,10 @@
-import { Document, Scalar, visit } from 'yaml';
+import { yamlLibrary } from '../../config/yaml.js';
 import type { Json } from '../../support/json.js';
 import { printableLines } from '../table.js';
 
 /** Text that is safe on a terminal, and reads back as the same value. */
 export function formatYaml(value: Json): string {
+  const { Document, Scalar, visit } = yamlLibrary();
   const document = new Document(value, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_, scalar) {

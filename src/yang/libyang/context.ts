@@ -120,7 +120,8 @@ export class Context {
       const failed = this.call.parseData(this.context, json, LYD_JSON, options, 0, tree);
       return failed ? this.verdict(failed, null) : use(tree);
     } finally {
-      this.call.freeData(tree[0]);
+      // The answer does not wait for it.
+      setImmediate(() => this.call.freeData(tree[0]));
     }
   }
 
