@@ -16,7 +16,11 @@ export class ColumnBuilder {
   private readonly values: Column['values'] = [undefined];
   private readonly codeOfPrimitive = new Map<Json, number>();
   private readonly codeOfStructure = new Map<Json, number>();
-  private codes = new Uint32Array(16);
+  private codes: Uint32Array;
+
+  constructor(expectedRows = 0) {
+    this.codes = new Uint32Array(Math.max(16, expectedRows));
+  }
 
   /** Rows may come in any order; those never set stay empty. */
   set(row: number, value: Json | undefined): void {
@@ -31,11 +35,11 @@ export class ColumnBuilder {
   }
 
   finish(rows: number): Column {
-    return { values: this.values, codes: resized(this.codes, rows) };
+    return { values: this.values, codes: rows === this.codes.length ? this.codes : resized(this.codes, rows) };
   }
 }
 
-function resized(codes: Uint32Array, length: number): Uint32Array<ArrayBuffer> {
+function resized(codes: Uint32Array, length: number): Uint32Array {
   const copy = new Uint32Array(length);
   copy.set(codes.subarray(0, length));
   return copy;

@@ -2,6 +2,7 @@
 // is one run of entries, and the blocks around an entry are the chain of its parents.
 import { WIDTH, maskOf, type Family, type Prefix } from './address.js';
 import { readWords, type PrefixList } from './prefix-list.js';
+import { sortPositions } from './prefix-sort.js';
 import { sharedArray } from './shared-memory.js';
 
 export interface FamilyIndex {
@@ -49,28 +50,20 @@ function buildFamily(list: PrefixList, family: Family, rules: IndexRules): Famil
 }
 
 function distinctPositions(list: PrefixList, family: Family, rules: IndexRules): Uint32Array {
-  const { words, lengths } = list;
-  const compare = (a: number, b: number): number => {
-    for (let word = 0; word < 4; word++) {
-      const difference = words[4 * a + word] - words[4 * b + word];
-      if (difference !== 0) return difference;
-    }
-    return lengths[a] - lengths[b];
-  };
-  const wanted: number[] = [];
+  const wanted = new Uint32Array(list.size);
+  let size = 0;
   for (let position = 0; position < list.size; position++) {
-    if (Boolean(list.isIpv6[position]) === (family === 'ipv6') && rules.valueOf(position) >= 0) wanted.push(position);
+    if (Boolean(list.isIpv6[position]) === (family === 'ipv6') && rules.valueOf(position) >= 0)
+      wanted[size++] = position;
   }
-  // The sort is stable, and linear on the sorted runs that routing tables come in.
-  wanted.sort(compare);
-  const distinct = new Uint32Array(wanted.length);
+  const sorted = sortPositions(list, wanted.subarray(0, size), WIDTH[family]);
   let count = 0;
-  for (const position of wanted) {
-    const repeated = count > 0 && compare(distinct[count - 1], position) === 0;
-    if (repeated) distinct[count - 1] = rules.choose(distinct[count - 1], position);
-    else distinct[count++] = position;
+  for (let at = 0; at < size; at++) {
+    const repeated = count > 0 && list.areEqual(sorted[count - 1], sorted[at]);
+    if (repeated) sorted[count - 1] = rules.choose(sorted[count - 1], sorted[at]);
+    else sorted[count++] = sorted[at];
   }
-  return distinct.subarray(0, count);
+  return sorted.subarray(0, count);
 }
 
 /** The first of `entry` and its parents that covers the block, or -1. */

@@ -10,7 +10,7 @@ export class PrefixList {
 
   /** Gives the new entry's position. */
   push({ family, words, length }: Prefix): number {
-    if (this.size === this.lengths.length) this.grow();
+    if (this.size === this.lengths.length) this.reserve(this.size);
     for (let word = 0; word < words.length; word++) this.words[4 * this.size + word] = words[word];
     this.lengths[this.size] = length;
     this.isIpv6[this.size] = family === 'ipv6' ? 1 : 0;
@@ -22,11 +22,20 @@ export class PrefixList {
     return { family, words: readWords(this.words, 4 * position, WIDTH[family]), length: this.lengths[position] };
   }
 
-  private grow(): void {
+  /** For two positions of one family. */
+  areEqual(one: number, other: number): boolean {
+    for (let word = 0; word < 4; word++) if (this.words[4 * one + word] !== this.words[4 * other + word]) return false;
+    return this.lengths[one] === this.lengths[other];
+  }
+
+  /** Makes room for this many more at once, which spares a large list the garbage of growing step by step. */
+  reserve(count: number): void {
     const { words, lengths, isIpv6 } = this;
-    (this.words = new Uint32Array(2 * words.length)).set(words);
-    (this.lengths = new Uint8Array(2 * lengths.length)).set(lengths);
-    (this.isIpv6 = new Uint8Array(2 * isIpv6.length)).set(isIpv6);
+    const capacity = this.size + count;
+    if (capacity <= lengths.length) return;
+    (this.words = new Uint32Array(4 * capacity)).set(words);
+    (this.lengths = new Uint8Array(capacity)).set(lengths);
+    (this.isIpv6 = new Uint8Array(capacity)).set(isIpv6);
   }
 }
 

@@ -42,15 +42,13 @@ export function assemble(claims: Claims, defaultPid: string, { spec, previous }:
 }
 
 /** Whether the map holds prefixes of this family, and they leave some address out. */
-function hasGap({ prefixes: { words, lengths, isIpv6 }, ownerAt }: Claims, family: Family): boolean {
+function hasGap({ prefixes: { size, words, lengths, isIpv6 }, ownerAt }: Claims, family: Family): boolean {
   const wanted = family === 'ipv6' ? 1 : 0;
-  const held: number[] = [];
+  const isHeld = (at: number) => ownerAt[at] >= 0 && isIpv6[at] === wanted;
   let share = 0;
-  for (let at = 0; at < ownerAt.length; at++) {
-    if (ownerAt[at] < 0 || isIpv6[at] !== wanted) continue;
-    held.push(at);
-    share += SHARES[lengths[at]];
-  }
+  for (let at = 0; at < size; at++) if (isHeld(at)) share += SHARES[lengths[at]];
+  // Most maps are plainly too small to cover everything. The margin is for rounding.
+  if (share < 0.99) return share > 0;
 
   /** `inside` lie within one block of this length. The search ends at the first gap, which real tables have early. */
   const covered = (inside: number[], length: number): boolean => {
@@ -60,8 +58,7 @@ function hasGap({ prefixes: { words, lengths, isIpv6 }, ownerAt }: Claims, famil
       inside.filter(at => ((words[4 * at + (length >> 5)] >>> (31 - (length & 31))) & 1) === bit);
     return covered(half(0), length + 1) && covered(half(1), length + 1);
   };
-  // Most maps are plainly too small to cover everything. The margin is for rounding.
-  return held.length > 0 && (share < 0.99 || !covered(held, 0));
+  return !covered([...lengths.subarray(0, size).keys()].filter(isHeld), 0);
 }
 
 function membersOf({ values }: FamilyIndex, pids: number): NetworkMapData['members'][Family] {

@@ -1,4 +1,4 @@
-import { formatPrefix, type Prefix } from '../../model/address.js';
+import { FAMILIES, formatPrefix, type Prefix } from '../../model/address.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import { quote } from '../../support/errors.js';
 
@@ -26,13 +26,14 @@ export function oneOwnerEach(reject: (fault: string, rows: Clash['rows']) => voi
 export class Claims {
   readonly prefixes = new PrefixList();
   /** By position in `prefixes`: the number of the owner, or -1 for none. */
-  readonly ownerAt: number[] = [];
+  ownerAt = new Int32Array(0);
   readonly owners: string[] = [];
   private readonly numbers = new Map<string, number>();
   private readonly sources: { start: number; referee: Referee }[] = [];
 
-  /** Starts the claims of the next source. */
-  begin(referee: Referee): void {
+  /** Starts the claims of the next source, with room for those that it expects and for a default route of each family. */
+  begin(referee: Referee, expected = 0): void {
+    this.prefixes.reserve(expected + FAMILIES.length);
     this.sources.push({ start: this.prefixes.size, referee });
   }
 
@@ -42,8 +43,10 @@ export class Claims {
   }
 
   add(prefix: Prefix, owner: number): void {
-    this.prefixes.push(prefix);
-    this.ownerAt.push(owner);
+    const position = this.prefixes.push(prefix);
+    const { ownerAt } = this;
+    if (position === ownerAt.length) (this.ownerAt = new Int32Array(this.prefixes.lengths.length)).set(ownerAt);
+    this.ownerAt[position] = owner;
   }
 
   /** Chooses between two claims to one prefix. `pidOf` numbers the owners in the order of their PID names. */

@@ -20,6 +20,7 @@ export function claimTable(claims: Claims, source: SourceData<PrefixTable>, grou
     oneOwnerEach((fault, [first, second]) =>
       rejectRow(source, skipped, `${placeOf(second)}: ${fault}; see also ${placeOf(first)}`),
     ),
+    prefixes.size,
   );
   const ownerOfCode: number[] = new Array(values.length);
   for (let row = 0; row < prefixes.size; row++) {

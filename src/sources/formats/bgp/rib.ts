@@ -66,8 +66,10 @@ export class Rib {
 
   /** One row for each prefix, with the columns next-hop, origin-as and community of its best route. */
   table(name: string): PrefixTable {
-    const best = this.bestRoutes();
+    const isBetter = (one: number, other: number) => compareRoutes(this.routeAt(one), this.routeAt(other)) < 0;
+    const best = this.routes.bestOfEach(PREFIX_WORDS, isBetter);
     const prefixes = new PrefixList();
+    prefixes.reserve(best.length);
     for (const start of best) prefixes.push(prefixAt(this.routes.words, start));
     const { words } = this.routes;
     const flagged = (word: number, flag: number) => (start: number) =>
@@ -100,18 +102,6 @@ export class Rib {
   private drop(start: number): void {
     this.count(this.routes.words[start + PEER], -1);
     this.routes.delete(this.routes.words, start);
-  }
-
-  /** Where the best route of each prefix starts. */
-  private bestRoutes(): Uint32Array {
-    const seen = new RowSet(PREFIX_WORDS, PREFIX_WORDS, this.size);
-    const best = new Uint32Array(this.size);
-    for (let start = 0; start < ROUTE_WORDS * this.size; start += ROUTE_WORDS) {
-      const known = seen.size;
-      const row = seen.obtain(this.routes.words, start);
-      if (row === known || compareRoutes(this.routeAt(start), this.routeAt(best[row])) < 0) best[row] = start;
-    }
-    return best.subarray(0, seen.size);
   }
 
   private routeAt(start: number): Route {
@@ -157,7 +147,7 @@ function columnOf(
   numberAt: (start: number) => number | undefined,
   format: (value: number) => Json,
 ): Column {
-  const builder = new ColumnBuilder();
+  const builder = new ColumnBuilder(starts.length);
   for (let row = 0; row < starts.length; row++) builder.set(row, numberAt(starts[row]));
   const { values, codes } = builder.finish(starts.length);
   return { values: values.map(value => (value === undefined ? value : format(value as number))), codes };

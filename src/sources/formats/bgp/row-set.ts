@@ -11,19 +11,22 @@ function hash(words: Uint32Array, start: number, width: number): number {
   return Math.imul(value, 0x85ebca6b) >>> 4;
 }
 
+function sameWords(one: Uint32Array, start: number, other: Uint32Array, otherStart: number, width: number): boolean {
+  for (let at = 0; at < width; at++) if (one[start + at] !== other[otherStart + at]) return false;
+  return true;
+}
+
 /** Rows of 32-bit words in one array, without gaps, found by their first words. A Map would take several times the memory. */
 export class RowSet {
   size = 0;
   words: Uint32Array;
   /** Open addressing with linear probing; a slot holds its row plus one. */
-  private slots: Uint32Array;
+  private slots = new Uint32Array(32);
 
   constructor(
     private readonly width: number,
     private readonly keyWidth: number,
-    expectedRows = 0,
   ) {
-    this.slots = new Uint32Array(2 ** (33 - Math.clz32(expectedRows | 8)));
     this.words = new Uint32Array((width * this.slots.length) / 2);
   }
 
@@ -50,16 +53,31 @@ export class RowSet {
     this.words.copyWithin(row * this.width, last, last + this.width);
   }
 
+  /** For each group of rows that agree in their first `groupWidth` words, where its best row starts in `words`. */
+  bestOfEach(groupWidth: number, isBetter: (start: number, otherStart: number) => boolean): Uint32Array {
+    const { words, width } = this;
+    const best = new Uint32Array(this.size);
+    // As `slots`, but with places in `best`.
+    const groups = new Uint32Array(this.slots.length);
+    const mask = groups.length - 1;
+    let count = 0;
+    for (let start = 0; start < width * this.size; start += width) {
+      let slot = hash(words, start, groupWidth) & mask;
+      while (groups[slot] !== 0 && !sameWords(words, best[groups[slot] - 1], words, start, groupWidth))
+        slot = (slot + 1) & mask;
+      const isNew = groups[slot] === 0;
+      if (isNew) groups[slot] = ++count;
+      if (isNew || isBetter(start, best[groups[slot] - 1])) best[groups[slot] - 1] = start;
+    }
+    return best.subarray(0, count);
+  }
+
   /** The slot that has the key, or the free one where it belongs. */
   private slotOf(key: Uint32Array, start: number): number {
     const { slots, words, width, keyWidth } = this;
     const mask = slots.length - 1;
     for (let slot = hash(key, start, keyWidth) & mask; ; slot = (slot + 1) & mask) {
-      if (slots[slot] === 0) return slot;
-      const own = (slots[slot] - 1) * width;
-      let equal = 0;
-      while (equal < keyWidth && words[own + equal] === key[start + equal]) equal++;
-      if (equal === keyWidth) return slot;
+      if (slots[slot] === 0 || sameWords(words, (slots[slot] - 1) * width, key, start, keyWidth)) return slot;
     }
   }
 
