@@ -10,11 +10,13 @@ import { replyTo, type Reply } from './refusal.js';
 import type { Site } from './site.js';
 
 /** TLS and HTTP/2 copy what they are given, so they get a large body in pieces. */
-const PIECE_BYTES = 128 << 10;
+const COPIED_PIECE_BYTES = 128 << 10;
+/** So does a plain socket: one write lasts for as long as a quick client keeps reading, and others wait meanwhile. */
+const PLAIN_PIECE_BYTES = 1 << 20;
 const ANONYMOUS: Identity = {};
 
-function* slicesOf(bytes: Uint8Array): Iterable<Uint8Array> {
-  for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
+function* slicesOf(bytes: Uint8Array, size: number): Iterable<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
 
 export class Exchange {
@@ -75,8 +77,9 @@ export class Exchange {
 
   end(body: string | Uint8Array): void {
     const { encrypted, session } = this.connection;
-    const copied = typeof body !== 'string' && body.length > PIECE_BYTES && (encrypted || session);
-    if (copied && this.request.method !== 'HEAD') this.pour(slicesOf(body));
+    const size = encrypted || session ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
+    if (typeof body !== 'string' && body.length > size && this.request.method !== 'HEAD')
+      this.pour(slicesOf(body, size));
     else this.response.end(body);
   }
 
