@@ -1,6 +1,7 @@
 // Resources live in shared memory: the build thread fills it once, and serving threads read it without a copy.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { withHugePages } from '../support/libc.js';
 
 interface ArrayType<T> {
   new (buffer: SharedArrayBuffer): T;
@@ -8,8 +9,8 @@ interface ArrayType<T> {
 }
 
 /** A zeroed typed array in shared memory. */
-export function sharedArray<T>(Type: ArrayType<T>, length: number): T {
-  return new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
+export function sharedArray<T extends ArrayBufferView>(Type: ArrayType<T>, length: number): T {
+  return withHugePages(new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT)));
 }
 
 /** The bytes that a value holds: exact for typed arrays, estimated for the rest. */
@@ -28,16 +29,20 @@ let collect: (() => void) | undefined;
 
 /**
  * Reports shared memory that this thread has let go of. V8 feels no pressure from shared buffers, so a thread with a
- * quiet heap would otherwise keep every old version of a map alive.
+ * quiet heap would otherwise keep every old version of a map alive. A serving thread collects before the others, so
+ * that it has the cores to itself and is not the last holder, who pays for unmapping.
  */
-export function retireSharedMemory(bytes: number): void {
+export function retireSharedMemory(bytes: number, thread?: 'serving'): void {
   const wasDue = retiredBytes >= COLLECT_AFTER_BYTES;
   retiredBytes += bytes;
   if (wasDue || retiredBytes < COLLECT_AFTER_BYTES) return;
-  setTimeout(() => {
-    if (!collect) setFlagsFromString('--expose-gc');
-    collect ??= runInNewContext('gc') as () => void;
-    retiredBytes = 0;
-    collect();
-  }, 100).unref();
+  setTimeout(
+    () => {
+      if (!collect) setFlagsFromString('--expose-gc');
+      collect ??= runInNewContext('gc') as () => void;
+      retiredBytes = 0;
+      collect();
+    },
+    thread === 'serving' ? 100 : 200,
+  ).unref();
 }

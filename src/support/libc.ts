@@ -11,6 +11,8 @@ const F_DUPFD_CLOEXEC = DARWIN ? 67 : 1030;
 const [AF_UNIX, SOCK_DGRAM] = [1, 2];
 const MSG_DONTWAIT = DARWIN ? 0x80 : 0x40;
 const SUN_PATH_BYTES = DARWIN ? 104 : 108;
+const MADV_HUGEPAGE = 14;
+const HUGE_PAGE_BYTES = 2 << 20;
 
 function bind() {
   const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
@@ -18,6 +20,8 @@ function bind() {
   const library = koffi.load(null);
   return {
     errno: () => koffi.errno(),
+    addressOf: (array: ArrayBufferView) => Number(koffi.address(array)),
+    madvise: library.func('int madvise(uintptr_t, size_t, int)'),
     flock: library.func('int flock(int, int)'),
     fcntl: library.func('int fcntl(int, int, ...)'),
     socket: library.func('int socket(int, int, int)'),
@@ -44,6 +48,19 @@ export function tryLockFile(fd: number): boolean {
 /** A second descriptor of the same socket or file, which child processes do not inherit. */
 export function duplicateFd(fd: number): number {
   return checked(libc().fcntl(fd, F_DUPFD_CLOEXEC, 'int', 0) as number, 'fcntl');
+}
+
+/**
+ * For a new array that is about to be filled: faulting in 4 kB pages can take longer than computing their content.
+ * It is only advice, so a kernel that declines it is no error.
+ */
+export function withHugePages<T extends ArrayBufferView>(array: T): T {
+  if (process.platform !== 'linux' || array.byteLength < 2 * HUGE_PAGE_BYTES) return array;
+  const address = libc().addressOf(array);
+  const start = Math.ceil(address / HUGE_PAGE_BYTES) * HUGE_PAGE_BYTES;
+  const end = Math.floor((address + array.byteLength) / HUGE_PAGE_BYTES) * HUGE_PAGE_BYTES;
+  libc().madvise(start, end - start, MADV_HUGEPAGE);
+  return array;
 }
 
 /** Sends one datagram to a Unix socket such as /dev/log. It throws rather than wait for a full queue. */

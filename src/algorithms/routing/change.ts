@@ -1,6 +1,6 @@
 // How a graph differs from its previous version.
 import type { Graph } from './graph.js';
-import { NO_LINK } from './tree.js';
+import { END, NO_LINK, type Tree } from './tree.js';
 
 export interface Change {
   /** By old position, the new one; -1 for a node that is gone. */
@@ -39,16 +39,20 @@ export function changeBetween(old: Graph, graph: Graph): Change {
 }
 
 /** Copies a tree into the new graph, without its stale links. Says whether it had any. */
-export function carryOver(old: Int32Array, tree: Int32Array, { nodes, links, stale, inPlace }: Change): boolean {
-  const cut = stale.filter(({ link, node }) => old[node] === link);
+export function carryOver(old: Tree, { arrival, order }: Tree, { nodes, links, stale, inPlace }: Change): boolean {
+  const cut = stale.filter(({ link, node }) => old.arrival[node] === link);
   if (inPlace) {
-    tree.set(old);
-    for (const { node } of cut) tree[node] = NO_LINK;
+    arrival.set(old.arrival);
+    order.set(old.order);
+    for (const { node } of cut) arrival[node] = NO_LINK;
   } else {
-    tree.fill(NO_LINK);
-    for (let node = 0; node < old.length; node++) {
-      if (old[node] !== NO_LINK && nodes[node] >= 0) tree[nodes[node]] = links[old[node]];
+    arrival.fill(NO_LINK);
+    let count = 0;
+    for (let at = 0; old.order[at] !== END; at++) {
+      const node = nodes[old.order[at]];
+      if (node >= 0) arrival[(order[count++] = node)] = links[old.arrival[old.order[at]]];
     }
+    order[count] = END;
   }
   return cut.length > 0;
 }

@@ -5,10 +5,10 @@ import { sharedArray } from '../../model/shared-memory.js';
 import { remembered } from '../memo.js';
 import type { Graph } from './graph.js';
 import { treeOf, type Routing } from './routing.js';
-import { TreeSearch } from './tree.js';
+import { END, TreeSearch, type Tree } from './tree.js';
 
 /** Reads the tree that the search has just followed, and gives a value by node. What is not finite is no value. */
-type Reader = (search: TreeSearch, tree: Int32Array) => Float64Array;
+type Reader = (search: TreeSearch, tree: Tree) => Float64Array;
 
 interface RouteMetric {
   reader(graph: Graph): Reader;
@@ -32,10 +32,10 @@ function along(
     const { from } = graph;
     const byLink = Float64Array.from(graph.links, link => ofLink(link, graph) ?? NaN);
     const byNode = new Float64Array(graph.nodes.length);
-    return ({ order, reached }, tree) => {
+    return (_, { arrival, order }) => {
       byNode.fill(start);
-      for (let at = 0; at < reached; at++) {
-        const link = tree[order[at]];
+      for (let at = 0; order[at] !== END; at++) {
+        const link = arrival[order[at]];
         byNode[order[at]] = extend(byNode[from[link]], byLink[link]);
       }
       return byNode;
@@ -94,7 +94,7 @@ function measure(routing: Routing, { reader, roundTrip, divisor, precision }: Ro
   const unit = divisor?.(graph) ?? 1;
   for (let row = 0; row < size; row++) {
     const tree = treeOf(routing, row);
-    search.follow(tree, sites[row]);
+    search.follow(tree);
     fillRow(values.subarray(row * size), read(search, tree), ends(), unit);
   }
   if (roundTrip) addWayBack(values, size);

@@ -6,7 +6,7 @@ import { treeOf, type Routing } from './routing.js';
 import { TreeSearch } from './tree.js';
 
 export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
-  const { graph, trees } = routing;
+  const { graph, arrivals } = routing;
   const bandwidth = sharedArray(Float64Array, graph.links.length);
   const persistentIds = new Map<number, string>();
   for (const [position, link] of graph.links.entries()) {
@@ -17,8 +17,8 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
     ...grid,
     nodes: graph.nodes.length,
     // Keyed by the trees, which outlast a change of bandwidth alone.
-    lastNode: remembered([trees], 'last nodes', () => lastNodesOf(routing)),
-    arrival: remembered([trees], 'shared', () => sharedCopy(trees)),
+    lastNode: remembered([arrivals], 'last nodes', () => lastNodesOf(routing)),
+    arrival: remembered([arrivals], 'shared', () => sharedCopy(arrivals)),
     linkFrom: sharedCopy(graph.from),
     bandwidth,
     persistentIds,
@@ -36,8 +36,8 @@ function lastNodesOf(routing: Routing): Int32Array {
   const search = new TreeSearch(graph);
   const ends = search.endsAt(sites);
   const lastNodes = sharedArray(Int32Array, sites.length ** 2);
-  for (const [row, site] of sites.entries()) {
-    search.follow(treeOf(routing, row), site);
+  for (const row of sites.keys()) {
+    search.follow(treeOf(routing, row));
     lastNodes.set(ends(), row * sites.length);
   }
   return lastNodes;

@@ -19,13 +19,13 @@ export function routeBetween(topology: Topology, map: NetworkMapData, src: strin
   const [start, end] = [src, dst].map(name => sites[pids.indexOf(map.pids.indexOf(name))]);
   if (!start || !end) return undefined;
   const search = new TreeSearch(graph);
-  const tree = new Int32Array(graph.nodes.length);
-  search.grow(tree, start);
+  const arrival = new Int32Array(graph.nodes.length);
+  search.grow({ site: start, arrival, order: arrival.slice() });
   const [last] = search.endsAt([end])();
   if (last < 0) return undefined;
   const positions = new Map(topology.nodes.map((node, position) => [node, position]));
   const route: Route = { nodes: [graph.nodes[last]], links: [] };
-  for (let link = tree[last]; link !== NO_LINK; link = tree[graph.from[link]]) {
+  for (let link = arrival[last]; link !== NO_LINK; link = arrival[graph.from[link]]) {
     const [from, to] = [graph.nodes[graph.from[link]], graph.nodes[graph.to[link]]];
     route.nodes.push(from);
     route.links.push({ ...graph.links[link], from: positions.get(from)!, to: positions.get(to)! });

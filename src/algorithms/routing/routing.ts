@@ -1,23 +1,26 @@
 // The routes from every site, which all resources on one topology and network map share.
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../support/errors.js';
+import { withHugePages } from '../../support/libc.js';
 import { carryOver, changeBetween } from './change.js';
 import type { Graph } from './graph.js';
 import type { Site } from './placement.js';
-import { TreeSearch } from './tree.js';
+import { TreeSearch, type Tree } from './tree.js';
 
 export interface Routing {
   graph: Graph;
   sites: Site[];
-  /** The tree of each site, one after the other. */
-  trees: Int32Array;
+  /** The arrays of each site's tree, one after the other. */
+  arrivals: Int32Array;
+  orders: Int32Array;
 }
 
-/** In 200 MB. */
+/** In 400 MB. */
 const MAX_TREE_NODES = 50_000_000;
 
-export function treeOf({ graph, trees }: Routing, row: number): Int32Array {
-  return trees.subarray(row * graph.nodes.length, (row + 1) * graph.nodes.length);
+export function treeOf({ graph, sites, arrivals, orders }: Routing, row: number): Tree {
+  const [start, end] = [row * graph.nodes.length, (row + 1) * graph.nodes.length];
+  return { site: sites[row], arrival: arrivals.subarray(start, end), order: orders.subarray(start, end) };
 }
 
 /** The result is the same with or without `before`, whose trees are repaired where that saves growing them anew. */
@@ -30,9 +33,10 @@ export function routeAll(graph: Graph, sites: Site[], before?: Routing): Routing
   const change = before?.graph.exact && graph.exact ? changeBetween(before.graph, graph) : undefined;
   const isSame = change?.inPlace && change.stale.length + change.fresh.length === 0;
   if (isSame && isDeepStrictEqual(before!.sites, sites))
-    return before!.graph === graph ? before! : { graph, sites, trees: before!.trees };
+    return before!.graph === graph ? before! : { ...before!, graph, sites };
 
-  const routing = { graph, sites, trees: new Int32Array(size) };
+  const allocate = () => withHugePages(new Int32Array(size));
+  const routing = { graph, sites, arrivals: allocate(), orders: allocate() };
   const search = new TreeSearch(graph);
   const oldRows = new Map(
     change && before!.sites.map((site, row) => [site.map(node => change.nodes[node]).join(), row]),
@@ -40,9 +44,9 @@ export function routeAll(graph: Graph, sites: Site[], before?: Routing): Routing
   for (const [row, site] of sites.entries()) {
     const tree = treeOf(routing, row);
     const oldRow = oldRows.get(site.join());
-    if (oldRow === undefined) search.grow(tree, site);
-    else if (carryOver(treeOf(before!, oldRow), tree, change!) || search.mayGain(tree, site, change!.fresh))
-      search.repair(tree, site, change!.fresh);
+    if (oldRow === undefined) search.grow(tree);
+    else if (carryOver(treeOf(before!, oldRow), tree, change!) || search.mayGain(tree, change!.fresh))
+      search.repair(tree, change!.fresh);
   }
   return routing;
 }

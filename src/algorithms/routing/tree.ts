@@ -8,7 +8,17 @@ import type { Site } from './placement.js';
 /** In a tree: the node is in the site, or has no route. */
 export const NO_LINK = -1;
 
-const UNKNOWN = -1;
+/** In an order: no node follows. */
+export const END = -1;
+
+export interface Tree {
+  site: Site;
+  /** By node. */
+  arrival: Int32Array;
+  /** Up to END, the nodes that have a link, each after its parent. With it, a tree is read in one plain pass. */
+  order: Int32Array;
+}
+
 /** Testing more links one by one costs more than a repair. */
 const FEW_LINKS = 16;
 
@@ -17,29 +27,24 @@ export class TreeSearch {
   /** By node, for the latest tree. Infinity without a route. */
   readonly distance: Float64Array;
   readonly hops: Int32Array;
-  /** After `follow`, the first `reached` are the nodes outside the site that have a route, each after its parent. */
-  readonly order: Int32Array;
-  reached = 0;
-  private readonly trail: Int32Array;
+  private readonly lost: Int32Array;
+  private readonly startOfLevel: Int32Array;
   private readonly frontier: Frontier;
 
   constructor(private readonly graph: Graph) {
     const { length } = graph.nodes;
     this.distance = new Float64Array(length);
     this.hops = new Int32Array(length);
-    this.order = new Int32Array(length);
-    this.trail = new Int32Array(length);
+    this.lost = new Int32Array(length);
+    this.startOfLevel = new Int32Array(length + 2);
     this.frontier = new Frontier(this.distance, this.hops);
   }
 
   /** Dijkstra's algorithm, from all nodes of the site at once. */
-  grow(tree: Int32Array, site: Site): void {
-    tree.fill(NO_LINK);
-    this.distance.fill(Infinity);
-    for (const node of site) {
-      this.distance[node] = this.hops[node] = 0;
-      this.frontier.offer(node);
-    }
+  grow(tree: Tree): void {
+    tree.arrival.fill(NO_LINK);
+    this.startAt(tree.site);
+    for (const node of tree.site) this.frontier.offer(node);
     this.settle(tree);
   }
 
@@ -47,50 +52,42 @@ export class TreeSearch {
    * Makes a tree right again that has lost the links which changed. `fresh` are the links that are new or have another
    * weight. The search visits only the nodes that were cut off, and those that a fresh link brings nearer.
    */
-  repair(tree: Int32Array, site: Site, fresh: number[]): void {
+  repair(tree: Tree, fresh: number[]): void {
     const { firstIn, inbound } = this.graph;
-    const { distance, trail } = this;
-    this.follow(tree, site);
-    let lost = 0;
-    for (let node = 0; node < tree.length; node++)
-      if (distance[node] === Infinity) tree[(trail[lost++] = node)] = NO_LINK;
-    while (lost > 0) {
-      const node = trail[--lost];
-      for (let at = firstIn[node]; at < firstIn[node + 1]; at++) this.relax(tree, inbound[at]);
+    const { distance, lost } = this;
+    const { arrival } = tree;
+    this.follow(tree);
+    let count = 0;
+    for (let node = 0; node < arrival.length; node++)
+      if (distance[node] === Infinity) arrival[(lost[count++] = node)] = NO_LINK;
+    while (count > 0) {
+      const node = lost[--count];
+      for (let at = firstIn[node]; at < firstIn[node + 1]; at++) this.relax(arrival, inbound[at]);
     }
-    for (const link of fresh) this.relax(tree, link);
+    for (const link of fresh) this.relax(arrival, link);
     this.settle(tree);
   }
 
-  /** Reads the distances, hops and order of a given tree, in linear time. */
-  follow(tree: Int32Array, site: Site): void {
+  /** Reads the distances and hops of a given tree. */
+  follow({ site, arrival, order }: Tree): void {
     const { from, weight } = this.graph;
-    const { distance, hops, order, trail } = this;
-    distance.fill(UNKNOWN);
-    for (const node of site) distance[node] = hops[node] = 0;
-    let reached = 0;
-    for (let start = 0; start < tree.length; start++) {
-      let depth = 0;
-      let node = start;
-      for (; distance[node] === UNKNOWN && tree[node] !== NO_LINK; node = from[tree[node]]) trail[depth++] = node;
-      if (distance[node] === UNKNOWN) distance[node] = Infinity;
-      while (depth > 0) {
-        const child = trail[--depth];
-        distance[child] = distance[node] + weight[tree[child]];
-        hops[child] = hops[node] + 1;
-        if (distance[child] < Infinity) order[reached++] = child;
-        node = child;
-      }
+    const { distance, hops } = this;
+    this.startAt(site);
+    for (let at = 0; order[at] !== END; at++) {
+      const node = order[at];
+      const link = arrival[node];
+      if (link === NO_LINK) continue;
+      distance[node] = distance[from[link]] + weight[link];
+      hops[node] = hops[from[link]] + 1;
     }
-    this.reached = reached;
   }
 
   /** False if none of the fresh links can be on a route of this tree, which then needs no repair. */
-  mayGain(tree: Int32Array, site: Site, fresh: number[]): boolean {
+  mayGain({ site, arrival }: Tree, fresh: number[]): boolean {
     const { from, to, weight } = this.graph;
     const distanceTo = (node: number) => {
       let sum = 0;
-      for (; tree[node] !== NO_LINK; node = from[tree[node]]) sum += weight[tree[node]];
+      for (; arrival[node] !== NO_LINK; node = from[arrival[node]]) sum += weight[arrival[node]];
       return site.includes(node) ? sum : Infinity;
     };
     return (
@@ -118,15 +115,33 @@ export class TreeSearch {
     };
   }
 
-  private settle(tree: Int32Array): void {
+  private startAt(site: Site): void {
+    this.distance.fill(Infinity);
+    for (const node of site) this.distance[node] = this.hops[node] = 0;
+  }
+
+  private settle(tree: Tree): void {
     const { firstOut } = this.graph;
     while (this.frontier.size > 0) {
       const node = this.frontier.takeNearest();
-      for (let link = firstOut[node], end = firstOut[node + 1]; link < end; link++) this.relax(tree, link);
+      for (let link = firstOut[node], end = firstOut[node + 1]; link < end; link++) this.relax(tree.arrival, link);
     }
+    this.sortByHops(tree);
   }
 
-  private relax(tree: Int32Array, link: number): void {
+  /** A counting sort. The site has a node, so there is always room for END. */
+  private sortByHops({ arrival, order }: Tree): void {
+    const { hops, startOfLevel } = this;
+    startOfLevel.fill(0);
+    for (let node = 0; node < arrival.length; node++) if (arrival[node] !== NO_LINK) startOfLevel[hops[node] + 1]++;
+    let level = 2;
+    for (; startOfLevel[level] > 0; level++) startOfLevel[level] += startOfLevel[level - 1];
+    order[startOfLevel[level - 1]] = END;
+    for (let node = 0; node < arrival.length; node++)
+      if (arrival[node] !== NO_LINK) order[startOfLevel[hops[node]]++] = node;
+  }
+
+  private relax(arrival: Int32Array, link: number): void {
     const { distance, hops, graph } = this;
     const parent = graph.from[link];
     const node = graph.to[link];
@@ -135,8 +150,8 @@ export class TreeSearch {
     if (offered < distance[node] || hops[parent] + 1 < hops[node]) {
       distance[node] = offered;
       hops[node] = hops[parent] + 1;
-      tree[node] = link;
+      arrival[node] = link;
       this.frontier.offer(node);
-    } else if (hops[parent] + 1 === hops[node] && link < tree[node]) tree[node] = link;
+    } else if (hops[parent] + 1 === hops[node] && link < arrival[node]) arrival[node] = link;
   }
 }

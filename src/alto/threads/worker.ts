@@ -44,7 +44,7 @@ function createServer(settings: ListenerSettings) {
 
 function nextService(before: Service, { change, counters }: ThreadUpdate): Service {
   const snapshot = applyChange(before.snapshot, change);
-  retireSharedMemory(retiredBytes(before.snapshot, snapshot));
+  retireSharedMemory(retiredBytes(before.snapshot, snapshot), 'serving');
   return { snapshot, counters: new Map(change.order.map(id => [id, counters.get(id) ?? before.counters.get(id)!])) };
 }
 
