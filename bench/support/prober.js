@@ -1,22 +1,30 @@
-// A thread that sends one lookup after another, a millisecond apart, and keeps the longest wait for an answer.
-// It has a thread of its own so that nothing else that the benchmark does counts as waiting.
+// A process that sends one lookup after another, a millisecond apart, and keeps the longest wait for an answer.
+// It stands alone so that the benchmark's own page faults and garbage do not count as waiting.
 import assert from 'node:assert/strict';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker, isMainThread, parentPort, workerData } from 'node:worker_threads';
+import { fileURLToPath } from 'node:url';
 import { request } from '../../test/support/http.js';
 import { millisecondsOf } from './figures.js';
 
+const THIS_FILE = fileURLToPath(import.meta.url);
+
 /** Takes { url, headers, bodies }. Gives a function that runs some work and tells the longest wait during it, in ms. */
 export function startProber(scope, lookups) {
-  const worker = new Worker(new URL(import.meta.url), { workerData: lookups });
-  scope.defer(() => worker.terminate());
+  const child = fork(THIS_FILE);
+  scope.defer(() => child.kill());
+  const ended = once(child, 'exit').then(() => undefined);
   const ask = async order => {
-    worker.postMessage(order);
-    return (await once(worker, 'message'))[0];
+    child.send(order);
+    const answer = await Promise.race([once(child, 'message'), ended]);
+    assert.ok(answer, 'a lookup failed');
+    return answer[0];
   };
+  const warmedUp = ask(lookups);
   return async work => {
+    await warmedUp;
     await ask('start');
     await work();
     return ask('stop');
@@ -31,16 +39,17 @@ async function probe({ url, headers, bodies }) {
     assert.equal((await request(url, { agent, headers, body })).status, 200);
   };
   while (turn < bodies.length) await lookUp();
+  process.send('ready');
   for (;;) {
-    await once(parentPort, 'message');
+    await once(process, 'message');
     let [longest, stopped] = [0, false];
-    parentPort.once('message', () => (stopped = true)).postMessage('started');
+    process.once('message', () => (stopped = true)).send('started');
     while (!stopped) {
       longest = Math.max(longest, await millisecondsOf(lookUp));
       await sleep(1);
     }
-    parentPort.postMessage(longest);
+    process.send(longest);
   }
 }
 
-if (!isMainThread) await probe(workerData);
+if (process.argv[1] === THIS_FILE) await probe(...(await once(process, 'message')));
