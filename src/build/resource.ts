@@ -6,8 +6,10 @@ import { encodeDocument } from '../alto/documents.js';
 import type { AlgorithmPlan } from '../model/build-plan.js';
 import { Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
-import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
+import { collectGarbage, memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource } from '../model/snapshot.js';
+
+const FULL_TABLE = 500_000;
 
 /** The part of a spec that shapes answers, as text that is equal for equal specs. */
 export function offerOf({ roles, description, ...offer }: ResourceSpec): string {
@@ -54,6 +56,8 @@ export function buildResource(
       skipped,
     };
   }
+  // Sorting a full BGP table leaves some 50 MB of scratch arrays, whose room the document can take.
+  if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE) collectGarbage();
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
   const resource = { spec, ready: true, version, data, document, builtAt: Date.now(), memoryBytes, skippedRecords };

@@ -27,6 +27,11 @@ const COLLECT_AFTER_BYTES = 16 << 20;
 let retiredBytes = 0;
 let collect: (() => void) | undefined;
 
+export function collectGarbage(): void {
+  if (!collect) setFlagsFromString('--expose-gc');
+  (collect ??= runInNewContext('gc') as () => void)();
+}
+
 /**
  * Reports shared memory that this thread has let go of. V8 feels no pressure from shared buffers, so a thread with a
  * quiet heap would otherwise keep every old version of a map alive. A serving thread collects before the others, so
@@ -38,10 +43,8 @@ export function retireSharedMemory(bytes: number, thread?: 'serving'): void {
   if (wasDue || retiredBytes < COLLECT_AFTER_BYTES) return;
   setTimeout(
     () => {
-      if (!collect) setFlagsFromString('--expose-gc');
-      collect ??= runInNewContext('gc') as () => void;
       retiredBytes = 0;
-      collect();
+      collectGarbage();
     },
     thread === 'serving' ? 100 : 200,
   ).unref();

@@ -19,6 +19,7 @@ function bind() {
   // No name: the symbols of the process itself, whichever C library it has.
   const library = koffi.load(null);
   return {
+    library,
     errno: () => koffi.errno(),
     addressOf: (array: ArrayBufferView) => Number(koffi.address(array)),
     madvise: library.func('int madvise(uintptr_t, size_t, int)'),
@@ -61,6 +62,20 @@ export function withHugePages<T extends ArrayBufferView>(array: T): T {
   const end = Math.floor((address + array.byteLength) / HUGE_PAGE_BYTES) * HUGE_PAGE_BYTES;
   libc().madvise(start, end - start, MADV_HUGEPAGE);
   return array;
+}
+
+const M_MMAP_THRESHOLD = -3;
+
+/**
+ * From now on, large arrays go back to the system when they are freed. glibc would keep those of up to 32 MB for
+ * reuse, which is faster and takes more memory. Other C libraries have neither that habit nor this call.
+ */
+export function returnLargeArrays(): void {
+  try {
+    libc().library.func('int mallopt(int, int)')(M_MMAP_THRESHOLD, 1 << 20);
+  } catch {
+    // The C library is not glibc.
+  }
 }
 
 /** Sends one datagram to a Unix socket such as /dev/log. It throws rather than wait for a full queue. */

@@ -164,7 +164,9 @@ describe('the routes of many peers', () => {
     announce(1, '198.51.100.0/24');
     announce(2, '203.0.113.0/24');
     rib.markStale([1, 2]);
-    announce(1, '198.51.100.0/24');
+    // So many routes come and go that the unused ones are cleared away.
+    for (let originAs = 0; originAs < 10_000; originAs++)
+      rib.announce(1, 0, parsePrefix('198.51.100.0/24'), { localPreference: 100, pathLength: 1, originAs });
     assert.equal(prefixes().length, 3);
     rib.dropStale([1]);
     assert.deepEqual(prefixes(), ['198.51.100.0/24', '203.0.113.0/24']);

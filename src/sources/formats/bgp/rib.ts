@@ -1,154 +1,149 @@
 // The routes of many peers, and the best one for each prefix.
-import { WIDTH, formatAddress, type Prefix } from '../../../model/address.js';
+import { FAMILIES, WIDTH, formatAddress, type Family, type Prefix } from '../../../model/address.js';
 import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
 import { PrefixList, readWords } from '../../../model/prefix-list.js';
 import type { Json } from '../../../support/json.js';
 import { placeByPrefix } from '../tables.js';
 import { compareRoutes, type Route } from './attributes.js';
+import { RoutePool } from './route-pool.js';
 import { RowSet } from './row-set.js';
 
-/** A prefix takes four words of address and one with its length and family. */
-const PREFIX_WORDS = 5;
-const IPV6 = 0x100;
+/** The words of a path after the address of its prefix. Those before ROUTE are its key. */
+const [LENGTH, PEER, PATH_ID, ROUTE, TAIL_WORDS] = [0, 1, 2, 3, 4];
+/** A flag beside the number of the route. */
+const STALE = 1 << 30;
+/** Below this, unused routes are not worth a pass over the table. */
+const SPARE_ROUTES = 4096;
 
-/** The words of a route after its prefix. Those up to PATH_ID are its key. */
-const [PEER, PATH_ID, PREFERENCE, LENGTH_AND_FLAGS, HOP, ORIGIN, COMMUNITY, ROUTE_WORDS] = [5, 6, 7, 8, 9, 10, 11, 12];
-const [HAS_ORIGIN, HAS_COMMUNITY, STALE] = [1 << 16, 1 << 17, 1 << 18];
+const COLUMNS: Record<string, (route: Route) => Json | undefined> = {
+  'next-hop': ({ nextHop }) => nextHop && formatAddress(nextHop),
+  'origin-as': ({ originAs }) => originAs,
+  community: ({ community }) => (community === undefined ? undefined : `${community >>> 16}:${community & 0xffff}`),
+};
+
+const pathsOf = (family: Family) => new RowSet(WIDTH[family] + TAIL_WORDS, WIDTH[family] + ROUTE);
 
 export class Rib {
-  private readonly routes = new RowSet(ROUTE_WORDS, PATH_ID + 1);
-  private readonly hops = new RowSet(PREFIX_WORDS, PREFIX_WORDS);
-  private readonly routesOfPeer = new Map<number, number>();
-  private readonly key = new Uint32Array(PATH_ID + 1);
+  private readonly paths = { ipv4: pathsOf('ipv4'), ipv6: pathsOf('ipv6') };
+  private pool = new RoutePool();
+  private poolLimit = SPARE_ROUTES;
+  private readonly pathsOfPeer = new Map<number, number>();
+  private readonly key = new Uint32Array(WIDTH.ipv6 + ROUTE);
 
-  /** The number of routes. */
+  /** The number of routes, counted for each prefix, peer and path identifier. */
   get size(): number {
-    return this.routes.size;
+    return this.paths.ipv4.size + this.paths.ipv6.size;
   }
 
   /** Replaces the route that this peer gave the prefix under the same path identifier. */
   announce(peer: number, pathId: number, prefix: Prefix, route: Route): void {
-    const { nextHop, originAs, community } = route;
-    const hop = nextHop ? this.hops.obtain(this.keyOf(0, 0, nextHop)) + 1 : 0;
-    const before = this.size;
-    const start = ROUTE_WORDS * this.routes.obtain(this.keyOf(peer, pathId, prefix));
-    const { words } = this.routes;
-    words[start + PREFERENCE] = route.localPreference;
-    words[start + LENGTH_AND_FLAGS] =
-      route.pathLength | (originAs === undefined ? 0 : HAS_ORIGIN) | (community === undefined ? 0 : HAS_COMMUNITY);
-    words[start + HOP] = hop;
-    words[start + ORIGIN] = originAs ?? 0;
-    words[start + COMMUNITY] = community ?? 0;
+    if (this.pool.size >= this.poolLimit) this.dropUnusedRoutes();
+    const [paths, width, before] = [this.paths[prefix.family], WIDTH[prefix.family], this.size];
+    const row = paths.obtain(this.keyOf(peer, pathId, prefix));
+    paths.words[row * (width + TAIL_WORDS) + width + ROUTE] = this.pool.numberOf(route);
     this.count(peer, this.size - before);
   }
 
   withdraw(peer: number, pathId: number, prefix: Prefix): void {
     const before = this.size;
-    this.routes.delete(this.keyOf(peer, pathId, prefix));
+    this.paths[prefix.family].delete(this.keyOf(peer, pathId, prefix));
     this.count(peer, this.size - before);
   }
 
   dropPeers(peers: number[]): void {
-    this.forRoutesOf(peers, start => this.drop(start));
+    this.forPathsOf(peers, (words, tail, family) => this.drop(words, tail, family));
   }
 
   /** The routes go on counting. Each stays stale until its peer announces it again. */
   markStale(peers: number[]): void {
-    this.forRoutesOf(peers, start => (this.routes.words[start + LENGTH_AND_FLAGS] |= STALE));
+    this.forPathsOf(peers, (words, tail) => (words[tail + ROUTE] |= STALE));
   }
 
   dropStale(peers: number[]): void {
-    this.forRoutesOf(peers, start => {
-      if (this.routes.words[start + LENGTH_AND_FLAGS] & STALE) this.drop(start);
+    this.forPathsOf(peers, (words, tail, family) => {
+      if (words[tail + ROUTE] & STALE) this.drop(words, tail, family);
     });
   }
 
   /** One row for each prefix, with the columns next-hop, origin-as and community of its best route. */
   table(name: string): PrefixTable {
-    const isBetter = (one: number, other: number) => compareRoutes(this.routeAt(one), this.routeAt(other)) < 0;
-    const best = this.routes.bestOfEach(PREFIX_WORDS, isBetter);
+    const best = { ipv4: this.bestPaths('ipv4'), ipv6: this.bestPaths('ipv6') };
     const prefixes = new PrefixList();
-    prefixes.reserve(best.length);
-    for (const start of best) prefixes.push(prefixAt(this.routes.words, start));
-    const { words } = this.routes;
-    const flagged = (word: number, flag: number) => (start: number) =>
-      words[start + LENGTH_AND_FLAGS] & flag ? words[start + word] : undefined;
-    const columns = new Map([
-      [
-        'next-hop',
-        columnOf(
-          best,
-          start => words[start + HOP] || undefined,
-          hop => formatAddress(this.hopAt(hop)),
-        ),
-      ],
-      ['origin-as', columnOf(best, flagged(ORIGIN, HAS_ORIGIN), origin => origin)],
-      ['community', columnOf(best, flagged(COMMUNITY, HAS_COMMUNITY), value => `${value >>> 16}:${value & 0xffff}`)],
-    ]);
+    const routes = new Uint32Array(best.ipv4.length + best.ipv6.length);
+    prefixes.reserve(routes.length);
+    for (const family of FAMILIES) {
+      const [{ words }, width] = [this.paths[family], WIDTH[family]];
+      for (const start of best[family]) {
+        const prefix = { family, words: readWords(words, start, width), length: words[start + width + LENGTH] };
+        routes[prefixes.push(prefix)] = words[start + width + ROUTE] & ~STALE;
+      }
+    }
+    const columns = new Map(Object.entries(COLUMNS).map(([column, cellOf]) => [column, this.column(routes, cellOf)]));
     return { kind: 'prefix-table', prefixes, columns, placeOf: placeByPrefix(name, prefixes) };
   }
 
-  /** One pass over all routes, unless these peers have none. It runs backwards, so `visit` may drop its route. */
-  private forRoutesOf(peers: number[], visit: (start: number) => void): void {
-    const wanted = new Set(peers.filter(peer => this.routesOfPeer.has(peer)));
+  /** Where the best path to each prefix starts. */
+  private bestPaths(family: Family): Uint32Array {
+    const [paths, width] = [this.paths[family], WIDTH[family]];
+    const routeAt = (start: number) => this.pool.at(paths.words[start + width + ROUTE] & ~STALE);
+    return paths.bestOfEach(width + PEER, (one, other) => compareRoutes(routeAt(one), routeAt(other)) < 0);
+  }
+
+  /** Formats each distinct route once. */
+  private column(routes: Uint32Array, cellOf: (route: Route) => Json | undefined): Column {
+    const builder = new ColumnBuilder(this.pool.size);
+    const seen = new Uint8Array(this.pool.size);
+    for (const number of routes) {
+      if (!seen[number]) builder.set(number, cellOf(this.pool.at(number)));
+      seen[number] = 1;
+    }
+    const { values, codes } = builder.finish(this.pool.size);
+    return { values, codes: routes.map(number => codes[number]) };
+  }
+
+  /** The pool only grows, so a station that runs for months starts a new one from time to time. */
+  private dropUnusedRoutes(): void {
+    const { pool } = this;
+    if (pool.size > this.size / 2) {
+      this.pool = new RoutePool();
+      this.forPathsOf([...this.pathsOfPeer.keys()], (words, tail) => {
+        const route = words[tail + ROUTE];
+        words[tail + ROUTE] = this.pool.numberOf(pool.at(route & ~STALE)) | (route & STALE);
+      });
+    }
+    this.poolLimit = 2 * this.pool.size + SPARE_ROUTES;
+  }
+
+  /** One pass over all paths, unless these peers have none. It runs backwards, so `visit` may drop its path. */
+  private forPathsOf(peers: number[], visit: (words: Uint32Array, tail: number, family: Family) => void): void {
+    const wanted = new Set(peers.filter(peer => this.pathsOfPeer.has(peer)));
     if (wanted.size === 0) return;
-    const { words } = this.routes;
-    for (let start = ROUTE_WORDS * (this.size - 1); start >= 0; start -= ROUTE_WORDS) {
-      if (wanted.has(words[start + PEER])) visit(start);
+    for (const family of FAMILIES) {
+      const [{ words, size }, step] = [this.paths[family], WIDTH[family] + TAIL_WORDS];
+      for (let tail = step * size - TAIL_WORDS; tail > 0; tail -= step) {
+        if (wanted.has(words[tail + PEER])) visit(words, tail, family);
+      }
     }
   }
 
-  private drop(start: number): void {
-    this.count(this.routes.words[start + PEER], -1);
-    this.routes.delete(this.routes.words, start);
+  private drop(words: Uint32Array, tail: number, family: Family): void {
+    this.count(words[tail + PEER], -1);
+    this.paths[family].delete(words, tail - WIDTH[family]);
   }
 
-  private routeAt(start: number): Route {
-    const { words } = this.routes;
-    const [flags, hop] = [words[start + LENGTH_AND_FLAGS], words[start + HOP]];
-    return {
-      localPreference: words[start + PREFERENCE],
-      pathLength: flags & 0xffff,
-      nextHop: hop ? this.hopAt(hop) : undefined,
-      originAs: flags & HAS_ORIGIN ? words[start + ORIGIN] : undefined,
-      community: flags & HAS_COMMUNITY ? words[start + COMMUNITY] : undefined,
-    };
-  }
-
-  private hopAt(hop: number): Prefix {
-    return prefixAt(this.hops.words, PREFIX_WORDS * (hop - 1));
-  }
-
-  private keyOf(peer: number, pathId: number, { family, words, length }: Prefix): Uint32Array {
-    const { key } = this;
-    for (let word = 0; word < 4; word++) key[word] = word < words.length ? words[word] : 0;
-    key[4] = length | (family === 'ipv6' ? IPV6 : 0);
-    key[PEER] = peer;
-    key[PATH_ID] = pathId;
+  private keyOf(peer: number, pathId: number, { words, length }: Prefix): Uint32Array {
+    const [{ key }, width] = [this, words.length];
+    for (let word = 0; word < width; word++) key[word] = words[word];
+    key[width + LENGTH] = length;
+    key[width + PEER] = peer;
+    key[width + PATH_ID] = pathId;
     return key;
   }
 
   private count(peer: number, change: number): void {
-    const count = (this.routesOfPeer.get(peer) ?? 0) + change;
-    if (count > 0) this.routesOfPeer.set(peer, count);
-    else this.routesOfPeer.delete(peer);
+    const count = (this.pathsOfPeer.get(peer) ?? 0) + change;
+    if (count > 0) this.pathsOfPeer.set(peer, count);
+    else this.pathsOfPeer.delete(peer);
   }
-}
-
-function prefixAt(words: Uint32Array, start: number): Prefix {
-  const family = words[start + 4] & IPV6 ? 'ipv6' : 'ipv4';
-  return { family, words: readWords(words, start, WIDTH[family]), length: words[start + 4] & 0xff };
-}
-
-/** Formats each distinct number once. */
-function columnOf(
-  starts: Uint32Array,
-  numberAt: (start: number) => number | undefined,
-  format: (value: number) => Json,
-): Column {
-  const builder = new ColumnBuilder(starts.length);
-  for (let row = 0; row < starts.length; row++) builder.set(row, numberAt(starts[row]));
-  const { values, codes } = builder.finish(starts.length);
-  return { values: values.map(value => (value === undefined ? value : format(value as number))), codes };
 }

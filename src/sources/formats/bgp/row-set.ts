@@ -1,6 +1,9 @@
 import { randomInt } from 'node:crypto';
+import { returnLargeArrays } from '../../../support/libc.js';
 
 const SEED = randomInt(2 ** 32);
+/** Each rebuild from a table of this size frees arrays that glibc would hold on to: some 50 MB at a million rows. */
+const MANY_ROWS = 1 << 18;
 
 function hash(words: Uint32Array, start: number, width: number): number {
   let value = SEED;
@@ -95,6 +98,7 @@ export class RowSet {
   }
 
   private grow(): void {
+    if (this.size === MANY_ROWS) returnLargeArrays();
     const { words } = this;
     (this.words = new Uint32Array(2 * words.length)).set(words);
     this.slots = new Uint32Array(2 * this.slots.length);
