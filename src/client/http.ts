@@ -7,9 +7,10 @@ import {
   type IncomingMessage,
 } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { pipeline, type Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { pipeline } from 'node:stream';
+import { createGunzip, type Gunzip } from 'node:zlib';
 import { InputError, quote } from '../support/errors.js';
+import { BOMB, isBomb } from '../support/expansion.js';
 import { networkCause } from '../support/network-cause.js';
 
 /** How to reach one server. */
@@ -64,6 +65,7 @@ export async function fetchBytes(url: string | URL, request: HttpRequest): Promi
     for await (const chunk of response.body) {
       size += chunk.length;
       if (size > request.maxBytes) throw new Error(`the answer is larger than the limit of ${request.maxBytes} bytes`);
+      if ('bytesWritten' in response.body && isBomb(response.body.bytesWritten, size)) throw new Error(BOMB);
       chunks.push(chunk);
     }
     return { ...response, body: Buffer.concat(chunks, size) };
@@ -135,7 +137,7 @@ class Exchange {
     this.deadline = setTimeout(() => this.aborter.abort(new Error(`timed out after ${ms / 1000} s`)), ms).unref();
   }
 
-  async open(): Promise<HttpResponse<Readable>> {
+  async open(): Promise<HttpResponse<IncomingMessage | Gunzip>> {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const response = await this.send();
       const { statusCode: status = 0, headers } = response;
@@ -201,7 +203,7 @@ function authorizationOf({ username, password = '', bearerToken }: HttpAccess): 
   return username === undefined ? undefined : `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
-function decoded(response: IncomingMessage): Readable {
+function decoded(response: IncomingMessage): IncomingMessage | Gunzip {
   const coding = response.headers['content-encoding']?.trim().toLowerCase() || 'identity';
   const empty = response.statusCode === 204 || response.statusCode === 304;
   if (coding === 'identity' || empty) return response;

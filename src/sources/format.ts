@@ -11,6 +11,10 @@ export interface ReadOptions {
   skipInvalid: boolean;
   /** Chooses among the networks of an RFC 8345 document, or the graphs of a GraphML file. */
   network?: string;
+  /** After decompression. */
+  maxBytes?: number;
+  /** The encoding that a server has named. It counts for text that is not Unicode. */
+  charset?: string;
 }
 
 export interface Format {

@@ -47,6 +47,12 @@ describe('HTTP client', () => {
     });
   }
 
+  it('refuses a decompression bomb before it reaches the limit', async () => {
+    const bomb = Buffer.concat(new Array(1000).fill(gzipSync(Buffer.alloc(1 << 20))));
+    const url = await answer(response => response.writeHead(200, GZIP).end(bomb));
+    await assert.rejects(fetchBytes(url, { ...LIMITS, maxBytes: 40 << 20 }), /decompression bomb/);
+  });
+
   it('times out on a body that trickles', async () => {
     const url = await answer(response => {
       const timer = setInterval(() => response.write('.'), 20);

@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
+import { scratchDir, testScope } from '../support/cleanup.js';
 import { fuzz, read, refused, rowsOf } from './read.js';
 
 describe('detection and compression', () => {
+  const scope = testScope();
   const [HEAD, TAIL] = ['prefix,pid\n192.0.2.0/24,east\n', '198.51.100.0/24,west\n'];
   const ROWS = [
     ['192.0.2.0/24', { pid: 'east' }],
@@ -39,8 +42,29 @@ describe('detection and compression', () => {
     await fuzz('plan.csv.bz2', BZIP2, 300);
   });
 
-  it('refuses data that expands beyond the limit', () => {
-    const bomb = Buffer.concat(new Array(501).fill(gzipSync(Buffer.alloc(1 << 20))));
-    return refused('p.gz', bomb, /expands to more than the limit of 500 MiB/);
+  it('refuses data that expands beyond max-size', async () => {
+    for (const packed of [gzipSync(HEAD + TAIL), BZIP2]) {
+      assert.deepEqual(rowsOf(await read('p', packed, { maxBytes: 50 })), ROWS);
+      await refused('p', packed, /expands to more than the max-size of 49 bytes/, { maxBytes: 49 });
+    }
+  });
+
+  it('refuses a decompression bomb at its start', async () => {
+    const zeros = {
+      gzip: gzipSync(Buffer.alloc(1 << 20)),
+      bzip2: Buffer.from('QlpoOTFBWSZTWThXHOUACAhAAMAEAAggADDMBSmmCAbEIB4u5IpwoSBwrjnK', 'base64'),
+    };
+    for (const [name, mebibyte] of Object.entries(zeros))
+      await refused(name, Buffer.concat(new Array(10_000).fill(mebibyte)), /decompression bomb/, {
+        maxBytes: 40 << 20,
+      });
+  });
+
+  it('reads the one data file of a tar archive', async () => {
+    const dir = scratchDir(scope, { 'plan.csv': HEAD + TAIL, 'LICENSE.txt': 'free', 'old.csv': HEAD });
+    const tar = (...names) => execFileSync('tar', ['-cf', '-', '-C', dir, ...names]);
+    assert.deepEqual(rowsOf(await read('p.tar.gz', gzipSync(tar('LICENSE.txt', 'plan.csv')))), ROWS);
+    await refused('p.tar', tar('.'), /tar archive with 2 data files, such as "\.\/(plan|old)\.csv".*unpack it/);
+    await refused('p.tar', tar('plan.csv').subarray(0, 540), /ends inside "plan\.csv"/);
   });
 });

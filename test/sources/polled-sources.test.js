@@ -45,6 +45,14 @@ describe('sources over HTTP', () => {
       assert.equal(source.readings.length, 2);
     });
 
+    it('reads text in the code page that the server names, unless it is Unicode', async () => {
+      const headers = { 'content-type': 'text/csv; charset="ISO-8859-2"' };
+      for (const body of [Buffer.from(plan('\xa3\xf3d\xbc'), 'latin1'), plan('Łódź')]) {
+        const source = await run('http', (_, response) => response.writeHead(200, headers).end(body));
+        await source.gives({ '192.0.2.0/24': 'Łódź' });
+      }
+    });
+
     it('asks with If-Modified-Since only when the date is older than the answer', async () => {
       const date = new Date().toUTCString();
       for (const [modified, expected] of [[date], Array(2).fill(new Date(0).toUTCString())]) {

@@ -1,15 +1,14 @@
 // gzip and bzip2, told by their first bytes.
 import { createRequire } from 'node:module';
-import { promisify } from 'node:util';
-import { constants, gunzip } from 'node:zlib';
-import { codeOf, messageOf } from '../../support/errors.js';
+import { createGunzip } from 'node:zlib';
+import { InputError, messageOf } from '../../support/errors.js';
+import { BOMB, isBomb } from '../../support/expansion.js';
 import { asBuffer } from '../../support/text.js';
 import type { Records } from './records.js';
 
-/** Just under the longest string that V8 can hold. */
-const MAX_BYTES = 500 << 20;
-
-class TooLargeError extends Error {}
+/** The highest max-size. */
+const MAX_BYTES = 2 ** 31 - 1;
+const CHUNK_BYTES = 1 << 20;
 
 /** Formats that hold data which altod could read, if only it were saved another way. */
 const CONTAINERS: [RegExp, string][] = [
@@ -24,26 +23,49 @@ export async function decompress(bytes: Uint8Array, records: Records): Promise<B
   const container = CONTAINERS.find(([magic]) => magic.test(head));
   if (container) throw records.fault(`it is ${container[1]}`);
   const method = /^1f8b08/.test(head) ? 'gzip' : /^425a683[1-9](314159265359|177245385090)/.test(head) && 'bzip2';
+  if (!method) return buffer;
+  const output = new Output(buffer.length, records.options.maxBytes ?? MAX_BYTES);
   try {
-    if (buffer.length > MAX_BYTES) throw new TooLargeError();
-    if (!method) return buffer;
-    return method === 'gzip' ? await expandGzip(buffer) : expandBzip2(buffer);
+    await (method === 'gzip' ? expandGzip : expandBzip2)(buffer, output);
   } catch (error) {
-    if (!(error instanceof TooLargeError) && codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') {
-      throw records.fault(`its ${method} data is damaged: ${messageOf(error)}`);
-    }
-    throw records.fault(`it ${method ? 'expands to' : 'has'} more than the limit of ${MAX_BYTES >> 20} MiB`);
+    throw records.fault(
+      error instanceof InputError ? error.message : `its ${method} data is damaged: ${messageOf(error)}`,
+    );
+  }
+  return output.bytes;
+}
+
+/** The expanded bytes, within their limits. */
+class Output {
+  private room: Buffer;
+  private size = 0;
+
+  constructor(
+    inputBytes: number,
+    private readonly maxBytes: number,
+  ) {
+    // A generous guess, since pages that are never written take no memory.
+    this.room = Buffer.allocUnsafeSlow(Math.min(20 * inputBytes, maxBytes));
+  }
+
+  get bytes(): Buffer {
+    return this.room.subarray(0, this.size);
+  }
+
+  /** `consumed` is how much of the input has been read. */
+  add(chunk: Buffer, consumed: number): void {
+    const size = this.size + chunk.length;
+    if (size > this.maxBytes) throw new InputError(`it expands to more than the max-size of ${this.maxBytes} bytes`);
+    if (isBomb(consumed, size)) throw new InputError(BOMB);
+    if (size > this.room.length)
+      this.bytes.copy((this.room = Buffer.allocUnsafeSlow(Math.min(4 * size, this.maxBytes))));
+    this.size += chunk.copy(this.room, this.size);
   }
 }
 
-const DEFLATE_BEST_RATIO = 1032;
-
-function expandGzip(buffer: Buffer): Promise<Buffer> {
-  // The trailer gives the size (RFC 1952 §2.3.1). It may lie, but when it is right one chunk holds everything.
-  const stated = buffer.length < 18 ? 0 : buffer.readUInt32LE(buffer.length - 4);
-  const believable = stated <= Math.min(MAX_BYTES, DEFLATE_BEST_RATIO * buffer.length);
-  const chunkSize = Math.max(believable ? stated + 1 : 0, 64 * constants.Z_DEFAULT_CHUNK);
-  return promisify(gunzip)(buffer, { chunkSize, maxOutputLength: MAX_BYTES });
+async function expandGzip(buffer: Buffer, output: Output): Promise<void> {
+  const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
+  for await (const chunk of gunzip.end(buffer)) output.add(chunk, gunzip.bytesWritten);
 }
 
 interface Bunzip {
@@ -51,22 +73,22 @@ interface Bunzip {
   Stream: new () => object;
 }
 
-function expandBzip2(buffer: Buffer): Buffer {
+function expandBzip2(buffer: Buffer, output: Output): void {
   const bunzip = createRequire(import.meta.url)('seek-bzip') as Bunzip;
-  // A generous guess, since pages that are never written take no memory.
-  let output = Buffer.allocUnsafeSlow(Math.min(20 * buffer.length, MAX_BYTES));
-  let [read, written] = [0, 0];
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  let [read, filled] = [0, 0];
   const readByte = () => {
     if (read === buffer.length) throw new Error('unexpected end of file');
     return buffer[read++];
   };
   const writeByte = (byte: number) => {
-    if (written === MAX_BYTES) throw new TooLargeError();
-    if (written === output.length) output.copy((output = Buffer.allocUnsafeSlow(Math.min(4 * written, MAX_BYTES))));
-    output[written++] = byte;
+    chunk[filled++] = byte;
+    if (filled < CHUNK_BYTES) return;
+    output.add(chunk, read);
+    filled = 0;
   };
   // The library's own loop over streams takes a file that is cut off between two blocks for whole.
   const input = Object.assign(new bunzip.Stream(), { readByte });
   while (read < buffer.length) bunzip.decode(input, { writeByte });
-  return output.subarray(0, written);
+  output.add(chunk.subarray(0, filled), read);
 }

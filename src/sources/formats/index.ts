@@ -11,6 +11,7 @@ import { Input } from './input.js';
 import { mmdb } from './mmdb.js';
 import { mrt } from './mrt.js';
 import { Records } from './records.js';
+import { untar } from './tar.js';
 
 /** In the order of detection: binary formats come before anything is decoded as text. */
 const FORMATS = new Map<string, Format>([
@@ -28,7 +29,7 @@ const NAMES = [...FORMATS.keys()].sort().join(', ');
 /** Throws an InputError that names the place and the cause. */
 export async function readDataset(bytes: Uint8Array, options: ReadOptions): Promise<Reading> {
   const records = new Records(options);
-  const input = new Input(await decompress(bytes, records), options.name);
+  const input = new Input(untar(await decompress(bytes, records), records), options.name, options.charset);
   if (input.bytes.length === 0) throw records.fault('it is empty');
   const name = options.format ?? detect(input, records);
   const format = FORMATS.get(name);

@@ -1,23 +1,32 @@
 import type { Json } from '../../support/json.js';
-import { TextError, decodeText, lineInUnknownCodePage, parseJson } from '../../support/text.js';
+import { TextError, decodeText, isKnownEncoding, lineInUnknownCodePage, parseJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
+
+/** Just under the longest string that V8 can hold. */
+const MAX_TEXT_BYTES = 500 << 20;
+/** Servers give these labels to any text. */
+const DEFAULT_CHARSET = /^(utf|us-ascii$|iso-8859-1$)/i;
 
 /** The content of a source. Each view of it is made once, for detection and reading alike. */
 export class Input {
   private decoded?: string;
   private parsedJson?: Json;
   private parsedXml?: XmlElement;
+  private readonly charset?: string;
 
   constructor(
     readonly bytes: Buffer,
     private readonly name: string,
-  ) {}
+    charset?: string,
+  ) {
+    if (charset && !DEFAULT_CHARSET.test(charset) && isKnownEncoding(charset)) this.charset = charset;
+  }
 
   /** Every line end is LF. */
   get text(): string {
-    const line = this.decoded === undefined && lineInUnknownCodePage(this.bytes);
+    const line = this.decoded === undefined && !this.charset && lineInUnknownCodePage(this.textBytes);
     if (line) throw new TextError(this.name, line, 'the text is neither Unicode nor Windows-1252; save it as UTF-8');
-    return (this.decoded ??= decodeText(this.bytes).replace(/\r\n?/g, '\n'));
+    return (this.decoded ??= decodeText(this.textBytes, this.charset).replace(/\r\n?/g, '\n'));
   }
 
   /** For tables, in which a name must be the same whichever way its accents were typed. */
@@ -39,7 +48,12 @@ export class Input {
   }
 
   get xml(): XmlElement {
-    return (this.parsedXml ??= parseXml(this.bytes, this.name));
+    return (this.parsedXml ??= parseXml(this.charset ? this.text : this.textBytes, this.name));
+  }
+
+  private get textBytes(): Buffer {
+    if (this.bytes.length <= MAX_TEXT_BYTES) return this.bytes;
+    throw new TextError(this.name, undefined, `it has more than the limit of ${MAX_TEXT_BYTES >> 20} MiB for text`);
   }
 
   private get opening(): string {

@@ -29,7 +29,8 @@ export class RemoteDocument {
     if (response.status !== 200 && response.status !== 203) throw statusError(response, this.explain?.(response.body));
     // Only a document that could be read may be confirmed by a 304.
     this.conditions = undefined;
-    const reading = await this.reader.read(response.body, displayUrl(url));
+    const charset = /;\s*charset="?([\w.:-]+)/i.exec(response.headers['content-type'] ?? '')?.[1];
+    const reading = await this.reader.read(response.body, displayUrl(url), charset);
     this.conditions = conditionsAfter(response);
     return reading;
   }

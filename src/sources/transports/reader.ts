@@ -3,7 +3,7 @@ import type { ReadOptions } from '../format.js';
 import { readDataset } from '../formats/index.js';
 import type { ParamsOf, Reading } from '../transport.js';
 
-export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'skip-invalid' | 'network'>;
+export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'skip-invalid' | 'network'> & { 'max-size'?: number };
 
 /** Reads the successive versions of one source's document. */
 export class Reader {
@@ -13,13 +13,13 @@ export class Reader {
 
   /** `name` is what messages call the document. */
   optionsFor(name: string): ReadOptions {
-    const { format, 'skip-invalid': skipInvalid, network } = this.params;
-    return { name, format, skipInvalid, network };
+    const { format, 'skip-invalid': skipInvalid, network, 'max-size': maxBytes } = this.params;
+    return { name, format, skipInvalid, network, maxBytes };
   }
 
   /** Gives nothing when the bytes equal the last that could be read. */
-  read(bytes: Buffer, name: string): Promise<Reading | undefined> {
-    return this.ifChanged(bytes, () => readDataset(bytes, this.optionsFor(name)));
+  read(bytes: Buffer, name: string, charset?: string): Promise<Reading | undefined> {
+    return this.ifChanged(bytes, () => readDataset(bytes, { ...this.optionsFor(name), charset }));
   }
 
   /** As read, for content that `make` turns into data. */
