@@ -78,8 +78,7 @@ export function assemble(
 }
 
 function dataOf({ id, params }: SourcePlan, reading: Reading | undefined): SourceData | undefined {
-  // RFC 8805 §2.1.3: the rest of a geofeed is used, whatever one entry holds.
-  const skipInvalid = params['skip-invalid'] === true || reading?.format === 'geofeed';
+  const skipInvalid = params['skip-invalid'] === true || reading?.tolerant === true;
   return reading && { id, dataset: reading.dataset, skipInvalid };
 }
 

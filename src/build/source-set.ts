@@ -1,19 +1,13 @@
 // The sources of a candidate configuration, opened beside the running ones.
 import type { SourcePlan } from '../model/build-plan.js';
+import { sameOrigin } from '../sources/origin.js';
 import type { Reading, SourceContext } from '../sources/transport.js';
 import { createSource } from '../sources/transports/index.js';
 import { InputError } from '../support/errors.js';
 import { BuildRefusal } from './refusal.js';
 import { RunningSource, type SourceWatcher } from './running-source.js';
 
-/** Settings that say how a source is reached, not which data it gives. */
-const OPERATIONAL = /-(interval|time|key|token)$|^max-|^(timeout|username|password|passphrase|tls|router|dns-server)$/;
-
 export const keyOf = (plan: SourcePlan): string => JSON.stringify(plan);
-
-function originOf({ transport, params }: SourcePlan): string {
-  return JSON.stringify([transport, Object.entries(params).filter(([name]) => !OPERATIONAL.test(name))]);
-}
 
 export class CandidateSources {
   readonly sources = new Map<string, RunningSource>();
@@ -49,7 +43,7 @@ export class CandidateSources {
       }
       // A new password or interval must not make a remote source's resources answer 503.
       const before = this.running.get(plan.id);
-      if (before && originOf(before.plan) === originOf(plan)) added.good = before.good;
+      if (before && sameOrigin(before.plan, plan)) added.good = before.good;
     }
   }
 

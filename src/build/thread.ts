@@ -1,8 +1,9 @@
 // The entry of the build thread: reading sources and building resources never holds up a request.
 import { parentPort, workerData } from 'node:worker_threads';
 import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
-import { discoveryState, type RecordSettings } from '../discovery/records.js';
+import { discoveryState } from '../discovery/records.js';
 import { applyPlanChange, type BuildPlan, type PlanChange } from '../model/build-plan.js';
+import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import type { SnapshotChange } from '../model/snapshot.js';
 import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
@@ -36,8 +37,10 @@ const calls = {
   },
   apply: (): Promise<void> => engine.apply(),
   abort: (): Promise<void> => engine.abort(),
-  discoveryRecords: (settings: RecordSettings, directoryUrl: string | undefined): ReturnType<typeof discoveryState> =>
-    discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
+  discoveryRecords: (
+    settings: RdnsNaptrRecordsConfig,
+    directoryUrl: string | undefined,
+  ): ReturnType<typeof discoveryState> => discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
   topology: (source: string, map?: string): TopologyOutput => describeTopology(engine, source, map),
   route: (source: string, map: string, ends: [string, string]): RouteOutput => describeRoute(engine, source, map, ends),
 };

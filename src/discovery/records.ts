@@ -8,9 +8,6 @@ import { quote } from '../support/errors.js';
 import { absoluteName, isPublishable, ownerNames } from './names.js';
 import { prefixesOf } from './prefixes.js';
 
-/** The container rdns-naptr-records, with its defaults. */
-export type RecordSettings = RdnsNaptrRecordsConfig;
-
 /** The container "records". All records differ only in their owner. */
 export type RecordSet = {
   ttl: number;
@@ -33,7 +30,7 @@ const MAX_REGEXP_BYTES = 255;
  * `directoryUrl` is absent while the server has no listener.
  */
 export function discoveryState(
-  settings: RecordSettings,
+  settings: RdnsNaptrRecordsConfig,
   datasetOf: (sourceId: string) => Dataset | undefined,
   directoryUrl: string | undefined,
 ): { 'altod-discovery:records': RecordSet } {
@@ -71,7 +68,7 @@ function ruleFor(link: string | undefined, omissions: string[]): { service: stri
 }
 
 function* allPrefixes(
-  settings: RecordSettings,
+  settings: RdnsNaptrRecordsConfig,
   datasetOf: (id: string) => Dataset | undefined,
   omissions: string[],
 ): Generator<Prefix> {

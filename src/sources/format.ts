@@ -20,6 +20,8 @@ export interface ReadOptions {
 export interface Format {
   /** Without the dot. */
   extensions: string[];
+  /** Its bad records are always skipped. */
+  tolerant?: boolean;
   /** Whether the content is of this format, for input that names none. */
   recognises(input: Input): boolean;
   /** Reports each bad record to `records`, and throws an InputError for a fault that spoils the whole input. */

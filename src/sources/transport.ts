@@ -8,6 +8,8 @@ export interface Reading {
   /** The name of the format that was read. */
   format: string;
   skipped: Skipped;
+  /** The format skips bad records whatever skip-invalid says, and so must what is built from it. */
+  tolerant?: boolean;
 }
 
 export interface SourceContext {

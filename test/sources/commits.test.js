@@ -4,8 +4,33 @@ import { testScope } from '../support/cleanup.js';
 import { resource, source } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
+import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
 import { peer } from './bmp-messages.js';
+
+describe('a remote source in the daemon', () => {
+  const scope = testScope();
+
+  it('keeps its data through a commit that changes how it is read, but not where from', async () => {
+    let status = 200;
+    const url = await serveHttp(scope, (_, response) => response.writeHead(status).end('prefix,pid\n::/0,east\n'));
+    const daemon = await startDaemon(scope, {
+      server: {
+        'data-source': [source('plan', 'http', { url })],
+        resource: [resource('net', 'network-map', { 'from-source': { source: ['plan'] } })],
+      },
+    });
+    const statusAfter = async params => {
+      const edit = { 'ietf-alto:alto-server': { 'data-source': [source('plan', 'http', params)] } };
+      assert.equal((await daemon.restconf('PATCH', ALTO_SERVER, edit)).status, 204);
+      return (await daemon.alto('net')).status;
+    };
+    await until(async () => assert.equal((await daemon.alto('net')).status, 200));
+    status = 500;
+    assert.equal(await statusAfter({ 'skip-invalid': true, 'poll-interval': 5, 'bearer-token': 'new' }), 200);
+    assert.equal(await statusAfter({ url: `${url}/other` }), 503);
+  });
+});
 
 describe('a bmp source in the daemon', () => {
   const scope = testScope();

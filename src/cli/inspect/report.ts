@@ -16,15 +16,14 @@ export interface InspectFlags {
 
 export async function inspect(file: string, flags: InspectFlags): Promise<void> {
   const { name, bytes } = await readInput(file);
-  const { format, dataset, skipped } = await readDataset(bytes, {
+  const { format, dataset, skipped, tolerant } = await readDataset(bytes, {
     name,
     format: flags.format,
     network: flags.network,
     skipInvalid: true,
   });
   const summary = summarise(dataset, flags.rows);
-  // A geofeed's bad records never fail its source.
-  const failsSource = skipped.count > 0 && format !== 'geofeed';
+  const failsSource = skipped.count > 0 && !tolerant;
   if (flags.json) printJson({ format, dataset: dataset.kind, ...summary, skipped });
   else
     print([overview(format, dataset.kind, summary), ...tablesOf(summary), badRecords(skipped, failsSource)].join('\n'));

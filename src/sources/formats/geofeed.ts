@@ -22,6 +22,8 @@ function delimiterOf(text: string): string | undefined {
 
 export const geofeed: Format = {
   extensions: ['geofeed'],
+  // RFC 8805 §2.1.3: a bad entry is discarded, and the rest of the feed counts.
+  tolerant: true,
   recognises: ({ text }) => delimiterOf(text) !== undefined,
   read(input, records) {
     // RFC 8805 §2.1: a comment may also follow an entry.
@@ -39,13 +41,11 @@ export const geofeed: Format = {
       table.add(prefix, [country?.toUpperCase() || undefined, region?.toUpperCase() || undefined, city || undefined]);
       lines.push(line);
     };
-    // RFC 8805 §2.1.3: a bad entry is discarded, and the rest of the feed counts.
-    const tolerant = records.tolerant();
     forEachRow(
       { text, firstLine: 1, delimiter: delimiterOf(text) ?? ',' },
       {
-        row: (cells, line) => /^(ip.?)?prefix$/i.test(cells[0]) || tolerant.attempt(line, () => add(cells, line)),
-        malformed: (cause, line) => tolerant.reject(cause, line),
+        row: (cells, line) => /^(ip.?)?prefix$/i.test(cells[0]) || records.attempt(line, () => add(cells, line)),
+        malformed: (cause, line) => records.reject(cause, line),
       },
     );
     const [firstFault] = records.skipped.examples;

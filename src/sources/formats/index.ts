@@ -34,7 +34,8 @@ export async function readDataset(bytes: Uint8Array, options: ReadOptions): Prom
   const name = options.format ?? detect(input, records);
   const format = FORMATS.get(name);
   if (!format) throw records.fault(`the format ${quote(name)} is not one of ${NAMES}`);
-  return records.reading(name, await format.read(input, records));
+  const { tolerant } = format;
+  return { ...records.reading(name, await format.read(input, tolerant ? records.tolerant() : records)), tolerant };
 }
 
 /** The content decides. The extension says what to try first, and whose error to give when nothing fits. */
