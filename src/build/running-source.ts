@@ -23,6 +23,7 @@ export class RunningSource {
   private rejection: string | undefined;
   private fault: string | undefined;
   private record: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
+  private warnedOfNetwork = false;
   private closed = false;
 
   constructor(
@@ -66,7 +67,14 @@ export class RunningSource {
     this.succeeded();
   }
 
-  logSkipped({ skipped: { count, examples } }: Reading): void {
+  logSkipped({ dataset, skipped: { count, examples } }: Reading): void {
+    if (this.plan.params.network !== undefined && dataset.kind !== 'topology' && !this.warnedOfNetwork) {
+      this.warnedOfNetwork = true;
+      this.watcher.log.warn(
+        { source: this.plan.id, dataset: dataset.kind },
+        'network has no effect: only a topology has networks',
+      );
+    }
     if (count > 0) this.watcher.log.warn({ source: this.plan.id, skipped: count, examples }, 'skipped bad records');
   }
 

@@ -55,14 +55,9 @@ function checkUrl({ url, directory, tls }: JsonObject): void {
     throw new InputError(`tls has no effect unless ${leaf} starts with https`);
 }
 
-function checkFormat({ transport, params: { format, network, ...params } }: SourcePlan): void {
+function checkFormat({ transport, params: { format, ...params } }: SourcePlan): void {
   if (transport === 'inline' && (format === 'mrt' || format === 'mmdb'))
     throw new InputError(`the format ${format} is binary, so it cannot be inline; use a file source`);
-  const givesTopology =
-    !['prometheus', 'bmp', 'alto'].includes(transport) &&
-    [undefined, 'ietf-network', 'graphml'].some(name => name === format);
-  if (network !== undefined && !givesTopology)
-    throw new InputError('network chooses among the networks of a topology file, and this source gives none');
   if (transport === 'prometheus' && params['src-label'] === params['dst-label'])
     throw new InputError('src-label and dst-label must differ');
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { connect } from 'node:net';
 import { testScope } from '../support/cleanup.js';
 import { resource, source } from '../support/config.js';
-import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
@@ -29,6 +29,26 @@ describe('a remote source in the daemon', () => {
     status = 500;
     assert.equal(await statusAfter({ 'skip-invalid': true, 'poll-interval': 5, 'bearer-token': 'new' }), 200);
     assert.equal(await statusAfter({ url: `${url}/other` }), 503);
+  });
+});
+
+describe('the setting network on a table', () => {
+  const scope = testScope();
+
+  it('gets a warning from the daemon, from validate and from inspect', async () => {
+    const daemon = await startDaemon(scope, {
+      files: { 'plan.csv': 'prefix,pid\n::/0,east\n' },
+      server: { 'data-source': [source('plan', 'file', { path: 'plan.csv', network: 'core' })] },
+    });
+    await until(() => assert.match(daemon.log, /network has no effect/));
+    for (const args of [
+      ['validate', 'config.json'],
+      ['inspect', 'plan.csv', '--network', 'core'],
+    ]) {
+      const { status, stderr } = await runAltod(args, { cwd: daemon.dir });
+      assert.equal(status, 0);
+      assert.match(stderr, /network has no effect/);
+    }
   });
 });
 

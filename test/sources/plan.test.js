@@ -34,6 +34,21 @@ describe('the configuration of sources', () => {
     assert.deepEqual(params['dns-server'], [{ address: '192.0.2.53', port: 53 }]);
   });
 
+  it('lets every source have skip-invalid and network', async () => {
+    const common = { 'skip-invalid': true, network: 'core' };
+    const probes = { url: URL, query: 'up', 'src-label': 'from', 'dst-label': 'to', metric: 'delay-ow' };
+    const plans = await plan([
+      http({ format: 'csv', ...common }),
+      bmp('b', '::1', common),
+      source('p', 'prometheus', { ...probes, ...common }),
+      source('a', 'alto', { directory: URL, 'resource-id': 'net', ...common }),
+    ]);
+    assert.deepEqual(
+      plans.map(({ params }) => params.network),
+      Array(4).fill('core'),
+    );
+  });
+
   it('lets two stations share a port on different addresses', async () => {
     assert.equal((await plan([bmp('a', '0.0.0.0'), bmp('b', '::1')])).length, 2);
   });
@@ -52,7 +67,6 @@ describe('the configuration of sources', () => {
     ['TLS settings without TLS', [http({ url: 'http://host.example/', tls: { 'ca-file': 'ca.pem' } })], /no effect/],
     ['a certificate without its key', [http({ tls: { 'certificate-file': 'me.pem' } })], /needs a key-file/],
     ['a binary format inline', [source('s', 'inline', { format: 'mrt', content: '' })], /binary/],
-    ['a network to choose in a table', [http({ format: 'csv', network: 'core' })], /gives none/],
     ['two stations on one port', [bmp('a', '0.0.0.0'), bmp('s', '127.0.0.1')], /"a" listens on port 11019 too/],
     [
       'NETCONF without a login',

@@ -3,7 +3,7 @@ import type { Skipped } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { cellFor } from '../query/documents.js';
 import { FOUND } from '../remote/options.js';
-import { print, printJson, readInput } from '../remote/terminal.js';
+import { print, printJson, readInput, warn } from '../remote/terminal.js';
 import { formatTable, printable } from '../table.js';
 import { summarise, type Summary } from './summary.js';
 
@@ -22,6 +22,8 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
     network: flags.network,
     skipInvalid: true,
   });
+  if (flags.network !== undefined && dataset.kind !== 'topology')
+    warn('--network has no effect: only a topology has networks');
   const summary = summarise(dataset, flags.rows);
   const failsSource = skipped.count > 0 && !tolerant;
   if (flags.json) printJson({ format, dataset: dataset.kind, ...summary, skipped });
