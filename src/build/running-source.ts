@@ -64,7 +64,8 @@ export class RunningSource {
     this.rejection = undefined;
     if (this.offer === reading) [this.offer, this.dueAt] = [undefined, Infinity];
     this.logSkipped(reading);
-    this.succeeded();
+    if (reading.stale) this.report();
+    else this.succeeded();
   }
 
   logSkipped({ dataset, skipped: { count, examples } }: Reading): void {
@@ -111,7 +112,7 @@ export class RunningSource {
   private report(): void {
     if (this.closed) return;
     const { good } = this;
-    const troubled = this.fault !== undefined || this.rejection !== undefined;
+    const troubled = this.fault !== undefined || this.rejection !== undefined || good?.stale === true;
     this.watcher.statusChanged(this.plan.id, {
       ...this.record,
       health: good ? (troubled ? 'stale' : 'healthy') : troubled ? 'failed' : 'waiting',

@@ -10,6 +10,8 @@ export interface Reading {
   skipped: Skipped;
   /** The format skips bad records whatever skip-invalid says, and so must what is built from it. */
   tolerant?: boolean;
+  /** Part of the data is kept from a sender that has been lost. */
+  stale?: boolean;
 }
 
 export interface SourceContext {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { Rib } from '../../dist/sources/formats/bgp/rib.js';
 import { MessageSplitter } from '../../dist/sources/transports/bmp/framing.js';
+import { admits } from '../../dist/sources/transports/bmp/params.js';
 import { Router } from '../../dist/sources/transports/bmp/router.js';
 import { testScope } from '../support/cleanup.js';
 import { freePort } from '../support/http.js';
@@ -143,10 +144,19 @@ describe('bmp source', () => {
     await run.gives({ [A]: '2', [B]: '2' }, origins);
   });
 
+  it('admits only loopback where no router is listed', () => {
+    const addresses = ['127.0.0.2', '::1', '192.0.2.1', '2001:db8::1'];
+    assert.deepEqual(
+      addresses.filter(address => admits({}, address)),
+      ['127.0.0.2', '::1'],
+    );
+  });
+
   it('admits only the listed routers', async () => {
     const run = await station({ router: ['192.0.2.1', '2001:db8::/32'] });
     await router('r1', near.announce([1], A)).closed;
     assert.match(run.log.join(), /127\.0\.0\.1.*refused a BMP connection/);
+    await run.fails(/refused 127\.0\.0\.1, which is not in its list "router"/);
     assert.deepEqual(run.readings, []);
   });
 

@@ -6,7 +6,7 @@ import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
-import { peer } from './bmp-messages.js';
+import { initiation, peer } from './bmp-messages.js';
 
 describe('a remote source in the daemon', () => {
   const scope = testScope();
@@ -83,5 +83,40 @@ describe('a bmp source in the daemon', () => {
     router.write(peer('10.0.0.1').announce([64501], '198.51.100.0/24'));
     await until(async () => assert.deepEqual(await pids(), ['64500', '64501', 'default']));
     assert.equal(await daemon.stop(), 0);
+  });
+
+  it("is stale for as long as it serves a lost router's routes", async () => {
+    const place = { address: '127.0.0.1', port: await freePort() };
+    const daemon = await startDaemon(scope, {
+      server: {
+        'data-source': [source('rib', 'bmp', place)],
+        resource: [resource('net', 'network-map', { 'from-source': { source: ['rib'], 'group-by': 'origin-as' } })],
+      },
+    });
+    const near = peer('10.0.0.1');
+    const router = (name, ...routes) => {
+      const socket = connect(place.port, place.address).on('error', () => {});
+      scope.defer(() => socket.destroy());
+      socket.write(Buffer.concat([initiation(name), near.up, ...routes, near.endOfIpv4]));
+      return socket;
+    };
+    const shows = (health, records) =>
+      until(async () => {
+        const { json } = await daemon.restconf('GET', `${ALTO_SERVER}/data-source=rib/altod-stats:source-status`);
+        const status = json['altod-stats:source-status'];
+        assert.deepEqual([status.health, Number(status.records)], [health, records]);
+      });
+    const lost = router('r1', near.announce([1], '192.0.2.0/24'));
+    const other = router('r2', near.announce([2], '198.51.100.0/24'));
+    await shows('healthy', 2);
+    lost.destroy();
+    await shows('stale', 2);
+    other.write(near.announce([2], '203.0.113.0/24'));
+    await shows('stale', 3);
+    const edit = { 'data-source': [source('rib', 'bmp', { 'max-routes': 100 })] };
+    assert.equal((await daemon.restconf('PATCH', ALTO_SERVER, { 'ietf-alto:alto-server': edit })).status, 204);
+    await shows('stale', 3);
+    router('r1');
+    await shows('healthy', 2);
   });
 });

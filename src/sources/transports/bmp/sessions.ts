@@ -16,6 +16,10 @@ export class Sessions {
     return [...this.live].filter(({ hasRoutes }) => hasRoutes);
   }
 
+  get anyLost(): boolean {
+    return this.lost.size > 0;
+  }
+
   add(session: Session): void {
     this.live.add(session);
   }

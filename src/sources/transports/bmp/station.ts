@@ -55,7 +55,7 @@ export class Station {
     const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)|%.*/g, '');
     if (address === undefined || !admits(this.params, address)) {
       socket.destroy();
-      return this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
+      return this.refused(address);
     }
     const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
       introduced: () => this.sessions.reunite(session),
@@ -65,6 +65,13 @@ export class Station {
       ended: fault => this.ended(session, fault),
     });
     this.sessions.add(session);
+  }
+
+  /** While nothing else reports, a missing entry in the list is the likely cause, so the source's status tells it. */
+  private refused(address: string | undefined): void {
+    const logged = this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
+    if (logged && address && this.sessions.all.length === 0)
+      this.feed?.failed(`${this.name} refused ${address}, which is not in its list "router"`);
   }
 
   private fits({ address }: Session, params: BmpParams): boolean {
@@ -105,10 +112,12 @@ export class Station {
     this.feed?.failed(`${this.name}, ${session.title}: ${cause}`);
   }
 
-  private warn(fields: object, message: string): void {
-    if (performance.now() - this.warnedAt < WARNING_MS) return;
+  /** False if it is too soon after the last. */
+  private warn(fields: object, message: string): boolean {
+    if (performance.now() - this.warnedAt < WARNING_MS) return false;
     this.warnedAt = performance.now();
     this.log.warn({ station: this.name, ...fields }, message);
+    return true;
   }
 
   private publish(): number {
@@ -121,6 +130,6 @@ export class Station {
 
   private reading(): Reading | undefined {
     if (!this.sessions.all.some(({ hasRoutes }) => hasRoutes)) return undefined;
-    return { dataset: this.rib.table(this.name), format: 'bmp', skipped: this.skipped };
+    return { dataset: this.rib.table(this.name), format: 'bmp', skipped: this.skipped, stale: this.sessions.anyLost };
   }
 }
