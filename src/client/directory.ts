@@ -33,6 +33,14 @@ export function loginOnlyAt(url: string, access: HttpAccess): HttpAccess {
   return { loginOrigin: url, ...access };
 }
 
+/** Of the directories that the DNS names, those that may be used: a forged answer must not be able to turn TLS off. */
+export function safeDirectories(urls: string[], { username, bearerToken, ca, cert }: HttpAccess): string[] {
+  if ([username, bearerToken, ca, cert].every(setting => setting === undefined)) return urls;
+  const secure = urls.filter(url => url.startsWith('https:'));
+  if (secure.length > 0 || urls.length === 0) return secure;
+  throw new InputError(`the DNS names only ${displayUrl(urls[0])}, and a login or TLS settings need https`);
+}
+
 /** Given a `wanted` id, it follows no more delegations than it needs to find it. */
 export async function readDirectory(url: string, access: HttpAccess, wanted?: string): Promise<Directory> {
   const directory: Directory = { ...(await readOne(url, access)), problems: [] };

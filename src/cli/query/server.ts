@@ -1,5 +1,5 @@
 // Which ALTO server the flags of "altod query" mean, and how to reach it.
-import { loginOnlyAt, readDirectory } from '../../client/directory.js';
+import { loginOnlyAt, readDirectory, safeDirectories } from '../../client/directory.js';
 import { stringsAt } from '../../client/exchange.js';
 import type { HttpAccess } from '../../client/http.js';
 import type { Server } from '../../client/questions.js';
@@ -35,7 +35,7 @@ const MAX_ANSWER_BYTES = 500 << 20;
 export async function connect(flags: QueryFlags, wanted?: string): Promise<Server & { url: string }> {
   const [urls, given] = [await directoryUrls(flags), await accessOf(flags)];
   let failure: unknown;
-  for (const url of urls) {
+  for (const url of flags.discover === undefined ? urls : safeDirectories(urls, given)) {
     const access = loginOnlyAt(url, given);
     try {
       return { url, access, directory: await readDirectory(url, access, wanted) };

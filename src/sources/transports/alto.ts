@@ -1,5 +1,6 @@
 // A resource of another ALTO server, which is configured or found through the DNS (RFC 8686).
 import { networkInterfaces } from 'node:os';
+import { safeDirectories } from '../../client/directory.js';
 import { followResource } from '../../client/follow.js';
 import { displayUrl, type HttpAccess } from '../../client/http.js';
 import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
@@ -40,16 +41,18 @@ async function follow(
 /** Gives at least one directory. */
 async function discover(params: AltoParams, access: HttpAccess): Promise<string[]> {
   const subjects = params['discover-for'] ? [params['discover-for']] : ownAddresses();
+  let failure: InputError | undefined;
   for (const subject of subjects) {
-    const urls = await discoverDirectories(requirePrefix(subject), params['dns-server'] ?? [], access.signal);
-    if (urls.length === 0) continue;
-    // A forged DNS answer must not be able to turn TLS off.
-    const needsTls = [access.username, access.bearerToken, access.ca, access.cert].some(set => set !== undefined);
-    const usable = urls.filter(url => !needsTls || url.startsWith('https:'));
-    if (usable.length > 0) return usable;
-    throw new InputError(`the DNS names only ${displayUrl(urls[0])}, and a login or tls settings need https`);
+    try {
+      const found = await discoverDirectories(requirePrefix(subject), params['dns-server'] ?? [], access.signal);
+      if (found.length > 0) return safeDirectories(found, access);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      // DNS servers often refuse to answer for the private addresses of a machine, and do for its next one.
+      failure ??= error;
+    }
   }
-  throw new InputError(`the DNS names no ALTO server for ${subjects.join(', ')}`);
+  throw failure ?? new InputError(`the DNS names no ALTO server for ${subjects.join(', ')}`);
 }
 
 /** Loopback comes last, and link-local addresses have no reverse tree. */
