@@ -68,13 +68,13 @@ describe('netconf source, with netconfd and OpenSSH', () => {
     return server;
   }
 
-  const altod = hostKey =>
+  const altod = (hostKey, user = username) =>
     startDaemon(scope, {
       server: {
         'cost-type': [costType('hops', 'hopcount')],
         'data-source': [
           source('igp', 'netconf', {
-            ...{ host: '127.0.0.1', port, username, 'poll-interval': 1 },
+            ...{ host: '127.0.0.1', port, username: user, 'poll-interval': 1 },
             ...{ 'private-key': read('user'), 'host-key': hostKey },
           }),
         ],
@@ -111,10 +111,10 @@ describe('netconf source, with netconfd and OpenSSH', () => {
 
   it('does not log in to a server with another host key', async () => {
     await netconfd(['A C']);
-    const logged = sshd.log.length;
-    const daemon = await altod(read('user.pub'));
+    // sshd logs the name at any attempt to log in, and no earlier session has this one.
+    const daemon = await altod(read('user.pub'), 'never-sent');
     await until(() => assert.match(daemon.log, /is not the configured host-key/));
     assert.equal((await daemon.alto('costs')).status, 503);
-    assert.doesNotMatch(sshd.log.slice(logged), /Accepted/);
+    assert.doesNotMatch(sshd.log, /never-sent/);
   });
 });
