@@ -22,6 +22,15 @@ describe('alto documents', () => {
     assert.deepEqual([rowsOf(reading).length, reading.skipped.count], [1, 2]);
   });
 
+  it('takes a PID that is given twice for a bad record, and a brace in a name for none', async () => {
+    const map = '{"network-map": {"a": {"ipv4": ["192.0.2.0/24"]},\n"a": {"ipv4": ["10.0.0.0/8"]}}}';
+    await refused('m.json', map, 'm.json line 2: the member "a" is given twice');
+    assert.deepEqual(rowsOf(await read('m.json', map, SKIP)), [['10.0.0.0/8', { pid: 'a' }]]);
+    assert.equal(rowsOf(await read('m.json', map.replace('"a"', '"{a}"'))).length, 2);
+    const costs = `{"meta": {"cost-type": {"cost-metric": "tput"}}, "cost-map": {"a": {"b": 1}, "a": {"c": 1}}}`;
+    await refused('c.json', costs, /"a" is given twice/);
+  });
+
   it('reads a cost map, and knows ranks from values', async () => {
     const reading = await read('c', {
       meta: { 'cost-type': type('hopcount', 'ordinal') },

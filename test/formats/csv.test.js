@@ -16,6 +16,9 @@ describe('csv', () => {
     'under titles, one with an open quote': `The 19" racks\nPrefix,,\nEntity,Example Ltd\n192.0.2.0/23\n,,\n${PLAN}`,
     'with comments that a spreadsheet has quoted': `${PLAN}"# spare, for now",,\n  # it's "done\n`,
     'with its header as a comment': `# ${PLAN}`,
+    'with the end mark of DOS': `${PLAN}\x1a`,
+    'with invisible characters from a web page': PLAN.replace('192', '\u200e192').replace('west', 'west\u200b'),
+    'joined from files whose headers differ in case': PLAN.replace('2001', '\ufeff"Prefix", PID ,Site\n2001'),
     'joined from two files': PLAN.replace('2001', 'prefix,pid,site\n2001'),
   })) {
     it(`reads a prefix table ${title}`, async () => {
@@ -60,6 +63,8 @@ describe('csv', () => {
     await refused('t.csv', `prefix,${[...new Array(256).keys()]}`, /limit of 256 columns/);
     await refused('t.csv', '192.0.2.0/24,a\nprefix,pid\n', /line 1: .*above the header/);
     await refused('t.csv', 'east,west,1\nsrc,dst,tput\n', /line 1: .*above the header/);
+    await refused('t.csv', 'src,dst,tput\na,b,1\ndst,src,tput\na,c,2\n', /line 3: .*another order/, SKIP);
+    await refused('t.csv', 'src,dst,delay-ow,Delay OW\n', /"delay-ow" twice/);
     await refused('t.csv', ' \n', /it is empty/);
     await refused('t.csv', 'entity,a\n2001:db8::1,x\n', /line 2: .* not an entity/);
     await refused('t.csv', 'entity,a\nipv6:192.0.2.1,x\n', /other family/);
@@ -68,6 +73,24 @@ describe('csv', () => {
       Buffer.from('prefix,pid\n10.0.0.0/8,\xcc\xee\xf1\xea\xe2\xe0\n', 'latin1'),
       /line 2: .*save it as UTF-8/,
     );
+  });
+
+  it('reads headings that are wrapped in their cells, and still knows the lines', async () => {
+    const reading = await read('t.csv', 'prefix,"Site\nname",pid,"a\nb"\n192.0.2.0/24,Oslo,east\n');
+    assert.deepEqual(rowsOf(reading), [['192.0.2.0/24', { 'Site name': 'Oslo', pid: 'east' }]]);
+    assert.equal(reading.dataset.placeOf(0), 't.csv line 4');
+  });
+
+  it('reads a table in which a heading of no meaning is repeated', async () => {
+    assert.deepEqual(rowsOf(await read('t.csv', 'entity,note,Note\nIPv4:192.0.2.1,a,b\n')), [
+      ['ipv4:192.0.2.1', { 'note (column 2)': 'a', 'Note (column 3)': 'b' }],
+    ]);
+    assert.deepEqual(costsOf(await read('t.csv', 'src,dst,note,tput,note\na,b,1,2,3\n')), [['a', 'b', 2]]);
+  });
+
+  it('takes a percent sign on a loss rate alone', async () => {
+    assert.deepEqual(costsOf(await read('t.csv', 'src;dst;lossrate\na;b;0,5 %\n')), [['a', 'b', 0.5]]);
+    await refused('t.csv', 'src,dst,tput\na,b,5%\n', /"5%" is not a number/);
   });
 
   it('reads costs by metric, drops notes, and keeps intervals', async () => {
@@ -114,7 +137,7 @@ describe('csv', () => {
 
 describe('geofeed', () => {
   const FEED =
-    '# a feed\n192.0.2.0/25,us,US-WA,Seattle,98101 # office\n192.0.2.200,,,\n2001:db8::/32,PL,,"Łódź, centrum"\n';
+    '# a feed\n192.0.2.0/25,us,US-WA,Seattle,98101 # office\n192.0.2.200,,,\n2001:db8::/32,PL,,"Łódź, centrum" # "new"\n';
 
   it('is told from its content, and has country, region and city', async () => {
     const reading = await read('feed.csv', FEED);

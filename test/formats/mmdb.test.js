@@ -78,6 +78,9 @@ describe('mmdb', () => {
     return refused('geo.mmdb', database(chain), /not a tree/);
   });
 
+  it('refuses a file that has slipped, even where bad records are skipped', () =>
+    refused('geo.mmdb', database(nodes).subarray(30), /the tree does not end/, { skipInvalid: true }));
+
   it('refuses a file without its end', () =>
     refused('geo.mmdb', database(nodes).subarray(0, 500), /its end is missing/));
 

@@ -27,9 +27,14 @@ describe('graphml', () => {
   });
 
   it('takes the label that yEd draws', async () => {
-    const node =
-      '<node id="n0" xmlns:y="urn:y"><data key="g"><y:Shape><y:NodeLabel>Oslo</y:NodeLabel></y:Shape></data></node>';
-    assert.equal((await read('g', graph(node))).dataset.nodes[0].label, 'Oslo');
+    for (const drawing of [
+      '<y:Shape><y:NodeLabel>Oslo</y:NodeLabel></y:Shape>',
+      '<y:Label><y:Label.Text>Oslo</y:Label.Text></y:Label>',
+      '<y:Label Text="Oslo"/>',
+    ]) {
+      const node = `<node id="n0" xmlns:y="urn:y"><data key="g">${drawing}</data></node>`;
+      assert.equal((await read('g', graph(node))).dataset.nodes[0].label, 'Oslo');
+    }
   });
 
   it('names the line of a bad record, or skips it', async () => {
@@ -97,6 +102,18 @@ describe('ietf-network', () => {
       assert.equal(dataset.nodes[0].attributes.get('name'), 'Oslo');
     });
   }
+
+  it('reads an instance data file, and prefixes that are given as plain values', async () => {
+    const node = [{ 'node-id': 'A', [`${L3}:l3-node-attributes`]: { prefix: ['192.0.2.0/24', '192.0.2.0/33'] } }];
+    const set = { 'content-data': networks({ 'network-id': 'core', node }) };
+    const { dataset, skipped } = await read(
+      'n',
+      { 'ietf-yang-instance-data:instance-data-set': set },
+      { skipInvalid: true },
+    );
+    assert.equal(dataset.nodes[0].prefixes.length, 1);
+    assert.match(skipped.examples[0], /prefix\/1: "192\.0\.2\.0\/33" is not a prefix/);
+  });
 
   it('lists the networks when the choice is open', async () => {
     const both = networks(core, { ...core, 'network-id': 'metro', node: [], 'ietf-network-topology:link': [] });

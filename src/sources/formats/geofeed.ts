@@ -27,7 +27,7 @@ export const geofeed: Format = {
   recognises: ({ text }) => delimiterOf(text) !== undefined,
   read(input, records) {
     // RFC 8805 §2.1: a comment may also follow an entry.
-    const text = input.composedText.replace(/^([^"#\n]*)#.*/gm, '$1');
+    const text = input.composedText.replace(/^([^"#\n]*(?:"[^"\n]*"[^"#\n]*){0,16})#.*/gm, '$1');
     const table = new PrefixTableBuilder(['country', 'region', 'city']);
     const lines = new RowLines();
     const lineOfPrefix = new Map<string, number>();

@@ -31,9 +31,10 @@ function withNested(graph: XmlElement): XmlElement[] {
   return [graph, ...childrenNamed(graph, 'node').flatMap(node => childrenNamed(node, 'graph').flatMap(withNested))];
 }
 
-/** yEd keeps the label in the drawing of a node. */
+/** yEd keeps the label in the drawing of a node, and yEd Live in another way. */
 function drawnLabel(element: XmlElement): string | undefined {
-  if (element.name === 'NodeLabel') return element.text.trim();
+  if (element.name === 'NodeLabel' || element.name === 'Label.Text') return element.text.trim();
+  if (element.name === 'Label' && element.attributes.Text) return element.attributes.Text.trim();
   return element.children
     .filter(child => child.name !== 'graph')
     .map(drawnLabel)

@@ -1,4 +1,5 @@
 import { quote } from '../../support/errors.js';
+import { TextError } from '../../support/text.js';
 import type { Format, ReadOptions } from '../format.js';
 import type { Reading } from '../transport.js';
 import { alto } from './alto/index.js';
@@ -42,7 +43,14 @@ export async function readDataset(bytes: Uint8Array, options: ReadOptions): Prom
 function detect(input: Input, records: Records): string {
   const extension = /\.(\w+?)(?:\.gz|\.bz2)?$/.exec(records.options.name.toLowerCase())?.[1] ?? '';
   const hinted = [...FORMATS].filter(([, format]) => format.extensions.includes(extension));
-  const found = [...hinted, ...FORMATS].find(([, format]) => format.recognises(input)) ?? hinted[0];
+  const fits = ([, format]: [string, Format]) => format.recognises(input);
+  let found = hinted.find(fits);
+  try {
+    found ??= [...FORMATS].find(fits);
+  } catch (error) {
+    if (hinted.length === 0 || !(error instanceof TextError)) throw error;
+  }
+  found ??= hinted[0];
   if (!found) throw records.fault(`its format is not recognised; name one of ${NAMES} to learn why`);
   return found[0];
 }

@@ -6,6 +6,10 @@ import { parseXml, type XmlElement } from '../../support/xml.js';
 const MAX_TEXT_BYTES = 500 << 20;
 /** Servers give these labels to any text. */
 const DEFAULT_CHARSET = /^(utf|us-ascii$|iso-8859-1$)/i;
+/** What DOS tools and block-wise copies leave at the end of a file. */
+const PADDING = '\x1a\0';
+/** Zero-width spaces and marks of direction, which come along with text from a web page. */
+const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 
 /** The content of a source. Each view of it is made once, for detection and reading alike. */
 export class Input {
@@ -29,10 +33,13 @@ export class Input {
     return (this.decoded ??= decodeText(this.textBytes, this.charset).replace(/\r\n?/g, '\n'));
   }
 
-  /** For tables, in which a name must be the same whichever way its accents were typed. */
+  /** For tables, in which a name must be the same whichever way it was typed or pasted. */
   get composedText(): string {
+    let end = this.text.length;
+    while (end > 0 && PADDING.includes(this.text[end - 1])) end--;
+    const text = this.text.slice(0, end);
     // Normalising copies the text twice, and only characters from U+0300 up can need it.
-    return /[\u0300-\uffff]/.test(this.text) ? this.text.normalize() : this.text;
+    return /[\u0300-\uffff]/.test(text) ? text.replace(INVISIBLE, '').normalize() : text;
   }
 
   get looksLikeJson(): boolean {

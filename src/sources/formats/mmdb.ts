@@ -9,6 +9,8 @@ import { PrefixTableBuilder, placeByPrefix } from './tables.js';
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
 const METADATA_MAX_BYTES = 128 << 10;
+/** Zeros between the search tree and the data. */
+const SEPARATOR_BYTES = 16;
 const CACHED_VALUES = 50_000;
 
 /** Where each column's value may stand in a record: MaxMind's layout first, then the flat one of other publishers. */
@@ -54,6 +56,8 @@ async function open(bytes: Buffer, cache: Map<string | number, unknown>, records
     const reader = new Reader(bytes, { cache });
     const { nodeCount, searchTreeSize, ipVersion } = reader.metadata;
     if (!Number.isInteger(nodeCount) || !(searchTreeSize < bytes.length)) throw new Error('the tree exceeds the file');
+    if (bytes.subarray(searchTreeSize, searchTreeSize + SEPARATOR_BYTES).some(Boolean))
+      throw new Error('the tree does not end where it should');
     if (ipVersion !== 4 && ipVersion !== 6) throw new Error('the IP version is neither 4 nor 6');
     return reader;
   } catch (error) {

@@ -55,7 +55,8 @@ export class PropertyTableBuilder {
   }
 
   /** Throws an InputError for a malformed identifier. */
-  add(entity: string, cells: Cells): void {
+  add(text: string, cells: Cells): void {
+    const entity = text[0] === 'I' ? text.replace(/^IPv(?=[46]:)/i, 'ipv') : text;
     checkEntity(entity);
     this.columns.set(this.entities.push(entity) - 1, cells);
   }

@@ -8,6 +8,7 @@ import { Records, jsonPlace } from '../records.js';
 import { readAdvertisement } from './advertisement.js';
 import { readCostMap } from './cost-map.js';
 import { readNetworkMap, readPropertyMap } from './maps.js';
+import { rejectRepeatedMembers } from './repeats.js';
 
 type Reader = (data: JsonObject, records: Records, context: { member: string; meta: JsonObject }) => Dataset;
 
@@ -25,7 +26,11 @@ const dataMember = (document: JsonObject) => Object.keys(READERS).find(member =>
 export const alto: Format = {
   extensions: ['json'],
   recognises: input => input.looksLikeJson && isJsonObject(input.json) && dataMember(input.json) !== undefined,
-  read: (input, records) => readDocument(input.json, records),
+  read(input, records) {
+    const dataset = readDocument(input.json, records);
+    rejectRepeatedMembers(input.text, input.json as JsonObject, records);
+    return dataset;
+  },
 };
 
 /** For a transport that has parsed the document already. */

@@ -37,6 +37,6 @@ export function cellNumberReader(section: Section): (cell: string) => number {
 function showsDecimalMark({ text, delimiter }: Section, mark: string): boolean {
   const whole = `(?:\\d+|\\d{1,3}(?:[${mark === '.' ? ',' : '.'}]\\d{3})+)`;
   const number = `-?(?:0[${mark}]\\d+|${whole}[${mark}](?:\\d{1,2}|\\d{4,}))`;
-  const cell = mark === delimiter ? `"${number}"` : `"?${number}"?`;
+  const cell = mark === delimiter ? `"${number}%?"` : `"?${number}%?"?`;
   return new RegExp(`(?:^|${delimiter})${cell}(?:$|${delimiter})`, 'm').test(text);
 }

@@ -13,11 +13,15 @@ const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate
 );
 
 /** A header may spell "delay-ow" as "Delay OW" or "delay_ow". */
-function metricNamed(header: string): { metric: string; isKnown: boolean } {
+function metricNamed(header: string): { metric: string; isKnown: boolean; isPercent: boolean } {
   const [base, ...operator] = header.split(':').map(part => part.trim());
   const letters = (name: string) => name.replace(/[\s_-]/g, '');
   const known = METRICS.find(metric => letters(metric) === letters(base));
-  return { metric: [known ?? base, ...operator].join(':'), isKnown: known !== undefined || base === 'priv' };
+  return {
+    metric: [known ?? base, ...operator].join(':'),
+    isKnown: known !== undefined || base === 'priv',
+    isPercent: known === 'lossrate',
+  };
 }
 
 /** Reserving room for more would let a file of blank lines take much memory. */
@@ -34,8 +38,11 @@ export function costRows(
     .filter(({ at, metric }) => metric !== '' && ![srcAt, dstAt, intervalAt].includes(at));
   if (columns.length === 0)
     throw records.fault('a cost table needs a column for a cost metric, such as routingcost', line);
-  const repeated = columns.find(({ metric }, at) => columns.findIndex(other => other.metric === metric) < at);
-  if (repeated) throw records.fault(`the header has the metric ${quote(repeated.metric)} twice`, line);
+  for (const column of columns) {
+    column.isNote = columns.some(other => other !== column && other.metric === column.metric);
+    if (column.isNote && column.isKnown)
+      throw records.fault(`the header has the metric ${quote(column.metric)} twice`, line);
+  }
   const rows = Math.min(lineFinder(body.text)(body.text.length), Math.ceil(body.text.length / SHORTEST_ROW));
   const table = new CostTableBuilder(
     columns.map(({ metric }) => metric),
@@ -46,7 +53,7 @@ export function costRows(
   const readCost = (text: string | undefined, column: (typeof columns)[number]): number => {
     if (!text || column.isNote) return NaN;
     try {
-      return readNumber(text);
+      return readNumber(column.isPercent ? text.replace(/\s?%$/, '') : text);
     } catch (error) {
       if (column.isKnown) throw new InputError(`${column.metric} ${(error as InputError).message}`);
       column.isNote = true;

@@ -23,17 +23,46 @@ const KINDS: [TableKind, string[]][] = [
   ['prefix', ['prefix']],
 ];
 
+const MAX_WRAPPED = 4096;
+
 const kindOf = (keys: string[]) => KINDS.find(([, needed]) => needed.every(key => keys.includes(key)));
 
 /** With `inComments` it looks for a header that is written as a comment: "# prefix,pid". */
 export function findHeader(text: string, inComments = false): Header | undefined {
   let found: Header | undefined;
   for (const { content, line, next } of openingLines(text)) {
-    const header = readHeader(inComments ? content.replace(/^\s*#+/, '') : content);
+    const wrapped = restOfWrappedRow(content, text, next);
+    const header = readHeader((inComments ? content.replace(/^\s*#+/, '') : content) + wrapped.replaceAll('\n', ' '));
     if (!header || (found && certainty(header) <= certainty(found))) continue;
-    found = { ...header, line, body: { text: text.slice(next), firstLine: line + 1, delimiter: header.delimiter } };
+    const firstLine = line + wrapped.split('\n').length;
+    found = {
+      ...header,
+      line,
+      body: { text: text.slice(next + wrapped.length), firstLine, delimiter: header.delimiter },
+    };
   }
   return found;
+}
+
+/** A heading may be wrapped within its quoted cell. Gives the further lines of such a row, from the break on. */
+function restOfWrappedRow(content: string, text: string, next: number): string {
+  if (!/(?:^|[,;\t])"[^"]+$/.test(content) || content.split('"').length % 2 === 1) return '';
+  return /^\n[^"]*"[^"\n]*(?:"[^"]*"[^"\n]*)*(?=\n|$)/.exec(text.slice(next - 1, next + MAX_WRAPPED))?.[0] ?? '';
+}
+
+/** Files that were joined repeat their header. Gives whether a row is the header again, as it was or in another order. */
+export function repeatOf({ keys }: Header): (cells: string[]) => 'same' | 'reordered' | undefined {
+  const named = keys.filter(Boolean);
+  const longest = Math.max(...named.map(key => key.length));
+  const [first] = kindOf(keys)![1];
+  const keyAt = keys.indexOf(first);
+  return cells => {
+    // Nearly every row ends here.
+    if (!cells[keyAt] || cells[keyAt].length > longest || !named.includes(cells[keyAt].toLowerCase())) return undefined;
+    const again = cells.map(cell => cell.toLowerCase().replaceAll('\n', ' '));
+    if (keys.every((key, at) => key === (again[at] ?? ''))) return 'same';
+    return named.every(key => again.includes(key)) ? 'reordered' : undefined;
+  };
 }
 
 /** A title may be "Prefix" or "Entity,Example Ltd", so a row that is more like a header takes its place. */

@@ -7,8 +7,10 @@ import type { Records } from '../records.js';
 import { RowLines } from '../row-lines.js';
 import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 import { costRows } from './costs.js';
-import { dataAbove, findHeader, type Header } from './header.js';
+import { dataAbove, findHeader, repeatOf, type Header } from './header.js';
 import { forEachRow, openingLines } from './rows.js';
+
+const KEY_COLUMNS = ['prefix', 'pid', 'src', 'dst', 'interval', 'entity'];
 
 export const csv: Format = {
   extensions: ['csv', 'tsv'],
@@ -26,10 +28,14 @@ export const csv: Format = {
       table.add(cells);
       lines.push(line);
     };
-    // Files that were joined repeat their header.
-    const isHeader = (cells: string[]) => header.names.every((name, at) => name === cells[at]);
+    const repeats = repeatOf(header);
     forEachRow(header.body, {
-      row: (cells, line) => isHeader(cells) || records.attempt(line, () => add(cells, line)),
+      row(cells, line) {
+        const repeat = repeats(cells);
+        if (repeat === 'reordered')
+          throw records.fault(`this header has another order than that on line ${header.line}`, line);
+        if (!repeat) records.attempt(line, () => add(cells, line));
+      },
       malformed: (cause, line) => records.reject(cause, line),
     });
     return table.finish(lines.placeIn(records.options.name));
@@ -47,7 +53,7 @@ function checkHeader({ keys, line }: Header, records: Records): void {
   const named = keys.filter(key => key !== '');
   if (named.length > MAX_COLUMNS)
     throw records.fault(`the header has more than the limit of ${MAX_COLUMNS} columns`, line);
-  const repeated = named.find((key, at) => named.indexOf(key) < at);
+  const repeated = named.find((key, at) => named.indexOf(key) < at && KEY_COLUMNS.includes(key));
   if (repeated) throw records.fault(`the header has the column ${quote(repeated)} twice`, line);
 }
 
@@ -65,7 +71,10 @@ function keyedRows({ kind, names, keys }: Header): {
 } {
   const keyAt = keys.indexOf(kind === 'prefix' ? 'prefix' : 'entity');
   const kept = [...names.keys()].filter(at => at !== keyAt && names[at] !== '');
-  const table = new (kind === 'prefix' ? PrefixTableBuilder : PropertyTableBuilder)(kept.map(at => names[at]));
+  // Neither of two columns with one heading answers to it, so that none is taken by chance.
+  const nameAt = (at: number) =>
+    keys.indexOf(keys[at]) === keys.lastIndexOf(keys[at]) ? names[at] : `${names[at]} (column ${at + 1})`;
+  const table = new (kind === 'prefix' ? PrefixTableBuilder : PropertyTableBuilder)(kept.map(nameAt));
   return {
     add(cells) {
       const [key, values] = [cells[keyAt], kept.map(at => cells[at] || undefined)];

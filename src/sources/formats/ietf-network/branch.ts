@@ -5,6 +5,8 @@ import { jsonPlace, type Place } from '../records.js';
 
 export interface Branch {
   place(): Place;
+  /** What stands in the place of an entry that is a plain value. */
+  readonly text: string;
   /** The entries of a list, or the one container, of this name in a standard topology module. */
   branches(name: string): Branch[];
   /** The trimmed text of the leaves of any module, by local name. Of a leaf-list, the first value. */
@@ -13,20 +15,22 @@ export interface Branch {
 
 /** Controllers often leave the module out. The -state modules are for servers without NMDA (RFC 8345 Appendix B). */
 const STANDARD = '(?:ietf-(?:network|network-topology|l3-unicast-topology)(?:-state)?)';
-const STANDARD_MEMBER = new RegExp(`^(?:[^:]*$|${STANDARD}:|ietf-restconf:)`);
+const STANDARD_MEMBER = new RegExp(`^(?:[^:]*$|${STANDARD}:|ietf-(?:restconf|yang-instance-data):)`);
 const STANDARD_NAMESPACE = new RegExp(
-  `^$|^urn:ietf:params:xml:ns:(?:yang:${STANDARD}$|netconf:|yang:ietf-(?:restconf|netconf))`,
+  `^$|^urn:ietf:params:xml:ns:(?:yang:${STANDARD}$|netconf:|yang:ietf-(?:restconf|netconf|yang-instance-data))`,
 );
 
 const localName = (member: string) => member.slice(member.indexOf(':') + 1);
 
 export class JsonBranch implements Branch {
+  readonly text: string;
   private readonly value: JsonObject;
 
   constructor(
     value: Json,
     private readonly path: (string | number)[] = [],
   ) {
+    this.text = typeof value === 'object' ? '' : String(value).trim();
     this.value = isJsonObject(value) ? value : {};
   }
 
@@ -53,7 +57,11 @@ export class JsonBranch implements Branch {
 }
 
 export class XmlBranch implements Branch {
-  constructor(private readonly element: Pick<XmlElement, 'children' | 'line'>) {}
+  constructor(private readonly element: Pick<XmlElement, 'children' | 'line' | 'text'>) {}
+
+  get text(): string {
+    return this.element.text.trim();
+  }
 
   place(): Place {
     return this.element.line;

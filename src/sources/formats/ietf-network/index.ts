@@ -31,11 +31,13 @@ function documentOf(input: Input): Document {
 }
 
 function topOf(document: Document): Branch {
-  return 'xml' in document ? new XmlBranch({ children: [document.xml], line: 1 }) : new JsonBranch(document.json);
+  return 'xml' in document
+    ? new XmlBranch({ children: [document.xml], line: 1, text: '' })
+    : new JsonBranch(document.json);
 }
 
-/** What NETCONF and RESTCONF put around the data. */
-const WRAPPERS = ['rpc-reply', 'data', 'config'];
+/** What NETCONF, RESTCONF and instance data files (RFC 9195) put around the data. */
+const WRAPPERS = ['rpc-reply', 'data', 'config', 'instance-data-set', 'content-data'];
 
 /** The whole container, or single entries of its list. */
 function findNetworks(branch: Branch): Branch[] | undefined {
@@ -80,7 +82,7 @@ function readNode(branch: Branch, builder: TopologyBuilder, records: Records): v
     const leaves = entry.leaves();
     records.attempt(
       () => entry.place(),
-      () => builder.addPrefix(node, leaves.get('prefix') ?? '', leaves.get('metric')),
+      () => builder.addPrefix(node, leaves.get('prefix') ?? entry.text, leaves.get('metric')),
     );
   }
 }
