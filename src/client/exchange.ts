@@ -2,7 +2,15 @@
 import { InputError } from '../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
 import { decodeText, parseJson } from '../support/text.js';
-import { displayUrl, fetchBytes, statusError, type HttpAccess, type HttpRequest, type HttpResponse } from './http.js';
+import {
+  displayUrl,
+  fetchBytes,
+  refuseWebPage,
+  statusError,
+  type HttpAccess,
+  type HttpRequest,
+  type HttpResponse,
+} from './http.js';
 
 /** Where a resource is, and its media types. */
 export interface Target {
@@ -24,6 +32,7 @@ export async function fetchDocument(target: Target, access: HttpAccess, input?: 
 
 export function jsonOf(response: HttpResponse): Json {
   if (response.status !== 200) throw refusal(response);
+  refuseWebPage(response);
   return parseJson(decodeText(response.body), displayUrl(response.url));
 }
 

@@ -111,6 +111,12 @@ export function statusError({ url, status }: HttpResponse<unknown>, detail?: str
   return new InputError(`${displayUrl(url)}: the server answered ${answer}${detail ? `: ${quote(detail)}` : ''}`);
 }
 
+/** A portal or a proxy answers 200 with a page of its own, and a parser's complaint would hide that. */
+export function refuseWebPage({ url, body }: HttpResponse): void {
+  if (/^\s*<(!doctype html|html)[\s>]/i.test(body.toString('utf8', 0, 200)))
+    throw new InputError(`${displayUrl(url)}: the answer is a web page, not data; check the URL and the login`);
+}
+
 /** One request with its redirects, under one deadline. */
 class Exchange {
   private url: URL;

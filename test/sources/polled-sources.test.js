@@ -29,6 +29,27 @@ describe('sources over HTTP', () => {
     }
   });
 
+  it('say so when they get a web page, or a refusal without a body', async () => {
+    const page = await serveHttp(scope, (_, response) => response.end('\n<!DOCTYPE html><p>Log in'));
+    const down = await serveHttp(scope, (_, response) =>
+      response.writeHead(502, { 'content-type': 'application/json' }).end(),
+    );
+    for (const transport of ['http', 'restconf', 'prometheus', 'alto']) {
+      const from = url => runSource(scope, transport, { url, directory: url, query: 'up', 'resource-id': 'net' });
+      await (await from(page)).fails(/the answer is a web page/);
+      await (await from(down)).fails(/answered 502 Bad Gateway$/);
+    }
+  });
+
+  it('find a RESTCONF API whose host-meta leads nowhere', async () => {
+    const source = await run('restconf', ({ url }, response) =>
+      url.startsWith('/restconf/')
+        ? response.end(networksXml(7))
+        : response.writeHead(302, { location: '/login' }).end(),
+    );
+    await source.gives({ 'A B': 7 });
+  });
+
   describe('http', () => {
     it('asks with If-None-Match, and follows a change', async () => {
       let [pid, confirmed] = ['east', 0];

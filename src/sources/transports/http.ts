@@ -1,4 +1,11 @@
-import { displayUrl, fetchBytes, statusError, type HttpRequest, type HttpResponse } from '../../client/http.js';
+import {
+  displayUrl,
+  fetchBytes,
+  refuseWebPage,
+  statusError,
+  type HttpRequest,
+  type HttpResponse,
+} from '../../client/http.js';
 import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
 import { sourceOverHttp } from './http-source.js';
 import { Reader, type ReadingParams } from './reader.js';
@@ -29,6 +36,7 @@ export class RemoteDocument {
     if (response.status !== 200 && response.status !== 203) throw statusError(response, this.explain?.(response.body));
     // Only a document that could be read may be confirmed by a 304.
     this.conditions = undefined;
+    refuseWebPage(response);
     const charset = /;\s*charset="?([\w.:-]+)/i.exec(response.headers['content-type'] ?? '')?.[1];
     const reading = await this.reader.read(response.body, displayUrl(url), charset);
     this.conditions = conditionsAfter(response);

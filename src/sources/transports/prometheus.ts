@@ -1,5 +1,5 @@
 // Costs from an instant query of Prometheus' HTTP API.
-import { displayUrl, fetchBytes, statusError, type HttpResponse } from '../../client/http.js';
+import { displayUrl, fetchBytes, refuseWebPage, statusError, type HttpResponse } from '../../client/http.js';
 import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { parseJson } from '../../support/text.js';
@@ -34,9 +34,7 @@ export function prometheusSource(params: PrometheusParams, context: SourceContex
 
 function seriesIn(response: HttpResponse): Series[] {
   const name = displayUrl(response.url);
-  const isJson = /json/.test(response.headers['content-type'] ?? '');
-  if (response.status !== 200 && !isJson) throw statusError(response);
-  const { status, error, data } = membersOf(parseJson(response.body.toString(), name) as Json);
+  const { status, error, data } = answerIn(response);
   if (response.status !== 200 || status === 'error')
     throw statusError(response, typeof error === 'string' ? error : undefined);
   const { resultType, result } = membersOf(data);
@@ -44,6 +42,16 @@ function seriesIn(response: HttpResponse): Series[] {
     throw new InputError(`${name}: the query gives a ${quote(resultType)}, and must give an instant vector`);
   if (!Array.isArray(result)) throw new InputError(`${name}: this is not an answer of the Prometheus API`);
   return result.map(readSeries).sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** A refusal may come from a proxy, in any form. */
+function answerIn(response: HttpResponse): JsonObject {
+  try {
+    refuseWebPage(response);
+    return membersOf(parseJson(response.body.toString(), displayUrl(response.url)));
+  } catch (error) {
+    throw response.status === 200 ? error : statusError(response);
+  }
 }
 
 function readSeries(item: Json): Series {

@@ -23,11 +23,12 @@ export function restconfSource(params: ParamsOf<'restconf'>, context: SourceCont
   });
 }
 
-/** RFC 8040 §3.1. Several controllers have no host-meta, or answer for it with a page. */
+/** RFC 8040 §3.1. Several controllers have no host-meta, or answer for it with a page or with endless redirects. */
 async function findRoot(url: string, access: HttpAccess): Promise<URL> {
   const headers = { accept: 'application/xrd+xml' };
-  const response = await fetchBytes(below(url, '/.well-known/host-meta'), { ...access, headers });
+  const response = await fetchBytes(below(url, '/.well-known/host-meta'), { ...access, headers }).catch(() => {});
   const linked = attempt(() => {
+    if (!response) return undefined;
     const links = childrenNamed(parseXml(response.body, displayUrl(url)), 'Link');
     const href = links.find(({ attributes }) => attributes.rel === 'restconf')?.attributes.href;
     return href === undefined ? undefined : new URL(href, response.url);
