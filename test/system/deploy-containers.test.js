@@ -97,7 +97,7 @@ describe('containers', () => {
   it('has a Compose file that wants passwords, mounts files that exist and publishes on loopback', async () => {
     install('docker-compose', 'prometheus');
     const cwd = join(copyProject(scope), 'deploy/compose');
-    const check = env => run('docker-compose', ['--env-file', '/dev/null', 'config'], { cwd, env });
+    const check = env => run('docker-compose', ['config'], { cwd, env });
     await check({ ALTOD_ADMIN_PASSWORD: 'one', GRAFANA_ADMIN_PASSWORD: 'two' });
     await assert.rejects(check({ ALTOD_ADMIN_PASSWORD: '', GRAFANA_ADMIN_PASSWORD: 'two' }), /choose a password/);
     await assert.rejects(check({ ALTOD_ADMIN_PASSWORD: 'one', GRAFANA_ADMIN_PASSWORD: '' }), /choose a password/);

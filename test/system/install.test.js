@@ -6,6 +6,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import typescript from 'typescript';
 import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
+import { basicLogin, request } from '../support/http.js';
 import { install } from './debian.js';
 import { assertMainJob, copyProject, loopbackListeners, run, serve } from './deployment.js';
 
@@ -28,7 +29,7 @@ describe('installing', () => {
     specs['a git URL'] = `git+${pathToFileURL(cwd)}`;
     mkdirSync(join(cwd, 'dist'));
     writeFileSync(join(cwd, 'dist', 'stale.js'), '');
-    specs['the tarball'] = join(cwd, (await npm(cwd, 'pack')).stdout.trim());
+    specs['the tarball'] = join(cwd, JSON.parse((await npm(cwd, 'pack', '--json')).stdout)[0].filename);
   });
 
   it('packs nothing stale, and no module that imports what an install lacks', async () => {
@@ -39,7 +40,8 @@ describe('installing', () => {
       [],
     );
     const { dependencies } = JSON.parse(readFileSync(join(dir, 'package/package.json')));
-    const modules = files.filter(file => /^package\/dist\/.*\.js$/.test(file));
+    // A browser imports by URL; see assertWorks.
+    const modules = files.filter(file => /^package\/dist\/(?!console\/browser).*\.js$/.test(file));
     assert.ok(modules.includes('package/dist/cli/main.js'));
     for (const file of modules) {
       const { importedFiles } = typescript.preProcessFile(readFileSync(join(dir, file), 'utf8'));
@@ -58,6 +60,11 @@ describe('installing', () => {
     await run(altod, ['init', 'site'], options);
     await serve(scope, altod, ['serve', '--config', 'site/config.yaml'], options);
     await assertMainJob(altod, options);
+    const headers = {
+      authorization: basicLogin('admin', readFileSync(join(cwd, 'state/admin-password'), 'utf8').trim()),
+    };
+    for (const path of ['/', '/console/editor/draft.js', '/console/yaml/index.js'])
+      assert.equal((await request(`http://${options.env.ALTOD_MANAGE}${path}`, { headers })).status, 200, path);
   }
 
   for (const source of ['the tarball', 'a git URL']) {
