@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { explain, parseConfig, type ConfigFile } from '../config/file.js';
 import type { Seed } from '../datastore/open.js';
-import { InputError, messageOf } from '../support/errors.js';
+import { InputError } from '../support/errors.js';
+import { readNamedFile } from '../support/files.js';
 import { DataError } from '../yang/error.js';
 import type { Schema } from '../yang/schema.js';
 
@@ -10,9 +10,8 @@ import type { Schema } from '../yang/schema.js';
 export async function seedFrom(path: string, schema: Schema): Promise<Seed> {
   let bytes: Buffer;
   try {
-    bytes = await readFile(path);
-  } catch (error) {
-    const refusal = new InputError(`the configuration file cannot be read: ${messageOf(error)}`);
+    bytes = await readNamedFile(path);
+  } catch (refusal) {
     return { digest: 'unreadable', read: () => Promise.reject(refusal) };
   }
   let file: ConfigFile | undefined;

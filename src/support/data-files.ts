@@ -2,7 +2,8 @@
 import { constants } from 'node:fs';
 import { open, readlink, realpath } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
-import { InputError, codeOf, messageOf } from './errors.js';
+import { InputError, codeOf } from './errors.js';
+import { fileCause } from './files.js';
 import { watchPath, type PathWatch } from './path-watch.js';
 
 export interface DataDirs {
@@ -10,22 +11,13 @@ export interface DataDirs {
   stateDir?: string;
 }
 
-const CAUSES = new Map([
-  ['ENOTDIR', 'a part of its path is not a directory'],
-  ['EACCES', 'permission to read it is denied'],
-  ['ELOOP', 'its symbolic links form a loop'],
-  ['ENAMETOOLONG', 'its name is too long'],
-  ['ENXIO', 'it is not a regular file'],
-]);
-
 /** Reads a regular file. Every failure is an InputError that starts with the path as it was configured. */
 export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 << 20): Promise<Buffer> {
   try {
     return await readConfined(dirs, path, maxBytes);
   } catch (error) {
-    const code = codeOf(error) ?? '';
-    const cause = code === 'ENOENT' ? `no such file in the data directory ${resolve(dirs.dataDir)}` : CAUSES.get(code);
-    throw new InputError(`${path}: ${cause ?? messageOf(error)}`);
+    const where = codeOf(error) === 'ENOENT' ? ` in the data directory ${resolve(dirs.dataDir)}` : '';
+    throw new InputError(`${path}: ${fileCause(error)}${where}`);
   }
 }
 

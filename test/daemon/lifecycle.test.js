@@ -130,6 +130,17 @@ describe('altod validate', () => {
     assert.equal(JSON.parse((await validate('', '--json')).stdout).valid, false);
   });
 
+  it('names a file that cannot be read, and the cause', async () => {
+    const dir = scratchDir(scope);
+    for (const [path, cause] of [
+      [dir, 'it is a directory'],
+      [join(dir, 'absent.yaml'), 'no such file'],
+    ]) {
+      const { status, stderr } = await runAltod(['validate', path]);
+      assert.deepEqual([status, stderr], [1, `altod: ${path}: ${cause}\n`]);
+    }
+  });
+
   it('accepts a file whose bad records are skipped, and lists them', async () => {
     const { status, stdout, stderr } = await validate('skip-invalid: true');
     assert.equal(status, 0);

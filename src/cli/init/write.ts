@@ -1,10 +1,11 @@
 // altod init: gathers the data files in one folder, and writes a configuration for them.
 import { existsSync, statSync } from 'node:fs';
-import { mkdir, readFile, realpath, writeFile } from 'node:fs/promises';
+import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readDataset } from '../../sources/formats/index.js';
 import { InputError } from '../../support/errors.js';
+import { readNamedFile } from '../../support/files.js';
 import type { HostPort } from '../../support/host-port.js';
 import { silentLog, type Log } from '../../support/log.js';
 import { print, warn } from '../remote/terminal.js';
@@ -28,7 +29,7 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   const files: DataFile[] = [];
   const add = async (name: string, bytes: Buffer) => files.push(await describe(name, bytes, files, flags));
   for (const path of given.length > 0 ? given : [SAMPLE]) {
-    const [bytes, inside] = [await readFile(path), await pathInside(dir, path)];
+    const [bytes, inside] = [await readNamedFile(path), await pathInside(dir, path)];
     // The daemon reads nothing outside the folder of its configuration.
     if (!inside) output.set(basename(path), bytes);
     await add(inside ?? basename(path), bytes);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { HttpAccess } from '../../client/http.js';
 import { InputError, codeOf, messageOf } from '../../support/errors.js';
+import { readNamedFile } from '../../support/files.js';
 import { formatHostPort, isLoopback, reachableHost } from '../../support/host-port.js';
 import { DEFAULT_MANAGE } from '../options.js';
 import type { ConnectionFlags } from './options.js';
@@ -31,7 +32,7 @@ export async function connectionOf(command: Command): Promise<Connection> {
     access: {
       username: flags.user,
       password: await passwordOf(flags, stateApplies),
-      ca: flags.ca === undefined ? undefined : await readFile(flags.ca),
+      ca: flags.ca === undefined ? undefined : await readNamedFile(flags.ca),
       timeoutMs: flags.timeout * 1000,
       maxBytes: MAX_ANSWER_BYTES,
     },
@@ -72,7 +73,7 @@ function parseUrl(text: string): URL {
 
 async function passwordOf(flags: ConnectionFlags, stateApplies: boolean): Promise<string> {
   const { user, passwordFile, stateDir } = flags;
-  if (passwordFile !== undefined) return firstLineOf(await readFile(passwordFile));
+  if (passwordFile !== undefined) return firstLineOf(await readNamedFile(passwordFile));
   let password = process.env.ALTOD_PASSWORD;
   if (user === ADMIN) password ||= process.env.ALTOD_ADMIN_PASSWORD;
   if (user === ADMIN && stateApplies) password ||= await readState(flags, 'admin-password');

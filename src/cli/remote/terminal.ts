@@ -1,9 +1,9 @@
 // Input from the operator, and output that users' text cannot misuse.
-import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { InputError, messageOf } from '../../support/errors.js';
+import { InputError } from '../../support/errors.js';
+import { readNamedFile } from '../../support/files.js';
 import { decodeText } from '../../support/text.js';
 import { printableLines } from '../table.js';
 
@@ -29,10 +29,7 @@ export function localTime(time: string): string {
 /** "-" is the standard input. */
 export async function readInput(file: string): Promise<{ name: string; bytes: Buffer }> {
   if (file === '-') return { name: 'standard input', bytes: await buffer(process.stdin) };
-  const bytes = await readFile(file).catch(error => {
-    throw new InputError(`cannot read ${file}: ${messageOf(error)}`);
-  });
-  return { name: file, bytes };
+  return { name: file, bytes: await readNamedFile(file) };
 }
 
 export function firstLineOf(bytes: Buffer): string {
