@@ -6,7 +6,7 @@ import { InputError, messageOf } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
 
 /** Makes commander report a parser's error as a fault of that flag. */
-export function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
+function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
   return text => {
     try {
       return parse(text);

@@ -7,7 +7,7 @@ import { examples } from '../table.js';
 
 export function setCommand(program: Command): void {
   committingCommand(program, 'set <path> [value...]')
-    .description('set a leaf, add to a leaf-list, or merge YAML or JSON into any other node')
+    .description('Set a leaf, add to a leaf-list, or merge YAML or JSON into any other node.')
     .option('--replace', 'drop what the node holds now, rather than merge')
     .option('--file <file>', 'take the value from a file, or with "-" from the standard input')
     .addHelpText('after', PATH_HELP)
@@ -27,7 +27,7 @@ export function setCommand(program: Command): void {
 
 export function deleteCommand(program: Command): void {
   committingCommand(program, 'delete <path...>')
-    .description('delete nodes, all in one commit')
+    .description('Delete nodes, all in one commit.')
     .addHelpText('after', PATH_HELP)
     .addHelpText(
       'after',
@@ -40,7 +40,7 @@ export function deleteCommand(program: Command): void {
 
 export function editCommand(program: Command): void {
   committingCommand(program, 'edit [path]')
-    .description('edit the configuration, or a part of it, in $VISUAL or $EDITOR')
+    .description('Edit the configuration, or a part of it, in $VISUAL or $EDITOR.')
     .addHelpText('after', `${PATH_HELP}\nA refused edit opens again with the error at its top.`)
     .addHelpText('after', examples('altod edit', 'EDITOR=nano altod edit resource=net --confirm-timeout 120'))
     .action((path: string | undefined, flags: CommitFlags, command: Command) =>
@@ -50,7 +50,7 @@ export function editCommand(program: Command): void {
 
 export function diffCommand(program: Command): void {
   remoteCommand(program, 'diff <file>')
-    .description('show what applying a configuration file would change')
+    .description('Show what applying a configuration file would change.')
     .addHelpText('after', `\nThe exit code is ${FOUND} when there are differences.`)
     .addHelpText('after', examples('altod diff site.yaml', 'git show main:site.yaml | altod diff -'))
     .action((file: string, flags: CommitFlags, command: Command) =>
@@ -60,7 +60,7 @@ export function diffCommand(program: Command): void {
 
 export function applyCommand(program: Command): void {
   committingCommand(program, 'apply <file>')
-    .description('replace the whole configuration with a JSON, XML or YAML file')
+    .description('Replace the whole configuration with a JSON, XML or YAML file.')
     .addHelpText(
       'after',
       examples('altod apply site.yaml --dry-run', 'altod apply site.yaml --confirm-timeout 120 && altod confirm'),
@@ -72,7 +72,7 @@ export function applyCommand(program: Command): void {
 
 export function passwdCommand(program: Command): void {
   committingCommand(program, 'passwd [user]')
-    .description("set a management user's password, and create the user if need be")
+    .description("Set a management user's password, and create the user if need be.")
     .option('--hash', 'only print the hash, for a configuration file or an ALTO client; needs no daemon')
     .addHelpText('after', '\nThe new password is asked for twice, or read from the first line of the standard input.')
     .addHelpText('after', examples('altod passwd alice', 'altod passwd --hash < password.txt'))

@@ -11,7 +11,7 @@ const levels = wholeNumber(1, 65_535);
 
 export function statusCommand(program: Command): void {
   remoteCommand(program, 'status')
-    .description('show the resources and sources, their health and their request rates')
+    .description('Show the resources and sources, their health and their request rates.')
     .addHelpText('after', `\nThe exit code is ${FOUND} while a source, a resource or the storage is not healthy.`)
     .addHelpText('after', examples('altod status', 'altod status --json --url https://alto.example.net:8080'))
     .action((flags: OutputFlags, command: Command) =>
@@ -24,7 +24,7 @@ export function getCommand(program: Command): void {
     revisionNumber,
   );
   remoteCommand(program, 'get [path]')
-    .description('print a node with its state, or else the whole configuration, as YAML')
+    .description('Print a node with its state, or else the whole configuration, as YAML.')
     .addOption(new Option('--config-only', 'leave out the state').conflicts('stateOnly'))
     .option('--state-only', 'leave out the configuration')
     .option('--defaults', 'show the defaults of the nodes that are not set')
@@ -44,7 +44,7 @@ export function getCommand(program: Command): void {
 
 export function schemaCommand(program: Command): void {
   remoteCommand(program, 'schema [path]')
-    .description("draw the YANG schema as a tree, with descriptions: the daemon's, if one is running")
+    .description("Draw the YANG schema as a tree, with descriptions: the daemon's, if one is running.")
     .option('--depth <levels>', 'stop so many levels down', levels)
     .option('--brief', 'leave out the descriptions')
     .addOption(yangDirOption())

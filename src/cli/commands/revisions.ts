@@ -14,7 +14,7 @@ const load = () => import('../operator/history.js');
 
 export function confirmCommand(program: Command): void {
   remoteCommand(program, 'confirm')
-    .description('keep a change that was made with --confirm-timeout')
+    .description('Keep a change that was made with --confirm-timeout.')
     .addHelpText('after', examples('altod apply site.yaml --confirm-timeout 120', 'altod confirm'))
     .action((flags: OutputFlags, command: Command) =>
       runRemote(command, load(), ({ confirm }, daemon) => confirm(daemon, flags)),
@@ -23,7 +23,7 @@ export function confirmCommand(program: Command): void {
 
 export function cancelCommand(program: Command): void {
   remoteCommand(program, 'cancel')
-    .description('undo a change that was made with --confirm-timeout, at once')
+    .description('Undo a change that was made with --confirm-timeout, at once.')
     .addHelpText('after', examples('altod apply site.yaml --confirm-timeout 120', 'altod status || altod cancel'))
     .action((flags: OutputFlags, command: Command) =>
       runRemote(command, load(), ({ cancel }, daemon) => cancel(daemon, flags)),
@@ -32,7 +32,7 @@ export function cancelCommand(program: Command): void {
 
 export function historyCommand(program: Command): void {
   remoteCommand(program, 'history')
-    .description('list the revisions, show what one changed, or compare two')
+    .description('List the revisions, show what one changed, or compare two.')
     .argument('[revision]', 'show what this one changed', revisionNumber)
     .argument('[other]', 'show the changes from the first to this one', revisionNumber)
     .addHelpText('after', examples('altod history', 'altod history 7', 'altod history 3 7'))
@@ -45,7 +45,7 @@ export function historyCommand(program: Command): void {
 
 export function rollbackCommand(program: Command): void {
   committingCommand(program, 'rollback')
-    .description('commit the configuration of an earlier revision again')
+    .description('Commit the configuration of an earlier revision again.')
     .argument('[revision]', 'by default the one before the current one', revisionNumber)
     .addHelpText('after', examples('altod rollback', 'altod rollback 7 --dry-run'))
     .action((revision: number | undefined, flags: CommitFlags, command: Command) =>

@@ -3,7 +3,7 @@ export type Json = null | boolean | number | string | Json[] | Tree;
 export type Tree = { [member: string]: Json };
 
 export const DATA = 'restconf/data';
-export const YANG_JSON = 'application/yang-data+json';
+const YANG_JSON = 'application/yang-data+json';
 
 export interface Call {
   method?: string;
