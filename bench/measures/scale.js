@@ -2,11 +2,11 @@
 import { startDaemon } from '../../test/support/daemon.js';
 import { Carrier } from '../support/carrier.js';
 import { timeCommit } from '../support/commits.js';
-import { interleave, median, rounded } from '../support/figures.js';
+import { interleave, median } from '../support/figures.js';
 import { residentMemory } from '../support/memory.js';
 import { withScope } from '../support/scope.js';
 
-const ROUNDS = 3;
+const [ROUNDS, MORE_WORKERS] = [3, 4];
 
 /** The data comes by a commit to an empty daemon, so that the constant cost of a start does not flatter the ratio. */
 function trial(carrier) {
@@ -22,7 +22,7 @@ function trial(carrier) {
     });
 }
 
-export async function* scale() {
+export async function* scale(scope) {
   const { tenth, whole } = await interleave(ROUNDS, { tenth: trial(new Carrier(0.1)), whole: trial(new Carrier()) });
   const figure = (name, key, unit) => {
     const [value, baseline] = [whole, tenth].map(runs => median(runs.map(run => run[key])));
@@ -30,6 +30,10 @@ export async function* scale() {
   };
   yield figure("time to load the carrier's data", 'load', 'ms');
   yield figure('  time for its first changed link', 'rebuild', 'ms');
-  const note = `an empty daemon has ${rounded(median(whole.map(({ empty }) => empty)))} MB`;
-  yield { ...figure('  memory that both add', 'added', 'MB'), note };
+  yield figure('  memory that both add', 'added', 'MB');
+
+  const empty = median(whole.map(run => run.empty));
+  const crowded = residentMemory(await startDaemon(scope, { args: ['--workers', String(1 + MORE_WORKERS)] }));
+  yield { name: 'memory of an empty daemon', value: empty, unit: 'MB' };
+  yield { name: '  for each further worker', value: (crowded - empty) / MORE_WORKERS, unit: 'MB' };
 }
