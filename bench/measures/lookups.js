@@ -31,37 +31,50 @@ function startSecure(scope, carrier, tls) {
   return startDaemon(scope, { server, files, tls: { ca: tls.ca } });
 }
 
+/** Checks some answers of a resource, and gives it as a target with the last of them. */
+async function checked(daemon, id, queries, login) {
+  const [url, headers] = [(await daemon.entry(id, login)).uri, { ...LOOKUP_TYPE, ...login }];
+  let response;
+  for (const { body, expected } of queries.slice(0, CHECKED)) {
+    response = await request(url, { ...daemon.tls, headers, body });
+    assert.deepEqual(response.json['endpoint-cost-map'], expected());
+  }
+  return { url, headers, response };
+}
+
+const bare = async (scope, { response }, tls) => ({
+  url: await startBareNode(scope, response, tls),
+  headers: LOOKUP_TYPE,
+});
+const ratesOf = (scope, targets, queries) => compareRates(scope, targets, { bodies: queries.map(({ body }) => body) });
+const figure = (name, value, baseline, against) => ({ name, value, baseline, against, unit: '/s' });
+
 export async function* lookups(scope) {
   const carrier = new Carrier();
   const queries = carrier.lookups(QUERIES);
   const dir = scratchDir(scope);
   const tls = { ca: makeCertificate(dir, 'root').cert, ...makeCertificate(dir, 'server', { issuer: 'root' }) };
-
-  /** Checks some answers of a resource, and gives it as a target with the last of them. */
-  async function checked(daemon, id, login) {
-    const [url, headers] = [(await daemon.entry(id, login)).uri, { ...LOOKUP_TYPE, ...login }];
-    let response;
-    for (const { body, expected } of queries.slice(0, CHECKED)) {
-      response = await request(url, { ca: tls.ca, headers, body });
-      assert.deepEqual(response.json['endpoint-cost-map'], expected());
-    }
-    return { url, headers, response };
-  }
-
-  const plain = await checked(await carrier.start(scope), 'lookup');
+  const plain = await checked(await carrier.start(scope), 'lookup', queries);
   const secure = await startSecure(scope, carrier, tls);
   const targets = {
     plain,
-    bare: { url: await startBareNode(scope, plain.response), headers: LOOKUP_TYPE },
-    tls: await checked(secure, 'lookup'),
-    bareTls: { url: await startBareNode(scope, plain.response, tls), headers: LOOKUP_TYPE },
-    login: await checked(secure, 'private', { authorization: basicLogin('cdn', PASSWORD) }),
-    workers: await checked(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup'),
+    bare: await bare(scope, plain),
+    tls: await checked(secure, 'lookup', queries),
+    bareTls: await bare(scope, plain, tls),
+    login: await checked(secure, 'private', queries, { authorization: basicLogin('cdn', PASSWORD) }),
+    workers: await checked(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup', queries),
   };
-  const rates = await compareRates(scope, targets, { bodies: queries.map(({ body }) => body) });
-  const figure = (name, value, baseline, against) => ({ name, value, baseline, against, unit: '/s' });
+  const rates = await ratesOf(scope, targets, queries);
   yield { ...figure('endpoint cost, 1 × 10', rates.plain, rates.bare, 'node:http'), atLeast: 0.6 };
   yield figure('  over TLS', rates.tls, rates.bareTls, 'node:https');
   yield figure('  over TLS with a login', rates.login, rates.bareTls, 'node:https');
   yield figure('  with --workers 2', rates.workers, rates.plain, '1 worker');
+}
+
+export async function* ipv6(scope) {
+  const carrier = new Carrier(1, 'ipv6');
+  const queries = carrier.lookups(QUERIES);
+  const plain = await checked(await carrier.start(scope), 'lookup', queries);
+  const rates = await ratesOf(scope, { plain, bare: await bare(scope, plain) }, queries);
+  yield figure('endpoint cost, 1 × 10, all in IPv6', rates.plain, rates.bare, 'node:http');
 }

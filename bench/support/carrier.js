@@ -12,7 +12,13 @@ export const LOOKUP_TYPE = { 'content-type': 'application/alto-endpointcostparam
 const POLL_MS = 2;
 const HANG_MS = 60_000;
 
-const networkOf = prefix => [20 + (prefix >> 16), (prefix >> 8) & 255, prefix & 255].join('.');
+const [dotted, hex] = [(...octets) => octets.join('.'), number => number.toString(16)];
+
+/** By address type: an address in the numbered prefix, and the length of each prefix. */
+const PLANS = {
+  ipv4: { address: (prefix, host) => dotted(20 + (prefix >> 16), (prefix >> 8) & 255, prefix & 255, host), length: 24 },
+  ipv6: { address: (prefix, host) => `3fff:${hex(prefix >> 16)}:${hex(prefix & 0xffff)}::${hex(host)}`, length: 48 },
+};
 
 export function costResource(id, type, more) {
   const settings = { dependency: ['network'], 'cost-type-name': ['routing'], ...more };
@@ -21,13 +27,15 @@ export function costResource(id, type, more) {
 
 export class Carrier {
   /** `share` scales the prefixes and the costs. */
-  constructor(share = 1) {
+  constructor(share = 1, family = 'ipv4') {
+    this.family = family;
     this.backbone = new Backbone(Math.round(1700 * Math.sqrt(share)));
     this.prefixes = 250_000 * share;
   }
 
   get files() {
-    const row = (_, prefix) => `${networkOf(prefix)}.0/24,${routerName(this.routerOf(prefix))}\n`;
+    const { address, length } = PLANS[this.family];
+    const row = (_, prefix) => `${address(prefix, 0)}/${length},${routerName(this.routerOf(prefix))}\n`;
     const rows = Array.from({ length: this.prefixes }, row);
     return { 'backbone.graphml': this.backbone.graphml(), 'prefixes.csv': `prefix,pid\n${rows.join('')}` };
   }
@@ -63,7 +71,8 @@ export class Carrier {
     const random = seeded(2);
     const endpoint = () => {
       const prefix = random.below(this.prefixes);
-      return { address: `ipv4:${networkOf(prefix)}.${1 + random.below(254)}`, router: this.routerOf(prefix) };
+      const address = `${this.family}:${PLANS[this.family].address(prefix, 1 + random.below(254))}`;
+      return { address, router: this.routerOf(prefix) };
     };
     return random.list(count, () => {
       const [from, ...to] = random.list(11, endpoint);

@@ -15,7 +15,7 @@ export interface Prefix {
   length: number;
 }
 
-const [DOT, ZERO, NINE] = [0x2e, 0x30, 0x39];
+const [DOT, ZERO, NINE, COLON, LETTER_A, LOWER_CASE] = [0x2e, 0x30, 0x39, 0x3a, 0x61, 0x20];
 
 /** The number of a dotted quad, or -1. A leading zero is refused (RFC 3986 §3.2.2). */
 function parseIpv4(text: string): number {
@@ -37,31 +37,47 @@ function parseIpv4(text: string): number {
   return dots === 3 && digits > 0 ? value * 256 + octet : -1;
 }
 
-function parseGroups(text: string, mayEndInIpv4: boolean): number[] | undefined {
-  const groups: number[] = [];
-  const parts = text === '' ? [] : text.split(':');
-  for (const [at, part] of parts.entries()) {
-    if (/^[0-9a-fA-F]{1,4}$/.test(part)) groups.push(parseInt(part, 16));
-    else {
-      const quad = mayEndInIpv4 && at === parts.length - 1 ? parseIpv4(part) : -1;
-      if (quad < 0) return undefined;
-      groups.push(quad >>> 16, quad & 0xffff);
-    }
-  }
-  return groups;
+/** -1 for any other character, and past the end of the text. */
+function hexDigitAt(text: string, at: number): number {
+  const code = at < text.length ? text.charCodeAt(at) : 0;
+  if (code >= ZERO && code <= NINE) return code - ZERO;
+  const letter = (code | LOWER_CASE) - LETTER_A;
+  return letter >= 0 && letter < 6 ? 10 + letter : -1;
 }
+
+/** The 16-bit groups of the address at hand. One array serves all, since lookups come this way. */
+const groups = new Uint16Array(8);
 
 /** Any form of RFC 4291 §2.2. */
 function parseIpv6(text: string): number[] | undefined {
-  const halves = text.length <= 45 ? text.split('::') : [];
-  if (halves.length !== 1 && halves.length !== 2) return undefined;
-  const head = parseGroups(halves[0], halves.length === 1);
-  const tail = parseGroups(halves[1] ?? '', true);
-  if (!head || !tail) return undefined;
-  const missing = 8 - head.length - tail.length;
-  if (halves.length === 2 ? missing < 1 : missing !== 0) return undefined;
-  const groups = [...head, ...new Array<number>(missing).fill(0), ...tail];
-  return [0, 2, 4, 6].map(at => groups[at] * 0x10000 + groups[at + 1]);
+  /** How many groups stand before "::". */
+  let gap = text.startsWith('::') ? 0 : -1;
+  let count = 0;
+  for (let at = gap < 0 ? 0 : 2; at < text.length;) {
+    const start = at;
+    let group = 0;
+    for (let digit; at < start + 4 && (digit = hexDigitAt(text, at)) >= 0; at++) group = 16 * group + digit;
+    if (at === start || count === 8) return undefined;
+    groups[count++] = group;
+    if (at === text.length) break;
+    if (text.charCodeAt(at) === DOT) {
+      const quad = parseIpv4(text.slice(start));
+      if (quad < 0 || count === 8) return undefined;
+      groups[count - 1] = quad >>> 16;
+      groups[count++] = quad & 0xffff;
+      break;
+    }
+    if (text.charCodeAt(at++) !== COLON || at === text.length) return undefined;
+    if (gap < 0 && text.charCodeAt(at) === COLON) {
+      gap = count;
+      at++;
+    }
+  }
+  if (gap < 0 ? count < 8 : count === 8) return undefined;
+  const missing = 8 - count;
+  const groupAt = (at: number) => (at < gap ? groups[at] : at < gap + missing ? 0 : groups[at - missing]);
+  const wordAt = (at: number) => groupAt(at) * 0x10000 + groupAt(at + 1);
+  return [wordAt(0), wordAt(2), wordAt(4), wordAt(6)];
 }
 
 /** "192.0.2.1" or "2001:db8::1". */
@@ -122,14 +138,19 @@ function ofStatedFamily(text: string, prefix: Prefix | undefined): Prefix | unde
 export function formatAddress({ family, words }: Prefix): string {
   const [first] = words;
   if (family === 'ipv4') return `${first >>> 24}.${(first >>> 16) & 255}.${(first >>> 8) & 255}.${first & 255}`;
-  const groups = words.flatMap(word => [word >>> 16, word & 0xffff]);
   let [gapEnd, gap, run] = [0, 1, 0];
-  for (const [at, group] of groups.entries()) {
-    run = group === 0 ? run + 1 : 0;
+  for (let at = 0; at < 8; at++) {
+    groups[at] = at % 2 === 0 ? words[at >> 1] >>> 16 : words[at >> 1] & 0xffff;
+    run = groups[at] === 0 ? run + 1 : 0;
     if (run > gap) [gapEnd, gap] = [at + 1, run];
   }
-  const hex = (part: number[]) => part.map(group => group.toString(16)).join(':');
-  return gap > 1 ? `${hex(groups.slice(0, gapEnd - gap))}::${hex(groups.slice(gapEnd))}` : hex(groups);
+  return gap > 1 ? `${formatGroups(0, gapEnd - gap)}::${formatGroups(gapEnd, 8)}` : formatGroups(0, 8);
+}
+
+function formatGroups(start: number, end: number): string {
+  let text = '';
+  for (let at = start; at < end; at++) text += (at > start ? ':' : '') + groups[at].toString(16);
+  return text;
 }
 
 export function formatPrefix(prefix: Prefix): string {

@@ -41,8 +41,10 @@ describe('addresses', () => {
   it("accepts exactly what Node's parser accepts, as the same address", () => {
     const random = seeded(1);
     const samples = ['192.0.2.1', '2001:db8::1', '1:2:3:4:5:6:7:8', '::ffff:192.0.2.1', '::', '1:0:0:4:0:0:0:8'];
-    for (let round = 0; round < 20_000; round++) {
-      const text = random.mutate(random.pick(samples)).toString();
+    const groups = ['0', '0', '0', '1', 'aB', 'fFf', 'ffff', '0000', '', '', '12345', 'g', '192.0.2.1'];
+    const joined = () => random.list(1 + random.below(10), () => random.pick(groups)).join(':');
+    for (let round = 0; round < 60_000; round++) {
+      const text = round % 3 === 0 ? random.mutate(random.pick(samples)).toString() : joined();
       if (text.includes('%')) continue;
       const parsed = address.parseAddress(text);
       assert.equal(parsed?.family, { 4: 'ipv4', 6: 'ipv6' }[isIP(text)], text);

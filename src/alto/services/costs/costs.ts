@@ -62,10 +62,10 @@ function endpointAxis({ client }: Query, texts: string[], field: string, prefixe
     return { names: [formatAddressEntity(client)], places: [locator.placeOf(client)] };
   }
   const axis: Axis = { names: [], places: [] };
-  for (const { text, address } of readEndpoints(texts, field)) {
+  readEndpoints(texts, field, (text, address) => {
     axis.names.push(text);
     axis.places.push(locator.placeOf(address));
-  }
+  });
   return axis;
 }
 

@@ -1,4 +1,5 @@
 // The endpoint property service (RFC 7285 §11.4.1).
+import { parseEndpoint } from '../../../model/address.js';
 import type { PropertyData } from '../../../model/resource-data.js';
 import type { SpecOf } from '../../../model/resource-spec.js';
 import type { Resource } from '../../../model/snapshot.js';
@@ -7,7 +8,7 @@ import { commaSeparated, response } from '../../encoding/pieces.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import { MEDIA_TYPES } from '../../media-types.js';
-import { readEndpoints, type Endpoint } from '../endpoints.js';
+import { readEndpoints } from '../endpoints.js';
 import { JsonAnswer, refuseIfTooLarge } from '../json-answer.js';
 import { memoize } from '../memoize.js';
 import { versionTagsOf, type Resources } from '../version-tags.js';
@@ -26,7 +27,8 @@ export function answerEndpointProperties(query: Query, spec: SpecOf<'endpoint-pr
       throw invalidValue('properties', name, `this resource offers ${spec.properties.join(', ')}`);
     return offered.get(name)!;
   });
-  const endpoints = readEndpoints(readSome(request, 'endpoints'), 'endpoints');
+  const endpoints: string[] = [];
+  readEndpoints(readSome(request, 'endpoints'), 'endpoints', text => endpoints.push(text));
   const items = properties.length * endpoints.length;
   refuseIfTooLarge(query, items, 'endpoints');
   const used = properties.map(property => property.definedBy).filter(id => id !== undefined);
@@ -43,8 +45,10 @@ function readSome(request: Fields, name: string): string[] {
 }
 
 /** This service has no null: a property without a value is left out. */
-function* members(endpoints: Endpoint[], properties: Property[]): Generator<string> {
-  for (const { text, address } of endpoints) {
+function* members(endpoints: string[], properties: Property[]): Generator<string> {
+  for (const text of endpoints) {
+    // Parsing again is quicker than keeping every address of a large request.
+    const address = parseEndpoint(text)!;
     const values = properties.map(property => inheritedValue(property, address) ?? undefined);
     yield `"${text}":${valuesText(properties, values)}`;
   }
