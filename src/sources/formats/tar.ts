@@ -6,8 +6,10 @@ const BLOCK = 512;
 /** What comes along with the data: notices, and the attributes that macOS keeps in files of their own. */
 const COMPANION = /(^|\/)(\._|(licen[cs]e|copyright|readme|notice)[^/]*$)/i;
 
-const isHeader = (bytes: Buffer, at: number) =>
-  /^ustar(\x0000| {2}\0)$/.test(bytes.toString('latin1', at + 257, at + 265));
+/** That of POSIX, and that of GNU tar. */
+const MAGICS = ['ustar\x0000', 'ustar  \x00'];
+
+const isHeader = (bytes: Buffer, at: number) => MAGICS.includes(bytes.toString('latin1', at + 257, at + 265));
 
 /** Anything but an archive is given back as it is. */
 export function untar(bytes: Buffer, records: Records): Buffer {
