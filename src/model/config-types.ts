@@ -453,6 +453,7 @@ export type AltoServerLimitsConfig = {
   'max-client-rate': number;
   'idle-timeout': number;
   'request-timeout': number;
+  'max-backlog-memory': number;
   'max-streams': number;
   'max-substreams': number;
   'max-views': number;

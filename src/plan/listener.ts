@@ -93,6 +93,7 @@ function planLimits(limits: AltoServerConfig['altod-listener:limits']): Limits {
     clientRate: limits['max-client-rate'],
     idleMs: 1000 * limits['idle-timeout'],
     requestMs: 1000 * limits['request-timeout'],
+    backlogBytes: MEBIBYTE * limits['max-backlog-memory'],
     streams: limits['max-streams'],
     substreams: limits['max-substreams'],
     views: limits['max-views'],

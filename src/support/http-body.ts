@@ -18,7 +18,8 @@ export function collectBody(request: BodySource, maxBytes: number, done: (body: 
   }
   const chunks: Buffer[] = [];
   let size = 0;
-  const end = () => done(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
+  // It empties the list, since a request lives on for as long as its answer or its idle connection.
+  const end = () => done(chunks.length === 1 ? chunks.pop() : Buffer.concat(chunks.splice(0), size));
   const take = (chunk: Buffer) => {
     size += chunk.length;
     if (size <= maxBytes) return void chunks.push(chunk);

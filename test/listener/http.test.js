@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { connect } from 'node:http2';
 import { gunzipSync } from 'node:zlib';
 import { suiteScope, testScope } from '../support/cleanup.js';
@@ -92,6 +93,23 @@ describe('the ALTO listener', () => {
       assert.equal((await post('\ufeff{"pids":["west"]}', withCharset)).status, 200);
       assert.equal((await post(Buffer.from('{"pids":["\xff"]}', 'latin1'))).json.meta.code, 'E_SYNTAX');
       assert.equal((await post({ pids: [] }, { 'content-encoding': 'gzip' })).status, 415);
+    });
+
+    it('answers from the version that is in service when the body has come', async () => {
+      const slow = httpRequest(`${daemon.altoUrl}/resources/filter`, {
+        method: 'POST',
+        headers: { ...FILTER_TYPE, expect: '100-continue' },
+        agent: false,
+      });
+      await once(slow, 'continue');
+      scope.defer(() => edit(daemon, 'DELETE', '/role=nobody'));
+      scope.defer(() => edit(daemon, 'DELETE', '/resource=filter/accepted-role=nobody'));
+      await merge(daemon, {
+        role: [{ 'role-name': 'nobody' }],
+        resource: [{ 'resource-id': 'filter', 'accepted-role': ['nobody'] }],
+      });
+      const [response] = await once(slow.end('{"pids":[]}'), 'response');
+      assert.equal(response.resume().statusCode, 401);
     });
 
     it('finds a resource however its path is written', async () => {

@@ -1,11 +1,14 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:http2';
+import { connect as connectTcp } from 'node:net';
+import { Duplex } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { merge, overHttp2, setLimits } from '../listener/support.js';
 import { suiteScope, testScope } from '../support/cleanup.js';
 import { costType, resource, source } from '../support/config.js';
 import { startDaemon } from '../support/daemon.js';
-import { request } from '../support/http.js';
+import { openRequest, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
 import { STREAM_INPUT, openView, subscribe, substreams } from './clients.js';
 
@@ -48,6 +51,10 @@ describe('updates of a large map', () => {
   });
 
   const changeAll = () => merge(daemon, { 'data-source': [ring(++metric)] });
+  const offerHttp2 = () => {
+    const versions = { 'protocol-versions': { 'protocol-version': ['HTTP/1.1', 'HTTP/2 over TCP'] } };
+    return merge(daemon, { listen: { http: { 'http-server-parameters': versions } } });
+  };
 
   /** It has stopped reading in the middle of the cost map. */
   async function stalledClient() {
@@ -72,9 +79,42 @@ describe('updates of a large map', () => {
     await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 0));
   });
 
-  it('does the same over HTTP/2, and leaves the connection to its other requests', async () => {
-    const versions = { 'protocol-versions': { 'protocol-version': ['HTTP/1.1', 'HTTP/2 over TCP'] } };
-    await merge(daemon, { listen: { http: { 'http-server-parameters': versions } } });
+  it('cuts off a slow client once old versions fill the backlog, and lets another finish', async () => {
+    await setLimits(daemon, { 'max-backlog-memory': 1 });
+    const subscriber = await stalledClient();
+    await changeAll();
+    const download = await openRequest(`${daemon.altoUrl}/resources/costs`);
+    scope.defer(() => download.on('error', () => {}).destroy());
+    await changeAll();
+    await until(() => assert.match(daemon.log, /"clients":1,.*max-backlog-memory/));
+    subscriber.response.resume();
+    await finished(download.resume()).catch(() => {});
+    await until(() => assert.ok(subscriber.response.destroyed || subscriber.copies.costs));
+    assert.equal(subscriber.response.destroyed, download.complete);
+  });
+
+  it('closes an HTTP/2 connection whose socket is no longer read', async () => {
+    await offerHttp2();
+    await setLimits(daemon, { 'idle-timeout': 1, 'max-connections': 1 });
+    const socket = connectTcp(daemon.altoPort, '127.0.0.1').on('error', () => {});
+    scope.defer(() => socket.destroy());
+    // Node's client would read the socket itself, however it is paused.
+    const relay = new Duplex({ read() {}, write: (bytes, _, done) => socket.write(bytes, () => done()) });
+    socket.on('data', bytes => relay.push(bytes));
+    const settings = { initialWindowSize: 1 << 30 };
+    const session = connect(daemon.altoUrl, { createConnection: () => relay, settings }).on('error', () => {});
+    scope.defer(() => session.destroy());
+    session.setLocalWindowSize(settings.initialWindowSize);
+    await once(
+      session.request({ ':path': '/resources/costs' }).on('error', () => {}),
+      'response',
+    );
+    socket.pause();
+    await until(async () => assert.equal((await request(`${daemon.altoUrl}/directory`)).status, 200));
+  });
+
+  it('closes a stalled HTTP/2 subscriber, and leaves the connection to its other requests', async () => {
+    await offerHttp2();
     await setLimits(daemon, { 'idle-timeout': 1 });
     const session = connect(daemon.altoUrl);
     scope.defer(() => session.destroy());

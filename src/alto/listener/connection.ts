@@ -57,7 +57,8 @@ export class Connection {
     if (this.retired) return;
     this.retired = true;
     const { socket, session, response } = this;
-    setTimeout(() => (session ?? socket).destroy(), GRACE_MS).unref();
+    // The socket, since a session waits for ever for a client that has stopped reading.
+    setTimeout(() => socket.destroy(), GRACE_MS).unref();
     if (session) session.close();
     else if (!response || response.writableFinished) socket.destroySoon();
     else response.once('finish', () => socket.destroySoon());

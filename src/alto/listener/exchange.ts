@@ -5,21 +5,31 @@ import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { countRequest, type RequestCounters } from '../../model/counters.js';
 import type { Identity } from './access.js';
+import type { Origin } from './backlog.js';
 import type { Connection } from './connection.js';
 import { replyTo, type Reply } from './refusal.js';
 import type { Site } from './site.js';
 
 /** TLS and HTTP/2 copy what they are given, so they get a large body in pieces. */
 const PIECE_BYTES = 128 << 10;
+/** A plain socket is quickest with one write, but only pieces show whether its client still reads. */
+const [PLAIN_WHOLE_BYTES, PLAIN_PIECE_BYTES] = [8 << 20, 1 << 20];
 const ANONYMOUS: Identity = {};
 
-function* slicesOf(bytes: Uint8Array): Iterable<Uint8Array> {
-  for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
+function* piecesOf(bytes: Uint8Array, { encrypted, session }: Connection): Iterable<Uint8Array> {
+  const size = encrypted || session ? PIECE_BYTES : PLAIN_PIECE_BYTES;
+  for (let at = 0; at < bytes.length; at += size) {
+    const piece = bytes.subarray(at, at + size);
+    // A stalled HTTP/2 connection keeps the last piece of a stream that was reset, and a view would keep the whole.
+    yield session ? Buffer.from(piece) : piece;
+  }
 }
 
 export class Exchange {
   /** As from performance.now(). */
   started = performance.now();
+  /** When the client last took a piece of a large answer. */
+  movedAt = 0;
   /** Those of the resource that it is for. */
   counters: RequestCounters | undefined = undefined;
   /** Filled in only where the answer depends on it. */
@@ -74,18 +84,30 @@ export class Exchange {
   }
 
   end(body: string | Uint8Array): void {
-    const { encrypted, session } = this.connection;
-    const copied = typeof body !== 'string' && body.length > PIECE_BYTES && (encrypted || session);
-    if (copied && this.request.method !== 'HEAD') this.pour(slicesOf(body));
-    else this.response.end(body);
+    if (typeof body !== 'string' && body.length > PIECE_BYTES && this.request.method !== 'HEAD') {
+      const { connection } = this;
+      const inPieces = connection.encrypted || connection.session || body.length > PLAIN_WHOLE_BYTES;
+      if (inPieces) return this.pour(piecesOf(body, connection), body);
+      this.onClose(this.sendFrom([body]));
+    }
+    this.response.end(body);
   }
 
   /** Makes each piece only when the client has taken the one before, and lets other requests in between. */
-  pour(pieces: Iterable<string | Uint8Array>): void {
-    this.write(pieces).then(
-      () => this.gone || this.response.end(),
-      (error: unknown) => this.fail(error),
-    );
+  pour(pieces: Iterable<string | Uint8Array>, origin: Origin): void {
+    this.write(pieces)
+      .finally(this.sendFrom([origin]))
+      .then(
+        () => this.gone || this.response.end(),
+        (error: unknown) => this.fail(error),
+      );
+  }
+
+  /** Answers for the memory of these, until the function that it gives is called. */
+  sendFrom(origins: Origin[]): () => void {
+    this.movedAt = performance.now();
+    this.site.backlog.add(this, origins);
+    return () => this.site.backlog.delete(this);
   }
 
   /** As pour, but the response stays open. */
@@ -93,6 +115,7 @@ export class Exchange {
     for (const piece of pieces) {
       if (this.gone) return;
       if (piece.length > 0 && !this.response.write(piece)) await this.drained();
+      this.movedAt = performance.now();
       await nextTurn();
     }
   }

@@ -147,15 +147,21 @@ export class Front {
   }
 
   private adoptSession(session: ServerHttp2Session): void {
-    Connection.of(session.socket).session = session;
+    const connection = Connection.of(session.socket);
+    connection.session = session;
     // In place of Node's listener, which would also end the streams that wait for an update.
     let streams = 0;
     session.on('stream', stream => {
       streams++;
       stream.once('close', () => streams--);
     });
-    session.removeAllListeners('timeout').on('timeout', () => streams > 0 || session.destroy());
-    session.setTimeout(this.site.settings.limits.idleMs);
+    const watch = () => session.setTimeout(this.site.settings.limits.idleMs);
+    session.removeAllListeners('timeout').on('timeout', () => (streams > 0 ? watch() : connection.retire()));
+    watch();
+    // A session that has failed has no timer, and its socket waits for the client to read the rest.
+    const { socket } = connection;
+    const watchSocket = () => socket.setTimeout(this.site.settings.limits.idleMs);
+    watchSocket().on('timeout', () => (session.destroyed ? socket.destroy() : watchSocket()));
   }
 
   /** node:http2 has no timeouts for single requests. */

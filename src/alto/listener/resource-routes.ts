@@ -79,6 +79,6 @@ function answerOf(site: Site, snapshot: Snapshot, resource: Resource): Route['an
     if (lastModified) headers['last-modified'] = lastModified;
     exchange.head(200, headers);
     if (typeof body === 'string') exchange.end(body);
-    else exchange.pour(body);
+    else exchange.pour(body, snapshot);
   };
 }

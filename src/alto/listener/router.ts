@@ -16,6 +16,7 @@ const LOGGED_FAILURES_A_SECOND = 20;
 export class Router {
   private readonly logins = new Logins(user => this.site.settings.access.hashes.get(user));
   private routes: Routes;
+  private generation = 0;
 
   constructor(
     private readonly site: Site,
@@ -28,6 +29,7 @@ export class Router {
   /** Call after each change of the site. */
   refresh(): void {
     this.routes = new Routes(this.site, this.updateRoutes);
+    this.generation++;
   }
 
   handle(exchange: Exchange): void {
@@ -93,19 +95,33 @@ export class Router {
   }
 
   private enter(exchange: Exchange, route: Route | undefined): void {
+    this.check(exchange, route);
+    if (route.accepts === undefined) answer(exchange, route, null);
+    else this.awaitInput(exchange);
+  }
+
+  private check(exchange: Exchange, route: Route | undefined): asserts route is Route {
     if (!route) throw new Refusal(404, `There is nothing here. The directory is ${exchange.baseUri}/directory`);
     if (route.guards) for (const spec of route.guards) this.site.access.require(spec, exchange.identity);
-    const { request } = exchange;
+    const { method, headers } = exchange.request;
     if (route.accepts === undefined) {
-      if (request.method !== 'GET' && request.method !== 'HEAD') throw wrongMethod('GET, HEAD');
-      return answer(exchange, route, null);
-    }
-    if (request.method !== 'POST') throw wrongMethod('POST');
-    checkInputType(request.headers, route.accepts);
-    const { limits } = this.site.settings;
-    collectBody(request, limits.bodyBytes, body => {
+      if (method !== 'GET' && method !== 'HEAD') throw wrongMethod('GET, HEAD');
+    } else if (method !== 'POST') throw wrongMethod('POST');
+    else checkInputType(headers, route.accepts);
+  }
+
+  /**
+   * The route is looked up again, since a commit may come before the body. Nor may the callback have it: that lives for
+   * as long as the connection is idle, and would keep the route's snapshot alive.
+   */
+  private awaitInput(exchange: Exchange): void {
+    const { generation } = this;
+    collectBody(exchange.request, this.site.settings.limits.bodyBytes, body => {
       try {
-        if (!exchange.gone) answer(exchange, route, parseInput(body, limits));
+        if (exchange.gone) return;
+        const route = this.routeOf(exchange);
+        if (generation !== this.generation) this.check(exchange, route);
+        answer(exchange, route!, parseInput(body, this.site.settings.limits));
       } catch (error) {
         exchange.fail(error);
       }

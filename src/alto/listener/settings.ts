@@ -57,6 +57,7 @@ export interface Limits {
   clientRate: number;
   idleMs: number;
   requestMs: number;
+  backlogBytes: number;
   streams: number;
   substreams: number;
   views: number;

@@ -4,6 +4,7 @@ import type { Document } from '../../model/snapshot.js';
 import type { Log } from '../../support/log.js';
 import type { Service } from '../fleet.js';
 import type { Access } from './access.js';
+import type { Backlog } from './backlog.js';
 import type { Gauges } from './gauges.js';
 import type { ListenerSettings } from './settings.js';
 
@@ -13,6 +14,7 @@ export interface Site {
   readonly lanes: number;
   readonly serverCounters: RequestCounters;
   readonly gauges: Gauges;
+  readonly backlog: Backlog;
   readonly log: Log;
   /** The gzip form of a resource's document, made once for all threads. */
   compress(resourceId: string, document: Document): Promise<Uint8Array>;

@@ -7,6 +7,7 @@ import { logTo } from '../../support/log.js';
 import { RateLimiter } from '../../support/rate-limit.js';
 import type { Service } from '../fleet.js';
 import { Access } from '../listener/access.js';
+import { Backlog } from '../listener/backlog.js';
 import { Front } from '../listener/front.js';
 import { Gauges } from '../listener/gauges.js';
 import { Router } from '../listener/router.js';
@@ -28,6 +29,7 @@ function createServer(settings: ListenerSettings) {
     lanes,
     serverCounters,
     gauges,
+    backlog: new Backlog(),
     log: logTo(entry => main.tell('log', entry)),
     compress: (resourceId, document) => main.call('compress', resourceId, document),
     settings,
@@ -61,6 +63,8 @@ const handlers: ThreadCalls = {
     }
     router.refresh();
     hub.follow();
+    const clients = site.backlog.trim(site.service.snapshot, site.settings.limits.backlogBytes);
+    if (clients > 0) site.log.warn({ clients }, 'slow ALTO clients were cut off, as max-backlog-memory is used up');
   },
   closeSockets: ids => server?.front.stopListening(id => ids.includes(id)),
   run: async errand => server?.hub.run(errand),

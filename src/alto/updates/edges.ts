@@ -1,5 +1,6 @@
 // Requests for the edges of TIPS views, in the thread that they reach. All that wait for one edge share one errand.
 import type { ResourceSpec } from '../../model/resource-spec.js';
+import { BoundedMap } from '../../support/bounded-map.js';
 import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
@@ -7,6 +8,8 @@ import { cacheControlOf } from '../listener/route.js';
 import type { Site } from '../listener/site.js';
 import { PENDING, type Errand, type ErrandResult, type ViewAddress } from './errand.js';
 import { coveredSpec } from './interest.js';
+
+const REMEMBERED_EDGES = 1024;
 
 export interface EdgeAddress extends ViewAddress {
   service: string;
@@ -23,8 +26,13 @@ export function noSuchView(): Refusal {
   return new Refusal(404, 'This view is closed, or never was open.');
 }
 
+function keyOf(address: EdgeAddress): string {
+  return Object.values(address).join(' ');
+}
+
 export class Edges {
   private readonly polls = new Map<string, LongPoll>();
+  private readonly bodies = new BoundedMap<string, WeakRef<Uint8Array>>(REMEMBERED_EDGES);
 
   constructor(
     private readonly site: Site,
@@ -40,7 +48,7 @@ export class Edges {
       throw tryLater(429, 'The server has too many long polls.');
     this.authorize(exchange, address);
     if (exchange.gone) return;
-    const key = Object.values(address).join(' ');
+    const key = keyOf(address);
     const poll = this.polls.get(key) ?? { address, waiting: new Set() };
     poll.waiting.add(exchange);
     gauges.add('longPolls', 1);
@@ -82,6 +90,7 @@ export class Edges {
   }
 
   private deliver(exchanges: Exchange[], lane: number, address: EdgeAddress, reply: ErrandResult): void {
+    if (reply?.body instanceof Uint8Array) reply.body = this.shared(address, reply.body);
     let count = 0;
     for (const exchange of exchanges) {
       try {
@@ -98,6 +107,13 @@ export class Edges {
       }
     }
     if (count > 0) void this.ask(lane, { kind: 'delivered', ...address, count });
+  }
+
+  /** An edge never changes, but each errand to another thread brings a copy of it. Slow clients all keep the first. */
+  private shared(address: EdgeAddress, copy: Uint8Array): Uint8Array {
+    const known = this.bodies.get(keyOf(address))?.deref();
+    if (!known) this.bodies.set(keyOf(address), new WeakRef(copy));
+    return known ?? copy;
   }
 
   /** Gives the TIPS resource and the one that the view follows. */

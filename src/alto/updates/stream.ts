@@ -10,6 +10,7 @@ import { newToken } from './errand.js';
 import type { Feed, Follower } from './feed.js';
 import { coveredSpec, subscriberOf, type Subscriber } from './interest.js';
 import { MessageCount } from './message-count.js';
+import type { Payload } from './payload.js';
 import { KEEP_ALIVE, eventOf } from './sse.js';
 import { checkRoom, invalidIds, openSubstreams, readAdditions, type Substream } from './stream-request.js';
 
@@ -147,18 +148,19 @@ export class Stream implements Follower {
   private *events(): Iterable<string | Uint8Array> {
     while (this.controlEvents.length > 0 || this.behind().length > 0) {
       // The editions of one moment, which fit together however long it takes to send them.
-      const round = this.behind().map(substream => ({ substream, edition: substream.topic.edition }));
-      for (const event of this.controlEvents.splice(0)) {
-        yield* eventOf({ mediaType: CONTROL_TYPE, bytes: Buffer.from(JSON.stringify(event)) });
-      }
-      for (const { substream, edition } of round) {
-        const patches = substream.incremental && substream.held === edition.serial - 1 ? edition.patches : undefined;
-        substream.held = edition.serial;
-        for (const payload of patches ?? [edition.full]) {
-          if (!this.substreams.has(substream)) break;
+      const round = this.behind().flatMap(substream => catchUp(substream).map(payload => ({ substream, payload })));
+      const sent = this.exchange.sendFrom(round.map(({ payload }) => payload.bytes));
+      try {
+        for (const event of this.controlEvents.splice(0)) {
+          yield* eventOf({ mediaType: CONTROL_TYPE, bytes: Buffer.from(JSON.stringify(event)) });
+        }
+        for (const { substream, payload } of round) {
+          if (!this.substreams.has(substream)) continue;
           this.messages.add(1, this.feed.site.settings.windowMs);
           yield* eventOf(payload, substream.id);
         }
+      } finally {
+        sent();
       }
     }
     this.writing = false;
@@ -170,4 +172,12 @@ export class Stream implements Follower {
     const behind = [...this.substreams].filter(({ topic, held }) => held !== topic.edition.serial);
     return behind.sort((one, other) => one.topic.depth - other.topic.depth);
   }
+}
+
+/** What takes the client to the newest edition, which from now on it counts as having. */
+function catchUp(substream: Substream): Payload[] {
+  const { serial, patches, full } = substream.topic.edition;
+  const isNext = substream.incremental && substream.held === serial - 1;
+  substream.held = serial;
+  return isNext && patches ? patches : [full];
 }
