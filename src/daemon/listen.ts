@@ -1,21 +1,15 @@
 import { once } from 'node:events';
 import type { AddressInfo, Server } from 'node:net';
-import { InputError, codeOf, messageOf } from '../support/errors.js';
+import { InputError } from '../support/errors.js';
 import { formatHostPort, reachableHost, type HostPort } from '../support/host-port.js';
-
-const CAUSES: Record<string, string> = {
-  EADDRINUSE: 'another program has that port',
-  EADDRNOTAVAIL: 'this machine does not have that address',
-  EACCES: 'this user may not bind that port',
-};
+import { bindCause } from '../support/network-cause.js';
 
 /** Binds the address of a flag, and gives the HOST:PORT at which this machine reaches it. */
 export async function listen(server: Server, address: HostPort, flag: string): Promise<string> {
   try {
     await once(server.listen(address.port, address.host), 'listening');
   } catch (error) {
-    const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
-    throw new InputError(`cannot listen on ${formatHostPort(address)} (${flag}): ${cause}`);
+    throw new InputError(`cannot listen on ${formatHostPort(address)} (${flag}): ${bindCause(error)}`);
   }
   return formatHostPort({ host: reachableHost(address.host), port: (server.address() as AddressInfo).port });
 }

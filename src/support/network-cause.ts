@@ -21,6 +21,11 @@ const CAUSES = new Map([
   ['Z_BUF_ERROR', 'the gzip body is cut short'],
 ]);
 
+/** Why a port could not be bound. */
+export function bindCause(error: unknown): string {
+  return codeOf(error) === 'EACCES' ? 'this user may not bind that port (EACCES)' : networkCause(error);
+}
+
 /** Why a connection failed, in an operator's words and with the code to search for. */
 export function networkCause(error: unknown): string {
   const code = codeOf(error);

@@ -88,7 +88,7 @@ describe('the daemon', () => {
     const dir = scratchDir(scope, { ...files, 'taken.json': configOf(daemon.altoPort, server) });
     for (const [args, cause, status = 1] of [
       [['--state-dir', daemon.stateDir], /in use by another altod/],
-      [['--metrics', new URL(daemon.metricsUrl).host], /--metrics.*another program/],
+      [['--metrics', new URL(daemon.metricsUrl).host], /--metrics.*port is in use/],
       [['--config', join(dir, 'taken.json')], new RegExp(`taken\\.json:1.*listen.*${daemon.altoPort}`)],
       [['--config', join(dir, 'absent.json')], /absent\.json/],
       [['--manage', '0.0.0.0:0'], /--tls-cert/],
