@@ -5,7 +5,7 @@ import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import type Koffi from 'koffi';
 
-const DARWIN = process.platform === 'darwin';
+export const DARWIN = process.platform === 'darwin';
 const [LOCK_EX, LOCK_NB] = [2, 4];
 const F_DUPFD_CLOEXEC = DARWIN ? 67 : 1030;
 const [AF_UNIX, SOCK_DGRAM] = [1, 2];
@@ -21,14 +21,19 @@ function bind() {
     flock: library.func('int flock(int, int)'),
     fcntl: library.func('int fcntl(int, int, ...)'),
     socket: library.func('int socket(int, int, int)'),
+    setsockopt: library.func('int setsockopt(int, int, int, const void *, unsigned int)'),
+    bind: library.func('int bind(int, const void *, unsigned int)'),
+    listen: library.func('int listen(int, int)'),
+    inet_pton: library.func('int inet_pton(int, const char *, void *)'),
+    if_nametoindex: library.func('unsigned int if_nametoindex(const char *)'),
     sendto: library.func('intptr_t sendto(int, const void *, size_t, int, const void *, unsigned int)'),
   };
 }
 
 let bound: ReturnType<typeof bind> | undefined;
-const libc = () => (bound ??= bind());
+export const libc = () => (bound ??= bind());
 
-function checked(result: number, call: string): number {
+export function checked(result: number, call: string): number {
   if (result >= 0) return result;
   const code = getSystemErrorName(-libc().errno());
   throw Object.assign(new Error(`${call} failed: ${code}`), { code });

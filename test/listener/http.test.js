@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { connect } from 'node:http2';
+import { createServer } from 'node:net';
 import { gunzipSync } from 'node:zlib';
 import { suiteScope, testScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource } from '../support/config.js';
@@ -159,12 +160,28 @@ describe('the ALTO listener', () => {
 
     it('keeps a connection while its port moves between overlapping addresses', async () => {
       const socket = await rawConnection(scope, daemon.altoPort);
+      const answers = async count => {
+        socket.write(`HEAD${GET.slice(3)}`);
+        await until(() => assert.equal(socket.received.split('HTTP/1.1 200').length - 1, count));
+      };
+      await answers(1);
       await listenWith(bindsOf(['0.0.0.0', daemon.altoPort]));
       assert.equal((await request(`http://127.0.0.2:${daemon.altoPort}/directory`)).status, 200);
       await edit(daemon, 'PUT', '/listen', listenBody());
       await assert.rejects(request(`http://127.0.0.2:${daemon.altoPort}/directory`), { code: 'ECONNREFUSED' });
-      socket.write(GET);
-      await until(() => assert.match(socket.received, /^HTTP\/1.1 200/));
+      await answers(2);
+    });
+
+    it('refuses a move to an overlapping address that another program holds a part of', async () => {
+      const wide = listenBody(bindsOf(['0.0.0.0', daemon.altoPort]));
+      await edit(daemon, 'PUT', '/listen?dry-run=true', wide);
+      const neighbour = createServer().listen(daemon.altoPort, '127.0.0.2');
+      scope.defer(() => once(neighbour.close(), 'close'));
+      await once(neighbour, 'listening');
+      const { status, text } = await daemon.restconf('PUT', `${ALTO_SERVER}/listen`, wide);
+      assert.equal(status, 400);
+      assert.match(text, /cannot listen on 0.0.0.0:\d+: the port is in use/);
+      assert.equal((await get()).status, 200);
     });
 
     it('closes the port and the connections of an address that is removed, and binds nothing in a dry run', async () => {

@@ -13,7 +13,7 @@ import { Exchange } from './exchange.js';
 import { isWildcard, type KeyPair } from './settings.js';
 import type { Site } from './site.js';
 
-const BACKLOG = 4096;
+const ACCEPT_QUEUE = 4096;
 /** How many connections beyond the limit may be waiting for their 503. */
 const SURPLUS_CONNECTIONS = 256;
 const TCP_KEEP_ALIVE_MS = 60_000;
@@ -60,14 +60,11 @@ export class Front {
     Object.assign(this.http1, { timeout: idleMs, headersTimeout: requestMs, requestTimeout: requestMs });
     this.configureTls(keys);
     this.sockets = sockets;
-    this.stopListening(id => !sockets.some(socket => socket.id === id));
+    for (const [id, server] of this.listeners) {
+      if (!sockets.some(socket => socket.id === id) && this.listeners.delete(id)) server.close();
+    }
     for (const { id, fd } of sockets) if (fd !== undefined) this.listeners.set(id, this.listen(fd));
     for (const connection of this.connections) if (!this.serves(connection)) connection.retire();
-  }
-
-  /** The descriptors are closed when it returns. */
-  stopListening(isMeant: (id: number) => boolean): void {
-    for (const [id, server] of this.listeners) if (isMeant(id) && this.listeners.delete(id)) server.close();
   }
 
   /** Resolves when the last connection has closed. */
@@ -102,7 +99,7 @@ export class Front {
     const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEP_ALIVE_MS };
     return createServer(options, socket => this.accept(socket))
       .on('error', error => this.site.log.warn({ error: messageOf(error) }, 'the ALTO listener cannot accept'))
-      .listen({ fd }, BACKLOG);
+      .listen({ fd }, ACCEPT_QUEUE);
   }
 
   private accept(socket: Socket): void {

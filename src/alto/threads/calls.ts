@@ -30,7 +30,6 @@ export interface ThreadUpdate {
 export interface ThreadCalls {
   ready(): void;
   update(update: ThreadUpdate): void;
-  closeSockets(ids: number[]): void;
   run(errand: Errand): Promise<ErrandResult>;
   streamCounts(): StreamCount[];
   stop(): Promise<void>;

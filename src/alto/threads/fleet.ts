@@ -1,7 +1,6 @@
 // The serving threads, from the main thread.
 import { isDeepStrictEqual } from 'node:util';
 import type { RequestCounters, StreamCount } from '../../model/counters.js';
-import { messageOf } from '../../support/errors.js';
 import { formatHostPort, reachableHost } from '../../support/host-port.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
@@ -10,7 +9,7 @@ import { createGaugeTable } from '../listener/gauges.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import { compress } from './compression.js';
 import { RenewedKeys } from './renewal.js';
-import { bindSocket, closeSockets, prepareSockets, type Bind, type BoundSocket, type Rebinding } from './sockets.js';
+import { closeSockets, prepareSockets, switchSockets, type BoundSocket } from './sockets.js';
 import { NOTHING_SERVED, ServingThread, type Served, type ThreadHost } from './thread.js';
 
 export interface FleetOptions {
@@ -58,16 +57,14 @@ class ThreadFleet implements Fleet<ListenerSettings> {
       throw error;
     });
     const apply = async (service: Service) => {
-      const rebound = await this.bindDeferred(step);
-      closeSockets(this.sockets.filter(socket => !step.kept.includes(socket)));
-      this.sockets = [...step.kept, ...step.fresh, ...rebound];
+      this.sockets = switchSockets(this.sockets, step);
       this.settings = settings ?? this.settings;
       this.useKeys(keys);
       await this.publish(service);
     };
     const abort = async () => {
       dropKeys();
-      closeSockets(step.fresh);
+      closeSockets([...step.fresh, ...step.reserved]);
     };
     return { apply, abort };
   }
@@ -105,22 +102,6 @@ class ThreadFleet implements Fleet<ListenerSettings> {
     if (keys !== this.keys) this.keys?.close();
     this.keys = keys;
     if (keys) keys.onRenewal = () => void this.publish(this.service);
-  }
-
-  /** The commit is stored by now, so an address that another program holds after all leaves the old ones in use. */
-  private async bindDeferred({ deferred, inTheWay }: Rebinding): Promise<BoundSocket[]> {
-    if (deferred.length === 0) return [];
-    const ids = inTheWay.map(({ id }) => id);
-    this.sockets = this.sockets.filter(socket => !inTheWay.includes(socket));
-    closeSockets(inTheWay);
-    await Promise.all(this.threads.map(thread => thread.call('closeSockets', ids)));
-    const bound = await this.bindEach(deferred);
-    return bound.length > 0 ? bound : this.bindEach(inTheWay.map(({ bind }) => bind));
-  }
-
-  private async bindEach(binds: Bind[]): Promise<BoundSocket[]> {
-    const report = (error: unknown) => this.options.log.error({ error: messageOf(error) }, 'an ALTO port is not bound');
-    return (await Promise.all(binds.map(bind => bindSocket(bind).catch(report)))).flatMap(socket => socket ?? []);
   }
 
   private served(): Served {

@@ -2,11 +2,12 @@
 import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import { createServer, isIPv4, type AddressInfo } from 'node:net';
-import { InputError, codeOf } from '../../support/errors.js';
+import { InputError } from '../../support/errors.js';
 import { formatHostPort, type HostPort } from '../../support/host-port.js';
 import { duplicateFd } from '../../support/libc.js';
-import { networkCause } from '../../support/network-cause.js';
+import { bindCause } from '../../support/network-cause.js';
 import { isWildcard } from '../listener/settings.js';
+import { openReserved, reserveAddress } from './reservation.js';
 
 /** An address as it is configured. */
 export interface Bind extends HostPort {
@@ -23,23 +24,19 @@ export interface BoundSocket extends HostPort {
 export interface Rebinding {
   kept: BoundSocket[];
   fresh: BoundSocket[];
-  /** Addresses that can only be bound once the sockets in their way, which are on their way out, have closed. */
-  deferred: Bind[];
-  inTheWay: BoundSocket[];
+  /** Bound beside sockets that are on their way out. They listen only from the switch on. */
+  reserved: BoundSocket[];
 }
 
 let serial = 0;
 
-export async function bindSocket(bind: Bind): Promise<BoundSocket> {
+async function bindSocket(bind: Bind): Promise<BoundSocket> {
   const server = createServer();
   try {
     await once(server.listen(bind), 'listening');
     const { address: host, port } = server.address() as AddressInfo;
     const { fd } = (server as unknown as { _handle: { fd: number } })._handle;
     return { id: ++serial, fd: duplicateFd(fd), host, port, bind };
-  } catch (error) {
-    const cause = codeOf(error) === 'EACCES' ? 'this user may not bind that port (EACCES)' : networkCause(error);
-    throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${cause}`, { cause: error });
   } finally {
     server.close();
   }
@@ -58,27 +55,33 @@ function isSame(one: Bind, other: Bind): boolean {
   return one.host === other.host && one.port === other.port && one.ipv6Only === other.ipv6Only;
 }
 
-/** Binds what it can, without disturbing the current sockets. */
+function overlap(one: HostPort, other: HostPort): boolean {
+  return one.port === other.port && (one.host === other.host || isWildcard(one.host) || isWildcard(other.host));
+}
+
+/** Binds every new address, without disturbing the current sockets. */
 export async function prepareSockets(current: BoundSocket[], addresses: HostPort[]): Promise<Rebinding> {
   const wanted = addresses.map(address => bindOf(address, addresses));
   const kept = current.filter(socket => wanted.some(bind => isSame(bind, socket.bind)));
-  const step: Rebinding = { kept, fresh: [], deferred: [], inTheWay: [] };
-  try {
-    for (const bind of wanted.filter(bind => !kept.some(socket => isSame(bind, socket.bind)))) {
-      const overlaps = ({ host, port }: HostPort) =>
-        port === bind.port && (host === bind.host || isWildcard(host) || isWildcard(bind.host));
-      const inTheWay = current.filter(socket => !kept.includes(socket) && overlaps(socket));
-      try {
-        step.fresh.push(await bindSocket(bind));
-      } catch (error) {
-        if (inTheWay.length === 0 || codeOf((error as Error).cause) !== 'EADDRINUSE') throw error;
-        step.deferred.push(bind);
-        step.inTheWay = [...new Set([...step.inTheWay, ...inTheWay])];
-      }
+  const step: Rebinding = { kept, fresh: [], reserved: [] };
+  for (const bind of wanted.filter(bind => !kept.some(socket => isSame(bind, socket.bind)))) {
+    const inTheWay = current.filter(socket => !kept.includes(socket) && overlap(socket, bind)).map(({ fd }) => fd);
+    try {
+      if (inTheWay.length === 0) step.fresh.push(await bindSocket(bind));
+      else step.reserved.push({ id: ++serial, fd: reserveAddress(bind, inTheWay), ...bind, bind });
+    } catch (error) {
+      closeSockets([...step.fresh, ...step.reserved]);
+      throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${bindCause(error)}`, { cause: error });
     }
-  } catch (error) {
-    closeSockets(step.fresh);
-    throw error;
   }
   return step;
+}
+
+/** Gives the sockets that are in use after the step, and closes the others. */
+export function switchSockets(current: BoundSocket[], { kept, fresh, reserved }: Rebinding): BoundSocket[] {
+  const leaving = current.filter(socket => !kept.includes(socket));
+  const inTheWay = (socket: BoundSocket) => leaving.filter(old => overlap(old, socket)).map(({ fd }) => fd);
+  for (const socket of reserved) openReserved(socket.fd, inTheWay(socket));
+  closeSockets(leaving);
+  return [...kept, ...fresh, ...reserved];
 }

@@ -66,7 +66,6 @@ const handlers: ThreadCalls = {
     const clients = site.backlog.trim(site.service.snapshot, site.settings.limits.backlogBytes);
     if (clients > 0) site.log.warn({ clients }, 'slow ALTO clients were cut off, as max-backlog-memory is used up');
   },
-  closeSockets: ids => server?.front.stopListening(id => ids.includes(id)),
   run: async errand => server?.hub.run(errand),
   streamCounts: () => server?.hub.streamCounts() ?? [],
   async stop() {
