@@ -176,6 +176,15 @@ describe('planResources', () => {
     it(`accepts ${title}`, async () => assert.ok(await planOf(entry)));
   }
 
+  it('lets a stream cover TIPS, and no update resource cover another otherwise', async () => {
+    const over = (outer, inner) =>
+      plan([update(['inner'], { [outer]: {} }), update(['net'], { [inner]: {} }, 'inner')]);
+    assert.ok(await over('stream', 'tips'));
+    for (const pair of ['stream stream', 'tips stream', 'tips tips']) {
+      await refused(over(...pair.split(' ')), "resource[resource-id='x']", /only a stream may cover one/);
+    }
+  });
+
   for (const [entry, message] of [
     [resource('x', 'ird', {}, { delegation: 'not a uri' }), /delegation must be a URI/],
     [resource('x', 'ird', {}, { delegation: '/more', ...ON_NET }), /a delegation has no dependency/],

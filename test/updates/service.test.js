@@ -55,7 +55,7 @@ const serverOn = (port, closedPort) => ({
       filtered: true,
       'calendar-attributes': { 'cost-type-name': ['routing'], 'time-interval-size': '1', 'number-of-intervals': 2 },
     }),
-    resource('updates', 'update', { stream: {} }, { dependency: COVERED }),
+    resource('updates', 'update', { stream: {} }, { dependency: [...COVERED, 'tips'] }),
     resource('tips', 'update', { tips: {} }, { dependency: COVERED }),
   ],
 });
@@ -265,6 +265,63 @@ describe('updates, from three threads', () => {
       assert.deepEqual((await Promise.all(polls)).map(({ status }) => status).sort(), [200, 429]);
       await until(async () => assert.equal((await openTips({ 'resource-id': 'net' })).status, 200));
       assert.equal((await view.edge(0, 1)).status, 404);
+    });
+  });
+
+  describe('a TIPS view on a stream (RFC 9569 §6.3.3)', () => {
+    const viewOf = input => ({ 'resource-id': 'tips', input });
+    const graphIn = copy => copy['tips-view-summary']['updates-graph-summary'];
+
+    it('tells subscribers in every thread of each version', async () => {
+      const add = {
+        all: viewOf({ 'resource-id': 'costs' }),
+        mine: viewOf(toP1),
+        net: viewOf({ 'resource-id': 'net' }),
+      };
+      const clients = await Promise.all(PIDS.map(() => subscribe(scope, daemon, add)));
+      for (const version of [2, 3]) {
+        await changeCost();
+        for (const [id, { input }] of Object.entries(add)) {
+          const { json } = await openTips(input);
+          assert.equal(graphIn(json)['end-seq'], id === 'net' ? 1 : version);
+          await until(() => clients.forEach(client => assert.deepEqual(client.copies[id], json)));
+        }
+      }
+      const [{ typesOf, copies }] = clients;
+      assert.deepEqual(typesOf('all'), ['application/alto-tips+json', MERGE_PATCH, MERGE_PATCH]);
+      assert.equal(typesOf('net').length, 1);
+      assert.equal(costIn((await request(`${copies.all['tips-view-uri']}/ug/2/3`)).json), 2);
+    });
+
+    it('keeps the view open for as long as it is followed', async () => {
+      await setLimits(daemon, { 'view-timeout': 2 });
+      const client = await subscribe(scope, daemon, { view: viewOf({ 'resource-id': 'costs' }) });
+      await sleep(2500);
+      await changeCost();
+      await until(() => assert.equal(graphIn(client.copies.view)['end-seq'], 2));
+      await client.control({ remove: [] });
+      await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="tips"}'), 0));
+    });
+
+    it('gives the errors of the TIPS resource, and 503 for its limits', async () => {
+      for (const input of [undefined, { 'resource-id': 'updates' }, { ...toP1, input: { 'cost-type': ROUTING } }]) {
+        const [direct, streamed] = [await openTips(input ?? {}), await open({ view: viewOf(input) })];
+        assert.deepEqual([streamed.status, streamed.json], [400, direct.json]);
+      }
+      assert.equal((await open({ view: viewOf({ 'resource-id': 'secret' }) })).status, 401);
+      assert.equal((await open({ view: viewOf({ 'resource-id': 'late' }) })).status, 503);
+      await setLimits(daemon, { 'max-views': 1 });
+      await openView(daemon, { 'resource-id': 'net' });
+      assert.match((await open({ view: viewOf(toP1) })).text, /too many TIPS views/);
+    });
+
+    it('stops with the role for what the view follows, and with the view', async () => {
+      const add = { hidden: viewOf({ 'resource-id': 'secret' }), mine: viewOf(toP1), ...substreams('net') };
+      const client = await subscribe(scope, daemon, add, { headers: ANN });
+      await edit(daemon, 'DELETE', '/role=reader/client=ann');
+      await until(() => assert.deepEqual(client.stopped, ['hidden']));
+      await merge(daemon, { 'cost-type': [costType('routing', 'routingcost', 'ordinal')] });
+      await until(() => assert.deepEqual(client.stopped, ['hidden', 'mine']));
     });
   });
 

@@ -6,7 +6,7 @@ import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
 import { cacheControlOf } from '../listener/route.js';
 import type { Site } from '../listener/site.js';
-import { PENDING, type Errand, type ErrandResult, type ViewAddress } from './errand.js';
+import { PENDING, type Ask, type ErrandResult, type ViewAddress } from './errand.js';
 import { coveredSpec } from './interest.js';
 
 const REMEMBERED_EDGES = 1024;
@@ -36,7 +36,7 @@ export class Edges {
 
   constructor(
     private readonly site: Site,
-    private readonly ask: (lane: number, errand: Errand) => Promise<ErrandResult>,
+    private readonly ask: Ask,
   ) {}
 
   /** `lane` is the thread that owns the view. */

@@ -21,10 +21,7 @@ export async function runErrand(feed: Feed, errand: Errand): Promise<ErrandResul
     case 'open-view':
       return feed.inTurn(() => openView(feed, errand));
     case 'recommend':
-      return feed.inTurn(() => {
-        const view = viewAt(feed, errand);
-        return view && jsonReply(MEDIA_TYPES.mergePatch, { 'tips-view-summary': view.summary(errand.tag) });
-      });
+      return recommend(feed, errand);
     case 'edge':
       return readEdge(feed, errand);
     case 'delivered':
@@ -53,6 +50,14 @@ async function openView(feed: Feed, { interest, tag, viewsUri }: ErrandOf<'open-
   } else feed.join((view = new View(feed, topic)));
   if (!feed.followers.has(view.token)) return undefined;
   return jsonReply(TIPS_TYPE, { 'tips-view-uri': `${viewsUri}/${view.token}`, 'tips-view-summary': view.summary(tag) });
+}
+
+async function recommend(feed: Feed, errand: ErrandOf<'recommend'>): Promise<ErrandResult> {
+  await feed.settle();
+  const waited = viewAt(feed, errand);
+  if (waited && waited.last === errand.after) await waited.wait();
+  const view = viewAt(feed, errand);
+  return view && jsonReply(MEDIA_TYPES.mergePatch, { 'tips-view-summary': view.summary(errand.tag) });
 }
 
 async function readEdge(feed: Feed, errand: ErrandOf<'edge'>): Promise<ErrandResult> {

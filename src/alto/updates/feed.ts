@@ -3,14 +3,16 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { retireSharedMemory } from '../../model/shared-memory.js';
-import { retiredBytes, type Snapshot } from '../../model/snapshot.js';
+import { retiredBytes, type Resource, type Snapshot } from '../../model/snapshot.js';
 import { Queue } from '../../support/queue.js';
 import { AltoError } from '../errors.js';
 import { notReady, tryLater } from '../listener/refusal.js';
 import type { Site } from '../listener/site.js';
+import type { Ask } from './errand.js';
 import type { Interest } from './interest.js';
 import type { MessageCount } from './message-count.js';
 import { Topic, type Edition } from './topic.js';
+import { ViewTopic } from './view-topic.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -41,6 +43,7 @@ export class Feed {
   constructor(
     readonly site: Site,
     readonly spec: Pick<SpecOf<'update'>, 'id' | 'protocol'>,
+    readonly ask: Ask,
     private readonly onCount: (open: number) => void,
   ) {
     this.snapshot = site.service.snapshot;
@@ -74,7 +77,7 @@ export class Feed {
     const resource = this.snapshot.resources.get(interest.resourceId);
     if (!resource?.ready) throw notReady();
     const known = this.topics.get(interest.key);
-    const topic = known ?? new Topic(this.site, interest, resource);
+    const topic = known ?? this.newTopic(interest, resource);
     if (!known && interest.input) await nextTurn().then(() => this.requireMemory());
     const first = known ? undefined : await topic.prepare(this.snapshot);
     topic.followers++;
@@ -110,6 +113,11 @@ export class Feed {
     this.closed = reason;
     clearTimeout(this.timer);
     for (const follower of this.followers.values()) follower.close(reason);
+  }
+
+  private newTopic(interest: Interest, resource: Resource): Topic {
+    if (!interest.view) return new Topic(this.site, interest, resource);
+    return new ViewTopic(this, interest, resource, interest.view);
   }
 
   private count(change: number): void {

@@ -4,12 +4,12 @@ import type { SpecOf } from '../../model/resource-spec.js';
 import { replyTo } from '../listener/refusal.js';
 import type { Site } from '../listener/site.js';
 import { Edges } from './edges.js';
-import type { Errand, ErrandResult } from './errand.js';
+import type { Ask, Errand, ErrandResult } from './errand.js';
 import { runErrand } from './errands.js';
 import { Feed } from './feed.js';
 
 export interface Neighbours {
-  forward(lane: number, errand: Errand): Promise<ErrandResult>;
+  forward: Ask;
   /** This thread's streams or views of an update resource. */
   countStreams(resourceId: string, open: number): void;
 }
@@ -23,14 +23,14 @@ export class Hub {
     readonly site: Site,
     private readonly neighbours: Neighbours,
   ) {
-    this.edges = new Edges(site, (lane, errand) => this.ask(lane, errand));
+    this.edges = new Edges(site, this.ask);
   }
 
   /** Undefined if there is no such update resource in service. */
   feedOf(id: string): Feed | undefined {
     const spec = this.specOf(id);
     if (spec && !this.feeds.has(id)) {
-      this.feeds.set(id, new Feed(this.site, spec, open => this.neighbours.countStreams(id, open)));
+      this.feeds.set(id, new Feed(this.site, spec, this.ask, open => this.neighbours.countStreams(id, open)));
     }
     return this.feeds.get(id);
   }
@@ -53,9 +53,8 @@ export class Hub {
     this.follow();
   }
 
-  ask(lane: number, errand: Errand): Promise<ErrandResult> {
-    return lane === this.site.lane ? this.run(errand) : this.neighbours.forward(lane, errand);
-  }
+  readonly ask: Ask = (lane, errand) =>
+    lane === this.site.lane ? this.run(errand) : this.neighbours.forward(lane, errand);
 
   /** It never rejects: a refusal is a reply too. */
   async run(errand: Errand): Promise<ErrandResult> {

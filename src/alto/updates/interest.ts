@@ -5,9 +5,10 @@ import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { invalidValue } from '../errors.js';
-import type { Fields } from '../fields.js';
+import { Fields } from '../fields.js';
 import type { Identity } from '../listener/access.js';
 import type { Exchange } from '../listener/exchange.js';
+import { resourceUri } from '../listener/resource-routes.js';
 import type { Site } from '../listener/site.js';
 import { isMultipart, mediaTypesOf } from '../media-types.js';
 import { usesOf } from '../services/version-tags.js';
@@ -22,16 +23,26 @@ export interface Interest {
   /** These two only where the answer depends on them. */
   client?: Prefix;
   serverName?: string;
+  /** Where the resource is a TIPS resource: what the input asks of it. */
+  view?: ViewRequest;
+}
+
+export interface ViewRequest {
+  interest: Interest;
+  tag: string | undefined;
+  /** The view's URI, but for its token. */
+  viewsUri: string;
 }
 
 export interface Subscriber {
   identity: Identity;
   address: Prefix | undefined;
   serverName: string | undefined;
+  baseUri: string;
 }
 
-export function subscriberOf({ identity, connection, serverName }: Exchange): Subscriber {
-  return { identity, address: connection.prefix, serverName };
+export function subscriberOf({ identity, connection, serverName, baseUri }: Exchange): Subscriber {
+  return { identity, address: connection.prefix, serverName, baseUri };
 }
 
 /** The resource, if the update resource `service` exists and covers it. */
@@ -49,9 +60,24 @@ export function readInterest(fields: Fields, site: Site, service: string, subscr
   // Without an input, the client gets the error that the resource has for an empty one.
   const input = fields.has('input') ? fields.object('input').members : {};
   const client = spec.kind === 'endpoint-cost' && leavesOutEndpoints(input) ? subscriber.address : undefined;
-  const question = { resourceId, input, client, serverName: isMultipart(spec) ? subscriber.serverName : undefined };
+  const view = spec.kind === 'update' ? readViewRequest(new Fields(input), site, resourceId, subscriber) : undefined;
+  const serverName = isMultipart(spec) ? subscriber.serverName : undefined;
+  const question = { resourceId, input, client, serverName, view };
   const text = JSON.stringify(question);
   return { key: `${resourceId} ${hash('sha256', text)}`, inputBytes: text.length, ...question };
+}
+
+export function readViewRequest(fields: Fields, site: Site, service: string, subscriber: Subscriber): ViewRequest {
+  const interest = readInterest(fields, site, service, subscriber);
+  const viewsUri = `${resourceUri(subscriber.baseUri, service)}/views/${interest.resourceId}`;
+  return { interest, tag: readTag(fields), viewsUri };
+}
+
+/** All that a client must be allowed to read for this interest. Undefined where that is no longer offered. */
+export function specsBehind(snapshot: Snapshot, service: string, interest: Interest): ResourceSpec[] | undefined {
+  const spec = coveredSpec(snapshot, service, interest.resourceId);
+  const further = spec && interest.view ? specsBehind(snapshot, spec.id, interest.view.interest) : [];
+  return spec && further && [snapshot.resources.get(service)!.spec, spec, ...further];
 }
 
 export function readTag(fields: Fields): string | undefined {

@@ -2,7 +2,6 @@
 //   /resources/ID                                     opens a stream or a view
 //   /resources/ID/streams/TOKEN                       controls a stream
 //   /resources/ID/views/RESOURCE/TOKEN/ug[/I/J]       recommends an edge of a view, or is one
-import { hash } from 'node:crypto';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import { invalidValue } from '../errors.js';
@@ -10,13 +9,12 @@ import { Fields } from '../fields.js';
 import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
-import { resourceUri } from '../listener/resource-routes.js';
 import type { Route } from '../listener/route.js';
 import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
 import { noSuchView } from './edges.js';
-import { laneOf } from './errand.js';
+import { laneOf, laneOfView } from './errand.js';
 import type { Hub } from './hub.js';
-import { coveredSpec, readInterest, readTag, subscriberOf } from './interest.js';
+import { coveredSpec, readTag, readViewRequest, subscriberOf } from './interest.js';
 import { openStream } from './stream.js';
 
 type UpdateSpec = SpecOf<'update'>;
@@ -66,18 +64,9 @@ function controller(hub: Hub, { id: service }: UpdateSpec, token: string): Route
 function viewOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
   return async (exchange, input) => {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
-    const fields = Fields.ofRequest(input);
-    const interest = readInterest(fields, hub.site, spec.id, subscriberOf(exchange));
-    const viewsUri = `${resourceUri(exchange.baseUri, spec.id)}/views/${interest.resourceId}`;
-    // The same request always goes to the same thread, which may have its view already.
-    const lane = hash('sha256', interest.key, 'buffer').readUInt32BE() % hub.site.lanes;
-    const reply = await hub.ask(lane, {
-      kind: 'open-view',
-      service: spec.id,
-      interest,
-      tag: readTag(fields),
-      viewsUri,
-    });
+    const request = readViewRequest(Fields.ofRequest(input), hub.site, spec.id, subscriberOf(exchange));
+    const lane = laneOfView(request.interest, hub.site.lanes);
+    const reply = await hub.ask(lane, { kind: 'open-view', service: spec.id, ...request });
     if (!reply) throw outOfService();
     exchange.reply(reply);
   };

@@ -8,7 +8,7 @@ import { tryLater } from '../listener/refusal.js';
 import { resourceUri } from '../listener/resource-routes.js';
 import { newToken } from './errand.js';
 import type { Feed, Follower } from './feed.js';
-import { coveredSpec, subscriberOf, type Subscriber } from './interest.js';
+import { specsBehind, subscriberOf, type Subscriber } from './interest.js';
 import { MessageCount } from './message-count.js';
 import type { Payload } from './payload.js';
 import { KEEP_ALIVE, eventOf } from './sse.js';
@@ -98,12 +98,10 @@ export class Stream implements Follower {
   review(): void {
     const { access, service } = this.feed.site;
     const grant = access.grantOf(this.subscriber.identity);
-    const own = service.snapshot.resources.get(this.feed.spec.id)!.spec;
     for (const substream of this.substreams) {
-      const spec = coveredSpec(service.snapshot, own.id, substream.topic.interest.resourceId);
-      if (!spec) this.stop([substream], 'the resource is no longer offered');
-      else if (!mayRead(own, grant) || !mayRead(spec, grant))
-        this.stop([substream], 'the client may no longer read it');
+      const specs = specsBehind(service.snapshot, this.feed.spec.id, substream.topic.interest);
+      if (!specs) this.stop([substream], 'the resource is no longer offered');
+      else if (!specs.every(spec => mayRead(spec, grant))) this.stop([substream], 'the client may no longer read it');
     }
   }
 

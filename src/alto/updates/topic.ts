@@ -1,7 +1,7 @@
 // One resource with one input, and its latest version as updates. All who follow the same share one topic.
 import { randomUUID } from 'node:crypto';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
-import type { AnswerPart } from '../answer.js';
+import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
 import type { Site } from '../listener/site.js';
 import { mediaTypesOf, type MediaTypes } from '../media-types.js';
@@ -26,19 +26,21 @@ export interface Edition {
   patches?: Payload[];
 }
 
+export type Change = Omit<Edition, 'serial'>;
+
 /** `prepare` gives the next edition, which shows only from `publish` on, so that a feed's topics move together. */
 export class Topic {
   /** Set by the first `publish`. */
   edition!: Edition;
   /** Why it cannot be followed any more. */
   ended: string | undefined;
-  /** When its answer changes by the clock alone. */
+  /** When its answer changes without a new snapshot. */
   expires = Infinity;
   /** The length of its resource's longest chain of dependencies. */
   depth = 0;
   followers = 0;
+  protected readonly types: MediaTypes;
   private readonly aneSeed = randomUUID();
-  private readonly types: MediaTypes;
   /** What the next patch starts from. */
   private basis: { version?: Version; resourceVersion?: string; parts?: AnswerPart[] } = {};
   private heldBytes = 0;
@@ -63,7 +65,7 @@ export class Topic {
       [this.basis, this.expires] = [{ parts: this.basis.parts }, Infinity];
       return undefined;
     }
-    const next = await (resource.document ? this.readDocument({ snapshot, resource }) : this.ask(snapshot, resource));
+    const next = await this.read({ snapshot, resource });
     return next && { ...next, serial: (this.edition?.serial ?? 0) + 1 };
   }
 
@@ -79,12 +81,28 @@ export class Topic {
     this.hold(0);
   }
 
+  protected read(version: Version): Promise<Change | undefined> {
+    return version.resource.document ? this.readDocument(version) : this.ask(version);
+  }
+
+  /** Undefined if the answer is the same as the last. */
+  protected async changeTo(answer: Answer): Promise<Change | undefined> {
+    const [before, parts] = [this.basis.parts, answer.parts()];
+    this.basis.parts = parts;
+    const patches = before && partPatches(before, parts);
+    if (patches?.length === 0) return undefined;
+    const body = answer.body();
+    const bytes = (await gather(typeof body === 'string' ? [body] : body))!;
+    const isSmaller = patches && patches.reduce((size, patch) => size + patch.bytes.length, 0) < bytes.length;
+    return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
+  }
+
   private hold(bytes: number): void {
     this.site.gauges.add('followedBytes', bytes - this.heldBytes);
     this.heldBytes = bytes;
   }
 
-  private async readDocument(version: Version): Promise<Omit<Edition, 'serial'> | undefined> {
+  private async readDocument(version: Version): Promise<Change | undefined> {
     const before = this.basis.version;
     this.basis = { version };
     const { tag } = versionTagOf(version.resource);
@@ -94,7 +112,7 @@ export class Topic {
     return { tag, full, patches: patch && [patch] };
   }
 
-  private async ask(snapshot: Snapshot, resource: Resource): Promise<Omit<Edition, 'serial'> | undefined> {
+  private async ask({ snapshot, resource }: Version): Promise<Change | undefined> {
     const now = Date.now();
     if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
     const { input, client, serverName } = this.interest;
@@ -110,15 +128,9 @@ export class Topic {
       serverName,
       aneSeed: this.aneSeed,
     });
-    const [before, parts] = [this.basis.parts, answer.parts()];
-    this.basis = { resourceVersion: resource.version, parts };
+    this.basis.resourceVersion = resource.version;
     this.expires = answer.expires ?? Infinity;
-    const patches = before && partPatches(before, parts);
-    if (patches?.length === 0) return undefined;
-    const body = answer.body();
-    const bytes = (await gather(typeof body === 'string' ? [body] : body))!;
-    const isSmaller = patches && patches.reduce((size, patch) => size + patch.bytes.length, 0) < bytes.length;
-    return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
+    return this.changeTo(answer);
   }
 }
 

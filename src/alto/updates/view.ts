@@ -43,7 +43,7 @@ export class View implements Follower {
     return this.versions[0].serial;
   }
 
-  private get last(): number {
+  get last(): number {
     return this.versions.at(-1)!.serial;
   }
 
@@ -73,6 +73,7 @@ export class View implements Follower {
 
   /** Resolves at the next version, when the view closes, or after a while. */
   wait(): Promise<void> {
+    this.touch();
     return new Promise(resolve => {
       const done = () => {
         clearTimeout(timer);

@@ -49,10 +49,11 @@ export function planCdni(params: object, { common, used }: Context): ResourcePla
 export function planUpdate(params: object, { common, used }: Context): ResourcePlan {
   const { name, params: settings } = algorithmOf(params);
   const protocol = name as 'stream' | 'tips';
-  for (const { id, kind } of used) {
+  for (const spec of used) {
+    refuseIf(spec.kind === 'ird', `the dependency ${quote(spec.id)} is a delegation, which has no updates`);
     refuseIf(
-      kind === 'ird' || kind === 'update',
-      `the dependency ${quote(id)} is a delegation or an update service, for which altod gives no updates`,
+      spec.kind === 'update' && (protocol !== 'stream' || spec.protocol !== 'tips'),
+      `the dependency ${quote(spec.id)} is an update service; only a stream may cover one, and only TIPS (RFC 9569 §6.2)`,
     );
   }
   return { spec: { kind: 'update', protocol, batchSeconds: Number(settings['batch-interval']), ...common } };
