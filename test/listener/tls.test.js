@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:http2';
+import { connect as connectTls } from 'node:tls';
 import { certData, inlineKey, makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
 import { listenHttp, staticMap } from '../support/config.js';
@@ -86,6 +87,7 @@ describe('the ALTO listener with TLS', () => {
       ['pinned', pairs.pinned, 200],
       ["with somebody else's certificate in its chain", { ...pairs.peer, cert: pairs.peer.cert + pairs.cdn.cert }, 403],
       ['a password alone', ann, 403],
+      ['a certificate without the password that goes with it', pairs.peer, 403],
       ['a password and a certificate', { ...ann, ...pairs.peer }, 200],
     ]) {
       const answer = await request(url('/resources/secret'), { ...tls, ...options });
@@ -113,6 +115,16 @@ describe('the ALTO listener with TLS', () => {
     assert.deepEqual(JSON.parse(filtered.text)['network-map'], whole.json['network-map']);
     const directory = JSON.parse((await overHttp2(session, '/directory')).text);
     assert.equal(directory.resources.net.uri, url('/resources/net'));
+  });
+
+  it('speaks TLS 1.2 only with an AEAD cipher, and does not renegotiate', async () => {
+    const old = { ...tls, maxVersion: 'TLSv1.2' };
+    await assert.rejects(request(url('/directory'), { ...old, ciphers: 'ECDHE-ECDSA-AES128-SHA256' }), /handshake/);
+    const socket = connectTls(daemon.altoPort, '127.0.0.1', { ...old, ciphers: 'ECDHE-ECDSA-AES128-GCM-SHA256' });
+    scope.defer(() => socket.destroy());
+    await once(socket.resume(), 'secureConnect');
+    const outcome = await new Promise(resolve => socket.on('error', resolve).renegotiate({}, resolve));
+    assert.match(String(outcome), /no renegotiation/);
   });
 
   it('takes renewed files once they match, and commits meanwhile', async () => {

@@ -17,6 +17,9 @@ const ACCEPT_QUEUE = 4096;
 /** How many connections beyond the limit may be waiting for their 503. */
 const SURPLUS_CONNECTIONS = 256;
 const TCP_KEEP_ALIVE_MS = 60_000;
+/** Node would also take CBC, and RSA without forward secrecy. RFC 9569 §9 asks for the practice of RFC 9325. */
+const CIPHERS =
+  'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256:ECDHE+AESGCM:ECDHE+CHACHA20';
 const HTTP2_OPTIONS = { settings: { maxConcurrentStreams: 256 }, maxSessionMemory: 64 };
 
 export interface ListeningSocket extends HostPort {
@@ -80,6 +83,7 @@ export class Front {
     const options = {
       ...keys,
       minVersion: 'TLSv1.2' as const,
+      ciphers: CIPHERS,
       ALPNProtocols: ['2.0', '1.1', '1.0']
         .filter(version => versions.includes(version))
         .map(version => (version === '2.0' ? 'h2' : `http/${version}`)),
@@ -87,8 +91,8 @@ export class Front {
       requestCert,
       rejectUnauthorized: false,
       ca: [...access.authorities.values()].flat(),
-      // A resumed session has lost the client's intermediate certificates.
-      secureOptions: requestCert ? tlsOptions.SSL_OP_NO_TICKET : 0,
+      // RFC 9113 §9.2.1 forbids renegotiation. A resumed session has lost the client's intermediate certificates.
+      secureOptions: tlsOptions.SSL_OP_NO_RENEGOTIATION | (requestCert ? tlsOptions.SSL_OP_NO_TICKET : 0),
     };
     if (isDeepStrictEqual(options, this.tls?.options)) return;
     const server = createTlsServer(options, socket => this.adopt(socket, socket.alpnProtocol === 'h2'));
