@@ -168,6 +168,17 @@ describe('updates, from three threads', () => {
       assert.deepEqual([surplus.status, surplus.headers['retry-after']], [503, '5']);
     });
 
+    it('close the connection after a bad request, and log a client that guesses control URIs', async () => {
+      const refused = await open(substreams('absent'), { connection: 'keep-alive' });
+      assert.deepEqual([refused.status, refused.headers.connection], [400, 'close']);
+      const guess = () =>
+        request(`${daemon.altoUrl}/resources/updates/streams/0-${'0'.repeat(32)}`, { body: {}, headers: STREAM_INPUT });
+      await until(async () => {
+        await Promise.all(Array.from({ length: 50 }, guess));
+        assert.match(daemon.log, /"client":"127.0.0.1".*keeps trying stream control URIs/);
+      });
+    });
+
     it('outlast the idle timeout, over HTTP/2 too, as long polls do', async () => {
       await setLimits(daemon, { 'idle-timeout': 1, 'request-timeout': 1 });
       const session = connect(daemon.altoUrl);
@@ -251,6 +262,14 @@ describe('updates, from three threads', () => {
       await sleep(100);
       await edit(daemon, 'DELETE', '/role=reader/client=ann');
       assert.equal((await poll).status, 403);
+    });
+
+    it('answers for a view in its own media type after the TIPS resource is deleted', async () => {
+      const view = await openView(daemon, { 'resource-id': 'net' });
+      await edit(daemon, 'DELETE', '/resource=updates');
+      await edit(daemon, 'DELETE', '/resource=tips');
+      const { status, headers } = await view.edge(0, 1);
+      assert.deepEqual([status, headers['content-type']], [404, 'application/alto-error+json']);
     });
 
     it('answers 429 beyond its limits, and closes a view that nobody uses', async () => {

@@ -12,6 +12,8 @@ import { Routes, type UpdateRoutes } from './routes.js';
 import type { Site } from './site.js';
 
 const LOGGED_FAILURES_A_SECOND = 20;
+/** Its client expects the errors of TIPS even after the TIPS resource has gone (RFC 9569 §7.2). */
+const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 
 export class Router {
   private readonly logins = new Logins(user => this.site.settings.access.hashes.get(user));
@@ -44,9 +46,10 @@ export class Router {
   }
 
   private routeOf(exchange: Exchange): Route | undefined {
-    const route = this.routes.find(exchange.request.url!);
+    const target = exchange.request.url!;
+    const route = this.routes.find(target);
     exchange.counters = route?.counters;
-    exchange.altoErrorsOnly = route?.altoErrorsOnly ?? false;
+    exchange.altoErrorsOnly = route?.altoErrorsOnly ?? VIEW_PATH.test(this.routes.pathOf(target));
     return route;
   }
 

@@ -4,7 +4,8 @@
 //   /resources/ID/views/RESOURCE/TOKEN/ug[/I/J]       recommends an edge of a view, or is one
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
-import { invalidValue } from '../errors.js';
+import { RateLimiter } from '../../support/rate-limit.js';
+import { AltoError, invalidValue } from '../errors.js';
 import { Fields } from '../fields.js';
 import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
@@ -18,6 +19,10 @@ import { coveredSpec, readTag, readViewRequest, subscriberOf } from './interest.
 import { openStream } from './stream.js';
 
 type UpdateSpec = SpecOf<'update'>;
+
+/** More control requests than these for streams that do not exist look like guessing (RFC 8895 §7.1). */
+const HARMLESS_MISSES_A_SECOND = 10;
+const misses = new RateLimiter();
 
 export function updateRoute(hub: Hub, resource: Resource, below: string[]): Route | undefined {
   const spec = resource.spec as UpdateSpec;
@@ -44,11 +49,17 @@ function outOfService(): Refusal {
 }
 
 function streamOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
-  return (exchange, input) => {
+  return async (exchange, input) => {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
     const feed = hub.feedOf(spec.id);
     if (feed?.spec.protocol !== 'stream') throw outOfService();
-    return openStream(feed, exchange, input);
+    try {
+      await openStream(feed, exchange, input);
+    } catch (error) {
+      // RFC 8895 §6.6 closes the connection after a bad request. With HTTP/2, others may be using it.
+      if (error instanceof AltoError && !exchange.connection.session) exchange.response.shouldKeepAlive = false;
+      throw error;
+    }
   };
 }
 
@@ -56,8 +67,12 @@ function controller(hub: Hub, { id: service }: UpdateSpec, token: string): Route
   return async (exchange, input) => {
     const lane = laneOf(token, hub.site.lanes);
     const reply = lane === undefined ? undefined : await hub.ask(lane, { kind: 'control', service, token, input });
-    if (!reply) throw new Refusal(404, 'This update stream is closed, or never was open.');
-    exchange.reply(reply);
+    if (reply) return exchange.reply(reply);
+    const client = exchange.connection.address;
+    if (!misses.admit(client, HARMLESS_MISSES_A_SECOND) && misses.admit('log', 1)) {
+      hub.site.log.warn({ client }, 'a client keeps trying stream control URIs that do not exist');
+    }
+    throw new Refusal(404, 'This update stream is closed, or never was open.');
   };
 }
 
