@@ -31,7 +31,7 @@ function bind() {
 }
 
 let bound: ReturnType<typeof bind> | undefined;
-export const libc = () => (bound ??= bind());
+export const libc = (): ReturnType<typeof bind> => (bound ??= bind());
 
 export function checked(result: number, call: string): number {
   if (result >= 0) return result;

@@ -255,14 +255,14 @@ describe('the ALTO listener', () => {
     });
 
     it('closes a connection that is idle, or slow with its request', async () => {
-      await limit({ 'idle-timeout': 1, 'request-timeout': 1 });
       const [idle, slow] = [await rawConnection(scope, daemon.altoPort), await rawConnection(scope, daemon.altoPort)];
       idle.write(GET);
+      await until(() => assert.match(idle.received, /^HTTP\/1.1 200/));
       slow.write('GET /directory HTTP/1.1\r\nX-Slow: ');
       const drip = setInterval(() => slow.write('x'), 100);
       scope.defer(() => clearInterval(drip));
+      await limit({ 'idle-timeout': 1, 'request-timeout': 1 });
       await until(() => assert.ok(idle.closed && slow.closed));
-      assert.match(idle.received, /^HTTP\/1.1 200/);
     });
   });
 });

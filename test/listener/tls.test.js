@@ -9,7 +9,7 @@ import { listenHttp, staticMap } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { basicLogin, openRequest, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, users } from './support.js';
+import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, setLimits, users } from './support.js';
 
 const PEM_FILES = { 'altod-listener:pem-files': { 'certificate-file': 'tls.pem', 'private-key-file': 'tls.key' } };
 
@@ -125,6 +125,18 @@ describe('the ALTO listener with TLS', () => {
     await once(socket.resume(), 'secureConnect');
     const outcome = await new Promise(resolve => socket.on('error', resolve).renegotiate({}, resolve));
     assert.match(String(outcome), /no renegotiation/);
+  });
+
+  it('frees the place of a connection, however it ends', async () => {
+    const session = connect(url(''), tls);
+    await overHttp2(session, '/directory');
+    session.destroy();
+    await assert.rejects(request(url('/directory')), /certificate/);
+    (await rawConnection(scope, daemon.altoPort)).write('GET /directory HTTP/1.1\r\n\r\n');
+    (await rawConnection(scope, daemon.altoPort)).end();
+    scope.defer(() => setLimits(daemon, {}));
+    await setLimits(daemon, { 'max-connections': 1 });
+    await until(async () => assert.equal((await request(url('/directory'), tls)).status, 200));
   });
 
   it('takes renewed files once they match, and commits meanwhile', async () => {

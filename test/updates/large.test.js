@@ -67,6 +67,8 @@ describe('updates of a large map', () => {
   it('gives a subscriber that fell behind one replacement', async () => {
     const client = await stalledClient();
     for (let count = 0; count < 3; count++) await changeAll();
+    // Its answer comes once the stream knows of every commit.
+    await client.control({});
     client.response.resume();
     await until(() => assert.equal(client.copies.costs['cost-map'][nameOf(0)][nameOf(1)], metric));
     assert.deepEqual(client.typesOf('costs'), ['application/alto-costmap+json', 'application/alto-costmap+json']);
@@ -74,8 +76,8 @@ describe('updates of a large map', () => {
   });
 
   it('closes a subscriber that reads nothing', async () => {
-    await setLimits(daemon, { 'idle-timeout': 1 });
     await stalledClient();
+    await setLimits(daemon, { 'idle-timeout': 1 });
     await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 0));
   });
 
@@ -95,7 +97,7 @@ describe('updates of a large map', () => {
 
   it('closes an HTTP/2 connection whose socket is no longer read', async () => {
     await offerHttp2();
-    await setLimits(daemon, { 'idle-timeout': 1, 'max-connections': 1 });
+    await setLimits(daemon, { 'idle-timeout': 2 });
     const socket = connectTcp(daemon.altoPort, '127.0.0.1').on('error', () => {});
     scope.defer(() => socket.destroy());
     // Node's client would read the socket itself, however it is paused.
@@ -110,12 +112,13 @@ describe('updates of a large map', () => {
       'response',
     );
     socket.pause();
+    await setLimits(daemon, { 'idle-timeout': 2, 'max-connections': 1 });
     await until(async () => assert.equal((await request(`${daemon.altoUrl}/directory`)).status, 200));
   });
 
   it('closes a stalled HTTP/2 subscriber, and leaves the connection to its other requests', async () => {
     await offerHttp2();
-    await setLimits(daemon, { 'idle-timeout': 1 });
+    await setLimits(daemon, { 'idle-timeout': 2 });
     const session = connect(daemon.altoUrl);
     scope.defer(() => session.destroy());
     const open = async id => {
@@ -126,6 +129,7 @@ describe('updates of a large map', () => {
     (await open('net')).resume();
     await open('costs');
     await until(async () => assert.equal(await daemon.metric('alto_update_streams{resource="updates"}'), 1));
+    await setLimits(daemon, {});
     assert.equal((await overHttp2(session, '/resources/costs')).text, (await daemon.alto('costs')).text);
     const tooLarge = await overHttp2(session, '/resources/updates', STREAM_INPUT, Buffer.alloc(5 << 20));
     assert.equal(tooLarge.status, 413);

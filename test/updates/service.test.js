@@ -83,6 +83,14 @@ describe('updates, from three threads', () => {
   const open = (add, headers) =>
     request(`${daemon.altoUrl}/resources/updates`, { body: { add }, headers: { ...STREAM_INPUT, ...headers } });
   const openTips = body => request(`${daemon.altoUrl}/resources/tips`, { body, headers: TIPS_INPUT });
+  /** Gives { answer } once a request for the view's next step is known to wait, since a second one has no room. */
+  async function waitingPoll(view) {
+    await merge(daemon, { 'altod-listener:limits': { 'max-long-polls': 1 } });
+    const polls = [view.edge(1, 2), view.edge(1, 2)];
+    const [refused, { status }] = await Promise.race(polls.map(async (poll, at) => [at, await poll]));
+    assert.equal(status, 429);
+    return { answer: polls[1 - refused] };
+  }
   const toP1 = { 'resource-id': 'lookup', input: { 'cost-type': ROUTING, endpoints: { dsts: ['ipv4:127.0.0.2'] } } };
 
   describe('streams', () => {
@@ -180,7 +188,7 @@ describe('updates, from three threads', () => {
     });
 
     it('outlast the idle timeout, over HTTP/2 too, as long polls do', async () => {
-      await setLimits(daemon, { 'idle-timeout': 1, 'request-timeout': 1 });
+      await setLimits(daemon, { 'idle-timeout': 2, 'request-timeout': 2 });
       const session = connect(daemon.altoUrl);
       scope.defer(() => session.destroy());
       const stream = session.request({ ':method': 'POST', ':path': '/resources/updates', ...STREAM_INPUT });
@@ -194,7 +202,7 @@ describe('updates, from three threads', () => {
         await openView(daemon, { 'resource-id': 'costs' }),
       ];
       const poll = view.edge(1, 2);
-      await sleep(1500);
+      await sleep(2500);
       await changeCost();
       assert.equal(costIn((await poll).json), 1);
       await until(() => assert.ok(costIn(client.copies.costs) === 1 && received.includes(MERGE_PATCH)));
@@ -258,10 +266,9 @@ describe('updates, from three threads', () => {
       const view = await openView(daemon, { 'resource-id': 'secret' }, ANN);
       assert.equal((await request(`${view.uri}/ug/0/1`)).status, 401);
       assert.equal((await request(`${view.uri.replace('/secret/', '/net/')}/ug/0/1`)).status, 404);
-      const poll = view.edge(1, 2);
-      await sleep(100);
+      const poll = await waitingPoll(view);
       await edit(daemon, 'DELETE', '/role=reader/client=ann');
-      assert.equal((await poll).status, 403);
+      assert.equal((await poll.answer).status, 403);
     });
 
     it('answers for a view in its own media type after the TIPS resource is deleted', async () => {
@@ -273,15 +280,14 @@ describe('updates, from three threads', () => {
     });
 
     it('answers 429 beyond its limits, and closes a view that nobody uses', async () => {
-      await setLimits(daemon, { 'max-views': 1, 'max-long-polls': 1, 'view-timeout': 2 });
+      await setLimits(daemon, { 'max-views': 1 });
       const view = await openView(daemon, { 'resource-id': 'costs' });
       assert.equal((await openTips({ 'resource-id': 'net' })).status, 429);
-      const first = view.edge(1, 2);
-      await sleep(200);
-      const polls = [first, view.edge(1, 2)];
-      assert.equal((await Promise.race(polls)).status, 429);
+      const poll = await waitingPoll(view);
       await changeCost();
-      assert.deepEqual((await Promise.all(polls)).map(({ status }) => status).sort(), [200, 429]);
+      assert.equal((await poll.answer).status, 200);
+      await setLimits(daemon, { 'max-views': 1, 'view-timeout': 1 });
+      await view.edge(0, 1);
       await until(async () => assert.equal((await openTips({ 'resource-id': 'net' })).status, 200));
       assert.equal((await view.edge(0, 1)).status, 404);
     });
@@ -347,11 +353,10 @@ describe('updates, from three threads', () => {
   describe('a daemon that stops', () => {
     it('tells its subscribers, and ends its long polls', async () => {
       const client = await subscribe(scope, daemon, substreams('net'));
-      const poll = (await openView(daemon, { 'resource-id': 'net' })).edge(1, 2);
-      await sleep(200);
+      const poll = await waitingPoll(await openView(daemon, { 'resource-id': 'net' }));
       assert.equal(await daemon.stop(), 0);
       await until(() => assert.ok(client.response.complete));
-      assert.deepEqual([client.stopped, (await poll).status], [['net'], 404]);
+      assert.deepEqual([client.stopped, (await poll.answer).status], [['net'], 404]);
     });
   });
 });

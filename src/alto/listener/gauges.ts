@@ -23,6 +23,14 @@ export class Gauges {
     this.table[this.lane * LANE + SLOTS[name]] += amount;
   }
 
+  /** Adds one if there is room, with as little time as can be for another thread to take the same place. */
+  take(name: GaugeName, limit: number): boolean {
+    const at = this.lane * LANE + SLOTS[name];
+    if (this.total(name) >= limit) return false;
+    this.table[at]++;
+    return true;
+  }
+
   total(name: GaugeName): number {
     let total = 0;
     for (let at = SLOTS[name]; at < this.table.length; at += LANE) total += this.table[at];

@@ -44,14 +44,13 @@ export class Edges {
     const reply = await this.ask(lane, { kind: 'edge', ...address, wait: false });
     if (reply?.status !== PENDING.status) return this.deliver([exchange], lane, address, reply);
     const { gauges, settings } = this.site;
-    if (gauges.total('longPolls') >= settings.limits.longPolls)
-      throw tryLater(429, 'The server has too many long polls.');
     this.authorize(exchange, address);
     if (exchange.gone) return;
+    if (!gauges.take('longPolls', settings.limits.longPolls))
+      throw tryLater(429, 'The server has too many long polls.');
     const key = keyOf(address);
     const poll = this.polls.get(key) ?? { address, waiting: new Set() };
     poll.waiting.add(exchange);
-    gauges.add('longPolls', 1);
     exchange.hold();
     exchange.onClose(() => this.dismiss(poll, exchange));
     if (!this.polls.has(key)) await this.attend(key, poll, lane);
