@@ -11,17 +11,16 @@ import { replyTo, type Reply } from './refusal.js';
 import type { Site } from './site.js';
 
 /** TLS and HTTP/2 copy what they are given, so they get a large body in pieces. */
-const PIECE_BYTES = 128 << 10;
-/** A plain socket is quickest with one write, but only pieces show whether its client still reads. */
-const [PLAIN_WHOLE_BYTES, PLAIN_PIECE_BYTES] = [8 << 20, 1 << 20];
+const COPIED_PIECE_BYTES = 128 << 10;
+/** So does a plain socket: one write lasts for as long as a quick client keeps reading, and others wait meanwhile. */
+const PLAIN_PIECE_BYTES = 1 << 20;
 const ANONYMOUS: Identity = {};
 
-function* piecesOf(bytes: Uint8Array, { encrypted, session }: Connection): Iterable<Uint8Array> {
-  const size = encrypted || session ? PIECE_BYTES : PLAIN_PIECE_BYTES;
+function* slicesOf(bytes: Uint8Array, size: number, isHttp2: boolean): Iterable<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) {
-    const piece = bytes.subarray(at, at + size);
+    const slice = bytes.subarray(at, at + size);
     // A stalled HTTP/2 connection keeps the last piece of a stream that was reset, and a view would keep the whole.
-    yield session ? Buffer.from(piece) : piece;
+    yield isHttp2 ? Buffer.from(slice) : slice;
   }
 }
 
@@ -84,13 +83,11 @@ export class Exchange {
   }
 
   end(body: string | Uint8Array): void {
-    if (typeof body !== 'string' && body.length > PIECE_BYTES && this.request.method !== 'HEAD') {
-      const { connection } = this;
-      const inPieces = connection.encrypted || connection.session || body.length > PLAIN_WHOLE_BYTES;
-      if (inPieces) return this.pour(piecesOf(body, connection), body);
-      this.onClose(this.sendFrom([body]));
-    }
-    this.response.end(body);
+    const { encrypted, session } = this.connection;
+    const size = encrypted || session ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
+    if (typeof body !== 'string' && body.length > size && this.request.method !== 'HEAD')
+      this.pour(slicesOf(body, size, session !== undefined), body);
+    else this.response.end(body);
   }
 
   /** Makes each piece only when the client has taken the one before, and lets other requests in between. */
