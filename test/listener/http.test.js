@@ -89,6 +89,13 @@ describe('the ALTO listener', () => {
       assert.deepEqual(answer.json['network-map'], (await get()).json['network-map']);
     });
 
+    it('sends all of it to a client that has closed its own side', async () => {
+      const socket = await rawConnection(scope, daemon.altoPort);
+      const fields = `Host: alto.example\r\nContent-Type: ${FILTER_TYPE['content-type']}\r\nContent-Length: 11`;
+      await once(socket.end(`POST /resources/filter HTTP/1.1\r\n${fields}\r\n\r\n{"pids":[]}`), 'close');
+      assert.match(socket.received, /"10\.23\.111\.0\/24"[^]*\r\n0\r\n\r\n$/);
+    });
+
     it('takes a charset and a byte-order mark, and refuses other bytes than UTF-8', async () => {
       const withCharset = { 'content-type': `${FILTER_TYPE['content-type']}; charset=UTF-8` };
       assert.equal((await post('\ufeff{"pids":["west"]}', withCharset)).status, 200);

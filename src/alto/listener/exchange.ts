@@ -146,7 +146,14 @@ export class Exchange {
 
   /** Lets the response wait for news beyond the idle timeout. One that the client has stopped reading still ends. */
   hold(): void {
-    this.response.on('timeout', () => this.carrier.writableLength > 0 && this.abort());
+    const { carrier, response } = this;
+    response.on('timeout', () => carrier.writableLength > 0 && this.abort());
+    if (this.connection.session) return;
+    // In HTTP/1, the end of its input is the only sign that a waiting client has left.
+    const end = () => void carrier.end();
+    if (carrier.readableEnded) return end();
+    carrier.once('end', end);
+    this.onClose(() => carrier.off('end', end));
   }
 
   private drained(): Promise<void> {

@@ -48,6 +48,8 @@ export class Front {
     });
     // The idle timeout covers the pause between requests too, and without a new timer for each.
     this.http1.keepAliveTimeout = 0;
+    // A client that closes its side after the request still gets an answer that takes a while.
+    Object.assign(this.http1, { httpAllowHalfOpen: true });
     // It starts the checks of requestTimeout.
     this.http1.emit('listening');
     this.http2.on('session', session => this.adoptSession(session));
@@ -137,6 +139,7 @@ export class Front {
     this.connections.add(connection);
     // Each pipelined request may listen for the end of the socket.
     socket.setMaxListeners(0).once('close', () => this.connections.delete(connection));
+    socket.allowHalfOpen = !isHttp2;
     (isHttp2 ? this.http2 : this.http1).emit('connection', socket);
     if (connection.surplus) setTimeout(() => connection.retire(), 1000).unref();
   }
