@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { connect } from 'node:http2';
+import { createServer } from 'node:net';
 import { gunzipSync } from 'node:zlib';
 import { suiteScope, testScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource } from '../support/config.js';
@@ -87,11 +89,35 @@ describe('the ALTO listener', () => {
       assert.deepEqual(answer.json['network-map'], (await get()).json['network-map']);
     });
 
+    it('sends all of it to a client that has closed its own side', async () => {
+      const socket = await rawConnection(scope, daemon.altoPort);
+      const fields = `Host: alto.example\r\nContent-Type: ${FILTER_TYPE['content-type']}\r\nContent-Length: 11`;
+      await once(socket.end(`POST /resources/filter HTTP/1.1\r\n${fields}\r\n\r\n{"pids":[]}`), 'close');
+      assert.match(socket.received, /"10\.23\.111\.0\/24"[^]*\r\n0\r\n\r\n$/);
+    });
+
     it('takes a charset and a byte-order mark, and refuses other bytes than UTF-8', async () => {
       const withCharset = { 'content-type': `${FILTER_TYPE['content-type']}; charset=UTF-8` };
       assert.equal((await post('\ufeff{"pids":["west"]}', withCharset)).status, 200);
       assert.equal((await post(Buffer.from('{"pids":["\xff"]}', 'latin1'))).json.meta.code, 'E_SYNTAX');
       assert.equal((await post({ pids: [] }, { 'content-encoding': 'gzip' })).status, 415);
+    });
+
+    it('answers from the version that is in service when the body has come', async () => {
+      const slow = httpRequest(`${daemon.altoUrl}/resources/filter`, {
+        method: 'POST',
+        headers: { ...FILTER_TYPE, expect: '100-continue' },
+        agent: false,
+      });
+      await once(slow, 'continue');
+      scope.defer(() => edit(daemon, 'DELETE', '/role=nobody'));
+      scope.defer(() => edit(daemon, 'DELETE', '/resource=filter/accepted-role=nobody'));
+      await merge(daemon, {
+        role: [{ 'role-name': 'nobody' }],
+        resource: [{ 'resource-id': 'filter', 'accepted-role': ['nobody'] }],
+      });
+      const [response] = await once(slow.end('{"pids":[]}'), 'response');
+      assert.equal(response.resume().statusCode, 401);
     });
 
     it('finds a resource however its path is written', async () => {
@@ -141,12 +167,28 @@ describe('the ALTO listener', () => {
 
     it('keeps a connection while its port moves between overlapping addresses', async () => {
       const socket = await rawConnection(scope, daemon.altoPort);
+      const answers = async count => {
+        socket.write(`HEAD${GET.slice(3)}`);
+        await until(() => assert.equal(socket.received.split('HTTP/1.1 200').length - 1, count));
+      };
+      await answers(1);
       await listenWith(bindsOf(['0.0.0.0', daemon.altoPort]));
       assert.equal((await request(`http://127.0.0.2:${daemon.altoPort}/directory`)).status, 200);
       await edit(daemon, 'PUT', '/listen', listenBody());
       await assert.rejects(request(`http://127.0.0.2:${daemon.altoPort}/directory`), { code: 'ECONNREFUSED' });
-      socket.write(GET);
-      await until(() => assert.match(socket.received, /^HTTP\/1.1 200/));
+      await answers(2);
+    });
+
+    it('refuses a move to an overlapping address that another program holds a part of', async () => {
+      const wide = listenBody(bindsOf(['0.0.0.0', daemon.altoPort]));
+      await edit(daemon, 'PUT', '/listen?dry-run=true', wide);
+      const neighbour = createServer().listen(daemon.altoPort, '127.0.0.2');
+      scope.defer(() => once(neighbour.close(), 'close'));
+      await once(neighbour, 'listening');
+      const { status, text } = await daemon.restconf('PUT', `${ALTO_SERVER}/listen`, wide);
+      assert.equal(status, 400);
+      assert.match(text, /cannot listen on 0.0.0.0:\d+: the port is in use/);
+      assert.equal((await get()).status, 200);
     });
 
     it('closes the port and the connections of an address that is removed, and binds nothing in a dry run', async () => {
@@ -220,14 +262,14 @@ describe('the ALTO listener', () => {
     });
 
     it('closes a connection that is idle, or slow with its request', async () => {
-      await limit({ 'idle-timeout': 1, 'request-timeout': 1 });
       const [idle, slow] = [await rawConnection(scope, daemon.altoPort), await rawConnection(scope, daemon.altoPort)];
       idle.write(GET);
+      await until(() => assert.match(idle.received, /^HTTP\/1.1 200/));
       slow.write('GET /directory HTTP/1.1\r\nX-Slow: ');
       const drip = setInterval(() => slow.write('x'), 100);
       scope.defer(() => clearInterval(drip));
+      await limit({ 'idle-timeout': 1, 'request-timeout': 1 });
       await until(() => assert.ok(idle.closed && slow.closed));
-      assert.match(idle.received, /^HTTP\/1.1 200/);
     });
   });
 });

@@ -2,13 +2,14 @@ import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:http2';
+import { connect as connectTls } from 'node:tls';
 import { certData, inlineKey, makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
 import { listenHttp, staticMap } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { basicLogin, openRequest, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, users } from './support.js';
+import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, setLimits, users } from './support.js';
 
 const PEM_FILES = { 'altod-listener:pem-files': { 'certificate-file': 'tls.pem', 'private-key-file': 'tls.key' } };
 
@@ -86,6 +87,7 @@ describe('the ALTO listener with TLS', () => {
       ['pinned', pairs.pinned, 200],
       ["with somebody else's certificate in its chain", { ...pairs.peer, cert: pairs.peer.cert + pairs.cdn.cert }, 403],
       ['a password alone', ann, 403],
+      ['a certificate without the password that goes with it', pairs.peer, 403],
       ['a password and a certificate', { ...ann, ...pairs.peer }, 200],
     ]) {
       const answer = await request(url('/resources/secret'), { ...tls, ...options });
@@ -113,6 +115,28 @@ describe('the ALTO listener with TLS', () => {
     assert.deepEqual(JSON.parse(filtered.text)['network-map'], whole.json['network-map']);
     const directory = JSON.parse((await overHttp2(session, '/directory')).text);
     assert.equal(directory.resources.net.uri, url('/resources/net'));
+  });
+
+  it('speaks TLS 1.2 only with an AEAD cipher, and does not renegotiate', async () => {
+    const old = { ...tls, maxVersion: 'TLSv1.2' };
+    await assert.rejects(request(url('/directory'), { ...old, ciphers: 'ECDHE-ECDSA-AES128-SHA256' }), /handshake/);
+    const socket = connectTls(daemon.altoPort, '127.0.0.1', { ...old, ciphers: 'ECDHE-ECDSA-AES128-GCM-SHA256' });
+    scope.defer(() => socket.destroy());
+    await once(socket.resume(), 'secureConnect');
+    const outcome = await new Promise(resolve => socket.on('error', resolve).renegotiate({}, resolve));
+    assert.match(String(outcome), /no renegotiation/);
+  });
+
+  it('frees the place of a connection, however it ends', async () => {
+    const session = connect(url(''), tls);
+    await overHttp2(session, '/directory');
+    session.destroy();
+    await assert.rejects(request(url('/directory')), /certificate/);
+    (await rawConnection(scope, daemon.altoPort)).write('GET /directory HTTP/1.1\r\n\r\n');
+    (await rawConnection(scope, daemon.altoPort)).end();
+    scope.defer(() => setLimits(daemon, {}));
+    await setLimits(daemon, { 'max-connections': 1 });
+    await until(async () => assert.equal((await request(url('/directory'), tls)).status, 200));
   });
 
   it('takes renewed files once they match, and commits meanwhile', async () => {

@@ -5,6 +5,7 @@ import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { countRequest, type RequestCounters } from '../../model/counters.js';
 import type { Identity } from './access.js';
+import type { Origin } from './backlog.js';
 import type { Connection } from './connection.js';
 import { replyTo, type Reply } from './refusal.js';
 import type { Site } from './site.js';
@@ -15,13 +16,19 @@ const COPIED_PIECE_BYTES = 128 << 10;
 const PLAIN_PIECE_BYTES = 1 << 20;
 const ANONYMOUS: Identity = {};
 
-function* slicesOf(bytes: Uint8Array, size: number): Iterable<Uint8Array> {
-  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+function* slicesOf(bytes: Uint8Array, size: number, isHttp2: boolean): Iterable<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += size) {
+    const slice = bytes.subarray(at, at + size);
+    // A stalled HTTP/2 connection keeps the last piece of a stream that was reset, and a view would keep the whole.
+    yield isHttp2 ? Buffer.from(slice) : slice;
+  }
 }
 
 export class Exchange {
   /** As from performance.now(). */
   started = performance.now();
+  /** When the client last took a piece of a large answer. */
+  movedAt = 0;
   /** Those of the resource that it is for. */
   counters: RequestCounters | undefined = undefined;
   /** Filled in only where the answer depends on it. */
@@ -79,16 +86,25 @@ export class Exchange {
     const { encrypted, session } = this.connection;
     const size = encrypted || session ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
     if (typeof body !== 'string' && body.length > size && this.request.method !== 'HEAD')
-      this.pour(slicesOf(body, size));
+      this.pour(slicesOf(body, size, session !== undefined), body);
     else this.response.end(body);
   }
 
   /** Makes each piece only when the client has taken the one before, and lets other requests in between. */
-  pour(pieces: Iterable<string | Uint8Array>): void {
-    this.write(pieces).then(
-      () => this.gone || this.response.end(),
-      (error: unknown) => this.fail(error),
-    );
+  pour(pieces: Iterable<string | Uint8Array>, origin: Origin): void {
+    this.write(pieces)
+      .finally(this.sendFrom([origin]))
+      .then(
+        () => this.gone || this.response.end(),
+        (error: unknown) => this.fail(error),
+      );
+  }
+
+  /** Answers for the memory of these, until the function that it gives is called. */
+  sendFrom(origins: Origin[]): () => void {
+    this.movedAt = performance.now();
+    this.site.backlog.add(this, origins);
+    return () => this.site.backlog.delete(this);
   }
 
   /** As pour, but the response stays open. */
@@ -96,6 +112,7 @@ export class Exchange {
     for (const piece of pieces) {
       if (this.gone) return;
       if (piece.length > 0 && !this.response.write(piece)) await this.drained();
+      this.movedAt = performance.now();
       await nextTurn();
     }
   }
@@ -129,7 +146,14 @@ export class Exchange {
 
   /** Lets the response wait for news beyond the idle timeout. One that the client has stopped reading still ends. */
   hold(): void {
-    this.response.on('timeout', () => this.carrier.writableLength > 0 && this.abort());
+    const { carrier, response } = this;
+    response.on('timeout', () => carrier.writableLength > 0 && this.abort());
+    if (this.connection.session) return;
+    // In HTTP/1, the end of its input is the only sign that a waiting client has left.
+    const end = () => void carrier.end();
+    if (carrier.readableEnded) return end();
+    carrier.once('end', end);
+    this.onClose(() => carrier.off('end', end));
   }
 
   private drained(): Promise<void> {

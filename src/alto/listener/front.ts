@@ -13,10 +13,13 @@ import { Exchange } from './exchange.js';
 import { isWildcard, type KeyPair } from './settings.js';
 import type { Site } from './site.js';
 
-const BACKLOG = 4096;
+const ACCEPT_QUEUE = 4096;
 /** How many connections beyond the limit may be waiting for their 503. */
 const SURPLUS_CONNECTIONS = 256;
 const TCP_KEEP_ALIVE_MS = 60_000;
+/** Node would also take CBC, and RSA without forward secrecy. RFC 9569 §9 asks for the practice of RFC 9325. */
+const CIPHERS =
+  'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256:ECDHE+AESGCM:ECDHE+CHACHA20';
 const HTTP2_OPTIONS = { settings: { maxConcurrentStreams: 256 }, maxSessionMemory: 64 };
 
 export interface ListeningSocket extends HostPort {
@@ -45,6 +48,8 @@ export class Front {
     });
     // The idle timeout covers the pause between requests too, and without a new timer for each.
     this.http1.keepAliveTimeout = 0;
+    // A client that closes its side after the request still gets an answer that takes a while.
+    Object.assign(this.http1, { httpAllowHalfOpen: true });
     // It starts the checks of requestTimeout.
     this.http1.emit('listening');
     this.http2.on('session', session => this.adoptSession(session));
@@ -60,14 +65,11 @@ export class Front {
     Object.assign(this.http1, { timeout: idleMs, headersTimeout: requestMs, requestTimeout: requestMs });
     this.configureTls(keys);
     this.sockets = sockets;
-    this.stopListening(id => !sockets.some(socket => socket.id === id));
+    for (const [id, server] of this.listeners) {
+      if (!sockets.some(socket => socket.id === id) && this.listeners.delete(id)) server.close();
+    }
     for (const { id, fd } of sockets) if (fd !== undefined) this.listeners.set(id, this.listen(fd));
     for (const connection of this.connections) if (!this.serves(connection)) connection.retire();
-  }
-
-  /** The descriptors are closed when it returns. */
-  stopListening(isMeant: (id: number) => boolean): void {
-    for (const [id, server] of this.listeners) if (isMeant(id) && this.listeners.delete(id)) server.close();
   }
 
   /** Resolves when the last connection has closed. */
@@ -83,6 +85,7 @@ export class Front {
     const options = {
       ...keys,
       minVersion: 'TLSv1.2' as const,
+      ciphers: CIPHERS,
       ALPNProtocols: ['2.0', '1.1', '1.0']
         .filter(version => versions.includes(version))
         .map(version => (version === '2.0' ? 'h2' : `http/${version}`)),
@@ -90,8 +93,8 @@ export class Front {
       requestCert,
       rejectUnauthorized: false,
       ca: [...access.authorities.values()].flat(),
-      // A resumed session has lost the client's intermediate certificates.
-      secureOptions: requestCert ? tlsOptions.SSL_OP_NO_TICKET : 0,
+      // RFC 9113 §9.2.1 forbids renegotiation. A resumed session has lost the client's intermediate certificates.
+      secureOptions: tlsOptions.SSL_OP_NO_RENEGOTIATION | (requestCert ? tlsOptions.SSL_OP_NO_TICKET : 0),
     };
     if (isDeepStrictEqual(options, this.tls?.options)) return;
     const server = createTlsServer(options, socket => this.adopt(socket, socket.alpnProtocol === 'h2'));
@@ -102,7 +105,7 @@ export class Front {
     const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEP_ALIVE_MS };
     return createServer(options, socket => this.accept(socket))
       .on('error', error => this.site.log.warn({ error: messageOf(error) }, 'the ALTO listener cannot accept'))
-      .listen({ fd }, BACKLOG);
+      .listen({ fd }, ACCEPT_QUEUE);
   }
 
   private accept(socket: Socket): void {
@@ -136,6 +139,7 @@ export class Front {
     this.connections.add(connection);
     // Each pipelined request may listen for the end of the socket.
     socket.setMaxListeners(0).once('close', () => this.connections.delete(connection));
+    socket.allowHalfOpen = !isHttp2;
     (isHttp2 ? this.http2 : this.http1).emit('connection', socket);
     if (connection.surplus) setTimeout(() => connection.retire(), 1000).unref();
   }
@@ -147,15 +151,21 @@ export class Front {
   }
 
   private adoptSession(session: ServerHttp2Session): void {
-    Connection.of(session.socket).session = session;
+    const connection = Connection.of(session.socket);
+    connection.session = session;
     // In place of Node's listener, which would also end the streams that wait for an update.
     let streams = 0;
     session.on('stream', stream => {
       streams++;
       stream.once('close', () => streams--);
     });
-    session.removeAllListeners('timeout').on('timeout', () => streams > 0 || session.destroy());
-    session.setTimeout(this.site.settings.limits.idleMs);
+    const watch = () => session.setTimeout(this.site.settings.limits.idleMs);
+    session.removeAllListeners('timeout').on('timeout', () => (streams > 0 ? watch() : connection.retire()));
+    watch();
+    // A session that has failed has no timer, and its socket waits for the client to read the rest.
+    const { socket } = connection;
+    const watchSocket = () => socket.setTimeout(this.site.settings.limits.idleMs);
+    watchSocket().on('timeout', () => (session.destroyed ? socket.destroy() : watchSocket()));
   }
 
   /** node:http2 has no timeouts for single requests. */

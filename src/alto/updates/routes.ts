@@ -2,24 +2,27 @@
 //   /resources/ID                                     opens a stream or a view
 //   /resources/ID/streams/TOKEN                       controls a stream
 //   /resources/ID/views/RESOURCE/TOKEN/ug[/I/J]       recommends an edge of a view, or is one
-import { hash } from 'node:crypto';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
-import { invalidValue } from '../errors.js';
+import { RateLimiter } from '../../support/rate-limit.js';
+import { AltoError, invalidValue } from '../errors.js';
 import { Fields } from '../fields.js';
 import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
-import { resourceUri } from '../listener/resource-routes.js';
 import type { Route } from '../listener/route.js';
 import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
 import { noSuchView } from './edges.js';
-import { laneOf } from './errand.js';
+import { laneOf, laneOfView } from './errand.js';
 import type { Hub } from './hub.js';
-import { coveredSpec, readInterest, readTag, subscriberOf } from './interest.js';
+import { coveredSpec, readTag, readViewRequest, subscriberOf } from './interest.js';
 import { openStream } from './stream.js';
 
 type UpdateSpec = SpecOf<'update'>;
+
+/** More control requests than these for streams that do not exist look like guessing (RFC 8895 §7.1). */
+const HARMLESS_MISSES_A_SECOND = 10;
+const misses = new RateLimiter();
 
 export function updateRoute(hub: Hub, resource: Resource, below: string[]): Route | undefined {
   const spec = resource.spec as UpdateSpec;
@@ -46,11 +49,17 @@ function outOfService(): Refusal {
 }
 
 function streamOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
-  return (exchange, input) => {
+  return async (exchange, input) => {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
     const feed = hub.feedOf(spec.id);
     if (feed?.spec.protocol !== 'stream') throw outOfService();
-    return openStream(feed, exchange, input);
+    try {
+      await openStream(feed, exchange, input);
+    } catch (error) {
+      // RFC 8895 §6.6 closes the connection after a bad request. With HTTP/2, others may be using it.
+      if (error instanceof AltoError && !exchange.connection.session) exchange.response.shouldKeepAlive = false;
+      throw error;
+    }
   };
 }
 
@@ -58,26 +67,21 @@ function controller(hub: Hub, { id: service }: UpdateSpec, token: string): Route
   return async (exchange, input) => {
     const lane = laneOf(token, hub.site.lanes);
     const reply = lane === undefined ? undefined : await hub.ask(lane, { kind: 'control', service, token, input });
-    if (!reply) throw new Refusal(404, 'This update stream is closed, or never was open.');
-    exchange.reply(reply);
+    if (reply) return exchange.reply(reply);
+    const client = exchange.connection.address;
+    if (!misses.admit(client, HARMLESS_MISSES_A_SECOND) && misses.admit('log', 1)) {
+      hub.site.log.warn({ client }, 'a client keeps trying stream control URIs that do not exist');
+    }
+    throw new Refusal(404, 'This update stream is closed, or never was open.');
   };
 }
 
 function viewOpener(hub: Hub, spec: UpdateSpec): Route['answer'] {
   return async (exchange, input) => {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
-    const fields = Fields.ofRequest(input);
-    const interest = readInterest(fields, hub.site, spec.id, subscriberOf(exchange));
-    const viewsUri = `${resourceUri(exchange.baseUri, spec.id)}/views/${interest.resourceId}`;
-    // The same request always goes to the same thread, which may have its view already.
-    const lane = hash('sha256', interest.key, 'buffer').readUInt32BE() % hub.site.lanes;
-    const reply = await hub.ask(lane, {
-      kind: 'open-view',
-      service: spec.id,
-      interest,
-      tag: readTag(fields),
-      viewsUri,
-    });
+    const request = readViewRequest(Fields.ofRequest(input), hub.site, spec.id, subscriberOf(exchange));
+    const lane = laneOfView(request.interest, hub.site.lanes);
+    const reply = await hub.ask(lane, { kind: 'open-view', service: spec.id, ...request });
     if (!reply) throw outOfService();
     exchange.reply(reply);
   };
