@@ -6,9 +6,9 @@ import { fileURLToPath } from 'node:url';
 import { costType, resource, staticMap } from '../../test/support/config.js';
 import { ALTO_SERVER, startDaemon } from '../../test/support/daemon.js';
 import { install } from '../../test/system/debian.js';
-import { interleave, median, millisecondsOf } from '../support/figures.js';
+import { compare, interleave, millisecondsOf } from '../support/figures.js';
 
-const [RESOURCES, ROUNDS] = [1000, 15];
+const [RESOURCES, ROUNDS] = [1000, 41];
 const YANG = fileURLToPath(new URL('../../yang', import.meta.url));
 /** Only those that the configuration needs: yanglint's time includes loading them. */
 const MODULES = ['ietf-alto', 'altod-algorithm', 'altod-deviations'].map(name => join(YANG, `${name}.yang`));
@@ -44,11 +44,9 @@ export async function* commit(scope) {
     yanglint: () => millisecondsOf(() => execFileSync('yanglint', lint, { stdio: 'pipe' })),
     altod: changeCost,
   });
-  const [value, baseline] = [times.altod, times.yanglint].map(median);
   yield {
     name: 'one-leaf commit among 1,000 resources',
-    value,
-    baseline,
+    ...compare(times.altod, times.yanglint),
     unit: 'ms',
     against: 'yanglint',
     atMost: 1.5,

@@ -7,6 +7,7 @@ import { startDaemon } from '../../test/support/daemon.js';
 import { basicLogin, request } from '../../test/support/http.js';
 import { startBareNode } from '../support/baselines.js';
 import { Carrier, LOOKUP_TYPE, costResource } from '../support/carrier.js';
+import { compare } from '../support/figures.js';
 import { compareRates } from '../support/wrk.js';
 
 const [QUERIES, CHECKED] = [20_000, 20];
@@ -47,7 +48,7 @@ const bare = async (scope, { response }, tls) => ({
   headers: LOOKUP_TYPE,
 });
 const ratesOf = (scope, targets, queries) => compareRates(scope, targets, { bodies: queries.map(({ body }) => body) });
-const figure = (name, value, baseline, against) => ({ name, value, baseline, against, unit: '/s' });
+const figure = (name, values, baselines, against) => ({ name, ...compare(values, baselines), against, unit: '/s' });
 
 export async function* lookups(scope) {
   const carrier = new Carrier();

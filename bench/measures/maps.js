@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { staticMap } from '../../test/support/config.js';
 import { startBareNode, startNginx } from '../support/baselines.js';
 import { Carrier } from '../support/carrier.js';
-import { rounded } from '../support/figures.js';
+import { compare, rounded } from '../support/figures.js';
 import { compareRates } from '../support/wrk.js';
 
 const SMALL = { north: ['192.0.2.0/24'], south: ['198.51.100.0/24'], west: ['203.0.113.0/24', '2001:db8::/32'] };
@@ -22,9 +22,8 @@ export async function* maps(scope) {
       nginx: { url: await startNginx(scope, response) },
     };
     const rates = await compareRates(scope, targets, { connections });
-    const figure = { value: rates.altod, unit: '/s' };
-    yield { ...figure, name: `GET of ${label} network map`, baseline: rates.bare, against: 'node:http', atLeast: 0.85 };
-    const name = `  the same ${rounded(response.bytes.length)} bytes`;
-    yield { ...figure, name, baseline: rates.nginx, against: 'nginx' };
+    const figure = (name, baselines, against) => ({ name, ...compare(rates.altod, baselines), against, unit: '/s' });
+    yield { ...figure(`GET of ${label} network map`, rates.bare, 'node:http'), atLeast: 0.85 };
+    yield figure(`  the same ${rounded(response.bytes.length)} bytes`, rates.nginx, 'nginx');
   }
 }

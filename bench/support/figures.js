@@ -1,4 +1,4 @@
-// A figure is { name, value, unit, baseline?, against?, atLeast?, atMost?, note? }. "against" names the baseline.
+// A figure is { name, value, unit, baseline?, ratio?, against?, atLeast?, atMost?, note? }. "against" names the baseline.
 // A target bounds the ratio to the baseline, or without one the value itself.
 
 export function median(values) {
@@ -21,10 +21,16 @@ export async function interleave(rounds, trials) {
   return results;
 }
 
+/** Each round is held against its own baseline, since a machine's speed can change from one second to the next. */
+export function compare(values, baselines) {
+  const ratio = median(values.map((value, round) => value / baselines[round]));
+  return { value: median(values), baseline: median(baselines), ratio };
+}
+
 /** Undefined without a target. */
-export function holds({ value, baseline = 1, atLeast, atMost }) {
-  if (atLeast !== undefined) return value / baseline >= atLeast;
-  return atMost === undefined ? undefined : value / baseline <= atMost;
+export function holds({ value, baseline = 1, ratio = value / baseline, atLeast, atMost }) {
+  if (atLeast !== undefined) return ratio >= atLeast;
+  return atMost === undefined ? undefined : ratio <= atMost;
 }
 
 export const rounded = value => value.toLocaleString('en', { maximumSignificantDigits: 3 });
@@ -37,11 +43,11 @@ function line(name, value, baseline, against, ratio, target, verdict) {
 export const HEADING = line('measure', 'altod', 'baseline', '', 'ratio', 'target', '');
 
 export function formatFigure(figure) {
-  const { name, value, unit, baseline, against = '', atLeast, atMost, note } = figure;
+  const { name, value, unit, baseline, ratio = value / baseline, against = '', atLeast, atMost, note } = figure;
   const amount = number => `${rounded(number)} ${unit}`;
   const bound = number => (baseline === undefined ? amount(number) : `${number}×`);
   const target = atLeast ? `≥ ${bound(atLeast)}` : atMost ? `≤ ${bound(atMost)}` : '';
-  const [base, ratio] = baseline === undefined ? ['', ''] : [amount(baseline), `${(value / baseline).toFixed(2)}×`];
+  const [base, times] = baseline === undefined ? ['', ''] : [amount(baseline), `${ratio.toFixed(2)}×`];
   const verdict = target && (holds(figure) ? 'holds' : 'MISSED');
-  return line(name, amount(value), base, against, ratio, target, verdict) + (note ? `\n    ${note}` : '');
+  return line(name, amount(value), base, against, times, target, verdict) + (note ? `\n    ${note}` : '');
 }

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { scratchDir } from '../../test/support/cleanup.js';
 import { install } from '../../test/system/debian.js';
-import { interleave, median } from './figures.js';
+import { interleave } from './figures.js';
 
-const [ROUNDS, SECONDS] = [9, 1];
+const [ROUNDS, SECONDS] = [15, 1];
 
 /** The requests are put together before the clock starts, and sent in turn. */
 const POSTING = `
@@ -27,7 +27,7 @@ async function rateOf(args) {
 }
 
 /**
- * The median requests a second of each { url, headers? }, by name, after a round to warm up.
+ * The requests a second of each { url, headers? }, by name and round, after a round to warm up.
  * With `bodies` the requests are POSTs.
  */
 export async function compareRates(scope, targets, { connections = 32, bodies } = {}) {
@@ -40,5 +40,5 @@ export async function compareRates(scope, targets, { connections = 32, bodies } 
     return () => rateOf([...load, ...fields, ...target]);
   };
   const mapValues = (object, map) => Object.fromEntries(Object.entries(object).map(([key, item]) => [key, map(item)]));
-  return mapValues(await interleave(1 + ROUNDS, mapValues(targets, trialOf)), rates => median(rates.slice(1)));
+  return mapValues(await interleave(1 + ROUNDS, mapValues(targets, trialOf)), rates => rates.slice(1));
 }
