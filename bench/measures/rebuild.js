@@ -1,9 +1,10 @@
 // What a changed link costs: the time to the new cost map, the wait of lookups meanwhile, and memory.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Carrier, LOOKUP_TYPE } from '../support/carrier.js';
-import { interleave, median, millisecondsOf, rounded } from '../support/figures.js';
+import { compare, interleave, median, rounded } from '../support/figures.js';
 import { peakMemory, residentMemory } from '../support/memory.js';
 import { startProber } from '../support/prober.js';
+import { startStringifier } from '../support/stringifier.js';
 
 /** Two rebuilds each. */
 const ROUNDS = 15;
@@ -15,7 +16,7 @@ export async function* rebuild(scope) {
   const carrier = new Carrier();
   const links = carrier.backbone.notableLinks();
   const daemon = await carrier.start(scope);
-  const costMap = (await daemon.alto('costs')).json;
+  const stringify = startStringifier(scope, (await daemon.alto('costs')).text);
   const bodies = carrier.lookups(2000).map(({ body }) => body);
   const longestWaitDuring = startProber(scope, {
     url: (await daemon.entry('lookup')).uri,
@@ -34,15 +35,16 @@ export async function* rebuild(scope) {
     waits.push(wait);
     return milliseconds;
   };
-  const times = await interleave(ROUNDS, {
-    stringify: () => millisecondsOf(() => JSON.stringify(costMap)),
-    typical: change(links.typical),
-    busiest: change(links.busiest),
-  });
+  const times = await interleave(ROUNDS, { stringify, typical: change(links.typical), busiest: change(links.busiest) });
 
   const timed = { unit: 'ms', baseline: median(times.stringify), against: 'JSON.stringify' };
-  yield { ...timed, name: 'changed link to new cost map, typical link', value: median(times.typical), atMost: 4 };
-  yield { ...timed, name: '  the busiest link', value: median(times.busiest), atMost: 4 };
+  yield {
+    ...timed,
+    name: 'changed link to new cost map, typical link',
+    ...compare(times.typical, times.stringify),
+    atMost: 4,
+  };
+  yield { ...timed, name: '  the busiest link', ...compare(times.busiest, times.stringify), atMost: 4 };
   yield { ...timed, name: 'longest wait of a lookup in a rebuild', value: median(waits), atMost: 0.2 };
   yield { ...timed, name: `  in all ${waits.length} rebuilds`, value: Math.max(...waits), atMost: 0.2 };
 
