@@ -1,7 +1,7 @@
 // What a changed link costs: the time to the new cost map, the wait of lookups meanwhile, and memory.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Carrier, LOOKUP_TYPE } from '../support/carrier.js';
-import { compare, interleave, median, rounded } from '../support/figures.js';
+import { interleave, median, rounded } from '../support/figures.js';
 import { peakMemory, residentMemory } from '../support/memory.js';
 import { startProber } from '../support/prober.js';
 import { startStringifier } from '../support/stringifier.js';
@@ -23,7 +23,7 @@ export async function* rebuild(scope) {
     headers: LOOKUP_TYPE,
     bodies,
   });
-  const [waits, memory] = [[], []];
+  const [waits, memory, settled] = [[], [], []];
 
   const change = link => async () => {
     let milliseconds;
@@ -33,26 +33,23 @@ export async function* rebuild(scope) {
       await sleep(AFTERMATH_MS);
     });
     waits.push(wait);
+    settled.push(residentMemory(daemon));
     return milliseconds;
   };
   const times = await interleave(ROUNDS, { stringify, typical: change(links.typical), busiest: change(links.busiest) });
 
-  const timed = { unit: 'ms', baseline: median(times.stringify), against: 'JSON.stringify' };
-  yield {
-    ...timed,
-    name: 'changed link to new cost map, typical link',
-    ...compare(times.typical, times.stringify),
-    atMost: 4,
-  };
-  yield { ...timed, name: '  the busiest link', ...compare(times.busiest, times.stringify), atMost: 4 };
+  // Its quickest round, since the others also pay for fresh memory and would flatter the ratios.
+  const timed = { unit: 'ms', baseline: Math.min(...times.stringify), against: 'JSON.stringify' };
+  yield { ...timed, name: 'changed link to new cost map, typical link', value: median(times.typical), atMost: 4 };
+  yield { ...timed, name: '  the busiest link', value: median(times.busiest), atMost: 4 };
   yield { ...timed, name: 'longest wait of a lookup in a rebuild', value: median(waits), atMost: 0.2 };
   yield { ...timed, name: `  in all ${waits.length} rebuilds`, value: Math.max(...waits), atMost: 0.2 };
 
   const note = `the most of ${memory.length}; the peak since the start is ${rounded(peakMemory(daemon))} MB`;
   yield { name: 'memory right after a rebuild', value: Math.max(...memory), unit: 'MB', atMost: 600, note };
-  const [first, last] = [memory.slice(0, EDGE), memory.slice(-EDGE)].map(median);
+  const [first, last] = [settled.slice(0, EDGE), settled.slice(-EDGE)].map(median);
   yield {
-    name: `  in the last ${EDGE}`,
+    name: `  once settled, in the last ${EDGE}`,
     value: last,
     unit: 'MB',
     baseline: first,
