@@ -75,6 +75,7 @@ describe('the commands of the manual', () => {
     for (const line of stepsOf('README.md')[1].command.trim().split('\n')) assert.ok(printed.includes(line), line);
     assert.match(printed, /"New_York":\{"Atlanta":\d+/);
     assert.match(printed, /backbone .*healthy/);
+    assert.match(printed, /203\.0\.113\.250 +elsewhere/);
   });
 
   it('work in docs/getting-started.md', async () => {
