@@ -69,6 +69,11 @@ export function lineInUnknownCodePage(bytes: Buffer): number | undefined {
   return undefined;
 }
 
+/** Editors and servers put these labels on any text, so the bytes themselves must tell. */
+export function isUsualLabel(label: string): boolean {
+  return /^(utf|us-ascii$|iso-8859-1$)/i.test(label);
+}
+
 export function isKnownEncoding(label: string): boolean {
   return iconv().encodingExists(label);
 }

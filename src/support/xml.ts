@@ -1,7 +1,7 @@
 // XML with namespaces. The parser knows only the five predefined entities: one that a DOCTYPE declares is an error.
 import { XmlElement as ParsedElement, XmlError, XmlText, parseXml as parseDocument } from '@rgrove/parse-xml';
 import { quote } from './errors.js';
-import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, lineFinder } from './text.js';
+import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, isUsualLabel, lineFinder } from './text.js';
 
 export interface XmlElement {
   /** The local name. */
@@ -69,7 +69,7 @@ export function parseXml(input: string | Uint8Array, source: string, maxDepth = 
 function decodeXml(bytes: Uint8Array, source: string): string {
   const head = asBuffer(bytes).toString('latin1', 0, 200);
   const label = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
-  if (!label || /^(utf|us-ascii$|iso-8859-1$)/i.test(label)) return decodeText(bytes);
+  if (!label || isUsualLabel(label)) return decodeText(bytes);
   if (!isKnownEncoding(label)) throw new TextError(source, 1, `the encoding ${quote(label)} is not known`);
   return decodeText(bytes, label);
 }

@@ -1,11 +1,16 @@
 import type { Json } from '../../support/json.js';
-import { TextError, decodeText, isKnownEncoding, lineInUnknownCodePage, parseJson } from '../../support/text.js';
+import {
+  TextError,
+  decodeText,
+  isKnownEncoding,
+  isUsualLabel,
+  lineInUnknownCodePage,
+  parseJson,
+} from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
 
 /** Just under the longest string that V8 can hold. */
 const MAX_TEXT_BYTES = 500 << 20;
-/** Servers give these labels to any text. */
-const DEFAULT_CHARSET = /^(utf|us-ascii$|iso-8859-1$)/i;
 /** What DOS tools and block-wise copies leave at the end of a file. */
 const PADDING = '\x1a\0';
 /** Zero-width spaces and marks of direction, which come along with text from a web page. */
@@ -23,7 +28,7 @@ export class Input {
     private readonly name: string,
     charset?: string,
   ) {
-    if (charset && !DEFAULT_CHARSET.test(charset) && isKnownEncoding(charset)) this.charset = charset;
+    if (charset && !isUsualLabel(charset) && isKnownEncoding(charset)) this.charset = charset;
   }
 
   /** Every line end is LF. */
