@@ -25,6 +25,7 @@ export function memorySize(value: unknown): number {
 
 const COLLECT_AFTER_BYTES = 16 << 20;
 let retiredBytes = 0;
+let collectAfterMs = 200;
 let collect: (() => void) | undefined;
 
 export function collectGarbage(): void {
@@ -32,20 +33,21 @@ export function collectGarbage(): void {
   (collect ??= runInNewContext('gc') as () => void)();
 }
 
+/** For a serving thread: it then has the cores to itself, and is not the last holder, who pays for unmapping. */
+export function collectBeforeOtherThreads(): void {
+  collectAfterMs = 100;
+}
+
 /**
  * Reports shared memory that this thread has let go of. V8 feels no pressure from shared buffers, so a thread with a
- * quiet heap would otherwise keep every old version of a map alive. A serving thread collects before the others, so
- * that it has the cores to itself and is not the last holder, who pays for unmapping.
+ * quiet heap would otherwise keep every old version of a map alive.
  */
-export function retireSharedMemory(bytes: number, thread?: 'serving'): void {
+export function retireSharedMemory(bytes: number): void {
   const wasDue = retiredBytes >= COLLECT_AFTER_BYTES;
   retiredBytes += bytes;
   if (wasDue || retiredBytes < COLLECT_AFTER_BYTES) return;
-  setTimeout(
-    () => {
-      retiredBytes = 0;
-      collectGarbage();
-    },
-    thread === 'serving' ? 100 : 200,
-  ).unref();
+  setTimeout(() => {
+    retiredBytes = 0;
+    collectGarbage();
+  }, collectAfterMs).unref();
 }

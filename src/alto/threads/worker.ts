@@ -1,6 +1,6 @@
 // A serving thread.
 import { parentPort, workerData } from 'node:worker_threads';
-import { retireSharedMemory } from '../../model/shared-memory.js';
+import { collectBeforeOtherThreads, retireSharedMemory } from '../../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes } from '../../model/snapshot.js';
 import { Peer } from '../../support/calls.js';
 import { logTo } from '../../support/log.js';
@@ -19,6 +19,7 @@ import type { MainCalls, ThreadCalls, ThreadSetup, ThreadUpdate } from './calls.
 
 const { lane, lanes, serverCounters, gaugeTable, rateTable } = workerData as ThreadSetup;
 const gauges = new Gauges(gaugeTable, lane);
+collectBeforeOtherThreads();
 
 /** It exists from the first update on, which always has settings. */
 let server: ReturnType<typeof createServer> | undefined;
@@ -46,7 +47,7 @@ function createServer(settings: ListenerSettings) {
 
 function nextService(before: Service, { change, counters }: ThreadUpdate): Service {
   const snapshot = applyChange(before.snapshot, change);
-  retireSharedMemory(retiredBytes(before.snapshot, snapshot), 'serving');
+  retireSharedMemory(retiredBytes(before.snapshot, snapshot));
   return { snapshot, counters: new Map(change.order.map(id => [id, counters.get(id) ?? before.counters.get(id)!])) };
 }
 
