@@ -54,15 +54,18 @@ describe('the setting network on a table', () => {
 
 describe('a bmp source in the daemon', () => {
   const scope = testScope();
-
-  it('keeps its router and its map through a dry run, a refused commit and a commit', async () => {
-    const place = { address: '127.0.0.1', port: await freePort() };
-    const daemon = await startDaemon(scope, {
+  let place, daemon;
+  beforeEach(async () => {
+    place = { address: '127.0.0.1', port: await freePort() };
+    daemon = await startDaemon(scope, {
       server: {
         'data-source': [source('rib', 'bmp', place)],
         resource: [resource('net', 'network-map', { 'from-source': { source: ['rib'], 'group-by': 'origin-as' } })],
       },
     });
+  });
+
+  it('keeps its router and its map through a dry run, a refused commit and a commit', async () => {
     const pids = async () => Object.keys((await daemon.alto('net')).json['network-map']).sort();
     const edit = async (query, ...more) => {
       const sources = [source('rib', 'bmp', { ...place, router: ['127.0.0.0/8'] }), ...more];
@@ -86,13 +89,6 @@ describe('a bmp source in the daemon', () => {
   });
 
   it("is stale for as long as it serves a lost router's routes", async () => {
-    const place = { address: '127.0.0.1', port: await freePort() };
-    const daemon = await startDaemon(scope, {
-      server: {
-        'data-source': [source('rib', 'bmp', place)],
-        resource: [resource('net', 'network-map', { 'from-source': { source: ['rib'], 'group-by': 'origin-as' } })],
-      },
-    });
     const near = peer('10.0.0.1');
     const router = (name, ...routes) => {
       const socket = connect(place.port, place.address).on('error', () => {});

@@ -47,7 +47,7 @@ function readSome(request: Fields, name: string): string[] {
 /** This service has no null: a property without a value is left out. */
 function* members(endpoints: string[], properties: Property[]): Generator<string> {
   for (const text of endpoints) {
-    // Parsing again is quicker than keeping every address of a large request.
+    // Parsed again, piece by piece, so that a large request keeps no object for each address.
     const address = parseEndpoint(text)!;
     const values = properties.map(property => inheritedValue(property, address) ?? undefined);
     yield `"${text}":${valuesText(properties, values)}`;
