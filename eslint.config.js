@@ -10,15 +10,19 @@ const LAYERS = {
   yang: [],
   config: ['yang'],
   datastore: ['yang'],
-  restconf: ['yang', 'datastore'],
+  management: ['yang', 'datastore'],
+  restconf: ['yang', 'management'],
   discovery: ['model'],
   client: ['model', 'discovery'],
   sources: ['model', 'client', 'discovery'],
-  algorithms: ['model'],
-  alto: ['model'],
-  plan: ['model', 'yang', 'config', 'algorithms', 'sources', 'alto'],
-  build: ['model', 'sources', 'algorithms', 'alto', 'discovery', 'console'],
+  routing: ['model'],
+  algorithms: ['model', 'routing'],
+  encoding: ['model'],
+  alto: ['model', 'routing', 'encoding'],
+  analysis: ['model', 'routing', 'algorithms', 'encoding', 'alto'],
   stats: ['model', 'yang'],
+  engine: ['model', 'sources', 'algorithms', 'encoding', 'analysis', 'alto', 'discovery', 'stats'],
+  plan: ['model', 'yang', 'algorithms', 'sources', 'alto', 'engine', 'stats'],
   console: [],
   daemon: ['*'],
   cli: ['model', 'yang', 'config', 'client', 'discovery', 'sources'],
@@ -26,8 +30,8 @@ const LAYERS = {
 
 function layerRule(folder, allowed) {
   const forbidden = Object.keys(LAYERS).filter(other => ![folder, 'support', ...allowed].includes(other));
-  // RESTCONF takes the types of its own settings from those that are generated.
-  const except = folder === 'restconf' ? ['./config-types.ts'] : [];
+  // Management takes the types of its own settings from those that are generated.
+  const except = folder === 'management' ? ['./config-types.ts'] : [];
   const zones = forbidden.map(other => ({ target: `src/${folder}`, from: `src/${other}`, except }));
   return { files: [`src/${folder}/**/*.ts`], rules: { 'import-x/no-restricted-paths': ['error', { zones }] } };
 }

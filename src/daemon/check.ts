@@ -1,12 +1,12 @@
 // Every check of a commit, on a file and without a daemon: local sources are read, and no port is bound.
 import { RenewedKeys } from '../alto/threads/renewal.js';
-import { BuildEngine } from '../build/engine.js';
+import { BuildEngine } from '../engine/engine.js';
 import type { Snapshot } from '../model/snapshot.js';
+import { planOf, rethrowWithPath, type Plan } from '../plan/plan.js';
 import type { Log } from '../support/log.js';
 import { startYang } from '../yang/engine.js';
 import type { Surroundings } from './options.js';
 import { validate } from './pipeline.js';
-import { planOf, rethrowWithPath, type Plan } from './plan.js';
 import { seedFrom } from './seed.js';
 
 /** Gives what the file would serve, or throws an InputError with the file, the line and the cause. */

@@ -4,6 +4,8 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
+import { AltoService } from '../engine/service.js';
+import { entryPath } from '../plan/plan.js';
 import { createManagementApp } from '../restconf/app.js';
 import type { Report } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
@@ -11,16 +13,14 @@ import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
 import { startYang, type YangEngine } from '../yang/engine.js';
 import { adminPassword } from './admin-password.js';
-import { consoleOperations } from './console/operations.js';
+import { consoleOperations } from './console-operations.js';
 import { listen } from './listen.js';
 import type { DaemonLogger } from './logger.js';
 import { createManagementServer } from './management-server.js';
 import { createMetricsServer } from './metrics-listener.js';
 import type { DaemonOptions } from './options.js';
 import { commitPipeline } from './pipeline.js';
-import { entryPath } from './plan.js';
 import { seedFrom } from './seed.js';
-import { AltoService } from './service.js';
 import { stateProviders } from './state.js';
 
 export class Daemon {

@@ -1,11 +1,11 @@
 // The steps of a commit that may refuse it.
 import type { Pipeline } from '../datastore/datastore.js';
+import type { AltoService } from '../engine/service.js';
+import { planOf } from '../plan/plan.js';
 import { hashPasswords } from '../restconf/passwords.js';
 import type { YangEngine } from '../yang/engine.js';
 import type { Tree } from '../yang/tree.js';
 import type { Surroundings } from './options.js';
-import { planOf } from './plan.js';
-import type { AltoService } from './service.js';
 
 export async function validate(yang: YangEngine, candidate: Tree, previous: Tree): Promise<Tree> {
   return yang.validate(await hashPasswords(yang.schema, candidate, previous), previous);

@@ -1,9 +1,9 @@
 // The resources of a configuration, checked against the RFCs as far as that takes no data.
-import { remembered } from '../algorithms/memo.js';
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
+import { remembered } from '../support/memo.js';
 import { checkCostMapKeys, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
 import { planCostMap, planEndpointCost } from './resource/costs.js';
 import { withinEntry, type Context } from './resource/entry.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { routeBetween } from '../../dist/algorithms/routing/route.js';
+import { routeBetween } from '../../dist/routing/route.js';
 import { seeded } from '../support/random.js';
 import { costs, costsOf, shuffled, staticMap, topology } from './support.js';
 

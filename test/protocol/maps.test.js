@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { documentMeta } from '../../dist/alto/documents.js';
-import { numberLength, writeNumber } from '../../dist/alto/encoding/numbers.js';
+import { documentMeta } from '../../dist/encoding/documents.js';
+import { numberLength, writeNumber } from '../../dist/encoding/numbers.js';
 import { seeded } from '../support/random.js';
 import { MISSING, TYPE, VALUE, costData, costResource, networkMap, offer, serve, wireType } from './snapshots.js';
 

@@ -1,9 +1,9 @@
 // Snapshots made by hand, so that the protocol is tested without sources, algorithms or sockets.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { encodeDocument } from '../../dist/alto/documents.js';
 import { AltoError, renderError } from '../../dist/alto/errors.js';
 import { answerQuery } from '../../dist/alto/queries.js';
+import { encodeDocument } from '../../dist/encoding/documents.js';
 import { parseAddress, parseAddressEntity, requirePrefix } from '../../dist/model/address.js';
 import { ColumnBuilder } from '../../dist/model/column.js';
 import { buildPrefixIndex } from '../../dist/model/prefix-index.js';

@@ -3,11 +3,11 @@ import type { Topology, TopologyNode } from '../../model/dataset.js';
 import { greatCircleKm } from '../../model/geo.js';
 import type { CostData, LocationData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
+import { placePids } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
+import { remembered } from '../../support/memo.js';
 import type { SourceData } from '../algorithm.js';
 import { networkMapIn, sourcesOf } from '../inputs.js';
-import { remembered } from '../memo.js';
-import { placePids } from '../routing/placement.js';
 import { locationsOf } from './locations.js';
 import { costDataOf, countCosts, gridOf, type CostInput } from './matrix.js';
 

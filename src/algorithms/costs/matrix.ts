@@ -4,8 +4,8 @@ import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/reso
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError } from '../../support/errors.js';
+import { remembered } from '../../support/memo.js';
 import type { AlgorithmInput } from '../algorithm.js';
-import { remembered } from '../memo.js';
 import { tagOf } from '../tags.js';
 import { ranksOf } from './ranks.js';
 

@@ -1,12 +1,12 @@
 import { hasPathVector } from '../../model/metrics.js';
 import type { CostData, ResourceData } from '../../model/resource-data.js';
+import { graphOf } from '../../routing/graph.js';
+import { measureRoutes } from '../../routing/metrics.js';
+import { placePids } from '../../routing/placement.js';
+import { routeTableOf } from '../../routing/route-table.js';
+import { routeAll, type Routing } from '../../routing/routing.js';
+import { remembered } from '../../support/memo.js';
 import { networkMapIn, sourcesOf } from '../inputs.js';
-import { remembered } from '../memo.js';
-import { graphOf } from '../routing/graph.js';
-import { measureRoutes } from '../routing/metrics.js';
-import { placePids } from '../routing/placement.js';
-import { routeTableOf } from '../routing/route-table.js';
-import { routeAll, type Routing } from '../routing/routing.js';
 import { costDataOf, countCosts, gridOf, type CostInput } from './matrix.js';
 
 /** Keeps the routes behind a result for as long as the result lives: its next version starts from them. */

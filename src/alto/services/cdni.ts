@@ -1,11 +1,11 @@
 // CDNI advertisements, full and filtered (RFC 9241 §3, §5).
+import { commaSeparated, response } from '../../encoding/pieces.js';
 import type { BaseAdvertisementObject } from '../../model/dataset.js';
 import type { CdniData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import type { Answer, Query } from '../answer.js';
-import { commaSeparated, response } from '../encoding/pieces.js';
 import { invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
 import { MEDIA_TYPES } from '../media-types.js';

@@ -1,6 +1,6 @@
+import { joined } from '../../encoding/pieces.js';
 import type { JsonObject } from '../../support/json.js';
 import type { Answer, AnswerPart, Query } from '../answer.js';
-import { joined } from '../encoding/pieces.js';
 import { invalidValue } from '../errors.js';
 
 /** About the number of values that can be written in a millisecond. */

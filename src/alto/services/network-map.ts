@@ -1,9 +1,9 @@
 // Network maps, full and filtered (RFC 7285 §11.2.1, §11.3.1).
+import { commaSeparated, keyOf, response } from '../../encoding/pieces.js';
 import { FAMILIES, formatPrefix, type Family } from '../../model/address.js';
 import { prefixAt } from '../../model/prefix-index.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import type { Answer, Query } from '../answer.js';
-import { commaSeparated, keyOf, response } from '../encoding/pieces.js';
 import type { Fields } from '../fields.js';
 import { MEDIA_TYPES } from '../media-types.js';
 import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';

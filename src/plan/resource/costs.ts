@@ -1,9 +1,9 @@
 // Cost maps and endpoint cost services.
-import { ROUTE_METRICS } from '../../algorithms/routing/metrics.js';
 import type { AlgorithmPlan, ResourcePlan } from '../../model/build-plan.js';
 import type { ResourceConfig } from '../../model/config-types.js';
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
 import type { Calendar, CostOffer, CostType } from '../../model/resource-spec.js';
+import { ROUTE_METRICS } from '../../routing/metrics.js';
 import { InputError, quote } from '../../support/errors.js';
 import { algorithmOf, networkMapOf, refuseIf, requireSource, type Context } from './entry.js';
 

@@ -1,7 +1,7 @@
 // multipart/related answers (RFC 2387), with the root part first.
+import { joined } from '../../../encoding/pieces.js';
 import type { JsonObject } from '../../../support/json.js';
 import type { Answer, Query } from '../../answer.js';
-import { joined } from '../../encoding/pieces.js';
 import { mediaTypesOf } from '../../media-types.js';
 import { WORK_PER_PIECE } from '../json-answer.js';
 

@@ -1,10 +1,10 @@
 // Path vectors (RFC 9275 §7): a cost map, and a property map of the abstract network elements (ANEs) in it.
 import { createHash, randomUUID } from 'node:crypto';
+import { commaSeparated, response } from '../../../encoding/pieces.js';
 import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
 import type { Answer, Query } from '../../answer.js';
-import { commaSeparated, response } from '../../encoding/pieces.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import { MEDIA_TYPES } from '../../media-types.js';

@@ -1,10 +1,10 @@
 // The endpoint property service (RFC 7285 §11.4.1).
+import { commaSeparated, response } from '../../../encoding/pieces.js';
 import { parseEndpoint } from '../../../model/address.js';
 import type { PropertyData } from '../../../model/resource-data.js';
 import type { SpecOf } from '../../../model/resource-spec.js';
 import type { Resource } from '../../../model/snapshot.js';
 import type { Answer, Query } from '../../answer.js';
-import { commaSeparated, response } from '../../encoding/pieces.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import { MEDIA_TYPES } from '../../media-types.js';

@@ -1,10 +1,10 @@
 // Entity property maps, full and filtered (RFC 9240 §7, §8).
+import { commaSeparated, keyOf, response } from '../../../encoding/pieces.js';
 import type { PropertyData } from '../../../model/resource-data.js';
 import type { SpecOf } from '../../../model/resource-spec.js';
 import type { Resource } from '../../../model/snapshot.js';
 import type { JsonObject } from '../../../support/json.js';
 import type { Answer, Query } from '../../answer.js';
-import { commaSeparated, keyOf, response } from '../../encoding/pieces.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import { MEDIA_TYPES } from '../../media-types.js';

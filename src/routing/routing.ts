@@ -1,7 +1,7 @@
 // The routes from every site, which all resources on one topology and network map share.
 import { isDeepStrictEqual } from 'node:util';
-import { InputError } from '../../support/errors.js';
-import { withHugePages } from '../../support/libc.js';
+import { InputError } from '../support/errors.js';
+import { withHugePages } from '../support/libc.js';
 import { carryOver, changeBetween } from './change.js';
 import type { Graph } from './graph.js';
 import type { Site } from './placement.js';

@@ -1,6 +1,6 @@
 // JSON text is written directly, in pieces: no answer is built as objects first.
-import { sharedArray } from '../../model/shared-memory.js';
-import type { JsonObject } from '../../support/json.js';
+import { sharedArray } from '../model/shared-memory.js';
+import type { JsonObject } from '../support/json.js';
 
 const PIECE_LENGTH = 32_768;
 

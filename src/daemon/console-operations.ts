@@ -1,11 +1,11 @@
 // The rpcs of altod-console.
-import type { Builder } from '../../build/builder.js';
-import type { Operation } from '../../restconf/host.js';
-import { yangString } from '../../stats/yang-state.js';
-import type { Tree, Value } from '../../yang/tree.js';
-import { costAxes, costWindow } from './costs.js';
-import { lookUpAddresses } from './lookup.js';
-import { Sight } from './sight.js';
+import { costAxes, costWindow } from '../analysis/costs.js';
+import { lookUpAddresses } from '../analysis/lookup.js';
+import { Sight } from '../analysis/sight.js';
+import type { Builder } from '../engine/builder.js';
+import type { Operation } from '../restconf/host.js';
+import { yangString } from '../stats/yang-state.js';
+import type { Tree, Value } from '../yang/tree.js';
 
 type TopologyInput = { source: string; 'network-map'?: string };
 type RouteInput = Required<TopologyInput> & { from: string; to: string };

@@ -1,18 +1,18 @@
 // From a valid configuration to all that the daemon acts on. Whatever the schema cannot check is checked on the way.
 import type { ListenerSettings } from '../alto/listener/settings.js';
-import { BuildRefusal } from '../build/refusal.js';
+import type { Surroundings } from '../daemon/options.js';
+import { BuildRefusal } from '../engine/refusal.js';
 import type { BuildPlan } from '../model/build-plan.js';
 import type { Config } from '../model/config-types.js';
-import { planListener } from '../plan/listener.js';
-import { planResources } from '../plan/resources.js';
-import { planSources } from '../plan/sources.js';
 import { InputError } from '../support/errors.js';
 import type { YangEngine } from '../yang/engine.js';
 import { DataError } from '../yang/error.js';
 import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
+import { planListener } from './listener.js';
 import { planMonitoring, type MonitoringPlan } from './monitoring.js';
-import type { Surroundings } from './options.js';
+import { planResources } from './resources.js';
+import { planSources } from './sources.js';
 
 const SERVER = '/ietf-alto:alto/alto-server';
 const KEY_OF = { 'data-source': 'source-id', resource: 'resource-id' };

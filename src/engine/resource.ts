@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { runAlgorithm } from '../algorithms/registry.js';
-import { encodeDocument } from '../alto/documents.js';
+import { encodeDocument } from '../encoding/documents.js';
 import type { AlgorithmPlan } from '../model/build-plan.js';
 import { Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';

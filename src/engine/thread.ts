@@ -1,5 +1,6 @@
 // The entry of the build thread: reading sources and building resources never holds up a request.
 import { parentPort, workerData } from 'node:worker_threads';
+import { describeRoute, describeTopology } from '../analysis/topology.js';
 import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
 import { discoveryState } from '../discovery/records.js';
 import { applyPlanChange, type BuildPlan, type PlanChange } from '../model/build-plan.js';
@@ -9,7 +10,6 @@ import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { BuildEngine, type EngineEvents, type Purpose, type Served } from './engine.js';
 import { BuildRefusal, type Culprit } from './refusal.js';
-import { describeRoute, describeTopology } from './topology.js';
 
 export interface ThreadData {
   dataDir: string;

@@ -2,9 +2,11 @@
 import type { Fleet, Service } from '../alto/fleet.js';
 import type { ListenerSettings } from '../alto/listener/settings.js';
 import { startFleet } from '../alto/threads/fleet.js';
-import { Builder } from '../build/builder.js';
+import type { DaemonLogger } from '../daemon/logger.js';
+import type { DaemonOptions } from '../daemon/options.js';
 import type { Prepared } from '../datastore/datastore.js';
 import type { Snapshot } from '../model/snapshot.js';
+import { rethrowWithPath, type Plan } from '../plan/plan.js';
 import type { Report } from '../stats/report.js';
 import { Statistics, type Observations } from '../stats/statistics.js';
 import { Thresholds } from '../stats/thresholds.js';
@@ -12,9 +14,7 @@ import { messageOf } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import { VERSION } from '../support/version.js';
 import type { Tree } from '../yang/tree.js';
-import type { DaemonLogger } from './logger.js';
-import type { DaemonOptions } from './options.js';
-import { rethrowWithPath, type Plan } from './plan.js';
+import { Builder } from './builder.js';
 
 export class AltoService {
   readonly statistics: Statistics;

@@ -1,7 +1,7 @@
 // Routes in the form from which serving threads make path vectors.
-import type { PidGrid, RouteTable } from '../../model/resource-data.js';
-import { sharedArray } from '../../model/shared-memory.js';
-import { remembered } from '../memo.js';
+import type { PidGrid, RouteTable } from '../model/resource-data.js';
+import { sharedArray } from '../model/shared-memory.js';
+import { remembered } from '../support/memo.js';
 import { treeOf, type Routing } from './routing.js';
 import { TreeSearch } from './tree.js';
 

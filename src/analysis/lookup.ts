@@ -1,13 +1,13 @@
 // All that the resources know of one or two addresses.
-import { DistanceReader, MatrixReader, type CostReader } from '../../alto/services/costs/readers.js';
-import { inheritedValue, propertyOf } from '../../alto/services/properties/property.js';
-import type { Cost, Endpoint, LookupOutput } from '../../console/outputs.js';
-import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../../model/address.js';
-import { longestMatch, lookUp, prefixAt, type PrefixIndex } from '../../model/prefix-index.js';
-import type { NetworkMapData } from '../../model/resource-data.js';
-import type { Resource, Snapshot } from '../../model/snapshot.js';
-import { InputError, quote } from '../../support/errors.js';
-import type { Json } from '../../support/json.js';
+import { DistanceReader, MatrixReader, type CostReader } from '../alto/services/costs/readers.js';
+import { inheritedValue, propertyOf } from '../alto/services/properties/property.js';
+import type { Cost, Endpoint, LookupOutput } from '../console/outputs.js';
+import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../model/address.js';
+import { longestMatch, lookUp, prefixAt, type PrefixIndex } from '../model/prefix-index.js';
+import type { NetworkMapData } from '../model/resource-data.js';
+import type { Resource, Snapshot } from '../model/snapshot.js';
+import { InputError, quote } from '../support/errors.js';
+import type { Json } from '../support/json.js';
 import { intervalNow } from './costs.js';
 import type { Sight } from './sight.js';
 

@@ -1,15 +1,15 @@
 // The resources that answer GET, encoded once for each version.
+import { advertisement } from '../alto/services/cdni.js';
+import { costTypeJson } from '../alto/services/costs/cost-types.js';
+import { networkMapContent } from '../alto/services/network-map.js';
+import { propertyMapContent } from '../alto/services/properties/property-map.js';
+import { taggedMeta, type Resources } from '../alto/services/version-tags.js';
 import type { CdniData, CostData, NetworkMapData, PropertyData, ResourceData } from '../model/resource-data.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import type { Document, Resource, Snapshot } from '../model/snapshot.js';
 import type { JsonObject } from '../support/json.js';
-import { encodeCostMatrix } from './encoding/cost-matrix.js';
-import { response, sharedBytes } from './encoding/pieces.js';
-import { advertisement } from './services/cdni.js';
-import { costTypeJson } from './services/costs/cost-types.js';
-import { networkMapContent } from './services/network-map.js';
-import { propertyMapContent } from './services/properties/property-map.js';
-import { taggedMeta, type Resources } from './services/version-tags.js';
+import { encodeCostMatrix } from './cost-matrix.js';
+import { response, sharedBytes } from './pieces.js';
 
 /** Gives nothing for a resource that takes POST. */
 export function encodeDocument(

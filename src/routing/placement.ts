@@ -1,9 +1,9 @@
-import type { TopologyNode } from '../../model/dataset.js';
-import { isPidName } from '../../model/names.js';
-import { longestMatch } from '../../model/prefix-index.js';
-import type { NetworkMapData } from '../../model/resource-data.js';
-import { pidFinder } from '../inputs.js';
-import { ownNames } from '../network-map/sources.js';
+import { pidFinder } from '../algorithms/inputs.js';
+import { ownNames } from '../algorithms/network-map/sources.js';
+import type { TopologyNode } from '../model/dataset.js';
+import { isPidName } from '../model/names.js';
+import { longestMatch } from '../model/prefix-index.js';
+import type { NetworkMapData } from '../model/resource-data.js';
 
 /** The nodes at which one PID sits, as rising positions. */
 export type Site = number[];

@@ -1,6 +1,6 @@
 // A topology in flat arrays and in a canonical order, so that no result depends on the order of its source.
-import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
-import { remembered } from '../memo.js';
+import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
+import { remembered } from '../support/memo.js';
 
 export interface Graph {
   /** Sorted by id. */

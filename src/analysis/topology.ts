@@ -1,12 +1,12 @@
 // A topology and its routes for the console. Datasets never leave the build thread, so the answers are made here.
-import { delayOf } from '../algorithms/routing/metrics.js';
-import { placePids } from '../algorithms/routing/placement.js';
-import { routeBetween } from '../algorithms/routing/route.js';
 import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
+import type { BuildEngine } from '../engine/engine.js';
 import type { Topology } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
+import { delayOf } from '../routing/metrics.js';
+import { placePids } from '../routing/placement.js';
+import { routeBetween } from '../routing/route.js';
 import { InputError, quote } from '../support/errors.js';
-import type { BuildEngine } from './engine.js';
 
 const [MAX_NODES, MAX_LINKS] = [10_000, 50_000];
 

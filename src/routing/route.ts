@@ -1,6 +1,6 @@
 // One route, for showing it to people.
-import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
-import type { NetworkMapData } from '../../model/resource-data.js';
+import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
+import type { NetworkMapData } from '../model/resource-data.js';
 import { graphOf } from './graph.js';
 import { placePids } from './placement.js';
 import { NO_LINK, TreeSearch } from './tree.js';

@@ -1,7 +1,7 @@
 // A full cost map (RFC 7285 §11.2.3.6), measured first and then written into one buffer of exactly its size.
-import type { CostMatrix } from '../../model/resource-data.js';
-import { sharedArray } from '../../model/shared-memory.js';
-import type { JsonObject } from '../../support/json.js';
+import type { CostMatrix } from '../model/resource-data.js';
+import { sharedArray } from '../model/shared-memory.js';
+import type { JsonObject } from '../support/json.js';
 import { numberLength, writeNumber } from './numbers.js';
 import { keyOf } from './pieces.js';
 

@@ -1,7 +1,7 @@
 // The settings that concern the log and the statistics.
+import type { SyslogDestination } from '../daemon/syslog.js';
 import type { Config } from '../model/config-types.js';
 import type { ResourceLimits } from '../stats/thresholds.js';
-import type { SyslogDestination } from './syslog.js';
 
 export interface MonitoringPlan {
   syslog: SyslogDestination[];

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { Builder } from '../../dist/build/builder.js';
-import { planOf } from '../../dist/daemon/plan.js';
+import { Builder } from '../../dist/engine/builder.js';
+import { planOf } from '../../dist/plan/plan.js';
 import { silentLog } from '../../dist/support/log.js';
 import { startYang } from '../../dist/yang/engine.js';
 import { replaceFile, scratchDir, suiteScope, testScope } from '../support/cleanup.js';
