@@ -33,3 +33,8 @@ export function isLoopback(host: string): boolean {
 export function reachableHost(host: string): string {
   return host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? '::1' : host;
 }
+
+/** A dual-stack socket reports an IPv4 peer as "::ffff:192.0.2.1" (RFC 4291 §2.5.5.2). This gives "192.0.2.1". */
+export function unmapIpv4(address: string): string {
+  return address.replace(/^::ffff:(?=\d+\.)/, '');
+}

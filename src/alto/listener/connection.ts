@@ -3,7 +3,7 @@ import type { Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { parseAddress, type Prefix } from '../../model/address.js';
-import { formatHostPort, type HostPort } from '../../support/host-port.js';
+import { formatHostPort, unmapIpv4, type HostPort } from '../../support/host-port.js';
 import { certificateOf, type ClientCertificate } from './client-certificate.js';
 
 /** The time that requests under way get once their connection has to go. */
@@ -11,9 +11,9 @@ export const GRACE_MS = 3000;
 
 const CONNECTION = Symbol('connection');
 
-/** As the client would write it: a dual-stack socket shows IPv4 as IPv6. */
+/** A socket's address as ALTO writes it: IPv4 in dotted form, and IPv6 without a zone. */
 function plainAddress(address = ''): string {
-  return address.replace(/^::ffff:(?=.*\.)|%.*$/g, '');
+  return unmapIpv4(address).split('%')[0];
 }
 
 /** One client's socket, after any TLS handshake. */

@@ -1,5 +1,6 @@
 // Every request logs in with HTTP Basic (RFC 8040 §2.5).
 import type { Request, RequestHandler } from 'express';
+import { unmapIpv4 } from '../../support/host-port.js';
 import { Logins, parseBasic } from '../../support/login.js';
 import { RateLimiter } from '../../support/rate-limit.js';
 import { ADMIN, Access } from '../access/access.js';
@@ -38,7 +39,7 @@ export function requireLogin({ yang: { schema }, datastore }: Services, adminPas
   };
 }
 
-/** A socket that is bound to "::" gives IPv4 addresses in their mapped form. */
+/** The client's IP address. */
 export function addressOf(request: Request): string | undefined {
-  return request.ip?.replace(/^::ffff:(?=\d+\.)/, '');
+  return request.ip && unmapIpv4(request.ip);
 }

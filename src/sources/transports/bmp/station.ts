@@ -1,6 +1,7 @@
 // The routers of one BMP source, and the table that their routes make.
 import type { Socket } from 'node:net';
 import { Skipped } from '../../../model/dataset.js';
+import { unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
 import { Rib } from '../../formats/bgp/rib.js';
 import type { Feed, Reading } from '../../transport.js';
@@ -52,7 +53,7 @@ export class Station {
   }
 
   accept(socket: Socket): void {
-    const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)|%.*/g, '');
+    const address = socket.remoteAddress && unmapIpv4(socket.remoteAddress).split('%')[0];
     if (address === undefined || !admits(this.params, address)) {
       socket.destroy();
       return this.refused(address);
