@@ -1,11 +1,11 @@
 // The information resource directory (RFC 7285 §9), as one client may see it.
+import { calendarAttributes, costTypeJson } from '../encoding/cost-types.js';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../encoding/media-types.js';
+import { usesOf } from '../encoding/version-tags.js';
 import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { dictionary } from '../support/json.js';
-import { MEDIA_TYPES, isMultipart, mediaTypesOf } from './media-types.js';
 import { ANE_PROPERTIES, aneDefiningResources } from './services/path-vector/ane-properties.js';
-import { calendarAttributes, costTypeJson } from './services/costs/cost-types.js';
-import { usesOf } from './services/version-tags.js';
 
 export interface DirectoryView {
   uriOf(id: string): string;

@@ -3,9 +3,9 @@ import type { Answer, Query } from './answer.js';
 import { Fields } from './fields.js';
 import { answerCdni } from './services/cdni.js';
 import { answerCostMap, answerEndpointCost } from './services/costs/costs.js';
+import { answerEndpointProperties } from './services/endpoint-properties.js';
 import { answerNetworkMap } from './services/network-map.js';
-import { answerEndpointProperties } from './services/properties/endpoint-properties.js';
-import { answerPropertyMap } from './services/properties/property-map.js';
+import { answerPropertyMap } from './services/property-map.js';
 
 /** Throws an AltoError for a bad request. */
 export function answerQuery(query: Query): Answer {

@@ -1,7 +1,7 @@
 // All that the resources know of one or two addresses.
 import { DistanceReader, MatrixReader, type CostReader } from '../alto/services/costs/readers.js';
-import { inheritedValue, propertyOf } from '../alto/services/properties/property.js';
 import type { Cost, Endpoint, LookupOutput } from '../console/outputs.js';
+import { inheritedValue, propertyOf } from '../encoding/properties/property.js';
 import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../model/address.js';
 import { longestMatch, lookUp, prefixAt, type PrefixIndex } from '../model/prefix-index.js';
 import type { NetworkMapData } from '../model/resource-data.js';

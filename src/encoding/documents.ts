@@ -1,15 +1,15 @@
-// The resources that answer GET, encoded once for each version.
-import { advertisement } from '../alto/services/cdni.js';
-import { costTypeJson } from '../alto/services/costs/cost-types.js';
-import { networkMapContent } from '../alto/services/network-map.js';
-import { propertyMapContent } from '../alto/services/properties/property-map.js';
-import { taggedMeta, type Resources } from '../alto/services/version-tags.js';
+// Encodes the documents of the resources that answer GET, once for each version.
+import type { BaseAdvertisementObject } from '../model/dataset.js';
 import type { CdniData, CostData, NetworkMapData, PropertyData, ResourceData } from '../model/resource-data.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import type { Document, Resource, Snapshot } from '../model/snapshot.js';
 import type { JsonObject } from '../support/json.js';
 import { encodeCostMatrix } from './cost-matrix.js';
-import { response, sharedBytes } from './pieces.js';
+import { costTypeJson } from './cost-types.js';
+import { networkMapContent } from './network-map.js';
+import { commaSeparated, response, sharedBytes } from './pieces.js';
+import { propertyMapContent } from './properties/listings.js';
+import { taggedMeta, type Resources } from './version-tags.js';
 
 /** Gives nothing for a resource that takes POST. */
 export function encodeDocument(
@@ -49,4 +49,16 @@ function metaOf(spec: ResourceSpec, data: ResourceData, resources: Resources): R
   const meta = taggedMeta(spec, data, resources);
   if (spec.kind === 'cost-map') meta['cost-type'] = costTypeJson(spec.offer.types[0]);
   return meta;
+}
+
+export function advertisement(meta: JsonObject, objects: BaseAdvertisementObject[]): Iterable<string> {
+  function* texts(): Generator<string> {
+    for (const object of objects) yield JSON.stringify(object);
+  }
+  function* content(): Generator<string> {
+    yield '"capabilities-with-footprints":[';
+    yield* commaSeparated(texts());
+    yield ']';
+  }
+  return response(meta, 'cdni-advertisement', content());
 }

@@ -1,6 +1,6 @@
 // GET of a full map, with all that can be worked out once for each version.
+import { mediaTypesOf } from '../../encoding/media-types.js';
 import type { Resource } from '../../model/snapshot.js';
-import { mediaTypesOf } from '../media-types.js';
 import type { Exchange } from './exchange.js';
 import { acceptsType, matchesEtag, prefersGzip } from './negotiation.js';
 import { notAcceptable, type Reply } from './refusal.js';

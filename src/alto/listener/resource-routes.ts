@@ -1,9 +1,9 @@
 // The routes of the directory and of the resources that answer at once.
 import { hash } from 'node:crypto';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import { BoundedMap } from '../../support/bounded-map.js';
 import { encodeDirectory } from '../directory.js';
-import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../media-types.js';
 import { answerQuery } from '../queries.js';
 import { mayRead, type Grant } from './access.js';
 import { DocumentAnswer } from './document-answer.js';

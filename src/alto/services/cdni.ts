@@ -1,16 +1,16 @@
 // CDNI advertisements, full and filtered (RFC 9241 §3, §5).
-import { commaSeparated, response } from '../../encoding/pieces.js';
+import { advertisement } from '../../encoding/documents.js';
+import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { taggedMeta, type Resources } from '../../encoding/version-tags.js';
 import type { BaseAdvertisementObject } from '../../model/dataset.js';
 import type { CdniData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
-import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
+import { isJsonObject, type Json } from '../../support/json.js';
 import type { Answer, Query } from '../answer.js';
 import { invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
-import { MEDIA_TYPES } from '../media-types.js';
 import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
-import { taggedMeta, type Resources } from './version-tags.js';
 
 const FILTER = 'cdni-capabilities';
 /** Each value of a filter is compared with each object of the advertisement. */
@@ -43,18 +43,6 @@ export function answerCdni(query: Query, request: Fields): Answer {
   const { resources } = query.snapshot;
   const meta = taggedMeta(fullAdvertisement(query.resource, resources), data, resources);
   return new JsonAnswer(MEDIA_TYPES.cdni, items, () => advertisement(meta, objects));
-}
-
-export function advertisement(meta: JsonObject, objects: BaseAdvertisementObject[]): Iterable<string> {
-  function* texts(): Generator<string> {
-    for (const object of objects) yield JSON.stringify(object);
-  }
-  function* content(): Generator<string> {
-    yield '"capabilities-with-footprints":[';
-    yield* commaSeparated(texts());
-    yield ']';
-  }
-  return response(meta, 'cdni-advertisement', content());
 }
 
 /** A filtered advertisement carries the version tag of the full one, where the server has one with its content. */

@@ -1,14 +1,14 @@
 // Network maps, full and filtered (RFC 7285 §11.2.1, §11.3.1).
-import { commaSeparated, keyOf, response } from '../../encoding/pieces.js';
-import { FAMILIES, formatPrefix, type Family } from '../../model/address.js';
-import { prefixAt } from '../../model/prefix-index.js';
+import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { networkMapContent, prefixCount } from '../../encoding/network-map.js';
+import { response } from '../../encoding/pieces.js';
+import { versionTagOf } from '../../encoding/version-tags.js';
+import { FAMILIES } from '../../model/address.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
+import { memoize } from '../../support/memoize.js';
 import type { Answer, Query } from '../answer.js';
 import type { Fields } from '../fields.js';
-import { MEDIA_TYPES } from '../media-types.js';
 import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
-import { memoize } from './memoize.js';
-import { versionTagOf } from './version-tags.js';
 
 const numbersByName = memoize((pids: string[]) => new Map(pids.map((name, pid) => [name, pid])));
 
@@ -31,30 +31,4 @@ export function answerNetworkMap(query: Query, request: Fields): Answer {
   return new JsonAnswer(MEDIA_TYPES.networkMap, pids.length + prefixes, () =>
     response(meta, 'network-map', networkMapContent(map, pids, families)),
   );
-}
-
-export function networkMapContent(map: NetworkMapData, pids: Iterable<number>, families = FAMILIES): Iterable<string> {
-  return commaSeparated(prefixItems(map, pids, families));
-}
-
-function prefixCount({ members }: NetworkMapData, family: Family, pid: number): number {
-  return members[family].starts[pid + 1] - members[family].starts[pid];
-}
-
-/** One item for each prefix, with whatever opens before it and closes after it: a single PID may be huge. */
-function* prefixItems(map: NetworkMapData, pids: Iterable<number>, families: readonly Family[]): Generator<string> {
-  for (const pid of pids) {
-    const present = families.filter(family => prefixCount(map, family, pid) > 0);
-    let opening = `${keyOf(map.pids[pid])}{`;
-    if (present.length === 0) yield `${opening}}`;
-    for (const family of present) {
-      const { starts, entries } = map.members[family];
-      const closing = family === present.at(-1) ? ']}' : ']';
-      opening += `"${family}":[`;
-      for (let at = starts[pid], last = starts[pid + 1] - 1; at <= last; at++) {
-        yield `${opening}"${formatPrefix(prefixAt(map.prefixes[family], entries[at]))}"${at === last ? closing : ''}`;
-        opening = '';
-      }
-    }
-  }
 }

@@ -1,6 +1,6 @@
 // What the thread that owns a stream or a view does with a request about it.
+import { MEDIA_TYPES } from '../../encoding/media-types.js';
 import { tryLater, type Reply } from '../listener/refusal.js';
-import { MEDIA_TYPES } from '../media-types.js';
 import { NO_CONTENT, PENDING, type Errand, type ErrandResult, type ViewAddress } from './errand.js';
 import type { Feed } from './feed.js';
 import { Stream } from './stream.js';

@@ -1,5 +1,7 @@
 // What a client asks to follow: the part that AddUpdateReq (RFC 8895 §6.5) and TIPSReq (RFC 9569 §6.1) share.
 import { hash } from 'node:crypto';
+import { isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
+import { usesOf } from '../../encoding/version-tags.js';
 import type { Prefix } from '../../model/address.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Snapshot } from '../../model/snapshot.js';
@@ -10,8 +12,6 @@ import type { Identity } from '../listener/access.js';
 import type { Exchange } from '../listener/exchange.js';
 import { resourceUri } from '../listener/resource-routes.js';
 import type { Site } from '../listener/site.js';
-import { isMultipart, mediaTypesOf } from '../media-types.js';
-import { usesOf } from '../services/version-tags.js';
 
 export interface Interest {
   /** Equal for two interests that always get the same answer. */

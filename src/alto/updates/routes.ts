@@ -2,6 +2,7 @@
 //   /resources/ID                                     opens a stream or a view
 //   /resources/ID/streams/TOKEN                       controls a stream
 //   /resources/ID/views/RESOURCE/TOKEN/ug[/I/J]       recommends an edge of a view, or is one
+import { MEDIA_TYPES, mediaTypesOf } from '../../encoding/media-types.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import { RateLimiter } from '../../support/rate-limit.js';
@@ -11,7 +12,6 @@ import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
 import type { Route } from '../listener/route.js';
-import { MEDIA_TYPES, mediaTypesOf } from '../media-types.js';
 import { noSuchView } from './edges.js';
 import { laneOf, laneOfView } from './errand.js';
 import type { Hub } from './hub.js';

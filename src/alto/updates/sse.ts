@@ -1,6 +1,6 @@
 // Updates as server-sent events (RFC 8895 §5).
+import type { Payload } from '../../encoding/payload.js';
 import { BoundedMap } from '../../support/bounded-map.js';
-import type { Payload } from './payload.js';
 
 /** With "data: ", within the 2,000 characters that RFC 8895 §9.5 advises. */
 const LINE_BYTES = 1990;

@@ -1,4 +1,5 @@
 // One update stream (RFC 8895 §6). It queues no updates: whenever its client can take more, it looks at what is missing.
+import type { Payload } from '../../encoding/payload.js';
 import type { Json } from '../../support/json.js';
 import { missingField } from '../errors.js';
 import { Fields } from '../fields.js';
@@ -10,7 +11,6 @@ import { newToken } from './errand.js';
 import type { Feed, Follower } from './feed.js';
 import { specsBehind, subscriberOf, type Subscriber } from './interest.js';
 import { MessageCount } from './message-count.js';
-import type { Payload } from './payload.js';
 import { KEEP_ALIVE, eventOf } from './sse.js';
 import { checkRoom, invalidIds, openSubstreams, readAdditions, type Substream } from './stream-request.js';
 

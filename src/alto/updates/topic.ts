@@ -1,16 +1,16 @@
 // One resource with one input, and its latest version as updates. All who follow the same share one topic.
 import { randomUUID } from 'node:crypto';
+import { mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
+import { documentPatch } from '../../encoding/patches/documents.js';
+import { patchBetween } from '../../encoding/patches/values.js';
+import { gather, type Payload, type Version } from '../../encoding/payload.js';
+import { versionTagOf } from '../../encoding/version-tags.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
 import type { Site } from '../listener/site.js';
-import { mediaTypesOf, type MediaTypes } from '../media-types.js';
 import { answerQuery } from '../queries.js';
-import { versionTagOf } from '../services/version-tags.js';
 import type { Interest } from './interest.js';
-import { documentPatch } from './patches/documents.js';
-import { patchBetween } from './patches/values.js';
-import { gather, type Payload, type Version } from './payload.js';
 
 /** An input and its answer are kept as values, which take several times the room of their text. */
 const MEMORY_PER_BYTE = 5;

@@ -1,11 +1,11 @@
 // One TIPS view (RFC 9569 §3): the recent versions of a topic, as a graph whose edges are updates.
+import type { Payload } from '../../encoding/payload.js';
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import { Refusal, type Reply } from '../listener/refusal.js';
 import { PENDING, newToken } from './errand.js';
 import type { Feed, Follower } from './feed.js';
 import { coveredSpec } from './interest.js';
 import { MessageCount } from './message-count.js';
-import type { Payload } from './payload.js';
 import type { Edition, Topic } from './topic.js';
 
 const MAX_VERSIONS = 32;

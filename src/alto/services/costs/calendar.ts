@@ -1,7 +1,7 @@
 // Where the present lies in a calendar (RFC 8896). Cycles start at multiples of their length since the Unix epoch.
+import { calendarAttributes } from '../../../encoding/cost-types.js';
 import type { Calendar } from '../../../model/resource-spec.js';
 import type { JsonObject } from '../../../support/json.js';
-import { calendarAttributes } from './cost-types.js';
 
 /** Times are whole microseconds here, so that an interval such as 0.1 s divides exactly. */
 const SECOND = 1e6;

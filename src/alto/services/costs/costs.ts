@@ -1,4 +1,6 @@
 // Filtered cost maps and endpoint costs (RFC 7285 §11.3.2, §11.5.1), which differ only in what they are between.
+import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
+import { versionTagOf } from '../../../encoding/version-tags.js';
 import { formatAddressEntity } from '../../../model/address.js';
 import type { PrefixIndex } from '../../../model/prefix-index.js';
 import type { CostData, LocationData, NetworkMapData } from '../../../model/resource-data.js';
@@ -6,12 +8,10 @@ import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
 import type { Answer, Query } from '../../answer.js';
 import { invalidValue, missingField } from '../../errors.js';
 import type { Fields } from '../../fields.js';
-import { MEDIA_TYPES, isMultipart } from '../../media-types.js';
 import { readEndpoints } from '../endpoints.js';
 import { JsonAnswer, refuseIfTooLarge } from '../json-answer.js';
 import { selectPids } from '../network-map.js';
 import { answerPathVector } from '../path-vector/path-vector.js';
-import { versionTagOf } from '../version-tags.js';
 import { calendarResponseAttributes, nextIntervalStart } from './calendar.js';
 import { readConstraints } from './constraints.js';
 import { locatorOf } from './locator.js';

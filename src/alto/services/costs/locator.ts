@@ -2,7 +2,7 @@
 // the first bits of an IPv4 address lead straight to the few entries that begin with them.
 import { maskOf, type Prefix } from '../../../model/address.js';
 import { lookUp, type PrefixIndex } from '../../../model/prefix-index.js';
-import { memoize } from '../memoize.js';
+import { memoize } from '../../../support/memoize.js';
 
 const MAX_BITS = 18;
 

@@ -1,9 +1,9 @@
 // Which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
+import { costTypeJson } from '../../../encoding/cost-types.js';
 import type { CostOffer, CostType } from '../../../model/resource-spec.js';
+import { memoize } from '../../../support/memoize.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
-import { memoize } from '../memoize.js';
-import { costTypeJson } from './cost-types.js';
 
 const MULTI = 'multi-cost-types';
 

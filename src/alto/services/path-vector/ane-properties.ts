@@ -1,6 +1,6 @@
 // What a path vector can say of its abstract network elements (RFC 9275 §6.4).
+import type { Resources } from '../../../encoding/version-tags.js';
 import type { Resource } from '../../../model/snapshot.js';
-import type { Resources } from '../version-tags.js';
 
 export const BANDWIDTH = 'max-reservable-bandwidth';
 export const PERSISTENT_ID = 'persistent-entity-id';

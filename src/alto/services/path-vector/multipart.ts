@@ -1,8 +1,8 @@
 // multipart/related answers (RFC 2387), with the root part first.
+import { mediaTypesOf } from '../../../encoding/media-types.js';
 import { joined } from '../../../encoding/pieces.js';
 import type { JsonObject } from '../../../support/json.js';
 import type { Answer, Query } from '../../answer.js';
-import { mediaTypesOf } from '../../media-types.js';
 import { WORK_PER_PIECE } from '../json-answer.js';
 
 /** A delimiter starts a line, and the parts are JSON on one line, so it cannot turn up in them. */

@@ -1,15 +1,15 @@
 // Path vectors (RFC 9275 §7): a cost map, and a property map of the abstract network elements (ANEs) in it.
 import { createHash, randomUUID } from 'node:crypto';
+import { MEDIA_TYPES } from '../../../encoding/media-types.js';
 import { commaSeparated, response } from '../../../encoding/pieces.js';
+import { versionTagsOf, type VersionTag } from '../../../encoding/version-tags.js';
 import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
 import type { Answer, Query } from '../../answer.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
-import { MEDIA_TYPES } from '../../media-types.js';
 import type { CostTable } from '../costs/table.js';
-import { versionTagsOf, type VersionTag } from '../version-tags.js';
 import { ANE_PROPERTIES, BANDWIDTH, PERSISTENT_ID, aneDefiningResources } from './ane-properties.js';
 import { keepBottlenecks } from './bottlenecks.js';
 import { linksBetween, traceFlows } from './flows.js';

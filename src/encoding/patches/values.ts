@@ -1,6 +1,6 @@
 // The smallest patch between two values.
-import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
-import { MEDIA_TYPES } from '../../media-types.js';
+import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
+import { MEDIA_TYPES } from '../media-types.js';
 import type { Payload } from '../payload.js';
 import { memberOf, namesOf, operationsBetween } from './json-patch.js';
 

@@ -1,18 +1,18 @@
 // The endpoint property service (RFC 7285 §11.4.1).
-import { commaSeparated, response } from '../../../encoding/pieces.js';
-import { parseEndpoint } from '../../../model/address.js';
-import type { PropertyData } from '../../../model/resource-data.js';
-import type { SpecOf } from '../../../model/resource-spec.js';
-import type { Resource } from '../../../model/snapshot.js';
-import type { Answer, Query } from '../../answer.js';
-import { invalidValue } from '../../errors.js';
-import type { Fields } from '../../fields.js';
-import { MEDIA_TYPES } from '../../media-types.js';
-import { readEndpoints } from '../endpoints.js';
-import { JsonAnswer, refuseIfTooLarge } from '../json-answer.js';
-import { memoize } from '../memoize.js';
-import { versionTagsOf, type Resources } from '../version-tags.js';
-import { inheritedValue, propertyOf, valuesText, type Property } from './property.js';
+import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { commaSeparated, response } from '../../encoding/pieces.js';
+import { inheritedValue, propertyOf, valuesText, type Property } from '../../encoding/properties/property.js';
+import { versionTagsOf, type Resources } from '../../encoding/version-tags.js';
+import { parseEndpoint } from '../../model/address.js';
+import type { PropertyData } from '../../model/resource-data.js';
+import type { SpecOf } from '../../model/resource-spec.js';
+import type { Resource } from '../../model/snapshot.js';
+import { memoize } from '../../support/memoize.js';
+import type { Answer, Query } from '../answer.js';
+import { invalidValue } from '../errors.js';
+import type { Fields } from '../fields.js';
+import { readEndpoints } from './endpoints.js';
+import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
 
 const offeredBy = memoize(
   ({ data }: Resource, names: string[], resources: Resources) =>

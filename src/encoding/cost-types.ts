@@ -1,6 +1,6 @@
 // Cost types and calendar attributes as they go on the wire.
-import type { Calendar, CostType } from '../../../model/resource-spec.js';
-import type { JsonObject } from '../../../support/json.js';
+import type { Calendar, CostType } from '../model/resource-spec.js';
+import type { JsonObject } from '../support/json.js';
 
 /** RFC 7285 §10.7, RFC 9439 §3.1 */
 export function costTypeJson({ mode, metric, context }: CostType): JsonObject {

@@ -1,5 +1,5 @@
 // JSON patch (RFC 6902) between two values. Operations are JSON text; a member that is undefined counts as absent.
-import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
+import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 
 export function memberOf(object: JsonObject, name: string): Json | undefined {
   return Object.hasOwn(object, name) ? object[name] : undefined;

@@ -1,10 +1,14 @@
 // The entities that one domain adds to a property map, with their values.
-import { formatEntity } from '../../../model/entities.js';
-import type { Json } from '../../../support/json.js';
-import { memoize } from '../memoize.js';
+import { formatEntity } from '../../model/entities.js';
+import type { PropertyData } from '../../model/resource-data.js';
+import type { SpecOf } from '../../model/resource-spec.js';
+import type { Json } from '../../support/json.js';
+import { memoize } from '../../support/memoize.js';
+import { commaSeparated, keyOf } from '../pieces.js';
+import type { Resources } from '../version-tags.js';
 import { definedBlocks, entriesOf, nestsOf, resolvedBlocks, type Block } from './blocks.js';
-import type { Domain, Requested } from './domains.js';
-import { inheritedValue, type Property, type Values } from './property.js';
+import { domainsOf, type Domain, type Requested } from './domains.js';
+import { inheritedValue, valuesText, type Property, type Values } from './property.js';
 
 export interface Entity {
   id: string;
@@ -81,4 +85,28 @@ function* ofNames(properties: Property[], ids: Iterable<string>): Generator<Enti
 function namedValue({ named, valueAt, elsewhere }: Property, id: string): Json | undefined {
   const row = named.get(id);
   return row === undefined ? elsewhere : valueAt(row);
+}
+
+export function propertyMapContent(
+  spec: SpecOf<'property-map'>,
+  data: PropertyData,
+  resources: Resources,
+): Iterable<string> {
+  return commaSeparated(withValues(domainsOf(spec, data, resources).map(domain => listAll(domain, domain.properties))));
+}
+
+export function* withValues(listings: Listing[]): Generator<string> {
+  for (const listing of listings) {
+    for (const { id, values } of listing.entities()) {
+      if (values.some(value => value !== undefined)) yield keyOf(id) + valuesText(listing.properties, values);
+    }
+  }
+}
+
+export function* withoutValues(listings: Listing[]): Generator<string> {
+  for (const listing of listings) {
+    for (const { id, values } of listing.entities()) {
+      if (values.some(value => value !== undefined && value !== null)) yield `${keyOf(id)}{}`;
+    }
+  }
 }

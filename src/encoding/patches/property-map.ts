@@ -1,11 +1,11 @@
 // The entities in which two versions of a full property map differ.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { PropertyData } from '../../../model/resource-data.js';
-import type { SpecOf } from '../../../model/resource-spec.js';
-import { dictionary, type Json, type JsonObject } from '../../../support/json.js';
-import { domainsOf } from '../../services/properties/domains.js';
-import { listAll } from '../../services/properties/listings.js';
+import type { PropertyData } from '../../model/resource-data.js';
+import type { SpecOf } from '../../model/resource-spec.js';
+import { dictionary, type Json, type JsonObject } from '../../support/json.js';
 import type { Version } from '../payload.js';
+import { domainsOf } from '../properties/domains.js';
+import { listAll } from '../properties/listings.js';
 import { operationsBetween } from './json-patch.js';
 
 type Entry = [id: string, properties: JsonObject];

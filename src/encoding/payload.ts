@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Resource, Snapshot } from '../../model/snapshot.js';
+import type { Resource, Snapshot } from '../model/snapshot.js';
 
 const TURN_MS = 2;
 

@@ -1,13 +1,13 @@
 // One property of the entities of one domain, wherever its values come from: the resource's own table, a network map
 // or a CDNI advertisement.
-import { keyOf } from '../../../encoding/pieces.js';
-import { parseAddressEntity, type Prefix } from '../../../model/address.js';
-import { cellOf } from '../../../model/column.js';
-import { splitName } from '../../../model/entities.js';
-import { buildPrefixIndex, longestMatch, type PrefixIndex } from '../../../model/prefix-index.js';
-import { PrefixList } from '../../../model/prefix-list.js';
-import type { PropertyData } from '../../../model/resource-data.js';
-import type { Json } from '../../../support/json.js';
+import { parseAddressEntity, type Prefix } from '../../model/address.js';
+import { cellOf } from '../../model/column.js';
+import { splitName } from '../../model/entities.js';
+import { buildPrefixIndex, longestMatch, type PrefixIndex } from '../../model/prefix-index.js';
+import { PrefixList } from '../../model/prefix-list.js';
+import type { PropertyData } from '../../model/resource-data.js';
+import type { Json } from '../../support/json.js';
+import { keyOf } from '../pieces.js';
 import type { Resources } from '../version-tags.js';
 import { capabilityValues } from './cdni-capabilities.js';
 import type { PropertyValues } from './values.js';

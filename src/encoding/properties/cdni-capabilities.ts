@@ -1,10 +1,10 @@
 // The "cdni-capabilities" property (RFC 9241 §6): footprints as entities, each with all that is offered for it.
-import type { BaseAdvertisementObject } from '../../../model/dataset.js';
-import { footprintIds, formatEntity, isGlobal, splitName } from '../../../model/entities.js';
-import { buildPrefixIndex, type PrefixIndex } from '../../../model/prefix-index.js';
-import { PrefixList } from '../../../model/prefix-list.js';
-import type { CdniData } from '../../../model/resource-data.js';
-import type { Json } from '../../../support/json.js';
+import type { BaseAdvertisementObject } from '../../model/dataset.js';
+import { footprintIds, formatEntity, isGlobal, splitName } from '../../model/entities.js';
+import { buildPrefixIndex, type PrefixIndex } from '../../model/prefix-index.js';
+import { PrefixList } from '../../model/prefix-list.js';
+import type { CdniData } from '../../model/resource-data.js';
+import type { Json } from '../../support/json.js';
 import type { PropertyValues } from './values.js';
 
 export function capabilityValues({ objects }: CdniData, domain: string): PropertyValues {

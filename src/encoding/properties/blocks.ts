@@ -1,7 +1,7 @@
 // The address blocks that a property map lists. The work follows the blocks listed, not the size of the tables.
-import { WIDTH, truncate, type Family, type Prefix } from '../../../model/address.js';
-import { prefixAt, refinements, type FamilyIndex } from '../../../model/prefix-index.js';
-import { memoize } from '../memoize.js';
+import { WIDTH, truncate, type Family, type Prefix } from '../../model/address.js';
+import { prefixAt, refinements, type FamilyIndex } from '../../model/prefix-index.js';
+import { memoize } from '../../support/memoize.js';
 import { inheritedValue, type Property, type Values } from './property.js';
 
 export interface Block {

@@ -1,10 +1,10 @@
 // What a resource uses, and the version tags that say which version of it (RFC 7285 §9.1.5, §10.3).
 import { createHash } from 'node:crypto';
-import type { ResourceData } from '../../model/resource-data.js';
-import type { ResourceSpec } from '../../model/resource-spec.js';
-import type { Resource } from '../../model/snapshot.js';
-import type { JsonObject } from '../../support/json.js';
-import { isMultipart } from '../media-types.js';
+import type { ResourceData } from '../model/resource-data.js';
+import type { ResourceSpec } from '../model/resource-spec.js';
+import type { Resource } from '../model/snapshot.js';
+import type { JsonObject } from '../support/json.js';
+import { isMultipart } from './media-types.js';
 
 /** Those of a snapshot, or just the dependencies of one resource. */
 export type Resources = ReadonlyMap<string, Resource>;

@@ -1,7 +1,7 @@
 // The change of a full network map, from its two prefix indexes.
-import { FAMILIES, WIDTH, formatPrefix, type Family } from '../../../model/address.js';
-import { prefixAt, type FamilyIndex } from '../../../model/prefix-index.js';
-import type { NetworkMapData } from '../../../model/resource-data.js';
+import { FAMILIES, WIDTH, formatPrefix, type Family } from '../../model/address.js';
+import { prefixAt, type FamilyIndex } from '../../model/prefix-index.js';
+import type { NetworkMapData } from '../../model/resource-data.js';
 import { operation, pointerTo } from './json-patch.js';
 import { pairPids } from './pids.js';
 

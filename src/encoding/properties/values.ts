@@ -1,5 +1,5 @@
-import type { PrefixIndex } from '../../../model/prefix-index.js';
-import type { Json } from '../../../support/json.js';
+import type { PrefixIndex } from '../../model/prefix-index.js';
+import type { Json } from '../../support/json.js';
 
 /** Entities lead to rows, and rows to values. */
 export interface PropertyValues {

@@ -1,5 +1,5 @@
 // The change of a full cost map, from its two matrices.
-import type { CostMatrix } from '../../../model/resource-data.js';
+import type { CostMatrix } from '../../model/resource-data.js';
 import type { PidPair } from './pids.js';
 
 /** The PIDs that have a column in either version. */

@@ -1,10 +1,10 @@
 // The patch between two versions of a resource that answers GET.
-import { documentMeta } from '../../../encoding/documents.js';
-import type { CdniData, CostData, NetworkMapData } from '../../../model/resource-data.js';
-import type { SpecOf } from '../../../model/resource-spec.js';
-import type { Document } from '../../../model/snapshot.js';
-import type { JsonObject } from '../../../support/json.js';
-import { MEDIA_TYPES } from '../../media-types.js';
+import type { CdniData, CostData, NetworkMapData } from '../../model/resource-data.js';
+import type { SpecOf } from '../../model/resource-spec.js';
+import type { Document } from '../../model/snapshot.js';
+import type { JsonObject } from '../../support/json.js';
+import { documentMeta } from '../documents.js';
+import { MEDIA_TYPES } from '../media-types.js';
 import { gather, type Payload, type Version } from '../payload.js';
 import { costChanges } from './cost-map.js';
 import { operationsBetween } from './json-patch.js';

@@ -1,0 +1,31 @@
+// Writes the PIDs and prefixes of a network map as JSON text (RFC 7285 §11.2.1.6), for full and filtered maps alike.
+import { FAMILIES, formatPrefix, type Family } from '../model/address.js';
+import { prefixAt } from '../model/prefix-index.js';
+import type { NetworkMapData } from '../model/resource-data.js';
+import { commaSeparated, keyOf } from './pieces.js';
+
+export function networkMapContent(map: NetworkMapData, pids: Iterable<number>, families = FAMILIES): Iterable<string> {
+  return commaSeparated(prefixItems(map, pids, families));
+}
+
+export function prefixCount({ members }: NetworkMapData, family: Family, pid: number): number {
+  return members[family].starts[pid + 1] - members[family].starts[pid];
+}
+
+/** One item for each prefix, with whatever opens before it and closes after it: a single PID may be huge. */
+function* prefixItems(map: NetworkMapData, pids: Iterable<number>, families: readonly Family[]): Generator<string> {
+  for (const pid of pids) {
+    const present = families.filter(family => prefixCount(map, family, pid) > 0);
+    let opening = `${keyOf(map.pids[pid])}{`;
+    if (present.length === 0) yield `${opening}}`;
+    for (const family of present) {
+      const { starts, entries } = map.members[family];
+      const closing = family === present.at(-1) ? ']}' : ']';
+      opening += `"${family}":[`;
+      for (let at = starts[pid], last = starts[pid + 1] - 1; at <= last; at++) {
+        yield `${opening}"${formatPrefix(prefixAt(map.prefixes[family], entries[at]))}"${at === last ? closing : ''}`;
+        opening = '';
+      }
+    }
+  }
+}
