@@ -1,8 +1,8 @@
 // The ALTO data that one user may see.
+import type { OperationCall } from '../management/application.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { entryPath } from '../plan/plan.js';
-import type { OperationCall } from '../restconf/host.js';
 import { DataError } from '../yang/error.js';
 
 export class Sight {

@@ -3,7 +3,7 @@ import { costAxes, costWindow } from '../analysis/costs.js';
 import { lookUpAddresses } from '../analysis/lookup.js';
 import { Sight } from '../analysis/sight.js';
 import type { Builder } from '../engine/builder.js';
-import type { Operation } from '../restconf/host.js';
+import type { Operation } from '../management/application.js';
 import { yangString } from '../stats/yang-state.js';
 import type { Tree, Value } from '../yang/tree.js';
 

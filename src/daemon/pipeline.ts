@@ -1,8 +1,8 @@
 // The steps of a commit that may refuse it.
 import type { Pipeline } from '../datastore/datastore.js';
 import type { AltoService } from '../engine/service.js';
+import { hashPasswords } from '../management/passwords.js';
 import { planOf } from '../plan/plan.js';
-import { hashPasswords } from '../restconf/passwords.js';
 import type { YangEngine } from '../yang/engine.js';
 import type { Tree } from '../yang/tree.js';
 import type { Surroundings } from './options.js';

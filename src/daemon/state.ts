@@ -1,7 +1,7 @@
 // The state data that RESTCONF shows under ietf-alto.
 import type { AltoService } from '../engine/service.js';
+import type { StateProvider } from '../management/application.js';
 import type { Config } from '../model/config-types.js';
-import type { StateProvider } from '../restconf/host.js';
 import type { Report } from '../stats/report.js';
 import { yangState } from '../stats/yang-state.js';
 import type { YangEngine } from '../yang/engine.js';

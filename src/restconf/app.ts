@@ -2,6 +2,7 @@
 import type { Server } from 'node:http';
 import express, { type RequestHandler } from 'express';
 import type { Datastore } from '../datastore/datastore.js';
+import type { Operation, StateProvider } from '../management/application.js';
 import { quote } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import type { YangEngine } from '../yang/engine.js';
@@ -9,7 +10,6 @@ import type { Tree } from '../yang/tree.js';
 import { libraryState } from './discovery.js';
 import { announce } from './events/config-change.js';
 import { EventStream } from './events/stream.js';
-import type { Operation, StateProvider } from './host.js';
 import { guardBrowsers } from './http/browsers.js';
 import { applyLimits, waitForHandlers } from './http/connections.js';
 import { notFound } from './http/error.js';

@@ -3,8 +3,8 @@ import { diffTrees } from '../yang/diff.js';
 import { formatPath } from '../yang/path.js';
 import type { SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
+import { mapChildren, type Instance } from '../yang/walk.js';
 import type { Access } from './access/access.js';
-import { mapChildren, type Instance } from './walk.js';
 
 const MASK = '(secret)';
 

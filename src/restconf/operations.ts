@@ -1,17 +1,17 @@
 // Operation resources (RFC 8040 §3.6).
+import type { Operation } from '../management/application.js';
 import { quote } from '../support/errors.js';
 import { isJsonObject } from '../support/json.js';
 import { suggestion } from '../yang/nearest.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
+import { isEmpty } from '../yang/walk.js';
 import { decodeMembers } from './data/decode.js';
-import type { Operation } from './host.js';
 import { readContent, unwrap } from './http/body.js';
 import { RestconfError, badRequest, notFound } from './http/error.js';
 import type { Exchange, Reply, Resource } from './http/exchange.js';
 import { percentDecode } from './http/query.js';
 import { representNode } from './http/representation.js';
-import { isEmpty } from './walk.js';
 
 export interface Rpc {
   /** The query parameters that it takes. */

@@ -2,6 +2,7 @@
 import type { Datastore, Decider } from '../datastore/datastore.js';
 import { DataError } from '../yang/error.js';
 import type { Tree, Value } from '../yang/tree.js';
+import { mapChildren, type Instance } from '../yang/walk.js';
 import { ADMIN } from './access/access.js';
 import { changesBetween } from './changes.js';
 import { COMMIT_PARAMETERS, commit, preview, revisionHeaders } from './commit.js';
@@ -9,7 +10,6 @@ import type { StateSource } from './data/read.js';
 import type { Exchange, Reply, Session } from './http/exchange.js';
 import { plainRpc, type Rpc } from './operations.js';
 import { SYSTEM } from './settings.js';
-import { mapChildren, type Instance } from './walk.js';
 
 const HISTORY = `/${SYSTEM}/revisions`;
 

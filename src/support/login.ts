@@ -49,13 +49,26 @@ export class Logins {
     return entry && this.hashOf(entry.user) === entry.hash ? entry.user : undefined;
   }
 
-  /** A client's attempts are checked one at a time, and each failure takes longer than the one before. */
+  /** Checks the value of an Authorization header. */
   async verify(authorization: string | undefined, client: string): Promise<Login> {
     const credentials = parseBasic(authorization);
     if (authorization === undefined || !credentials) return { outcome: 'refused' };
-    const user = this.remembered(authorization, client);
+    return this.attempt(credentials, authorization, client);
+  }
+
+  /** Checks a user name and a password that any protocol may have carried. */
+  verifyCredentials(credentials: Credentials, client: string): Promise<Login> {
+    return this.attempt(credentials, JSON.stringify([credentials.user, credentials.password]), client);
+  }
+
+  /**
+   * A client's attempts are checked one at a time, and each failure takes longer than the one before.
+   * `text` identifies the credentials in the cache.
+   */
+  private async attempt(credentials: Credentials, text: string, client: string): Promise<Login> {
+    const user = this.remembered(text, client);
     if (user !== undefined) return { outcome: 'accepted', user };
-    const key = this.keyOf(authorization, client);
+    const key = this.keyOf(text, client);
     const attempts = this.attemptsOf(client);
     const { queue, waiting } = attempts;
     if (!waiting.has(key)) {

@@ -1,12 +1,12 @@
 // What one user may do under one configuration (RFC 8341 §3.4).
-import { getAt } from '../../yang/edit.js';
 import type { NacmConfig } from '../../model/config-types.js';
+import { getAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
 import { nodeAt, parsePath, type Path } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
+import { mapChildren, subtreeOf, subtreeTest, unlessEmptied, type Instance } from '../../yang/walk.js';
 import { withLeafDefaults } from '../settings.js';
-import { mapChildren, subtreeOf, subtreeTest, unlessEmptied, type Instance } from '../walk.js';
 import { NACM, rulesOf, type AccessOperation, type Rule } from './rules.js';
 
 /** The recovery session (RFC 8341 §3.3.3). */

@@ -3,7 +3,7 @@ import { DataError } from '../../yang/error.js';
 import { formatPath, parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
-import { subtreeOf } from '../walk.js';
+import { subtreeOf } from '../../yang/walk.js';
 import type { Access } from './access.js';
 
 const WITHHELD = 'the edit is refused for a reason that involves data which this user may not read';

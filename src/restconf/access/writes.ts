@@ -5,7 +5,7 @@ import { DataError } from '../../yang/error.js';
 import { formatPath, type Path } from '../../yang/path.js';
 import { choiceBetween, isKey, isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
-import { hasChildren, subtreeOf, type Instance } from '../walk.js';
+import { hasChildren, subtreeOf, type Instance } from '../../yang/walk.js';
 import type { Access } from './access.js';
 import type { AccessOperation } from './rules.js';
 

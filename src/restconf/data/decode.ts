@@ -7,11 +7,11 @@ import { formatPath, keyNodesOf, nodeAt, type Path, type Step } from '../../yang
 import { childOf, qualifiedName, type Schema } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { valueFromText } from '../../yang/values.js';
+import { instancesOf, isEmpty, type Instance } from '../../yang/walk.js';
 import { decodeXml } from '../../yang/xml-decode.js';
 import { unwrap, type Content } from '../http/body.js';
 import { badRequest } from '../http/error.js';
 import { DATASTORE } from '../http/representation.js';
-import { instancesOf, isEmpty, type Instance } from '../walk.js';
 
 export function decodeMembers(schema: Schema, parent: Path, content: Content): Tree {
   return 'xml' in content ? decodeXml(schema, parent, content.xml) : normalize(schema, parent, content.json);

@@ -1,11 +1,11 @@
 // Defaults in a retrieval (RFC 6243 §3), and the metadata that tells them from what was set (RFC 7952).
 import { isDeepStrictEqual } from 'node:util';
-import { memberOf } from '../../yang/edit.js';
 import type { Json } from '../../support/json.js';
+import { memberOf } from '../../yang/edit.js';
 import { entryId } from '../../yang/path.js';
 import { hasEntries, isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
-import { hasChildren, mapChildren, unlessEmptied, type Instance } from '../walk.js';
+import { hasChildren, mapChildren, unlessEmptied, type Instance } from '../../yang/walk.js';
 
 export const DEFAULTS_MODES = ['explicit', 'trim', 'report-all', 'report-all-tagged'] as const;
 

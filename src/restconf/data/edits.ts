@@ -3,11 +3,11 @@ import { createAt, getAt, mergeAt, moveAt, removeAt, replaceAt, type Position } 
 import { formatPath, nodeAt, type Path } from '../../yang/path.js';
 import { isStructural, type Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
+import type { Instance } from '../../yang/walk.js';
 import type { Access } from '../access/access.js';
 import type { AccessOperation } from '../access/rules.js';
 import { refuseGuess, refuseGuesses, requireRight } from '../access/writes.js';
 import { RestconfError, badRequest, notFound } from '../http/error.js';
-import type { Instance } from '../walk.js';
 
 export const PLACES = ['first', 'last', 'before', 'after'] as const;
 

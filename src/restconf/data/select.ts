@@ -1,8 +1,8 @@
 // The query parameters that prune a retrieval: content, fields and depth (RFC 8040 §4.8.1 to §4.8.3).
 import { isKey, type SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
+import { mapChildren, subtreeTest, type Instance } from '../../yang/walk.js';
 import type { Query } from '../http/query.js';
-import { mapChildren, subtreeTest, type Instance } from '../walk.js';
 import { parseFields, type Fields } from './fields.js';
 
 const DEEPEST = 65535;

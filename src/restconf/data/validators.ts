@@ -5,10 +5,10 @@ import type { Revision } from '../../datastore/datastore.js';
 import { getAt } from '../../yang/edit.js';
 import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import type { Tree, Value } from '../../yang/tree.js';
+import { instancesOf, type Instance } from '../../yang/walk.js';
 import type { Access } from '../access/access.js';
 import { RestconfError } from '../http/error.js';
 import { ENCODINGS, type Encoding } from '../http/representation.js';
-import { instancesOf, type Instance } from '../walk.js';
 
 /** The instances that a path names, with only what the user may see of them. */
 export function visibleAt(access: Access, tree: Tree, path: Path): Instance[] {

@@ -6,7 +6,7 @@ import { DataError } from '../yang/error.js';
 import { formatPath, type Path } from '../yang/path.js';
 import { isCryptHash, type Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
-import { subtreeOf, subtreeTest } from './walk.js';
+import { subtreeOf, subtreeTest } from '../yang/walk.js';
 
 const CLEARTEXT = '$0$';
 

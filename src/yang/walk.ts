@@ -1,7 +1,7 @@
 // The two ways in which this folder goes through data: visiting the children of an instance, and rewriting them.
-import { stepToEntry, type Path } from '../yang/path.js';
-import { hasEntries, isStructural, type SchemaNode } from '../yang/schema.js';
-import type { Tree, Value } from '../yang/tree.js';
+import { stepToEntry, type Path } from './path.js';
+import { hasEntries, isStructural, type SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
 
 /** One container, list entry, leaf or leaf-list entry. */
 export interface Instance {
