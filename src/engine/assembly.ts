@@ -1,7 +1,7 @@
 // Assembles a snapshot from a plan and datasets, rebuilding only the resources whose recipe or inputs have changed.
 import type { SourceData } from '../algorithms/algorithm.js';
 import type { BuildPlan, ResourcePlan, SourcePlan } from '../model/build-plan.js';
-import type { Dataset, Skipped } from '../model/dataset.js';
+import { selectDataset, type Dataset, type DatasetKind, type Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
@@ -58,11 +58,13 @@ export function assemble(
 ): Assembly {
   const resources = new Map<string, Resource>();
   const next: Assembly = { snapshot: { catalog: plan.catalog, resources }, provenance: new Map(), skipped: new Map() };
-  const sourceData = new Map(plan.sources.map(source => [source.id, dataOf(source, readingOf(source.id))]));
+  const sourcePlans = new Map(plan.sources.map(source => [source.id, source]));
   for (const entry of plan.resources) {
     const { id } = entry.spec;
     const dependencies = dependenciesOf(entry, resources);
-    const sources = entry.algorithm?.sources.map(source => sourceData.get(source)) ?? [];
+    const sources =
+      entry.algorithm?.inputs.map(({ source, kinds }) => dataOf(sourcePlans.get(source)!, readingOf(source), kinds)) ??
+      [];
     const datasets = sources.map(source => source?.dataset);
     const provenance = { recipe: recipeOf(entry), datasets, dependencies: versionsOf(dependencies) };
     const [previous, madeFrom] = [before.snapshot.resources.get(id), before.provenance.get(id)];
@@ -77,9 +79,13 @@ export function assemble(
   return next;
 }
 
-function dataOf({ id, params }: SourcePlan, reading: Reading | undefined): SourceData | undefined {
+function dataOf(
+  { id, params }: SourcePlan,
+  reading: Reading | undefined,
+  kinds: readonly DatasetKind[],
+): SourceData | undefined {
   const skipInvalid = params['skip-invalid'] === true || reading?.tolerant === true;
-  return reading && { id, dataset: reading.dataset, skipInvalid };
+  return reading && { id, dataset: selectDataset(reading.datasets, kinds), skipInvalid };
 }
 
 function stillHolds(old: Provenance, now: Required<Provenance>): boolean {

@@ -1,6 +1,6 @@
 // Keeps a snapshot in step with the configuration and with the sources' data.
 import type { BuildPlan } from '../model/build-plan.js';
-import type { Dataset } from '../model/dataset.js';
+import { mainDataset, type Dataset } from '../model/dataset.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { changeBetween, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -95,7 +95,8 @@ export class BuildEngine {
 
   /** The data that a source is serving. */
   datasetOf(id: string): Dataset | undefined {
-    return this.sources.get(id)?.good?.dataset;
+    const reading = this.sources.get(id)?.good;
+    return reading && mainDataset(reading.datasets);
   }
 
   get served(): Served {
@@ -180,7 +181,7 @@ function sourcesBehind(plan: BuildPlan, resourceId: string): string[] {
   for (const { spec, algorithm } of plan.resources.toReversed()) {
     if (!wanted.has(spec.id)) continue;
     for (const id of spec.dependencies) wanted.add(id);
-    sources.push(...(algorithm?.sources ?? []));
+    sources.push(...(algorithm?.inputs.map(({ source }) => source) ?? []));
   }
   return sources;
 }

@@ -1,6 +1,6 @@
 // A source with its last good data, any newer reading that is not served yet, and its health.
 import type { SourcePlan } from '../model/build-plan.js';
-import type { Dataset } from '../model/dataset.js';
+import { countRecords, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { Reading, Source } from '../sources/transport.js';
 import type { Log } from '../support/log.js';
@@ -68,7 +68,8 @@ export class RunningSource {
     else this.succeeded();
   }
 
-  logSkipped({ dataset, skipped: { count, examples } }: Reading): void {
+  logSkipped({ datasets, skipped: { count, examples } }: Reading): void {
+    const dataset = mainDataset(datasets);
     if (this.plan.params.network !== undefined && dataset.kind !== 'topology' && !this.warnedOfNetwork) {
       this.warnedOfNetwork = true;
       this.watcher.log.warn(
@@ -118,25 +119,10 @@ export class RunningSource {
       health: good ? (troubled ? 'stale' : 'healthy') : troubled ? 'failed' : 'waiting',
       content: good && {
         format: good.format,
-        dataset: good.dataset.kind,
-        records: recordsIn(good.dataset),
+        dataset: mainDataset(good.datasets).kind,
+        records: countRecords(mainDataset(good.datasets)),
         skipped: good.skipped.count,
       },
     });
-  }
-}
-
-function recordsIn(dataset: Dataset): number {
-  switch (dataset.kind) {
-    case 'prefix-table':
-      return dataset.prefixes.size;
-    case 'cost-table':
-      return dataset.src.length;
-    case 'property-table':
-      return dataset.entities.length;
-    case 'topology':
-      return dataset.nodes.length + dataset.links.length;
-    case 'advertisement':
-      return dataset.objects.length;
   }
 }

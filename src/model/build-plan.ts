@@ -1,5 +1,6 @@
 // A checked configuration, as far as building resources needs it. Plain values, so that it crosses threads.
 import type { JsonObject } from '../support/json.js';
+import type { DatasetKind } from './dataset.js';
 import type { Catalog, ResourceSpec } from './resource-spec.js';
 
 export interface SourcePlan {
@@ -10,13 +11,20 @@ export interface SourcePlan {
   params: JsonObject;
 }
 
+/** One dataset that an algorithm reads. A change to another dataset of the same source rebuilds nothing. */
+export interface SourceInput {
+  source: string;
+  /** The kinds that it can use, the preferred one first. */
+  kinds: readonly DatasetKind[];
+}
+
 export interface AlgorithmPlan {
   /** As in YANG: "shortest-path". */
   name: string;
   /** Its YANG container, in the JSON of RFC 7951, with its defaults filled in. */
   params: JsonObject;
-  /** The ids of the sources that it reads, in their order. */
-  sources: string[];
+  /** What it reads, in the configured order. */
+  inputs: SourceInput[];
 }
 
 export interface ResourcePlan {

@@ -7,6 +7,45 @@ import type { PrefixList } from './prefix-list.js';
 
 export type Dataset = PrefixTable | CostTable | PropertyTable | Topology | Advertisement;
 
+export type DatasetKind = Dataset['kind'];
+export type DatasetOf<Kind extends DatasetKind> = Extract<Dataset, { kind: Kind }>;
+
+/** What one reading of a source holds: at least one dataset, and at most one of each kind. The first is its main one. */
+export type Datasets = { [Kind in DatasetKind]?: DatasetOf<Kind> };
+
+export function byKind(...datasets: Dataset[]): Datasets {
+  return Object.fromEntries(datasets.map(dataset => [dataset.kind, dataset]));
+}
+
+export function mainDataset(datasets: Datasets): Dataset {
+  return Object.values(datasets)[0];
+}
+
+/** The dataset of the first of these kinds that is present. Otherwise the main one, which the reader then refuses by name. */
+export function selectDataset(datasets: Datasets, kinds: readonly DatasetKind[]): Dataset {
+  return kinds.map(kind => datasets[kind]).find(dataset => dataset !== undefined) ?? mainDataset(datasets);
+}
+
+export function countRecords(dataset: Dataset): number {
+  switch (dataset.kind) {
+    case 'prefix-table':
+      return dataset.prefixes.size;
+    case 'cost-table':
+      return dataset.src.length;
+    case 'property-table':
+      return dataset.entities.length;
+    case 'topology':
+      return dataset.nodes.length + dataset.links.length;
+    case 'advertisement':
+      return dataset.objects.length;
+  }
+}
+
+/** Says where a row came from, for messages: "sites.csv line 12". */
+export function locateRow(table: PrefixTable | CostTable | PropertyTable, row: number): string {
+  return table.placeOf(row);
+}
+
 interface Table {
   /** Says where a row came from, for messages: "sites.csv line 12". */
   placeOf(row: number): string;

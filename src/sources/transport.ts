@@ -1,10 +1,10 @@
 // How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
 import type { DataSourceConfig } from '../model/config-types.js';
-import type { Dataset, Skipped } from '../model/dataset.js';
+import type { Datasets, Skipped } from '../model/dataset.js';
 import type { Log } from '../support/log.js';
 
 export interface Reading {
-  dataset: Dataset;
+  datasets: Datasets;
   /** The name of the format that was read. */
   format: string;
   skipped: Skipped;

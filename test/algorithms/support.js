@@ -2,11 +2,12 @@
 import { runAlgorithm } from '../../dist/algorithms/registry.js';
 import { FAMILIES, formatAddressEntity, formatPrefix, requirePrefix } from '../../dist/model/address.js';
 import { cellOf } from '../../dist/model/column.js';
-import { Skipped } from '../../dist/model/dataset.js';
+import { Skipped, mainDataset } from '../../dist/model/dataset.js';
 import { prefixAt } from '../../dist/model/prefix-index.js';
 import { readDataset } from '../../dist/sources/formats/index.js';
 
-export const read = async (name, text) => (await readDataset(Buffer.from(text), { name, skipInvalid: false })).dataset;
+export const read = async (name, text) =>
+  mainDataset((await readDataset(Buffer.from(text), { name, skipInvalid: false })).datasets);
 export const csv = (...lines) => read('table.csv', `${lines.join('\n')}\n`);
 
 /** topology({ a: { prefixes: ['192.0.2.0/24'] }, b: {} }, [['a', 'b', { metric: 2 }]]); each link is one direction. */

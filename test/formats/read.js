@@ -2,12 +2,16 @@
 import assert from 'node:assert/strict';
 import { formatPrefix } from '../../dist/model/address.js';
 import { cellOf } from '../../dist/model/column.js';
+import { mainDataset } from '../../dist/model/dataset.js';
 import { readDataset } from '../../dist/sources/formats/index.js';
 import { toBytes } from '../support/http.js';
 import { seeded } from '../support/random.js';
 
-export const read = (name, content, options) =>
-  readDataset(Buffer.from(toBytes(content)), { name, skipInvalid: false, ...options });
+/** The reading, with its main dataset as `dataset`. */
+export async function read(name, content, options) {
+  const reading = await readDataset(Buffer.from(toBytes(content)), { name, skipInvalid: false, ...options });
+  return { ...reading, dataset: mainDataset(reading.datasets) };
+}
 
 export const SKIP = { skipInvalid: true };
 

@@ -70,7 +70,7 @@ describe('planResources', () => {
     const { resources } = await plan([filtered({ ...more, ...calendar({ 'altod-algorithm:repeated': 7 }) }, hidden)]);
     const [first, { spec, algorithm }] = resources;
     assert.deepEqual(
-      [first.spec.id, spec.networkMap, algorithm.name, algorithm.sources],
+      [first.spec.id, spec.networkMap, algorithm.name, algorithm.inputs.map(input => input.source)],
       ['net', 'net', 'shortest-path', ['data']],
     );
     assert.deepEqual(spec.offer, {

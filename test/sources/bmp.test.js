@@ -190,7 +190,7 @@ describe('bmp source', () => {
     assert.equal(await aborted.prepare(), undefined);
     await aborted.source.close();
     const second = successorOf(first, { router: ['127.0.0.0/8'] });
-    assert.deepEqual(origins((await second.prepare()).dataset), { [A]: '1' });
+    assert.deepEqual(origins((await second.prepare()).datasets['prefix-table']), { [A]: '1' });
     await first.source.close();
     send(near.announce([1], B));
     await second.start().gives({ [A]: '1', [B]: '1' }, origins);

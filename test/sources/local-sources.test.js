@@ -14,7 +14,7 @@ describe('local sources', () => {
 
   it('inline: gives its data, or refuses with the line', async () => {
     const inline = content => newSource(scope, 'inline', { format: 'csv', content }).prepare();
-    assert.deepEqual(rowsOf((await inline(plan('east'))).dataset), { '192.0.2.0/24': 'east' });
+    assert.deepEqual(rowsOf((await inline(plan('east'))).datasets['prefix-table']), { '192.0.2.0/24': 'east' });
     await assert.rejects(inline('prefix,pid\n192.0.2.0/33,east'), /inline content line 2/);
   });
 

@@ -220,7 +220,7 @@ describe('sources over HTTP', () => {
       );
       await source.staysUnchanged();
       await source.gives({ 'a b': 1500 });
-      assert.deepEqual([...source.readings[0].dataset.metrics.keys()], ['delay-ow']);
+      assert.deepEqual([...source.readings[0].datasets['cost-table'].metrics.keys()], ['delay-ow']);
     });
 
     it('refuses a series without a label or with a repeated pair, or skips it', async () => {

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { formatPrefix } from '../../dist/model/address.js';
 import { cellOf } from '../../dist/model/column.js';
+import { mainDataset } from '../../dist/model/dataset.js';
 import { createSource } from '../../dist/sources/transports/index.js';
 import { logTo } from '../../dist/support/log.js';
 import { scratchDir } from '../support/cleanup.js';
@@ -48,7 +49,7 @@ class SourceRun {
   gives(expected, view = rowsOf) {
     return until(() => {
       assert.ok(this.readings.length > 0, `no data; failures: ${this.failures}`);
-      assert.deepEqual(view(this.readings.at(-1).dataset), expected);
+      assert.deepEqual(view(mainDataset(this.readings.at(-1).datasets)), expected);
     });
   }
 

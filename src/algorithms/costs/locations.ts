@@ -1,7 +1,7 @@
 // The coordinates of addresses, from a table with the columns latitude and longitude.
 import { formatPrefix, parseAddressEntity } from '../../model/address.js';
 import { cellOf } from '../../model/column.js';
-import type { PrefixTable, PropertyTable, Skipped } from '../../model/dataset.js';
+import { locateRow, type PrefixTable, type PropertyTable, type Skipped } from '../../model/dataset.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import type { LocationData } from '../../model/resource-data.js';
@@ -30,8 +30,8 @@ export function locationsOf(source: Table, skipped: Skipped): LocationData {
     choose(earlier, later) {
       const [a, b] = [rows[earlier], rows[later]];
       const order = latitudes[a] - latitudes[b] || longitudes[a] - longitudes[b];
-      const fault = `${formatPrefix(list.at(later))} has other coordinates than in ${dataset.placeOf(a)}`;
-      if (order !== 0) rejectRow(source, skipped, `${dataset.placeOf(b)}: ${fault}`);
+      const fault = `${formatPrefix(list.at(later))} has other coordinates than in ${locateRow(dataset, a)}`;
+      if (order !== 0) rejectRow(source, skipped, `${locateRow(dataset, b)}: ${fault}`);
       return order <= 0 ? earlier : later;
     },
   });
@@ -65,7 +65,7 @@ function degreesIn(source: Table, name: string, limit: number, skipped: Skipped)
     const degrees = typeof cell === 'number' ? cell : typeof cell === 'string' ? Number(cell.replace(',', '.')) : NaN;
     if (Math.abs(degrees) <= limit) return degrees + 0;
     const fault = `the ${name} ${quote(cell)} is not a number from -${limit} to ${limit}`;
-    rejectRow(source, skipped, `${source.dataset.placeOf(row)}: ${fault}`);
+    rejectRow(source, skipped, `${locateRow(source.dataset, row)}: ${fault}`);
     return NaN;
   });
 }

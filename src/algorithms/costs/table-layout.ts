@@ -1,5 +1,5 @@
 // Where the rows of cost tables go in a matrix.
-import type { CostTable, Skipped } from '../../model/dataset.js';
+import { locateRow, type CostTable, type Skipped } from '../../model/dataset.js';
 import type { NetworkMapData, PidGrid } from '../../model/resource-data.js';
 import type { Calendar } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
@@ -20,13 +20,17 @@ export function layOut(
 ): { grid: PidGrid; tables: PlacedTable[] } {
   const findPid = pidFinder(map);
   const [isSource, isDestination] = [new Uint8Array(map.pids.length), new Uint8Array(map.pids.length)];
-  const pidsOfNames = sources.map(({ dataset: { names, src, dst, placeOf } }) => {
+  const pidsOfNames = sources.map(({ dataset }) => {
+    const { names, src, dst } = dataset;
     const pidOf = Int32Array.from(names, findPid);
     for (let row = 0; row < src.length; row++) {
       const from = pidOf[src[row]];
       const to = pidOf[dst[row]];
       if (from >= 0 && to >= 0) isSource[from] = isDestination[to] = 1;
-      else skipped.add(`${placeOf(row)}: the network map has no PID ${quote(names[from < 0 ? src[row] : dst[row]])}`);
+      else
+        skipped.add(
+          `${locateRow(dataset, row)}: the network map has no PID ${quote(names[from < 0 ? src[row] : dst[row]])}`,
+        );
     }
     return pidOf;
   });
@@ -47,7 +51,7 @@ export function layOut(
 
 /** A table with intervals needs a calendar, and a row for each of its pairs in each interval of that calendar. */
 export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGrid, calendar?: Calendar): void {
-  const { interval, names, src, dst, placeOf } = dataset;
+  const { interval, names, src, dst } = dataset;
   if (!interval) return;
   const source = `source ${quote(id)}`;
   if (!calendar) throw new InputError(`the ${source} has an interval column, and the resource no calendar-attributes`);
@@ -57,7 +61,8 @@ export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGr
   const firstRows = new Map<number, number>();
   for (let row = 0; row < interval.length; row++) {
     const pair = pairOf(row);
-    if (interval[row] >= intervals) throw new InputError(`${source}: ${placeOf(row)}: ${range}, not ${interval[row]}`);
+    if (interval[row] >= intervals)
+      throw new InputError(`${source}: ${locateRow(dataset, row)}: ${range}, not ${interval[row]}`);
     if (pair < 0) continue;
     present[pair * intervals + interval[row]] = 1;
     if (!firstRows.has(pair)) firstRows.set(pair, row);
@@ -66,7 +71,7 @@ export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGr
     const missing = present.subarray(pair * intervals, (pair + 1) * intervals).indexOf(0);
     if (missing < 0) continue;
     const ends = `from ${quote(names[src[row]])} to ${quote(names[dst[row]])}`;
-    throw new InputError(`${source}: ${placeOf(row)}: the costs ${ends} lack interval ${missing}; ${range}`);
+    throw new InputError(`${source}: ${locateRow(dataset, row)}: the costs ${ends} lack interval ${missing}; ${range}`);
   }
 }
 

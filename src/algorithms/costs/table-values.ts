@@ -1,5 +1,5 @@
 // The values of one metric, merged from cost tables.
-import type { Skipped } from '../../model/dataset.js';
+import { locateRow, type Skipped } from '../../model/dataset.js';
 import { isPerformanceMetric } from '../../model/metrics.js';
 import type { PidGrid } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
@@ -30,14 +30,14 @@ export function mergeValues(
   const values = sharedArray(Float64Array, countCosts(grid, intervals)).fill(NaN);
   const pairs = grid.rows * grid.columns;
   for (const table of tables) {
-    const { metrics, interval, ordinal, names, src, dst, placeOf } = table.dataset;
+    const { metrics, interval, ordinal, names, src, dst } = table.dataset;
     const column = metrics.get(metric.toLowerCase())!;
     const rule = ruleOf(ordinal ? 'rank' : metric);
     const reject = (row: number, fault: string) =>
       rejectRow(
         table,
         skipped,
-        `${placeOf(row)}: ${metric} from ${quote(names[src[row]])} to ${quote(names[dst[row]])} ${fault}`,
+        `${locateRow(table.dataset, row)}: ${metric} from ${quote(names[src[row]])} to ${quote(names[dst[row]])} ${fault}`,
       );
     const written = new Uint8Array(values.length);
     for (let row = 0; row < column.length; row++) {

@@ -1,5 +1,5 @@
 // The claims that tables and topologies make to prefixes.
-import type { PrefixTable, Skipped, Topology, TopologyNode } from '../../model/dataset.js';
+import { locateRow, type PrefixTable, type Skipped, type Topology, type TopologyNode } from '../../model/dataset.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 import type { SourceData } from '../algorithm.js';
@@ -14,11 +14,15 @@ function textOf(cell: Json | undefined): string {
 }
 
 export function claimTable(claims: Claims, source: SourceData<PrefixTable>, groupBy: string, skipped: Skipped): void {
-  const { prefixes, placeOf, emptyPids = [] } = source.dataset;
+  const { prefixes, emptyPids = [] } = source.dataset;
   const { values, codes } = requireColumn(source, groupBy);
   claims.begin(
     oneOwnerEach((fault, [first, second]) =>
-      rejectRow(source, skipped, `${placeOf(second)}: ${fault}; see also ${placeOf(first)}`),
+      rejectRow(
+        source,
+        skipped,
+        `${locateRow(source.dataset, second)}: ${fault}; see also ${locateRow(source.dataset, first)}`,
+      ),
     ),
     prefixes.size,
   );

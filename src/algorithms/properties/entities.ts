@@ -1,7 +1,7 @@
 // Which entities the rows of property and prefix tables describe.
 import type { Prefix } from '../../model/address.js';
 import type { Column } from '../../model/column.js';
-import type { PrefixTable, PropertyTable } from '../../model/dataset.js';
+import { locateRow, type PrefixTable, type PropertyTable } from '../../model/dataset.js';
 import { domainFinder, formatEntity, parseLocalId, splitName } from '../../model/entities.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList } from '../../model/prefix-list.js';
@@ -73,13 +73,18 @@ function identifier({ dependencies, skipped }: AlgorithmInput) {
     if (type !== 'pid') {
       const parsed = parseLocalId(type, id);
       if (!parsed)
-        rejectRow(table, skipped, `${table.dataset.placeOf(row)}: ${quote(id)} is no entity of the domain ${domain}`);
+        rejectRow(
+          table,
+          skipped,
+          `${locateRow(table.dataset, row)}: ${quote(id)} is no entity of the domain ${domain}`,
+        );
       return typeof parsed === 'object' && owner === undefined ? parsed : parsed && formatEntity(domain, parsed);
     }
     const map = dependencies.get(owner!) as NetworkMapData;
     if (!finders.has(domain)) finders.set(domain, pidFinder(map));
     const pid = finders.get(domain)!(id);
-    if (pid < 0) skipped.add(`${table.dataset.placeOf(row)}: the network map ${quote(owner)} has no PID ${quote(id)}`);
+    if (pid < 0)
+      skipped.add(`${locateRow(table.dataset, row)}: the network map ${quote(owner)} has no PID ${quote(id)}`);
     return pid < 0 ? undefined : formatEntity(domain, map.pids[pid]);
   };
 }

@@ -1,7 +1,7 @@
 // The stored properties of an endpoint property service or an entity property map.
 import { FAMILIES } from '../../model/address.js';
 import { cellOf, ColumnBuilder, type Column } from '../../model/column.js';
-import type { Skipped } from '../../model/dataset.js';
+import { locateRow, type Skipped } from '../../model/dataset.js';
 import { isDerived } from '../../model/entities.js';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
@@ -61,7 +61,6 @@ function mergeColumn(property: string, tables: Table[], { count, statements }: E
   const cells = new Array<Json | undefined>(count).fill(undefined);
   for (const [position, table] of tables.entries()) {
     const { rows, domains, entities } = statements[position];
-    const { placeOf } = table.dataset;
     const givenBy = new Int32Array(count).fill(-1);
     for (let at = 0; at < rows.length; at++) {
       const column = table.mapped.get(domains[at])!.get(property);
@@ -70,7 +69,7 @@ function mergeColumn(property: string, tables: Table[], { count, statements }: E
       const [cell, rival] = [cellOf(column, row), givenBy[entity]];
       if (rival >= 0 && column.codes[rival] !== column.codes[row]) {
         const fault = `${quote(property)} is ${quote(cell)}, but ${quote(cells[entity])} for the same entity`;
-        rejectRow(table, skipped, `${placeOf(row)}: ${fault} in ${placeOf(rival)}`);
+        rejectRow(table, skipped, `${locateRow(table.dataset, row)}: ${fault} in ${locateRow(table.dataset, rival)}`);
         if (JSON.stringify(cell) > JSON.stringify(cells[entity])) continue;
       }
       cells[entity] = cell;

@@ -3,6 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { mainDataset } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
@@ -67,7 +68,8 @@ async function pathInside(dir: string, path: string): Promise<string | undefined
 
 async function describe(path: string, bytes: Buffer, others: DataFile[], { network }: InitFlags): Promise<DataFile> {
   if (others.some(({ params }) => params.path === path)) throw new InputError(`two of the files are called ${path}`);
-  const { dataset, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
+  const { datasets, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
+  const dataset = mainDataset(datasets);
   if (dataset.kind === 'property-table' || dataset.kind === 'advertisement') {
     throw new InputError(`${path} holds no topology, prefixes or costs; examples/extensions shows how to serve it`);
   }

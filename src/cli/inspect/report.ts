@@ -1,5 +1,5 @@
 // altod inspect: reads a file as a source would, and says what came of it.
-import type { Skipped } from '../../model/dataset.js';
+import { mainDataset, type Skipped } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { cellFor } from '../query/documents.js';
 import { FOUND } from '../remote/options.js';
@@ -16,12 +16,13 @@ export interface InspectFlags {
 
 export async function inspect(file: string, flags: InspectFlags): Promise<void> {
   const { name, bytes } = await readInput(file);
-  const { format, dataset, skipped, tolerant } = await readDataset(bytes, {
+  const { format, datasets, skipped, tolerant } = await readDataset(bytes, {
     name,
     format: flags.format,
     network: flags.network,
     skipInvalid: true,
   });
+  const dataset = mainDataset(datasets);
   if (flags.network !== undefined && dataset.kind !== 'topology')
     warn('--network has no effect: only a topology has networks');
   const summary = summarise(dataset, flags.rows);

@@ -40,11 +40,11 @@ export function algorithmOf(container: object): AlgorithmPlan {
   if (!member) throw new InputError('altod has only the algorithms of the module altod-algorithm');
   const params = (container as Record<string, JsonObject>)[member];
   const source = (params.source ?? []) as string | string[];
-  return { name: member.slice(MODULE.length), params, sources: typeof source === 'string' ? [source] : source };
+  return { name: member.slice(MODULE.length), params, inputs: [source].flat().map(id => ({ source: id, kinds: [] })) };
 }
 
-export function requireSource({ name, sources }: AlgorithmPlan): void {
-  refuseIf(name === 'from-source' && sources.length === 0, 'from-source needs at least one source');
+export function requireSource({ name, inputs }: AlgorithmPlan): void {
+  refuseIf(name === 'from-source' && inputs.length === 0, 'from-source needs at least one source');
 }
 
 function isFullNetworkMap(spec: ResourceSpec): boolean {

@@ -97,9 +97,9 @@ function checkName(what: keyof typeof TYPES, name: string, { common, used }: Con
   return { type, definedBy: spec };
 }
 
-function checkSources(properties: string[], { name, sources }: AlgorithmPlan): void {
+function checkSources(properties: string[], { name, inputs }: AlgorithmPlan): void {
   const stored = properties.find(property => !isDerived(property));
   if (stored === undefined) return;
   refuseIf(name !== 'from-source', `the property ${quote(stored)} needs from-source`);
-  refuseIf(sources.length === 0, `the property ${quote(stored)} needs a source`);
+  refuseIf(inputs.length === 0, `the property ${quote(stored)} needs a source`);
 }

@@ -1,4 +1,4 @@
-import { Skipped, type Dataset } from '../../model/dataset.js';
+import { Skipped, byKind, type Dataset } from '../../model/dataset.js';
 import { InputError } from '../../support/errors.js';
 import type { ReadOptions } from '../format.js';
 import type { Reading } from '../transport.js';
@@ -45,7 +45,7 @@ export class Records {
   }
 
   reading(format: string, dataset: Dataset): Reading {
-    return { dataset, format, skipped: this.skipped };
+    return { datasets: byKind(dataset), format, skipped: this.skipped };
   }
 }
 

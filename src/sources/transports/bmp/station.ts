@@ -1,6 +1,6 @@
 // The routers of one BMP source, and the table that their routes make.
 import type { Socket } from 'node:net';
-import { Skipped } from '../../../model/dataset.js';
+import { Skipped, byKind } from '../../../model/dataset.js';
 import { unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
 import { Rib } from '../../formats/bgp/rib.js';
@@ -131,6 +131,11 @@ export class Station {
 
   private reading(): Reading | undefined {
     if (!this.sessions.all.some(({ hasRoutes }) => hasRoutes)) return undefined;
-    return { dataset: this.rib.table(this.name), format: 'bmp', skipped: this.skipped, stale: this.sessions.anyLost };
+    return {
+      datasets: byKind(this.rib.table(this.name)),
+      format: 'bmp',
+      skipped: this.skipped,
+      stale: this.sessions.anyLost,
+    };
   }
 }
