@@ -32,12 +32,14 @@ function layerRule(folder, allowed) {
   const forbidden = Object.keys(LAYERS).filter(other => ![folder, 'support', ...allowed].includes(other));
   // Management takes the types of its own settings from those that are generated.
   const except = folder === 'management' ? ['./config-types.ts'] : [];
+  // The console shares the result types of the analysis, which are declarations without code.
+  if (folder === 'console') except.push('./outputs.d.ts');
   const zones = forbidden.map(other => ({ target: `src/${folder}`, from: `src/${other}`, except }));
   return { files: [`src/${folder}/**/*.ts`], rules: { 'import-x/no-restricted-paths': ['error', { zones }] } };
 }
 
 /** Sources import "./x.js" and mean "./x.ts". */
-const resolver = importX.createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } });
+const resolver = importX.createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js', '.d.ts'] } });
 
 export default typescript.config(
   { ignores: ['dist'] },

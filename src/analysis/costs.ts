@@ -2,10 +2,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { currentInterval } from '../alto/services/costs/calendar.js';
 import { MatrixReader } from '../alto/services/costs/readers.js';
-import type { AxesOutput, WindowOutput } from '../console/outputs.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import type { CostOffer } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
+import type { AxesOutput, WindowOutput } from './outputs.js';
 import type { Sight } from './sight.js';
 
 export type MatrixInput = { resource: string; 'cost-type': string };

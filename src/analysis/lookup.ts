@@ -1,6 +1,5 @@
 // All that the resources know of one or two addresses.
 import { DistanceReader, MatrixReader, type CostReader } from '../alto/services/costs/readers.js';
-import type { Cost, Endpoint, LookupOutput } from '../console/outputs.js';
 import { inheritedValue, propertyOf } from '../encoding/properties/property.js';
 import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../model/address.js';
 import { longestMatch, lookUp, prefixAt, type PrefixIndex } from '../model/prefix-index.js';
@@ -9,6 +8,7 @@ import type { Resource, Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { intervalNow } from './costs.js';
+import type { Cost, Endpoint, LookupOutput } from './outputs.js';
 import type { Sight } from './sight.js';
 
 export type LookupInput = { address: string; peer?: string };

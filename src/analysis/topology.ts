@@ -1,18 +1,27 @@
-// A topology and its routes for the console. Datasets never leave the build thread, so the answers are made here.
-import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
-import type { BuildEngine } from '../engine/engine.js';
+// Describes a topology, and a route through it. Datasets never leave the build thread, so this code runs there.
 import type { Topology } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { delayOf } from '../routing/metrics.js';
 import { placePids } from '../routing/placement.js';
 import { routeBetween } from '../routing/route.js';
 import { InputError, quote } from '../support/errors.js';
+import type { RouteOutput, TopologyOutput } from './outputs.js';
 
-const [MAX_NODES, MAX_LINKS] = [10_000, 50_000];
+const MAX_NODES = 10_000;
+const MAX_LINKS = 50_000;
 
-export function describeTopology(engine: BuildEngine, source: string, mapId?: string): TopologyOutput {
-  const topology = topologyOf(engine, source);
-  const link = joinedPairs(topology);
+/** The snapshot that is being served, and the datasets that it was built from. */
+export interface ServedData {
+  snapshot: Snapshot;
+  /** Returns undefined if the source does not exist or has given no topology. */
+  topologyOf(source: string): Topology | undefined;
+}
+
+/** Lists the nodes and links of a source's topology. With a network map, each node also lists the PIDs placed at it. */
+export function describeTopology(served: ServedData, source: string, mapId?: string): TopologyOutput {
+  const topology = requireTopology(served, source);
+  const link = linkedPairs(topology);
   if (topology.nodes.length > MAX_NODES || link.length > MAX_LINKS)
     throw new InputError(`${quote(source)} is too large to draw: at most ${MAX_NODES} nodes and ${MAX_LINKS} links`);
   const node: TopologyOutput['node'] = topology.nodes.map(({ label, latitude, longitude }) => ({
@@ -21,7 +30,7 @@ export function describeTopology(engine: BuildEngine, source: string, mapId?: st
     longitude: longitude?.toString(),
   }));
   if (mapId !== undefined) {
-    const map = networkMapOf(engine, mapId);
+    const map = requireNetworkMap(served, mapId);
     const { pids, sites } = placePids(topology.nodes, map);
     for (const [at, site] of sites.entries())
       for (const position of site) (node[position].pid ??= []).push(map.pids[pids[at]]);
@@ -29,8 +38,10 @@ export function describeTopology(engine: BuildEngine, source: string, mapId?: st
   return { node, link };
 }
 
-export function describeRoute(engine: BuildEngine, source: string, mapId: string, ends: [string, string]): RouteOutput {
-  const [topology, map] = [topologyOf(engine, source), networkMapOf(engine, mapId)];
+/** Lists the hops of the route between two PIDs. The list is absent if there is no route. */
+export function describeRoute(served: ServedData, source: string, mapId: string, ends: [string, string]): RouteOutput {
+  const topology = requireTopology(served, source);
+  const map = requireNetworkMap(served, mapId);
   const unknown = ends.find(pid => !map.pids.includes(pid));
   if (unknown !== undefined) throw new InputError(`the network map ${quote(mapId)} has no PID ${quote(unknown)}`);
   const route = routeBetween(topology, map, ...ends);
@@ -48,20 +59,21 @@ export function describeRoute(engine: BuildEngine, source: string, mapId: string
   return { hop };
 }
 
-function joinedPairs({ nodes, links }: Topology): { from: number; to: number }[] {
+/** Returns each pair of distinct neighbours once, whatever the number and the direction of their links. */
+function linkedPairs({ nodes, links }: Topology): { from: number; to: number }[] {
   const pairs = new Set(links.map(({ from, to }) => Math.min(from, to) * nodes.length + Math.max(from, to)));
   const ends = Array.from(pairs, pair => ({ from: Math.floor(pair / nodes.length), to: pair % nodes.length }));
   return ends.filter(({ from, to }) => from !== to);
 }
 
-function topologyOf(engine: BuildEngine, id: string): Topology {
-  const dataset = engine.datasetOf(id);
-  if (dataset?.kind === 'topology') return dataset;
+function requireTopology(served: ServedData, id: string): Topology {
+  const topology = served.topologyOf(id);
+  if (topology) return topology;
   throw new InputError(`there is no source ${quote(id)} that has given a topology`);
 }
 
-function networkMapOf(engine: BuildEngine, id: string): NetworkMapData {
-  const data = engine.served.snapshot.resources.get(id)?.data;
+function requireNetworkMap(served: ServedData, id: string): NetworkMapData {
+  const data = served.snapshot.resources.get(id)?.data;
   if (data?.kind === 'network-map') return data;
   throw new InputError(`there is no network map ${quote(id)} that has data`);
 }

@@ -1,7 +1,7 @@
 // The entry of the build thread: reading sources and building resources never holds up a request.
 import { parentPort, workerData } from 'node:worker_threads';
-import { describeRoute, describeTopology } from '../analysis/topology.js';
-import type { RouteOutput, TopologyOutput } from '../console/outputs.js';
+import type { RouteOutput, TopologyOutput } from '../analysis/outputs.js';
+import { describeRoute, describeTopology, type ServedData } from '../analysis/topology.js';
 import { discoveryState } from '../discovery/records.js';
 import { applyPlanChange, type BuildPlan, type PlanChange } from '../model/build-plan.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
@@ -41,9 +41,20 @@ const calls = {
     settings: RdnsNaptrRecordsConfig,
     directoryUrl: string | undefined,
   ): ReturnType<typeof discoveryState> => discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
-  topology: (source: string, map?: string): TopologyOutput => describeTopology(engine, source, map),
-  route: (source: string, map: string, ends: [string, string]): RouteOutput => describeRoute(engine, source, map, ends),
+  topology: (source: string, map?: string): TopologyOutput => describeTopology(servedData(), source, map),
+  route: (source: string, map: string, ends: [string, string]): RouteOutput =>
+    describeRoute(servedData(), source, map, ends),
 };
+
+function servedData(): ServedData {
+  return {
+    snapshot: engine.served.snapshot,
+    topologyOf(source) {
+      const dataset = engine.datasetOf(source);
+      return dataset?.kind === 'topology' ? dataset : undefined;
+    },
+  };
+}
 
 const data = workerData as ThreadData;
 const main = new Peer<MainCalls>(parentPort!, calls);

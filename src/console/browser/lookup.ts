@@ -1,5 +1,5 @@
 // One or two addresses: their PIDs and properties, and the costs between them.
-import type { Cost, Endpoint, LookupOutput } from '../outputs.js';
+import type { Cost, Endpoint, LookupOutput } from '../../analysis/outputs.js';
 import { fill, h } from './dom.js';
 import { formatNumber, localName } from './format.js';
 import { invoke } from './restconf.js';

@@ -1,5 +1,5 @@
 // A matrix of costs on the daemon, of which the browser only ever holds a few windows.
-import type { AxesOutput, WindowOutput } from '../../outputs.js';
+import type { AxesOutput, WindowOutput } from '../../../analysis/outputs.js';
 import { invoke } from '../restconf.js';
 
 /** The most cells along a side that get-cost-window gives. */

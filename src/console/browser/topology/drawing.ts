@@ -1,5 +1,5 @@
 // The topology as a picture that can be moved and zoomed. Dots, lines and labels keep their size.
-import type { TopologyOutput } from '../../outputs.js';
+import type { TopologyOutput } from '../../../analysis/outputs.js';
 import { fill, svg } from '../dom.js';
 import { movable, type Point, type Surface } from '../gestures.js';
 

@@ -1,4 +1,4 @@
-import type { Hop } from '../../outputs.js';
+import type { Hop } from '../../../analysis/outputs.js';
 import { h, type Child } from '../dom.js';
 import { count, formatNumber, formatScaled } from '../format.js';
 import { table } from '../widgets.js';

@@ -1,5 +1,5 @@
 // Where each node is drawn, in any unit.
-import type { TopologyOutput } from '../../outputs.js';
+import type { TopologyOutput } from '../../../analysis/outputs.js';
 import type { Point } from '../gestures.js';
 
 /** Bounds the pairs of nodes whose distance the layout tries to keep, and with them its time. */

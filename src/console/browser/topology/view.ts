@@ -1,5 +1,5 @@
 // A topology, and the route between two PIDs on it.
-import type { RouteOutput, TopologyOutput } from '../../outputs.js';
+import type { RouteOutput, TopologyOutput } from '../../../analysis/outputs.js';
 import { fill, h, setText, type Child } from '../dom.js';
 import { count } from '../format.js';
 import { zoomButtons } from '../gestures.js';

@@ -1,4 +1,5 @@
-// The outputs of the rpcs in altod-console.yang, for the daemon and the browser alike. An empty list is left out.
+// The results of the analysis, in the shape of the rpc outputs in altod-console.yang. This file holds only types, so the
+// console can import it without loading any of the daemon's code. Lists are optional because YANG omits an empty one.
 
 export type TopologyOutput = {
   node?: { label: string; latitude?: string; longitude?: string; pid?: string[] }[];
