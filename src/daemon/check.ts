@@ -1,5 +1,5 @@
 // Every check of a commit, on a file and without a daemon: local sources are read, and no port is bound.
-import { RenewedKeys } from '../alto/threads/renewal.js';
+import { openListenerKeys } from '../alto/listener/tls.js';
 import { BuildEngine } from '../engine/engine.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { planOf, rethrowWithPath, type Plan } from '../plan/plan.js';
@@ -24,6 +24,6 @@ export async function checkFile(path: string, surroundings: Surroundings, log: L
 }
 
 async function tryOut({ build, listener }: Plan, { dataDir, stateDir }: Surroundings, log: Log): Promise<Snapshot> {
-  if (listener?.identity) (await RenewedKeys.open(listener.identity, log)).close();
+  if (listener?.identity) (await openListenerKeys(listener.identity, log)).close();
   return new BuildEngine({ dataDir, stateDir, log }, { rebuilt() {}, sourceStatus() {} }).check(build);
 }

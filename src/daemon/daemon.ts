@@ -40,7 +40,7 @@ export class Daemon {
   /** Resolves once the configuration is being served. After a failure, call stop. */
   async start(): Promise<void> {
     const { options, log } = this;
-    const management = createManagementServer(options, log);
+    const management = await createManagementServer(options, log);
     this.cleanups.push(lockStateDir(options.stateDir).release);
 
     const service = new AltoService(options, this.logger);

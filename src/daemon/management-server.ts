@@ -1,50 +1,45 @@
-// The socket under RESTCONF and the console.
-import { readFileSync, unwatchFile, watchFile } from 'node:fs';
+// Creates the HTTP or HTTPS server on which RESTCONF and the console are served.
+import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
-import { createSecureContext, type SecureContextOptions } from 'node:tls';
+import { createServer as createHttpsServer } from 'node:https';
 import { InputError, messageOf } from '../support/errors.js';
 import { formatHostPort, isLoopback } from '../support/host-port.js';
+import { WatchedKeyPair, checkKeyPair, type KeyPair } from '../support/key-pair.js';
 import type { Log } from '../support/log.js';
 import type { DaemonOptions } from './options.js';
 
 type TlsFiles = NonNullable<DaemonOptions['tls']>;
 
-const RENEWAL_CHECK_MS = 2000;
-const PROMPT_TIMEOUTS = { connectionsCheckingInterval: 5000 };
+/** By default, Node looks for requests that have timed out only every 30 seconds. */
+const HTTP_OPTIONS = { connectionsCheckingInterval: 5000 };
 
-export function createManagementServer({ manage, tls, behindTlsProxy }: DaemonOptions, log: Log): Server {
-  if (tls) return tlsServer(tls, log);
-  if (isLoopback(manage.host) || behindTlsProxy) return createServer(PROMPT_TIMEOUTS);
+/** The server does not listen yet. Plain HTTP is allowed only on loopback or behind a TLS proxy. */
+export async function createManagementServer(options: DaemonOptions, log: Log): Promise<Server> {
+  const { manage, tls, behindTlsProxy } = options;
+  if (tls) return createTlsServer(tls, log);
+  if (isLoopback(manage.host) || behindTlsProxy) return createServer(HTTP_OPTIONS);
   throw new InputError(
     `--manage ${formatHostPort(manage)} would send passwords over the network in the clear: ` +
       'add --tls-cert and --tls-key, or --behind-tls-proxy if a proxy in front ends TLS',
   );
 }
 
-function readIdentity({ certFile, keyFile }: TlsFiles): SecureContextOptions {
+async function createTlsServer(files: TlsFiles, log: Log): Promise<Server> {
+  const keys = await WatchedKeyPair.open(
+    { owner: 'the management listener', files: { ...files, directory: '.' }, load: () => readKeyPair(files) },
+    log,
+  );
+  const secureContext = () => ({ ...keys.current, minVersion: 'TLSv1.2' as const });
+  const server = createHttpsServer({ ...secureContext(), ...HTTP_OPTIONS, handshakeTimeout: 10_000 });
+  keys.onRenewal = () => server.setSecureContext(secureContext());
+  return server.on('close', () => keys.close());
+}
+
+async function readKeyPair({ certFile, keyFile }: TlsFiles): Promise<KeyPair> {
   try {
-    const identity = { cert: readFileSync(certFile), key: readFileSync(keyFile), minVersion: 'TLSv1.2' } as const;
-    createSecureContext(identity);
-    return identity;
+    const pair = { cert: await readFile(certFile, 'utf8'), key: await readFile(keyFile, 'utf8') };
+    return checkKeyPair(pair, keyFile, certFile);
   } catch (error) {
     throw new InputError(`${certFile} and ${keyFile} are not a certificate and its key in PEM: ${messageOf(error)}`);
   }
-}
-
-function tlsServer(files: TlsFiles, log: Log): Server {
-  const server = createTlsServer({ ...readIdentity(files), ...PROMPT_TIMEOUTS, handshakeTimeout: 10_000 });
-  const renew = () => {
-    try {
-      server.setSecureContext(readIdentity(files));
-      log.info({ file: files.certFile }, 'the management listener has its renewed certificate');
-    } catch (error) {
-      log.warn({ error: messageOf(error) }, 'the management listener keeps its old certificate');
-    }
-  };
-  for (const file of [files.certFile, files.keyFile]) {
-    watchFile(file, { interval: RENEWAL_CHECK_MS, persistent: false }, renew);
-    server.on('close', () => unwatchFile(file, renew));
-  }
-  return server;
 }

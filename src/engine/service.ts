@@ -1,7 +1,7 @@
 // The running ALTO service: the second half of a commit, and what follows from new source data.
-import type { Fleet, Service } from '../alto/fleet.js';
 import type { ListenerSettings } from '../alto/listener/settings.js';
-import { startFleet } from '../alto/threads/fleet.js';
+import type { Service } from '../alto/listener/site.js';
+import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
 import type { DaemonLogger } from '../daemon/logger.js';
 import type { DaemonOptions } from '../daemon/options.js';
 import type { Prepared } from '../datastore/datastore.js';
@@ -23,7 +23,7 @@ export class AltoService {
   onEvent: (event: Tree) => void = () => {};
   private readonly thresholds = new Thresholds(event => this.onEvent(event));
   private readonly swaps = new Queue();
-  private fleet: Fleet<ListenerSettings> | undefined;
+  private pool: WorkerPool | undefined;
   private listener: ListenerSettings | undefined;
 
   constructor(
@@ -41,7 +41,7 @@ export class AltoService {
   }
 
   async start(): Promise<void> {
-    this.fleet = await startFleet({
+    this.pool = await startWorkerPool({
       workers: this.options.workers,
       serverCounters: this.statistics.serverCounters,
       log: this.logger.log,
@@ -52,7 +52,7 @@ export class AltoService {
 
   async prepare(plan: Plan, purpose: 'commit' | 'restore'): Promise<Prepared> {
     const build = await this.builder.prepare(plan.build, purpose).catch(rethrowWithPath);
-    const listener = await this.fleet!.prepare(plan.listener).catch(async (error: unknown) => {
+    const listener = await this.pool!.prepare(plan.listener).catch(async (error: unknown) => {
       await build.abort();
       return rethrowWithPath(error);
     });
@@ -70,7 +70,7 @@ export class AltoService {
   }
 
   directoryUrls(): string[] {
-    return this.fleet?.directoryUrls() ?? [];
+    return this.pool?.directoryUrls() ?? [];
   }
 
   /** As clients elsewhere reach it, which a socket on all addresses does not tell. */
@@ -82,7 +82,7 @@ export class AltoService {
   }
 
   async report(store: Pick<Observations, 'revision' | 'storeError'>): Promise<Report> {
-    const streams = (await this.fleet?.streamCounts()) ?? [];
+    const streams = (await this.pool?.streamCounts()) ?? [];
     const sources = new Map(this.builder.sourceStatus);
     return this.statistics.report({
       ...store,
@@ -95,7 +95,7 @@ export class AltoService {
 
   async stop(): Promise<void> {
     await this.builder.stop();
-    await this.swaps.run(() => this.fleet?.stop());
+    await this.swaps.run(() => this.pool?.stop());
   }
 
   private serviceOf(snapshot: Snapshot): Service {
@@ -108,7 +108,7 @@ export class AltoService {
     log.debug({ seconds }, 'rebuilt from new source data');
     this.swaps
       .run(async () => {
-        await this.fleet!.publish(this.serviceOf(snapshot));
+        await this.pool!.publish(this.serviceOf(snapshot));
         this.thresholds.follow(snapshot);
       })
       .catch((error: unknown) => log.error({ error: messageOf(error) }, 'new data could not be published'));

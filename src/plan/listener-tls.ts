@@ -2,10 +2,10 @@
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Asn1 from 'asn1js';
-import { isIssuedBy } from '../alto/listener/client-certificate.js';
-import { checkKeyPair } from '../alto/listener/key-pair.js';
+import { isIssuedBy } from '../alto/listener/tls.js';
 import type { AccessSettings, ListenerSettings } from '../alto/listener/settings.js';
 import type { DataDirs } from '../support/data-files.js';
+import { checkKeyPair } from '../support/key-pair.js';
 import { literal } from '../yang/path.js';
 import { checkedAt, invalid, type Stack } from './listener-stack.js';
 

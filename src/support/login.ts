@@ -1,7 +1,7 @@
 // HTTP Basic logins (RFC 7617) against crypt hashes.
 import { hash as digestOf, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BoundedMap } from './bounded-map.js';
+import { LRUCache } from 'lru-cache';
 import { verifyPassword } from './crypt.js';
 import { Queue } from './queue.js';
 
@@ -36,8 +36,8 @@ export function parseBasic(authorization: string | undefined): Credentials | und
 
 /** `authorization` is the header's value, and `client` the peer's address. */
 export class Logins {
-  private readonly verified = new BoundedMap<string, { user: string; hash: string }>(REMEMBERED);
-  private readonly attempts = new BoundedMap<string, Attempts>(REMEMBERED);
+  private readonly verified = new LRUCache<string, { user: string; hash: string }>({ max: REMEMBERED });
+  private readonly attempts = new LRUCache<string, Attempts>({ max: REMEMBERED });
   private readonly pepper = randomBytes(12).toString('base64');
 
   /** `hashOf` gives a user's hash as it is now, so a changed password or a deleted user acts at once. */

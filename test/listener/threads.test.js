@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { Agent } from 'node:http';
-import { startFleet } from '../../dist/alto/threads/fleet.js';
+import { startWorkerPool } from '../../dist/alto/threads/worker-pool.js';
 import { createCounters, readOutcomes } from '../../dist/model/counters.js';
 import { EMPTY_SNAPSHOT } from '../../dist/model/snapshot.js';
 import { silentLog } from '../../dist/support/log.js';
@@ -17,26 +17,26 @@ describe('serving threads', () => {
   it('replaces a dead thread, while clients wait on the socket and the counts stay', async () => {
     const [started, serverCounters] = [once(process, 'worker'), createCounters(1)];
     let restarts = 0;
-    const fleet = await startFleet({
+    const pool = await startWorkerPool({
       workers: 1,
       serverCounters,
       log: silentLog,
       onStreamCount() {},
       onRestart: () => restarts++,
     });
-    scope.defer(() => fleet.stop());
-    const listener = await fleet.prepare({
+    scope.defer(() => pool.stop());
+    const listener = await pool.prepare({
       binds: [{ host: '127.0.0.1', port: 0 }],
       versions: ['1.1'],
       access: { hashes: new Map(), authorities: new Map(), pinned: new Map(), clients: [] },
       limits: { connections: 10, clientRate: 100, idleMs: 60_000, requestMs: 60_000 },
     });
     await listener.apply({ snapshot: EMPTY_SNAPSHOT, counters: new Map() });
-    const [url] = fleet.directoryUrls();
+    const [url] = pool.directoryUrls();
     assert.equal((await request(url)).status, 200);
     await (await started)[0].terminate();
     const waiting = request(url);
-    await fleet.publish({
+    await pool.publish({
       snapshot: { ...EMPTY_SNAPSHOT, catalog: { costTypes: [], meta: { 'priv:v': 2 } } },
       counters: new Map(),
     });

@@ -1,6 +1,6 @@
 // Who a client is, and what it may read.
 import type { ResourceSpec } from '../../model/resource-spec.js';
-import { TrustStore, type ClientCertificate } from './client-certificate.js';
+import { TrustStore, type ClientCertificate } from './tls.js';
 import { Refusal } from './refusal.js';
 import type { AccessSettings } from './settings.js';
 

@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { parseAddress, type Prefix } from '../../model/address.js';
 import { formatHostPort, unmapIpv4, type HostPort } from '../../support/host-port.js';
-import { certificateOf, type ClientCertificate } from './client-certificate.js';
+import { certificateOf, type ClientCertificate } from './tls.js';
 
 /** The time that requests under way get once their connection has to go. */
 export const GRACE_MS = 3000;

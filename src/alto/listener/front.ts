@@ -8,9 +8,10 @@ import { createServer as createTlsServer } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
+import type { KeyPair } from '../../support/key-pair.js';
 import { Connection } from './connection.js';
 import { Exchange } from './exchange.js';
-import { isWildcard, type KeyPair } from './settings.js';
+import { isWildcard } from './settings.js';
 import type { Site } from './site.js';
 
 const ACCEPT_QUEUE = 4096;

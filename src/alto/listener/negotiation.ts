@@ -1,8 +1,8 @@
 // The request headers of RFC 9110 §12.5 and §13.1.2.
-import { BoundedMap } from '../../support/bounded-map.js';
+import { LRUCache } from 'lru-cache';
 
 /** Clients send the same few headers over and over. */
-const parsed = new BoundedMap<string, Map<string, number>>(256);
+const parsed = new LRUCache<string, Map<string, number>>({ max: 256 });
 
 /** A media type without its parameters. */
 export function essenceOf(mediaType: string): string {

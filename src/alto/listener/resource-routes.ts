@@ -1,8 +1,8 @@
 // The routes of the directory and of the resources that answer at once.
 import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
-import { BoundedMap } from '../../support/bounded-map.js';
 import { encodeDirectory } from '../directory.js';
 import { answerQuery } from '../queries.js';
 import { mayRead, type Grant } from './access.js';
@@ -24,7 +24,7 @@ export function resourceUri(baseUri: string, id: string): string {
 export function directoryRoute(site: Site): Route {
   const { snapshot } = site.service;
   const cacheControl = cacheControlOf([...snapshot.resources.values()].map(({ spec }) => spec));
-  const encoded = new BoundedMap<string, { body: Buffer; etag: string }>(REMEMBERED_DIRECTORIES);
+  const encoded = new LRUCache<string, { body: Buffer; etag: string }>({ max: REMEMBERED_DIRECTORIES });
   const encode = (baseUri: string, grant: Grant) => {
     const text = encodeDirectory(snapshot, {
       uriOf: id => resourceUri(baseUri, id),

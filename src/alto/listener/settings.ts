@@ -1,6 +1,7 @@
 // How the ALTO listener is set up. Plain values, so that they cross threads.
 import type { DataDirs } from '../../support/data-files.js';
 import type { HostPort } from '../../support/host-port.js';
+import type { KeyPair } from '../../support/key-pair.js';
 
 export interface ListenerSettings {
   binds: HostPort[];
@@ -16,12 +17,6 @@ export interface ListenerSettings {
   maintenance?: { retrySeconds: number; redirect?: string };
   /** The time window of the statistics. */
   windowMs: number;
-}
-
-/** In PEM. */
-export interface KeyPair {
-  key: string;
-  cert: string;
 }
 
 export interface KeyFiles {

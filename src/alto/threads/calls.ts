@@ -1,9 +1,10 @@
 // What the main thread and a serving thread say to each other.
 import type { RequestCounters, StreamCount } from '../../model/counters.js';
 import type { Document, SnapshotChange } from '../../model/snapshot.js';
+import type { KeyPair } from '../../support/key-pair.js';
 import type { LogEntry } from '../../support/log.js';
 import type { ListeningSocket } from '../listener/front.js';
-import type { KeyPair, ListenerSettings } from '../listener/settings.js';
+import type { ListenerSettings } from '../listener/settings.js';
 import type { Errand, ErrandResult } from '../updates/errand.js';
 
 export interface ThreadSetup {

@@ -5,8 +5,8 @@ import { Worker } from 'node:worker_threads';
 import { EMPTY_SNAPSHOT, changeBetween } from '../../model/snapshot.js';
 import { Peer, PeerGoneError } from '../../support/calls.js';
 import { duplicateFd } from '../../support/libc.js';
-import type { Service } from '../fleet.js';
 import { GRACE_MS } from '../listener/connection.js';
+import type { Service } from '../listener/site.js';
 import type { Listening, MainCalls, ThreadCalls, ThreadSetup } from './calls.js';
 
 /** So that a thread which cannot run does not keep a core busy. */

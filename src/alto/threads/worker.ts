@@ -5,14 +5,13 @@ import { EMPTY_SNAPSHOT, applyChange, retiredBytes } from '../../model/snapshot.
 import { Peer } from '../../support/calls.js';
 import { logTo } from '../../support/log.js';
 import { RateLimiter } from '../../support/rate-limit.js';
-import type { Service } from '../fleet.js';
 import { Access } from '../listener/access.js';
 import { Backlog } from '../listener/backlog.js';
 import { Front } from '../listener/front.js';
 import { Gauges } from '../listener/gauges.js';
 import { Router } from '../listener/router.js';
 import type { ListenerSettings } from '../listener/settings.js';
-import type { Site } from '../listener/site.js';
+import type { Service, Site } from '../listener/site.js';
 import { Hub } from '../updates/hub.js';
 import { updateRoute } from '../updates/routes.js';
 import type { MainCalls, ThreadCalls, ThreadSetup, ThreadUpdate } from './calls.js';

@@ -1,6 +1,6 @@
 // Requests for the edges of TIPS views, in the thread that they reach. All that wait for one edge share one errand.
+import { LRUCache } from 'lru-cache';
 import type { ResourceSpec } from '../../model/resource-spec.js';
-import { BoundedMap } from '../../support/bounded-map.js';
 import type { Exchange } from '../listener/exchange.js';
 import { acceptsType } from '../listener/negotiation.js';
 import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
@@ -32,7 +32,7 @@ function keyOf(address: EdgeAddress): string {
 
 export class Edges {
   private readonly polls = new Map<string, LongPoll>();
-  private readonly bodies = new BoundedMap<string, WeakRef<Uint8Array>>(REMEMBERED_EDGES);
+  private readonly bodies = new LRUCache<string, WeakRef<Uint8Array>>({ max: REMEMBERED_EDGES });
 
   constructor(
     private readonly site: Site,

@@ -1,6 +1,6 @@
 // Updates as server-sent events (RFC 8895 §5).
+import { LRUCache } from 'lru-cache';
 import type { Payload } from '../../encoding/payload.js';
-import { BoundedMap } from '../../support/bounded-map.js';
 
 /** With "data: ", within the 2,000 characters that RFC 8895 §9.5 advises. */
 const LINE_BYTES = 1990;
@@ -32,7 +32,7 @@ function lineEnd(bytes: Uint8Array, start: number): number {
 /** The data lines of one payload. The fastest subscriber makes each piece, and the others take it as it is. */
 class DataLines {
   private readonly pieces: Buffer[] = [];
-  private readonly wholeEvents = new BoundedMap<string, Buffer>(REMEMBERED_IDS);
+  private readonly wholeEvents = new LRUCache<string, Buffer>({ max: REMEMBERED_IDS });
   private done = 0;
 
   constructor(private readonly bytes: Uint8Array) {}

@@ -2,17 +2,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { RequestCounters, StreamCount } from '../../model/counters.js';
 import { formatHostPort, reachableHost } from '../../support/host-port.js';
+import type { WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
-import type { Fleet, PreparedListener, Service } from '../fleet.js';
 import { createGaugeTable } from '../listener/gauges.js';
 import type { ListenerSettings } from '../listener/settings.js';
+import type { Service } from '../listener/site.js';
+import { openListenerKeys } from '../listener/tls.js';
 import { compress } from './compression.js';
-import { RenewedKeys } from './renewal.js';
 import { closeSockets, prepareSockets, switchSockets, type BoundSocket } from './sockets.js';
 import { NOTHING_SERVED, ServingThread, type Served, type ThreadHost } from './thread.js';
 
-export interface FleetOptions {
+export interface WorkerPoolOptions {
   workers: number;
   serverCounters: RequestCounters;
   log: Log;
@@ -21,18 +22,27 @@ export interface FleetOptions {
   onRestart(): void;
 }
 
-export async function startFleet(options: FleetOptions): Promise<Fleet<ListenerSettings>> {
-  const fleet = new ThreadFleet(options);
-  try {
-    await Promise.all(fleet.threads.map(thread => thread.start()));
-  } catch (error) {
-    await fleet.stop();
-    throw error;
-  }
-  return fleet;
+/** A change of the listener that is ready to take effect. Call exactly one of the two methods. */
+export interface PreparedListener {
+  /** Resolves when every worker serves the new settings and this service. */
+  apply(service: Service): Promise<void>;
+  abort(): Promise<void>;
 }
 
-class ThreadFleet implements Fleet<ListenerSettings> {
+/** Resolves when all workers run. They accept no connections until a listener has been prepared and applied. */
+export async function startWorkerPool(options: WorkerPoolOptions): Promise<WorkerPool> {
+  const pool = new WorkerPool(options);
+  try {
+    await Promise.all(pool.threads.map(thread => thread.start()));
+  } catch (error) {
+    await pool.stop();
+    throw error;
+  }
+  return pool;
+}
+
+/** Owns the listening sockets and the key pair, and keeps every worker supplied with the current service. */
+export class WorkerPool {
   readonly threads: ServingThread[];
   /** By lane, then by update resource. */
   private readonly openStreams: Map<string, number>[];
@@ -40,15 +50,16 @@ class ThreadFleet implements Fleet<ListenerSettings> {
   /** Those of the last listener stay when it is removed, for the requests that are under way. */
   private settings: ListenerSettings | undefined;
   private sockets: BoundSocket[] = [];
-  private keys: RenewedKeys | undefined;
+  private keys: WatchedKeyPair | undefined;
 
-  constructor(private readonly options: FleetOptions) {
+  constructor(private readonly options: WorkerPoolOptions) {
     const { workers: lanes, serverCounters } = options;
     const shared = { lanes, serverCounters, gaugeTable: createGaugeTable(lanes), rateTable: createRateTable() };
     this.openStreams = Array.from({ length: lanes }, () => new Map());
     this.threads = this.openStreams.map((_, lane) => new ServingThread({ ...shared, lane }, this.hostOf(lane)));
   }
 
+  /** Binds the new ports and loads the keys, or throws an InputError. Undefined settings mean no listener. */
   async prepare(settings: ListenerSettings | undefined): Promise<PreparedListener> {
     const keys = await this.keysFor(settings);
     const dropKeys = () => keys !== this.keys && keys?.close();
@@ -69,11 +80,13 @@ class ThreadFleet implements Fleet<ListenerSettings> {
     return { apply, abort };
   }
 
+  /** Resolves when every worker serves the new service. */
   async publish(service: Service): Promise<void> {
     this.service = service;
     await Promise.all(this.threads.map(thread => thread.sync()));
   }
 
+  /** The URL of the directory on each bound socket. */
   directoryUrls(): string[] {
     const scheme = this.keys ? 'https' : 'http';
     return this.sockets.map(
@@ -86,6 +99,7 @@ class ThreadFleet implements Fleet<ListenerSettings> {
     return (await Promise.all(busy.map(thread => thread.call('streamCounts')))).flatMap(counts => counts ?? []);
   }
 
+  /** Gives the requests that are under way a few seconds to finish. */
   async stop(): Promise<void> {
     this.useKeys(undefined);
     closeSockets(this.sockets.splice(0));
@@ -93,12 +107,12 @@ class ThreadFleet implements Fleet<ListenerSettings> {
   }
 
   /** Files that are in use already are not read again, so one that has gone bad blocks no commit. */
-  private async keysFor(settings: ListenerSettings | undefined): Promise<RenewedKeys | undefined> {
-    if (isDeepStrictEqual(settings?.identity, this.keys?.identity)) return this.keys;
-    return settings?.identity && RenewedKeys.open(settings.identity, this.options.log);
+  private async keysFor(settings: ListenerSettings | undefined): Promise<WatchedKeyPair | undefined> {
+    if (this.keys && isDeepStrictEqual(settings?.identity, this.settings?.identity)) return this.keys;
+    return settings?.identity && openListenerKeys(settings.identity, this.options.log);
   }
 
-  private useKeys(keys: RenewedKeys | undefined): void {
+  private useKeys(keys: WatchedKeyPair | undefined): void {
     if (keys !== this.keys) this.keys?.close();
     this.keys = keys;
     if (keys) keys.onRenewal = () => void this.publish(this.service);
