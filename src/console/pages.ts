@@ -1,4 +1,4 @@
-// The console's files. They hold no data: the page asks RESTCONF for all that it shows.
+// Serves the console's files. They hold no data: the page asks RESTCONF for everything that it shows.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -18,14 +18,22 @@ const POLICY = [
   "trusted-types 'none'",
 ].join('; ');
 
+/** The modules of yang/ that the editor shares with the CLI. They use no API of Node and import only each other. */
+const SHARED_YANG_MODULES = ['/diff.js', '/patch.js', '/schema.js', '/steps.js'];
+
 export function consolePages(): RequestHandler {
   const own = fileURLToPath(new URL('./browser', import.meta.url));
   const yaml = join(dirname(createRequire(import.meta.url).resolve('yaml/package.json')), 'browser');
+  const yang = fileURLToPath(new URL('../yang', import.meta.url));
   const files = (folder: string) =>
     express.static(folder, {
       cacheControl: false,
       redirect: false,
       setHeaders: response => response.setHeader('Content-Security-Policy', POLICY),
     });
-  return Router().get('/', files(own)).use('/console/yaml', files(yaml)).use('/console', files(own));
+  return Router()
+    .get('/', files(own))
+    .use('/console/yaml', files(yaml))
+    .use('/console/yang', Router().get(SHARED_YANG_MODULES, files(yang)))
+    .use('/console', files(own));
 }

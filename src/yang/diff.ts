@@ -1,7 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
-import { memberOf } from './edit.js';
-import { entryId, stepToEntry, type Path } from './path.js';
+// Finds the nodes in which two trees differ.
+// The console runs this module in the browser, so it may import only those that console/pages.ts serves.
 import { hasEntries, isStructural, type Schema, type SchemaNode } from './schema.js';
+import { entryId, memberOf, stepToEntry, type Path } from './steps.js';
 import type { Tree, Value } from './tree.js';
 
 /**
@@ -20,12 +20,13 @@ export function diffTrees(schema: Schema, before: Tree, after: Tree): Difference
   return [...diffInstance(schema.root, [], before, after)];
 }
 
-function* diffInstance(node: SchemaNode, path: Path, before?: Value, after?: Value): Generator<Difference> {
+/** Compares two values of the leaf, container or list entry at the path. */
+export function* diffInstance(node: SchemaNode, path: Path, before?: Value, after?: Value): Generator<Difference> {
   if (before === after) return;
   if (before === undefined && !isStructural(node)) yield { operation: 'create', path, after };
   else if (after === undefined && !isStructural(node)) yield { operation: 'delete', path, before };
   else if (node.type || node.kind === 'anydata') {
-    if (!isDeepStrictEqual(before, after)) yield { operation: 'replace', path, before, after };
+    if (!isSameValue(before, after)) yield { operation: 'replace', path, before, after };
   } else {
     for (const child of node.children.values()) {
       const [old, now] = [memberOf(before, child), memberOf(after, child)];
@@ -34,6 +35,14 @@ function* diffInstance(node: SchemaNode, path: Path, before?: Value, after?: Val
       else yield* diffInstance(child, [...path, { node: child }], old, now);
     }
   }
+}
+
+/** Compares JSON values. The order of an object's members does not count. */
+function isSameValue(one: Value | undefined, other: Value | undefined): boolean {
+  if (typeof one !== 'object' || typeof other !== 'object' || one === null || other === null) return one === other;
+  const members = Object.entries(one);
+  if (Array.isArray(one) !== Array.isArray(other) || members.length !== Object.keys(other).length) return false;
+  return members.every(([name, value]) => Object.hasOwn(other, name) && isSameValue(value, (other as Tree)[name]));
 }
 
 function* diffEntries(

@@ -4,8 +4,11 @@ import { quote } from '../support/errors.js';
 import { DataError } from './error.js';
 import { entryId, formatPath, keyNodesOf, stepId, type Path, type Step } from './path.js';
 import { choiceBetween, hasEntries, isKey, isStructural, type Schema, type SchemaNode } from './schema.js';
+import { getAt, indexOfEntry, memberOf } from './steps.js';
 import type { Tree, Value } from './tree.js';
 import { textOf, valueFromText } from './values.js';
+
+export { getAt, memberOf };
 
 /** Where an entry of a user-ordered list goes (RFC 7950 §7.8.6). */
 export interface Position {
@@ -15,19 +18,6 @@ export interface Position {
 }
 
 type Update = (old: Value | undefined) => Value | undefined;
-
-export function memberOf(tree: Value | undefined, node: SchemaNode): Value | undefined {
-  return tree !== undefined && Object.hasOwn(tree as Tree, node.member) ? (tree as Tree)[node.member] : undefined;
-}
-
-export function getAt(tree: Tree, path: Path): Value | undefined {
-  let value: Value | undefined = tree;
-  for (const step of path) {
-    value = memberOf(value, step.node);
-    if (step.keys && value) value = (value as Value[])[indexOf(value as Value[], step)];
-  }
-  return value;
-}
 
 /** Creates or replaces. Like every edit it creates missing ancestors, and removes the other cases of a choice. */
 export function replaceAt(tree: Tree, path: Path, value: Value, position?: Position): Tree {
@@ -73,14 +63,14 @@ export function moveAt(tree: Tree, path: Path, { insert, point }: Position): Tre
   const entries = getAt(tree, list) as Value[];
   const anchor = () => indexOfPoint(entries, list, point);
   const to = { first: () => 0, last: () => entries.length, before: anchor, after: () => anchor() + 1 }[insert]();
-  const from = indexOf(entries, step);
+  const from = indexOfEntry(entries, step);
   return updateAt(tree, list, () => entries.toSpliced(from, 1).toSpliced(to > from ? to - 1 : to, 0, entry));
 }
 
 function indexOfPoint(entries: Value[], list: Path, point: Path = []): number {
   const last = point.at(-1);
   const sibling = last?.keys && formatPath([...point.slice(0, -1), { node: last.node }]) === formatPath(list);
-  const index = sibling ? indexOf(entries, last) : -1;
+  const index = sibling ? indexOfEntry(entries, last) : -1;
   if (index >= 0) return index;
   // RFC 7950 §15.7
   throw new DataError('bad-attribute', 'the point is no entry of the same list', {
@@ -105,11 +95,6 @@ function checkKeys(path: Path, value: Value): void {
     throw refusal('invalid-value', `the key of ${quote(step.node.name)} differs from that in the path`, path);
 }
 
-function indexOf(entries: Value[], step: Step): number {
-  const id = stepId(step);
-  return entries.findIndex(entry => entryId(step.node, entry) === id);
-}
-
 function updateAt(tree: Tree, path: Path, update: Update): Tree {
   const descend = (value: Value | undefined, depth: number): Value | undefined => {
     if (depth === path.length) return update(value);
@@ -127,7 +112,7 @@ function emptyInstance({ node, keys = [] }: Step): Tree {
 }
 
 function updateEntry(entries: Value[], step: Step, update: Update): Value[] {
-  const index = indexOf(entries, step);
+  const index = indexOfEntry(entries, step);
   const entry = update(entries[index]);
   return entries.toSpliced(index < 0 ? entries.length : index, 1, ...(entry === undefined ? [] : [entry]));
 }

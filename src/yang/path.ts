@@ -3,20 +3,11 @@ import { quote } from '../support/errors.js';
 import { DataError } from './error.js';
 import { UnknownNodeError } from './nearest.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
-import type { Tree, Value } from './tree.js';
-import { textOf, valueFromText } from './values.js';
+import { formatPath, textOf, type Path, type Step } from './steps.js';
+import { valueFromText } from './values.js';
 
-export interface Step {
-  node: SchemaNode;
-  /**
-   * The canonical text of a list entry's keys, in schema order, or of a leaf-list entry's value. Without them the step
-   * is the whole list. Only a partial path has gaps.
-   */
-  keys?: readonly (string | undefined)[];
-}
-
-/** From the root; the empty path is the datastore. */
-export type Path = readonly Step[];
+export { entryId, formatApiPath, formatPath, isWithin, literal, stepId, stepToEntry } from './steps.js';
+export type { Path, Step } from './steps.js';
 
 export function nodeAt(schema: Schema, path: Path): SchemaNode {
   return path.at(-1)?.node ?? schema.root;
@@ -36,52 +27,6 @@ export function keyNodesOf(node: SchemaNode): SchemaNode[] {
 export function stepWithKeys(node: SchemaNode, texts: readonly (string | undefined)[]): Step {
   const canonical = (key: SchemaNode, text?: string) => (text === undefined ? text : textOf(valueFromText(key, text)));
   return { node, keys: keyNodesOf(node).map((key, index) => canonical(key, texts[index])) };
-}
-
-/** The step to an entry of a normalized tree. */
-export function stepToEntry(node: SchemaNode, entry: Value): Step {
-  return { node, keys: node.kind === 'list' ? node.keys.map(key => textOf((entry as Tree)[key])) : [textOf(entry)] };
-}
-
-/** One string that is equal for two entries just when their keys are. No YANG value holds a NUL. */
-export function entryId(node: SchemaNode, entry: Value): string {
-  if (node.kind !== 'list') return textOf(entry);
-  return node.keys.length === 1 ? textOf((entry as Tree)[node.keys[0]]) : stepId(stepToEntry(node, entry));
-}
-
-export function stepId({ keys = [] }: Step): string {
-  return keys.join('\0');
-}
-
-/** Whether the path leads to the same node as the possibly partial "ancestor", or below it. */
-export function isWithin(path: Path, ancestor: Path): boolean {
-  return ancestor.every(
-    ({ node, keys = [] }, depth) =>
-      node === path[depth]?.node && keys.every((key, index) => key === undefined || key === path[depth].keys?.[index]),
-  );
-}
-
-/** parsePath reads every result back. A key with both kinds of quote takes XPath's concat(). */
-export function formatPath(path: Path): string {
-  return path.map(step => `/${step.node.member}${formatPredicates(step)}`).join('') || '/';
-}
-
-function formatPredicates({ node, keys = [] }: Step): string {
-  const nameOf = (index: number) => (node.kind === 'list' ? node.keys[index] : '.');
-  return keys.map((key, index) => (key === undefined ? '' : `[${nameOf(index)}=${literal(key)}]`)).join('');
-}
-
-/** Any text as an XPath expression. */
-export function literal(text: string): string {
-  if (!text.includes("'")) return `'${text}'`;
-  return text.includes('"') ? `concat('${text.split("'").join(`',"'",'`)}')` : `"${text}"`;
-}
-
-/** As in a URL of RESTCONF (RFC 8040 §3.5.3): "/a:b/list=key1,key2", and "" for the root. */
-export function formatApiPath(path: Path): string {
-  const encode = (key = '') =>
-    encodeURIComponent(key).replace(/[!'()*]/g, mark => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
-  return path.map(({ node, keys }) => `/${node.member}${keys ? `=${keys.map(encode).join(',')}` : ''}`).join('');
 }
 
 /** The longest start of a path that the type instance-identifier can hold: whole entries, no key with both quotes. */

@@ -2,7 +2,10 @@
 // Nothing here refuses a value: one that does not fit its type stays as it is, for libyang to report.
 import { isIPv4, isIPv6 } from 'node:net';
 import type { LeafType, SchemaNode } from './schema.js';
+import { textOf } from './steps.js';
 import type { Value } from './tree.js';
+
+export { textOf };
 
 const SMALL_INTEGER = /^u?int(8|16|32)$/;
 
@@ -15,11 +18,6 @@ export function jsonKindOf({ base }: LeafType): 'number' | 'boolean' | 'empty' |
 /** The members of a union, or else the type itself. */
 export function alternativesOf(type: LeafType): LeafType[] {
   return type.members?.flatMap(alternativesOf) ?? [type];
-}
-
-/** A leaf's value as it is written in a path or in XML. */
-export function textOf(value: Value): string {
-  return Array.isArray(value) ? '' : String(value);
 }
 
 /** The canonical JSON value for the text of a leaf, as a path, XML or a command line gives it. */

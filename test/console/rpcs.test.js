@@ -27,14 +27,36 @@ describe('the console on the daemon', () => {
   const PAIR = { address: '192.0.2.1', peer: 'ipv6:2001:DB8::1' };
 
   it('serves its files behind the login, under a strict policy', async () => {
-    for (const path of ['/', '/console/main.js', '/console/base.css', '/console/yaml/index.js']) {
+    for (const path of [
+      '/',
+      '/console/main.js',
+      '/console/base.css',
+      '/console/yaml/index.js',
+      '/console/yang/patch.js',
+    ]) {
       assert.equal((await request(daemon.manageUrl + path)).status, 401, path);
       const { status, headers } = await request(daemon.manageUrl + path, { headers: as('reader') });
       assert.equal(status, 200, path);
       assert.match(headers['content-security-policy'], /^default-src 'none'; script-src 'self'; style-src 'self';/);
     }
-    for (const path of ['/console/missing.js', '/console/..%2fpages.js', '/console/%ff', '/main.js'])
+    for (const path of [
+      '/console/missing.js',
+      '/console/..%2fpages.js',
+      '/console/%ff',
+      '/console/yang/edit.js',
+      '/main.js',
+    ])
       assert.equal((await request(daemon.manageUrl + path, { headers: as('reader') })).status, 404, path);
+  });
+
+  it('serves every module that the shared YANG modules import', async () => {
+    const names = new Set(['patch.js']);
+    for (const name of names) {
+      const { status, text } = await request(`${daemon.manageUrl}/console/yang/${name}`, { headers: as('reader') });
+      assert.equal(status, 200, name);
+      for (const [, imported] of text.matchAll(/ from '(?:\.\/)?(.*)';/g)) names.add(imported);
+    }
+    assert.ok(names.has('diff.js'));
   });
 
   it('gives a topology with its PIDs, and each link once', async () => {

@@ -4,7 +4,8 @@ import { InputError, messageOf } from '../../support/errors.js';
 import { diffTrees } from '../../yang/diff.js';
 import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { formatPath, isWholeList, isWithin, type Path } from '../../yang/path.js';
+import { conflictingPaths, editsBetween } from '../../yang/patch.js';
+import { formatPath, isWholeList, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import { report, submit } from '../remote/commit.js';
@@ -12,7 +13,7 @@ import type { Answer, Daemon, Snapshot } from '../remote/daemon.js';
 import { Draft } from '../remote/editor.js';
 import { fragmentAt, object } from '../remote/fragment.js';
 import type { CommitFlags } from '../remote/options.js';
-import { isStale, patchRequest, patchedNodes } from '../remote/patch.js';
+import { editsForOnePatch, isStale, patchRequest } from '../remote/patch.js';
 import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { warn } from '../remote/terminal.js';
 import { formatYaml } from '../remote/yaml.js';
@@ -107,23 +108,23 @@ class Session {
 
   private async send(result: Tree, flags: CommitFlags): Promise<Answer> {
     const { daemon, schema, base } = this;
+    const edits = editsForOnePatch(schema, base, result);
     for (;;) {
       try {
-        return await submit(daemon, patchRequest(schema, base, result, this.latest.etag), flags);
+        return await submit(daemon, patchRequest(edits, this.latest.etag), flags);
       } catch (error) {
         if (!isStale(error)) throw error;
         const known = this.latest;
         this.latest = await daemon.snapshot();
         if (this.latest.etag === known.etag) throw error;
-        refuseClash(patchedNodes(schema, base, result), diffTrees(schema, known.config, this.latest.config));
+        refuseConflicts(conflictingPaths(edits, editsBetween(schema, known.config, this.latest.config)));
       }
     }
   }
 }
 
-function refuseClash(mine: { path: Path }[], theirs: { path: Path }[]): void {
-  const clashes = theirs.filter(({ path }) => mine.some(own => isWithin(own.path, path) || isWithin(path, own.path)));
-  if (clashes.length === 0) return;
-  const places = clashes.map(({ path }) => formatShortPath(path)).join(', ');
+function refuseConflicts(conflicts: Path[]): void {
+  if (conflicts.length === 0) return;
+  const places = conflicts.map(formatShortPath).join(', ');
   throw new Mendable(`someone else has changed ${places} meanwhile, and your text would overwrite that`);
 }

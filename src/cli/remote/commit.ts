@@ -4,7 +4,7 @@ import type { Tree } from '../../yang/tree.js';
 import { changesBetween, changesOfDryRun, formatChanges, type Change } from './changes.js';
 import { DATA, DATASTORE, type Answer, type Daemon, type Query, type Request, type Snapshot } from './daemon.js';
 import type { CommitFlags } from './options.js';
-import { isStale, patchRequest } from './patch.js';
+import { editsForOnePatch, isStale, patchRequest } from './patch.js';
 import { describePending, readRevisions } from './revisions.js';
 import { print, printJson } from './terminal.js';
 
@@ -33,7 +33,7 @@ export async function update(
 ): Promise<Answer> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await submit(daemon, patchRequest(daemon.schema, config, change(config), etag), flags);
+      return await submit(daemon, patchRequest(editsForOnePatch(daemon.schema, config, change(config)), etag), flags);
     } catch (error) {
       if (!isStale(error) || attempt === MAX_ATTEMPTS) throw error;
     }

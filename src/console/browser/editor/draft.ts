@@ -1,8 +1,8 @@
 // The editor's text as data, with the way back from a node to its place in the text.
-import { localName } from '../format.js';
 import type { Json, Tree } from '../restconf.js';
 import { isMap, isNode, isScalar, isSeq, parseDocument, stringify, type Document } from '../yaml/index.js';
-import { hasEntries, identifier, stepToEntry, type SchemaNode, type Step } from './schema.js';
+import { hasEntries, qualifiedName, type SchemaNode } from '../yang/schema.js';
+import { formatPath, stepToEntry, type Path } from '../yang/steps.js';
 
 /** The members and positions that lead to a value in the text. */
 type Route = (string | number)[];
@@ -17,6 +17,10 @@ export class DraftError extends Error {
   ) {
     super(message);
   }
+}
+
+function nameOf(node: SchemaNode): string {
+  return node.kind === 'root' ? 'the configuration' : node.name;
 }
 
 export function textOf(config: Tree): string {
@@ -45,13 +49,13 @@ export class Draft {
     return undefined;
   }
 
-  private members(node: SchemaNode, value: Json, path: Step[], route: Route): Tree {
+  private members(node: SchemaNode, value: Json, path: Path, route: Route): Tree {
     const result: Tree = {};
     for (const [name, item] of Object.entries(this.mapping(node, value, route))) {
       const here = [...route, name];
       const child = this.child(node, name, here);
       if (child.member in result) this.refuse(`${name} is given twice`, here);
-      this.routes.set(identifier([...path, { node: child }]), here);
+      this.routes.set(formatPath([...path, { node: child }]), here);
       result[child.member] = hasEntries(child)
         ? this.entries(child, item, path, here)
         : this.instance(child, item, [...path, { node: child }], here);
@@ -60,27 +64,27 @@ export class Draft {
   }
 
   /** As in a configuration file, a name may lack its module where that is clear. */
-  private child({ name: parent, children }: SchemaNode, name: string, route: Route): SchemaNode {
-    const namesakes = [...children.values()].filter(child =>
-      [child.name, `${child.module}:${child.name}`].includes(name),
-    );
-    const child = children.get(name) ?? (namesakes.length === 1 ? namesakes[0] : undefined);
-    const known = [...children.keys()].map(localName).join(', ') || 'nothing';
-    return child ?? this.refuse(`${parent} has no node ${JSON.stringify(name)}; it takes ${known}`, route);
+  private child(parent: SchemaNode, name: string, route: Route): SchemaNode {
+    const children = [...parent.children.values()].filter(child => child.config);
+    const namesakes = children.filter(child => child.name === name || qualifiedName(child) === name);
+    const child = children.find(({ member }) => member === name) ?? (namesakes.length === 1 ? namesakes[0] : undefined);
+    const known = children.map(child => child.name).join(', ') || 'nothing';
+    return child ?? this.refuse(`${nameOf(parent)} has no node ${JSON.stringify(name)}; it takes ${known}`, route);
   }
 
-  private entries(node: SchemaNode, value: Json, parent: Step[], route: Route): Json[] {
+  private entries(node: SchemaNode, value: Json, parent: Path, route: Route): Json[] {
     const seen = new Set<string>();
     return [value ?? []].flat().map((entry, position) => {
       const here = Array.isArray(value) ? [...route, position] : route;
-      const missing = node.keys?.find(key => this.mapping(node, entry, here)[key] === undefined);
+      const missing = node.keys.find(key => this.mapping(node, entry, here)[key] === undefined);
       if (missing) this.refuse(`this entry of ${node.name} lacks its key ${missing}`, here);
-      const keys = node.keys?.map(key => [
+      const keys = node.keys.map(key => [
         key,
         this.leaf(node.children.get(key)!, (entry as Tree)[key], [...here, key]),
       ]);
-      const path = [...parent, stepToEntry(node, keys ? Object.fromEntries(keys) : this.leaf(node, entry, here))];
-      const id = identifier(path);
+      const identity = node.kind === 'list' ? Object.fromEntries(keys) : this.leaf(node, entry, here);
+      const path = [...parent, stepToEntry(node, identity)];
+      const id = formatPath(path);
       if (seen.has(id)) this.refuse(`this entry of ${node.name} is given twice`, here);
       seen.add(id);
       this.routes.set(id, here);
@@ -88,7 +92,7 @@ export class Draft {
     });
   }
 
-  private instance(node: SchemaNode, value: Json, path: Step[], route: Route): Json {
+  private instance(node: SchemaNode, value: Json, path: Path, route: Route): Json {
     if (node.kind === 'anydata') return value;
     return node.type ? this.leaf(node, value, route) : this.members(node, value, path, route);
   }
@@ -101,9 +105,9 @@ export class Draft {
     return (isScalar(found) && found.source) || String(value);
   }
 
-  private mapping({ name }: SchemaNode, value: Json, route: Route): Tree {
+  private mapping(node: SchemaNode, value: Json, route: Route): Tree {
     if (typeof value === 'object' && !Array.isArray(value)) return value ?? {};
-    return this.refuse(`${name} must hold names with values`, route);
+    return this.refuse(`${nameOf(node)} must hold names with values`, route);
   }
 
   private refuse(message: string, route: Route): never {

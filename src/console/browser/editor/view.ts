@@ -6,9 +6,10 @@ import { DATA, Refusal, contentOf, send, type Call, type Tree } from '../restcon
 import type { Server } from '../server.js';
 import type { View } from '../view.js';
 import { Latest, button, code, empty, failure, notice, panel } from '../widgets.js';
+import { YANG_PATCH_JSON, conflictingPaths, editsBetween, patchDocument } from '../yang/patch.js';
+import { linkSchema, type Schema } from '../yang/schema.js';
+import { formatPath, type Path } from '../yang/steps.js';
 import { Draft, DraftError, textOf } from './draft.js';
-import { clashesOf, editsBetween, patchOf, type Edit } from './patch.js';
-import { identifier, linkSchema, type SchemaNode } from './schema.js';
 import { TextArea } from './text-area.js';
 
 const ADVICE = 'Edit the text, then review it: a dry run checks the change and shows its diff before you apply it.';
@@ -45,7 +46,7 @@ export class EditorView implements View {
     this.show(failure(error));
   });
   private readonly reviews = new Latest(error => this.refused(error));
-  private schema: SchemaNode | undefined;
+  private schema: Schema | undefined;
   /** What the text started from. */
   private base = { config: {} as Tree, text: '' };
   private draft: Draft | undefined;
@@ -104,12 +105,13 @@ export class EditorView implements View {
   private async dryRun(): Promise<Child> {
     const { schema, base } = this;
     if (!schema) throw new Error('the configuration has not been read yet');
-    this.draft = new Draft(schema, this.area.text);
+    this.draft = new Draft(schema.root, this.area.text);
     const edits = editsBetween(schema, base.config, this.draft.config);
     if (edits.length === 0) return notice('plain', 'The text has no changes.');
     const { config, etag } = await readStored();
-    const headers = { 'content-type': 'application/yang-patch+json', 'if-match': etag };
-    const patch = (query: Call['query']) => send(DATA, { method: 'PATCH', headers, body: patchOf(edits), query });
+    const headers = { 'content-type': YANG_PATCH_JSON, 'if-match': etag };
+    const body = patchDocument('console', edits);
+    const patch = (query: Call['query']) => send(DATA, { method: 'PATCH', headers, body, query });
     const status = await contentOf<PatchStatus>(await patch(DRY_RUN));
     const form = proposalForm({
       changes: status['altod-system:changes']?.change ?? [],
@@ -130,7 +132,7 @@ export class EditorView implements View {
         );
       },
     });
-    return [clashNotice(clashesOf(edits, editsBetween(schema, base.config, config))), form];
+    return [conflictNotice(conflictingPaths(edits, editsBetween(schema, base.config, config))), form];
   }
 
   private show(...content: Child[]): void {
@@ -149,7 +151,7 @@ export class EditorView implements View {
   }
 }
 
-async function readSchema(): Promise<SchemaNode> {
+async function readSchema(): Promise<Schema> {
   return linkSchema(await (await send('altod/schema')).json());
 }
 
@@ -158,8 +160,11 @@ async function readStored(): Promise<Stored> {
   return { etag: response.headers.get('etag')!, config: await contentOf(response) };
 }
 
-function clashNotice(clashes: Edit[]): Child {
-  const places = [...new Set(clashes.map(({ path }) => shortPath(identifier(path))))].slice(0, 10).join(', ');
+function conflictNotice(conflicts: Path[]): Child {
+  const places = conflicts
+    .slice(0, 10)
+    .map(path => shortPath(formatPath(path)))
+    .join(', ');
   return (
     places && notice('warn', 'Someone else has changed ', code(places), ' since you began. Applying overwrites that.')
   );

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { clashesOf, editsBetween, patchOf } from '../../dist/console/browser/editor/patch.js';
-import { apiPath, linkSchema } from '../../dist/console/browser/editor/schema.js';
+import { conflictingPaths, editsBetween, patchDocument } from '../../dist/yang/patch.js';
+import { linkSchema } from '../../dist/yang/schema.js';
+import { formatApiPath } from '../../dist/yang/steps.js';
 import { suiteScope } from '../support/cleanup.js';
 import { startDaemon } from '../support/daemon.js';
 import { seeded } from '../support/random.js';
@@ -29,7 +30,9 @@ function randomRules(random) {
   };
 }
 
-describe("the console's patches", () => {
+const config = (...lists) => ({ [NACM]: { 'rule-list': lists } });
+
+describe('YANG Patches made from a diff', () => {
   const scope = suiteScope();
   let daemon, schema;
   before(async () => {
@@ -46,7 +49,7 @@ describe("the console's patches", () => {
       const answer = await daemon.restconf(
         'PATCH',
         '/restconf/data',
-        patchOf(editsBetween(schema, stored, wanted)),
+        patchDocument('test', editsBetween(schema, stored, wanted)),
         headers,
       );
       assert.equal(answer.status, 200, answer.text);
@@ -56,19 +59,27 @@ describe("the console's patches", () => {
     }
   });
 
-  it('clash only with changes to the same node, or to one above or below it', () => {
-    const config = (...lists) => ({ [NACM]: { 'rule-list': lists } });
+  it('move no entry that can stay, and replace no entry that only moves', () => {
+    const [a, b, c, d] = ['a', 'b', 'c', 'd'].map(name => ({ name }));
+    const editsTo = (...lists) =>
+      editsBetween(schema, config(a, b, c), config(...lists)).map(
+        ({ operation, path }) => `${operation} ${formatApiPath(path.slice(1))}`,
+      );
+    assert.deepEqual(editsTo(a, b, c, d), ['replace /rule-list=d']);
+    assert.deepEqual(editsTo(a, d, b, c), ['replace /rule-list=d', 'move /rule-list=d']);
+    assert.deepEqual(editsTo({ ...c, group: ['g'] }, a, b), ['replace /rule-list=c/group=g', 'move /rule-list=c']);
+  });
+
+  it('conflict only with changes to the same node, or to one above or below it', () => {
     const base = config({ name: 'a' }, { name: 'ab' });
     const from = (...lists) => editsBetween(schema, base, config(...lists));
-    const clashes = (mine, theirs) => clashesOf(mine, theirs).map(({ path }) => apiPath(path.slice(1)));
-    const [inA, inAb] = [
-      from({ name: 'a', group: ['g'] }, { name: 'ab' }),
-      from({ name: 'a' }, { name: 'ab', group: ['g'] }),
-    ];
+    const conflicts = (mine, theirs) => conflictingPaths(mine, theirs).map(path => formatApiPath(path.slice(1)));
+    const inA = from({ name: 'a', group: ['g'] }, { name: 'ab' });
+    const inAb = from({ name: 'a' }, { name: 'ab', group: ['g'] });
     const withoutA = from({ name: 'ab' });
-    assert.deepEqual(clashes(inA, inAb), []);
-    assert.deepEqual(clashes(withoutA, inAb), []);
-    assert.deepEqual(clashes(inA, withoutA), ['/rule-list=a']);
-    assert.deepEqual(clashes(withoutA, inA), ['/rule-list=a/group=g']);
+    assert.deepEqual(conflicts(inA, inAb), []);
+    assert.deepEqual(conflicts(withoutA, inAb), []);
+    assert.deepEqual(conflicts(inA, withoutA), ['/rule-list=a']);
+    assert.deepEqual(conflicts(withoutA, inA), ['/rule-list=a/group=g']);
   });
 });

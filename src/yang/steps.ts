@@ -1,0 +1,85 @@
+// A path as a list of steps: how to build one, compare two, write one as text, and follow one into a tree.
+// The console runs this module in the browser, so it may import only those that console/pages.ts serves.
+import type { SchemaNode } from './schema.js';
+import type { Tree, Value } from './tree.js';
+
+export interface Step {
+  node: SchemaNode;
+  /**
+   * The canonical text of a list entry's keys, in schema order, or of a leaf-list entry's value. Without them the step
+   * is the whole list. Only a partial path has gaps.
+   */
+  keys?: readonly (string | undefined)[];
+}
+
+/** From the root; the empty path is the datastore. */
+export type Path = readonly Step[];
+
+/** A leaf's value as it is written in a path or in XML. */
+export function textOf(value: Value): string {
+  return Array.isArray(value) ? '' : String(value);
+}
+
+/** The step to an entry of a normalized tree. */
+export function stepToEntry(node: SchemaNode, entry: Value): Step {
+  return { node, keys: node.kind === 'list' ? node.keys.map(key => textOf((entry as Tree)[key])) : [textOf(entry)] };
+}
+
+/** One string that is equal for two entries just when their keys are. No YANG value holds a NUL. */
+export function entryId(node: SchemaNode, entry: Value): string {
+  if (node.kind !== 'list') return textOf(entry);
+  return node.keys.length === 1 ? textOf((entry as Tree)[node.keys[0]]) : stepId(stepToEntry(node, entry));
+}
+
+export function stepId({ keys = [] }: Step): string {
+  return keys.join('\0');
+}
+
+/** Whether the path leads to the same node as the possibly partial "ancestor", or below it. */
+export function isWithin(path: Path, ancestor: Path): boolean {
+  return ancestor.every(
+    ({ node, keys = [] }, depth) =>
+      node === path[depth]?.node && keys.every((key, index) => key === undefined || key === path[depth].keys?.[index]),
+  );
+}
+
+/** parsePath reads every result back. A key with both kinds of quote takes XPath's concat(). */
+export function formatPath(path: Path): string {
+  return path.map(step => `/${step.node.member}${formatPredicates(step)}`).join('') || '/';
+}
+
+function formatPredicates({ node, keys = [] }: Step): string {
+  const nameOf = (index: number) => (node.kind === 'list' ? node.keys[index] : '.');
+  return keys.map((key, index) => (key === undefined ? '' : `[${nameOf(index)}=${literal(key)}]`)).join('');
+}
+
+/** Any text as an XPath expression. */
+export function literal(text: string): string {
+  if (!text.includes("'")) return `'${text}'`;
+  return text.includes('"') ? `concat('${text.split("'").join(`',"'",'`)}')` : `"${text}"`;
+}
+
+/** As in a URL of RESTCONF (RFC 8040 §3.5.3): "/a:b/list=key1,key2", and "" for the root. */
+export function formatApiPath(path: Path): string {
+  const encode = (key = '') =>
+    encodeURIComponent(key).replace(/[!'()*]/g, mark => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+  return path.map(({ node, keys }) => `/${node.member}${keys ? `=${keys.map(encode).join(',')}` : ''}`).join('');
+}
+
+export function memberOf(tree: Value | undefined, node: SchemaNode): Value | undefined {
+  return tree !== undefined && Object.hasOwn(tree as Tree, node.member) ? (tree as Tree)[node.member] : undefined;
+}
+
+export function getAt(tree: Tree, path: Path): Value | undefined {
+  let value: Value | undefined = tree;
+  for (const step of path) {
+    value = memberOf(value, step.node);
+    if (step.keys && value) value = (value as Value[])[indexOfEntry(value as Value[], step)];
+  }
+  return value;
+}
+
+export function indexOfEntry(entries: Value[], step: Step): number {
+  const id = stepId(step);
+  return entries.findIndex(entry => entryId(step.node, entry) === id);
+}
