@@ -1,10 +1,11 @@
 import { parseAddressEntity, parsePrefix, type Prefix } from '../model/address.js';
 import type { Dataset } from '../model/dataset.js';
+import { readPrefix } from '../model/prefix-list.js';
 
 /** Every prefix that a dataset mentions. */
 export function* prefixesOf(dataset: Dataset): Generator<Prefix> {
   if (dataset.kind === 'prefix-table') {
-    for (let row = 0; row < dataset.prefixes.size; row++) yield dataset.prefixes.at(row);
+    for (let row = 0; row < dataset.prefixes.size; row++) yield readPrefix(dataset.prefixes, row);
   } else if (dataset.kind === 'topology') {
     for (const node of dataset.nodes) yield* node.prefixes.map(({ prefix }) => prefix);
   } else if (dataset.kind === 'property-table') {

@@ -1,9 +1,11 @@
-// What sources give and algorithms take. A dataset never changes once it is made. Names in it are as the source wrote
-// them: algorithms turn them into PID names.
+// The datasets that sources produce and algorithms read. A dataset never changes once it is made. It is plain data,
+// without functions or class instances, so it can be sent to another thread or stored. Names in it are as the source
+// wrote them; the algorithms turn them into PID names.
+import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import type { Prefix } from './address.js';
+import { formatPrefix, type Prefix } from './address.js';
 import type { Column } from './column.js';
-import type { PrefixList } from './prefix-list.js';
+import { readPrefix, type PrefixArrays } from './prefix-list.js';
 
 export type Dataset = PrefixTable | CostTable | PropertyTable | Topology | Advertisement;
 
@@ -43,18 +45,52 @@ export function countRecords(dataset: Dataset): number {
 
 /** Says where a row came from, for messages: "sites.csv line 12". */
 export function locateRow(table: PrefixTable | CostTable | PropertyTable, row: number): string {
-  return table.placeOf(row);
+  const { provenance } = table;
+  if (provenance.by === 'line') return `${provenance.input} line ${lineOfRow(provenance.lines, row)}`;
+  if (table.kind === 'cost-table') {
+    const src = table.names[table.src[row]];
+    const dst = table.names[table.dst[row]];
+    return provenance.by === 'key' ? `${provenance.input}, from ${src} to ${dst}` : `${provenance.list}=${src},${dst}`;
+  }
+  const key =
+    table.kind === 'prefix-table' ? formatPrefix(readPrefix(table.prefixes, row)) : quote(table.entities[row]);
+  return provenance.by === 'key' ? `${provenance.input} at ${key}` : `${provenance.list}=${key}`;
+}
+
+function lineOfRow({ firstRows, offsets }: LineRuns, row: number): number {
+  let low = 0;
+  let high = firstRows.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (firstRows[middle] <= row) low = middle;
+    else high = middle - 1;
+  }
+  return row + offsets[low];
+}
+
+/**
+ * How messages point to a row of a table: by its line in a text input, by its key (prefix, entity or pair) in an input
+ * without lines, or as an entry of a list in the configuration.
+ */
+export type RowProvenance =
+  { by: 'line'; input: string; lines: LineRuns } | { by: 'key'; input: string } | { by: 'list-entry'; list: string };
+
+/** The line numbers of a table's rows. Rows on consecutive lines form one run, so they take no memory of their own. */
+export interface LineRuns {
+  /** The first row of each run, in ascending order. */
+  firstRows: number[];
+  /** For each run, the line number of a row minus its row number. */
+  offsets: number[];
 }
 
 interface Table {
-  /** Says where a row came from, for messages: "sites.csv line 12". */
-  placeOf(row: number): string;
+  provenance: RowProvenance;
 }
 
 /** A prefix may stand in several rows. */
 export interface PrefixTable extends Table {
   kind: 'prefix-table';
-  prefixes: PrefixList;
+  prefixes: PrefixArrays;
   /** By the header as written, without the space around it. Readers compare headers without regard to case. */
   columns: Map<string, Column>;
   /** PIDs of an ALTO network map that hold no prefix. */
@@ -129,12 +165,25 @@ export interface Advertisement {
   objects: BaseAdvertisementObject[];
 }
 
-/** Records that were left out: how many, and the place and cause of the first few. */
-export class Skipped {
+/** The records that were left out: how many, and the place and cause of the first few. */
+export interface SkippedRecords {
+  count: number;
+  examples: string[];
+}
+
+const MAX_EXAMPLES = 20;
+
+/** Collects the records that are left out while an input is read or a resource is built. */
+export class Skipped implements SkippedRecords {
   count = 0;
   readonly examples: string[] = [];
 
   add(message: string): void {
-    if (this.count++ < 20) this.examples.push(message);
+    if (this.count++ < MAX_EXAMPLES) this.examples.push(message);
+  }
+
+  /** Returns the records so far as plain data. */
+  summary(): SkippedRecords {
+    return { count: this.count, examples: [...this.examples] };
   }
 }

@@ -1,14 +1,33 @@
+// Lists of prefixes in typed arrays, so that a million of them need no million objects.
 import { WIDTH, type Prefix } from './address.js';
 
-/** A growing list of prefixes of both families, without an object for each. */
+/** Prefixes of both families as plain data. The arrays may be longer than `size` entries. */
+export interface PrefixArrays {
+  size: number;
+  /** Four words for each entry, of which IPv4 uses the first. */
+  words: Uint32Array;
+  lengths: Uint8Array;
+  isIpv6: Uint8Array;
+}
+
+export function readPrefix({ words, lengths, isIpv6 }: PrefixArrays, position: number): Prefix {
+  const family = isIpv6[position] ? 'ipv6' : 'ipv4';
+  return { family, words: readWords(words, 4 * position, WIDTH[family]), length: lengths[position] };
+}
+
+/** Copies the words of one address out of a typed array. `width` is 1 for IPv4 and 4 for IPv6. */
+export function readWords(words: Uint32Array, start: number, width: number): number[] {
+  return width === 1 ? [words[start]] : [words[start], words[start + 1], words[start + 2], words[start + 3]];
+}
+
+/** A list of prefixes that grows as they are added. */
 export class PrefixList {
   size = 0;
-  /** Four words an entry, of which IPv4 uses the first. */
   words = new Uint32Array(64);
   lengths = new Uint8Array(16);
   isIpv6 = new Uint8Array(16);
 
-  /** Gives the new entry's position. */
+  /** Returns the position of the new entry. */
   push({ family, words, length }: Prefix): number {
     if (this.size === this.lengths.length) this.reserve(this.size);
     for (let word = 0; word < words.length; word++) this.words[4 * this.size + word] = words[word];
@@ -18,27 +37,36 @@ export class PrefixList {
   }
 
   at(position: number): Prefix {
-    const family = this.isIpv6[position] ? 'ipv6' : 'ipv4';
-    return { family, words: readWords(this.words, 4 * position, WIDTH[family]), length: this.lengths[position] };
+    return readPrefix(this, position);
   }
 
-  /** For two positions of one family. */
+  /** Whether two entries hold the same prefix. Both must be of the same family. */
   areEqual(one: number, other: number): boolean {
     for (let word = 0; word < 4; word++) if (this.words[4 * one + word] !== this.words[4 * other + word]) return false;
     return this.lengths[one] === this.lengths[other];
   }
 
-  /** Makes room for this many more at once, which spares a large list the garbage of growing step by step. */
+  /** Makes room for `count` more entries at once, which avoids the garbage of growing a large list step by step. */
   reserve(count: number): void {
     const { words, lengths, isIpv6 } = this;
     const capacity = this.size + count;
     if (capacity <= lengths.length) return;
-    (this.words = new Uint32Array(4 * capacity)).set(words);
-    (this.lengths = new Uint8Array(capacity)).set(lengths);
-    (this.isIpv6 = new Uint8Array(capacity)).set(isIpv6);
+    this.words = new Uint32Array(4 * capacity);
+    this.words.set(words);
+    this.lengths = new Uint8Array(capacity);
+    this.lengths.set(lengths);
+    this.isIpv6 = new Uint8Array(capacity);
+    this.isIpv6.set(isIpv6);
   }
-}
 
-export function readWords(words: Uint32Array, start: number, width: number): number[] {
-  return width === 1 ? [words[start]] : [words[start], words[start + 1], words[start + 2], words[start + 3]];
+  /** Returns the entries as plain data. The arrays are shared with this list, not copied. */
+  finish(): PrefixArrays {
+    const { size } = this;
+    return {
+      size,
+      words: this.words.subarray(0, 4 * size),
+      lengths: this.lengths.subarray(0, size),
+      isIpv6: this.isIpv6.subarray(0, size),
+    };
+  }
 }

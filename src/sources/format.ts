@@ -25,5 +25,5 @@ export interface Format {
   /** Whether the content is of this format, for input that names none. */
   recognises(input: Input): boolean;
   /** Reports each bad record to `records`, and throws an InputError for a fault that spoils the whole input. */
-  read(input: Input, records: Records): Dataset | Promise<Dataset>;
+  read(input: Input, records: Records): Dataset | Dataset[] | Promise<Dataset | Dataset[]>;
 }

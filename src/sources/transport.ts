@@ -1,13 +1,14 @@
 // How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
 import type { DataSourceConfig } from '../model/config-types.js';
-import type { Datasets, Skipped } from '../model/dataset.js';
+import type { Datasets, SkippedRecords } from '../model/dataset.js';
 import type { Log } from '../support/log.js';
 
+/** The result of reading a source once. It is plain data, so it can be sent to another thread or stored. */
 export interface Reading {
   datasets: Datasets;
   /** The name of the format that was read. */
   format: string;
-  skipped: Skipped;
+  skipped: SkippedRecords;
   /** The format skips bad records whatever skip-invalid says, and so must what is built from it. */
   tolerant?: boolean;
   /** Part of the data is kept from a sender that has been lost. */

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { locateRow } from '../../dist/model/dataset.js';
 import { seeded } from '../support/random.js';
 import { SKIP, costsOf, fuzz, read, refused, rowsOf } from './read.js';
 
@@ -39,7 +40,7 @@ describe('csv', () => {
         rowsOf(reading).map(([, cells]) => Object.values(cells)[0]),
         notes,
       );
-      assert.equal(reading.dataset.placeOf(150), `t.csv line ${rows.slice(0, 150).join('').split('\n').length + 1}`);
+      assert.equal(locateRow(reading.dataset, 150), `t.csv line ${rows.slice(0, 150).join('').split('\n').length + 1}`);
     }
   });
 
@@ -78,7 +79,7 @@ describe('csv', () => {
   it('reads headings that are wrapped in their cells, and still knows the lines', async () => {
     const reading = await read('t.csv', 'prefix,"Site\nname",pid,"a\nb"\n192.0.2.0/24,Oslo,east\n');
     assert.deepEqual(rowsOf(reading), [['192.0.2.0/24', { 'Site name': 'Oslo', pid: 'east' }]]);
-    assert.equal(reading.dataset.placeOf(0), 't.csv line 4');
+    assert.equal(locateRow(reading.dataset, 0), 't.csv line 4');
   });
 
   it('reads a table in which a heading of no meaning is repeated', async () => {

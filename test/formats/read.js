@@ -1,15 +1,24 @@
 // Reads content as a source would, and turns datasets into plain values to compare.
 import assert from 'node:assert/strict';
+import { deserialize, serialize } from 'node:v8';
 import { formatPrefix } from '../../dist/model/address.js';
 import { cellOf } from '../../dist/model/column.js';
 import { mainDataset } from '../../dist/model/dataset.js';
+import { readPrefix } from '../../dist/model/prefix-list.js';
 import { readDataset } from '../../dist/sources/formats/index.js';
 import { toBytes } from '../support/http.js';
 import { seeded } from '../support/random.js';
 
-/** The reading, with its main dataset as `dataset`. */
+/** A function in the reading makes the copies throw, and a class instance makes them differ by its prototype. */
+export function assertPlainData(reading) {
+  assert.deepEqual(structuredClone(reading), reading);
+  assert.deepEqual(deserialize(serialize(reading)), reading);
+}
+
+/** Returns the reading, with its main dataset as `dataset`. Every reading of every format must be plain data. */
 export async function read(name, content, options) {
   const reading = await readDataset(Buffer.from(toBytes(content)), { name, skipInvalid: false, ...options });
+  assertPlainData(reading);
   return { ...reading, dataset: mainDataset(reading.datasets) };
 }
 
@@ -20,7 +29,7 @@ export const refused = (name, content, message, options) =>
 
 /** [key, { column: value }] for each row of a prefix or property table, without the empty cells. */
 export function rowsOf({ dataset: { prefixes, entities, columns } }) {
-  const keys = entities ?? Array.from({ length: prefixes.size }, (_, row) => formatPrefix(prefixes.at(row)));
+  const keys = entities ?? Array.from({ length: prefixes.size }, (_, row) => formatPrefix(readPrefix(prefixes, row)));
   const cellsAt = row => [...columns].map(([name, column]) => [name, cellOf(column, row)]);
   return keys.map((key, row) => [key, Object.fromEntries(cellsAt(row).filter(([, value]) => value !== undefined))]);
 }

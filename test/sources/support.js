@@ -3,8 +3,10 @@ import assert from 'node:assert/strict';
 import { formatPrefix } from '../../dist/model/address.js';
 import { cellOf } from '../../dist/model/column.js';
 import { mainDataset } from '../../dist/model/dataset.js';
+import { readPrefix } from '../../dist/model/prefix-list.js';
 import { createSource } from '../../dist/sources/transports/index.js';
 import { logTo } from '../../dist/support/log.js';
+import { assertPlainData } from '../formats/read.js';
 import { scratchDir } from '../support/cleanup.js';
 import { until } from '../support/waiting.js';
 
@@ -49,6 +51,7 @@ class SourceRun {
   gives(expected, view = rowsOf) {
     return until(() => {
       assert.ok(this.readings.length > 0, `no data; failures: ${this.failures}`);
+      assertPlainData(this.readings.at(-1));
       assert.deepEqual(view(mainDataset(this.readings.at(-1).datasets)), expected);
     });
   }
@@ -78,7 +81,7 @@ export function rowsOf(dataset, column = 'pid') {
   if (links)
     return Object.fromEntries(links.map(({ from, to, metric }) => [`${nodes[from].id} ${nodes[to].id}`, metric]));
   const entry = prefixes
-    ? row => [formatPrefix(prefixes.at(row)), String(cellOf(dataset.columns.get(column), row))]
+    ? row => [formatPrefix(readPrefix(prefixes, row)), String(cellOf(dataset.columns.get(column), row))]
     : row => [`${names[src[row]]} ${names[dst[row]]}`, [...dataset.metrics.values()][0][row]];
   return Object.fromEntries(Array.from({ length: prefixes?.size ?? src.length }, (_, row) => entry(row)));
 }

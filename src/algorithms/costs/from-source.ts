@@ -18,7 +18,7 @@ export function staticCosts(input: CostInput): CostData {
     src: Uint32Array.from(costs, (_, row) => 2 * row),
     dst: Uint32Array.from(costs, (_, row) => 2 * row + 1),
     metrics: new Map(input.spec.offer.types.map(({ metric }) => [metric.toLowerCase(), values])),
-    placeOf: row => `cost=${costs[row].src},${costs[row].dst}`,
+    provenance: { by: 'list-entry', list: 'cost' },
   };
   const { grid, tables } = layOut([{ id: 'static', dataset }], networkMapIn(input)!, input.skipped);
   return costDataOf(input, grid, metric => ({

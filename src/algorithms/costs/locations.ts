@@ -3,7 +3,7 @@ import { formatPrefix, parseAddressEntity } from '../../model/address.js';
 import { cellOf } from '../../model/column.js';
 import { locateRow, type PrefixTable, type PropertyTable, type Skipped } from '../../model/dataset.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
-import { PrefixList } from '../../model/prefix-list.js';
+import { PrefixList, readPrefix } from '../../model/prefix-list.js';
 import type { LocationData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { quote } from '../../support/errors.js';
@@ -22,7 +22,7 @@ export function locationsOf(source: Table, skipped: Skipped): LocationData {
   for (let row = 0; row < latitudes.length; row++) {
     if (Number.isNaN(latitudes[row] + longitudes[row])) continue;
     const prefix =
-      dataset.kind === 'prefix-table' ? dataset.prefixes.at(row) : parseAddressEntity(dataset.entities[row]);
+      dataset.kind === 'prefix-table' ? readPrefix(dataset.prefixes, row) : parseAddressEntity(dataset.entities[row]);
     if (prefix) rows[list.push(prefix)] = row;
   }
   const prefixes = buildPrefixIndex(list, {

@@ -1,5 +1,6 @@
 // The claims that tables and topologies make to prefixes.
 import { locateRow, type PrefixTable, type Skipped, type Topology, type TopologyNode } from '../../model/dataset.js';
+import { readPrefix } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 import type { SourceData } from '../algorithm.js';
@@ -29,7 +30,7 @@ export function claimTable(claims: Claims, source: SourceData<PrefixTable>, grou
   const ownerOfCode: number[] = new Array(values.length);
   for (let row = 0; row < prefixes.size; row++) {
     const text = textOf(values[codes[row]]);
-    claims.add(prefixes.at(row), (ownerOfCode[codes[row]] ??= text === '' ? -1 : claims.owner(text)));
+    claims.add(readPrefix(prefixes, row), (ownerOfCode[codes[row]] ??= text === '' ? -1 : claims.owner(text)));
   }
   for (const pid of emptyPids) claims.owner(pid);
 }

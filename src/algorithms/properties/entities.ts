@@ -4,7 +4,7 @@ import type { Column } from '../../model/column.js';
 import { locateRow, type PrefixTable, type PropertyTable } from '../../model/dataset.js';
 import { domainFinder, formatEntity, parseLocalId, splitName } from '../../model/entities.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
-import { PrefixList } from '../../model/prefix-list.js';
+import { PrefixList, readPrefix } from '../../model/prefix-list.js';
 import type { NetworkMapData, PropertyData } from '../../model/resource-data.js';
 import { quote } from '../../support/errors.js';
 import type { AlgorithmInput, SourceData } from '../algorithm.js';
@@ -42,7 +42,7 @@ export function collectEntities(tables: Table[], input: AlgorithmInput): Entitie
     const columnsOf = new Map([...table.mapped].map(([domain, columns]) => [domain, [...columns.values()]]));
     const size = dataset.kind === 'prefix-table' ? dataset.prefixes.size : dataset.entities.length;
     for (let row = 0; row < size; row++) {
-      const entity = dataset.kind === 'prefix-table' ? dataset.prefixes.at(row) : dataset.entities[row];
+      const entity = dataset.kind === 'prefix-table' ? readPrefix(dataset.prefixes, row) : dataset.entities[row];
       const domain = typeof entity === 'string' ? domainOf(entity) : entity.family;
       if (domain === undefined || !columnsOf.get(domain)?.some(column => column.codes[row] !== 0)) continue;
       const subject = typeof entity === 'string' ? identify(entity, domain, table, row) : entity;

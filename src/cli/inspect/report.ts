@@ -1,5 +1,5 @@
 // altod inspect: reads a file as a source would, and says what came of it.
-import { mainDataset, type Skipped } from '../../model/dataset.js';
+import { mainDataset, type SkippedRecords } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { cellFor } from '../query/documents.js';
 import { FOUND } from '../remote/options.js';
@@ -61,7 +61,7 @@ function tablesOf({ columns, samples }: Summary): string[] {
     );
 }
 
-function badRecords({ count, examples }: Skipped, failsSource: boolean): string {
+function badRecords({ count, examples }: SkippedRecords, failsSource: boolean): string {
   if (count === 0) return 'No bad records.';
   const advice = failsSource ? '; a source needs skip-invalid to read this file' : '';
   const more = count > examples.length ? [`and ${count - examples.length} more`] : [];

@@ -2,6 +2,7 @@
 import { formatPrefix } from '../../model/address.js';
 import { cellOf, type Column } from '../../model/column.js';
 import type { Advertisement, CostTable, Dataset, PrefixTable, PropertyTable, Topology } from '../../model/dataset.js';
+import { readPrefix } from '../../model/prefix-list.js';
 import type { Json } from '../../support/json.js';
 
 type Value = Json | undefined;
@@ -52,7 +53,7 @@ function keyedTable(
 
 function ofPrefixes({ prefixes, columns }: PrefixTable, shown: number): Summary {
   const ipv6 = prefixes.isIpv6.reduce((count, flag) => count + flag, 0);
-  const table = keyedTable('prefix', row => formatPrefix(prefixes.at(row)), prefixes.size, columns, shown);
+  const table = keyedTable('prefix', row => formatPrefix(readPrefix(prefixes, row)), prefixes.size, columns, shown);
   return { counts: { prefixes: prefixes.size, ipv4: prefixes.size - ipv6, ipv6 }, ...table };
 }
 

@@ -1,4 +1,4 @@
-import type { CostTable } from '../../model/dataset.js';
+import type { CostTable, RowProvenance } from '../../model/dataset.js';
 
 function resized<T extends Uint32Array | Float64Array>(array: T, length: number): T {
   const copy = new (array.constructor as new (length: number) => T)(length);
@@ -34,19 +34,16 @@ export class CostTableBuilder {
     if (interval !== undefined) (this.interval ??= new Uint32Array(this.src.length))[row] = interval;
   }
 
-  /** Given just the name of the source, a row's place is its pair. */
-  finish(placeOf: string | CostTable['placeOf']): CostTable {
+  finish(provenance: RowProvenance): CostTable {
     const cut = <T extends Uint32Array | Float64Array>(array: T) => array.subarray(0, this.size) as T;
-    const [names, src, dst] = [[...this.codes.keys()], cut(this.src), cut(this.dst)];
     return {
       kind: 'cost-table',
-      names,
-      src,
-      dst,
+      names: [...this.codes.keys()],
+      src: cut(this.src),
+      dst: cut(this.dst),
       ...(this.interval && { interval: cut(this.interval) }),
       metrics: new Map(this.metrics.map((metric, at) => [metric.toLowerCase(), cut(this.values[at])])),
-      placeOf:
-        typeof placeOf === 'string' ? row => `${placeOf}, from ${names[src[row]]} to ${names[dst[row]]}` : placeOf,
+      provenance,
     };
   }
 

@@ -3,8 +3,7 @@ import { formatPrefix, parsePrefix, requirePrefix } from '../../model/address.js
 import { InputError, quote } from '../../support/errors.js';
 import type { Format } from '../format.js';
 import { DELIMITERS, cellsOfLine, forEachRow, openingLines } from './csv/rows.js';
-import { RowLines } from './row-lines.js';
-import { PrefixTableBuilder } from './tables.js';
+import { PrefixTableBuilder, RowLines } from './tables.js';
 
 const COUNTRY = /^[A-Za-z]{2}$/;
 
@@ -50,6 +49,6 @@ export const geofeed: Format = {
     );
     const [firstFault] = records.skipped.examples;
     if (firstFault && table.prefixes.size === 0) throw new InputError(`${firstFault}; no line is a geofeed entry`);
-    return table.finish(lines.placeIn(records.options.name));
+    return table.finish(lines.finish(records.options.name));
   },
 };

@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import type { Format } from '../format.js';
 import type { Records } from './records.js';
-import { PrefixTableBuilder, placeByPrefix } from './tables.js';
+import { PrefixTableBuilder } from './tables.js';
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
 const METADATA_MAX_BYTES = 128 << 10;
@@ -45,7 +45,7 @@ export const mmdb: Format = {
         () => add(prefix, pointer),
       ),
     );
-    return table.finish(placeByPrefix(records.options.name, table.prefixes));
+    return table.finish({ by: 'key', input: records.options.name });
   },
 };
 

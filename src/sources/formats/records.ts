@@ -44,8 +44,8 @@ export class Records {
     }
   }
 
-  reading(format: string, dataset: Dataset): Reading {
-    return { datasets: byKind(dataset), format, skipped: this.skipped };
+  reading(format: string, datasets: Dataset | Dataset[]): Reading {
+    return { datasets: byKind(...[datasets].flat()), format, skipped: this.skipped.summary() };
   }
 }
 

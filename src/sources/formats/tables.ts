@@ -1,13 +1,12 @@
 // Builders of the tabular datasets. None keeps an object for each row.
-import { formatPrefix, parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
+import { parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
 import { ColumnBuilder, type Column } from '../../model/column.js';
-import type { PrefixTable, PropertyTable } from '../../model/dataset.js';
+import type { LineRuns, PrefixTable, PropertyTable, RowProvenance } from '../../model/dataset.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 
 type Cells = (Json | undefined)[];
-type PlaceOf = (row: number) => string;
 
 /** A column takes memory for every row, whether the row has a value in it or not. */
 export const MAX_COLUMNS = 256;
@@ -40,9 +39,9 @@ export class PrefixTableBuilder {
     this.columns.set(this.prefixes.push(prefix), cells);
   }
 
-  finish(placeOf: PlaceOf): PrefixTable {
-    const { prefixes } = this;
-    return { kind: 'prefix-table', prefixes, columns: this.columns.finish(prefixes.size), placeOf };
+  finish(provenance: RowProvenance): PrefixTable {
+    const prefixes = this.prefixes.finish();
+    return { kind: 'prefix-table', prefixes, columns: this.columns.finish(prefixes.size), provenance };
   }
 }
 
@@ -61,9 +60,9 @@ export class PropertyTableBuilder {
     this.columns.set(this.entities.push(entity) - 1, cells);
   }
 
-  finish(placeOf: PlaceOf): PropertyTable {
+  finish(provenance: RowProvenance): PropertyTable {
     const { entities } = this;
-    return { kind: 'property-table', entities, columns: this.columns.finish(entities.length), placeOf };
+    return { kind: 'property-table', entities, columns: this.columns.finish(entities.length), provenance };
   }
 }
 
@@ -80,13 +79,23 @@ function checkEntity(entity: string): void {
   }
 }
 
-// A table outlives its reading. These closures are made here so that they hold on to nothing else of it.
+/** Records the line on which each row of a table was read. */
+export class RowLines {
+  private readonly lines: LineRuns = { firstRows: [], offsets: [] };
+  private rows = 0;
 
-/** For input without lines. */
-export function placeByPrefix(source: string, prefixes: PrefixList): PlaceOf {
-  return row => `${source} at ${formatPrefix(prefixes.at(row))}`;
-}
+  push(line: number): void {
+    const { firstRows, offsets } = this.lines;
+    const offset = line - this.rows;
+    if (offset !== offsets[offsets.length - 1]) {
+      firstRows.push(this.rows);
+      offsets.push(offset);
+    }
+    this.rows++;
+  }
 
-export function placeByEntity(source: string, entities: string[]): PlaceOf {
-  return row => `${source} at ${quote(entities[row])}`;
+  /** `input` is what messages call the text. */
+  finish(input: string): RowProvenance {
+    return { by: 'line', input, lines: this.lines };
+  }
 }

@@ -80,7 +80,7 @@ function costsOf(series: Series[], params: PrometheusParams, records: Records): 
       table.add(src, dst, [cost]);
     });
   }
-  return records.reading('prometheus', table.finish(records.options.name));
+  return records.reading('prometheus', table.finish({ by: 'key', input: records.options.name }));
 }
 
 function labelOf(labels: JsonObject, name: string): string {

@@ -40,7 +40,7 @@ export function readCostMap(map: JsonObject, records: Records, { meta }: { meta:
         () => add(src, dst, row[dst]),
       );
   }
-  return { ...table.finish(records.options.name), ...(ordinal && { ordinal }) };
+  return { ...table.finish({ by: 'key', input: records.options.name }), ...(ordinal && { ordinal }) };
 }
 
 function readCostType(type: Json | undefined, records: Records): { metric: string; ordinal: boolean } {

@@ -3,7 +3,7 @@ import type { PrefixTable, PropertyTable } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import { jsonPlace, type Records } from '../records.js';
-import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder, placeByEntity, placeByPrefix } from '../tables.js';
+import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 
 /** The members of a map whose values are objects; any other is a bad record. */
 export function* objectMembers(map: JsonObject, records: Records, member: string): Generator<[string, JsonObject]> {
@@ -40,7 +40,7 @@ export function readNetworkMap(map: JsonObject, records: Records): PrefixTable {
     }
     if (table.prefixes.size === before) emptyPids.push(pid);
   }
-  return { ...table.finish(placeByPrefix(records.options.name, table.prefixes)), emptyPids };
+  return { ...table.finish({ by: 'key', input: records.options.name }), emptyPids };
 }
 
 /** RFC 9240 §7.6, or RFC 7285 §11.4.1.6. Values keep their JSON types, null too. */
@@ -56,5 +56,5 @@ export function readPropertyMap(map: JsonObject, records: Records, { member }: {
       () => table.add(entity, cells),
     );
   }
-  return table.finish(placeByEntity(records.options.name, table.entities));
+  return table.finish({ by: 'key', input: records.options.name });
 }

@@ -4,7 +4,6 @@ import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
 import { PrefixList, readWords } from '../../../model/prefix-list.js';
 import type { Json } from '../../../support/json.js';
-import { placeByPrefix } from '../tables.js';
 import { compareRoutes, type Route } from './attributes.js';
 import { RoutePool } from './route-pool.js';
 import { RowSet } from './row-set.js';
@@ -80,7 +79,7 @@ export class Rib {
       }
     }
     const columns = new Map(Object.entries(COLUMNS).map(([column, cellOf]) => [column, this.column(routes, cellOf)]));
-    return { kind: 'prefix-table', prefixes, columns, placeOf: placeByPrefix(name, prefixes) };
+    return { kind: 'prefix-table', prefixes: prefixes.finish(), columns, provenance: { by: 'key', input: name } };
   }
 
   /** Where the best path to each prefix starts. */

@@ -1,5 +1,5 @@
 // The rows of a cost table: src, dst, a column for each cost metric, and perhaps interval.
-import type { CostTable } from '../../../model/dataset.js';
+import type { CostTable, RowProvenance } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { lineFinder } from '../../../support/text.js';
 import { CostTableBuilder } from '../cost-table.js';
@@ -30,7 +30,7 @@ const SHORTEST_ROW = 'a,b,1\n'.length;
 export function costRows(
   { keys, body, line }: Header,
   records: Records,
-): { add(cells: string[]): void; finish(placeOf: CostTable['placeOf']): CostTable } {
+): { add(cells: string[]): void; finish(provenance: RowProvenance): CostTable } {
   const [srcAt, dstAt, intervalAt] = ['src', 'dst', 'interval'].map(key => keys.indexOf(key));
   // Any other column may be a metric of an extension. It is dropped, as a note, once it shows text.
   const columns = keys
@@ -69,8 +69,8 @@ export function costRows(
       const costs = columns.map(column => readCost(cells[column.at], column));
       table.add(src, dst, costs, intervalAt < 0 ? undefined : readInterval(cells[intervalAt] ?? ''));
     },
-    finish(placeOf) {
-      const finished = table.finish(placeOf);
+    finish(provenance) {
+      const finished = table.finish(provenance);
       for (const { metric, isNote } of columns) if (isNote) finished.metrics.delete(metric);
       return finished;
     },

@@ -1,11 +1,10 @@
 // Prefix, cost and property tables in delimited text, as scripts write them and spreadsheets save them.
 import { requirePrefix } from '../../../model/address.js';
-import type { Dataset } from '../../../model/dataset.js';
+import type { Dataset, RowProvenance } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import type { Format } from '../../format.js';
 import type { Records } from '../records.js';
-import { RowLines } from '../row-lines.js';
-import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
+import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder, RowLines } from '../tables.js';
 import { costRows } from './costs.js';
 import { dataAbove, findHeader, repeatOf, type Header } from './header.js';
 import { forEachRow, openingLines } from './rows.js';
@@ -38,7 +37,7 @@ export const csv: Format = {
       },
       malformed: (cause, line) => records.reject(cause, line),
     });
-    return table.finish(lines.placeIn(records.options.name));
+    return table.finish(lines.finish(records.options.name));
   },
 };
 
@@ -67,7 +66,7 @@ function checkWidth(cells: string[], { names, body }: Header): void {
 /** A table with one key column, whose other cells stay strings. */
 function keyedRows({ kind, names, keys }: Header): {
   add(cells: string[]): void;
-  finish(placeOf: (row: number) => string): Dataset;
+  finish(provenance: RowProvenance): Dataset;
 } {
   const keyAt = keys.indexOf(kind === 'prefix' ? 'prefix' : 'entity');
   const kept = [...names.keys()].filter(at => at !== keyAt && names[at] !== '');
@@ -82,6 +81,6 @@ function keyedRows({ kind, names, keys }: Header): {
       if (table instanceof PrefixTableBuilder) table.add(requirePrefix(key), values);
       else table.add(key, values);
     },
-    finish: placeOf => table.finish(placeOf),
+    finish: provenance => table.finish(provenance),
   };
 }

@@ -134,7 +134,7 @@ export class Station {
     return {
       datasets: byKind(this.rib.table(this.name)),
       format: 'bmp',
-      skipped: this.skipped,
+      skipped: this.skipped.summary(),
       stale: this.sessions.anyLost,
     };
   }
