@@ -2,7 +2,7 @@
 import type { OperationCall } from '../management/application.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
-import { entryPath } from '../plan/plan.js';
+import { entryPath } from '../plan/paths.js';
 import { DataError } from '../yang/error.js';
 
 export class Sight {

@@ -14,7 +14,8 @@ export async function checkFile(path: string, surroundings: Surroundings, log: L
   const yang = await startYang({ ...surroundings, log });
   const seed = await seedFrom(path, yang.schema);
   try {
-    const plan = await planOf(yang, await validate(yang, await seed.read(), {}), surroundings);
+    const valid = await validate(yang, await seed.read(), {});
+    const plan = planOf(await yang.withDefaults(valid), surroundings);
     return await tryOut(plan, surroundings, log).catch(rethrowWithPath);
   } catch (error) {
     throw seed.explain?.(error) ?? error;

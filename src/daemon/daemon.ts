@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
 import { AltoService } from '../engine/service.js';
-import { entryPath } from '../plan/plan.js';
+import type { DaemonLogger } from '../logging/logger.js';
+import { entryPath } from '../plan/paths.js';
 import { createManagementApp } from '../restconf/app.js';
 import type { Report } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
@@ -15,7 +16,6 @@ import { startYang, type YangEngine } from '../yang/engine.js';
 import { adminPassword } from './admin-password.js';
 import { consoleOperations } from './console-operations.js';
 import { listen } from './listen.js';
-import type { DaemonLogger } from './logger.js';
 import { createManagementServer } from './management-server.js';
 import { createMetricsServer } from './metrics-listener.js';
 import type { DaemonOptions } from './options.js';
@@ -43,7 +43,7 @@ export class Daemon {
     const management = await createManagementServer(options, log);
     this.cleanups.push(lockStateDir(options.stateDir).release);
 
-    const service = new AltoService(options, this.logger);
+    const service = new AltoService(options, log);
     this.cleanups.push(() => service.stop());
     const report = () => this.report(service);
     const metrics = createMetricsServer({ isReady: () => this.ready, report }, log);
@@ -63,7 +63,7 @@ export class Daemon {
     });
     this.cleanups.push(() => app.close());
     service.onEvent = event =>
-      app.notify('ietf-alto:alto-resource-event', event, entryPath('resource', String(event['resource-id'])));
+      app.notify('ietf-alto:alto-resource-event', event, entryPath('resource', event['resource-id']));
 
     await datastore.start(options.configFile ? await seedFrom(options.configFile, yang.schema) : undefined);
     app.attach(management);
@@ -101,7 +101,7 @@ export class Daemon {
     const { statistics } = service;
     const yang = await startYang({ ...options, log, onCrash: () => statistics.countRestart('libyang') });
     this.cleanups.push(() => yang.close());
-    const pipeline = commitPipeline(yang, service, options);
+    const pipeline = commitPipeline(yang, service, this.logger, options);
     const datastore = await openDatastore({ ...options, schema: yang.schema, pipeline, log });
     this.cleanups.push(() => datastore.close());
     datastore.onRevision(() => statistics.countCommit('applied'));

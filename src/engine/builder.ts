@@ -1,6 +1,6 @@
-// The build thread as the main thread sees it. One that dies is replaced, and the snapshot stands meanwhile.
+// Runs the build thread from the main thread. A thread that dies is replaced, and its last snapshot is served meanwhile.
 import { Worker, type ResourceLimits } from 'node:worker_threads';
-import { planChangeBetween, type BuildPlan } from '../model/build-plan.js';
+import { BuildError, planDelta, type BuildPlan } from '../model/build-plan.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -9,7 +9,6 @@ import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
 import type { Purpose } from './engine.js';
-import { BuildRefusal } from './refusal.js';
 import type { MainCalls, ThreadCalls, ThreadData } from './thread.js';
 
 export interface BuilderOptions {
@@ -29,13 +28,23 @@ export interface PreparedBuild {
   abort(): Promise<void>;
 }
 
-const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 60_000];
+interface BuildThread {
+  worker: Worker;
+  peer: Peer<ThreadCalls>;
+  /** False for a new thread, until a plan has been applied in it. */
+  runsPlan: boolean;
+  /** The next plan is sent as a delta against this one. */
+  lastSent?: BuildPlan;
+}
+
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 60_000;
 
 export class Builder {
   snapshot = EMPTY_SNAPSHOT;
   readonly sourceStatus = new Map<string, SourceStatus>();
   private plan: BuildPlan | undefined;
-  private thread: { worker: Worker; peer: Peer<ThreadCalls>; runsPlan: boolean; lastSent?: BuildPlan } | undefined;
+  private thread: BuildThread | undefined;
   private readonly transactions = new Queue();
   private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };
   private stopped = false;
@@ -44,9 +53,9 @@ export class Builder {
     this.thread = this.spawn();
   }
 
-  /** Bad data is a BuildRefusal. */
+  /** Builds a plan beside the running one. Bad data throws a BuildError. */
   async prepare(plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
-    return this.prepareHolding(await this.transactions.hold(), plan, purpose);
+    return this.prepareLocked(await this.transactions.hold(), plan, purpose);
   }
 
   /** Asks the thread about the data that it holds. */
@@ -61,18 +70,19 @@ export class Builder {
     await this.thread?.worker.terminate();
   }
 
-  private async prepareHolding(release: () => void, plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
+  /** `release` ends the turn in the queue of transactions. It is called on every path. */
+  private async prepareLocked(release: () => void, plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
     const thread = (this.thread ??= this.spawn());
-    // A thread that has died needs no word: its successor starts from this.plan.
-    const finish = (step: 'apply' | 'abort') => thread.peer.call(step).catch(ignoreIfGone).finally(release);
+    // Skip apply and abort if the thread died: its replacement rebuilds from this.plan.
+    const finish = (step: 'apply' | 'abort') => thread.peer.call('finish', step).catch(ignoreIfGone).finally(release);
     try {
-      const change = planChangeBetween(thread.lastSent, plan);
+      const delta = planDelta(thread.lastSent, plan);
       thread.lastSent = plan;
-      const outcome = await thread.peer.call('prepare', change, purpose);
-      if ('culprit' in outcome) throw new BuildRefusal(outcome.culprit, outcome.reason);
+      const outcome = await thread.peer.call('prepare', delta, purpose);
+      if ('location' in outcome) throw new BuildError(outcome.location, outcome.reason);
       const snapshot = applyChange(this.snapshot, outcome);
       const apply = () => {
-        this.adopt(snapshot, plan);
+        this.swap(snapshot, plan);
         thread.runsPlan = true;
         return finish('apply');
       };
@@ -83,7 +93,7 @@ export class Builder {
     }
   }
 
-  private adopt(snapshot: Snapshot, plan?: BuildPlan): void {
+  private swap(snapshot: Snapshot, plan?: BuildPlan): void {
     retireSharedMemory(retiredBytes(this.snapshot, snapshot));
     this.snapshot = snapshot;
     if (!plan) return;
@@ -92,7 +102,7 @@ export class Builder {
     for (const id of this.sourceStatus.keys()) if (!configured.has(id)) this.sourceStatus.delete(id);
   }
 
-  private spawn(): NonNullable<Builder['thread']> {
+  private spawn(): BuildThread {
     const { dataDir, stateDir, log, resourceLimits } = this.options;
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
     const workerData: ThreadData = { dataDir, stateDir, inherited };
@@ -101,7 +111,7 @@ export class Builder {
       log: ([level, fields, message]) => log[level](fields, message),
       sourceStatus: (id, status) => void this.sourceStatus.set(id, status),
       rebuilt: (change: SnapshotChange, seconds) => {
-        this.adopt(applyChange(this.snapshot, change));
+        this.swap(applyChange(this.snapshot, change));
         this.options.onRebuild(this.snapshot, seconds);
       },
     } satisfies MainCalls);
@@ -118,11 +128,11 @@ export class Builder {
     return { worker, peer, runsPlan: false };
   }
 
-  /** Data that kills the thread would do so again, so the tries grow rarer. */
+  /** Data that crashed the thread may crash the next one too, so the delay doubles with each crash. */
   private scheduleRecovery(): void {
     const { retry } = this;
-    const crashedLately = Date.now() - retry.lastCrash < 2 * LAST_RETRY_MS;
-    retry.delayMs = crashedLately ? Math.min(2 * retry.delayMs, LAST_RETRY_MS) : FIRST_RETRY_MS;
+    const crashedRecently = Date.now() - retry.lastCrash < 2 * LONGEST_RETRY_MS;
+    retry.delayMs = crashedRecently ? Math.min(2 * retry.delayMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
     retry.lastCrash = Date.now();
     clearTimeout(retry.timer);
     retry.timer = setTimeout(() => {
@@ -135,7 +145,7 @@ export class Builder {
     const release = await this.transactions.hold();
     if (this.stopped || !this.plan || this.thread?.runsPlan) return release();
     const started = performance.now();
-    const prepared = await this.prepareHolding(release, this.plan, 'restore');
+    const prepared = await this.prepareLocked(release, this.plan, 'restore');
     const applied = prepared.apply();
     this.options.onRebuild(this.snapshot, (performance.now() - started) / 1000);
     await applied;

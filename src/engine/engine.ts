@@ -1,16 +1,16 @@
-// Keeps a snapshot in step with the configuration and with the sources' data.
-import type { BuildPlan } from '../model/build-plan.js';
-import { mainDataset, type Dataset } from '../model/dataset.js';
+// Keeps a snapshot in step with the configuration and with the data of the sources.
+import { BuildError, type BuildPlan, type SourcePlan } from '../model/build-plan.js';
+import type { Datasets } from '../model/dataset.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { changeBetween, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
-import type { Reading, SourceContext } from '../sources/transport.js';
-import { NOTHING_BUILT, assemble, inherit, type Assembly, type OnFailure } from './assembly.js';
-import { BuildRefusal } from './refusal.js';
-import type { RunningSource, SourceWatcher } from './running-source.js';
-import { CandidateSources, keyOf } from './source-set.js';
+import type { SourceContext } from '../sources/transport.js';
+import { EMPTY_ASSEMBLY, inheritAssembly, type Assembly } from './assembly.js';
+import { CandidateSources, sameSettings } from './candidate-sources.js';
+import { applyVerdict, judgeReadings, type Readings, type Verdict } from './gate.js';
+import type { RunningSource, SourceObserver } from './running-source.js';
 
-/** "restore" tolerates data that has gone bad; "check" is as strict as "commit", and binds no port. */
+/** A "restore" tolerates data that has gone bad. A "check" is as strict as a "commit", but binds no port. */
 export type Purpose = 'commit' | 'restore' | 'check';
 
 export interface EngineEvents {
@@ -19,9 +19,18 @@ export interface EngineEvents {
   sourceStatus(id: string, status: SourceStatus): void;
 }
 
-export interface Served {
+/** A snapshot, with the plan that it was built from. */
+export interface ServedState {
   plan: BuildPlan;
   snapshot: Snapshot;
+}
+
+/** A plan that has been built beside the running one. Exactly one of apply and abort must be called. */
+export interface Transaction {
+  change: SnapshotChange;
+  verdict: Verdict;
+  apply(): Promise<void>;
+  abort(): Promise<void>;
 }
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -30,148 +39,152 @@ export class BuildEngine {
   private plan: BuildPlan;
   private assembly: Assembly;
   private sources = new Map<string, RunningSource>();
-  /** From prepare to apply or abort. Readings wait meanwhile, so that the prepared change stays the next one. */
-  private transaction: { sources: CandidateSources; plan: BuildPlan; assembly?: Assembly } | undefined;
+  /** New readings wait while a transaction is open, so that its change still applies to the current snapshot. */
+  private inTransaction = false;
   private timer: NodeJS.Timeout | undefined;
-  private readonly watcher: SourceWatcher;
+  private readonly observer: SourceObserver;
 
+  /** `inherited` is what an earlier build thread was serving when it died. */
   constructor(
     private readonly context: SourceContext,
     private readonly events: EngineEvents,
-    inherited?: Served,
+    inherited?: ServedState,
   ) {
-    this.plan = inherited?.plan ?? { catalog: NOTHING_BUILT.snapshot.catalog, sources: [], resources: [] };
-    this.assembly = inherited ? inherit(inherited.plan, inherited.snapshot) : NOTHING_BUILT;
-    this.watcher = { log: context.log, statusChanged: events.sourceStatus, offered: () => this.schedule() };
+    this.plan = inherited?.plan ?? { catalog: EMPTY_ASSEMBLY.snapshot.catalog, sources: [], resources: [] };
+    this.assembly = inherited ? inheritAssembly(inherited.plan, inherited.snapshot) : EMPTY_ASSEMBLY;
+    this.observer = { log: context.log, statusChanged: events.sourceStatus, dataPending: () => this.schedule() };
   }
 
-  /** Unless it throws, apply or abort comes next. Bad data is a BuildRefusal. */
-  async prepare(plan: BuildPlan, purpose: Purpose): Promise<SnapshotChange> {
-    const sources = new CandidateSources(this.sources, this.context, this.watcher);
-    this.transaction = { sources, plan };
+  get served(): ServedState {
+    return { plan: this.plan, snapshot: this.assembly.snapshot };
+  }
+
+  /** The data that a source is serving. */
+  datasetsOf(id: string): Datasets | undefined {
+    return this.sources.get(id)?.servedReading?.datasets;
+  }
+
+  /** Opens the plan's new sources and builds its resources. Bad data throws a BuildError, and changes nothing. */
+  async prepare(plan: BuildPlan, purpose: Purpose): Promise<Transaction> {
+    const candidates = new CandidateSources(this.sources, this.context, this.observer);
+    const discard = () => candidates.closeOpened().finally(() => this.endTransaction());
+    this.inTransaction = true;
     try {
-      const wasAccepted = (key: string) => this.plan.sources.some(source => keyOf(source) === key);
-      const recovering = this.sources.size < this.plan.sources.length;
-      await sources.open(plan.sources, purpose !== 'check', source => {
-        return purpose === 'restore' || (recovering && wasAccepted(keyOf(source)));
-      });
-      const assembly = await this.assembleCandidate(plan, sources, purpose === 'restore' ? 'tolerate' : 'refuse');
-      this.transaction.assembly = assembly;
-      return changeBetween(this.assembly.snapshot, assembly.snapshot);
+      const mayFail = (source: SourcePlan) => purpose === 'restore' || this.isInherited(source);
+      await candidates.open(plan.sources, { bind: purpose !== 'check', mayFail });
+      const verdict = await this.judgeCandidate(plan, candidates, purpose);
+      return {
+        change: changeBetween(this.assembly.snapshot, verdict.assembly.snapshot),
+        verdict,
+        apply: () => this.apply(plan, candidates, verdict).finally(() => this.endTransaction()),
+        abort: () => {
+          retireSharedMemory(retiredBytes(verdict.assembly.snapshot, this.assembly.snapshot));
+          return discard();
+        },
+      };
     } catch (error) {
-      await this.abort();
+      await discard();
       throw error;
     }
   }
 
-  async apply(): Promise<void> {
-    const { sources, plan, assembly } = this.transaction!;
-    [this.plan, this.sources] = [plan, sources.sources];
-    this.adopt(assembly!);
-    await sources.apply();
-    this.transaction = undefined;
-    // The new configuration may suit a reading that the old one rejected.
-    for (const source of this.sources.values()) if (source.offer && source.dueAt === Infinity) source.dueAt = 0;
-    this.schedule();
-  }
-
-  async abort(): Promise<void> {
-    const { sources, assembly } = this.transaction!;
-    if (assembly) retireSharedMemory(retiredBytes(assembly.snapshot, this.assembly.snapshot));
-    await sources.abort();
-    this.transaction = undefined;
-    this.schedule();
-  }
-
-  /** Gives what a plan would serve, and tells what it would leave out. Nothing is bound or started. */
+  /** Gives what a plan would serve, and logs what it would leave out. Nothing is bound or started. */
   async check(plan: BuildPlan): Promise<Snapshot> {
-    await this.prepare(plan, 'check');
-    const { sources, assembly } = this.transaction!;
-    sources.logSkipped();
-    logSkippedRows(assembly!, this.context);
-    await this.abort();
-    return assembly!.snapshot;
+    const { verdict, abort } = await this.prepare(plan, 'check');
+    for (const [source, reading] of verdict.admitted) source.logSkipped(reading);
+    this.logResourceProblems(verdict.assembly);
+    await abort();
+    return verdict.assembly.snapshot;
   }
 
-  /** The data that a source is serving. */
-  datasetOf(id: string): Dataset | undefined {
-    const reading = this.sources.get(id)?.good;
-    return reading && mainDataset(reading.datasets);
+  /** Whether the source belongs to the plan of a build thread that died, and has not been reopened since. */
+  private isInherited(source: SourcePlan): boolean {
+    return !this.sources.has(source.id) && this.plan.sources.some(other => sameSettings(other, source));
   }
 
-  get served(): Served {
-    return { plan: this.plan, snapshot: this.assembly.snapshot };
-  }
-
-  /** An operator may change a file and commit at once, before the watcher has seen it. So a failure gets a fresh look. */
-  private async assembleCandidate(plan: BuildPlan, sources: CandidateSources, onFailure: OnFailure): Promise<Assembly> {
+  /**
+   * An operator may change a file and commit at once, before the file's watcher has seen the change. So when a resource
+   * cannot be built, its sources are read again before the commit is refused.
+   */
+  private async judgeCandidate(plan: BuildPlan, candidates: CandidateSources, purpose: Purpose): Promise<Verdict> {
+    const occasion = purpose === 'restore' ? 'restore' : 'commit';
+    const { sources, readings } = candidates;
     for (;;) {
       try {
-        return assemble(plan, id => sources.readingOf(id), this.assembly, onFailure);
+        return judgeReadings({ occasion, plan, sources, current: this.assembly, readings });
       } catch (error) {
-        if (!(error instanceof BuildRefusal && (await sources.freshen(sourcesBehind(plan, error.culprit.id)))))
-          throw error;
+        if (!(error instanceof BuildError)) throw error;
+        const foundNewData = await candidates.reread(sourcesBehind(plan, error.location.id));
+        if (!foundNewData) throw error;
       }
     }
   }
 
+  private async apply(plan: BuildPlan, candidates: CandidateSources, verdict: Verdict): Promise<void> {
+    this.plan = plan;
+    this.sources = candidates.sources;
+    this.swap(verdict.assembly);
+    await candidates.closeRetired();
+    applyVerdict(verdict);
+    candidates.startOpened();
+    // A reading that was held back under the old configuration may fit the new one.
+    for (const source of this.sources.values()) if (source.isHeld) source.dueAt = 0;
+  }
+
+  private endTransaction(): void {
+    this.inTransaction = false;
+    this.schedule();
+  }
+
+  /** Sets the timer for the source whose new data is due first. */
   private schedule(): void {
     clearTimeout(this.timer);
     let dueAt = Infinity;
     for (const source of this.sources.values()) dueAt = Math.min(dueAt, source.dueAt);
     if (dueAt === Infinity) return;
-    this.timer = setTimeout(() => this.refresh(), Math.min(Math.max(0, dueAt - performance.now()), LONGEST_TIMER_MS));
+    const delayMs = Math.min(Math.max(0, dueAt - performance.now()), LONGEST_TIMER_MS);
+    this.timer = setTimeout(() => this.rebuild(), delayMs);
   }
 
-  private refresh(): void {
-    if (this.transaction) return;
-    const [started, before] = [performance.now(), this.assembly.snapshot];
-    const offering = [...this.sources.values()].filter(source => source.offer);
-    const rejected = offering.filter(source => source.dueAt === Infinity);
-    const due = offering.filter(source => source.dueAt <= started);
-    for (const source of due) source.take();
-    // Two files may only fit together, so all offers are tried as one before each stands alone.
-    const together = [...due, ...rejected];
-    if (due.length > 0 && (together.length === 1 || this.tryOffers(together) !== undefined)) {
-      for (const source of due) {
-        const reason = this.tryOffers([source]);
-        if (reason !== undefined) source.reject(reason);
-      }
+  /** Takes the readings that are due to the gate, and serves those that it admits. */
+  private rebuild(): void {
+    if (this.inTransaction) return;
+    const started = performance.now();
+    const readings: Readings = new Map();
+    for (const source of this.sources.values()) {
+      const reading = source.dueAt <= started ? source.takeDueReading() : undefined;
+      if (reading) readings.set(source, reading);
     }
-    const change = changeBetween(before, this.assembly.snapshot);
-    if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000);
+    if (readings.size > 0) {
+      const { plan, sources, assembly: current } = this;
+      const verdict = judgeReadings({ occasion: 'update', plan, sources, current, readings });
+      this.swap(verdict.assembly);
+      applyVerdict(verdict);
+      const change = changeBetween(current.snapshot, verdict.assembly.snapshot);
+      if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000);
+    }
     this.schedule();
   }
 
-  /** Serves these sources' offers, or gives the reason why a resource cannot be made from them. */
-  private tryOffers(sources: RunningSource[]): string | undefined {
-    const offers = new Map<string, Reading>(sources.map(({ plan, offer }) => [plan.id, offer!]));
-    try {
-      this.adopt(assemble(this.plan, id => offers.get(id) ?? this.sources.get(id)?.good, this.assembly, 'protect'));
-    } catch (error) {
-      if (error instanceof BuildRefusal) return error.message;
-      throw error;
-    }
-    for (const source of sources) source.accept(source.offer!);
-    return undefined;
-  }
-
-  private adopt(assembly: Assembly): void {
-    const { log } = this.context;
-    const before = this.assembly.snapshot;
+  private swap(assembly: Assembly): void {
+    this.logResourceProblems(assembly);
+    retireSharedMemory(retiredBytes(this.assembly.snapshot, assembly.snapshot));
     this.assembly = assembly;
-    retireSharedMemory(retiredBytes(before, assembly.snapshot));
-    logSkippedRows(assembly, this.context);
-    for (const [id, { error }] of assembly.snapshot.resources) {
-      const isNew = error !== undefined && error !== before.resources.get(id)?.error;
-      if (isNew) log.error({ resource: id, error }, 'resource cannot be built and answers 503');
+  }
+
+  /** Logs the skipped rows and the errors that are new since the current snapshot. */
+  private logResourceProblems({ snapshot, provenance }: Assembly): void {
+    const { log } = this.context;
+    for (const [resource, { error }] of snapshot.resources) {
+      const builtFrom = provenance.get(resource);
+      if (builtFrom?.skipped?.count && builtFrom !== this.assembly.provenance.get(resource)) {
+        const { count, examples } = builtFrom.skipped;
+        log.warn({ resource, skipped: count, examples }, 'skipped rows');
+      }
+      const isNew = error !== undefined && error !== this.assembly.snapshot.resources.get(resource)?.error;
+      if (isNew) log.error({ resource, error }, 'resource cannot be built and answers 503');
     }
   }
-}
-
-function logSkippedRows({ skipped }: Assembly, { log }: SourceContext): void {
-  for (const [resource, { count, examples }] of skipped)
-    log.warn({ resource, skipped: count, examples }, 'skipped rows');
 }
 
 /** The sources of a resource and of all that it depends on. */
@@ -181,7 +194,7 @@ function sourcesBehind(plan: BuildPlan, resourceId: string): string[] {
   for (const { spec, algorithm } of plan.resources.toReversed()) {
     if (!wanted.has(spec.id)) continue;
     for (const id of spec.dependencies) wanted.add(id);
-    sources.push(...(algorithm?.inputs.map(({ source }) => source) ?? []));
+    for (const { source } of algorithm?.inputs ?? []) sources.push(source);
   }
   return sources;
 }

@@ -1,4 +1,4 @@
-// Makes one resource from its inputs, and keeps as much of its previous version as still holds.
+// Builds one resource from its inputs: runs its algorithm, gives the result a version, and encodes it.
 import { createHash } from 'node:crypto';
 import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { runAlgorithm } from '../algorithms/registry.js';
@@ -9,23 +9,24 @@ import type { ResourceSpec } from '../model/resource-spec.js';
 import { collectGarbage, memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource } from '../model/snapshot.js';
 
-const FULL_TABLE = 500_000;
+/** A network map with more IPv4 prefixes than this is taken for a full BGP table. */
+const FULL_TABLE_PREFIXES = 500_000;
 
 /** The part of a spec that shapes answers, as text that is equal for equal specs. */
-export function offerOf({ roles, description, ...offer }: ResourceSpec): string {
-  return JSON.stringify('mappings' in offer ? { ...offer, mappings: [...offer.mappings] } : offer);
+export function specKey({ roles, description, ...rest }: ResourceSpec): string {
+  return JSON.stringify('mappings' in rest ? { ...rest, mappings: [...rest.mappings] } : rest);
 }
 
 function hashOf(...parts: string[]): string {
   return createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 32);
 }
 
-/** A delegation or an update resource. */
-export function withoutData(spec: ResourceSpec): Resource {
-  return { spec, ready: true, version: hashOf(offerOf(spec)), memoryBytes: memorySize(spec) };
+/** For a delegation or an update resource, which have no algorithm. */
+export function resourceWithoutData(spec: ResourceSpec): Resource {
+  return { spec, ready: true, version: hashOf(specKey(spec)), memoryBytes: memorySize(spec) };
 }
 
-export function notReady(spec: ResourceSpec, error?: string): Resource {
+export function resourceNotReady(spec: ResourceSpec, error?: string): Resource {
   return { spec, ready: false, version: '', memoryBytes: 0, error };
 }
 
@@ -46,7 +47,7 @@ export function buildResource(
     previous: previous?.data,
     skipped,
   });
-  const version = hashOf(offerOf(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
+  const version = hashOf(specKey(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
   const skippedRecords = skipped.count;
   // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
   if (previous?.version === version) {
@@ -56,8 +57,8 @@ export function buildResource(
       skipped,
     };
   }
-  // Sorting a full BGP table leaves some 50 MB of scratch arrays, whose room the document can take.
-  if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE) collectGarbage();
+  // Sorting a full BGP table leaves about 50 MB of garbage. Collecting it before encoding lowers the peak memory.
+  if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
   const resource = { spec, ready: true, version, data, document, builtAt: Date.now(), memoryBytes, skippedRecords };

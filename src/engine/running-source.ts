@@ -1,95 +1,133 @@
-// A source with its last good data, any newer reading that is not served yet, and its health.
+// One source while it runs: the reading that is served, any newer one that waits, the pause between its rebuilds, and
+// its health.
 import type { SourcePlan } from '../model/build-plan.js';
 import { countRecords, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
-import type { Reading, Source } from '../sources/transport.js';
+import type { DeferredReading, Reading, Source } from '../sources/transport.js';
 import type { Log } from '../support/log.js';
 
-export interface SourceWatcher {
+export interface SourceObserver {
   log: Log;
   statusChanged(id: string, status: SourceStatus): void;
-  /** A source has a reading on offer. */
-  offered(): void;
+  /** The source has new data, so `dueAt` has changed. */
+  dataPending(): void;
 }
 
 export class RunningSource {
-  /** What resources are built from. */
-  good: Reading | undefined;
-  /** A newer reading. One that is rejected stays on offer, since a change elsewhere may make it fit. */
-  offer: Reading | undefined;
-  /** When the offer is to be tried, on the clock of performance.now(). */
+  /** The reading that resources are built from. */
+  servedReading: Reading | undefined;
+  /** A newer reading. One that the gate holds back stays here, since a change elsewhere may make it fit. */
+  pendingReading: Reading | undefined;
+  /** When the new data is to go to the gate, on the clock of performance.now(). Infinity if there is none. */
   dueAt = Infinity;
-  private triedAt = -Infinity;
-  private rejection: string | undefined;
-  private fault: string | undefined;
-  private record: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
+  /** New data that has not been made into a reading yet. `failedSince` is set if a failure was reported after it. */
+  private deferred: (DeferredReading & { failedSince?: boolean }) | undefined;
+  private lastRebuildAt = -Infinity;
+  private restUntil = -Infinity;
+  /** Why the gate holds the pending reading back. */
+  private holdReason: string | undefined;
+  /** Why the last attempt to read the source failed. */
+  private readError: string | undefined;
+  private history: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
   private warnedOfNetwork = false;
   private closed = false;
 
   constructor(
     readonly plan: SourcePlan,
     readonly source: Source,
-    private readonly watcher: SourceWatcher,
+    private readonly observer: SourceObserver,
   ) {}
 
-  /** Carries on the failure count of the source that had this id before a commit. */
-  succeed(predecessor: RunningSource): void {
-    this.record = predecessor.record;
+  /** Whether the gate has held the pending reading back, and nothing newer has arrived. */
+  get isHeld(): boolean {
+    return this.pendingReading !== undefined && this.dueAt === Infinity;
+  }
+
+  /** Continues the failure count of the source that had this id before a commit. */
+  inheritHistory(predecessor: RunningSource): void {
+    this.history = predecessor.history;
   }
 
   start(): void {
-    this.report();
+    this.reportStatus();
     this.source.start({
       data: reading => {
-        [this.offer, this.fault] = [reading, undefined];
-        this.dueAt = this.triedAt + 1000 * Number(this.plan.params['feed-interval'] ?? 0);
-        this.watcher.offered();
+        this.pendingReading = reading;
+        this.deferred = undefined;
+        this.readError = undefined;
+        this.scheduleRebuild(true);
+      },
+      changed: deferred => {
+        const urgent = deferred.urgent === true || this.deferred?.urgent === true;
+        this.deferred = { ...deferred, urgent };
+        this.scheduleRebuild(urgent);
       },
       unchanged: () => {
-        this.fault = undefined;
-        if (!this.offer) this.succeeded();
-        else this.report();
+        this.readError = undefined;
+        if (this.pendingReading) this.reportStatus();
+        else this.recordSuccess();
       },
       failed: message => this.fail(message),
     });
   }
 
-  /** Marks the offer as tried now. */
-  take(): void {
-    [this.triedAt, this.dueAt] = [performance.now(), Infinity];
+  /** Gives the newest reading that is not served, and makes it now if the source has deferred that. */
+  newestReading(): Reading | undefined {
+    const { deferred } = this;
+    this.deferred = undefined;
+    const reading = deferred?.read();
+    if (deferred && reading) {
+      this.pendingReading = reading;
+      this.restUntil = performance.now() + (deferred.restMs?.(reading) ?? 0);
+      if (!deferred.failedSince) this.readError = undefined;
+    }
+    return this.pendingReading;
   }
 
-  accept(reading: Reading): void {
-    this.good = reading;
-    this.rejection = undefined;
-    if (this.offer === reading) [this.offer, this.dueAt] = [undefined, Infinity];
+  /** Gives the reading that is due, and starts the pause before the next rebuild. */
+  takeDueReading(): Reading | undefined {
+    const reading = this.newestReading();
+    this.dueAt = Infinity;
+    if (reading) this.lastRebuildAt = performance.now();
+    return reading;
+  }
+
+  /** The gate has admitted this reading. */
+  serve(reading: Reading): void {
+    this.servedReading = reading;
+    this.holdReason = undefined;
+    if (this.pendingReading === reading) {
+      this.pendingReading = undefined;
+      if (!this.deferred) this.dueAt = Infinity;
+    }
     this.logSkipped(reading);
-    if (reading.stale) this.report();
-    else this.succeeded();
+    if (reading.stale) this.reportStatus();
+    else this.recordSuccess();
+  }
+
+  /** The gate has held the pending reading back. */
+  hold(reason: string): void {
+    this.recordFailure(reason, this.holdReason === reason);
+    this.holdReason = reason;
+    this.reportStatus();
+  }
+
+  /** The source could not be read. */
+  fail(message: string): void {
+    if (this.deferred) this.deferred.failedSince = true;
+    this.recordFailure(message, this.readError === message);
+    this.readError = message;
+    this.reportStatus();
   }
 
   logSkipped({ datasets, skipped: { count, examples } }: Reading): void {
-    const dataset = mainDataset(datasets);
-    if (this.plan.params.network !== undefined && dataset.kind !== 'topology' && !this.warnedOfNetwork) {
+    const { log } = this.observer;
+    const source = this.plan.id;
+    if (this.plan.params.network !== undefined && !datasets.topology && !this.warnedOfNetwork) {
       this.warnedOfNetwork = true;
-      this.watcher.log.warn(
-        { source: this.plan.id, dataset: dataset.kind },
-        'network has no effect: only a topology has networks',
-      );
+      log.warn({ source, dataset: mainDataset(datasets).kind }, 'network has no effect: only a topology has networks');
     }
-    if (count > 0) this.watcher.log.warn({ source: this.plan.id, skipped: count, examples }, 'skipped bad records');
-  }
-
-  reject(reason: string): void {
-    this.failed(reason, this.rejection === reason);
-    this.rejection = reason;
-    this.report();
-  }
-
-  fail(message: string): void {
-    this.failed(message, this.fault === message);
-    this.fault = message;
-    this.report();
+    if (count > 0) log.warn({ source, skipped: count, examples }, 'skipped bad records');
   }
 
   async close(): Promise<void> {
@@ -97,32 +135,44 @@ export class RunningSource {
     await this.source.close();
   }
 
-  private succeeded(): void {
-    const { lastError, lastSuccess = 0 } = this.record;
-    if (lastError && lastError.time > lastSuccess) this.watcher.log.info({ source: this.plan.id }, 'source recovered');
-    this.record = { ...this.record, lastSuccess: Date.now() };
-    this.report();
+  /** Rebuilds are at least feed-interval apart. Unless it is urgent, one also waits out the rest after the last. */
+  private scheduleRebuild(urgent: boolean): void {
+    const feedIntervalMs = 1000 * Number(this.plan.params['feed-interval'] ?? 0);
+    this.dueAt = Math.max(this.lastRebuildAt + feedIntervalMs, urgent ? -Infinity : this.restUntil);
+    this.observer.dataPending();
   }
 
-  private failed(message: string, repeated: boolean): void {
-    this.record = { ...this.record, failures: this.record.failures + 1, lastError: { message, time: Date.now() } };
-    const fields = { source: this.plan.id, error: message, keepsLastGoodData: this.good !== undefined };
-    this.watcher.log[repeated ? 'debug' : 'warn'](fields, 'source failed');
+  private recordSuccess(): void {
+    const { lastError, lastSuccess = 0 } = this.history;
+    if (lastError && lastError.time > lastSuccess) this.observer.log.info({ source: this.plan.id }, 'source recovered');
+    this.history = { ...this.history, lastSuccess: Date.now() };
+    this.reportStatus();
   }
 
-  private report(): void {
+  private recordFailure(message: string, repeated: boolean): void {
+    this.history = { ...this.history, failures: this.history.failures + 1, lastError: { message, time: Date.now() } };
+    const fields = { source: this.plan.id, error: message, keepsLastGoodData: this.servedReading !== undefined };
+    this.observer.log[repeated ? 'debug' : 'warn'](fields, 'source failed');
+  }
+
+  private reportStatus(): void {
     if (this.closed) return;
-    const { good } = this;
-    const troubled = this.fault !== undefined || this.rejection !== undefined || good?.stale === true;
-    this.watcher.statusChanged(this.plan.id, {
-      ...this.record,
-      health: good ? (troubled ? 'stale' : 'healthy') : troubled ? 'failed' : 'waiting',
-      content: good && {
-        format: good.format,
-        dataset: mainDataset(good.datasets).kind,
-        records: countRecords(mainDataset(good.datasets)),
-        skipped: good.skipped.count,
+    const reading = this.servedReading;
+    this.observer.statusChanged(this.plan.id, {
+      ...this.history,
+      health: this.health(),
+      content: reading && {
+        format: reading.format,
+        dataset: mainDataset(reading.datasets).kind,
+        records: countRecords(mainDataset(reading.datasets)),
+        skipped: reading.skipped.count,
       },
     });
+  }
+
+  private health(): SourceStatus['health'] {
+    const hasError = this.readError !== undefined || this.holdReason !== undefined;
+    if (!this.servedReading) return hasError ? 'failed' : 'waiting';
+    return hasError || this.servedReading.stale ? 'stale' : 'healthy';
   }
 }

@@ -1,40 +1,58 @@
-// The running ALTO service: the second half of a commit, and what follows from new source data.
+// The running ALTO service. It joins the build thread to the serving threads, so that a commit or new source data
+// reaches clients as one swap of the snapshot.
 import type { ListenerSettings } from '../alto/listener/settings.js';
 import type { Service } from '../alto/listener/site.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
-import type { DaemonLogger } from '../daemon/logger.js';
-import type { DaemonOptions } from '../daemon/options.js';
-import type { Prepared } from '../datastore/datastore.js';
+import type { BuildPlan } from '../model/build-plan.js';
 import type { Snapshot } from '../model/snapshot.js';
-import { rethrowWithPath, type Plan } from '../plan/plan.js';
 import type { Report } from '../stats/report.js';
 import { Statistics, type Observations } from '../stats/statistics.js';
-import { Thresholds } from '../stats/thresholds.js';
+import { Thresholds, type ResourceEvent, type ResourceLimits } from '../stats/thresholds.js';
 import { messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
 import { VERSION } from '../support/version.js';
-import type { Tree } from '../yang/tree.js';
 import { Builder } from './builder.js';
+
+export interface ServiceOptions {
+  dataDir: string;
+  stateDir: string;
+  workers: number;
+}
+
+/** All that a configuration says about the service. */
+export interface ServicePlan {
+  build: BuildPlan;
+  /** Undefined if no ALTO server is configured. */
+  listener: ListenerSettings | undefined;
+  statistics: { windowSeconds: number; limits: Map<string, ResourceLimits> };
+}
+
+/** Exactly one of the two functions must be called. */
+export interface PreparedService {
+  apply(): Promise<void>;
+  abort(): Promise<void>;
+}
 
 export class AltoService {
   readonly statistics: Statistics;
   readonly builder: Builder;
-  /** Hears each alto-resource-event. */
-  onEvent: (event: Tree) => void = () => {};
+  /** Called when a resource reaches one of its limits. */
+  onEvent: (event: ResourceEvent) => void = () => {};
   private readonly thresholds = new Thresholds(event => this.onEvent(event));
   private readonly swaps = new Queue();
   private pool: WorkerPool | undefined;
   private listener: ListenerSettings | undefined;
 
   constructor(
-    private readonly options: DaemonOptions,
-    private readonly logger: DaemonLogger,
+    private readonly options: ServiceOptions,
+    private readonly log: Log,
   ) {
     this.statistics = new Statistics(options.workers);
     this.builder = new Builder({
       dataDir: options.dataDir,
       stateDir: options.stateDir,
-      log: logger.log,
+      log,
       onRebuild: (snapshot, seconds) => this.publish(snapshot, seconds),
       onCrash: () => this.statistics.countRestart('build'),
     });
@@ -44,26 +62,26 @@ export class AltoService {
     this.pool = await startWorkerPool({
       workers: this.options.workers,
       serverCounters: this.statistics.serverCounters,
-      log: this.logger.log,
+      log: this.log,
       onStreamCount: (resourceId, open) => this.thresholds.followStreams(resourceId, open),
       onRestart: () => this.statistics.countRestart('serving'),
     });
   }
 
-  async prepare(plan: Plan, purpose: 'commit' | 'restore'): Promise<Prepared> {
-    const build = await this.builder.prepare(plan.build, purpose).catch(rethrowWithPath);
+  /** Bad data throws a BuildError, and a listener that cannot be opened throws an InputError. */
+  async prepare(plan: ServicePlan, purpose: 'commit' | 'restore'): Promise<PreparedService> {
+    const build = await this.builder.prepare(plan.build, purpose);
     const listener = await this.pool!.prepare(plan.listener).catch(async (error: unknown) => {
       await build.abort();
-      return rethrowWithPath(error);
+      throw error;
     });
     const apply = async () => {
-      const { syslog, windowSeconds, limits } = plan.monitoring;
+      const { windowSeconds, limits } = plan.statistics;
       this.listener = plan.listener;
-      this.logger.sendTo(syslog);
       this.statistics.setWindow(windowSeconds);
       await this.swaps.run(() => listener.apply(this.serviceOf(build.snapshot)));
       this.thresholds.follow(build.snapshot, limits);
-      // Last, since it lets source data flow again.
+      // This comes last, because the build thread publishes new source data again as soon as it has applied.
       await build.apply();
     };
     return { apply, abort: () => listener.abort().finally(build.abort) };
@@ -73,7 +91,7 @@ export class AltoService {
     return this.pool?.directoryUrls() ?? [];
   }
 
-  /** As clients elsewhere reach it, which a socket on all addresses does not tell. */
+  /** The URL at which remote clients reach the directory. A socket that is bound to all addresses gives none. */
   publicDirectoryUrl(): string | undefined {
     const { baseUri, binds = [] } = this.listener ?? {};
     if (baseUri) return `${baseUri}/directory`;
@@ -103,7 +121,7 @@ export class AltoService {
   }
 
   private publish(snapshot: Snapshot, seconds: number): void {
-    const { log } = this.logger;
+    const { log } = this;
     this.statistics.countRebuild(seconds);
     log.debug({ seconds }, 'rebuilt from new source data');
     this.swaps

@@ -1,59 +1,69 @@
-// The entry of the build thread: reading sources and building resources never holds up a request.
+// The entry point of the build thread. Sources are read and resources are built here, so that neither holds up a
+// request. Questions about datasets are answered here too, since datasets stay in this thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import type { RouteOutput, TopologyOutput } from '../analysis/outputs.js';
 import { describeRoute, describeTopology, type ServedData } from '../analysis/topology.js';
 import { discoveryState } from '../discovery/records.js';
-import { applyPlanChange, type BuildPlan, type PlanChange } from '../model/build-plan.js';
+import { BuildError, applyPlanDelta, type BuildPlan, type ErrorLocation, type PlanDelta } from '../model/build-plan.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
+import { selectDataset, type Dataset } from '../model/dataset.js';
 import type { SnapshotChange } from '../model/snapshot.js';
 import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
-import { BuildEngine, type EngineEvents, type Purpose, type Served } from './engine.js';
-import { BuildRefusal, type Culprit } from './refusal.js';
+import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
 
 export interface ThreadData {
   dataDir: string;
   stateDir?: string;
-  inherited?: Served;
+  inherited?: ServedState;
 }
 
+/** What the build thread calls in the main thread. */
 export interface MainCalls extends EngineEvents {
   log(entry: LogEntry): void;
 }
 
+/** What the main thread calls in the build thread. */
 export type ThreadCalls = typeof calls;
 
-let lastReceived: BuildPlan | undefined;
+/** An error loses its class between threads, so a BuildError is sent as its fields. */
+type PrepareResult = SnapshotChange | { location: ErrorLocation; reason: string };
+
+let lastPlan: BuildPlan | undefined;
+let transaction: Transaction | undefined;
 
 const calls = {
-  async prepare(change: PlanChange, purpose: Purpose): Promise<SnapshotChange | { culprit: Culprit; reason: string }> {
-    lastReceived = applyPlanChange(lastReceived, change);
+  async prepare(delta: PlanDelta, purpose: Purpose): Promise<PrepareResult> {
+    lastPlan = applyPlanDelta(lastPlan, delta);
     try {
-      return await engine.prepare(lastReceived, purpose);
+      transaction = await engine.prepare(lastPlan, purpose);
+      return transaction.change;
     } catch (error) {
-      if (error instanceof BuildRefusal) return { culprit: error.culprit, reason: error.reason };
+      if (error instanceof BuildError) return { location: error.location, reason: error.reason };
       throw error;
     }
   },
-  apply: (): Promise<void> => engine.apply(),
-  abort: (): Promise<void> => engine.abort(),
+  async finish(step: 'apply' | 'abort'): Promise<void> {
+    const finishing = transaction;
+    transaction = undefined;
+    await finishing?.[step]();
+  },
   discoveryRecords: (
     settings: RdnsNaptrRecordsConfig,
     directoryUrl: string | undefined,
-  ): ReturnType<typeof discoveryState> => discoveryState(settings, id => engine.datasetOf(id), directoryUrl),
+  ): ReturnType<typeof discoveryState> => discoveryState(settings, datasetWithPrefixes, directoryUrl),
   topology: (source: string, map?: string): TopologyOutput => describeTopology(servedData(), source, map),
   route: (source: string, map: string, ends: [string, string]): RouteOutput =>
     describeRoute(servedData(), source, map, ends),
 };
 
+function datasetWithPrefixes(source: string): Dataset | undefined {
+  const datasets = engine.datasetsOf(source);
+  return datasets && selectDataset(datasets, ['prefix-table', 'topology']);
+}
+
 function servedData(): ServedData {
-  return {
-    snapshot: engine.served.snapshot,
-    topologyOf(source) {
-      const dataset = engine.datasetOf(source);
-      return dataset?.kind === 'topology' ? dataset : undefined;
-    },
-  };
+  return { snapshot: engine.served.snapshot, topologyOf: source => engine.datasetsOf(source)?.topology };
 }
 
 const data = workerData as ThreadData;
@@ -66,5 +76,5 @@ const engine: BuildEngine = new BuildEngine(
   },
   data.inherited,
 );
-// Else that snapshot would stay alive for as long as the thread.
+// workerData lives as long as the thread, and would keep the inherited snapshot in memory.
 delete data.inherited;

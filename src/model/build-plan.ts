@@ -1,4 +1,5 @@
-// A checked configuration, as far as building resources needs it. Plain values, so that it crosses threads.
+// The part of a checked configuration that says how to build the resources. It is plain data, so it can cross threads.
+import { InputError } from '../support/errors.js';
 import type { JsonObject } from '../support/json.js';
 import type { DatasetKind } from './dataset.js';
 import type { Catalog, ResourceSpec } from './resource-spec.js';
@@ -40,15 +41,33 @@ export interface BuildPlan {
   resources: ResourcePlan[];
 }
 
-/** How a plan crosses threads: a resource that the plan before has too is only its position there. */
-export type PlanChange = Omit<BuildPlan, 'resources'> & { resources: (ResourcePlan | number)[] };
+/** The entry of the configuration that a BuildError is about. */
+export interface ErrorLocation {
+  list: 'data-source' | 'resource';
+  id: string;
+}
 
-export function planChangeBetween(before: BuildPlan | undefined, after: BuildPlan): PlanChange {
+/** A source cannot be read, or a resource cannot be built from its data. */
+export class BuildError extends InputError {
+  override name = 'BuildError';
+
+  constructor(
+    readonly location: ErrorLocation,
+    readonly reason: string,
+  ) {
+    super(`${location.list} "${location.id}": ${reason}`);
+  }
+}
+
+/** A plan as it is sent to another thread. A resource that is unchanged is sent as its index in the previous plan. */
+export type PlanDelta = Omit<BuildPlan, 'resources'> & { resources: (ResourcePlan | number)[] };
+
+export function planDelta(before: BuildPlan | undefined, after: BuildPlan): PlanDelta {
   const positions = new Map(before?.resources.map((resource, position) => [resource, position]));
   return { ...after, resources: after.resources.map(resource => positions.get(resource) ?? resource) };
 }
 
-export function applyPlanChange(before: BuildPlan | undefined, change: PlanChange): BuildPlan {
-  const resources = change.resources.map(item => (typeof item === 'number' ? before!.resources[item] : item));
-  return { ...change, resources };
+export function applyPlanDelta(before: BuildPlan | undefined, delta: PlanDelta): BuildPlan {
+  const resources = delta.resources.map(item => (typeof item === 'number' ? before!.resources[item] : item));
+  return { ...delta, resources };
 }

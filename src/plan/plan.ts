@@ -1,46 +1,46 @@
-// From a valid configuration to all that the daemon acts on. Whatever the schema cannot check is checked on the way.
-import type { ListenerSettings } from '../alto/listener/settings.js';
-import type { Surroundings } from '../daemon/options.js';
-import { BuildRefusal } from '../engine/refusal.js';
-import type { BuildPlan } from '../model/build-plan.js';
-import type { Config } from '../model/config-types.js';
+// Translates a valid configuration into the plain settings that the daemon acts on. Whatever the schema cannot check
+// is checked on the way.
+import type { ServicePlan } from '../engine/service.js';
+import type { SyslogDestination } from '../logging/syslog.js';
+import { BuildError } from '../model/build-plan.js';
+import type { AltoServerConfig, Config } from '../model/config-types.js';
+import type { ResourceLimits } from '../stats/thresholds.js';
 import { InputError } from '../support/errors.js';
-import type { YangEngine } from '../yang/engine.js';
 import { DataError } from '../yang/error.js';
-import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
-import { planListener } from './listener.js';
-import { planMonitoring, type MonitoringPlan } from './monitoring.js';
+import { planListener, type ListenerSurroundings } from './listener.js';
+import { SERVER_PATH, invalidEntry } from './paths.js';
 import { planResources } from './resources.js';
 import { planSources } from './sources.js';
 
-const SERVER = '/ietf-alto:alto/alto-server';
-const KEY_OF = { 'data-source': 'source-id', resource: 'resource-id' };
-
-export interface Plan {
-  build: BuildPlan;
-  listener: ListenerSettings | undefined;
-  monitoring: MonitoringPlan;
+export interface Plan extends ServicePlan {
+  syslog: SyslogDestination[];
 }
 
-export async function planOf(yang: YangEngine, valid: Tree, surroundings: Surroundings): Promise<Plan> {
-  const config = (await yang.withDefaults(valid)) as Config;
+/** `tree` is valid and has its defaults filled in. A mistake in it throws a DataError with the path of the node. */
+export function planOf(tree: Tree, environment: ListenerSurroundings): Plan {
+  const config = tree as Config;
+  const server = config['ietf-alto:alto']?.['alto-server'];
+  const syslog = server?.['logging-system']?.['syslog-params'];
   return {
     build: { sources: planSources(config), ...planResources(config) },
-    listener: planListener(config, surroundings),
-    monitoring: planMonitoring(config),
+    listener: planListener(config, environment),
+    statistics: planStatistics(server),
+    syslog: [syslog?.['altod-logging:local'] ?? [], syslog?.['altod-logging:collector'] ?? []].flat(),
   };
 }
 
-export function entryPath(list: keyof typeof KEY_OF, id: string): string {
-  return `${SERVER}/${list}[${KEY_OF[list]}=${literal(id)}]`;
+/** The engine and the listener know no YANG, so their errors get the path of the node at fault here. */
+export function rethrowWithPath(error: unknown): never {
+  if (error instanceof BuildError) throw invalidEntry(error.location.list, error.location.id, error.reason);
+  if (!(error instanceof InputError)) throw error;
+  throw new DataError('invalid-value', error.message, { path: `${SERVER_PATH}/listen` });
 }
 
-/** The build and the listener know no YANG, so their refusals get the path of the node at fault here. */
-export function rethrowWithPath(error: unknown): never {
-  if (error instanceof BuildRefusal) {
-    throw new DataError('invalid-value', error.reason, { path: entryPath(error.culprit.list, error.culprit.id) });
+function planStatistics(server: AltoServerConfig | undefined): Plan['statistics'] {
+  const limits = new Map<string, ResourceLimits>();
+  for (const { 'resource-id': id, 'resource-limits': given } of server?.resource ?? []) {
+    if (given) limits.set(id, given);
   }
-  if (!(error instanceof InputError)) throw error;
-  throw new DataError('invalid-value', error.message, { path: `${SERVER}/listen` });
+  return { windowSeconds: server?.['ietf-alto-stats:server-level-monitor-config']['time-window-size'] ?? 0, limits };
 }

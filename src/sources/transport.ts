@@ -22,9 +22,21 @@ export interface SourceContext {
   log: Log;
 }
 
+/** A reading that is costly to make, so the engine asks for it only when it is about to rebuild. */
+export interface DeferredReading {
+  /** Gives nothing if the source has no data yet. */
+  read(): Reading | undefined;
+  /** How long the next rebuild waits after the one for this reading. A longer feed-interval wins. */
+  restMs?(reading: Reading): number;
+  /** This change does not wait for the rest that an earlier reading asked for. */
+  urgent?: boolean;
+}
+
 /** Where a started source reports. Each call also tells its health. */
 export interface Feed {
   data(reading: Reading): void;
+  /** The source has new data, and makes a reading of it on demand. */
+  changed(deferred: DeferredReading): void;
   /** The source was reached and has nothing new. */
   unchanged(): void;
   /** The message names the place and the cause, and holds no secret. */

@@ -1,6 +1,5 @@
 // The resource-limits of ietf-alto: reaching one raises one alto-resource-event, until the value has fallen below it.
 import type { Snapshot } from '../model/snapshot.js';
-import type { Tree } from '../yang/tree.js';
 
 /** uint64 values, as strings. */
 export interface ResourceLimits {
@@ -8,13 +7,16 @@ export interface ResourceLimits {
   'notify-upd-stream-limit'?: string;
 }
 
+/** The content of an alto-resource-event. */
+export type ResourceEvent = { 'resource-id': string; [threshold: string]: string };
+
 export class Thresholds {
   private limits = new Map<string, ResourceLimits>();
   private readonly openStreams = new Map<string, number>();
   private reached = new Set<string>();
   private memoryOf = new Map<string, number>();
 
-  constructor(private readonly raise: (event: Tree) => void) {}
+  constructor(private readonly raise: (event: ResourceEvent) => void) {}
 
   /** The limits stay as they were unless they are given. */
   follow(snapshot: Snapshot, limits = this.limits): void {

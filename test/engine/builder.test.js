@@ -45,7 +45,7 @@ describe('the build thread', () => {
         resource: [network(), costs, aside],
       };
       const config = await yang.validate({ 'ietf-alto:alto': { 'alto-server': { ...server, ...change } } });
-      return builder.prepare((await planOf(yang, config, { dataDir })).build, why);
+      return builder.prepare(planOf(await yang.withDefaults(config), { dataDir }).build, why);
     };
     rig.commit = async (change, why) => (await rig.prepare(change, why)).apply();
     await rig.commit({}, purpose);
@@ -130,7 +130,7 @@ describe('the build thread', () => {
   ]) {
     it(`restores a configuration whose file ${fault}, and recovers when the file is mended`, async () => {
       const files = { 'sites.csv': content };
-      await assert.rejects(serving({ files }), { name: 'BuildRefusal' });
+      await assert.rejects(serving({ files }), { name: 'BuildError' });
       const rig = await serving({ files, purpose: 'restore' });
       assert.deepEqual(
         ['net', 'costs', 'aside'].map(id => rig.get(id).ready),

@@ -76,7 +76,7 @@ async function serve(flags: Flags): Promise<void> {
   process.on('SIGHUP', () => {});
   const [{ Daemon }, { DaemonLogger }] = await Promise.all([
     import('../../daemon/daemon.js'),
-    import('../../daemon/logger.js'),
+    import('../../logging/logger.js'),
   ]);
   const logger = new DaemonLogger(flags.logLevel);
   const daemon = new Daemon(options, logger);
