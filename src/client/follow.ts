@@ -6,9 +6,7 @@ import type { Json, JsonObject } from '../support/json.js';
 import { checkInput, entryNamed, loginOnlyAt, readDirectory, type Entry } from './directory.js';
 import { documentOf, requestFor } from './exchange.js';
 import { fetchBytes, type HttpAccess } from './http.js';
-import type { Subscription, Versions } from './subscription.js';
-import { followTips } from './tips.js';
-import { followStream } from './update-stream.js';
+import { followStream, followTips, type Subscription, type Versions } from './subscriptions.js';
 
 export interface FollowOptions {
   directory: string;
@@ -76,7 +74,8 @@ class Poller {
     const digest = createHash('sha256').update(response.body).digest('base64');
     const document = response.status === 200 && digest === this.digest ? undefined : documentOf(response);
     // A conditional POST would be a precondition, and not a question (RFC 9110 §13.1.2).
-    [this.etag, this.digest] = [resource.accepts ? undefined : response.headers.etag, digest];
+    this.etag = resource.accepts ? undefined : response.headers.etag;
+    this.digest = digest;
     return document;
   }
 }

@@ -46,7 +46,8 @@ export async function pidsOf(
 }
 
 function matchLocally(map: JsonObject, subjects: Prefix[]): (string | undefined)[] {
-  const [names, list] = [Object.keys(map), new PrefixList()];
+  const names = Object.keys(map);
+  const list = new PrefixList();
   const owners: number[] = [];
   for (const [owner, name] of names.entries()) {
     for (const prefix of FAMILIES.flatMap(family => stringsAt(map[name], family)).map(parsePrefix)) {

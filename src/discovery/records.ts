@@ -1,12 +1,17 @@
-// The U-NAPTR records that lead clients to this server, as the state data of altod-discovery.
-import { FAMILIES, formatPrefix, requirePrefix, type Prefix } from '../model/address.js';
+import {
+  FAMILIES,
+  formatPrefix,
+  parseAddressEntity,
+  parsePrefix,
+  requirePrefix,
+  type Prefix,
+} from '../model/address.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import type { Dataset } from '../model/dataset.js';
 import { buildPrefixIndex, lookUp, prefixAt } from '../model/prefix-index.js';
-import { PrefixList } from '../model/prefix-list.js';
+import { PrefixList, readPrefix } from '../model/prefix-list.js';
 import { quote } from '../support/errors.js';
 import { absoluteName, isPublishable, ownerNames } from './names.js';
-import { prefixesOf } from './prefixes.js';
 
 /** The container "records". All records differ only in their owner. */
 export type RecordSet = {
@@ -86,7 +91,8 @@ function* allPrefixes(
 
 /** A prefix inside another needs no record, since a lookup goes on to shorter names. */
 function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
-  const [publishable, others] = [new PrefixList(), new PrefixList()];
+  const publishable = new PrefixList();
+  const others = new PrefixList();
   for (const prefix of prefixes) (isPublishable(prefix) ? publishable : others).push(prefix);
   const index = buildPrefixIndex(publishable, { valueOf: () => 0, choose: earlier => earlier });
   const uncovered = Array.from({ length: others.size }, (_, at) => others.at(at)).filter(
@@ -110,4 +116,48 @@ function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
     }
   }
   return owners;
+}
+
+/** Every prefix that a dataset mentions. */
+function* prefixesOf(dataset: Dataset): Generator<Prefix> {
+  if (dataset.kind === 'prefix-table') {
+    for (let row = 0; row < dataset.prefixes.size; row++) yield readPrefix(dataset.prefixes, row);
+  } else if (dataset.kind === 'topology') {
+    for (const node of dataset.nodes) yield* node.prefixes.map(({ prefix }) => prefix);
+  } else if (dataset.kind === 'property-table') {
+    yield* dataset.entities.flatMap(entity => parseAddressEntity(entity) ?? []);
+  } else if (dataset.kind === 'advertisement') {
+    const footprints = dataset.objects.flatMap(object => object.footprints ?? []);
+    const blocks = footprints.filter(footprint => /^ipv[46]cidr$/.test(footprint['footprint-type']));
+    yield* blocks.flatMap(footprint => footprint['footprint-value']).flatMap(value => parsePrefix(String(value)) ?? []);
+  }
+}
+
+export interface ZoneOptions {
+  /** Only the records at or below this name. */
+  origin?: string;
+  /** With an origin, these make a whole zone: it gets its SOA and NS records. */
+  nameServers?: string[];
+  serial: number;
+}
+
+/** Refresh, retry and expiry, in seconds. */
+const SOA_TIMERS = '3600 900 1209600';
+
+export function ownersIn({ owner = [] }: RecordSet, origin: string | undefined): string[] {
+  const suffix = `.${absoluteName(origin ?? '')}`.replace('..', '.');
+  return owner.filter(name => `.${name}`.endsWith(suffix));
+}
+
+export function zoneText(records: RecordSet, { origin, nameServers = [], serial }: ZoneOptions): string {
+  const { ttl, order, preference, flags, service, regexp } = records;
+  const line = (name: string, type: string, data: string) => `${absoluteName(name)} ${ttl} IN ${type} ${data}\n`;
+  const servers = nameServers.map(absoluteName);
+  const head = servers.map(server => line(origin!, 'NS', server));
+  if (servers.length > 0) {
+    const mailbox = `hostmaster.${servers[0].replace(/^[^.]+\./, '')}`;
+    head.unshift(line(origin!, 'SOA', `${servers[0]} ${mailbox} ${serial} ${SOA_TIMERS} ${ttl}`));
+  }
+  const data = `${order} ${preference} "${flags}" "${service}" "${regexp}" .`;
+  return [...head, ...ownersIn(records, origin).map(name => line(name, 'NAPTR', data))].join('');
 }

@@ -1,5 +1,5 @@
 // How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
-import type { DataSourceConfig } from '../model/config-types.js';
+import type { Config, DataSourceConfig } from '../model/config-types.js';
 import type { Datasets, SkippedRecords } from '../model/dataset.js';
 import type { Log } from '../support/log.js';
 
@@ -62,5 +62,24 @@ export type TransportName = keyof Containers extends `altod-source:${infer Name}
 /** A transport's YANG container, with its defaults. */
 export type ParamsOf<Name extends TransportName> = Containers[`altod-source:${Name}`];
 
-/** `predecessors` are the running sources that the same commit retires: a source may take over a port from one of them. */
-export type Transport<Params> = (params: Params, context: SourceContext, predecessors: Source[]) => Source;
+/** Everything that the planner and the engine know about one transport. `Params` is its YANG container. */
+export interface Transport<Params> {
+  /**
+   * The leaves that say where the data comes from, as opposed to how it is fetched. When a commit changes none of them,
+   * the source keeps its last good data until it has read new data.
+   */
+  originLeaves: readonly (keyof Params)[];
+  /** Adds to the settings whatever they refer to elsewhere in the configuration. */
+  resolve?(params: Params, config: Config): Params;
+  /** Throws an InputError for settings that the schema allows but that cannot work. It must not do any I/O. */
+  check?(params: Params): void;
+  /** The local TCP address of a source that listens, so that the planner can refuse two sources on one port. */
+  listensOn?(params: Params): ListenAddress;
+  /** `predecessors` are the running sources that the same commit retires. A source may take over the port of one. */
+  create(params: Params, context: SourceContext, predecessors: Source[]): Source;
+}
+
+export interface ListenAddress {
+  address: string;
+  port: number;
+}

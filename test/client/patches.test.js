@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { changesBetween } from '../../dist/client/changes.js';
+import { changesBetween } from '../../dist/client/patches.js';
 import { JSON_PATCH, MERGE_PATCH, applyUpdate } from '../../dist/client/patches.js';
 
 describe('patches', () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { lookupNames } from '../../dist/discovery/names.js';
 import { discoveryState } from '../../dist/discovery/records.js';
-import { zoneText } from '../../dist/discovery/zone.js';
+import { zoneText } from '../../dist/discovery/records.js';
 import { formatPrefix, parsePrefix, truncate } from '../../dist/model/address.js';
 import { read } from '../formats/read.js';
 import { seeded } from '../support/random.js';

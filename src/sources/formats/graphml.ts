@@ -1,10 +1,8 @@
 // GraphML topologies, as the Internet Topology Zoo, NetworkX, Gephi and yEd write them.
 import { quote } from '../../support/errors.js';
 import { childNamed, childrenNamed, type XmlElement } from '../../support/xml.js';
-import type { Format } from '../format.js';
-import { optionalNumber } from './numbers.js';
-import type { Records } from './records.js';
-import { TopologyBuilder, chooseNetwork } from './topology.js';
+import type { Format, Records } from '../format.js';
+import { TopologyBuilder, chooseNetwork, optionalNumber } from './topology.js';
 
 export const graphml: Format = {
   extensions: ['graphml', 'xml'],

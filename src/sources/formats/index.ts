@@ -1,18 +1,16 @@
 import { quote } from '../../support/errors.js';
 import { TextError } from '../../support/text.js';
-import type { Format, ReadOptions } from '../format.js';
+import { Records, type Format, type ReadOptions } from '../format.js';
 import type { Reading } from '../transport.js';
 import { alto } from './alto/index.js';
 import { csv } from './csv/index.js';
-import { decompress } from './decompress.js';
 import { geofeed } from './geofeed.js';
 import { graphml } from './graphml.js';
 import { ietfNetwork } from './ietf-network/index.js';
 import { Input } from './input.js';
 import { mmdb } from './mmdb.js';
 import { mrt } from './mrt.js';
-import { Records } from './records.js';
-import { untar } from './tar.js';
+import { unpack } from './unpack.js';
 
 /** In the order of detection: binary formats come before anything is decoded as text. */
 const FORMATS = new Map<string, Format>([
@@ -27,10 +25,14 @@ const FORMATS = new Map<string, Format>([
 
 const NAMES = [...FORMATS.keys()].sort().join(', ');
 
+export function isBinaryFormat(name: string): boolean {
+  return FORMATS.get(name)?.binary === true;
+}
+
 /** Throws an InputError that names the place and the cause. */
 export async function readDataset(bytes: Uint8Array, options: ReadOptions): Promise<Reading> {
   const records = new Records(options);
-  const input = new Input(untar(await decompress(bytes, records), records), options.name, options.charset);
+  const input = new Input(await unpack(bytes, records), options.name, options.charset);
   if (input.bytes.length === 0) throw records.fault('it is empty');
   const name = options.format ?? detect(input, records);
   const format = FORMATS.get(name);

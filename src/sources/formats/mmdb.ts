@@ -3,8 +3,7 @@ import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
-import type { Format } from '../format.js';
-import type { Records } from './records.js';
+import type { Format, Records } from '../format.js';
 import { PrefixTableBuilder } from './tables.js';
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
@@ -28,6 +27,7 @@ const hasMetadata = (bytes: Buffer) => bytes.subarray(-METADATA_MAX_BYTES).inclu
 
 export const mmdb: Format = {
   extensions: ['mmdb'],
+  binary: true,
   recognises: ({ bytes }) => hasMetadata(bytes),
   async read({ bytes }, records) {
     const cache = new Map<string | number, unknown>();
@@ -102,7 +102,8 @@ class SearchTree {
       if (node === nodeCount || (family === 'ipv6' && node === ipv4Root)) return;
       if (length === 32 * WIDTH[family] || this.budget-- === 0)
         throw this.records.fault('its search tree is not a tree');
-      const [word, before] = [length >> 5, words[length >> 5]];
+      const word = length >> 5;
+      const before = words[length >> 5];
       descend(this.link(node, 0), family, words, length + 1);
       words[word] = (before | (0x80000000 >>> (length & 31))) >>> 0;
       descend(this.link(node, 1), family, words, length + 1);

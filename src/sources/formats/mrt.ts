@@ -8,19 +8,24 @@ import { applyMessage, type Encoding } from './bgp/messages.js';
 import { Rib } from './bgp/rib.js';
 
 const HEADER_BYTES = 12;
-const [TABLE_DUMP, TABLE_DUMP_V2, BGP4MP, BGP4MP_ET] = [12, 13, 16, 17];
+const TABLE_DUMP = 12;
+const TABLE_DUMP_V2 = 13;
+const BGP4MP = 16;
+const BGP4MP_ET = 17;
 
 const hasBgpHeader = (bytes: Buffer) =>
   bytes.length >= HEADER_BYTES && [TABLE_DUMP, TABLE_DUMP_V2, BGP4MP, BGP4MP_ET].includes(bytes.readUInt16BE(4));
 
 export const mrt: Format = {
   extensions: ['mrt'],
+  binary: true,
   // A CR in UTF-16 text has the bytes of type 13, but what follows it is no subtype.
   recognises: ({ bytes }) =>
     hasBgpHeader(bytes) && bytes.readUInt16BE(6) <= 12 && bytes.readUInt32BE(8) <= bytes.length,
   read({ bytes }, records) {
     const reader = new MrtReader();
-    let [offset, number] = [0, 0];
+    let offset = 0;
+    let number = 0;
     const place = () => `record ${number} (byte ${offset})`;
     while (offset < bytes.length) {
       number++;
@@ -30,7 +35,8 @@ export const mrt: Format = {
         if (reader.rib) records.reject('the file ends inside this record', place());
         break;
       }
-      const [type, subtype] = [bytes.readUInt16BE(offset + 4), bytes.readUInt16BE(offset + 6)];
+      const type = bytes.readUInt16BE(offset + 4);
+      const subtype = bytes.readUInt16BE(offset + 6);
       records.attempt(place, () => reader.read(type, subtype, new Cursor(bytes, start, end)));
       offset = end;
     }

@@ -1,8 +1,7 @@
 import { requirePrefix } from '../../model/address.js';
 import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
 import { InputError, quote } from '../../support/errors.js';
-import { optionalNumber } from './numbers.js';
-import type { Records } from './records.js';
+import { parseDecimal, type Records } from '../format.js';
 
 /** Each method throws an InputError for a bad record. */
 export class TopologyBuilder {
@@ -57,4 +56,13 @@ export function chooseNetwork<T>(networks: { id: string; preferred?: boolean; co
   throw records.fault(
     `it holds ${fitting.length === 0 ? 'no' : 'more than one'} network ${quote(wanted)} among ${ids}`,
   );
+}
+
+/** Undefined for no value. `name` is what the error calls it. */
+export function optionalNumber(text: string | undefined, name: string, least = 0, most = Infinity): number | undefined {
+  if (!text || text.toLowerCase() === 'nan') return undefined;
+  const value = parseDecimal(text);
+  if (value >= least && value <= most) return value;
+  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  throw new InputError(`${name} must be a number ${range}, not ${quote(text)}`);
 }

@@ -5,15 +5,33 @@ import { followResource } from '../../client/follow.js';
 import { displayUrl, type HttpAccess } from '../../client/http.js';
 import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
 import { requirePrefix } from '../../model/address.js';
+import type { Config } from '../../model/config-types.js';
 import { InputError, quote } from '../../support/errors.js';
 import { readAltoDocument } from '../formats/alto/index.js';
-import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
-import { sourceOverHttp } from './http-source.js';
+import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
+import { checkUrl, sourceOverHttp } from './http-source.js';
 
 /** The plan adds the DNS servers of the alto-client entry. */
 type AltoParams = ParamsOf<'alto'> & { 'dns-server'?: DnsServer[] };
 
-export function altoSource(params: AltoParams, context: SourceContext): Source {
+export const alto: Transport<AltoParams> = {
+  originLeaves: ['directory', 'client', 'discover-for', 'resource-id', 'network'],
+  resolve: withDnsServers,
+  check({ directory, tls }) {
+    if (directory !== undefined) checkUrl('directory', directory, tls);
+  },
+  create: altoSource,
+};
+
+function withDnsServers(params: AltoParams, config: Config): AltoParams {
+  if (params.client === undefined) return params;
+  const client = config['ietf-alto:alto']?.['alto-client']?.find(entry => entry['client-id'] === params.client);
+  const dns = client?.['server-discovery']?.['rdns-params'];
+  const servers = dns?.['dns-server']?.map(address => ({ address, port: dns['altod-discovery:port'] })) ?? [];
+  return { ...params, 'dns-server': servers };
+}
+
+function altoSource(params: AltoParams, context: SourceContext): Source {
   return sourceOverHttp(params, context, async (access, found) => {
     const failures: unknown[] = [];
     for (const directory of params.directory ? [params.directory] : await discover(params, access)) {

@@ -1,14 +1,17 @@
 import { readDataFile, watchDataFile } from '../../support/data-files.js';
 import { messageOf } from '../../support/errors.js';
 import type { PathWatch } from '../../support/path-watch.js';
-import type { Feed, ParamsOf, Reading, Source, SourceContext } from '../transport.js';
-import { Reader } from './reader.js';
+import type { Feed, ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
+import { Reader } from './document-reader.js';
 
-export function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
+export const file: Transport<ParamsOf<'file'>> = { originLeaves: ['path', 'format', 'network'], create: fileSource };
+
+function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
   const reader = new Reader(params);
   let watch: PathWatch | undefined;
   let feed: Feed | undefined;
-  let [changed, busy] = [false, false];
+  let changed = false;
+  let busy = false;
 
   async function read(): Promise<Reading | undefined> {
     return reader.read(await readDataFile(context, params.path, params['max-size']), params.path);

@@ -31,6 +31,17 @@ export function sourceOverHttp(
   });
 }
 
+/** Checks the URL in the leaf of this name. No message repeats the URL, because it may hold a secret. */
+export function checkUrl(leaf: string, url: string, tls: TlsParams = {}): void {
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
+    throw new InputError(`${leaf} must be an http or https URL, such as https://host.example/path`);
+  const { protocol, username, password } = new URL(url);
+  if (username || password)
+    throw new InputError(`${leaf} may not hold a login, which every reader would see; set username and password`);
+  if (protocol === 'http:' && Object.keys(tls).length > 0)
+    throw new InputError(`tls has no effect unless ${leaf} starts with https`);
+}
+
 /** The URL of `path` below another URL, whose query stays. */
 export function below(base: string | URL, path: string): URL {
   const url = new URL(base);

@@ -6,11 +6,17 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../../client/http.js';
-import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
-import { sourceOverHttp } from './http-source.js';
-import { Reader, type ReadingParams } from './reader.js';
+import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
+import { Reader, type ReadingParams } from './document-reader.js';
+import { checkUrl, sourceOverHttp } from './http-source.js';
 
-export function httpSource(params: ParamsOf<'http'>, context: SourceContext): Source {
+export const http: Transport<ParamsOf<'http'>> = {
+  originLeaves: ['url', 'format', 'network'],
+  check: ({ url, tls }) => checkUrl('url', url, tls),
+  create: httpSource,
+};
+
+function httpSource(params: ParamsOf<'http'>, context: SourceContext): Source {
   const document = new RemoteDocument(params);
   return sourceOverHttp(params, context, async (access, found) => found(await document.read(params.url, access)));
 }

@@ -1,7 +1,18 @@
-import type { ParamsOf, Source } from '../transport.js';
-import { Reader } from './reader.js';
+import { InputError } from '../../support/errors.js';
+import { isBinaryFormat } from '../formats/index.js';
+import type { ParamsOf, Source, Transport } from '../transport.js';
+import { Reader } from './document-reader.js';
 
-export function inlineSource(params: ParamsOf<'inline'>): Source {
+export const inline: Transport<ParamsOf<'inline'>> = {
+  originLeaves: ['content', 'format', 'network'],
+  check({ format }) {
+    if (isBinaryFormat(format))
+      throw new InputError(`the format ${format} is binary, so it cannot be inline; use a file source`);
+  },
+  create: inlineSource,
+};
+
+function inlineSource(params: ParamsOf<'inline'>): Source {
   return {
     prepare: () => new Reader(params).read(Buffer.from(params.content), 'inline content'),
     start() {},

@@ -3,11 +3,11 @@ import { displayUrl, fetchBytes, refuseWebPage, statusError, type HttpResponse }
 import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { parseJson } from '../../support/text.js';
-import { CostTableBuilder } from '../formats/cost-table.js';
-import { Records } from '../formats/records.js';
-import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
-import { below, sourceOverHttp } from './http-source.js';
-import { Reader } from './reader.js';
+import { Records } from '../format.js';
+import { CostTableBuilder } from '../formats/tables.js';
+import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
+import { Reader } from './document-reader.js';
+import { below, checkUrl, sourceOverHttp } from './http-source.js';
 
 type PrometheusParams = ParamsOf<'prometheus'>;
 
@@ -18,7 +18,16 @@ interface Series {
   value: Json | undefined;
 }
 
-export function prometheusSource(params: PrometheusParams, context: SourceContext): Source {
+export const prometheus: Transport<PrometheusParams> = {
+  originLeaves: ['url', 'query', 'src-label', 'dst-label', 'metric', 'network'],
+  check(params) {
+    checkUrl('url', params.url, params.tls);
+    if (params['src-label'] === params['dst-label']) throw new InputError('src-label and dst-label must differ');
+  },
+  create: prometheusSource,
+};
+
+function prometheusSource(params: PrometheusParams, context: SourceContext): Source {
   const reader = new Reader(params);
   const url = below(params.url, '/api/v1/query');
   url.searchParams.set('query', params.query);
@@ -71,7 +80,9 @@ function costsOf(series: Series[], params: PrometheusParams, records: Records): 
   const pairs = new Set<string>();
   for (const { name, labels, value } of series) {
     records.attempt(`series ${name.slice(0, 200)}`, () => {
-      const [src, dst, cost] = [labelOf(labels, srcLabel), labelOf(labels, dstLabel), numberOf(value)];
+      const src = labelOf(labels, srcLabel);
+      const dst = labelOf(labels, dstLabel);
+      const cost = numberOf(value);
       if (!Number.isFinite(cost)) return;
       const pair = JSON.stringify([src, dst]);
       if (pairs.has(pair))

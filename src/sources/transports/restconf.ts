@@ -1,13 +1,19 @@
 import { displayUrl, fetchBytes, type HttpAccess } from '../../client/http.js';
 import { parseJson } from '../../support/text.js';
 import { childNamed, childrenNamed, parseXml } from '../../support/xml.js';
-import type { ParamsOf, Source, SourceContext } from '../transport.js';
-import { below, sourceOverHttp } from './http-source.js';
+import type { ParamsOf, Source, SourceContext, Transport } from '../transport.js';
+import { below, checkUrl, sourceOverHttp } from './http-source.js';
 import { RemoteDocument } from './http.js';
 
 const HEADERS = { accept: 'application/yang-data+json, application/yang-data+xml;q=0.9' };
 
-export function restconfSource(params: ParamsOf<'restconf'>, context: SourceContext): Source {
+export const restconf: Transport<ParamsOf<'restconf'>> = {
+  originLeaves: ['url', 'network'],
+  check: ({ url, tls }) => checkUrl('url', url, tls),
+  create: restconfSource,
+};
+
+function restconfSource(params: ParamsOf<'restconf'>, context: SourceContext): Source {
   const networks = new RemoteDocument({ ...params, format: 'ietf-network' }, errorMessageOf);
   let root: URL | undefined;
   return sourceOverHttp(params, context, async (access, found) => {

@@ -3,7 +3,7 @@ import { formatPrefix, type Family } from '../../../model/address.js';
 import type { Advertisement, BaseAdvertisementObject } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
-import { jsonPlace, type Records } from '../records.js';
+import { jsonPlace, type Records } from '../../format.js';
 import { prefixOfFamily } from './maps.js';
 
 type Footprint = Required<BaseAdvertisementObject>['footprints'][number];

@@ -19,8 +19,16 @@ export interface Attributes {
   unreach?: Cursor;
 }
 
-const [AS_PATH, NEXT_HOP, LOCAL_PREF, COMMUNITIES, MP_REACH, MP_UNREACH, AS4_PATH] = [2, 3, 5, 8, 14, 15, 17];
-const [AS_SET, AS_SEQUENCE, AS_CONFED_SET] = [1, 2, 4];
+const AS_PATH = 2;
+const NEXT_HOP = 3;
+const LOCAL_PREF = 5;
+const COMMUNITIES = 8;
+const MP_REACH = 14;
+const MP_UNREACH = 15;
+const AS4_PATH = 17;
+const AS_SET = 1;
+const AS_SEQUENCE = 2;
+const AS_CONFED_SET = 4;
 const EXTENDED_LENGTH = 0x10;
 const AS_TRANS = 23456;
 

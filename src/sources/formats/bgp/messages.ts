@@ -1,5 +1,5 @@
-// BGP messages (RFC 4271 §4), as MRT files and BMP sessions carry them.
-import { type Family, type Prefix } from '../../../model/address.js';
+import { FAMILIES, type Family, type Prefix } from '../../../model/address.js';
+import { InputError } from '../../../support/errors.js';
 import { readAttributes, readNextHop } from './attributes.js';
 import { Cursor, unicastFamily } from './cursor.js';
 import type { Rib } from './rib.js';
@@ -12,9 +12,10 @@ export interface Encoding {
 }
 
 const UPDATE = 2;
-const [MARKER_BYTES, HEADER_BYTES] = [16, 19];
+const MARKER_BYTES = 16;
+const HEADER_BYTES = 19;
 
-export function readMessage(cursor: Cursor): { type: number; body: Cursor } {
+function readMessage(cursor: Cursor): { type: number; body: Cursor } {
   cursor.skip(MARKER_BYTES);
   const length = cursor.u16();
   return { type: cursor.u8(), body: cursor.take(length - HEADER_BYTES) };
@@ -53,4 +54,63 @@ export function applyMessage(
   for (const { route, paths } of announced)
     for (const [pathId, prefix] of paths) rib.announce(peer, pathId, prefix, route);
   return !reach && lost.length === 0 && announced[0].paths.length === 0 ? lostFamily : undefined;
+}
+
+export interface Negotiated {
+  /** The unicast families of the session. */
+  families: Family[];
+  /** Those whose prefixes have path identifiers on their way to the speaker, and from it (RFC 7911 §5). */
+  incoming: Family[];
+  outgoing: Family[];
+  /** Those that the speaker itself lists for ADD-PATH in any direction, which is what counts for a Loc-RIB (RFC 9069 §5.2). */
+  listed: Family[];
+}
+
+const OPEN = 1;
+const CAPABILITIES = 2;
+const EXTENDED_PARAMETERS = 255;
+const MULTIPROTOCOL = 1;
+const ADD_PATH = 69;
+const RECEIVES = 1;
+const SENDS = 2;
+
+/** Reads a speaker's own OPEN, and then that of its peer. */
+export function readOpens(cursor: Cursor): Negotiated {
+  const own = readOffer(cursor);
+  const peer = readOffer(cursor);
+  return {
+    families: FAMILIES.filter(family => own.families.includes(family) && peer.families.includes(family)),
+    incoming: FAMILIES.filter(family => own.addPath[family] & RECEIVES && peer.addPath[family] & SENDS),
+    outgoing: FAMILIES.filter(family => own.addPath[family] & SENDS && peer.addPath[family] & RECEIVES),
+    listed: FAMILIES.filter(family => own.addPath[family] !== 0),
+  };
+}
+
+function readOffer(cursor: Cursor): { families: (Family | undefined)[]; addPath: Record<Family, number> } {
+  const families: (Family | undefined)[] = [];
+  const addPath = { ipv4: 0, ipv6: 0 };
+  for (const [code, value] of readCapabilities(cursor)) {
+    // RFC 4760 §8: a reserved byte stands before the SAFI.
+    if (code === MULTIPROTOCOL) families.push(unicastFamily(value.u16(), value.u16() & 0xff));
+    while (code === ADD_PATH && value.left > 0) {
+      const family = unicastFamily(value.u16(), value.u8());
+      const mode = value.u8();
+      if (family) addPath[family] = mode;
+    }
+  }
+  return { families: families.length > 0 ? families : ['ipv4'], addPath };
+}
+
+function* readCapabilities(cursor: Cursor): Generator<[code: number, value: Cursor]> {
+  const { type, body } = readMessage(cursor);
+  if (type !== OPEN) throw new InputError(`a BGP message of type ${type} stands where an OPEN belongs`);
+  body.skip(9);
+  // RFC 9072 §2: a first parameter of type 255 announces two-byte lengths.
+  const extended = body.u8() > 0 && body.copy().u8() === EXTENDED_PARAMETERS;
+  if (extended) body.skip(3);
+  while (body.left > 0) {
+    const kind = body.u8();
+    const parameter = body.take(extended ? body.u16() : body.u8());
+    while (kind === CAPABILITIES && parameter.left > 0) yield [parameter.u8(), parameter.take(parameter.u8())];
+  }
 }

@@ -1,15 +1,17 @@
-// The routes of many peers, and the best one for each prefix.
 import { FAMILIES, WIDTH, formatAddress, type Family, type Prefix } from '../../../model/address.js';
 import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
 import { PrefixList, readWords } from '../../../model/prefix-list.js';
 import type { Json } from '../../../support/json.js';
 import { compareRoutes, type Route } from './attributes.js';
-import { RoutePool } from './route-pool.js';
 import { RowSet } from './row-set.js';
 
 /** The words of a path after the address of its prefix. Those before ROUTE are its key. */
-const [LENGTH, PEER, PATH_ID, ROUTE, TAIL_WORDS] = [0, 1, 2, 3, 4];
+const LENGTH = 0;
+const PEER = 1;
+const PATH_ID = 2;
+const ROUTE = 3;
+const TAIL_WORDS = 4;
 /** A flag beside the number of the route. */
 const STALE = 1 << 30;
 /** Below this, unused routes are not worth a pass over the table. */
@@ -38,7 +40,9 @@ export class Rib {
   /** Replaces the route that this peer gave the prefix under the same path identifier. */
   announce(peer: number, pathId: number, prefix: Prefix, route: Route): void {
     if (this.pool.size >= this.poolLimit) this.dropUnusedRoutes();
-    const [paths, width, before] = [this.paths[prefix.family], WIDTH[prefix.family], this.size];
+    const paths = this.paths[prefix.family];
+    const width = WIDTH[prefix.family];
+    const before = this.size;
     const row = paths.obtain(this.keyOf(peer, pathId, prefix));
     paths.words[row * (width + TAIL_WORDS) + width + ROUTE] = this.pool.numberOf(route);
     this.count(peer, this.size - before);
@@ -72,7 +76,8 @@ export class Rib {
     const routes = new Uint32Array(best.ipv4.length + best.ipv6.length);
     prefixes.reserve(routes.length);
     for (const family of FAMILIES) {
-      const [{ words }, width] = [this.paths[family], WIDTH[family]];
+      const { words } = this.paths[family];
+      const width = WIDTH[family];
       for (const start of best[family]) {
         const prefix = { family, words: readWords(words, start, width), length: words[start + width + LENGTH] };
         routes[prefixes.push(prefix)] = words[start + width + ROUTE] & ~STALE;
@@ -84,7 +89,8 @@ export class Rib {
 
   /** Where the best path to each prefix starts. */
   private bestPaths(family: Family): Uint32Array {
-    const [paths, width] = [this.paths[family], WIDTH[family]];
+    const paths = this.paths[family];
+    const width = WIDTH[family];
     const routeAt = (start: number) => this.pool.at(paths.words[start + width + ROUTE] & ~STALE);
     return paths.bestOfEach(width + PEER, (one, other) => compareRoutes(routeAt(one), routeAt(other)) < 0);
   }
@@ -119,7 +125,8 @@ export class Rib {
     const wanted = new Set(peers.filter(peer => this.pathsOfPeer.has(peer)));
     if (wanted.size === 0) return;
     for (const family of FAMILIES) {
-      const [{ words, size }, step] = [this.paths[family], WIDTH[family] + TAIL_WORDS];
+      const { words, size } = this.paths[family];
+      const step = WIDTH[family] + TAIL_WORDS;
       for (let tail = step * size - TAIL_WORDS; tail > 0; tail -= step) {
         if (wanted.has(words[tail + PEER])) visit(words, tail, family);
       }
@@ -132,7 +139,8 @@ export class Rib {
   }
 
   private keyOf(peer: number, pathId: number, { words, length }: Prefix): Uint32Array {
-    const [{ key }, width] = [this, words.length];
+    const { key } = this;
+    const width = words.length;
     for (let word = 0; word < width; word++) key[word] = words[word];
     key[width + LENGTH] = length;
     key[width + PEER] = peer;
@@ -144,5 +152,59 @@ export class Rib {
     const count = (this.pathsOfPeer.get(peer) ?? 0) + change;
     if (count > 0) this.pathsOfPeer.set(peer, count);
     else this.pathsOfPeer.delete(peer);
+  }
+}
+
+/** The words of a route. The next hop takes up to four. */
+const PREFERENCE = 0;
+const LENGTH_AND_FLAGS = 1;
+const ORIGIN = 2;
+const COMMUNITY = 3;
+const HOP = 4;
+const ROUTE_WORDS = 8;
+const HAS_ORIGIN = 1 << 16;
+const HAS_COMMUNITY = 1 << 17;
+const IPV4_HOP = 1 << 18;
+const IPV6_HOP = 1 << 19;
+
+class RoutePool {
+  private readonly rows = new RowSet(ROUTE_WORDS, ROUTE_WORDS);
+  private readonly key = new Uint32Array(ROUTE_WORDS);
+
+  get size(): number {
+    return this.rows.size;
+  }
+
+  numberOf({ localPreference, pathLength, nextHop, originAs, community }: Route): number {
+    const { key } = this;
+    key[PREFERENCE] = localPreference;
+    key[LENGTH_AND_FLAGS] =
+      pathLength |
+      (originAs === undefined ? 0 : HAS_ORIGIN) |
+      (community === undefined ? 0 : HAS_COMMUNITY) |
+      (!nextHop ? 0 : nextHop.family === 'ipv4' ? IPV4_HOP : IPV6_HOP);
+    key[ORIGIN] = originAs ?? 0;
+    key[COMMUNITY] = community ?? 0;
+    for (let word = 0; word < 4; word++) key[HOP + word] = nextHop?.words[word] ?? 0;
+    return this.rows.obtain(key);
+  }
+
+  at(number: number): Route {
+    const { words } = this.rows;
+    const start = ROUTE_WORDS * number;
+    const flags = words[start + LENGTH_AND_FLAGS];
+    const family = flags & IPV4_HOP ? 'ipv4' : flags & IPV6_HOP ? 'ipv6' : undefined;
+    const nextHop: Prefix | undefined = family && {
+      family,
+      words: readWords(words, start + HOP, WIDTH[family]),
+      length: 32 * WIDTH[family],
+    };
+    return {
+      localPreference: words[start + PREFERENCE],
+      pathLength: flags & 0xffff,
+      nextHop,
+      originAs: flags & HAS_ORIGIN ? words[start + ORIGIN] : undefined,
+      community: flags & HAS_COMMUNITY ? words[start + COMMUNITY] : undefined,
+    };
   }
 }

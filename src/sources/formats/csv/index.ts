@@ -2,8 +2,7 @@
 import { requirePrefix } from '../../../model/address.js';
 import type { Dataset, RowProvenance } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
-import type { Format } from '../../format.js';
-import type { Records } from '../records.js';
+import type { Format, Records } from '../../format.js';
 import { MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder, RowLines } from '../tables.js';
 import { costRows } from './costs.js';
 import { dataAbove, findHeader, repeatOf, type Header } from './header.js';
@@ -76,7 +75,8 @@ function keyedRows({ kind, names, keys }: Header): {
   const table = new (kind === 'prefix' ? PrefixTableBuilder : PropertyTableBuilder)(kept.map(nameAt));
   return {
     add(cells) {
-      const [key, values] = [cells[keyAt], kept.map(at => cells[at] || undefined)];
+      const key = cells[keyAt];
+      const values = kept.map(at => cells[at] || undefined);
       if (!key) throw new InputError(`the ${keys[keyAt]} is missing in ${quote(cells.join())}`);
       if (table instanceof PrefixTableBuilder) table.add(requirePrefix(key), values);
       else table.add(key, values);

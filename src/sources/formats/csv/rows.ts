@@ -1,5 +1,5 @@
 // Rows of delimited text (RFC 4180), with their lines.
-import { CsvError, parse } from 'csv-parse/sync';
+import { createRequire } from 'node:module';
 
 /** A piece of text whose lines end in LF. */
 export interface Section {
@@ -79,8 +79,15 @@ export function* openingLines(text: string): Generator<{ content: string; line: 
   }
 }
 
+type CsvParser = typeof import('csv-parse/sync');
+
+/** The library is loaded for the first row that needs it. Most files have no such row. */
+let csvParser: CsvParser | undefined;
+
 /** The cells of the row that begins at `start`, or why it is malformed. */
 function parseRow(text: string, start: number, delimiter: string): string[] | string {
+  csvParser ??= createRequire(import.meta.url)('csv-parse/sync') as CsvParser;
+  const { CsvError, parse } = csvParser;
   const options = { delimiter, record_delimiter: '\n', trim: true, relax_quotes: true, to: 1 };
   for (const end of [endOfLine(text, start), endOfLine(text, start + MAX_SPAN)]) {
     try {

@@ -1,7 +1,7 @@
 // One view of YANG data in JSON (RFC 7951) and in XML, so that the topology is read by the same code from both.
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import type { XmlElement } from '../../../support/xml.js';
-import { jsonPlace, type Place } from '../records.js';
+import { jsonPlace, type Place } from '../../format.js';
 
 export interface Branch {
   place(): Place;

@@ -3,12 +3,10 @@ import type { Topology } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import type { Json } from '../../../support/json.js';
 import type { XmlElement } from '../../../support/xml.js';
-import type { Format, ReadOptions } from '../../format.js';
+import { Records, type Format, type ReadOptions } from '../../format.js';
 import type { Reading } from '../../transport.js';
 import type { Input } from '../input.js';
-import { optionalNumber } from '../numbers.js';
-import { Records } from '../records.js';
-import { TopologyBuilder, chooseNetwork } from '../topology.js';
+import { TopologyBuilder, chooseNetwork, optionalNumber } from '../topology.js';
 import { JsonBranch, XmlBranch, type Branch } from './branch.js';
 
 type Document = { json: Json } | { xml: XmlElement };

@@ -43,7 +43,8 @@ export class Coalescer {
 
   cancel(): void {
     clearInterval(this.timer);
-    [this.timer, this.ticks] = [undefined, 0];
+    this.timer = undefined;
+    this.ticks = 0;
   }
 
   private tick(): void {

@@ -3,14 +3,19 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 import { InputError, codeOf, messageOf } from '../../../support/errors.js';
 import { networkCause } from '../../../support/network-cause.js';
-import type { Feed, Reading, Source, SourceContext } from '../../transport.js';
+import type { Feed, Reading, Source, SourceContext, Transport } from '../../transport.js';
 import { pause, retryDelay } from '../polling.js';
-import { stationName, type BmpParams } from './params.js';
-import { Station } from './station.js';
+import { Station, stationName, type BmpParams } from './station.js';
 
 const MAX_ROUTERS = 4096;
 
-export function bmpSource(params: BmpParams, context: SourceContext, predecessors: Source[]): Source {
+export const bmp: Transport<BmpParams> = {
+  originLeaves: ['address', 'port', 'policy', 'route-distinguisher', 'network'],
+  listensOn: ({ address, port }) => ({ address, port }),
+  create: bmpSource,
+};
+
+function bmpSource(params: BmpParams, context: SourceContext, predecessors: Source[]): Source {
   const samePort = (source: Source): source is BmpSource =>
     source instanceof BmpSource && source.params.port === params.port;
   return new BmpSource(params, context, predecessors.filter(samePort));

@@ -2,15 +2,17 @@
 import type { Family } from '../../../model/address.js';
 import { InputError } from '../../../support/errors.js';
 import { Cursor } from '../../formats/bgp/cursor.js';
-import { applyMessage } from '../../formats/bgp/messages.js';
-import { readOpens } from '../../formats/bgp/open.js';
+import { applyMessage, readOpens } from '../../formats/bgp/messages.js';
 import type { Rib } from '../../formats/bgp/rib.js';
-import type { BmpParams } from './params.js';
-import { PEER_HEADER_BYTES, readPeerHeader, type PeerHeader } from './peer-header.js';
+import type { ParamsOf } from '../../transport.js';
+import { PEER_HEADER_BYTES, readPeerHeader, type PeerHeader } from './headers.js';
 
 /** RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
-const [ROUTE_MONITORING, PEER_DOWN, PEER_UP] = [0, 2, 3];
-export const [INITIATION, TERMINATION] = [4, 5];
+const ROUTE_MONITORING = 0;
+const PEER_DOWN = 2;
+const PEER_UP = 3;
+export const INITIATION = 4;
+export const TERMINATION = 5;
 const SYS_NAME = 2;
 /** A Peer Up has the local address and both ports before its OPEN messages (§4.10). */
 const ENDPOINT_BYTES = 20;
@@ -37,7 +39,7 @@ export class Router {
 
   constructor(
     private readonly rib: Rib,
-    private readonly params: Pick<BmpParams, 'policy' | 'route-distinguisher'>,
+    private readonly params: Pick<ParamsOf<'bmp'>, 'policy' | 'route-distinguisher'>,
   ) {}
 
   /** Whether every peer's first table dump has ended (§3.3). */
@@ -82,7 +84,8 @@ export class Router {
 
   private readName(fields: Cursor, body: Buffer): void {
     while (fields.left > 0) {
-      const [type, length] = [fields.u16(), fields.u16()];
+      const type = fields.u16();
+      const length = fields.u16();
       const start = fields.skip(length);
       if (type === SYS_NAME) this.name = body.toString('utf8', start, start + Math.min(length, 255));
     }

@@ -1,15 +1,14 @@
-// The routers of one BMP source, and the table that their routes make.
-import type { Socket } from 'node:net';
+import { BlockList, isIPv6, type Socket } from 'node:net';
 import { Skipped, byKind } from '../../../model/dataset.js';
-import { unmapIpv4 } from '../../../support/host-port.js';
+import { formatHostPort, isLoopback, unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
 import { Rib } from '../../formats/bgp/rib.js';
-import type { Feed, Reading } from '../../transport.js';
+import type { Feed, ParamsOf, Reading } from '../../transport.js';
 import { Coalescer } from './coalescer.js';
-import { admits, sameView, stationName, type BmpParams } from './params.js';
 import { Router } from './router.js';
-import { Session } from './session.js';
-import { Sessions } from './sessions.js';
+import { Session, Sessions } from './session.js';
+
+export type BmpParams = ParamsOf<'bmp'>;
 
 /** Connections that give no routes are logged at most this often. */
 const WARNING_MS = 10_000;
@@ -39,7 +38,8 @@ export class Station {
   /** Reports go to this feed from now on. A router whose routes do not fit the settings must send them again. */
   attach(params: BmpParams, feed: Feed): void {
     for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
-    [this.params, this.feed] = [params, feed];
+    this.params = params;
+    this.feed = feed;
     this.coalescer.hurry();
   }
 
@@ -138,4 +138,25 @@ export class Station {
       stale: this.sessions.anyLost,
     };
   }
+}
+
+export function stationName({ address, port }: BmpParams): string {
+  return `BMP station ${formatHostPort({ host: address, port })}`;
+}
+
+/** BMP has no login: the address is all that tells a router from a stranger (RFC 7854 §11). */
+export function admits({ router = [] }: BmpParams, address: string): boolean {
+  if (router.length === 0) return isLoopback(address);
+  const familyOf = (text: string) => (isIPv6(text) ? 'ipv6' : 'ipv4');
+  const listed = new BlockList();
+  for (const [start, length] of router.map(entry => entry.split('/'))) {
+    if (length === undefined) listed.addAddress(start, familyOf(start));
+    else listed.addSubnet(start, Number(length), familyOf(start));
+  }
+  return listed.check(address, familyOf(address));
+}
+
+/** Whether both settings keep the same routes of a router. */
+function sameView(a: BmpParams, b: BmpParams): boolean {
+  return a.policy === b.policy && a['route-distinguisher'] === b['route-distinguisher'];
 }

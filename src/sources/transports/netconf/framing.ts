@@ -21,7 +21,8 @@ export class MessageReader {
   }
 
   async next(chunked: boolean): Promise<Buffer> {
-    [this.message, this.size] = [Buffer.alloc(4096), 0];
+    this.message = Buffer.alloc(4096);
+    this.size = 0;
     await (chunked ? this.readChunks() : this.readToMarker());
     return this.message.subarray(0, this.size);
   }

@@ -3,9 +3,9 @@ import { formatHostPort } from '../../../support/host-port.js';
 import { networkCause } from '../../../support/network-cause.js';
 import { childNamed } from '../../../support/xml.js';
 import { readNetworks } from '../../formats/ietf-network/index.js';
-import type { ParamsOf, Source } from '../../transport.js';
+import type { ParamsOf, Source, Transport } from '../../transport.js';
+import { Reader } from '../document-reader.js';
 import { pause, polledSource } from '../polling.js';
-import { Reader } from '../reader.js';
 import { NetconfSession, type Reply } from './session.js';
 import type { SshServer } from './ssh.js';
 
@@ -14,7 +14,9 @@ type NetconfParams = ParamsOf<'netconf'>;
 /** How long the server may take to confirm the end of a session whose data has arrived. */
 const CLOSE_MS = 1000;
 
-export function netconfSource(params: NetconfParams): Source {
+export const netconf: Transport<NetconfParams> = { originLeaves: ['host', 'port', 'network'], create: netconfSource };
+
+function netconfSource(params: NetconfParams): Source {
   const name = `NETCONF server ${formatHostPort(params)}`;
   const reader = new Reader(params);
   let server: SshServer | undefined;

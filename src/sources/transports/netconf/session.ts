@@ -6,7 +6,8 @@ import { MessageReader, frame } from './framing.js';
 
 const YANG = 'urn:ietf:params:xml:ns:yang';
 const NAMESPACE = 'urn:ietf:params:xml:ns:netconf:base:1.0';
-const [BASE_1_0, BASE_1_1] = ['urn:ietf:params:netconf:base:1.0', 'urn:ietf:params:netconf:base:1.1'];
+const BASE_1_0 = 'urn:ietf:params:netconf:base:1.0';
+const BASE_1_1 = 'urn:ietf:params:netconf:base:1.1';
 /** By this a server tells that it has an operational datastore (RFC 8526 §2). */
 const NMDA = 'urn:ietf:params:netconf:capability:yang-library:1.1';
 

@@ -2,8 +2,7 @@
 import type { Duplex } from 'node:stream';
 import ssh2, { type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
 import type { ParamsOf } from '../../transport.js';
-import { algorithmsFor, describeKey, parseHostKeys, type HostKey } from './host-keys.js';
-import { parsePrivateKey } from './private-key.js';
+import { algorithmsFor, describeKey, parseHostKeys, parsePrivateKey, type HostKey } from './keys.js';
 
 type SshParams = ParamsOf<'netconf'>;
 

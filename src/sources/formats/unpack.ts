@@ -1,10 +1,9 @@
-// gzip and bzip2, told by their first bytes.
 import { createRequire } from 'node:module';
 import { createGunzip } from 'node:zlib';
-import { InputError, messageOf } from '../../support/errors.js';
+import { InputError, messageOf, quote } from '../../support/errors.js';
 import { BOMB, isBomb } from '../../support/expansion.js';
 import { asBuffer } from '../../support/text.js';
-import type { Records } from './records.js';
+import type { Records } from '../format.js';
 
 /** The highest max-size. */
 const MAX_BYTES = 2 ** 31 - 1;
@@ -17,7 +16,12 @@ const CONTAINERS: [RegExp, string][] = [
   [/^(fd377a58|28b52ffd)/, 'compressed with xz or zstd; only gzip and bzip2 are read'],
 ];
 
-export async function decompress(bytes: Uint8Array, records: Records): Promise<Buffer> {
+/** Returns the data file itself: decompressed, and taken out of its archive. Plain input is returned as it is. */
+export async function unpack(bytes: Uint8Array, records: Records): Promise<Buffer> {
+  return untar(await decompress(bytes, records), records);
+}
+
+async function decompress(bytes: Uint8Array, records: Records): Promise<Buffer> {
   const buffer = asBuffer(bytes);
   const head = buffer.toString('hex', 0, 10);
   const container = CONTAINERS.find(([magic]) => magic.test(head));
@@ -76,7 +80,8 @@ interface Bunzip {
 function expandBzip2(buffer: Buffer, output: Output): void {
   const bunzip = createRequire(import.meta.url)('seek-bzip') as Bunzip;
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-  let [read, filled] = [0, 0];
+  let read = 0;
+  let filled = 0;
   const readByte = () => {
     if (read === buffer.length) throw new Error('unexpected end of file');
     return buffer[read++];
@@ -91,4 +96,37 @@ function expandBzip2(buffer: Buffer, output: Output): void {
   const input = Object.assign(new bunzip.Stream(), { readByte });
   while (read < buffer.length) bunzip.decode(input, { writeByte });
   output.add(chunk.subarray(0, filled), read);
+}
+
+const BLOCK = 512;
+/** What comes along with the data: notices, and the attributes that macOS keeps in files of their own. */
+const COMPANION = /(^|\/)(\._|(licen[cs]e|copyright|readme|notice)[^/]*$)/i;
+
+/** That of POSIX, and that of GNU tar. */
+const MAGICS = ['ustar\x0000', 'ustar  \x00'];
+
+const isHeader = (bytes: Buffer, at: number) => MAGICS.includes(bytes.toString('latin1', at + 257, at + 265));
+
+/** Anything but an archive is given back as it is. */
+function untar(bytes: Buffer, records: Records): Buffer {
+  if (!isHeader(bytes, 0)) return bytes;
+  const files: { name: string; content: Buffer }[] = [];
+  let at = 0;
+  while (isHeader(bytes, at)) {
+    const field = (start: number, length: number) =>
+      bytes.toString('utf8', at + start, at + start + length).split('\0')[0];
+    const name = field(0, 100);
+    const size = parseInt(field(124, 12), 8);
+    const type = field(156, 1);
+    if (!(size >= 0 && at + BLOCK + size <= bytes.length))
+      throw records.fault(`the archive ends inside ${quote(name)}`);
+    if (['', '0'].includes(type) && !COMPANION.test(name))
+      files.push({ name, content: bytes.subarray(at + BLOCK, at + BLOCK + size) });
+    at += BLOCK * (1 + Math.ceil(size / BLOCK));
+  }
+  if (files.length === 1) return files[0].content;
+  const names = files.slice(0, 5).map(({ name }) => quote(name));
+  throw records.fault(
+    `it is a tar archive with ${files.length} data files${names.length > 0 ? `, such as ${names.join(', ')}` : ''}; unpack it`,
+  );
 }

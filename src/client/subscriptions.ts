@@ -1,0 +1,165 @@
+import type { EventSourceMessage } from 'eventsource-parser';
+import { InputError, messageOf, quote } from '../support/errors.js';
+import type { Json, JsonObject } from '../support/json.js';
+import { parseJson } from '../support/text.js';
+import type { Entry } from './directory.js';
+import {
+  documentOf,
+  jsonOf,
+  mediaTypeOf,
+  requestFor,
+  requireDocument,
+  stringAt,
+  stringsAt,
+  valueAt,
+} from './exchange.js';
+import { displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
+import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
+
+/** What a client asks of an update service. */
+export interface Subscription {
+  service: Entry;
+  resource: Entry;
+  /** For a resource that takes POST. */
+  input?: Json;
+  access: HttpAccess;
+}
+
+/** Each version of a document, whole. Undefined says that the server is there and has nothing new. */
+export type Versions = AsyncGenerator<JsonObject | undefined, void>;
+
+/** The member of a request that names the resource (RFC 8895 §6.5, RFC 9569 §6.1). */
+function resourceRequest({ resource, input }: Subscription): JsonObject {
+  return { 'resource-id': resource.id, ...(input !== undefined && { input }) };
+}
+
+function nextVersion(
+  { service }: Subscription,
+  document: Json | undefined,
+  mediaType: string,
+  update: Json,
+): JsonObject {
+  let result: Json;
+  try {
+    result = applyUpdate(document, mediaType, update);
+  } catch (error) {
+    throw new InputError(`${displayUrl(service.uri)}: ${messageOf(error)}`);
+  }
+  return requireDocument(result, service.uri);
+}
+
+const CONTROL = 'application/alto-updatestreamcontrol+json';
+const SUBSTREAM = 'followed';
+
+/** Servers should send a keep-alive every 15 seconds (RFC 8895 §6.8). */
+const SILENCE_MS = 90_000;
+
+/** Gives nothing if the server refuses the subscription; once it has accepted, the only end is an error. */
+export async function* followStream(subscription: Subscription): Versions {
+  const { service, access } = subscription;
+  const request = requestFor(service, access, { add: { [SUBSTREAM]: resourceRequest(subscription) } });
+  const response = await fetchStream(service.uri, { ...request, idleMs: SILENCE_MS });
+  if (response.status !== 200) {
+    // A body must be begun before leaving it closes the connection.
+    const chunks = response.body[Symbol.asyncIterator]();
+    await chunks.next();
+    await chunks.return?.();
+    return;
+  }
+  const name = displayUrl(service.uri);
+  let document: JsonObject | undefined;
+  for await (const events of eventsOf(response.body, access.maxBytes, name)) {
+    const before = document;
+    let stop: string | undefined;
+    for (const { event = '', data } of events) {
+      const [type, substream] = event.split(',').map(mediaTypeOf);
+      if (type === CONTROL) stop ??= reasonToStop(parseJson(data, name) as JsonObject);
+      else if (substream === SUBSTREAM) document = nextVersion(subscription, document, type, parseJson(data, name));
+    }
+    if (document) yield document === before ? undefined : document;
+    if (stop !== undefined)
+      throw new InputError(`${name}: the server stopped the updates${stop && `: ${quote(stop)}`}`);
+  }
+  throw new InputError(`${name}: the server closed the update stream`);
+}
+
+function reasonToStop(control: JsonObject): string | undefined {
+  return stringsAt(control, 'stopped').includes(SUBSTREAM) ? (stringAt(control, 'description') ?? '') : undefined;
+}
+
+/** The events that each chunk completes, so that a burst makes one version. A keep-alive gives an empty list. */
+async function* eventsOf(
+  body: AsyncIterable<Buffer>,
+  maxBytes: number,
+  name: string,
+): AsyncGenerator<EventSourceMessage[]> {
+  const { createParser } = await import('eventsource-parser');
+  const events: EventSourceMessage[] = [];
+  let alive = false;
+  const tooLarge = () => new InputError(`${name}: an event is larger than the limit of ${maxBytes} bytes`);
+  const parser = createParser({
+    maxBufferSize: maxBytes,
+    onEvent(event) {
+      if (event.data.length > maxBytes) throw tooLarge();
+      events.push(event);
+    },
+    onComment: () => (alive = true),
+    onError(error) {
+      if (error.type === 'max-buffer-size-exceeded') throw tooLarge();
+    },
+  });
+  const decoder = new TextDecoder();
+  for await (const chunk of body) {
+    parser.feed(decoder.decode(chunk, { stream: true }));
+    if (alive || events.length > 0) yield events.splice(0);
+    alive = false;
+  }
+}
+
+/** A long poll is made anew after this time, which also shows whether the server is still there. */
+const LONG_POLL_MS = 90_000;
+
+/** Gives nothing if the server refuses a view; once it has opened one, the only end is an error. */
+export async function* followTips(subscription: Subscription): Versions {
+  const { service, access } = subscription;
+  const opened = await fetchBytes(service.uri, requestFor(service, access, resourceRequest(subscription)));
+  if (opened.status !== 200) return;
+  const { view, first, newest } = describeView(opened);
+  let document: JsonObject | undefined;
+  for (let [from, to] = [0, first]; ;) {
+    const edge = await takeEdge(subscription, `${view}/ug/${from}/${to}`);
+    if (edge) {
+      document = nextVersion(subscription, document, mediaTypeOf(edge.headers['content-type']), jsonOf(edge));
+      from = to;
+      to = to + 1;
+    }
+    // The versions on the way to the newest are history.
+    if (from >= newest) yield edge && document;
+  }
+}
+
+/** RFC 9569 §6.2. Without a tag in the request, the recommended edge is a snapshot. */
+function describeView(response: HttpResponse): { view: string; first: number; newest: number } {
+  const answer = documentOf(response);
+  const link = stringAt(answer, 'tips-view-uri');
+  const summary = valueAt(answer, 'tips-view-summary', 'updates-graph-summary');
+  const first = valueAt(summary, 'start-edge-rec', 'seq-j');
+  const newest = valueAt(summary, 'end-seq');
+  if (!link || !URL.canParse(link, response.url.href) || typeof first !== 'number' || typeof newest !== 'number') {
+    throw new InputError(`${displayUrl(response.url)}: the answer does not describe a TIPS view`);
+  }
+  return { view: new URL(link, response.url).href.replace(/\/$/, ''), first, newest };
+}
+
+/** Undefined when the long poll has run out. */
+async function takeEdge({ resource, access }: Subscription, uri: string): Promise<HttpResponse | undefined> {
+  const target = { uri, mediaType: `${resource.mediaType},${MERGE_PATCH},${JSON_PATCH}` };
+  const timeoutMs = LONG_POLL_MS + access.timeoutMs;
+  const started = performance.now();
+  try {
+    return await fetchBytes(uri, requestFor(target, { ...access, timeoutMs }));
+  } catch (error) {
+    if (performance.now() - started >= timeoutMs - 1 && !access.signal?.aborted) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,81 @@
+import { InputError } from '../../../support/errors.js';
+
+const VERSION = 3;
+const HEADER_BYTES = 6;
+/** Room for the two longest OPEN messages and their information. */
+const MAX_MESSAGE_BYTES = 1 << 18;
+
+/** Cuts a stream into messages. After an InputError the stream is lost, since nothing marks the start of a message. */
+export class MessageSplitter {
+  private parts: Buffer[] = [];
+  private buffered = 0;
+  private needed = 1;
+
+  constructor(private readonly handle: (type: number, body: Buffer) => void) {}
+
+  push(chunk: Buffer): void {
+    this.parts.push(chunk);
+    this.buffered += chunk.length;
+    if (this.buffered < this.needed) return;
+    const bytes = this.parts.length === 1 ? chunk : Buffer.concat(this.parts);
+    let at = 0;
+    for (; (this.needed = lengthAt(bytes, at)) <= bytes.length - at; at += this.needed)
+      this.handle(bytes[at + 5], bytes.subarray(at + HEADER_BYTES, at + this.needed));
+    this.buffered = bytes.length - at;
+    this.parts = this.buffered > 0 ? [bytes.subarray(at)] : [];
+  }
+}
+
+/** The length of the message, or as much as is needed to know more. */
+function lengthAt(bytes: Buffer, at: number): number {
+  if (at === bytes.length) return 1;
+  if (bytes[at] !== VERSION) throw new InputError(`a message has version ${bytes[at]}, and altod reads BMP ${VERSION}`);
+  if (bytes.length - at < HEADER_BYTES) return HEADER_BYTES;
+  const length = bytes.readUInt32BE(at + 1);
+  if (length < HEADER_BYTES || length > MAX_MESSAGE_BYTES)
+    throw new InputError(`a message claims ${length} bytes, outside ${HEADER_BYTES} to ${MAX_MESSAGE_BYTES}`);
+  return length;
+}
+
+export const PEER_HEADER_BYTES = 42;
+
+const GLOBAL_INSTANCE = 0;
+const LOC_RIB = 3;
+const IPV6 = 0x80;
+const POST_POLICY = 0x40;
+const LEGACY_AS_PATH = 0x20;
+const ADJ_RIB_OUT = 0x10;
+
+export interface PeerHeader {
+  /** Tells the peer from the router's others. */
+  key: string;
+  /** The route distinguisher of its routing instance; none for the global one. */
+  instance: string | undefined;
+  /** Which of the router's tables the message is about. */
+  view: 'pre-policy' | 'post-policy' | 'loc-rib' | 'other';
+  asBytes: 2 | 4;
+}
+
+export function readPeerHeader(body: Buffer): PeerHeader {
+  if (body.length < PEER_HEADER_BYTES) throw new InputError('a message ends within its per-peer header');
+  const type = body[0];
+  const instance = type === GLOBAL_INSTANCE ? undefined : distinguisherIn(body);
+  // The flags of a Loc-RIB mean other things, and it has no address.
+  if (type === LOC_RIB) return { key: `loc-rib ${instance}`, instance, view: 'loc-rib', asBytes: 4 };
+  const flags = body[1];
+  const inbound = flags & POST_POLICY ? 'post-policy' : 'pre-policy';
+  return {
+    key: body.toString('latin1', flags & IPV6 ? 10 : 22, 26),
+    instance: type === GLOBAL_INSTANCE ? undefined : (instance ?? '0:0'),
+    view: type > LOC_RIB || flags & ADJ_RIB_OUT ? 'other' : inbound,
+    asBytes: flags & LEGACY_AS_PATH ? 2 : 4,
+  };
+}
+
+/** RFC 4364 §4.2. All zeros is none. */
+function distinguisherIn(body: Buffer): string | undefined {
+  if (body.readBigUInt64BE(2) === 0n) return undefined;
+  const type = body.readUInt16BE(2);
+  if (type === 0) return `${body.readUInt16BE(4)}:${body.readUInt32BE(6)}`;
+  return `${type === 1 ? body.subarray(4, 8).join('.') : body.readUInt32BE(4)}:${body.readUInt16BE(8)}`;
+}
