@@ -1,41 +1,42 @@
-// What the log and the metrics learn of each transaction.
+// Writes the audit log line of each transaction, and reports its outcome for the metrics.
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { DataError } from '../yang/error.js';
 import { StoreUnavailableError, type RevisionInfo } from './datastore.js';
-import type { Outcome, Transaction } from './transactions.js';
+import type { TransactionResult, Transaction } from './transaction-runner.js';
 
 const LOGGED_CHANGES = 20;
 
 export interface CommitReport {
-  /** "refused" is the fault of the edit, "failed" that of the store. */
+  /** "refused" means that the edit was invalid, and "failed" that the store could not save it. */
   outcome: 'applied' | 'unchanged' | 'refused' | 'failed';
   origin: RevisionInfo['origin'];
-  /** Without the wait in the queue. */
+  /** How long the transaction ran, not counting its wait in the queue. */
   seconds: number;
 }
 
+/** Logs transactions, and notifies its listeners of how each one ended. */
 export class Audit {
   readonly listeners: ((report: CommitReport) => void)[] = [];
 
   constructor(private readonly log: Log) {}
 
-  /** A dry run leaves a line only when it is refused, and counts for nothing. */
-  async record(transaction: Transaction, run: () => Promise<Outcome>): Promise<Outcome> {
+  /** Runs a transaction and records the outcome. A dry run is logged only if it is refused, and is never counted. */
+  async record(transaction: Transaction, run: () => Promise<TransactionResult>): Promise<TransactionResult> {
     const { user, address, origin, dryRun } = transaction;
     const started = performance.now();
     const report = (outcome: CommitReport['outcome']) => {
       const seconds = (performance.now() - started) / 1000;
       if (!dryRun) for (const listener of this.listeners) listener({ outcome, origin, seconds });
     };
-    let outcome: Outcome;
+    let outcome: TransactionResult;
     try {
       outcome = await run();
     } catch (error) {
       const { tag, path } = error instanceof DataError ? error : ({} as Partial<DataError>);
       const fields = { audit: 'refusal', user, address, origin, dryRun, tag, path };
       const failed = error instanceof StoreUnavailableError;
-      // A client gets the cause itself, and it may quote a secret that was typed in the wrong place.
+      // The cause is not logged for a client's edit: the client receives it, and it may quote a misplaced secret.
       if (!failed && (origin === 'edit' || origin === 'rollback')) this.log.warn(fields, 'commit refused');
       else this.log.error({ ...fields, cause: messageOf(error) }, 'commit refused');
       report(failed ? 'failed' : 'refused');

@@ -1,22 +1,23 @@
-// The running configuration and its revisions, as the rest of the daemon sees them.
+// The interface of the datastore: the running configuration, its revisions, and how to commit a change.
 import type { Tree } from '../yang/tree.js';
 
-export interface Change {
+/** One node that a revision created, replaced or deleted. */
+export interface ConfigChange {
   operation: 'create' | 'replace' | 'delete';
-  /** An instance identifier. */
+  /** The node's path, as an instance identifier (RFC 7951 §6.11). */
   target: string;
 }
 
-/** Who changed what, and when. It holds no values, so no secrets. */
+/** Who changed what, and when. It holds no configured values, so it cannot leak a secret. */
 export interface RevisionInfo {
-  /** From 1. Number 0 is the empty configuration before the first commit. */
+  /** Revisions are numbered from 1. Number 0 is the empty configuration before the first commit. */
   number: number;
-  /** RFC 3339 */
+  /** The time of the commit, in the format of RFC 3339. */
   time: string;
   user: string;
   origin: 'edit' | 'file' | 'rollback' | 'confirm-timeout';
   /** The topmost nodes that differ from the revision before. */
-  changes: Change[];
+  changes: ConfigChange[];
 }
 
 export interface Revision extends RevisionInfo {
@@ -28,64 +29,74 @@ export interface CommitRequest {
   origin: RevisionInfo['origin'];
   /** The client's address, for the audit line and the notification. */
   address?: string;
-  /** Gives the candidate, or throws. It runs in the commit queue, and again if another replica commits first. */
+  /**
+   * Returns the candidate configuration, or throws. It runs inside the commit queue, and runs again if another replica
+   * commits first.
+   */
   edit(current: Revision): Tree | Promise<Tree>;
-  /** Sees the validated candidate before anything is prepared, even if nothing changed. It throws to refuse. */
+  /**
+   * Checks access to the validated candidate, and throws to refuse it. It is called before anything is prepared, even
+   * if nothing changed.
+   */
   authorize?(current: Revision, candidate: Tree): void;
   dryRun?: boolean;
   /** Undo the commit after so many seconds unless it is confirmed. */
   confirmSeconds?: number;
 }
 
+/** A confirmed commit (RFC 6241 §8.4) that has not been confirmed yet. */
 export interface PendingConfirmation {
   user: string;
-  /** RFC 3339 */
+  /** When the commit will be undone, in the format of RFC 3339. */
   deadline: string;
-  /** The revision whose content comes back. */
+  /** The revision that is restored if no confirmation arrives. */
   revertTo: number;
 }
 
-/** Who confirms or cancels a commit. */
+/** The user who confirms or cancels a commit. */
 export interface Decider extends Pick<CommitRequest, 'user' | 'address'> {
-  /** Whether that may be another user's. */
+  /** Whether this user may also confirm or cancel another user's commit. */
   overrules?: boolean;
 }
 
-/** The configuration cannot be changed right now, through no fault of the edit: etcd is away, or the disk is full. */
+/** The edit may be valid, but it cannot be stored right now: etcd is unreachable, or the disk is full. */
 export class StoreUnavailableError extends Error {
   override name = 'StoreUnavailableError';
 }
 
-/** Refusals are DataErrors; "in-use" while another user's commit awaits its confirmation. */
+/** A refused edit throws a DataError. Its tag is "in-use" while another user's commit awaits confirmation. */
 export interface Datastore {
-  /** What is being served. */
+  /** The revision that is being served. */
   readonly current: Revision;
   readonly pending: PendingConfirmation | undefined;
   /** Resolves, once the commit is durable and served, with the revision that is then current. */
   commit(request: CommitRequest): Promise<Revision>;
-  confirm(decider: Decider): Promise<void>;
+  confirm(actor: Decider): Promise<void>;
   /** Undoes the unconfirmed commit now. */
-  cancel(decider: Decider): Promise<Revision>;
+  cancel(actor: Decider): Promise<Revision>;
   /** The revisions that are kept, the oldest first. */
   history(): readonly RevisionInfo[];
-  /** Throws a DataError for one that is not kept. */
+  /** Reads a past revision. Throws a DataError if it is no longer kept. */
   revision(number: number): Promise<Revision>;
-  /** Hears of each new revision once it is served, those of other replicas too. */
+  /** Adds a listener that is called once a new revision is served, including one that another replica committed. */
   onRevision(listener: (revision: Revision, previous: Revision, address?: string) => void): void;
 }
 
-/** Only validate and prepare may refuse. A throw from apply or abort is a bug. */
+/**
+ * The steps that turn a configuration into a running service. Only validate and prepare may refuse; a throw from apply
+ * or abort is a bug.
+ */
 export interface Pipeline {
-  /** Gives the canonical form of the candidate, with its passwords hashed. */
+  /** Returns the canonical form of the candidate, with its passwords hashed. */
   validate(candidate: Tree, previous: Tree): Promise<Tree>;
   /**
-   * Does everything that can fail, and changes nothing that is served. For "restore" the configuration was accepted
-   * earlier or by another replica, so a local file that has gone bad since does not refuse it.
+   * Does all the work that can fail, without changing what is served. "restore" means that the configuration was
+   * accepted earlier or by another replica, so it is not refused because a local file has since become invalid.
    */
   prepare(config: Tree, purpose: 'commit' | 'restore'): Promise<Prepared>;
 }
 
-/** Exactly one of the two is called. */
+/** A configuration that is ready to be served. The caller must call exactly one of the two methods. */
 export interface Prepared {
   apply(): Promise<void>;
   abort(): Promise<void>;

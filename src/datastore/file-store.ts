@@ -1,17 +1,18 @@
-// One file for each revision, under "revisions" in the state directory. The newest good file is the head.
+// The store that keeps one file for each revision, under "revisions" in the state directory. The newest undamaged file
+// is the head.
 import { mkdir, readFile, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { StoreUnavailableError, type Revision, type RevisionInfo } from './datastore.js';
 import { decodeInfo, decodeRecord, encodeRecord } from './record.js';
-import { PRIVATE_DIR, UNFINISHED, syncDir, writeDurably } from './state-dir.js';
-import { DamageError, NO_REVISION, infoOf, isKept, sortable, type Head, type Store } from './store.js';
+import { PRIVATE_DIR_MODE, TEMP_SUFFIX, syncDir, writeDurably } from './state-dir.js';
+import { CorruptDataError, NO_REVISION, infoOf, isKept, padNumber, type Head, type Store } from './store.js';
 
 export class FileStore implements Store {
-  readonly takesSeed = true;
+  readonly acceptsStartupConfig = true;
   nextNumber = 1;
-  fault: string | undefined;
+  lastError: string | undefined;
   private readonly dir: string;
   private head: Head = { revision: NO_REVISION };
   private infos: RevisionInfo[] = [];
@@ -24,13 +25,13 @@ export class FileStore implements Store {
   }
 
   async open(): Promise<Head> {
-    if (await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR })) await syncDir(dirname(this.dir));
-    // The newest first, so that a newer format is refused before anything is touched.
+    if (await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR_MODE })) await syncDir(dirname(this.dir));
+    // Read the newest file first, so that a newer format is refused before any file is changed.
     for (const name of (await readdir(this.dir)).sort().reverse()) {
       const [, digits, suffix] = /^(\d{10})\.json(\.damaged|\.tmp)?$/.exec(name) ?? [];
-      if (suffix === UNFINISHED) await rm(join(this.dir, name)).catch(() => {});
+      if (suffix === TEMP_SUFFIX) await rm(join(this.dir, name)).catch(() => {});
       else if (digits) this.nextNumber = Math.max(this.nextNumber, Number(digits) + 1);
-      if (digits && !suffix) await this.admit(Number(digits));
+      if (digits && !suffix) await this.loadRevision(Number(digits));
     }
     return this.head;
   }
@@ -45,12 +46,12 @@ export class FileStore implements Store {
     try {
       await writeDurably(this.pathOf(number), encodeRecord(head));
     } catch (error) {
-      // If only the last step failed, the refused revision is in place, and the next start would serve it.
+      // If only the directory sync failed, the file exists, and the next start would serve a refused revision.
       if (isNew) await rm(this.pathOf(number), { force: true }).catch(() => {});
-      this.fault = `the configuration cannot be stored: ${messageOf(error)}`;
-      throw new StoreUnavailableError(this.fault, { cause: error });
+      this.lastError = `the configuration cannot be stored: ${messageOf(error)}`;
+      throw new StoreUnavailableError(this.lastError, { cause: error });
     }
-    this.fault = undefined;
+    this.lastError = undefined;
     this.head = head;
     this.nextNumber = Math.max(this.nextNumber, number + 1);
     if (isNew) this.infos = [...this.infos, infoOf(head.revision)];
@@ -69,28 +70,30 @@ export class FileStore implements Store {
   close(): void {}
 
   private pathOf(number: number): string {
-    return join(this.dir, `${sortable(number)}.json`);
+    return join(this.dir, `${padNumber(number)}.json`);
   }
 
-  private async admit(number: number): Promise<void> {
+  /** Adds a file to the history at start. Only the head's configuration is parsed. */
+  private async loadRevision(number: number): Promise<void> {
     if (this.head.revision === NO_REVISION) this.head = (await this.decode(number, decodeRecord)) ?? this.head;
     const info = number === this.head.revision.number ? this.head.revision : await this.decode(number, decodeInfo);
     if (info && number > 0) this.infos.unshift(infoOf(info));
   }
 
-  /** Gives nothing for a file that is gone or damaged. */
+  /** Returns undefined if the file is missing or damaged. */
   private async decode<T>(number: number, decoder: (bytes: Buffer, path: string) => T): Promise<T | undefined> {
     const path = this.pathOf(number);
     try {
       return decoder(await readFile(path), path);
     } catch (error) {
-      if (error instanceof DamageError || codeOf(error) === 'EIO') await this.setAside(number, messageOf(error));
+      if (error instanceof CorruptDataError || codeOf(error) === 'EIO') await this.quarantine(number, messageOf(error));
       else if (codeOf(error) !== 'ENOENT') throw error;
       return undefined;
     }
   }
 
-  private async setAside(number: number, cause: string): Promise<void> {
+  /** Renames a damaged file, so that it is no longer read but can still be inspected. */
+  private async quarantine(number: number, cause: string): Promise<void> {
     const path = this.pathOf(number);
     const file = await rename(path, `${path}.damaged`).then(
       () => `${path}.damaged`,

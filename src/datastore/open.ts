@@ -1,4 +1,4 @@
-// What the daemon needs to run a datastore.
+// The entry point of this folder: assembles a datastore on top of files or etcd.
 import type { Log } from '../support/log.js';
 import { diffTrees } from '../yang/diff.js';
 import { formatPath } from '../yang/path.js';
@@ -7,15 +7,15 @@ import type { Pipeline } from './datastore.js';
 import type { EtcdOptions } from './etcd/options.js';
 import { FileStore } from './file-store.js';
 import { RunningDatastore } from './running.js';
-import { Transactions, type Differ } from './transactions.js';
+import { TransactionRunner, type Differ } from './transaction-runner.js';
 
 export type { EtcdOptions } from './etcd/options.js';
-export type { Seed } from './kinds.js';
+export type { StartupConfig as Seed } from './transaction-types.js';
 export type { RunningDatastore } from './running.js';
 export { lockStateDir, writeDurably } from './state-dir.js';
 
 export interface DatastoreOptions {
-  /** Locked by the caller. */
+  /** The state directory, which the caller must have locked. */
   stateDir: string;
   etcd?: EtcdOptions;
   schema: Schema;
@@ -23,7 +23,7 @@ export interface DatastoreOptions {
   log: Log;
 }
 
-/** Nothing is read or served before start, so listeners can be added first. */
+/** Creates the datastore. Nothing is read or served until its start() is called, so listeners can be added first. */
 export async function openDatastore(options: DatastoreOptions): Promise<RunningDatastore> {
   const { stateDir, etcd, schema, pipeline, log } = options;
   const store = etcd
@@ -31,5 +31,5 @@ export async function openDatastore(options: DatastoreOptions): Promise<RunningD
     : new FileStore(stateDir, log);
   const diff: Differ = (before, after) =>
     diffTrees(schema, before, after).map(({ operation, path }) => ({ operation, target: formatPath(path) }));
-  return new RunningDatastore(store, new Transactions(store, pipeline, diff), log);
+  return new RunningDatastore(store, new TransactionRunner(store, pipeline, diff), log);
 }

@@ -1,22 +1,38 @@
-// The running datastore: it queues transactions, and does by itself what falls due.
+// The running datastore. It queues transactions, undoes unconfirmed commits on time, and follows other replicas.
 import { InputError, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { Queue } from '../support/queue.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { Audit, type CommitReport } from './audit.js';
-import { StoreUnavailableError } from './datastore.js';
-import type { CommitRequest, Datastore, Decider, PendingConfirmation, Revision, RevisionInfo } from './datastore.js';
-import { cancelling, confirming, editing, isNewSeed, isOverdue, seeding, undoing, type Seed } from './kinds.js';
+import {
+  StoreUnavailableError,
+  type CommitRequest,
+  type Datastore,
+  type Decider,
+  type PendingConfirmation,
+  type Revision,
+  type RevisionInfo,
+} from './datastore.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
-import type { Outcome, RevisionListener, Transaction, Transactions } from './transactions.js';
+import type { TransactionResult, RevisionListener, Transaction, TransactionRunner } from './transaction-runner.js';
+import {
+  cancelTransaction,
+  confirmTransaction,
+  editTransaction,
+  shouldApplyStartupConfig,
+  isOverdue,
+  startupConfigTransaction,
+  timeoutTransaction,
+  type StartupConfig,
+} from './transaction-types.js';
 
 const RETRY_MS = 2000;
-/** Deadlines are in the wall clock's time, which may jump. */
-const LONGEST_SLEEP_MS = 60_000;
+/** Deadlines are wall-clock times and the clock may jump, so they are checked at least this often. */
+const MAX_SLEEP_MS = 60_000;
 
 export interface StoreHealth {
-  /** False while etcd is away, after a failed write, and while the stored configuration cannot be served. */
+  /** False while etcd is unreachable, after a failed write, and while the stored configuration cannot be served. */
   healthy: boolean;
   error?: string;
 }
@@ -25,64 +41,65 @@ export class RunningDatastore implements Datastore {
   private readonly queue = new Queue();
   private readonly audit: Audit;
   private timer: NodeJS.Timeout | undefined;
-  /** Why a stored revision or an undo is still outstanding. */
-  private arrears: string | undefined;
+  /** Why a stored revision or an undo could not be applied. While it is set, reconcile() is retried. */
+  private lastApplyError: string | undefined;
   private closed = false;
   private readonly configOf = async (number: number): Promise<Tree> => (await this.revision(number)).config;
 
   constructor(
     private readonly store: Store,
-    private readonly transactions: Transactions,
+    private readonly runner: TransactionRunner,
     private readonly log: Log,
   ) {
     this.audit = new Audit(log);
   }
 
   get current(): Revision {
-    return this.transactions.served ?? NO_REVISION;
+    return this.runner.served ?? NO_REVISION;
   }
 
   get pending(): PendingConfirmation | undefined {
-    return this.transactions.pending;
+    return this.runner.pending;
   }
 
   get health(): StoreHealth {
-    const error = this.store.fault ?? this.arrears;
+    const error = this.store.lastError ?? this.lastApplyError;
     return { healthy: error === undefined, error };
   }
 
-  /** Serves the configuration file if it is new, else what is stored. It throws if neither can be served. */
-  async start(seed?: Seed): Promise<void> {
+  /** Serves the configuration file if it has changed, and otherwise the stored one. Throws if neither can be served. */
+  async start(startup?: StartupConfig): Promise<void> {
     await this.enqueue(async () => {
       const head = await this.store.open();
-      if (seed && isNewSeed(seed, head, this.store)) await this.startFromSeed(seed, head);
-      // The unconfirmed commit may be what brought the daemon down, so it is not served again first.
-      if (!this.transactions.served && isOverdue(head.pending)) await this.undo(head.pending).catch(() => {});
-      if (!this.transactions.served) await this.startFromStore(head);
+      if (startup && shouldApplyStartupConfig(startup, head, this.store)) await this.startFromFile(startup, head);
+      // Undo an overdue commit before serving anything, because that commit may be what crashed the daemon.
+      if (!this.runner.served && isOverdue(head.pending)) await this.undo(head.pending).catch(() => {});
+      if (!this.runner.served) await this.startFromStore(head);
     });
-    this.store.sharing?.watch(() => this.tend());
+    this.store.replication?.watch(() => this.reconcile());
   }
 
-  /** Commits the configuration file if it has changed since it was last applied. It throws the refusal. */
-  reload(seed: Seed): Promise<'applied' | 'unchanged' | 'ignored'> {
+  /** Commits the configuration file if it has changed since it was last applied. Throws if it is refused. */
+  reload(startup: StartupConfig): Promise<'applied' | 'unchanged' | 'ignored'> {
     return this.enqueue(async () => {
-      const { changed } = await this.transact(seeding(seed, this.store, 'reload'), seed);
-      return changed ? 'applied' : this.store.takesSeed ? 'unchanged' : 'ignored';
+      const { changed } = await this.transact(startupConfigTransaction(startup, this.store, 'reload'), startup);
+      if (changed) return 'applied';
+      return this.store.acceptsStartupConfig ? 'unchanged' : 'ignored';
     });
   }
 
   async commit(request: CommitRequest): Promise<Revision> {
-    return (await this.enqueue(() => this.transact(editing(request)))).revision;
+    return (await this.enqueue(() => this.transact(editTransaction(request)))).revision;
   }
 
-  async confirm(decider: Decider): Promise<void> {
-    const { revision } = await this.enqueue(() => this.transactions.run(confirming(decider)));
-    const { user, address } = decider;
+  async confirm(actor: Decider): Promise<void> {
+    const { revision } = await this.enqueue(() => this.runner.run(confirmTransaction(actor)));
+    const { user, address } = actor;
     this.log.info({ audit: 'confirm', user, address, revision: revision.number }, 'commit confirmed');
   }
 
-  async cancel(decider: Decider): Promise<Revision> {
-    return (await this.enqueue(() => this.transact(cancelling(decider, this.configOf)))).revision;
+  async cancel(actor: Decider): Promise<Revision> {
+    return (await this.enqueue(() => this.transact(cancelTransaction(actor, this.configOf)))).revision;
   }
 
   history(): readonly RevisionInfo[] {
@@ -99,22 +116,23 @@ export class RunningDatastore implements Datastore {
   }
 
   onRevision(listener: RevisionListener): void {
-    this.transactions.listeners.push(listener);
+    this.runner.listeners.push(listener);
   }
 
   onCommit(listener: (report: CommitReport) => void): void {
     this.audit.listeners.push(listener);
   }
 
-  /** Lets the commit that is under way finish, and refuses those behind it. */
+  /** Lets the current commit finish, and refuses those that are still queued. */
   async close(): Promise<void> {
     this.closed = true;
-    // A start may be waiting for etcd.
-    if (!this.transactions.served) this.store.close();
+    // Closing the store now interrupts a start that is still waiting for etcd.
+    if (!this.runner.served) this.store.close();
     await this.queue.run(() => clearTimeout(this.timer));
     this.store.close();
   }
 
+  /** Runs a task after all earlier ones, and then resets the timer. */
   private enqueue<T>(task: () => Promise<T>): Promise<T> {
     return this.queue.run(() => {
       if (this.closed) throw new StoreUnavailableError('the daemon is stopping');
@@ -122,18 +140,20 @@ export class RunningDatastore implements Datastore {
     });
   }
 
-  private transact(transaction: Transaction, seed?: Seed): Promise<Outcome> {
-    const explained = (error: unknown) => {
-      // A crash may have come between storing and serving.
-      if (!(error instanceof InputError || error instanceof StoreUnavailableError)) this.arrears ??= messageOf(error);
-      throw seed?.explain?.(error) ?? error;
+  /** Runs a transaction and records it in the audit log. */
+  private transact(transaction: Transaction, startup?: StartupConfig): Promise<TransactionResult> {
+    const rethrow = (error: unknown) => {
+      // An unexpected error may have struck after the revision was stored but before it was served, so reconcile.
+      if (!(error instanceof InputError || error instanceof StoreUnavailableError))
+        this.lastApplyError ??= messageOf(error);
+      throw startup?.explain?.(error) ?? error;
     };
-    return this.audit.record(transaction, () => this.transactions.run(transaction).catch(explained));
+    return this.audit.record(transaction, () => this.runner.run(transaction).catch(rethrow));
   }
 
-  private async startFromSeed(seed: Seed, { revision }: Head): Promise<void> {
+  private async startFromFile(startup: StartupConfig, { revision }: Head): Promise<void> {
     try {
-      await this.transact(seeding(seed, this.store, 'start'), seed);
+      await this.transact(startupConfigTransaction(startup, this.store, 'start'), startup);
     } catch (error) {
       if (revision.number === 0) throw error;
       const fields = { revision: revision.number, cause: messageOf(error) };
@@ -143,7 +163,7 @@ export class RunningDatastore implements Datastore {
 
   private async startFromStore(head: Head): Promise<void> {
     try {
-      await this.transactions.restore(head);
+      await this.runner.restore(head);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const place = error instanceof DataError && error.path ? `${error.path}: ` : '';
@@ -153,27 +173,28 @@ export class RunningDatastore implements Datastore {
   }
 
   private async undo(due: PendingConfirmation): Promise<void> {
-    await this.transact(undoing(due, this.configOf));
+    await this.transact(timeoutTransaction(due, this.configOf));
   }
 
+  /** Sets the timer for the next retry, or for the deadline of the unconfirmed commit. */
   private schedule(): void {
     clearTimeout(this.timer);
-    const untilDue = this.pending && Math.min(Date.parse(this.pending.deadline) - Date.now(), LONGEST_SLEEP_MS);
-    const delay = this.arrears ? RETRY_MS : untilDue;
-    if (delay !== undefined) this.timer = setTimeout(() => this.tend(), Math.max(delay, 0));
+    const untilDue = this.pending && Math.min(Date.parse(this.pending.deadline) - Date.now(), MAX_SLEEP_MS);
+    const delay = this.lastApplyError ? RETRY_MS : untilDue;
+    if (delay !== undefined) this.timer = setTimeout(() => this.reconcile(), Math.max(delay, 0));
   }
 
-  /** Undoes a commit whose time is up, and serves what other replicas have stored. */
-  private tend(): void {
+  /** Brings the service in line with the store: undoes an overdue commit, or serves what another replica has stored. */
+  private reconcile(): void {
     const task = async () => {
       try {
         const head = await this.store.load();
-        await (isOverdue(head.pending) ? this.undo(head.pending) : this.transactions.restore(head));
-        this.arrears = undefined;
+        await (isOverdue(head.pending) ? this.undo(head.pending) : this.runner.restore(head));
+        this.lastApplyError = undefined;
       } catch (error) {
         const cause = messageOf(error);
         if (cause !== this.health.error) this.log.error({ cause }, 'the configuration that is due cannot be served');
-        this.arrears = cause;
+        this.lastApplyError = cause;
       }
     };
     if (!this.closed) this.enqueue(task).catch(() => {});

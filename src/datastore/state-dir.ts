@@ -1,14 +1,17 @@
-// The state directory: private, used by one daemon at a time, and written so that a crash leaves no half of a file.
+// The state directory. It is private to the daemon's user, locked by one daemon at a time, and written atomically.
 import { closeSync, constants, ftruncateSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../support/errors.js';
 import { tryLockFile } from '../support/libc.js';
 
-export const [PRIVATE_DIR, PRIVATE_FILE] = [0o700, 0o600];
-export const UNFINISHED = '.tmp';
+export const PRIVATE_DIR_MODE = 0o700;
+export const PRIVATE_FILE_MODE = 0o600;
+export const TEMP_SUFFIX = '.tmp';
 
-/** Creates the directory and claims it until release is called or the process ends, however it ends. */
+/**
+ * Creates the directory and locks it. The lock lasts until release() is called or the process ends, even by a crash.
+ */
 export function lockStateDir(dir: string): { release(): void } {
   const fd = openLockFile(dir);
   if (!tryLockFile(fd)) {
@@ -23,39 +26,40 @@ export function lockStateDir(dir: string): { release(): void } {
     ftruncateSync(fd);
     writeSync(fd, `${process.pid}\n`, 0);
   } catch {
-    // The number only improves the message above, and a full disk must not prevent a start.
+    // The process ID only improves the message above, and a full disk must not prevent a start.
   }
   return { release: () => closeSync(fd) };
 }
 
 function openLockFile(dir: string): number {
   try {
-    mkdirSync(dir, { recursive: true, mode: PRIVATE_DIR });
-    return openSync(join(dir, 'lock'), constants.O_RDWR | constants.O_CREAT, PRIVATE_FILE);
+    mkdirSync(dir, { recursive: true, mode: PRIVATE_DIR_MODE });
+    return openSync(join(dir, 'lock'), constants.O_RDWR | constants.O_CREAT, PRIVATE_FILE_MODE);
   } catch (error) {
     throw new InputError(`cannot use ${dir} as the state directory: ${messageOf(error)}`, { cause: error });
   }
 }
 
-/** After a crash at any moment the file is whole: the old one, or the new one. Once this resolves, the new one. */
+/** Replaces a file atomically: a crash leaves the old content or the new. Once this resolves, the new is on disk. */
 export async function writeDurably(path: string, content: string): Promise<void> {
-  const unfinished = path + UNFINISHED;
+  const temporary = path + TEMP_SUFFIX;
   try {
-    const file = await open(unfinished, 'w', PRIVATE_FILE);
+    const file = await open(temporary, 'w', PRIVATE_FILE_MODE);
     try {
       await file.writeFile(content);
       await file.sync();
     } finally {
       await file.close();
     }
-    await rename(unfinished, path);
+    await rename(temporary, path);
   } catch (error) {
-    await rm(unfinished, { force: true }).catch(() => {});
+    await rm(temporary, { force: true }).catch(() => {});
     throw error;
   }
   await syncDir(dirname(path));
 }
 
+/** Flushes a directory, which makes the creation or renaming of its entries durable. */
 export async function syncDir(path: string): Promise<void> {
   const dir = await open(path, 'r');
   await dir.sync().finally(() => dir.close());

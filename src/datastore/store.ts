@@ -1,10 +1,12 @@
-// Where revisions are kept: in files, or in etcd.
+// The interface that the file store and the etcd store implement, and the rules that they share.
 import { InputError } from '../support/errors.js';
 import type { PendingConfirmation, Revision, RevisionInfo } from './datastore.js';
 
+/** The version of the stored format, in files and in etcd. */
 export const FORMAT = 1;
 export const KEPT_REVISIONS = 100;
 
+/** The empty configuration before the first commit. */
 export const NO_REVISION: Revision = {
   number: 0,
   time: new Date(0).toISOString(),
@@ -18,42 +20,48 @@ export const NO_REVISION: Revision = {
 export interface Head {
   revision: Revision;
   pending?: PendingConfirmation;
-  /** Of the configuration file when it was last applied. */
+  /** The digest of the configuration file when it was last applied. This name is part of the stored format. */
   seedDigest?: string;
 }
 
-/** Calls come one at a time, except that read may overlap the others. They fail with a StoreUnavailableError. */
+/**
+ * Persists revisions. Callers make one call at a time, except that read() may overlap the others. A failure is a
+ * StoreUnavailableError.
+ */
 export interface Store {
-  /** The head to start from. Unlike load, it may be a local copy. */
+  /** Returns the head to start from. Unlike load(), it may fall back to a local copy. */
   open(): Promise<Head>;
   load(): Promise<Head>;
-  /** Replaces the head that was last loaded. False, with nothing stored, if another replica has replaced it since. */
+  /**
+   * Replaces the head that was last loaded. Returns false, and stores nothing, if another replica replaced it first.
+   */
   save(head: Head): Promise<boolean>;
-  /** Above every number given out so far, those of damaged revisions included. */
+  /** The next revision's number. It is higher than any used so far, including those of damaged revisions. */
   readonly nextNumber: number;
   /** Whether the configuration file may replace the head that was last loaded. */
-  readonly takesSeed: boolean;
+  readonly acceptsStartupConfig: boolean;
   /** Why edits are failing, if they are. */
-  readonly fault: string | undefined;
+  readonly lastError: string | undefined;
   history(): readonly RevisionInfo[];
   read(number: number): Promise<Revision | undefined>;
-  /** Only for a store with several writers. */
-  readonly sharing?: Sharing;
+  /** Present only if other replicas write to the same store. */
+  readonly replication?: Replication;
   close(): void;
 }
 
-export interface Sharing {
-  /** Hears that the head may have changed. */
+export interface Replication {
+  /** Calls the listener whenever the head may have changed. */
   watch(listener: () => void): void;
-  /** Runs the attempt until it gives a result, which it does not when another replica saved first. */
+  /** Repeats `attempt` until it returns a result. It returns undefined when another replica saved first. */
   contend<T>(attempt: () => Promise<T | undefined>): Promise<T>;
 }
 
-/** Stored bytes are not what was written. */
-export class DamageError extends Error {
-  override name = 'DamageError';
+/** Stored data is damaged: it does not match its checksum, or a part is missing. */
+export class CorruptDataError extends Error {
+  override name = 'CorruptDataError';
 }
 
+/** The data was written by a newer altod, in a format that this one cannot read. */
 export class NewerFormatError extends InputError {
   override name = 'NewerFormatError';
 }
@@ -69,21 +77,22 @@ export function oldestKept({ revision }: Head): number {
   return Math.max(1, revision.number - KEPT_REVISIONS + 1);
 }
 
-/** The revision that an unconfirmed commit goes back to outlives the bound. */
+/** The newest revisions are kept, and so is the one that an unconfirmed commit would restore, however old. */
 export function isKept(number: number, head: Head): boolean {
   return number >= oldestKept(head) || number === head.pending?.revertTo;
 }
 
-/** A number alone can come twice, when a cluster is restored from a backup. */
+/** Compares the times too, because numbers are reused after a cluster is restored from a backup. */
 export function isSameRevision(one: RevisionInfo, other: RevisionInfo | undefined): boolean {
   return one.number === other?.number && one.time === other.time;
 }
 
+/** Copies a revision's metadata, without its configuration. */
 export function infoOf({ number, time, user, origin, changes }: RevisionInfo): RevisionInfo {
   return { number, time, user, origin, changes };
 }
 
-/** Names that sort like their numbers. */
-export function sortable(number: number): string {
+/** Pads a revision number with zeros, so that file names and keys sort in numeric order. */
+export function padNumber(number: number): string {
   return String(number).padStart(10, '0');
 }

@@ -1,30 +1,31 @@
-// Calls to etcd that go on to the next member when one does not answer.
+// The connection to an etcd cluster. A call fails over to the next member when one does not answer.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Etcd3, type IOptions } from 'etcd3';
 import { messageOf } from '../../support/errors.js';
 import { StoreUnavailableError } from '../datastore.js';
 import { memberUrls, readCredentials, type EtcdOptions } from './options.js';
 
-const CALL_MS = 2000;
-/** Long enough for etcd to elect a leader. */
-const PATIENCE_MS = 3000;
-const PAUSE_MS = 200;
+const CALL_TIMEOUT_MS = 2000;
+/** How long a call is retried by default. It is long enough for etcd to elect a leader. */
+const RETRY_FOR_MS = 3000;
+const RETRY_PAUSE_MS = 200;
 
-/** Answers that no other member and no later try would change. */
-const FINAL =
+/** Matches the errors that neither another member nor a later attempt would fix. */
+const PERMANENT_ERROR =
   /authentication failed|permission denied|user name is empty|not enabled|space exceeded|too large|larger than/;
 
-const CHANNEL = {
+const GRPC_OPTIONS = {
   'grpc.max_receive_message_length': -1,
-  // A new client must not inherit the growing pause between the attempts of an old one.
+  // A new client must not inherit the reconnection backoff of an old one.
   'grpc.use_local_subchannel_pool': 1,
   'grpc.service_config_disable_resolution': 1,
   'grpc.enable_http_proxy': 0,
 };
 
-/** etcd has answered, and the answer is no. */
-export class EtcdRefusal extends StoreUnavailableError {}
+/** etcd is reachable but rejected the request, so a retry will not help. */
+export class EtcdRejectedError extends StoreUnavailableError {}
 
+/** Holds a connection to one member at a time, and opens it on first use. */
 export class Cluster {
   private readonly urls: string[];
   private readonly stopping = new AbortController();
@@ -39,8 +40,8 @@ export class Cluster {
     return this.stopping.signal.aborted;
   }
 
-  /** The request may run more than once, so a second run must do no harm. */
-  async call<T>(request: (etcd: Etcd3) => Promise<T>, patienceMs = PATIENCE_MS): Promise<T> {
+  /** Runs a request with retries and failover. It may run more than once, so it must be idempotent. */
+  async call<T>(request: (etcd: Etcd3) => Promise<T>, retryForMs = RETRY_FOR_MS): Promise<T> {
     const started = performance.now();
     for (let tries = 1; !this.closed; tries++) {
       const url = this.urls[this.member];
@@ -48,28 +49,29 @@ export class Cluster {
       try {
         return await request(await connection);
       } catch (error) {
-        this.abandon(connection);
+        this.failOver(connection);
         const cause = `${url}: ${messageOf(error).replace(/^\d+ [A-Z_]+: |\.? Resolution note:.*$/gs, '')}`;
-        if (FINAL.test(cause)) throw new EtcdRefusal(`etcd refuses: ${cause}`);
-        const exhausted = tries >= this.urls.length && performance.now() - started > patienceMs;
+        if (PERMANENT_ERROR.test(cause)) throw new EtcdRejectedError(`etcd refuses: ${cause}`);
+        const exhausted = tries >= this.urls.length && performance.now() - started > retryForMs;
         if (exhausted) throw new StoreUnavailableError(`etcd is unavailable: ${cause}`);
       }
-      if (tries % this.urls.length === 0) await this.pause(PAUSE_MS);
+      if (tries % this.urls.length === 0) await this.pause(RETRY_PAUSE_MS);
     }
     throw new StoreUnavailableError('the connection to etcd is closed');
   }
 
-  /** Ends early when the cluster is closed. */
+  /** Sleeps, but wakes early if the cluster is closed. */
   pause(ms: number): Promise<void> {
     return sleep(ms, undefined, { signal: this.stopping.signal }).catch(() => {});
   }
 
   close(): void {
     this.stopping.abort();
-    if (this.connection) this.abandon(this.connection);
+    if (this.connection) this.failOver(this.connection);
   }
 
-  private abandon(connection: Promise<Etcd3>): void {
+  /** Closes the connection and selects the next member, unless a concurrent call has already done so. */
+  private failOver(connection: Promise<Etcd3>): void {
     if (connection !== this.connection) return;
     this.connection = undefined;
     this.member = (this.member + 1) % this.urls.length;
@@ -81,12 +83,13 @@ export class Cluster {
     const options: IOptions = {
       hosts: url,
       credentials: url.startsWith('https:') ? { rootCertificate: ca, certChain: cert, privateKey: key } : undefined,
-      grpcOptions: CHANNEL,
-      defaultCallOptions: ({ isStream }) => (isStream ? {} : { deadline: Date.now() + CALL_MS }),
+      grpcOptions: GRPC_OPTIONS,
+      defaultCallOptions: ({ isStream }) => (isStream ? {} : { deadline: Date.now() + CALL_TIMEOUT_MS }),
     };
     const { username, password } = this.options;
     if (!username || !password) return new Etcd3(options);
-    // The library never closes the channel on which it logs in, so it only gets to try where that is known to work.
+    // The etcd3 library leaks the channel on which it logs in. Test the credentials on a client that we can close
+    // first, so that failed logins do not leak a channel each.
     const probe = new Etcd3(options);
     await probe.auth.authenticate({ name: username, password }).finally(() => probe.close());
     return new Etcd3({ ...options, auth: { username, password } });

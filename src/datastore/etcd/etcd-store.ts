@@ -1,31 +1,41 @@
-// Revisions in etcd, shared by any number of replicas.
+// The store that keeps revisions in etcd, where any number of replicas share them.
 import { InputError, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { StoreUnavailableError, type Revision, type RevisionInfo } from '../datastore.js';
-import { DamageError, NO_REVISION, NewerFormatError, infoOf, isKept, isSameRevision } from '../store.js';
-import type { Head, Sharing, Store } from '../store.js';
-import { Cluster, EtcdRefusal } from './cluster.js';
+import {
+  CorruptDataError,
+  NO_REVISION,
+  NewerFormatError,
+  infoOf,
+  isKept,
+  isSameRevision,
+  type Head,
+  type Replication,
+  type Store,
+} from '../store.js';
+import { Cluster, EtcdRejectedError } from './cluster.js';
 import { Keys, type RevisionValue } from './keys.js';
 import { LocalCopy } from './local-copy.js';
-import { Monitor } from './monitor.js';
+import { HeadMonitor } from './monitor.js';
 import { DEFAULT_PREFIX, type EtcdOptions } from './options.js';
-import { ABSENT, Remote, type Listing } from './remote.js';
-import { Turns } from './turns.js';
+import { ABSENT, RevisionClient, type Listing } from './revision-client.js';
+import { WriteLock } from './write-lock.js';
 
 /** How long a replica without a local copy waits for etcd, which may be starting too. */
 const FIRST_CONTACT_MS = 30_000;
 
+/** Also keeps a local copy of the head, so that a replica can start and serve while etcd is unreachable. */
 export class EtcdStore implements Store {
-  readonly sharing: Sharing;
+  readonly replication: Replication;
   private readonly cluster: Cluster;
-  private readonly remote: Remote;
-  private readonly monitor: Monitor;
+  private readonly client: RevisionClient;
+  private readonly monitor: HeadMonitor;
   private readonly copy: LocalCopy;
   private head: Head = { revision: NO_REVISION };
   private infos: RevisionInfo[] = [];
-  /** Undefined until etcd has answered. */
+  /** What etcd held when it was last read. It is undefined until etcd has answered. */
   private listing: Listing | undefined;
-  private writeFault: string | undefined;
+  private writeError: string | undefined;
 
   constructor(
     options: EtcdOptions,
@@ -34,13 +44,13 @@ export class EtcdStore implements Store {
   ) {
     const keys = new Keys(options.prefix ?? DEFAULT_PREFIX);
     this.cluster = new Cluster(options);
-    this.remote = new Remote(this.cluster, keys);
-    this.monitor = new Monitor(this.cluster, this.remote, keys.head, log);
+    this.client = new RevisionClient(this.cluster, keys);
+    this.monitor = new HeadMonitor(this.cluster, this.client, keys.head, log);
     this.copy = new LocalCopy(stateDir, log);
-    const turns = new Turns(this.cluster, keys);
-    this.sharing = {
+    const lock = new WriteLock(this.cluster, keys);
+    this.replication = {
       watch: listener => void this.monitor.run(listener),
-      contend: attempt => this.ifReachable(() => turns.contend(attempt)),
+      contend: attempt => this.ifReachable(() => lock.contend(attempt)),
     };
   }
 
@@ -48,12 +58,12 @@ export class EtcdStore implements Store {
     return Math.max(this.listing?.head?.nextNumber ?? 1, this.head.revision.number + 1);
   }
 
-  get takesSeed(): boolean {
+  get acceptsStartupConfig(): boolean {
     return this.listing?.version === ABSENT;
   }
 
-  get fault(): string | undefined {
-    return this.monitor.outage ?? this.writeFault;
+  get lastError(): string | undefined {
+    return this.monitor.outage ?? this.writeError;
   }
 
   async open(): Promise<Head> {
@@ -70,7 +80,7 @@ export class EtcdStore implements Store {
           this.log.warn({ revision: copy.revision.number }, 'starting from the local copy');
           return copy;
         }
-        if (error instanceof EtcdRefusal || performance.now() > until) throw new InputError(error.message);
+        if (error instanceof EtcdRejectedError || performance.now() > until) throw new InputError(error.message);
         this.log.warn({ cause: error.message }, 'waiting for etcd, as there is no local copy to start from');
       }
     }
@@ -78,10 +88,10 @@ export class EtcdStore implements Store {
 
   load(): Promise<Head> {
     return this.ifReachable(async () => {
-      if (this.listing && this.listing.version === (await this.remote.version())) return this.head;
-      const listing = await this.remote.list().catch(error => {
-        // Another replica has been upgraded. That is no fault of whoever edits here.
-        throw this.listing && error instanceof NewerFormatError ? new EtcdRefusal(error.message) : error;
+      if (this.listing && this.listing.version === (await this.client.version())) return this.head;
+      const listing = await this.client.list().catch(error => {
+        // Another replica has been upgraded. Report that as a failure of the store, not as an invalid edit.
+        throw this.listing && error instanceof NewerFormatError ? new EtcdRejectedError(error.message) : error;
       });
       this.head = await this.headOf(listing);
       this.listing = listing;
@@ -96,16 +106,16 @@ export class EtcdStore implements Store {
   async save(head: Head): Promise<boolean> {
     const { revision } = head;
     try {
-      if (!(await this.remote.write(head, Math.max(this.nextNumber, revision.number + 1), this.listing!))) return false;
+      if (!(await this.client.write(head, Math.max(this.nextNumber, revision.number + 1), this.listing!))) return false;
     } catch (error) {
-      if (error instanceof EtcdRefusal) this.writeFault = error.message;
+      if (error instanceof EtcdRejectedError) this.writeError = error.message;
       throw error;
     }
-    this.writeFault = undefined;
+    this.writeError = undefined;
     if (revision.number !== this.head.revision.number) this.infos = [...this.infos, infoOf(revision)];
     this.infos = this.infos.filter(info => isKept(info.number, head));
     this.head = head;
-    // The next load lists again, since the version has moved.
+    // The write changed the head's version, so make the next load read the listing again.
     this.listing = { ...this.listing!, version: '' };
     await this.copy.write(head);
     return true;
@@ -117,7 +127,7 @@ export class EtcdStore implements Store {
 
   read(number: number): Promise<Revision | undefined> {
     return this.ifReachable(async () => {
-      const value = (await this.remote.list()).revisions.find(stored => stored.number === number);
+      const value = (await this.client.list()).revisions.find(stored => stored.number === number);
       return value && this.readIntact(value);
     });
   }
@@ -126,32 +136,34 @@ export class EtcdStore implements Store {
     this.cluster.close();
   }
 
-  /** During an outage no caller waits to learn of it again. */
+  /** Fails at once during a known outage, so that callers do not each wait for a timeout. */
   private async ifReachable<T>(task: () => Promise<T>): Promise<T> {
     if (this.monitor.outage) throw new StoreUnavailableError(this.monitor.outage);
     return task();
   }
 
+  /** Finds the newest undamaged revision in a listing. */
   private async headOf({ head, revisions }: Listing): Promise<Head> {
     const { revision } = this.head;
     if (!head) {
-      // A cluster that has lost its data must not take the service with it. The next commit fills it again.
+      // If the cluster has lost its data, keep serving the local copy. The next commit stores it in etcd again.
       if (revision.number > 0) this.log.warn({ revision: revision.number }, 'etcd is empty: the local copy stands');
       return { revision };
     }
-    const marks = { pending: head.pending, seedDigest: head.seedDigest };
+    const metadata = { pending: head.pending, seedDigest: head.seedDigest };
     for (const value of revisions.filter(({ number }) => number <= head.number).reverse()) {
       const intact = isSameRevision(value, revision) ? revision : await this.readIntact(value);
-      if (intact) return { revision: intact, ...marks };
+      if (intact) return { revision: intact, ...metadata };
     }
-    return { revision: head.number === 0 ? NO_REVISION : revision, ...marks };
+    return { revision: head.number === 0 ? NO_REVISION : revision, ...metadata };
   }
 
+  /** Reads a revision. If it is damaged, logs that and returns undefined. */
   private async readIntact(value: RevisionValue): Promise<Revision | undefined> {
     try {
-      return await this.remote.read(value);
+      return await this.client.read(value);
     } catch (error) {
-      if (!(error instanceof DamageError)) throw error;
+      if (!(error instanceof CorruptDataError)) throw error;
       const fields = { revision: value.number, cause: messageOf(error) };
       this.log.error(fields, 'a stored revision is damaged, and will not be used');
       return undefined;

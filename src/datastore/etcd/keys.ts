@@ -1,7 +1,8 @@
-// What altod keeps in etcd, and under which keys.
+// The layout of altod's data in etcd: the keys, and the JSON values under them. It is a stored format.
 import type { PendingConfirmation, RevisionInfo } from '../datastore.js';
-import { sortable } from '../store.js';
+import { padNumber } from '../store.js';
 
+/** The value of the "head" key, which names the current revision. */
 export interface HeadValue {
   format: number;
   number: number;
@@ -10,8 +11,9 @@ export interface HeadValue {
   seedDigest?: string;
 }
 
+/** The value of a key under "revisions". The configuration itself is stored in chunks under "writes". */
 export interface RevisionValue extends RevisionInfo {
-  /** The write that stored its configuration, and in how many pieces. */
+  /** The ID of the write that stored the configuration, and the number of chunks that it took. */
   write: string;
   chunks: number;
 }
@@ -21,46 +23,48 @@ export interface KeyRange {
   range_end: Buffer;
 }
 
+/** Builds the keys of one deployment, which all start with its prefix. */
 export class Keys {
   readonly head: Buffer;
   readonly revisions: KeyRange;
-  readonly turns: KeyRange;
+  /** One key for each replica that holds the write lock or waits for it. */
+  readonly lockWaiters: KeyRange;
   private readonly prefix: string;
 
   constructor(prefix: string) {
     this.prefix = prefix.endsWith('/') ? prefix : `${prefix}/`;
     this.head = this.key('head');
     this.revisions = this.below('revisions');
-    this.turns = this.below('turns');
+    this.lockWaiters = this.below('turns');
   }
 
   revision(number: number): Buffer {
-    return this.key(`revisions/${sortable(number)}`);
+    return this.key(`revisions/${padNumber(number)}`);
   }
 
-  /** Replicas that race for one number write their chunks side by side. */
+  /** The key includes the write's ID, so replicas that race for one revision number do not overwrite each other. */
   chunk(number: number, write: string, index: number): Buffer {
-    return this.key(`writes/${sortable(number)}/${write}/${index}`);
+    return this.key(`writes/${padNumber(number)}/${write}/${index}`);
   }
 
-  /** It exists if, and only if, the write became the head. */
+  /** This key exists if, and only if, the write became the head. */
   receipt(number: number, write: string): Buffer {
-    return this.key(`writes/${sortable(number)}/${write}/done`);
+    return this.key(`writes/${padNumber(number)}/${write}/done`);
   }
 
   ofWrite(number: number, write: string): KeyRange {
-    return this.below(`writes/${sortable(number)}/${write}`);
+    return this.below(`writes/${padNumber(number)}/${write}`);
   }
 
-  /** All that belongs to the revisions from the first number up to, but without, the second. */
+  /** The ranges that hold the revisions from `first` up to, but not including, `end`. */
   ofRevisions(first: number, end: number): KeyRange[] {
     return (first < end ? ['revisions', 'writes'] : []).map(folder => ({
-      key: this.key(`${folder}/${sortable(first)}`),
-      range_end: this.key(`${folder}/${sortable(end)}`),
+      key: this.key(`${folder}/${padNumber(first)}`),
+      range_end: this.key(`${folder}/${padNumber(end)}`),
     }));
   }
 
-  turn(lease: string): Buffer {
+  lockWaiter(lease: string): Buffer {
     return this.key(`turns/${lease}`);
   }
 

@@ -1,11 +1,11 @@
-// The cluster's head in the state directory, from which a replica starts while etcd is away.
+// A copy of the cluster's head in the state directory. A replica starts from it while etcd is unreachable.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { decodeRecord, encodeRecord } from '../record.js';
 import { writeDurably } from '../state-dir.js';
-import { DamageError, type Head } from '../store.js';
+import { CorruptDataError, type Head } from '../store.js';
 
 export class LocalCopy {
   private readonly file: string;
@@ -18,18 +18,19 @@ export class LocalCopy {
     this.file = join(stateDir, 'etcd-copy.json');
   }
 
+  /** Returns undefined if there is no copy, or if it is damaged. */
   async read(): Promise<Head | undefined> {
     const { file } = this;
     try {
       return decodeRecord(await readFile(file), file);
     } catch (error) {
-      if (error instanceof DamageError) this.log.error({ file, cause: error.message }, 'the local copy is damaged');
+      if (error instanceof CorruptDataError) this.log.error({ file, cause: error.message }, 'the local copy is damaged');
       else if (codeOf(error) !== 'ENOENT') throw error;
       return undefined;
     }
   }
 
-  /** It does not throw: the head is safe in etcd. */
+  /** Updates the copy. A failure is only logged, because the head is already safe in etcd. */
   async write(head: Head): Promise<void> {
     const { written } = this;
     if (written?.revision === head.revision && written.pending?.deadline === head.pending?.deadline) return;

@@ -1,3 +1,4 @@
+// The settings for reaching etcd, and their validation.
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { InputError, messageOf, quote } from '../../support/errors.js';
@@ -9,13 +10,13 @@ export interface EtcdOptions {
   keyFile?: string;
   username?: string;
   password?: string;
-  /** Of every key. Deployments with different prefixes can share a cluster. */
+  /** The prefix of every key. Deployments with different prefixes can share a cluster. */
   prefix?: string;
 }
 
 export const DEFAULT_PREFIX = '/altod/';
 
-/** Gives each member as scheme://host:port. */
+/** Validates the options, and returns each member's URL as scheme://host:port. */
 export function memberUrls(options: EtcdOptions): string[] {
   const secure = Boolean(options.caFile ?? options.certFile);
   const urls = options.urls.map(text => memberUrl(text.trim(), secure));
@@ -37,7 +38,7 @@ function memberUrl(text: string, secure: boolean): string {
   throw new InputError(`${quote(text)} is not the URL of an etcd member, such as https://etcd1.example.net:2379`);
 }
 
-/** Read for each new connection, so that renewed certificates take effect. */
+/** Reads the TLS files. It is called for each new connection, so that renewed certificates take effect. */
 export function readCredentials({ caFile, certFile, keyFile }: EtcdOptions): Record<'ca' | 'cert' | 'key', Buffer> {
   try {
     const [ca, cert, key] = [caFile, certFile, keyFile].map(path => (path ? readFileSync(path) : undefined) as Buffer);

@@ -1,0 +1,119 @@
+// Builds each type of transaction: an edit, a confirmation, a cancellation, a timeout, and a load of the configuration
+// file. Each type also decides what happens to a commit that awaits confirmation.
+import { quote } from '../support/errors.js';
+import { DataError } from '../yang/error.js';
+import type { Tree } from '../yang/tree.js';
+import type { CommitRequest, Decider, PendingConfirmation } from './datastore.js';
+import type { Head, Store } from './store.js';
+import type { Transaction } from './transaction-runner.js';
+
+/** The configuration file that the daemon is started with, and that it reads again on a reload. */
+export interface StartupConfig {
+  /** A hash of the file's content, which shows whether it has changed. */
+  digest: string;
+  read(): Promise<Tree>;
+  /** Adds the file name and line number to a validation error. */
+  explain?(error: unknown): unknown;
+}
+
+/** The user recorded for revisions that come from the configuration file. */
+const FILE_USER = 'system';
+
+function awaitingConfirmationError({ user, deadline }: PendingConfirmation): DataError {
+  return new DataError('in-use', `a commit by ${quote(user)} awaits its confirmation until ${deadline}`);
+}
+
+export function isOverdue(pending: PendingConfirmation | undefined): pending is PendingConfirmation {
+  return pending !== undefined && Date.parse(pending.deadline) <= Date.now();
+}
+
+/**
+ * A client's edit. While a user's commit is unconfirmed, only that user may edit, and the further edits are confirmed
+ * or undone together with it.
+ */
+export function editTransaction(request: CommitRequest): Transaction {
+  const { user, confirmSeconds } = request;
+  return {
+    ...request,
+    edit({ revision, pending }) {
+      if (pending && pending.user !== user) throw awaitingConfirmationError(pending);
+      return request.edit(revision);
+    },
+    metadata({ revision, pending }, changed) {
+      if (confirmSeconds === undefined || !(changed || pending)) return {};
+      const deadline = new Date(Date.now() + confirmSeconds * 1000).toISOString();
+      // RFC 6241 §8.4.1: a follow-up commit resets the timer, and a timeout undoes the whole series.
+      return { pending: { user, deadline, revertTo: pending?.revertTo ?? revision.number } };
+    },
+  };
+}
+
+type ConfigOf = (number: number) => Promise<Tree>;
+
+/** Returns the unconfirmed commit. Throws if there is none, or if this user may not confirm or cancel it. */
+function pendingFor({ user, overrules }: Decider, { pending }: Head): PendingConfirmation {
+  if (!pending) throw new DataError('invalid-value', 'no commit awaits a confirmation');
+  if (pending.user !== user && !overrules) throw awaitingConfirmationError(pending);
+  return pending;
+}
+
+/** Makes the unconfirmed commit permanent. The configuration does not change. */
+export function confirmTransaction(actor: Decider): Transaction {
+  return {
+    ...actor,
+    origin: 'edit',
+    edit(head) {
+      pendingFor(actor, head);
+      return head.revision.config;
+    },
+    metadata: () => ({ pending: undefined }),
+  };
+}
+
+/** Undoes the unconfirmed commit at a user's request. */
+export function cancelTransaction(actor: Decider, configOf: ConfigOf): Transaction {
+  return {
+    ...actor,
+    origin: 'rollback',
+    edit: head => configOf(pendingFor(actor, head).revertTo),
+    metadata: () => ({ pending: undefined }),
+  };
+}
+
+/** Undoes a commit whose deadline has passed, unless some replica has confirmed, extended or undone it meanwhile. */
+export function timeoutTransaction(due: PendingConfirmation, configOf: ConfigOf): Transaction {
+  const stillDue = ({ pending }: Head) => pending?.deadline === due.deadline;
+  return {
+    user: due.user,
+    origin: 'confirm-timeout',
+    edit: head => (stillDue(head) ? configOf(due.revertTo) : head.revision.config),
+    metadata: head => (stillDue(head) ? { pending: undefined } : {}),
+  };
+}
+
+/** Whether the configuration file has changed since it was last applied, and the store lets it be applied. */
+export function shouldApplyStartupConfig(startup: StartupConfig, head: Head, store: Store): boolean {
+  return store.acceptsStartupConfig && startup.digest !== head.seedDigest;
+}
+
+/**
+ * Applies the configuration file if it has changed. At start it overrides an unconfirmed commit, because an operator
+ * who is locked out may be using the file to regain access.
+ */
+export function startupConfigTransaction(
+  startup: StartupConfig,
+  store: Store,
+  moment: 'start' | 'reload',
+): Transaction {
+  return {
+    user: FILE_USER,
+    origin: 'file',
+    edit(head) {
+      if (!shouldApplyStartupConfig(startup, head, store)) return head.revision.config;
+      if (head.pending && moment === 'reload') throw awaitingConfirmationError(head.pending);
+      return startup.read();
+    },
+    metadata: head =>
+      shouldApplyStartupConfig(startup, head, store) ? { seedDigest: startup.digest, pending: undefined } : {},
+  };
+}
