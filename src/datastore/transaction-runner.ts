@@ -111,7 +111,10 @@ export class TransactionRunner {
     this.served = revision;
     // A replica may skip revisions. Its listeners then get all the changes since the last revision that it served.
     const skipped = previous && revision.number !== previous.number + 1;
-    const reported = skipped ? { ...revision, changes: this.changesBetween(previous.config, revision.config) } : revision;
-    if (revision.number > 0) for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address);
+    const reported = skipped
+      ? { ...revision, changes: this.changesBetween(previous.config, revision.config) }
+      : revision;
+    if (revision.number > 0)
+      for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address);
   }
 }

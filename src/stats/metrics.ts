@@ -1,18 +1,18 @@
-// Every Prometheus metric of altod, as a function of a report. "alto_" names are twins of ietf-alto-stats leaves.
+// Defines every Prometheus metric as a function of a report. Each "alto_" metric mirrors a leaf of ietf-alto-stats.
 import { LATENCY_BUCKETS } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { SourceStatus } from '../model/source-status.js';
 import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
-import type { Report, Requests, ResourceReport } from './report.js';
-import type { Outcomes } from './window.js';
+import type { Outcomes, Report, Requests, ResourceReport } from './report.js';
 
 export interface Sample {
   value: number;
   labels: Record<string, string>;
-  /** "_bucket", "_sum" or "_count". */
+  /** The suffix of the name in a histogram or summary: "_bucket", "_sum" or "_count". */
   suffix?: string;
 }
 
+/** A metric's value: one number, several labelled samples, or undefined to leave the metric out. */
 type Reading = number | undefined | Sample[];
 type Read<Subject> = (subject: Subject) => Reading;
 
@@ -31,8 +31,12 @@ function samplesOf(result: Reading, labels: Sample['labels'] = {}): Sample[] {
 
 const define = (type: Metric['type']) => (name: string, read: Read<Report>, help: string) =>
   ({ name, type, help, samples: report => samplesOf(read(report)) }) satisfies Metric;
-const [counter, gauge, histogram, summary] = (['counter', 'gauge', 'histogram', 'summary'] as const).map(define);
+const counter = define('counter');
+const gauge = define('gauge');
+const histogram = define('histogram');
+const summary = define('summary');
 
+/** Reads a value for each resource of the given kinds, or of all kinds, and labels it with the resource's ID. */
 function perResource(read: Read<ResourceReport>, ...kinds: ResourceKind[]): Read<Report> {
   return ({ resources }) =>
     resources
@@ -44,11 +48,13 @@ function perSource(read: Read<SourceStatus>): Read<Report> {
   return ({ sources }) => [...sources].flatMap(([source, status]) => samplesOf(read(status), { source }));
 }
 
-function by(label: string, values: Record<string, number>, more: Sample['labels'] = {}): Sample[] {
+/** Makes one sample of each value, with its key as the value of `label`. */
+function labelledBy(label: string, values: Record<string, number>, more: Sample['labels'] = {}): Sample[] {
   return Object.entries(values).map(([name, value]) => ({ value, labels: { [label]: name, ...more } }));
 }
 
-const byOutcome = ({ successes, failures }: Outcomes) => by('outcome', { success: successes, failure: failures });
+const byOutcome = ({ successes, failures }: Outcomes) =>
+  labelledBy('outcome', { success: successes, failure: failures });
 const seconds = (time: number | undefined) => time && time / 1000;
 const items = (...kinds: ResourceKind[]) => perResource(({ resource }) => itemCountOf(resource), ...kinds);
 
@@ -59,19 +65,23 @@ function sumAndCount(sum: number, count: number): Sample[] {
   ];
 }
 
+/** Converts the latency counts to a Prometheus histogram, whose buckets are cumulative. */
 function latency(requests: Requests): Sample[] {
-  let below = 0;
+  let cumulative = 0;
   const bucket = (le: string, value: number) => ({ suffix: '_bucket', labels: { le }, value });
   return [
-    ...LATENCY_BUCKETS.map((bound, at) => bucket(String(bound), (below += requests.buckets[at]))),
+    ...LATENCY_BUCKETS.map((bound, at) => bucket(String(bound), (cumulative += requests.buckets[at]))),
     bucket('+Inf', totalOf(requests)),
     ...sumAndCount(requests.seconds, totalOf(requests)),
   ];
 }
 
 function updateMessages({ streams }: ResourceReport): Sample[] {
-  const [all, last] = [streams.map(stream => stream.messages), streams.map(stream => stream.recentMessages)];
-  return Object.entries({ all, last }).flatMap(([window, counts]) => by('stat', messageStats(counts), { window }));
+  const all = streams.map(stream => stream.messages);
+  const last = streams.map(stream => stream.recentMessages);
+  return Object.entries({ all, last }).flatMap(([window, counts]) =>
+    labelledBy('stat', messageStats(counts), { window }),
+  );
 }
 
 // prettier-ignore
@@ -79,7 +89,7 @@ export const METRICS: Metric[] = [
   counter('alto_server_requests_total', r => totalOf(r.requests),
     'ALTO requests (num-total-req).'),
   counter('alto_server_responses_total', r => byOutcome(r.requests),
-    'ALTO responses; a success has a status below 400 (num-total-succ, num-total-fail).'),
+    'ALTO responses; a success has a status cumulative 400 (num-total-succ, num-total-fail).'),
   gauge('alto_server_window_requests', r => totalOf(r.requests.recent),
     'ALTO requests within the time window (num-total-last-req).'),
   gauge('alto_server_window_responses', r => byOutcome(r.requests.recent),
@@ -150,8 +160,8 @@ export const METRICS: Metric[] = [
     'The revision of the configuration that is being served.'),
   gauge('altod_store_healthy', r => Number(r.storeError === undefined),
     '0 while etcd is away, after a failed write, and while a stored revision cannot be served.'),
-  counter('altod_restarts_total', r => by('component', r.restarts),
+  counter('altod_restarts_total', r => labelledBy('component', r.restarts),
     'Threads and processes that died and were replaced.'),
-  gauge('altod_build_info', r => by('version', { [r.version]: 1 }),
+  gauge('altod_build_info', r => labelledBy('version', { [r.version]: 1 }),
     'Always 1; the label has the version of altod.'),
 ];

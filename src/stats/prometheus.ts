@@ -1,9 +1,9 @@
-// Writes reports in Prometheus's exposition format, with Node's own metrics beside them.
+// Renders a report in the Prometheus exposition format, together with the default metrics of Node.js.
 import { Registry, collectDefaultMetrics, type Metric as ClientMetric } from 'prom-client';
 import { METRICS } from './metrics.js';
 import type { Report } from './report.js';
 
-/** Gauges that are named like counters, which promtool rejects. Their labelled twins stay. */
+/** Default gauges that are named like counters, which promtool rejects. Labelled gauges with the same data remain. */
 const MISNAMED = ['nodejs_active_handles_total', 'nodejs_active_requests_total', 'nodejs_active_resources_total'];
 
 export class PrometheusView {
@@ -12,7 +12,7 @@ export class PrometheusView {
 
   constructor() {
     for (const { name, type, help, samples } of METRICS) {
-      // prom-client's own classes count by themselves; these only show counters that other threads write.
+      // prom-client's metric classes keep their own counts. Ours are kept by other threads, so supply only a getter.
       const get = () => {
         const values = samples(this.report!).map(({ suffix = '', ...sample }) => ({
           ...sample,
@@ -35,7 +35,7 @@ export class PrometheusView {
     try {
       return await this.registry.metrics();
     } finally {
-      // A report holds its resources, which must not outlive their version.
+      // Release the report, or it would keep old versions of the resources in memory.
       if (this.report === report) this.report = undefined;
     }
   }

@@ -1,8 +1,7 @@
-// One reading of every counter. YANG state and Prometheus are both drawn from it.
+// A report is one reading of all statistics. The YANG state and the Prometheus metrics are both rendered from it.
 import type { RequestTotals, StreamCount } from '../model/counters.js';
 import type { Resource } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
-import type { Outcomes } from './window.js';
 
 /** Times are milliseconds since the Unix epoch. */
 export interface Report {
@@ -17,10 +16,11 @@ export interface Report {
   commits: CommitCounts;
   rebuilds: { count: number; seconds: number };
   restarts: Record<Component, number>;
-  /** Why the configuration cannot be changed, or the stored one not be served. */
+  /** Why the configuration cannot be changed, or why the stored one cannot be served. */
   storeError?: string;
 }
 
+/** A thread or process that is restarted when it dies. */
 export type Component = 'build' | 'serving' | 'libyang';
 
 export interface CommitCounts {
@@ -30,7 +30,13 @@ export interface CommitCounts {
   lastSuccess?: number;
 }
 
+export interface Outcomes {
+  successes: number;
+  failures: number;
+}
+
 export interface Requests extends RequestTotals {
+  /** The counts within the configured time window. */
   recent: Outcomes;
 }
 
@@ -45,7 +51,7 @@ export interface ResourceReport {
 
 export const totalOf = ({ successes, failures }: Outcomes): number => successes + failures;
 
-/** A resource that answers POST keeps no encoded copy. */
+/** The size of a resource's encoded document. It is 0 for a resource that answers POST, which has none. */
 export const encodedBytesOf = ({ document }: Resource): number => document?.body.byteLength ?? 0;
 
 /** The PIDs, entities or advertisement objects in a resource. */
@@ -55,10 +61,11 @@ export function itemCountOf({ data }: Resource): number {
   return data?.kind === 'cdni' ? data.objects.length : 0;
 }
 
-/** Over the open streams of one update resource. */
+/** Summarizes the message counts of one update resource's open streams. */
 export function messageStats(counts: number[]): Record<'total' | 'max' | 'min' | 'avg', number> {
   if (counts.length === 0) return { total: 0, max: 0, min: 0, avg: 0 };
   const total = counts.reduce((sum, count) => sum + count);
-  const [max, min] = [counts.reduce((a, b) => Math.max(a, b)), counts.reduce((a, b) => Math.min(a, b))];
+  const max = counts.reduce((a, b) => Math.max(a, b));
+  const min = counts.reduce((a, b) => Math.min(a, b));
   return { total, max, min, avg: Math.floor(total / counts.length) };
 }

@@ -1,25 +1,24 @@
-// The counters of this instance. They belong to resource ids, so they survive commits.
+// Keeps the statistics of this instance. A resource's counters are keyed by its ID, so they survive commits.
 import { createCounters, readCounters, readOutcomes } from '../model/counters.js';
 import type { RequestCounters, StreamCount } from '../model/counters.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
-import type { CommitCounts, Component, Report, Requests } from './report.js';
-import { SlidingWindow, sampleIntervalMs } from './window.js';
+import type { CommitCounts, Component, Outcomes, Report, Requests } from './report.js';
 
 interface Meter {
   counters: RequestCounters;
   window: SlidingWindow;
 }
 
-interface Tracked extends Meter {
+interface TrackedResource extends Meter {
   resource: Resource;
-  /** Of the last time that it was ready. */
+  /** The version that the resource had when it was last ready. */
   version?: string;
   createdAt: number;
   changedAt: number;
   updates: number;
 }
 
-/** What the other parts of the daemon know, asked for each report. */
+/** The facts that other parts of the daemon supply for each report. */
 export type Observations = Pick<Report, 'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError'> & {
   streams: StreamCount[];
 };
@@ -27,15 +26,15 @@ export type Observations = Pick<Report, 'version' | 'sources' | 'directoryUrls' 
 export class Statistics {
   private readonly startedAt = Date.now();
   private readonly server: Meter;
-  private resources = new Map<string, Tracked>();
+  private resources = new Map<string, TrackedResource>();
   private readonly commits: CommitCounts = { applied: 0, refused: 0, lastSucceeded: true };
   private readonly rebuilds = { count: 0, seconds: 0 };
   private readonly restarts = { build: 0, serving: 0, libyang: 0 };
   private windowMs = 0;
   private sampler: NodeJS.Timeout | undefined;
 
-  /** One lane for each serving thread. */
-  constructor(private readonly lanes: number) {
+  /** Each serving thread writes to its own slice of the counters, so their number must be known. */
+  constructor(private readonly workerCount: number) {
     this.server = this.newMeter();
   }
 
@@ -43,10 +42,10 @@ export class Statistics {
     return this.server.counters;
   }
 
-  /** Follows a snapshot that is about to be served, and gives the counters of its resources. */
+  /** Takes note of a snapshot that is about to be served, and returns the counters of its resources. */
   track(snapshot: Snapshot): Map<string, RequestCounters> {
     const now = Date.now();
-    const tracked = new Map<string, Tracked>();
+    const tracked = new Map<string, TrackedResource>();
     for (const [id, resource] of snapshot.resources) {
       const entry = this.resources.get(id) ?? {
         ...this.newMeter(),
@@ -58,7 +57,8 @@ export class Statistics {
       entry.resource = resource;
       if (resource.ready && resource.version !== entry.version) {
         if (entry.version !== undefined) entry.updates++;
-        [entry.version, entry.changedAt] = [resource.version, now];
+        entry.version = resource.version;
+        entry.changedAt = now;
       }
       tracked.set(id, entry);
     }
@@ -66,6 +66,7 @@ export class Statistics {
     return new Map([...tracked].map(([id, { counters }]) => [id, counters]));
   }
 
+  /** Sets the length of the time window, and samples the counters at an interval that suits it. */
   setWindow(seconds: number): void {
     if (this.sampler && this.windowMs === 1000 * seconds) return;
     this.windowMs = 1000 * seconds;
@@ -82,7 +83,10 @@ export class Statistics {
     const { commits } = this;
     commits.lastSucceeded = outcome === 'applied' || outcome === 'unchanged';
     if (!commits.lastSucceeded) commits.refused++;
-    if (outcome === 'applied') [commits.applied, commits.lastSuccess] = [commits.applied + 1, Date.now()];
+    if (outcome === 'applied') {
+      commits.applied++;
+      commits.lastSuccess = Date.now();
+    }
   }
 
   countRebuild(seconds: number): void {
@@ -113,11 +117,33 @@ export class Statistics {
   }
 
   private newMeter(): Meter {
-    return { counters: createCounters(this.lanes), window: new SlidingWindow() };
+    return { counters: createCounters(this.workerCount), window: new SlidingWindow() };
   }
 
   private read({ counters, window }: Meter): Requests {
     const totals = readCounters(counters);
     return { ...totals, recent: window.sample(totals, performance.now(), this.windowMs) };
   }
+}
+
+/** Derives the counts within a sliding window from samples of running totals. An unchanged sample is not stored. */
+export class SlidingWindow {
+  private samples: (Outcomes & { time: number })[] = [];
+  /** The totals at the window's start. */
+  private expired: Outcomes = { successes: 0, failures: 0 };
+
+  /** Records the current totals, and returns the counts within the window. */
+  sample(totals: Outcomes, now: number, windowMs: number): Outcomes {
+    const latest = this.samples.at(-1) ?? this.expired;
+    if (totals.successes !== latest.successes || totals.failures !== latest.failures) {
+      this.samples.push({ successes: totals.successes, failures: totals.failures, time: now });
+    }
+    while (this.samples.length > 0 && this.samples[0].time <= now - windowMs) this.expired = this.samples.shift()!;
+    return { successes: totals.successes - this.expired.successes, failures: totals.failures - this.expired.failures };
+  }
+}
+
+/** Samples 300 times in a window, for an error of 0.3%, but at most ten times a second and at least once an hour. */
+function sampleIntervalMs(windowMs: number): number {
+  return Math.min(Math.max(100, windowMs / 300), 3_600_000);
 }

@@ -1,7 +1,8 @@
-// The resource-limits of ietf-alto: reaching one raises one alto-resource-event, until the value has fallen below it.
+// Watches the resource-limits of ietf-alto. Reaching a limit raises one alto-resource-event; the next is raised only
+// after the value has fallen below the limit again.
 import type { Snapshot } from '../model/snapshot.js';
 
-/** uint64 values, as strings. */
+/** The limits of one resource. They are uint64 values, which JSON encodes as strings. */
 export interface ResourceLimits {
   'notify-res-mem-limit'?: string;
   'notify-upd-stream-limit'?: string;
@@ -18,7 +19,7 @@ export class Thresholds {
 
   constructor(private readonly raise: (event: ResourceEvent) => void) {}
 
-  /** The limits stay as they were unless they are given. */
+  /** Checks a new snapshot against the limits. If no limits are given, the previous ones apply. */
   follow(snapshot: Snapshot, limits = this.limits): void {
     this.limits = limits;
     this.memoryOf = new Map([...limits.keys()].map(id => [id, snapshot.resources.get(id)?.memoryBytes ?? 0]));
@@ -26,6 +27,7 @@ export class Thresholds {
     this.check();
   }
 
+  /** Records the number of open streams of a resource, and checks it against the limit. */
   followStreams(resourceId: string, open: number): void {
     this.openStreams.set(resourceId, open);
     if (this.limits.has(resourceId)) this.check();

@@ -1,4 +1,4 @@
-// A report as the state data of ietf-alto-stats and altod-stats. 64-bit numbers are strings (RFC 7951 §6.1).
+// Renders a report as the state data of ietf-alto-stats and altod-stats. 64-bit numbers are strings (RFC 7951 §6.1).
 import type { StreamCount } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -15,11 +15,11 @@ const ITEM_LEAVES: Partial<Record<ResourceKind, [container: string, leaf: string
 
 const dateAndTime = (time: number): string => new Date(time).toISOString();
 
-/** Messages quote users' files, which may hold characters that YANG strings may not (RFC 7950 §9.4). */
+/** Replaces the characters that YANG strings may not contain (RFC 7950 §9.4), as messages can quote users' files. */
 export const yangString = (text: string): string =>
   text.replace(/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
 
-/** The content of alto-server. */
+/** Returns the state data inside the alto-server container. */
 export function yangState(report: Report): Tree {
   const sources = [...report.sources].map(([id, status]) => ({
     'source-id': id,
@@ -49,7 +49,7 @@ export function yangState(report: Report): Tree {
   };
 }
 
-/** yang:timestamp: hundredths of a second since the start, wrapping at 2³². */
+/** A yang:timestamp counts hundredths of a second since the daemon started, and wraps at 2³². */
 function timestamps({ startedAt, time }: Report, discontinuity: number): Tree {
   const ticks = (moment: number) => Math.floor(Math.max(0, moment - startedAt) / 10) % 2 ** 32;
   return { 'discontinuity-time': ticks(discontinuity), 'last-report-time': ticks(time) };

@@ -1,4 +1,4 @@
-// Typed calls between two threads or processes. Each side offers handlers and calls those of the other.
+// Typed remote procedure calls between two threads or processes. Each side has handlers that the other can call.
 import { InputError, messageOf } from './errors.js';
 
 export interface Channel {
@@ -15,9 +15,10 @@ export class PeerGoneError extends Error {
   override name = 'PeerGoneError';
 }
 
+/** One end of a channel. `Remote` is the type of the other end's handlers. */
 export class Peer<Remote extends Handlers<Remote>> {
-  private readonly waiting = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
-  private serial = 0;
+  private readonly pending = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
+  private lastId = 0;
   private gone: PeerGoneError | undefined;
 
   constructor(
@@ -27,28 +28,28 @@ export class Peer<Remote extends Handlers<Remote>> {
     channel.on('message', (message: Message) => void this.receive(message));
   }
 
-  /** An InputError thrown over there is one here too; of other errors the message and the stack arrive. */
+  /** Calls a remote handler. An InputError is rethrown as one; any other error keeps only its message and stack. */
   call<Name extends keyof Remote>(
     name: Name,
     ...args: Parameters<Remote[Name]>
   ): Promise<Awaited<ReturnType<Remote[Name]>>> {
     if (this.gone) return Promise.reject(this.gone);
     return new Promise((resolve, reject) => {
-      this.channel.postMessage({ id: ++this.serial, name, args });
-      this.waiting.set(this.serial, { resolve, reject });
+      this.channel.postMessage({ id: ++this.lastId, name, args });
+      this.pending.set(this.lastId, { resolve, reject });
     });
   }
 
-  /** A call without an answer. If its handler throws, the other side crashes. */
+  /** Calls a remote handler without waiting for a result. If the handler throws, the other side crashes. */
   tell<Name extends keyof Remote>(name: Name, ...args: Parameters<Remote[Name]>): void {
     if (!this.gone) this.channel.postMessage({ name, args });
   }
 
-  /** Fails every open and later call. */
+  /** Rejects all pending calls, and any that are made later. */
   close(reason: string): void {
     this.gone ??= new PeerGoneError(reason);
-    for (const { reject } of this.waiting.values()) reject(this.gone);
-    this.waiting.clear();
+    for (const { reject } of this.pending.values()) reject(this.gone);
+    this.pending.clear();
   }
 
   private async receive(message: Message): Promise<void> {
@@ -65,8 +66,8 @@ export class Peer<Remote extends Handlers<Remote>> {
   }
 
   private settle(id: number, outcome: Outcome): void {
-    const caller = this.waiting.get(id);
-    this.waiting.delete(id);
+    const caller = this.pending.get(id);
+    this.pending.delete(id);
     if (!('error' in outcome)) return caller?.resolve(outcome.value as never);
     const error = outcome.input ? new InputError(outcome.error) : new Error(outcome.error);
     caller?.reject(Object.assign(error, { stack: outcome.stack }));

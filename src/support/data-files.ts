@@ -1,4 +1,5 @@
-// The files that a configuration names. Whoever may edit it can read the data directory through them, and nothing else.
+// Reads and watches the files that a configuration names. Reads are confined to the data directory, so that the right
+// to edit the configuration does not give access to the rest of the file system.
 import { constants } from 'node:fs';
 import { open, readlink, realpath } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
@@ -22,8 +23,8 @@ export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 <
 }
 
 /**
- * Calls back when the file may have changed, appeared or vanished, and has settled. Start the watch before the first
- * read, so that no change falls between the two.
+ * Calls `changed` once the file has changed, appeared or disappeared, and writing has stopped. Start the watch before
+ * the first read, so that no change is missed between the two.
  */
 export function watchDataFile({ dataDir }: DataDirs, path: string, changed: () => void): PathWatch {
   return watchPath(resolve(dataDir, path), changed);
@@ -37,7 +38,7 @@ async function readConfined({ dataDir, stateDir }: DataDirs, path: string, maxBy
     return real;
   };
   const named = resolve(dataDir, path);
-  // First by name, so that the error does not tell which files exist elsewhere.
+  // Check the path before resolving it, so that the error does not reveal which files exist outside the directory.
   if (!isInside(resolve(dataDir), named)) confine(named);
   // Without O_NONBLOCK, opening a named pipe would wait for its writer.
   const file = await open(
@@ -45,7 +46,7 @@ async function readConfined({ dataDir, stateDir }: DataDirs, path: string, maxBy
     constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK,
   );
   try {
-    // A link may have been swapped since it was resolved; Linux tells what was opened.
+    // A symbolic link may have changed since it was resolved. On Linux, check the file that was really opened.
     await readlink(`/proc/self/fd/${file.fd}`).then(confine, () => {});
     const stats = await file.stat();
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a directory' : 'it is not a regular file');

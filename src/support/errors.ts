@@ -1,3 +1,5 @@
+// The error for bad input, and helpers for writing error messages.
+
 /** Bad input from a user. The message names the place and the cause, and is fit to be shown as it is. */
 export class InputError extends Error {
   override name = 'InputError';
@@ -12,7 +14,7 @@ export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
-/** A user's value for a message: in quotes, on one line, and cut when it is long. */
+/** Formats a user's value for a message: in quotes, on one line, and truncated if it is long. */
 export function quote(value: unknown): string {
   const text = typeof value === 'string' ? value : (JSON.stringify(value) ?? String(value));
   return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text);

@@ -1,13 +1,13 @@
-// Tells a decompression bomb from data long before it reaches the limit on size.
+// Detects a decompression bomb by its ratio, long before the output reaches the size limit.
 
-/** Routing tables and cost maps shrink to a tenth or a twentieth; a bomb to a thousandth or less. */
+/** Routing tables and cost maps compress 10 to 20 times, and a bomb 1000 times or more. */
 const MAX_RATIO = 250;
-/** This much is quick to expand, whatever the ratio. */
+/** Output up to this size is cheap to produce, so its ratio is not checked. */
 const HARMLESS_BYTES = 32 << 20;
 
 export const BOMB = `it expands more than ${MAX_RATIO} times, as a decompression bomb does; provide it uncompressed`;
 
-/** Both counts are of the bytes so far. */
+/** Call it while decompressing, with the numbers of bytes read and produced so far. */
 export function isBomb(compressed: number, expanded: number): boolean {
   return expanded > HARMLESS_BYTES && expanded > MAX_RATIO * compressed;
 }

@@ -1,4 +1,4 @@
-// Files that the operator names on the command line.
+// Reads the files that the operator names on the command line, and describes file errors in plain words.
 import { readFile } from 'node:fs/promises';
 import { InputError, codeOf, messageOf } from './errors.js';
 
@@ -17,7 +17,7 @@ export function fileCause(error: unknown): string {
   return CAUSES.get(codeOf(error) ?? '') ?? messageOf(error);
 }
 
-/** A failure is an InputError that starts with the path. */
+/** Reads a file. A failure is an InputError whose message starts with the path. */
 export async function readNamedFile(path: string): Promise<Buffer> {
   try {
     return await readFile(path);

@@ -1,3 +1,4 @@
+// Reads the body of an HTTP request, up to a size limit.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 
@@ -8,8 +9,8 @@ const LINGER_MS = 5000;
 export type BodySource = Readable & { headers: IncomingHttpHeaders; socket: { destroy(): void } };
 
 /**
- * Calls back with the body, or with undefined as soon as it is known to be too large: answer 413 then, without
- * "Connection: close". It never calls back for a client that goes away in the middle.
+ * Calls `done` with the body, or with undefined as soon as the body is known to be too large. In that case, answer 413
+ * without "Connection: close". If the client disconnects before the end, `done` is never called.
  */
 export function collectBody(request: BodySource, maxBytes: number, done: (body: Buffer | undefined) => void): void {
   if (Number(request.headers['content-length']) > maxBytes) {
@@ -18,7 +19,7 @@ export function collectBody(request: BodySource, maxBytes: number, done: (body: 
   }
   const chunks: Buffer[] = [];
   let size = 0;
-  // It empties the list, since a request lives on for as long as its answer or its idle connection.
+  // Empty the list to free the chunks, because the request stays reachable during its response and keep-alive.
   const end = () => done(chunks.length === 1 ? chunks.pop() : Buffer.concat(chunks.splice(0), size));
   const take = (chunk: Buffer) => {
     size += chunk.length;
@@ -29,7 +30,7 @@ export function collectBody(request: BodySource, maxBytes: number, done: (body: 
   request.on('data', take).on('end', end);
 }
 
-/** As collectBody; it rejects if the client goes away. */
+/** The promise form of collectBody. It rejects if the client disconnects. */
 export function readBody(request: BodySource, maxBytes: number): Promise<Buffer | undefined> {
   return new Promise((resolve, reject) => {
     const gone = () => reject(new Error('the client closed the connection before the end of its request'));
@@ -38,7 +39,10 @@ export function readBody(request: BodySource, maxBytes: number): Promise<Buffer 
   });
 }
 
-/** Closing a socket with unread data resets it, and the client may lose the answer (RFC 9112 §9.6). */
+/**
+ * Drains the body for a while. Closing a socket with unread data resets it, and the client may lose the response (RFC
+ * 9112 §9.6).
+ */
 function discardBody(request: BodySource): void {
   const timer = setTimeout(() => request.socket.destroy(), LINGER_MS).unref();
   request.once('close', () => clearTimeout(timer)).resume();

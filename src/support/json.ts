@@ -1,3 +1,5 @@
+// Types for JSON values, and helpers for handling untrusted JSON safely.
+
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
 export interface JsonObject {
@@ -8,14 +10,21 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** An object that can take users' names as members: "__proto__" and "constructor" are ordinary in it. */
+/** Creates an object without a prototype, in which user-chosen keys such as "__proto__" are ordinary members. */
 export function dictionary<T>(): Record<string, T> {
   return Object.create(null) as Record<string, T>;
 }
 
-const [QUOTE, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [...'"\\[]{}'].map(c => c.charCodeAt(0));
+const QUOTE = '"'.charCodeAt(0);
+const BACKSLASH = '\\'.charCodeAt(0);
+const OPEN_ARRAY = '['.charCodeAt(0);
+const CLOSE_ARRAY = ']'.charCodeAt(0);
+const OPEN_OBJECT = '{'.charCodeAt(0);
+const CLOSE_OBJECT = '}'.charCodeAt(0);
 
-/** Checked before parsing, since everything that walks the value afterwards is recursive (RFC 8259 §9). */
+/**
+ * Checks the depth of JSON text before it is parsed, since the code that walks the value is recursive (RFC 8259 §9).
+ */
 export function nestsDeeperThan(text: string, limit: number): boolean {
   let depth = 0;
   for (let at = 0; at < text.length; at++) {

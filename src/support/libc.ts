@@ -1,4 +1,4 @@
-// The few system calls that Node does not offer.
+// Calls the few functions of the C library that Node does not offer.
 import { closeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
@@ -6,9 +6,11 @@ import { getSystemErrorName } from 'node:util';
 import type Koffi from 'koffi';
 
 export const DARWIN = process.platform === 'darwin';
-const [LOCK_EX, LOCK_NB] = [2, 4];
+const LOCK_EX = 2;
+const LOCK_NB = 4;
 const F_DUPFD_CLOEXEC = DARWIN ? 67 : 1030;
-const [AF_UNIX, SOCK_DGRAM] = [1, 2];
+const AF_UNIX = 1;
+const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = DARWIN ? 0x80 : 0x40;
 const SUN_PATH_BYTES = DARWIN ? 104 : 108;
 const MADV_HUGEPAGE = 14;
@@ -16,7 +18,7 @@ const HUGE_PAGE_BYTES = 2 << 20;
 
 function bind() {
   const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-  // No name: the symbols of the process itself, whichever C library it has.
+  // Loading null gives the symbols of the process itself, whichever C library it uses.
   const library = koffi.load(null);
   return {
     library,
@@ -36,15 +38,17 @@ function bind() {
 }
 
 let bound: ReturnType<typeof bind> | undefined;
+/** The C library's functions, loaded on first use. */
 export const libc = (): ReturnType<typeof bind> => (bound ??= bind());
 
+/** Returns a system call's result, or throws an error with the code of errno if it is negative. */
 export function checked(result: number, call: string): number {
   if (result >= 0) return result;
   const code = getSystemErrorName(-libc().errno());
   throw Object.assign(new Error(`${call} failed: ${code}`), { code });
 }
 
-/** False if another open file holds the lock. It lasts until the descriptor is closed or the process ends. */
+/** Takes an exclusive lock, or returns false if it is taken. It lasts until the file is closed or the process ends. */
 export function tryLockFile(fd: number): boolean {
   const result = libc().flock(fd, LOCK_EX | LOCK_NB) as number;
   if (result < 0 && libc().errno() === constants.errno.EWOULDBLOCK) return false;
@@ -57,8 +61,8 @@ export function duplicateFd(fd: number): number {
 }
 
 /**
- * For a new array that is about to be filled: faulting in 4 kB pages can take longer than computing their content.
- * It is only advice, so a kernel that declines it is no error.
+ * Asks for huge pages for a new array that is about to be filled, because faulting in 4 kB pages can take longer than
+ * computing their content. The kernel may ignore the advice.
  */
 export function withHugePages<T extends ArrayBufferView>(array: T): T {
   if (process.platform !== 'linux' || array.byteLength < 2 * HUGE_PAGE_BYTES) return array;
@@ -72,8 +76,8 @@ export function withHugePages<T extends ArrayBufferView>(array: T): T {
 const M_MMAP_THRESHOLD = -3;
 
 /**
- * From now on, large arrays go back to the system when they are freed. glibc would keep those of up to 32 MB for
- * reuse, which is faster and takes more memory. Other C libraries have neither that habit nor this call.
+ * Makes the allocator return large blocks to the system when they are freed. By default glibc keeps blocks of up to 32
+ * MB for reuse, which is faster but takes more memory. Other C libraries neither do that nor have this call.
  */
 export function returnLargeArrays(): void {
   try {

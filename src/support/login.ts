@@ -1,15 +1,17 @@
-// HTTP Basic logins (RFC 7617) against crypt hashes.
+// Checks passwords against crypt hashes, with a cache of successes and a growing delay after failures.
 import { hash as digestOf, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { verifyPassword } from './crypt.js';
 import { Queue } from './queue.js';
 
-const REMEMBERED = 10_000;
+const CACHE_SIZE = 10_000;
 const MAX_WAITING_PER_CLIENT = 64;
-const [FIRST_DELAY_MS, LONGEST_DELAY_MS, FORGIVE_AFTER_MS] = [25, 1000, 60_000];
-/** Checked in place of an unknown user's hash, so that the time taken does not tell who exists. */
-const DECOY = `$6$${'.'.repeat(16)}$${'.'.repeat(86)}`;
+const FIRST_DELAY_MS = 25;
+const MAX_DELAY_MS = 1000;
+const RESET_FAILURES_AFTER_MS = 60_000;
+/** Verified in place of an unknown user's hash, so that the response time does not reveal which users exist. */
+const DUMMY_HASH = `$6$${'.'.repeat(16)}$${'.'.repeat(86)}`;
 
 export interface Credentials {
   user: string;
@@ -21,12 +23,13 @@ export type Login = { outcome: 'accepted'; user: string } | { outcome: 'refused'
 
 interface Attempts {
   queue: Queue;
-  /** Equal attempts that arrive together share one check. */
+  /** The pending checks by cache key, so that identical concurrent attempts share one. */
   waiting: Map<string, Promise<Login>>;
   failures: number;
   lastFailure: number;
 }
 
+/** Parses the Authorization header of HTTP Basic authentication (RFC 7617). */
 export function parseBasic(authorization: string | undefined): Credentials | undefined {
   const token = /^basic +([A-Za-z0-9+/]+=*)$/i.exec(authorization ?? '')?.[1];
   const text = Buffer.from(token ?? '', 'base64').toString();
@@ -34,16 +37,16 @@ export function parseBasic(authorization: string | undefined): Credentials | und
   return colon < 0 ? undefined : { user: text.slice(0, colon), password: text.slice(colon + 1) };
 }
 
-/** `authorization` is the header's value, and `client` the peer's address. */
+/** Authenticates users. In its methods, `authorization` is the header's value and `client` is the peer's address. */
 export class Logins {
-  private readonly verified = new LRUCache<string, { user: string; hash: string }>({ max: REMEMBERED });
-  private readonly attempts = new LRUCache<string, Attempts>({ max: REMEMBERED });
+  private readonly verified = new LRUCache<string, { user: string; hash: string }>({ max: CACHE_SIZE });
+  private readonly attempts = new LRUCache<string, Attempts>({ max: CACHE_SIZE });
   private readonly pepper = randomBytes(12).toString('base64');
 
-  /** `hashOf` gives a user's hash as it is now, so a changed password or a deleted user acts at once. */
+  /** `hashOf` returns a user's current hash, so that a new password or a deleted user takes effect at once. */
   constructor(private readonly hashOf: (user: string) => string | undefined) {}
 
-  /** The user, if this client has logged in like this before and the password still holds. */
+  /** Returns the user if this client has already logged in with this header, and the password has not changed since. */
   remembered(authorization: string, client: string): string | undefined {
     const entry = this.verified.get(this.keyOf(authorization, client));
     return entry && this.hashOf(entry.user) === entry.hash ? entry.user : undefined;
@@ -81,14 +84,14 @@ export class Logins {
 
   private async check({ user, password }: Credentials, key: string, attempts: Attempts): Promise<Login> {
     const hash = this.hashOf(user);
-    const matches = await verifyPassword(password, hash ?? DECOY);
+    const matches = await verifyPassword(password, hash ?? DUMMY_HASH);
     if (matches && hash !== undefined && hash === this.hashOf(user)) {
       this.verified.set(key, { user, hash });
       return { outcome: 'accepted', user };
     }
-    if (Date.now() - attempts.lastFailure > FORGIVE_AFTER_MS) attempts.failures = 0;
+    if (Date.now() - attempts.lastFailure > RESET_FAILURES_AFTER_MS) attempts.failures = 0;
     attempts.lastFailure = Date.now();
-    await sleep(Math.min(FIRST_DELAY_MS * 2 ** attempts.failures++, LONGEST_DELAY_MS));
+    await sleep(Math.min(FIRST_DELAY_MS * 2 ** attempts.failures++, MAX_DELAY_MS));
     return { outcome: 'refused' };
   }
 
@@ -98,7 +101,7 @@ export class Logins {
     return this.attempts.get(client)!;
   }
 
-  /** With the client in it, so that others cannot test their guesses against the cache at full speed. */
+  /** The cache key includes the client, so that others cannot test guesses against the cache without the delay. */
   private keyOf(authorization: string, client: string): string {
     return digestOf('sha256', `${this.pepper}${client} ${authorization}`, 'base64');
   }

@@ -1,3 +1,4 @@
+// Describes network and TLS errors in words that an operator can act on.
 import { codeOf, messageOf } from './errors.js';
 
 const UNTRUSTED = "the server's certificate is not from a trusted authority";

@@ -1,15 +1,19 @@
+// A queue that serializes asynchronous tasks.
+
 /** Runs tasks one at a time, in the order of their arrival. A failed task does not hold up the next. */
 export class Queue {
   private last: Promise<unknown> = Promise.resolve();
 
   run<T>(task: () => T | Promise<T>): Promise<T> {
     const result = this.last.then(task);
-    // The result itself is not kept: it may be large.
+    // Keep only the completion, not the result, which may be large.
     this.last = result.then(ignore, ignore);
     return result;
   }
 
-  /** Waits for its turn, and keeps it until the function that it gives is called. */
+  /**
+   * Uses the queue as a lock: waits for earlier tasks, then blocks later ones until the returned function is called.
+   */
   hold(): Promise<() => void> {
     return new Promise(granted => void this.run(() => new Promise<void>(release => granted(release))));
   }

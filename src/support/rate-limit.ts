@@ -1,33 +1,35 @@
+// Limits the request rate of each client, across all threads.
 import { randomInt } from 'node:crypto';
 
-/** Clients are told apart by a hash of 17 bits, so memory is fixed however many there are. */
+/** Clients are mapped to slots by a 17-bit hash, so memory use is fixed however many there are. */
 const SLOTS = 1 << 17;
-const SEED = SLOTS;
+/** The index, after the slots, at which the table stores the random seed of the hash. */
+const SEED_INDEX = SLOTS;
 
-/** For each client, the time at which its bucket is full again. Threads that share the table share the buckets. */
+/** Creates the shared table, which holds for each slot the time at which its token bucket is full again. */
 export function createRateTable(): Float64Array {
   const table = new Float64Array(new SharedArrayBuffer((SLOTS + 1) * Float64Array.BYTES_PER_ELEMENT));
-  table[SEED] = randomInt(2 ** 31);
+  table[SEED_INDEX] = randomInt(2 ** 31);
   return table;
 }
 
-/** Milliseconds that never go back, and that are the same in every thread. */
-const ORIGIN = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+/** Adding this to performance.now() gives a monotonic time in milliseconds that is the same in every thread. */
+const CLOCK_OFFSET = Number(process.hrtime.bigint()) / 1e6 - performance.now();
 
 /** A token bucket for each client, which holds one second's requests. */
 export class RateLimiter {
   constructor(private readonly fullAt = createRateTable()) {}
 
-  /** `now` is as from performance.now(). After a refusal, a wait of one second is always enough. */
+  /** Whether a request is allowed. `now` comes from performance.now(). A refused client can retry after one second. */
   admit(client: string, perSecond: number, now = performance.now()): boolean {
-    let hash = this.fullAt[SEED];
+    let hash = this.fullAt[SEED_INDEX];
     for (let at = 0; at < client.length; at++) hash = Math.imul(hash ^ client.charCodeAt(at), 0x9e3779b1);
     const slot = hash >>> 15;
-    const time = ORIGIN + now;
-    const debt = Math.max(0, this.fullAt[slot] - time) + 1000 / perSecond;
+    const time = CLOCK_OFFSET + now;
+    const refillMs = Math.max(0, this.fullAt[slot] - time) + 1000 / perSecond;
     // The margin absorbs rounding.
-    if (debt > 1000.001) return false;
-    this.fullAt[slot] = time + debt;
+    if (refillMs > 1000.001) return false;
+    this.fullAt[slot] = time + refillMs;
     return true;
   }
 }

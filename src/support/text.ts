@@ -1,4 +1,4 @@
-// Text as people save it, and errors that point at its lines.
+// Decodes text files in the encodings that editors use, and parses JSON with errors that give the line.
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { InputError, messageOf, quote } from './errors.js';
@@ -27,17 +27,20 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** The first bytes, in hex, that give an encoding away: a byte-order mark, or the zeros around two ASCII characters. */
-const SIGNS: [RegExp, string][] = [
+/**
+ * Patterns for the first bytes, in hex, of UTF-16 and UTF-32: a byte-order mark, or the zeros in two ASCII characters.
+ */
+const SIGNATURES: [RegExp, string][] = [
   [/^fffe0000/, 'utf-32le'],
   [/^0000feff/, 'utf-32be'],
   [/^(fffe|((?!00)..00){2})/, 'utf-16le'],
   [/^(feff|(00(?!00)..){2})/, 'utf-16be'],
 ];
 
-const wideEncoding = (buffer: Buffer) => SIGNS.find(([sign]) => sign.test(buffer.toString('hex', 0, 4)))?.[1];
+const wideEncoding = (buffer: Buffer) =>
+  SIGNATURES.find(([signature]) => signature.test(buffer.toString('hex', 0, 4)))?.[1];
 
-const BEYOND_ASCII = /[\x80-\xff]+/g;
+const NON_ASCII_RUN = /[\x80-\xff]+/g;
 const isUtf8Run = (run: string) => run.length > 1 && isUtf8(Buffer.from(run, 'latin1'));
 
 /** Reads UTF-8, UTF-16 and UTF-32, and drops a byte-order mark. Other text is in `declared`, else in Windows-1252. */
@@ -48,18 +51,22 @@ export function decodeText(bytes: Uint8Array, declared?: string): string {
   const body = buffer.toString('hex', 0, 3) === 'efbbbf' ? buffer.subarray(3) : buffer;
   if (isUtf8(body)) return body.toString();
   if (declared) return iconv().decode(body, declared);
-  const western = (part: Buffer) => iconv().decode(part, 'windows-1252');
-  // UTF-8 into which some Windows-1252 was pasted stays UTF-8.
+  const decodeWindows1252 = (part: Buffer) => iconv().decode(part, 'windows-1252');
+  // The text may be UTF-8 with some Windows-1252 pasted in. If at least half of its non-ASCII runs are valid UTF-8,
+  // decode each run separately.
   const raw = body.toString('latin1');
   let votes = 0;
-  for (const [run] of raw.matchAll(BEYOND_ASCII)) votes += isUtf8Run(run) ? 1 : -1;
-  if (votes < 0) return western(body);
-  return raw.replace(BEYOND_ASCII, run =>
-    isUtf8Run(run) ? Buffer.from(run, 'latin1').toString() : western(Buffer.from(run, 'latin1')),
+  for (const [run] of raw.matchAll(NON_ASCII_RUN)) votes += isUtf8Run(run) ? 1 : -1;
+  if (votes < 0) return decodeWindows1252(body);
+  return raw.replace(NON_ASCII_RUN, run =>
+    isUtf8Run(run) ? Buffer.from(run, 'latin1').toString() : decodeWindows1252(Buffer.from(run, 'latin1')),
   );
 }
 
-/** The first line that decodeText would garble. No Western word has five letters beyond ASCII in a row. */
+/**
+ * Finds the first line that seems to be in a code page other than Windows-1252, which decodeText would garble. The test
+ * is five non-ASCII bytes in a row, which no Western European word has.
+ */
 export function lineInUnknownCodePage(bytes: Buffer): number | undefined {
   if (wideEncoding(bytes) || isUtf8(bytes)) return undefined;
   const raw = bytes.toString('latin1');
@@ -69,7 +76,9 @@ export function lineInUnknownCodePage(bytes: Buffer): number | undefined {
   return undefined;
 }
 
-/** Editors and servers put these labels on any text, so the bytes themselves must tell. */
+/**
+ * Whether this is a charset label that editors and servers put on any text, so that it says nothing about the bytes.
+ */
 export function isUsualLabel(label: string): boolean {
   return /^(utf|us-ascii$|iso-8859-1$)/i.test(label);
 }
@@ -78,11 +87,15 @@ export function isKnownEncoding(label: string): boolean {
   return iconv().encodingExists(label);
 }
 
-/** Gives the line, from 1, of an offset in the text. Rising offsets cost one pass in all. */
+/** Returns a function that maps an offset to its line number, from 1. Ascending offsets take one pass in total. */
 export function lineFinder(text: string): (offset: number) => number {
-  let [at, line] = [0, 1];
+  let at = 0;
+  let line = 1;
   return offset => {
-    if (offset < at) [at, line] = [0, 1];
+    if (offset < at) {
+      at = 0;
+      line = 1;
+    }
     for (; at < offset; at++) {
       const code = text.charCodeAt(at);
       if (code === 0x0a || (code === 0x0d && text.charCodeAt(at + 1) !== 0x0a)) line++;
@@ -91,7 +104,7 @@ export function lineFinder(text: string): (offset: number) => number {
   };
 }
 
-/** Strict JSON. `source` names the input in a TextError. */
+/** Parses strict JSON, or throws a TextError in which `source` names the input. */
 export function parseJson(text: string, source: string, maxDepth = MAX_DEPTH): Json {
   if (nestsDeeperThan(text, maxDepth)) {
     throw new TextError(source, undefined, `the JSON nests deeper than ${maxDepth} levels`);
@@ -100,7 +113,7 @@ export function parseJson(text: string, source: string, maxDepth = MAX_DEPTH): J
     return JSON.parse(text) as Json;
   } catch (error) {
     if (!/\S/.test(text)) throw new TextError(source, undefined, 'there is no JSON value in it');
-    const fault = firstJsonFault(text);
+    const fault = firstJsonError(text);
     throw new TextError(
       source,
       fault && lineFinder(text)(fault.offset),
@@ -109,7 +122,7 @@ export function parseJson(text: string, source: string, maxDepth = MAX_DEPTH): J
   }
 }
 
-const JSON_FAULTS: Record<string, string> = {
+const JSON_ERRORS: Record<string, string> = {
   InvalidCommentToken: 'JSON has no comments',
   PropertyNameExpected: 'a member name in double quotes is expected',
   ValueExpected: 'a value is expected',
@@ -126,12 +139,12 @@ const JSON_FAULTS: Record<string, string> = {
   UnexpectedEndOfNumber: 'a number is malformed',
 };
 
-/** V8's own message often has no position, and quotes the text around the fault, which may be a secret. */
-function firstJsonFault(text: string): { offset: number; cause: string } | undefined {
+/** Locates a syntax error. V8's message often lacks the position, and quotes nearby text that may be a secret. */
+function firstJsonError(text: string): { offset: number; cause: string } | undefined {
   const { visit, printParseErrorCode } = jsonc();
   let fault: { offset: number; cause: string } | undefined;
   const onError = (code: number, offset: number) => {
-    fault = { offset, cause: JSON_FAULTS[printParseErrorCode(code)] ?? `unexpected ${quote(text[offset])}` };
+    fault = { offset, cause: JSON_ERRORS[printParseErrorCode(code)] ?? `unexpected ${quote(text[offset])}` };
     throw fault;
   };
   try {

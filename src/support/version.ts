@@ -1,3 +1,4 @@
+// The version of altod, as package.json gives it.
 import { createRequire } from 'node:module';
 
 export const VERSION = (createRequire(import.meta.url)('../../package.json') as { version: string }).version;

@@ -1,4 +1,5 @@
-// XML with namespaces. The parser knows only the five predefined entities: one that a DOCTYPE declares is an error.
+// Parses and escapes XML with namespaces. Only the five predefined entities are known; using one that a DOCTYPE
+// declares is an error.
 import { XmlElement as ParsedElement, XmlError, XmlText, parseXml as parseDocument } from '@rgrove/parse-xml';
 import { quote } from './errors.js';
 import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, isUsualLabel, lineFinder } from './text.js';
@@ -6,11 +7,11 @@ import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, isUsualLab
 export interface XmlElement {
   /** The local name. */
   name: string;
-  /** "" for none. */
+  /** The namespace URI, or "" if there is none. */
   namespace: string;
-  /** The namespace of each prefix in scope, inherited ones through the prototype. "" is the default one. */
+  /** The namespace of each prefix in scope; "" is the default namespace. Inherited prefixes are on the prototype. */
   prefixes: Readonly<Record<string, string | undefined>>;
-  /** By the name as written, declarations included. */
+  /** The attributes by their names as written, including namespace declarations. */
   attributes: Readonly<Record<string, string | undefined>>;
   children: XmlElement[];
   /** The text directly inside, untrimmed. */
@@ -20,9 +21,9 @@ export interface XmlElement {
 
 const OUTER_SCOPE = Object.assign(Object.create(null) as object, { xml: 'http://www.w3.org/XML/1998/namespace' });
 
-/** Gives the root element, or throws a TextError in which `source` names the input. Bytes may declare their encoding. */
+/** Returns the root element, or throws a TextError in which `source` names the input. Bytes may declare an encoding. */
 export function parseXml(input: string | Uint8Array, source: string, maxDepth = MAX_DEPTH): XmlElement {
-  // The parser's own handling of CR takes quadratic time.
+  // Normalize line ends here, because the parser takes quadratic time to do it.
   const whole = (typeof input === 'string' ? input : decodeXml(input, source)).replace(/\r\n?/g, '\n');
   const text = whole.trimStart();
   const findLine = lineFinder(whole);
@@ -34,7 +35,9 @@ export function parseXml(input: string | Uint8Array, source: string, maxDepth = 
     const colon = parsed.name.indexOf(':');
     const prefix = parsed.name.slice(0, Math.max(colon, 0));
     if (prefix && !prefixes[prefix]) throw fail(parsed.start, `the namespace prefix ${quote(prefix)} is not declared`);
-    const [name, namespace, line] = [parsed.name.slice(colon + 1), prefixes[prefix] ?? '', lineAt(parsed.start)];
+    const name = parsed.name.slice(colon + 1);
+    const namespace = prefixes[prefix] ?? '';
+    const line = lineAt(parsed.start);
     const element: XmlElement = {
       name,
       namespace,
@@ -56,7 +59,7 @@ export function parseXml(input: string | Uint8Array, source: string, maxDepth = 
   try {
     return convert(parseDocument(text, { includeOffsets: true }).root!, OUTER_SCOPE);
   } catch (error) {
-    // A DOCTYPE can hide tags from the count of levels; the parser's recursion then ends it.
+    // A DOCTYPE can hide tags from the depth check above. The parser then overflows the stack.
     if (error instanceof RangeError)
       throw new TextError(source, undefined, `the XML nests deeper than ${maxDepth} levels`);
     if (!(error instanceof XmlError)) throw error;
@@ -65,7 +68,7 @@ export function parseXml(input: string | Uint8Array, source: string, maxDepth = 
   }
 }
 
-/** A declaration counts only where the bytes are not Unicode: editors change the encoding and leave the label. */
+/** The declared encoding is used only if the bytes are not Unicode, since editors convert files but keep the label. */
 function decodeXml(bytes: Uint8Array, source: string): string {
   const head = asBuffer(bytes).toString('latin1', 0, 200);
   const label = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
@@ -85,7 +88,7 @@ function scopeOf({ attributes }: ParsedElement, outer: XmlElement['prefixes']): 
 
 const CLOSERS: Record<string, string> = { '<!--': '-->', '<![CDATA[': ']]>', '<?': '?>', '"': '"', "'": "'" };
 
-/** Where the first element below `limit` levels starts, or -1. */
+/** Returns the offset of the first element that is nested deeper than `limit`, or -1. */
 function offsetPastDepth(text: string, limit: number): number {
   const markup = /<(?:!--|!\[CDATA\[|[?!/])?/g;
   const insideTag = /["']|\/?>/g;
@@ -121,12 +124,12 @@ const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;'
 const escapeOne = (character: string) => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`;
 const OUTSIDE_XML = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
-/** For element content. A CR survives the reader's normalisation; a character that XML cannot carry becomes U+FFFD. */
+/** Escapes element content. CR is escaped so that parsers keep it, and a character that XML forbids becomes U+FFFD. */
 export function escapeXml(text: string): string {
   return text.replace(OUTSIDE_XML, '\ufffd').replace(/[&<>\r]/g, escapeOne);
 }
 
-/** For a value in double quotes, where a reader would turn tabs and line ends into spaces. */
+/** Escapes a double-quoted attribute value, including tabs and newlines, which a parser would turn into spaces. */
 export function escapeXmlAttribute(text: string): string {
   return escapeXml(text).replace(/["\t\n]/g, escapeOne);
 }

@@ -1,13 +1,13 @@
-// Tree diagrams in the notation of RFC 8340, with defaults and descriptions.
+// Draws the schema as a tree diagram in the notation of RFC 8340, adding defaults and descriptions.
 import { hasEntries, isKey, type SchemaNode } from './schema.js';
 import { typeName } from './wording.js';
 import { alternativesOf, textOf } from './values.js';
 
-const NARROWEST_TEXT = 40;
+const MIN_TEXT_WIDTH = 40;
 
 export interface DiagramOptions {
   descriptions?: boolean;
-  /** The levels of data nodes to draw, the given node's being the first. */
+  /** How many levels of data nodes to draw, counting the given node as the first. */
   depth?: number;
   /** The column at which descriptions wrap. */
   width?: number;
@@ -19,7 +19,7 @@ interface Branch {
   branches: Branch[];
 }
 
-/** Of the root it draws the top-level nodes. */
+/** Draws a node and its descendants. Given the root, it draws all top-level nodes. */
 export function drawTree(
   node: SchemaNode,
   { descriptions, depth = Infinity, width = 100 }: DiagramOptions = {},
@@ -28,7 +28,7 @@ export function drawTree(
     branches.flatMap(({ label, note, branches: inner }, index) => {
       const below = margin + (index < branches.length - 1 ? '|  ' : '   ');
       const gutter = `${below}${inner.length > 0 ? '|' : ' '}    `;
-      const notes = descriptions && note ? wrap(note, Math.max(width - gutter.length, NARROWEST_TEXT)) : [];
+      const notes = descriptions && note ? wrap(note, Math.max(width - gutter.length, MIN_TEXT_WIDTH)) : [];
       return [`${margin}+--${label}`, ...notes.map(line => gutter + line), ...draw(inner, below)];
     });
   const tops = node.kind === 'root' ? [...node.children.values()] : [node];
@@ -44,12 +44,12 @@ function branchOf(node: SchemaNode, depth: number): Branch {
   return {
     label: labelOf(node) + (depth <= 1 && children.length > 0 ? ' ...' : ''),
     note: [node.description, values.length > 0 && `Values: ${values.join(', ')}.`].filter(Boolean).join(' '),
-    branches: depth > 1 ? grouped(children, 0, depth - 1) : [],
+    branches: depth > 1 ? groupByChoice(children, 0, depth - 1) : [],
   };
 }
 
-/** Puts siblings under their choices and cases, from that level of nesting on. */
-function grouped(nodes: SchemaNode[], level: number, depth: number): Branch[] {
+/** Groups sibling nodes under their choices and cases. `level` counts the nested choices that are already drawn. */
+function groupByChoice(nodes: SchemaNode[], level: number, depth: number): Branch[] {
   return nodes.flatMap(node => {
     const own = node.cases.at(level);
     if (!own) return branchOf(node, depth);
@@ -57,7 +57,7 @@ function grouped(nodes: SchemaNode[], level: number, depth: number): Branch[] {
     if (inChoice[0] !== node) return [];
     const cases = [...new Set(inChoice.map(other => other.cases[level].case))].map(name => ({
       label: `:(${name})`,
-      branches: grouped(
+      branches: groupByChoice(
         inChoice.filter(other => other.cases[level].case === name),
         level + 1,
         depth,

@@ -1,12 +1,12 @@
-// Finds the nodes in which two trees differ.
+// Compares two configuration trees, and lists the nodes that were created, replaced or deleted.
 // The console runs this module in the browser, so it may import only those that console/pages.ts serves.
 import { hasEntries, isStructural, type Schema, type SchemaNode } from './schema.js';
 import { entryId, memberOf, stepToEntry, type Path } from './steps.js';
 import type { Tree, Value } from './tree.js';
 
 /**
- * "replace" is a leaf with another value, or an entry of a user-ordered list that moved. A container without presence
- * is never reported itself: its content is.
+ * One difference. "replace" means that a leaf has a new value, or that an entry of a user-ordered list has moved. A
+ * non-presence container is never reported itself; its content is.
  */
 export interface Difference {
   operation: 'create' | 'replace' | 'delete';
@@ -29,7 +29,8 @@ export function* diffInstance(node: SchemaNode, path: Path, before?: Value, afte
     if (!isSameValue(before, after)) yield { operation: 'replace', path, before, after };
   } else {
     for (const child of node.children.values()) {
-      const [old, now] = [memberOf(before, child), memberOf(after, child)];
+      const old = memberOf(before, child);
+      const now = memberOf(after, child);
       if (old === now) continue;
       if (hasEntries(child)) yield* diffEntries(child, path, old as Value[], now as Value[]);
       else yield* diffInstance(child, [...path, { node: child }], old, now);
@@ -52,7 +53,8 @@ function* diffEntries(
   after: Value[] = [],
 ): Generator<Difference> {
   const byId = (entries: Value[]) => new Map(entries.map(entry => [entryId(node, entry), entry]));
-  const [old, now] = [byId(before), byId(after)];
+  const old = byId(before);
+  const now = byId(after);
   const pathTo = (entry: Value) => [...parent, stepToEntry(node, entry)];
   const moved = node.userOrdered ? movedIds([...old.keys()], [...now.keys()]) : undefined;
   for (const [id, entry] of old) if (!now.has(id)) yield { operation: 'delete', path: pathTo(entry), before: entry };
@@ -62,7 +64,9 @@ function* diffEntries(
   }
 }
 
-/** The fewest entries whose moving explains the new order: those outside a longest increasing subsequence. */
+/**
+ * Finds the fewest entries that must have moved: those outside a longest increasing subsequence of the old positions.
+ */
 function movedIds(before: string[], after: string[]): Set<string> {
   interface Link {
     id: string;

@@ -1,5 +1,5 @@
-// Edits of a normalized tree. Each gives a new tree that shares all it did not touch; none validates the result.
-// The value at a path is that of the node: an entry's object or scalar where the last step has keys, else an array.
+// Edits a normalized tree. Each function returns a new tree that shares all untouched nodes, and none validates it. If
+// a path ends at a list or leaf-list, its value is one entry when the last step has keys, and otherwise the array.
 import { quote } from '../support/errors.js';
 import { DataError } from './error.js';
 import { entryId, formatPath, keyNodesOf, stepId, type Path, type Step } from './path.js';
@@ -19,46 +19,49 @@ export interface Position {
 
 type Update = (old: Value | undefined) => Value | undefined;
 
-/** Creates or replaces. Like every edit it creates missing ancestors, and removes the other cases of a choice. */
+/**
+ * Creates or replaces a node. Like every edit, it creates missing ancestors and removes the other cases of a choice.
+ */
 export function replaceAt(tree: Tree, path: Path, value: Value, position?: Position): Tree {
   checkKeys(path, value);
   const result = updateAt(tree, path, () => value);
   return position ? moveAt(result, path, position) : result;
 }
 
-/** Refuses with data-exists. */
+/** Creates a node. Throws data-exists if it is already there. */
 export function createAt(tree: Tree, path: Path, value: Value, position?: Position): Tree {
-  if (getAt(tree, path) !== undefined) throw refusal('data-exists', 'the node exists already', path);
+  if (getAt(tree, path) !== undefined) throw errorAt('data-exists', 'the node exists already', path);
   return replaceAt(tree, path, value, position);
 }
 
-/** Creates or merges. */
+/** Merges a value into a node, creating the node if necessary. */
 export function mergeAt(schema: Schema, tree: Tree, path: Path, value: Value): Tree {
   checkKeys(path, value);
   const { node, keys } = path.at(-1) ?? { node: schema.root };
   return updateAt(tree, path, old => (keys ? mergeOne : mergeMember)(node, old, value));
 }
 
-/** Does nothing if the node is absent. */
+/** Removes a node if it exists. */
 export function removeAt(tree: Tree, path: Path): Tree {
   if (getAt(tree, path) === undefined) return tree;
-  if (path.length > 0 && isKey(path.at(-1)!.node)) throw refusal('invalid-value', 'a key cannot be deleted', path);
+  if (path.length > 0 && isKey(path.at(-1)!.node)) throw errorAt('invalid-value', 'a key cannot be deleted', path);
   return updateAt(tree, path, () => undefined);
 }
 
-/** Refuses with data-missing. */
+/** Removes a node. Throws data-missing if it does not exist. */
 export function deleteAt(tree: Tree, path: Path): Tree {
-  if (getAt(tree, path) === undefined) throw refusal('data-missing', 'the node does not exist', path);
+  if (getAt(tree, path) === undefined) throw errorAt('data-missing', 'the node does not exist', path);
   return removeAt(tree, path);
 }
 
+/** Moves an entry of a user-ordered list. */
 export function moveAt(tree: Tree, path: Path, { insert, point }: Position): Tree {
   const step = path.at(-1);
   if (!step?.keys || !step.node.userOrdered) {
-    throw refusal('invalid-value', 'only an entry of a list that is ordered by the user has a position', path);
+    throw errorAt('invalid-value', 'only an entry of a list that is ordered by the user has a position', path);
   }
   const entry = getAt(tree, path);
-  if (entry === undefined) throw refusal('data-missing', 'the node does not exist', path);
+  if (entry === undefined) throw errorAt('data-missing', 'the node does not exist', path);
   const list = [...path.slice(0, -1), { node: step.node }];
   const entries = getAt(tree, list) as Value[];
   const anchor = () => indexOfPoint(entries, list, point);
@@ -72,14 +75,14 @@ function indexOfPoint(entries: Value[], list: Path, point: Path = []): number {
   const sibling = last?.keys && formatPath([...point.slice(0, -1), { node: last.node }]) === formatPath(list);
   const index = sibling ? indexOfEntry(entries, last) : -1;
   if (index >= 0) return index;
-  // RFC 7950 §15.7
+  // RFC 7950 §15.7 prescribes this tag and app-tag.
   throw new DataError('bad-attribute', 'the point is no entry of the same list', {
     path: formatPath(list),
     appTag: 'missing-instance',
   });
 }
 
-function refusal(tag: DataError['tag'], message: string, path: Path): DataError {
+function errorAt(tag: DataError['tag'], message: string, path: Path): DataError {
   return new DataError(tag, message, { path: formatPath(path) });
 }
 
@@ -92,9 +95,10 @@ function checkKeys(path: Path, value: Value): void {
     ? entryId(step.node, value) !== stepId(step)
     : (keyInPath ?? textOf(value)) !== textOf(value);
   if (renames)
-    throw refusal('invalid-value', `the key of ${quote(step.node.name)} differs from that in the path`, path);
+    throw errorAt('invalid-value', `the key of ${quote(step.node.name)} differs from that in the path`, path);
 }
 
+/** Applies `update` to the value at the path, copying each ancestor. If it returns undefined, the node is removed. */
 function updateAt(tree: Tree, path: Path, update: Update): Tree {
   const descend = (value: Value | undefined, depth: number): Value | undefined => {
     if (depth === path.length) return update(value);
@@ -120,7 +124,7 @@ function updateEntry(entries: Value[], step: Step, update: Update): Value[] {
 /** RFC 7950 §7.9: creating a node of one case deletes those of the others. */
 function withMember(parent: Tree, node: SchemaNode, value: Value | undefined): Tree {
   const result = { ...parent };
-  if (value === undefined || isVacant(node, value)) {
+  if (value === undefined || isEmpty(node, value)) {
     delete result[node.member];
     return result;
   }
@@ -129,8 +133,11 @@ function withMember(parent: Tree, node: SchemaNode, value: Value | undefined): T
   return result;
 }
 
-/** A list without entries, or a container that means nothing. In a case, even an empty one selects that case. */
-function isVacant(node: SchemaNode, value: Value): boolean {
+/**
+ * Whether the value is an empty list or an empty non-presence container. A container inside a case does not count,
+ * because even an empty one selects that case.
+ */
+function isEmpty(node: SchemaNode, value: Value): boolean {
   if (hasEntries(node)) return (value as Value[]).length === 0;
   return isStructural(node) && node.cases.length === 0 && Object.keys(value as Tree).length === 0;
 }

@@ -1,6 +1,7 @@
+// The error for invalid YANG data. It carries the fields that a management protocol reports to its client.
 import { InputError } from '../support/errors.js';
 
-/** RFC 6241 Appendix A, as RFC 8040 §7 uses it. */
+/** The error tags of RFC 6241 Appendix A, which RESTCONF also uses (RFC 8040 §7). */
 export type ErrorTag =
   | 'in-use'
   | 'invalid-value'
@@ -26,7 +27,7 @@ export type ErrorTag =
 export interface DataErrorDetails {
   /** An instance identifier as in RFC 7951 §6.11: /ietf-alto:alto/alto-server/resource[resource-id='net'] */
   path?: string;
-  /** RFC 7950 §15 */
+  /** The error-app-tag, which names the constraint that failed (RFC 7950 §15). */
   appTag?: string;
   cause?: unknown;
 }

@@ -1,14 +1,14 @@
-// The YANG library of RFC 8525, with the older modules-state that RFC 8040 §10 asks for.
+// Builds the YANG library of RFC 8525, and the older modules-state tree that RFC 8040 §10 requires.
 import { createHash } from 'node:crypto';
-import type { Catalogue, LibraryModule, LibraryName } from './libyang/catalogue.js';
+import type { ModuleInventory, LibraryModule, LibraryName } from './libyang/inventory.js';
 import type { Tree } from './tree.js';
 
-const SET = 'complete';
+const MODULE_SET = 'complete';
 const DATASTORES = ['running', 'intended', 'operational'].map(name => `ietf-datastores:${name}`);
 
 type LocationOf = (name: string, revision?: string) => string;
 
-export function yangLibrary({ implemented, imported, files }: Catalogue, locationOf: LocationOf): Tree {
+export function yangLibrary({ implemented, imported, files }: ModuleInventory, locationOf: LocationOf): Tree {
   const id = createHash('sha256')
     .update(files.map(file => file.text).join('\0'))
     .digest('hex')
@@ -17,7 +17,7 @@ export function yangLibrary({ implemented, imported, files }: Catalogue, locatio
   const named = ({ name, revision }: LibraryName) => ({ name, revision, location: [locationOf(name, revision)] });
   const entry = (module: LibraryModule) => ({ ...module, ...named(module), submodule: module.submodule?.map(named) });
 
-  const oldNamed = ({ name, revision }: LibraryName) => ({
+  const legacyNamed = ({ name, revision }: LibraryName) => ({
     name,
     revision: revision ?? '',
     schema: locationOf(name, revision),
@@ -26,24 +26,24 @@ export function yangLibrary({ implemented, imported, files }: Catalogue, locatio
     name,
     revision: implemented.find(module => module.name === name)?.revision ?? '',
   });
-  const oldEntry = (module: LibraryModule) => ({
-    ...oldNamed(module),
+  const legacyEntry = (module: LibraryModule) => ({
+    ...legacyNamed(module),
     namespace: module.namespace,
     feature: module.feature,
     deviation: module.deviation?.map(deviating),
     'conformance-type': implemented.includes(module) ? 'implement' : 'import',
-    submodule: module.submodule?.map(oldNamed),
+    submodule: module.submodule?.map(legacyNamed),
   });
 
   const library = {
     'ietf-yang-library:yang-library': {
-      'module-set': [{ name: SET, module: implemented.map(entry), 'import-only-module': imported.map(entry) }],
-      schema: [{ name: SET, 'module-set': [SET] }],
-      datastore: DATASTORES.map(name => ({ name, schema: SET })),
+      'module-set': [{ name: MODULE_SET, module: implemented.map(entry), 'import-only-module': imported.map(entry) }],
+      schema: [{ name: MODULE_SET, 'module-set': [MODULE_SET] }],
+      datastore: DATASTORES.map(name => ({ name, schema: MODULE_SET })),
       'content-id': id,
     },
-    'ietf-yang-library:modules-state': { 'module-set-id': id, module: [...implemented, ...imported].map(oldEntry) },
+    'ietf-yang-library:modules-state': { 'module-set-id': id, module: [...implemented, ...imported].map(legacyEntry) },
   };
-  // Drops the members that are undefined.
+  // The round trip through JSON drops the members that are undefined.
   return JSON.parse(JSON.stringify(library)) as Tree;
 }

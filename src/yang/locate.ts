@@ -1,17 +1,19 @@
-// Finds the instance that libyang complains of. Its paths have no escapes in keys, and often no keys at all.
+// Finds the data node that a libyang error refers to. libyang's paths cannot simply be parsed: their keys are not
+// escaped, and are often missing.
 import { memberOf } from './edit.js';
 import { localName } from './nearest.js';
 import { keyNodesOf, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, type CaseOfChoice, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 
+/** A data node, with its schema node and its path. */
 export interface Instance {
   node: SchemaNode;
   path: Path;
   value?: Value;
 }
 
-/** As far as the data path leads from "start"; a list step has keys only if the text names an entry that is there. */
+/** Follows libyang's data path from `start` as far as possible. A list step gets keys only if that entry exists. */
 export function followDataPath(start: Instance, text: string): Instance {
   const name = /^\/([\w.:-]+)/.exec(text)?.[1];
   const node = name && childOf(start.node, name);
@@ -22,7 +24,7 @@ export function followDataPath(start: Instance, text: string): Instance {
     const predicates = libyangPredicates(entry);
     if (rest.startsWith(predicates)) return followDataPath(entry, rest.slice(predicates.length));
   }
-  // The path to a bad key has only the keys before that one.
+  // If a key is invalid, the path has only the keys before it, so skip the predicates.
   return followDataPath({ node, path: [...start.path, { node }], value }, rest.replace(/^\[.*]/s, ''));
 }
 
@@ -33,8 +35,8 @@ function libyangPredicates({ node, path }: Instance): string {
 }
 
 /**
- * The first instance that lacks the mandatory node or choice at the end of a schema path, which has the names of
- * choices and cases in it. The tree must have its containers without presence, wherever their "when" holds.
+ * Finds the first instance that lacks the mandatory node or choice at the end of a schema path. The path includes the
+ * names of choices and cases. The tree must contain every non-presence container whose "when" is true.
  */
 export function findIncomplete(start: Instance, segments: string[]): Instance | undefined {
   const node = [...start.node.children.values()].find(

@@ -1,39 +1,41 @@
+// Suggests what the user may have meant when a name is unknown.
 import { closest, distance } from 'fastest-levenshtein';
 import { quote } from '../support/errors.js';
 import { DataError } from './error.js';
 import type { SchemaNode } from './schema.js';
 
-const LONGEST_NAME = 200;
+const MAX_NAME_LENGTH = 200;
 
+/** Removes the module from a qualified name. */
 export function localName(name: string): string {
   return name.slice(name.indexOf(':') + 1);
 }
 
-/** '; did you mean "x"?', or nothing if no name is near. A missing or wrong module does not count as distance. */
+/** Returns '; did you mean "x"?', or '' if no name is close. Module prefixes are ignored in the comparison. */
 export function suggestion(given: string, names: Iterable<string>): string {
   const byLocalName = new Map([...names].map(name => [localName(name).toLowerCase(), name]));
   const wanted = localName(given).toLowerCase();
-  if (byLocalName.size === 0 || wanted.length > LONGEST_NAME) return '';
+  if (byLocalName.size === 0 || wanted.length > MAX_NAME_LENGTH) return '';
   const nearest = closest(wanted, [...byLocalName.keys()]);
   const near = distance(wanted, nearest) <= Math.max(2, wanted.length / 3);
   return near ? `; did you mean ${quote(byLocalName.get(nearest))}?` : '';
 }
 
-/** The message for a name that is no child of that node. */
+/** The error message for a name that is not a child of `parent`, with a hint if there is one. */
 export function unknownNode(parent: SchemaNode, name: string): string {
-  return `unknown node ${quote(name)}${misplacement(parent, name) || suggestion(name, parent.children.keys())}`;
+  return `unknown node ${quote(name)}${misplacementHint(parent, name) || suggestion(name, parent.children.keys())}`;
 }
 
-/** For a name that is right, but one level too high or too low, as a slip in YAML's indentation leaves it. */
-function misplacement(parent: SchemaNode, name: string): string {
+/** The hint for a valid name that is one level too high or too low, as happens with wrong indentation in YAML. */
+function misplacementHint(parent: SchemaNode, name: string): string {
   const holds = (node: SchemaNode) => [...node.children.values()].some(child => child.name === localName(name));
   if (holds(parent)) return '';
-  const homes = [...parent.children.values(), parent.parent].filter(node => node?.name && holds(node));
-  return homes.length > 0 ? `; it belongs in ${homes.map(home => quote(home!.member)).join(' or ')}` : '';
+  const owners = [...parent.children.values(), parent.parent].filter(node => node?.name && holds(node));
+  return owners.length > 0 ? `; it belongs in ${owners.map(owner => quote(owner!.member)).join(' or ')}` : '';
 }
 
 export class UnknownNodeError extends DataError {
-  /** "path" is that of the parent. */
+  /** `path` is the path of the parent, since the unknown node has none. */
   constructor(parent: SchemaNode, name: string, path: string) {
     super('unknown-element', unknownNode(parent, name), { path: parent.parent && path });
   }

@@ -1,6 +1,7 @@
-// Paths to data nodes, and their text: the instance identifiers of RFC 7951 §6.11.
+// Builds paths to data nodes from the schema, and parses them from the instance identifiers of RFC 7951 §6.11. The path
+// functions that the console also needs are in steps.ts, and are exported here too.
 import { quote } from '../support/errors.js';
-import { DataError } from './error.js';
+import { DataError, type ErrorTag } from './error.js';
 import { UnknownNodeError } from './nearest.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { formatPath, textOf, type Path, type Step } from './steps.js';
@@ -18,18 +19,21 @@ export function isWholeList(path: Path): boolean {
   return step !== undefined && hasEntries(step.node) && !step.keys;
 }
 
-/** The leaves whose values tell a node's entries apart. */
+/** The leaves that identify an entry: the keys of a list, or the leaf-list itself. */
 export function keyNodesOf(node: SchemaNode): SchemaNode[] {
   return node.kind === 'leaf-list' ? [node] : node.keys.map(key => node.children.get(key)!);
 }
 
-/** The step to an entry whose keys a user wrote. */
+/** Builds the step to an entry from keys that a user wrote, converting them to canonical form. */
 export function stepWithKeys(node: SchemaNode, texts: readonly (string | undefined)[]): Step {
   const canonical = (key: SchemaNode, text?: string) => (text === undefined ? text : textOf(valueFromText(key, text)));
   return { node, keys: keyNodesOf(node).map((key, index) => canonical(key, texts[index])) };
 }
 
-/** The longest start of a path that the type instance-identifier can hold: whole entries, no key with both quotes. */
+/**
+ * The longest prefix of a path that is a valid instance-identifier. It ends before the first list step that lacks a
+ * key, or that has a key with both kinds of quote.
+ */
 export function expressiblePart(path: Path): Path {
   const fits = (key?: string) => key !== undefined && !(key.includes("'") && key.includes('"'));
   const end = path.findIndex(({ node, keys }) => hasEntries(node) && !keys?.every(fits));
@@ -44,8 +48,8 @@ const PREDICATE = new RegExp(
 );
 
 /**
- * Any key may be left out, as in the rules of NACM; so may the path start at an rpc or a notification, and,
- * if a user is given, have $USER for a value. Throws a DataError.
+ * Parses an instance identifier, or throws a DataError. As in NACM rules, any key may be omitted, the path may start at
+ * an rpc or a notification, and a key may be $USER if `user` is given.
  */
 export function parsePath(schema: Schema, source: string, user?: string): Path {
   const text = source.trim();
@@ -88,4 +92,28 @@ function evaluate(expression: string, user?: string): string {
     return user;
   }
   return [...expression.matchAll(new RegExp(LITERAL, 'g'))].map(([part]) => part.slice(1, -1)).join('');
+}
+
+/** An error at a line of a document, such as an unknown name. Its path is that of the nearest known node. */
+export class LineError extends DataError {
+  constructor(
+    tag: ErrorTag,
+    message: string,
+    readonly line: number,
+    path: Path,
+  ) {
+    super(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
+  }
+}
+
+const NAME_OR_LITERAL = /'[^']*'|"[^"]*"|([/[]\s*)(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)/g;
+
+/** Rewrites the names of the steps and keys in an instance identifier, and leaves its values alone. */
+export function mapPathNames(
+  path: string,
+  rename: (prefix: string | undefined, name: string, isStep: boolean) => string,
+): string {
+  return path.replace(NAME_OR_LITERAL, (literal, mark?: string, prefix?: string, name = '') =>
+    mark ? mark + rename(prefix, name, mark.startsWith('/')) : literal,
+  );
 }

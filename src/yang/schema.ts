@@ -1,4 +1,5 @@
-// The compiled YANG modules as a tree of data nodes. Choices and cases are no nodes: each node names those it lies in.
+// The compiled YANG modules as a tree of data nodes. Choices and cases are not nodes of this tree; each node lists the
+// ones that enclose it.
 import type { Value } from './tree.js';
 
 export type NodeKind =
@@ -9,7 +10,7 @@ export interface LeafType {
   /** A built-in type of RFC 7950 §4.2.4. */
   base: string;
   leafref?: string;
-  /** An instance-identifier as the rules of NACM have it. */
+  /** Set for the path of a NACM rule, an instance-identifier that may omit keys. */
   partial?: boolean;
   range?: string;
   length?: string;
@@ -17,24 +18,24 @@ export interface LeafType {
   fractionDigits?: number;
   /** The names of an enumeration or of bits, or the identities that fit, each as "module:name". */
   values?: string[];
-  /** Of a union. */
+  /** The member types of a union. */
   members?: LeafType[];
 }
 
 export interface CaseOfChoice {
   choice: string;
   case: string;
-  /** Whether the choice is. */
+  /** Whether the choice is mandatory. */
   mandatory: boolean;
 }
 
-/** A node as it is written in JSON; whatever is false or empty is left out. */
+/** A schema node as plain JSON. Members that would be false or empty are omitted. */
 export interface NodeDescription {
   kind: NodeKind;
   name: string;
   module: string;
   description?: string;
-  /** "config false" */
+  /** Set for a "config false" node. */
   state?: boolean;
   presence?: boolean;
   mandatory?: boolean;
@@ -48,21 +49,21 @@ export interface NodeDescription {
   when?: string[];
   /** The choices between the parent and this node, the outermost first. */
   cases?: CaseOfChoice[];
-  /** The mark of RFC 8341 §3.5.2 on this node, on a choice around it or on an ancestor. */
+  /** The NACM extension (RFC 8341 §3.5.2) on this node, on an enclosing choice or on an ancestor. */
   nacm?: 'default-deny-all' | 'default-deny-write';
   children?: NodeDescription[];
 }
 
 export interface SchemaNode extends Omit<NodeDescription, 'state' | 'children'> {
-  /** The name in a JSON object of the parent: with the module only where that changes. */
+  /** The node's name in its parent's JSON object. It includes the module only if that differs from the parent's. */
   member: string;
   parent?: SchemaNode;
-  /** By member, in schema order. Every rpc has "input" and "output". */
+  /** The children by member name, in schema order. Every rpc has "input" and "output". */
   children: ReadonlyMap<string, SchemaNode>;
   config: boolean;
   keys: string[];
   cases: CaseOfChoice[];
-  /** Its value belongs in no log, error or diff: it is default-deny-all, or a password hash. */
+  /** Set for default-deny-all nodes and password hashes, whose values must not appear in a log, error or diff. */
   secret: boolean;
 }
 
@@ -71,11 +72,11 @@ export interface ModuleDescription {
   revision?: string;
   namespace: string;
   prefix: string;
-  /** Otherwise it is only imported. */
+  /** False if the module is only imported. */
   implemented: boolean;
 }
 
-/** Plain JSON, from which linkSchema makes the same schema again. */
+/** The schema as plain JSON, which can be sent to another process and passed to linkSchema there. */
 export interface SchemaDescription {
   modules: ModuleDescription[];
   /** The top-level data nodes, rpcs and notifications. */
@@ -85,14 +86,15 @@ export interface SchemaDescription {
 export interface Schema {
   /** The datastore: its children are the top-level data nodes. */
   root: SchemaNode;
-  /** By "module:name". */
+  /** The rpcs and the notifications are keyed by "module:name". */
   rpcs: ReadonlyMap<string, SchemaNode>;
   notifications: ReadonlyMap<string, SchemaNode>;
   modules: ReadonlyMap<string, ModuleDescription>;
-  /** So that JSON.stringify(schema) works. */
+  /** Lets JSON.stringify(schema) work, although the nodes refer to their parents. */
   toJSON(): SchemaDescription;
 }
 
+/** Builds the schema tree, with parent links and lookup maps, from its JSON description. */
 export function linkSchema(description: SchemaDescription): Schema {
   const top = (wanted: (kind: NodeKind) => boolean) =>
     link({ kind: 'root', name: '', module: '', children: description.nodes.filter(node => wanted(node.kind)) });
@@ -130,7 +132,7 @@ export function qualifiedName(node: { module: string; name: string }): string {
   return `${node.module}:${node.name}`;
 }
 
-/** The child of that name, which may carry a module that it does not need. */
+/** Finds a child by name. The name may include the module even where that is not required. */
 export function childOf(parent: SchemaNode, name: string): SchemaNode | undefined {
   const own = `${parent.module}:`;
   const child = parent.children.get(name);
@@ -148,7 +150,7 @@ export function hasEntries(node: SchemaNode): boolean {
   return node.kind === 'list' || node.kind === 'leaf-list';
 }
 
-/** A container that only organises: it means the same empty as absent (RFC 7950 §7.5.1). */
+/** Whether this is a non-presence container, which means the same when empty as when absent (RFC 7950 §7.5.1). */
 export function isStructural(node: SchemaNode): boolean {
   return node.kind === 'container' && !node.presence;
 }

@@ -6,13 +6,13 @@ import type { Tree, Value } from './tree.js';
 export interface Step {
   node: SchemaNode;
   /**
-   * The canonical text of a list entry's keys, in schema order, or of a leaf-list entry's value. Without them the step
-   * is the whole list. Only a partial path has gaps.
+   * The canonical text of a list entry's keys, in schema order, or of a leaf-list entry's value. If absent, the step
+   * means the whole list. A single key is undefined only in a partial path, such as that of a NACM rule.
    */
   keys?: readonly (string | undefined)[];
 }
 
-/** From the root; the empty path is the datastore. */
+/** The steps from the root to a node. The empty path means the whole datastore. */
 export type Path = readonly Step[];
 
 /** A leaf's value as it is written in a path or in XML. */
@@ -25,7 +25,7 @@ export function stepToEntry(node: SchemaNode, entry: Value): Step {
   return { node, keys: node.kind === 'list' ? node.keys.map(key => textOf((entry as Tree)[key])) : [textOf(entry)] };
 }
 
-/** One string that is equal for two entries just when their keys are. No YANG value holds a NUL. */
+/** A string that identifies an entry in its list. Keys are joined with NUL, which no YANG value contains. */
 export function entryId(node: SchemaNode, entry: Value): string {
   if (node.kind !== 'list') return textOf(entry);
   return node.keys.length === 1 ? textOf((entry as Tree)[node.keys[0]]) : stepId(stepToEntry(node, entry));
@@ -43,7 +43,7 @@ export function isWithin(path: Path, ancestor: Path): boolean {
   );
 }
 
-/** parsePath reads every result back. A key with both kinds of quote takes XPath's concat(). */
+/** Formats a path as an instance identifier that parsePath can read. A key with both kinds of quote uses concat(). */
 export function formatPath(path: Path): string {
   return path.map(step => `/${step.node.member}${formatPredicates(step)}`).join('') || '/';
 }
@@ -53,13 +53,13 @@ function formatPredicates({ node, keys = [] }: Step): string {
   return keys.map((key, index) => (key === undefined ? '' : `[${nameOf(index)}=${literal(key)}]`)).join('');
 }
 
-/** Any text as an XPath expression. */
+/** Quotes any text as an XPath string expression. */
 export function literal(text: string): string {
   if (!text.includes("'")) return `'${text}'`;
   return text.includes('"') ? `concat('${text.split("'").join(`',"'",'`)}')` : `"${text}"`;
 }
 
-/** As in a URL of RESTCONF (RFC 8040 §3.5.3): "/a:b/list=key1,key2", and "" for the root. */
+/** Formats a path for a RESTCONF URL (RFC 8040 §3.5.3), such as "/a:b/list=key1,key2". The root is "". */
 export function formatApiPath(path: Path): string {
   const encode = (key = '') =>
     encodeURIComponent(key).replace(/[!'()*]/g, mark => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);

@@ -1,5 +1,5 @@
-// Leaf values in their canonical form (RFC 7950 §9.1), so that equal values compare equal before libyang has seen them.
-// Nothing here refuses a value: one that does not fit its type stays as it is, for libyang to report.
+// Converts leaf values to their canonical form (RFC 7950 §9.1), so that equal values compare equal before validation.
+// Nothing here throws: a value that does not fit its type is left unchanged for libyang to report.
 import { isIPv4, isIPv6 } from 'node:net';
 import type { LeafType, SchemaNode } from './schema.js';
 import { textOf } from './steps.js';
@@ -9,7 +9,7 @@ export { textOf };
 
 const SMALL_INTEGER = /^u?int(8|16|32)$/;
 
-/** How RFC 7951 §6 writes values of a type that is no union. */
+/** The JSON type that RFC 7951 §6 uses for a YANG type other than a union. */
 export function jsonKindOf({ base }: LeafType): 'number' | 'boolean' | 'empty' | 'string' {
   if (base === 'boolean' || base === 'empty') return base;
   return SMALL_INTEGER.test(base) ? 'number' : 'string';
@@ -22,16 +22,16 @@ export function alternativesOf(type: LeafType): LeafType[] {
 
 /** The canonical JSON value for the text of a leaf, as a path, XML or a command line gives it. */
 export function valueFromText(node: Pick<SchemaNode, 'type' | 'module'>, text: string): Value {
-  return firstFit(alternativesOf(node.type!), text, node.module) ?? text;
+  return firstMatch(alternativesOf(node.type!), text, node.module) ?? text;
 }
 
 /** The canonical form of a JSON value. It keeps its JSON type. */
 export function canonicalValue(node: SchemaNode, value: Value): Value {
   const types = alternativesOf(node.type!).filter(type => jsonKindOf(type) === typeof value);
-  return firstFit(types, textOf(value), node.module) ?? value;
+  return firstMatch(types, textOf(value), node.module) ?? value;
 }
 
-function firstFit(types: LeafType[], text: string, module: string): Value | undefined {
+function firstMatch(types: LeafType[], text: string, module: string): Value | undefined {
   for (const type of types) {
     const value = read(type, text, module);
     if (value !== undefined) return value;
@@ -98,7 +98,7 @@ const ADDRESS = /^([^/%]*)(?:\/(\d{1,3})|%.*)?$/;
 function readIpv4(text: string): string | undefined {
   const [, address = '', length] = ADDRESS.exec(text) ?? [];
   if (!isIPv4(address)) return undefined;
-  return length ? `${masked(address.split('.').map(Number), 8, Number(length)).join('.')}/${length}` : text;
+  return length ? `${clearHostBits(address.split('.').map(Number), 8, Number(length)).join('.')}/${length}` : text;
 }
 
 function readIpv6(text: string): string | undefined {
@@ -108,7 +108,7 @@ function readIpv6(text: string): string | undefined {
     .split('::')
     .map(half => half.split(':').filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  const kept = masked(
+  const kept = clearHostBits(
     groups.map(group => parseInt(group, 16)),
     16,
     Number(length),
@@ -129,7 +129,8 @@ function compress(address: string): string {
   return new URL(`http://[${address}]`).hostname.slice(1, -1);
 }
 
-function masked(parts: number[], width: number, length: number): number[] {
+/** Clears the bits after the prefix length. Each part of the address has `width` bits. */
+function clearHostBits(parts: number[], width: number, length: number): number[] {
   return parts.map((part, index) => {
     const dropped = Math.min(width, Math.max(0, (index + 1) * width - length));
     return (part >> dropped) << dropped;

@@ -1,4 +1,4 @@
-// The two ways in which this folder goes through data: visiting the children of an instance, and rewriting them.
+// Traverses YANG data along its schema, either to visit each node or to build a rewritten copy.
 import { stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
@@ -18,13 +18,13 @@ export function isEmpty(value: Value): boolean {
   return Object.keys(value as Tree).length === 0;
 }
 
-/** What a member of the instance at "parent" holds: its entries, or else itself. */
+/** The instances in one member of the node at `parent`: each entry of a list or leaf-list, or else the value itself. */
 export function instancesOf(node: SchemaNode, parent: Path, value: Value): Instance[] {
   if (!hasEntries(node)) return [{ node, path: [...parent, { node }], value }];
   return (value as Value[]).map(entry => ({ node, path: [...parent, stepToEntry(node, entry)], value: entry }));
 }
 
-/** A stored revision may hold members of a module that is gone; those are passed over. */
+/** Lists an instance's members. It skips those of a module that is no longer loaded, which an old revision may have. */
 function membersOf({ node, value }: Instance): [SchemaNode, Value][] {
   if (!hasChildren(node)) return [];
   return Object.entries(value as Tree).flatMap(([member, item]): [SchemaNode, Value][] => {
@@ -33,7 +33,7 @@ function membersOf({ node, value }: Instance): [SchemaNode, Value][] {
   });
 }
 
-/** The instance and all below it, parents first. It leaves out the nodes that "enters" turns down. */
+/** Yields the instance and its descendants, parents first. It skips each subtree for which `enters` returns false. */
 export function* subtreeOf(instance: Instance, enters?: (node: SchemaNode) => boolean): Generator<Instance> {
   yield instance;
   for (const [node, value] of membersOf(instance)) {
@@ -42,7 +42,7 @@ export function* subtreeOf(instance: Instance, enters?: (node: SchemaNode) => bo
   }
 }
 
-/** Undefined drops a child. */
+/** Copies an instance with `change` applied to each child. A child for which it returns undefined is dropped. */
 export function mapChildren(instance: Instance, change: (child: Instance) => Value | undefined): Value {
   if (!hasChildren(instance.node)) return instance.value;
   const result: Tree = {};
@@ -55,12 +55,12 @@ export function mapChildren(instance: Instance, change: (child: Instance) => Val
   return result;
 }
 
-/** For the result of mapChildren: nothing, if it is a container without presence that has lost all its content. */
+/** Returns the result of mapChildren, or undefined if that has emptied a non-presence container. */
 export function unlessEmptied({ node, value }: Instance, result: Value): Value | undefined {
   return isStructural(node) && isEmpty(result) && !isEmpty(value) ? undefined : result;
 }
 
-/** Tells whether a node or any below it passes the test, and remembers the answers. */
+/** Returns a cached predicate for whether a schema node, or any of its descendants, passes the test. */
 export function subtreeTest(test: (node: SchemaNode) => boolean): (node: SchemaNode) => boolean {
   const answers = new WeakMap<SchemaNode, boolean>();
   return function holds(node: SchemaNode): boolean {

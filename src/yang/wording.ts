@@ -1,11 +1,11 @@
-// Types, values and conditions in words, for error messages, diagrams and the reference.
+// Describes YANG types, values and conditions in words, for error messages, diagrams and the configuration reference.
 import { quote } from '../support/errors.js';
 import { isCryptHash, type LeafType, type SchemaNode } from './schema.js';
 import { addressFamilyOf, alternativesOf } from './values.js';
 
-const LONGEST_PATTERN = 60;
+const MAX_PATTERN_LENGTH = 60;
 
-/** Short: "uint16", "ipv4-prefix | ipv6-prefix", "-> cost-type/cost-type-name". */
+/** A type's short name, such as "uint16", "ipv4-prefix | ipv6-prefix" or "-> cost-type/cost-type-name". */
 export function typeName(type: LeafType): string {
   if (type.leafref) return `-> ${type.leafref.split('/').slice(-2).join('/')}`;
   return [...new Set(alternativesOf(type).map(plainName))].join(' | ');
@@ -17,7 +17,7 @@ function plainName(type: LeafType): string {
   return isCryptHash(type) ? 'crypt-hash' : type.base;
 }
 
-/** With the values or the restrictions: "uint16 (1..3600)", "one of permit, deny". */
+/** Describes a type with its values or restrictions, such as "uint16 (1..3600)" or "one of permit, deny". */
 export function describeType(type: LeafType): string {
   return [...new Set(alternativesOf(type).map(describePlain))].join(' or ');
 }
@@ -31,22 +31,23 @@ function describePlain(type: LeafType): string {
     type.fractionDigits && `at most ${type.fractionDigits} decimals`,
     type.length && `length ${type.length}`,
     ...(type.patterns ?? []).map(pattern =>
-      pattern.length > LONGEST_PATTERN ? 'see its pattern' : `pattern ${pattern}`,
+      pattern.length > MAX_PATTERN_LENGTH ? 'see its pattern' : `pattern ${pattern}`,
     ),
   ].filter(Boolean);
   const name = type.base === 'binary' ? 'base64' : type.base;
   return limits.length > 0 ? `${name} (${limits.join(', ')})` : name;
 }
 
-/** The usual "when" of ietf-alto reads "resource-type is ird"; any other stays XPath. */
+/** Rewords the usual "when" of ietf-alto, for example as "resource-type is ird". Any other is returned as XPath. */
 export function describeCondition(when: string): string {
   const [, leaf, identity] = /^derived-from-or-self\([^,]*?([\w-]+), ?['"][^'"]*?([\w-]+)['"]\)$/.exec(when) ?? [];
   return leaf ? `${leaf} is ${identity}` : when;
 }
 
-/** A refused value for a message: never a secret, nor the credentials in a URL. */
-export function shownValue(node: SchemaNode, text: string): string {
+/** Quotes an invalid value for an error message, hiding secrets and the credentials in a URL. */
+export function quoteValue(node: SchemaNode, text: string): string {
   if (node.secret) return 'the value';
-  const [start, end] = [text.indexOf('//') + 2, text.lastIndexOf('@')];
+  const start = text.indexOf('//') + 2;
+  const end = text.lastIndexOf('@');
   return quote(start >= 2 && end > start ? `${text.slice(0, start)}…${text.slice(end)}` : text);
 }

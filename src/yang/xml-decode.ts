@@ -1,17 +1,15 @@
-// XML (RFC 7950 §7) as YANG data in JSON.
+// Decodes YANG data from XML (RFC 7950 §7) into its JSON form.
 import { quote } from '../support/errors.js';
 import type { XmlElement } from '../support/xml.js';
 import type { ErrorTag } from './error.js';
-import { LineError } from './line-error.js';
 import { unknownNode } from './nearest.js';
 import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
-import { nodeAt, stepWithKeys, type Path, type Step } from './path.js';
+import { LineError, nodeAt, stepWithKeys, mapPathNames, type Path, type Step } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, valueFromText } from './values.js';
-import { mapNames } from './xpath-names.js';
 
-/** Takes elements that are children of the node at "parent", and gives what normalize gives for the same in JSON. */
+/** Decodes and normalizes elements that are children of the node at `parent`. */
 export function decodeXml(schema: Schema, parent: Path, elements: XmlElement[], options: NormalizeOptions = {}): Tree {
   return normalize(schema, parent, new XmlDecoder(schema, options).members(parent, elements), options);
 }
@@ -19,7 +17,10 @@ export function decodeXml(schema: Schema, parent: Path, elements: XmlElement[], 
 export class XmlDecoder {
   private readonly modulesByNamespace: Map<string | undefined, string>;
 
-  /** When lenient, an element may lack its namespace or inherit its parent's, if its name is clear all the same. */
+  /**
+   * In lenient mode, an element with an unambiguous name may omit its namespace or inherit its parent's. `visit` is
+   * called with the path and the line of each element.
+   */
   constructor(
     private readonly schema: Schema,
     private readonly options: NormalizeOptions,
@@ -28,7 +29,7 @@ export class XmlDecoder {
     this.modulesByNamespace = new Map([...schema.modules.values()].map(module => [module.namespace, module.name]));
   }
 
-  /** Not normalized. */
+  /** Decodes sibling elements. The result is not normalized yet. */
   members(parent: Path, elements: XmlElement[]): Tree {
     const members: Tree = {};
     for (const element of elements) {
@@ -52,9 +53,9 @@ export class XmlDecoder {
     const node =
       childOf(parent, `${module}:${element.name}`) ?? (guess ? lenientChildOf(parent, element.name) : undefined);
     if (node) return node;
-    const namesake = lenientChildOf(parent, element.name);
-    if (namesake) {
-      const { namespace } = this.schema.modules.get(namesake.module)!;
+    const sameName = lenientChildOf(parent, element.name);
+    if (sameName) {
+      const { namespace } = this.schema.modules.get(sameName.module)!;
       const message = `${quote(element.name)} belongs in the namespace ${quote(namespace)}`;
       throw new LineError(module ? 'unknown-element' : 'unknown-namespace', message, element.line, path);
     }
@@ -74,7 +75,8 @@ export class XmlDecoder {
   private value(node: SchemaNode, element: XmlElement, path: Path): Value {
     const refuse = (tag: ErrorTag, cause: string) =>
       new LineError(tag, `${quote(node.name)} ${cause}`, element.line, path);
-    // Such as the "operation" of NETCONF, which would be wrong to ignore. The mark of a default (RFC 6243) is harmless.
+    // Refuse attributes such as NETCONF's "operation", since ignoring one would change the meaning. The annotations
+    // that a read adds, such as "default" (RFC 6243), are harmless.
     const attribute = Object.keys(element.attributes).find(name => !/^xmlns(:|$)|^xml:|:default$|:origin$/.test(name));
     if (attribute) throw refuse('unknown-attribute', `takes no attribute ${quote(attribute)}`);
     if (node.type) {
@@ -85,7 +87,7 @@ export class XmlDecoder {
     return this.members(node.kind === 'anydata' ? [] : path, element.children);
   }
 
-  /** With module names in place of prefixes. */
+  /** Returns a leaf's text, with the XML prefixes in identities and paths replaced by module names. */
   private textOf(node: SchemaNode, { text, prefixes }: XmlElement): string {
     const moduleOf = (prefix = '') => this.modulesByNamespace.get(prefixes[prefix]);
     for (const { base, values } of alternativesOf(node.type!)) {
@@ -99,10 +101,10 @@ export class XmlDecoder {
   }
 }
 
-/** RFC 7951 §6.11: a name has its module only where that changes. */
+/** Rewrites an XML instance identifier for JSON, where a name has a module only if that changes (RFC 7951 §6.11). */
 function withModules(path: string, moduleOf: (prefix: string) => string | undefined): string {
   let current = '';
-  return mapNames(path, (prefix, name, isStep) => {
+  return mapPathNames(path, (prefix, name, isStep) => {
     const module = prefix ? (moduleOf(prefix) ?? prefix) : current;
     const qualified = module === current ? name : `${module}:${name}`;
     if (isStep) current = module;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { SlidingWindow } from '../../dist/stats/window.js';
+import { SlidingWindow } from '../../dist/stats/statistics.js';
 import { seeded } from '../support/random.js';
 
 describe('the sliding window', () => {

@@ -24,7 +24,8 @@ export class LocalCopy {
     try {
       return decodeRecord(await readFile(file), file);
     } catch (error) {
-      if (error instanceof CorruptDataError) this.log.error({ file, cause: error.message }, 'the local copy is damaged');
+      if (error instanceof CorruptDataError)
+        this.log.error({ file, cause: error.message }, 'the local copy is damaged');
       else if (codeOf(error) !== 'ENOENT') throw error;
       return undefined;
     }

@@ -7,7 +7,15 @@ import { messageOf } from '../../support/errors.js';
 import { isJsonObject } from '../../support/json.js';
 import type { Tree } from '../../yang/tree.js';
 import { StoreUnavailableError, type Revision } from '../datastore.js';
-import { CorruptDataError, FORMAT, KEPT_REVISIONS, infoOf, oldestKept, refuseNewerFormat, type Head } from '../store.js';
+import {
+  CorruptDataError,
+  FORMAT,
+  KEPT_REVISIONS,
+  infoOf,
+  oldestKept,
+  refuseNewerFormat,
+  type Head,
+} from '../store.js';
 import { EtcdRejectedError, type Cluster } from './cluster.js';
 import type { HeadValue, Keys, RevisionValue } from './keys.js';
 
@@ -126,7 +134,12 @@ export class RevisionClient {
    * Runs the operations if the head still has this version. If the response is lost, the transaction is sent again. The
    * comparison then fails, but the receipt key shows that the first attempt succeeded.
    */
-  private async compareAndSwap(version: string, success: IRequestOp[], number: number, write: string): Promise<boolean> {
+  private async compareAndSwap(
+    version: string,
+    success: IRequestOp[],
+    number: number,
+    write: string,
+  ): Promise<boolean> {
     const request: ITxnRequest = {
       compare: [{ key: this.keys.head, target: 'Mod', result: 'Equal', mod_revision: version }],
       success,

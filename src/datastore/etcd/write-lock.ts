@@ -32,7 +32,8 @@ export class WriteLock {
     try {
       await this.cluster.call(etcd => etcd.kv.put({ key, lease: ID })).catch(() => {});
       const until = performance.now() + LEASE_SECONDS * 1000;
-      while (performance.now() < until && !((await this.holder()) ?? key).equals(key)) await this.cluster.pause(POLL_MS);
+      while (performance.now() < until && !((await this.holder()) ?? key).equals(key))
+        await this.cluster.pause(POLL_MS);
       // The first try may lose to a commit that began before the lock was taken, so try twice.
       return (await attempt()) ?? (await attempt());
     } finally {

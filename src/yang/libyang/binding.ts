@@ -1,12 +1,13 @@
-// The C functions of libyang 2.1 and 3 that altod calls. Only strings and opaque pointers cross, and the error record.
+// Declares the C functions of libyang 2.1 and 3 that altod calls. Only strings, opaque pointers and libyang's error
+// record cross the boundary, so no other struct layout has to match.
 import koffi from 'koffi';
 
 export type Pointer = bigint;
-/** Receives the pointer that a function hands out. */
+/** An output parameter, in which a C function returns a pointer. */
 export type Out = [Pointer | null];
 
-/** What libyang says of a failure. A path is in its own notation, and either may be missing. */
-export interface Complaint {
+/** An error as libyang reports it. The paths are in libyang's own notation, and either may be missing. */
+export interface Diagnostic {
   message: string;
   appTag?: string;
   dataPath?: string;
@@ -27,21 +28,28 @@ interface ErrorItem {
 
 const LY_LLERR = 0;
 const LY_LOSTORE = 0x02;
-const HEAD = { level: 'int', code: 'int', validationCode: 'int', message: 'str' };
-const TAIL = { appTag: 'str', next: 'void *' };
-const ERROR_ITEM_2 = koffi.struct({ ...HEAD, location: 'str', ...TAIL });
-const ERROR_ITEM_3 = koffi.struct({ ...HEAD, dataPath: 'str', schemaPath: 'str', line: 'uint64', ...TAIL });
+const LEADING_FIELDS = { level: 'int', code: 'int', validationCode: 'int', message: 'str' };
+const TRAILING_FIELDS = { appTag: 'str', next: 'void *' };
+const ERROR_ITEM_2 = koffi.struct({ ...LEADING_FIELDS, location: 'str', ...TRAILING_FIELDS });
+const ERROR_ITEM_3 = koffi.struct({
+  ...LEADING_FIELDS,
+  dataPath: 'str',
+  schemaPath: 'str',
+  line: 'uint64',
+  ...TRAILING_FIELDS,
+});
 
 export const ImportCallback = koffi.proto(
   'int ImportCallback(str, str, str, str, void *, void *format, void *text, void *release)',
 );
 koffi.proto('int NodeCallback(void *node, void *, void *)');
 
+/** A loaded libyang shared library. */
 export class Libyang {
   readonly call: ReturnType<typeof declare>;
   private readonly errorItem: typeof ERROR_ITEM_2;
 
-  /** Throws if the file cannot be loaded, or is no libyang of a version that fits. */
+  /** Throws if the file cannot be loaded, or is not a supported version of libyang. */
   constructor(file: string) {
     const library = koffi.load(file);
     const has = (symbol: string) => {
@@ -51,7 +59,7 @@ export class Libyang {
         return false;
       }
     };
-    // The first came with 2.1, the second with 4, which changes the signatures.
+    // ly_temp_log_options first appeared in 2.1. ly_ctx_new_printed appeared in 4, whose signatures differ.
     if (!has('ly_temp_log_options') || has('ly_ctx_new_printed')) throw new Error('it is not libyang 2.1 or 3');
     this.errorItem = has('ly_errpath') ? ERROR_ITEM_2 : ERROR_ITEM_3;
     this.call = declare(library);
@@ -59,16 +67,16 @@ export class Libyang {
     this.call.setLogOptions(LY_LOSTORE);
   }
 
-  /** The errors since the last call of this, the first cause first. */
-  takeComplaints(context: Pointer): Complaint[] {
-    const complaints: Complaint[] = [];
+  /** Returns the errors that libyang has stored, the root cause first, and clears them. */
+  takeDiagnostics(context: Pointer): Diagnostic[] {
+    const diagnostics: Diagnostic[] = [];
     for (let at: Pointer | null = this.call.firstError(context); at;) {
       const item = koffi.decode(at, this.errorItem) as ErrorItem;
-      if (item.level === LY_LLERR) complaints.push(complaintOf(item));
+      if (item.level === LY_LLERR) diagnostics.push(diagnosticOf(item));
       at = item.next;
     }
     this.call.clearErrors(context, null);
-    return complaints;
+    return diagnostics;
   }
 
   /** Reads a string that libyang allocated, and frees it. */
@@ -80,7 +88,8 @@ export class Libyang {
   }
 }
 
-function complaintOf({ message, appTag, location, dataPath, schemaPath, line }: ErrorItem): Complaint {
+/** libyang 3 has fields for the paths and the line. In 2.1 they must be parsed out of one location string. */
+function diagnosticOf({ message, appTag, location, dataPath, schemaPath, line }: ErrorItem): Diagnostic {
   return {
     message,
     appTag: appTag ?? undefined,

@@ -1,27 +1,36 @@
-// One libyang context, which lives as long as its process.
+// Wraps a libyang context: loads the modules into it, and validates data against them. It runs in the child process.
 import koffi from 'koffi';
 import { InputError } from '../../support/errors.js';
-import { ImportCallback, type Complaint, type Libyang, type Out, type Pointer } from './binding.js';
+import { ImportCallback, type Diagnostic, type Libyang, type Out, type Pointer } from './binding.js';
 import { findFile, type ModuleSet } from './modules.js';
 
-const [LY_CTX_DISABLE_SEARCHDIRS, LY_CTX_EXPLICIT_COMPILE] = [0x08, 0x80];
+const LY_CTX_DISABLE_SEARCHDIRS = 0x08;
+const LY_CTX_EXPLICIT_COMPILE = 0x80;
 const LY_ENOTFOUND = 5;
 const LYS_IN_YANG = 1;
 const LYS_OUT = { source: 1, compiled: 2 };
 const LYSC_PATH_LOG = 0;
 const LYD_JSON = 2;
-const [LYD_TYPE_RPC_YANG, LYD_TYPE_NOTIF_YANG] = [1, 2];
-const [PARSE_ONLY, PARSE_STRICT, PARSE_NO_STATE, PARSE_WHEN_TRUE] = [0x10000, 0x20000, 0x80000, 0x800000];
+const LYD_TYPE_RPC_YANG = 1;
+const LYD_TYPE_NOTIF_YANG = 2;
+const PARSE_ONLY = 0x10000;
+const PARSE_STRICT = 0x20000;
+const PARSE_NO_STATE = 0x80000;
+const PARSE_WHEN_TRUE = 0x800000;
 const VALIDATE_NO_STATE = 0x01;
-const [PRINT_SIBLINGS, PRINT_SHRINK, PRINT_EMPTY_CONTAINERS, PRINT_DEFAULTS] = [0x01, 0x02, 0x04, 0x20];
+const PRINT_SIBLINGS = 0x01;
+const PRINT_SHRINK = 0x02;
+const PRINT_EMPTY_CONTAINERS = 0x04;
+const PRINT_DEFAULTS = 0x20;
 
-export interface Verdict {
-  /** The data with its defaults and empty containers, as far as validation got. Absent if it could not be parsed. */
+export interface ValidationResult {
+  /** The data with its defaults and empty containers, even if it is invalid. Absent if it could not be parsed. */
   json?: string;
-  complaint?: Complaint;
+  diagnostic?: Diagnostic;
 }
 
-export class Context {
+/** The context is never freed: it lives as long as its process. */
+export class LibyangContext {
   private readonly context: Pointer;
   private readonly call: Libyang['call'];
 
@@ -42,31 +51,35 @@ export class Context {
     if (this.call.compile(this.context)) throw this.schemaError('the YANG modules do not compile');
   }
 
-  /** A node whose "when" is false is dropped, not refused: only the caller knows whether an edit wrote it. */
-  validate(json: string): Verdict {
+  /**
+   * Validates a configuration. A node whose "when" is false is dropped without an error, because only the caller knows
+   * whether the edit wrote that node.
+   */
+  validate(json: string): ValidationResult {
     return this.withData(json, tree => {
       const failed = this.call.validateData(tree, this.context, VALIDATE_NO_STATE, null);
-      return this.verdict(failed, tree[0]);
+      return this.toResult(failed, tree[0]);
     });
   }
 
-  validateRpc(json: string, config: string): Verdict {
+  validateRpc(json: string, config: string): ValidationResult {
     return this.withData(config, ([datastore]) =>
       this.withOperation(json, LYD_TYPE_RPC_YANG, (failed, rpc) =>
-        this.verdict(failed || this.call.validateRpc(rpc, datastore, LYD_TYPE_RPC_YANG, null), rpc),
+        this.toResult(failed || this.call.validateRpc(rpc, datastore, LYD_TYPE_RPC_YANG, null), rpc),
       ),
     );
   }
 
   /** Evaluates an XPath expression at the root of a notification. */
-  matches(xpath: string, json: string): boolean | Complaint {
+  matches(xpath: string, json: string): boolean | Diagnostic {
     return this.withOperation(json, LYD_TYPE_NOTIF_YANG, (failed, notification) => {
       const result = [0];
-      // libyang starts at the notification's own node. The expression as it was given makes for the clearer error.
+      // libyang evaluates from the notification's node, so the second expression moves to the root. The first is the
+      // filter as written, and is run only because it gives a clearer error message.
       for (const expression of [xpath, `/self::node()[boolean(${xpath})]`]) {
         failed ||= this.call.evaluate(notification, expression, result);
       }
-      return this.verdict(failed, null).complaint ?? result[0] !== 0;
+      return this.toResult(failed, null).diagnostic ?? result[0] !== 0;
     });
   }
 
@@ -100,7 +113,7 @@ export class Context {
     return this.call.getModule(this.context, name, revision || null);
   }
 
-  /** libyang's own search takes the newest revision from any folder; here the first folder wins. */
+  /** Supplies imported modules, so that the first folder wins. libyang would take the newest revision in any folder. */
   private serveImports({ files }: ModuleSet): void {
     type Name = string | null;
     const serve = (module: string, revision: Name, part: Name, partRevision: Name, ...[, format, text]: Pointer[]) => {
@@ -113,14 +126,14 @@ export class Context {
     this.call.setImporter(this.context, koffi.register(serve, koffi.pointer(ImportCallback)), null);
   }
 
-  private withData(json: string, use: (tree: Out) => Verdict): Verdict {
+  private withData(json: string, use: (tree: Out) => ValidationResult): ValidationResult {
     const tree: Out = [null];
     const options = PARSE_ONLY | PARSE_STRICT | PARSE_NO_STATE | PARSE_WHEN_TRUE;
     try {
       const failed = this.call.parseData(this.context, json, LYD_JSON, options, 0, tree);
-      return failed ? this.verdict(failed, null) : use(tree);
+      return failed ? this.toResult(failed, null) : use(tree);
     } finally {
-      // The answer does not wait for it.
+      // Free the tree after the reply has been sent, since that takes time for a large one.
       setImmediate(() => this.call.freeData(tree[0]));
     }
   }
@@ -136,9 +149,9 @@ export class Context {
     }
   }
 
-  private verdict(failed: number, tree: Pointer | null): Verdict {
-    const [complaint = { message: `libyang failed with code ${failed}` }] = this.libyang.takeComplaints(this.context);
-    return { json: tree || !failed ? this.print(tree) : undefined, complaint: failed ? complaint : undefined };
+  private toResult(failed: number, tree: Pointer | null): ValidationResult {
+    const [diagnostic = { message: `libyang failed with code ${failed}` }] = this.libyang.takeDiagnostics(this.context);
+    return { json: tree || !failed ? this.print(tree) : undefined, diagnostic: failed ? diagnostic : undefined };
   }
 
   private print(tree: Pointer | null): string {
@@ -149,7 +162,7 @@ export class Context {
   }
 
   private schemaError(place: string): InputError {
-    const causes = this.libyang.takeComplaints(this.context).map(({ message, schemaPath, line }) => {
+    const causes = this.libyang.takeDiagnostics(this.context).map(({ message, schemaPath, line }) => {
       const where = schemaPath ?? (line ? `line ${line}` : undefined);
       return where ? `${message} (${where})` : message;
     });

@@ -1,4 +1,4 @@
-// Turns libyang's print of the compiled modules into the description of a schema.
+// Builds the schema description by parsing the compiled modules as libyang prints them.
 import type { CaseOfChoice, LeafType, NodeDescription, NodeKind } from '../schema.js';
 import { valueFromText } from '../values.js';
 import { argumentOf, argumentsOf, substatements, type Statement } from './statements.js';
@@ -8,13 +8,13 @@ const NACM_MARKS = ['default-deny-all', 'default-deny-write'] as const;
 
 export interface CompiledModule {
   statement: Statement;
-  /** The print does not say which module added a node; these paths do. */
+  /** The path of every node. The printed text does not say which module added a node, but these paths do. */
   nodePaths: string[];
 }
 
-/** What a node takes over from the statements around it. */
+/** What a node inherits from the statements that enclose it. */
 interface Scope {
-  /** Of the statement, with choices and cases, without modules. */
+  /** The statement's schema path, including choices and cases but without module names. */
   path: string;
   cases: CaseOfChoice[];
   when: string[];
@@ -27,7 +27,7 @@ export function describeNodes(modules: CompiledModule[]): NodeDescription[] {
 }
 
 class Describer {
-  /** By path; siblings of one name from several modules come in the order of the print. */
+  /** The module of each node, by path. Siblings of one name from different modules are listed in printed order. */
   private readonly owners = new Map<string, string[]>();
   private readonly identities: { module: string; statement: Statement }[];
   private readonly modulesByPrefix: Map<string | undefined, string>;
@@ -56,7 +56,7 @@ class Describer {
   }
 
   private node(statement: Statement, { path, cases, when, nacm }: Scope): NodeDescription {
-    const said = (keyword: string) => argumentOf(statement, keyword);
+    const argument = (keyword: string) => argumentOf(statement, keyword);
     const name = statement.argument || statement.keyword;
     const module = this.owners.get(path)!.shift()!;
     const type = this.typeOfLeaf(statement, path);
@@ -69,15 +69,15 @@ class Describer {
       kind: statement.keyword.replace('anyxml', 'anydata') as NodeKind,
       name,
       module,
-      description: said('description')?.replace(/\s+/g, ' '),
-      state: said('config') === 'false' || undefined,
-      presence: said('presence') !== undefined || undefined,
-      mandatory: said('mandatory') === 'true' || undefined,
-      userOrdered: said('ordered-by') === 'user' || undefined,
-      minElements: Number(said('min-elements')) || undefined,
-      keys: unlessEmpty(keysOf(said('key') ?? '', children)),
+      description: argument('description')?.replace(/\s+/g, ' '),
+      state: argument('config') === 'false' || undefined,
+      presence: argument('presence') !== undefined || undefined,
+      mandatory: argument('mandatory') === 'true' || undefined,
+      userOrdered: argument('ordered-by') === 'user' || undefined,
+      minElements: Number(argument('min-elements')) || undefined,
+      keys: unlessEmpty(keysOf(argument('key') ?? '', children)),
       type,
-      units: said('units'),
+      units: argument('units'),
       defaults: unlessEmpty(argumentsOf(statement, 'default').map(text => valueFromText({ type, module }, text))),
       when: unlessEmpty(when),
       cases: unlessEmpty(cases),
@@ -87,7 +87,7 @@ class Describer {
   }
 
   private typeOfLeaf(leaf: Statement, path: string): LeafType | undefined {
-    // Its typedef compiles to a plain string, but XML writes it with prefixes.
+    // The path of a NACM rule compiles to a plain string, but XML must write it with namespace prefixes.
     if (path === '/nacm/rule-list/rule/rule-type/data-node/path') return { base: 'instance-identifier', partial: true };
     return substatements(leaf, 'type').map(type => this.type(type))[0];
   }
@@ -111,7 +111,10 @@ class Describer {
     };
   }
 
-  /** The print names a type's base without its module, and a derived identity with a prefix, if any. */
+  /**
+   * Lists the identities derived from `base`. The printed text names a type's base without its module, and gives a
+   * derived identity a prefix only if it is from another module.
+   */
   private derivedFrom(base: string, module?: string): string[] {
     const bases = this.identities.filter(
       item => item.statement.argument === base && (module ?? item.module) === item.module,
@@ -143,7 +146,7 @@ function enter(statement: Statement, parent: Statement, outer: Scope): Scope {
   };
 }
 
-/** libyang prints the keys with nothing dependable between them, but their leaves come first and in order. */
+/** libyang prints key names without a reliable separator, so they are taken from the first children, in order. */
 function keysOf(printed: string, children: NodeDescription[]): string[] {
   const keys: string[] = [];
   while (keys.join('').length < printed.replace(/[, ]/g, '').length) keys.push(children[keys.length].name);

@@ -1,4 +1,4 @@
-// Finds libyang: ALTOD_LIBYANG, then the system's, then a private copy, which is made where that is possible.
+// Finds libyang. It tries ALTOD_LIBYANG, then the system's library, then a private copy, which it downloads if allowed.
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
@@ -13,7 +13,7 @@ const SYSTEM_NAMES =
       )
     : ['libyang.so.3', 'libyang.so.2'];
 
-/** By the ID or ID_LIKE of os-release(5). A development package brings the library, whatever that is called. */
+/** Keyed by ID or ID_LIKE of os-release(5). A development package pulls in the library, whatever its package name. */
 const INSTALL_COMMANDS: Record<string, string> = {
   'debian 12': 'sudo apt-get install libyang2',
   'ubuntu 24.04': 'sudo apt-get install libyang2t64',
@@ -25,8 +25,8 @@ const INSTALL_COMMANDS: Record<string, string> = {
   darwin: 'brew install libyang',
 };
 
-/** Their packages are older than 2.1. */
-const OUTDATED = ['debian 11', 'ubuntu 20.04', 'ubuntu 22.04'];
+/** The releases whose libyang package is older than 2.1. */
+const OUTDATED_RELEASES = ['debian 11', 'ubuntu 20.04', 'ubuntu 22.04'];
 
 const BUILD_TOOLS = 'sudo apt-get install build-essential cmake git libpcre2-dev';
 const BUILD = [
@@ -35,22 +35,27 @@ const BUILD = [
   `export ALTOD_LIBYANG="$PWD/libyang/build/${SYSTEM_NAMES[0]}"`,
 ];
 
-export interface Search {
+export interface SearchOptions {
   log: Log;
   mayDownload: boolean;
 }
 
 export interface System {
-  /** Its own name first, then those of the systems that it is like. */
+  /** The distribution's ID, followed by the IDs of those that it derives from. */
   families: string[];
   version: string;
 }
 
-/** Loads the library of that name or path, or gives the reason why not. */
+/** Tries to load the library of that name or path. Returns the reason if that fails. */
 type Open = (file: string) => Promise<string | undefined>;
 
-/** Gives the name or path that opened. */
-export async function findLibyang(open: Open, search: Search, env = process.env, system?: System): Promise<string> {
+/** Returns the name or path of the library that loaded. If none did, the error says how to install one. */
+export async function findLibyang(
+  open: Open,
+  search: SearchOptions,
+  env = process.env,
+  system?: System,
+): Promise<string> {
   if (env.ALTOD_LIBYANG) return mustOpen(open, env.ALTOD_LIBYANG, 'ALTOD_LIBYANG');
   for (const name of SYSTEM_NAMES) if (!(await open(name))) return name;
 
@@ -61,8 +66,8 @@ export async function findLibyang(open: Open, search: Search, env = process.env,
   if (copy && !(await open(copy))) return copy;
 
   const release = `${families[0]} ${version}`;
-  const advice = adviceFor([release, ...families]);
-  if (!families.includes('debian') || !search.mayDownload || OUTDATED.includes(release))
+  const advice = installAdvice([release, ...families]);
+  if (!families.includes('debian') || !search.mayDownload || OUTDATED_RELEASES.includes(release))
     throw new InputError(`libyang 2.1 or 3 was not found. ${advice}`);
   search.log.warn({ folder }, 'libyang is not installed; fetching a private copy with apt-get, which needs no root');
   try {
@@ -78,10 +83,10 @@ async function mustOpen(open: Open, file: string, role: string): Promise<string>
   return file;
 }
 
-function adviceFor(families: string[]): string {
+function installAdvice(families: string[]): string {
   const command = families.map(family => INSTALL_COMMANDS[family]).find(Boolean);
   let lead = command ? `Install it with "${command}". If that gives another version, build it` : 'Build it';
-  if (OUTDATED.includes(families[0])) lead = "This system's package is too old, so build it";
+  if (OUTDATED_RELEASES.includes(families[0])) lead = "This system's package is too old, so build it";
   const steps = families.includes('debian') ? [`${lead}:`, BUILD_TOOLS] : [`${lead}, with CMake and PCRE2's headers:`];
   return [...steps, ...BUILD].join('\n  ');
 }

@@ -1,4 +1,4 @@
-// Which YANG files there are, and which of them the daemon implements.
+// Reads the YANG files, and decides which modules and features the daemon implements.
 import { readdir, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -27,13 +27,13 @@ const STANDARD: Record<string, string[]> = {
 };
 
 export interface ModuleFile {
-  /** Of the module or submodule. */
+  /** The name of the module or submodule. */
   name: string;
   revision?: string;
   path: string;
   text: string;
   /** The name of its module, if the file augments or deviates ietf-alto. */
-  extender?: string;
+  extendingModule?: string;
 }
 
 export interface ModuleSet {
@@ -42,16 +42,19 @@ export interface ModuleSet {
   implemented: { name: string; features: string[] }[];
 }
 
+/** Implements the standard modules, altod's own, and any module in `yangDirs` that extends ietf-alto. */
 export async function readModules(yangDirs: readonly string[]): Promise<ModuleSet> {
   const given = (await Promise.all(yangDirs.map(readFolder))).flat();
   const bundled = await readFolder(BUNDLED);
   const own = bundled.map(file => file.name).filter(name => name.startsWith('altod-'));
-  const further = new Set([...own, ...given.flatMap(file => file.extender ?? [])].filter(name => !(name in STANDARD)));
+  const additional = new Set(
+    [...own, ...given.flatMap(file => file.extendingModule ?? [])].filter(name => !(name in STANDARD)),
+  );
   return {
     files: [...given, ...bundled],
     implemented: [
       ...Object.entries(STANDARD).map(([name, features]) => ({ name, features })),
-      ...[...further].map(name => ({ name, features: ['*'] })),
+      ...[...additional].map(name => ({ name, features: ['*'] })),
     ],
   };
 }
@@ -60,7 +63,7 @@ export function findFile(files: ModuleFile[], name: string, revision?: string | 
   return files.find(file => file.name === name && (!revision || file.revision === revision));
 }
 
-/** With its subfolders, the newest revision of a module first. */
+/** Reads a folder and its subfolders. The newest revision of each module comes first. */
 async function readFolder(folder: string): Promise<ModuleFile[]> {
   try {
     const paths = (await readdir(folder, { recursive: true })).filter(path => /(^|\/)[^./][^/]*\.yang$/.test(path));
@@ -82,10 +85,10 @@ async function readModule(path: string): Promise<ModuleFile> {
   const [module] = parseStatements(text);
   if (!module) return { name: basename(path, '.yang').split('@')[0], path, text };
   const revision = argumentsOf(module, 'revision').sort().at(-1);
-  return { name: module.argument, revision, path, text, extender: extenderOfAlto(module) };
+  return { name: module.argument, revision, path, text, extendingModule: extendingModuleOf(module) };
 }
 
-function extenderOfAlto(module: Statement): string | undefined {
+function extendingModuleOf(module: Statement): string | undefined {
   const alto = substatements(module, 'import').find(({ argument }) => argument === 'ietf-alto');
   const targets = [...argumentsOf(module, 'augment'), ...argumentsOf(module, 'deviation')];
   const extendsAlto = alto && targets.some(target => target.trim().startsWith(`/${argumentOf(alto, 'prefix')}:`));

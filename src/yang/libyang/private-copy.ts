@@ -1,4 +1,5 @@
-// Unpacks the distribution's libyang package into a folder of the user's. apt checks its signature as usual.
+// Downloads the distribution's libyang package and unpacks it into a user's folder, without root. apt verifies the
+// package's signature as usual.
 import { execFile } from 'node:child_process';
 import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -13,14 +14,14 @@ export async function libraryIn(folder: string): Promise<string | undefined> {
   return library && join(folder, library);
 }
 
-/** Gives the path of the library. */
+/** Installs libyang into `folder`, and returns the path of the library. */
 export async function makePrivateCopy(folder: string, env: NodeJS.ProcessEnv): Promise<string> {
   await mkdir(dirname(folder), { recursive: true });
   const scratch = await mkdtemp(`${folder}.part-`);
   try {
     const archive = await download(scratch, env);
     await run('dpkg-deb', ['--extract', archive, 'unpacked'], scratch, env);
-    // Fails if a daemon that started at the same time was first, whose copy then serves.
+    // The rename fails if another daemon installed its copy first. That copy is then used.
     await rename(join(scratch, 'unpacked'), folder).catch(() => {});
   } finally {
     await rm(scratch, { recursive: true, force: true });
@@ -35,7 +36,8 @@ async function download(scratch: string, env: NodeJS.ProcessEnv): Promise<string
   const folders = ['-o', `Dir::State::Lists=${scratch}/lists`, '-o', `Dir::Cache=${scratch}/cache`];
   const apt = (...args: string[]) =>
     run('apt-get', ['-qq', ...folders, ...args], scratch, env).then(() => '', messageOf);
-  // One broken repository, or a hook that wants root, fails the update although the lists that matter arrived.
+  // The update can fail on one broken repository, or on a hook that needs root, and still fetch the lists that we need.
+  // So its failure is reported only if the download fails too.
   const failures = [await apt('update')];
   for (const name of PACKAGES) {
     failures.push(await apt('download', name));
@@ -47,8 +49,8 @@ async function download(scratch: string, env: NodeJS.ProcessEnv): Promise<string
 
 function run(command: string, args: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<void> {
   return new Promise((resolve, reject) => {
-    execFile(command, args, { cwd, env, timeout: TIMEOUT_MS }, (error, _output, complaints) => {
-      if (error) reject(new Error(`${command}: ${complaints.trim().split('\n').at(-1) || error.message}`));
+    execFile(command, args, { cwd, env, timeout: TIMEOUT_MS }, (error, _output, stderr) => {
+      if (error) reject(new Error(`${command}: ${stderr.trim().split('\n').at(-1) || error.message}`));
       else resolve();
     });
   });

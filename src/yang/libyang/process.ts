@@ -1,20 +1,21 @@
-// The child process in which libyang runs, so that a crash in native code cannot take the daemon with it.
+// The entry point of the child process that runs libyang, so that a crash in native code cannot end the daemon.
 import koffi from 'koffi';
 import { Peer } from '../../support/calls.js';
 import { messageOf } from '../../support/errors.js';
-import { Libyang, type Complaint } from './binding.js';
-import { takeCatalogue, type Catalogue } from './catalogue.js';
-import { Context, type Verdict } from './context.js';
+import { Libyang, type Diagnostic } from './binding.js';
+import { LibyangContext, type ValidationResult } from './context.js';
+import { readInventory, type ModuleInventory } from './inventory.js';
 import type { ModuleSet } from './modules.js';
 
-const [PR_SET_PDEATHSIG, SIGKILL] = [1, 9];
+const PR_SET_PDEATHSIG = 1;
+const SIGKILL = 9;
 
 let libyang: Libyang;
-let context: Context;
+let context: LibyangContext;
 let modules: ModuleSet;
 
 const handlers = {
-  /** Gives the reason if the library does not load. */
+  /** Loads the shared library. Returns the reason if that fails. */
   open(file: string): string | undefined {
     try {
       libyang = new Libyang(file);
@@ -25,21 +26,21 @@ const handlers = {
   },
   load(set: ModuleSet): void {
     modules = set;
-    context = new Context(libyang, set);
+    context = new LibyangContext(libyang, set);
   },
-  catalogue: (): Catalogue => takeCatalogue(context, modules.files),
-  validate: (json: string): Verdict => context.validate(json),
-  validateRpc: (json: string, config: string): Verdict => context.validateRpc(json, config),
-  matches: (xpath: string, json: string): boolean | Complaint => context.matches(xpath, json),
+  inventory: (): ModuleInventory => readInventory(context, modules.files),
+  validate: (json: string): ValidationResult => context.validate(json),
+  validateRpc: (json: string, config: string): ValidationResult => context.validateRpc(json, config),
+  matches: (xpath: string, json: string): boolean | Diagnostic => context.matches(xpath, json),
 };
 
 export type LibyangCalls = typeof handlers;
 
-// The end of the channel ends an idle process; this ends one that is busy in native code, too.
+// An idle process exits when its IPC channel closes. PDEATHSIG also ends one that is busy in native code.
 if (process.platform === 'linux') {
   koffi.load(null).func('int prctl(int, ...)')(PR_SET_PDEATHSIG, 'unsigned long', SIGKILL);
 }
-// A terminal sends these to the whole group, and what they mean is for the daemon to decide.
+// A terminal sends these signals to the whole process group. Ignore them, and let the daemon decide.
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {});
 
 const postMessage = (message: unknown) => process.send!(message, undefined, {}, () => {});

@@ -1,4 +1,4 @@
-// The generic syntax of YANG (RFC 7950 §6.3), enough to read what libyang prints. Errors are left to libyang.
+// Parses the generic statement syntax of YANG (RFC 7950 §6.3). It reports no syntax errors, since libyang does that.
 
 export interface Statement {
   keyword: string;

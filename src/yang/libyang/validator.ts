@@ -1,25 +1,79 @@
-// Keeps a libyang process at hand. Calls go one at a time, so a crash fails only the call that met it.
+// Runs libyang in a child process, and replaces the process when it dies.
+import { fork, type ChildProcess } from 'node:child_process';
+import { Peer } from '../../support/calls.js';
 import { Queue } from '../../support/queue.js';
-import type { Catalogue } from './catalogue.js';
-import { LibyangChild } from './child.js';
-import { findLibyang, type Search } from './find.js';
+import { findLibyang, type SearchOptions } from './find.js';
+import type { ModuleInventory } from './inventory.js';
 import { readModules, type ModuleSet } from './modules.js';
+import type { LibyangCalls } from './process.js';
 
+const CALL_TIMEOUT_MS = 120_000;
+/** Even a short XPath expression can run practically forever, so filters get a much shorter limit. */
+const XPATH_TIMEOUT_MS = 5000;
+
+/** The daemon's handle on one libyang process. It kills the process if a call takes too long. */
+export class LibyangChild {
+  /** Resolves when the process has ended, with the reason. */
+  readonly ended: Promise<string>;
+  private readonly process: ChildProcess;
+  private readonly peer: Peer<LibyangCalls>;
+  private timeoutReason: string | undefined;
+
+  constructor() {
+    this.process = fork(new URL('./process.js', import.meta.url), {
+      execArgv: ['--max-semi-space-size=1'],
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    // A failed send means that the process has ended, which is reported below.
+    const postMessage = (message: unknown) => this.process.send(message as object, () => {});
+    this.peer = new Peer({ postMessage, on: (event, listener) => this.process.on(event, listener as never) }, {});
+    this.ended = new Promise(resolve => {
+      this.process.on('exit', (code, signal) => resolve(this.timeoutReason ?? signal ?? `exit code ${code}`));
+      this.process.on('error', error => resolve(error.message));
+    });
+    void this.ended.then(cause => this.peer.close(`the libyang process ended (${cause})`));
+  }
+
+  async call<Name extends keyof LibyangCalls>(
+    name: Name,
+    ...args: Parameters<LibyangCalls[Name]>
+  ): Promise<ReturnType<LibyangCalls[Name]>> {
+    const limit = name === 'matches' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS;
+    const timer = setTimeout(() => {
+      this.timeoutReason = `one call took more than ${limit / 1000} seconds`;
+      void this.stop();
+    }, limit);
+    try {
+      return await this.peer.call(name, ...args);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.process.kill('SIGKILL');
+    await this.ended;
+  }
+}
+
+/** Sends calls to the process one at a time, so that a crash fails only the call that was running. */
 export class Validator {
   private readonly queue = new Queue();
   private child: LibyangChild | undefined;
   private closed = false;
 
   private constructor(
-    readonly catalogue: Catalogue,
+    readonly inventory: ModuleInventory,
     private readonly library: string,
     private readonly modules: ModuleSet,
     private readonly onCrash: (cause: string) => void,
   ) {}
 
+  /** Finds libyang, starts a process, and loads the modules into it. */
   static async start(
     yangDirs: readonly string[],
-    search: Search,
+    search: SearchOptions,
     onCrash: (cause: string) => void,
   ): Promise<Validator> {
     const child = new LibyangChild();
@@ -27,11 +81,11 @@ export class Validator {
       const { files, implemented } = await readModules(yangDirs);
       const library = await findLibyang(file => child.call('open', file), search);
       await child.call('load', { files, implemented });
-      const catalogue = await child.call('catalogue');
-      // A replacement gets the texts of now, so that files edited since cannot change the schema.
-      const modules = { files: catalogue.files.filter(file => file.path), implemented };
-      const validator = new Validator(catalogue, library, modules, onCrash);
-      validator.adopt(child);
+      const inventory = await child.call('inventory');
+      // A replacement process gets the texts read now, so that later edits of the files cannot change the schema.
+      const modules = { files: inventory.files.filter(file => file.path), implemented };
+      const validator = new Validator(inventory, library, modules, onCrash);
+      validator.supervise(child);
       return validator;
     } catch (error) {
       await child.stop();
@@ -39,13 +93,13 @@ export class Validator {
     }
   }
 
-  /** Another with the same modules. Its process starts at its first call. */
-  twin(): Validator {
-    return new Validator(this.catalogue, this.library, this.modules, this.onCrash);
+  /** Returns a validator with the same modules and a process of its own, which starts on first use. */
+  clone(): Validator {
+    return new Validator(this.inventory, this.library, this.modules, this.onCrash);
   }
 
   run<T>(task: (child: LibyangChild) => Promise<T>): Promise<T> {
-    return this.queue.run(async () => task(this.child ?? (await this.replace())));
+    return this.queue.run(async () => task(this.child ?? (await this.restart())));
   }
 
   async close(): Promise<void> {
@@ -53,7 +107,7 @@ export class Validator {
     await this.child?.stop();
   }
 
-  private adopt(child: LibyangChild): void {
+  private supervise(child: LibyangChild): void {
     this.child = child;
     void child.ended.then(cause => {
       this.child = undefined;
@@ -61,10 +115,10 @@ export class Validator {
     });
   }
 
-  private async replace(): Promise<LibyangChild> {
+  private async restart(): Promise<LibyangChild> {
     if (this.closed) throw new Error('libyang has been stopped');
     const child = new LibyangChild();
-    this.adopt(child);
+    this.supervise(child);
     try {
       const failure = await child.call('open', this.library);
       if (failure) throw new Error(`cannot load ${this.library} again: ${failure}`);

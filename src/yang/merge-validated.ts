@@ -1,37 +1,38 @@
-// Joins what libyang printed with the candidate that it was given. The print has the canonical values and the
-// defaults; the candidate says what was set explicitly, and in which order, for libyang 3 sorts lists by their keys.
+// Merges libyang's output with the candidate that it validated. The output has the canonical values and the defaults.
+// The candidate shows what was set explicitly, and in which order, which matters because libyang 3 sorts lists by key.
 import { quote } from '../support/errors.js';
 import { memberOf } from './edit.js';
 import { DataError } from './error.js';
 import { UnknownNodeError } from './nearest.js';
-import { isWritten } from './normalize.js';
+import { isFromInput } from './normalize.js';
 import { formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
-import { entryFinder } from './share.js';
+import { entryFinder } from './structural-sharing.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, canonicalValue } from './values.js';
 import { describeCondition } from './wording.js';
 
-export interface Forms<T = Tree> {
+/** The same data in two forms: only what was set explicitly, and with the defaults added. */
+export interface TreeForms<T = Tree> {
   explicit: T;
   withDefaults: T;
 }
 
-/** The same place before the edit, as far as it is known. */
-type Earlier<T = Tree> = Partial<Forms<T>>;
+/** The same node before the edit, in whichever forms are known. */
+type PreviousForms<T = Tree> = Partial<TreeForms<T>>;
 
-/** Throws if libyang dropped a node that the edit wrote. */
-export function reconcile(node: SchemaNode, path: Path, printed: Tree, given: Tree = {}, old: Earlier = {}): Forms {
-  const forms: Forms = { explicit: {}, withDefaults: {} };
+/** Merges the members of one node. Throws if libyang dropped one that the edit wrote, because its "when" is false. */
+export function mergeValidated(node: SchemaNode, path: Path, printed: Tree, given: Tree = {}, old: PreviousForms = {}): TreeForms {
+  const forms: TreeForms = { explicit: {}, withDefaults: {} };
   for (const member in given) {
     const child = node.children.get(member);
     if (!child) throw new UnknownNodeError(node, member, formatPath(path));
     if (Object.hasOwn(printed, member)) continue;
-    // A leaf is no object, so only its parent can tell that it was written again with the same value.
+    // A leaf has no object identity, so only its parent shows whether it was written again with the same value.
     checkDropped(
       [...path, { node: child }],
       given[member],
-      isWritten(given) ? undefined : memberOf(old.explicit, child),
+      isFromInput(given) ? undefined : memberOf(old.explicit, child),
     );
   }
   for (const member in printed) {
@@ -39,80 +40,84 @@ export function reconcile(node: SchemaNode, path: Path, printed: Tree, given: Tr
     if (!child) continue;
     const set = memberOf(given, child);
     const earlier = { explicit: memberOf(old.explicit, child), withDefaults: memberOf(old.withDefaults, child) };
-    const { explicit, withDefaults } = reconcileMember(child, path, printed[member], set, earlier);
-    if (set !== undefined && !isVacant(child, explicit)) forms.explicit[member] = explicit;
-    if (!isVacant(child, withDefaults)) forms.withDefaults[member] = withDefaults;
+    const { explicit, withDefaults } = mergeMember(child, path, printed[member], set, earlier);
+    if (set !== undefined && !isEmpty(child, explicit)) forms.explicit[member] = explicit;
+    if (!isEmpty(child, withDefaults)) forms.withDefaults[member] = withDefaults;
   }
   return forms;
 }
 
-function reconcileMember(
+function mergeMember(
   node: SchemaNode,
   parent: Path,
   printed: Value,
   given: Value | undefined,
-  old: Earlier<Value>,
-): Forms<Value> {
+  old: PreviousForms<Value>,
+): TreeForms<Value> {
   if (node.kind === 'container')
-    return reconcile(node, [...parent, { node }], printed as Tree, given as Tree, old as Earlier);
+    return mergeValidated(node, [...parent, { node }], printed as Tree, given as Tree, old as PreviousForms);
   const value = node.type?.partial ? given! : withModules(node, printed);
   if (!hasEntries(node) || given === undefined) return { explicit: value, withDefaults: value };
   if (isUnchanged(node, value, given, old)) return old;
-  return reconcileEntries(node, parent, value as Value[], given as Value[], old as Earlier<Value[]>);
+  return mergeEntries(node, parent, value as Value[], given as Value[], old as PreviousForms<Value[]>);
 }
 
-function reconcileEntries(
+function mergeEntries(
   node: SchemaNode,
   parent: Path,
   printed: Value[],
   given: Value[],
-  old: Earlier<Value[]>,
-): Forms<Value> {
-  const [inPrint, inExplicit, inDefaulted] = [printed, old.explicit, old.withDefaults].map(list =>
+  old: PreviousForms<Value[]>,
+): TreeForms<Value> {
+      entryFinder(node, list),
+  ); => const inPrint = entryFinder(node, printed);
+const inExplicit = entryFinder(node, old.explicit);
+const inDefaulted = entryFinder(node, old.withDefaults); =>
     entryFinder(node, list),
   );
-  const forms: Forms<Value[]> = { explicit: [], withDefaults: [] };
-  const add = ({ explicit, withDefaults }: Forms<Value>) => {
+  const forms: TreeForms<Value[]> = { explicit: [], withDefaults: [] };
+  const add = ({ explicit, withDefaults }: TreeForms<Value>) => {
     forms.explicit.push(explicit);
     forms.withDefaults.push(withDefaults);
   };
   given.forEach((entry, index) => {
     const path = () => [...parent, stepToEntry(node, entry)];
-    // A key of a type whose canonical form only libyang knows is found by its place.
+    // Fall back to the position, for a key whose canonical form only libyang knows.
     const checked = inPrint(entry, index) ?? (printed.length === given.length ? printed[index] : undefined);
     if (checked === undefined) return checkDropped(path(), entry, inExplicit(entry, index));
     if (node.type) return add({ explicit: checked, withDefaults: checked });
     const earlier = { explicit: inExplicit(entry, index), withDefaults: inDefaulted(entry, index) };
     if (isUnchanged(node, checked, entry, earlier)) return add(earlier);
-    add(reconcile(node, path(), checked as Tree, entry as Tree, earlier as Earlier));
+    add(mergeValidated(node, path(), checked as Tree, entry as Tree, earlier as PreviousForms));
   });
   return forms;
 }
 
-/** The short way for most of a large tree: the edit left it alone, and no "when" has added or removed anything. */
-function isUnchanged(node: SchemaNode, printed: Value, given: Value, old: Earlier<Value>): old is Forms<Value> {
-  return given === old.explicit && isPrintOf(node, printed, old.withDefaults);
+/** The fast path for most of a large tree: the edit did not touch it, and no "when" added or removed anything. */
+function isUnchanged(node: SchemaNode, printed: Value, given: Value, old: PreviousForms<Value>): old is TreeForms<Value> {
+  return given === old.explicit && matchesPrinted(node, printed, old.withDefaults);
 }
 
-function isPrintOf(node: SchemaNode, printed: Value, value: Value | undefined): boolean {
-  if (value === undefined) return isVacant(node, printed);
+/** Whether libyang's output equals `value`, apart from empty containers. */
+function matchesPrinted(node: SchemaNode, printed: Value, value: Value | undefined): boolean {
+  if (value === undefined) return isEmpty(node, printed);
   if (typeof printed !== 'object' || node.kind === 'anydata') return printed === value;
   if (Array.isArray(printed)) {
     const entries = value as Value[];
     return (
       printed.length === entries.length &&
-      printed.every((entry, at) => entry === entries[at] || isPrintOf(node, entry, entries[at]))
+      printed.every((entry, at) => entry === entries[at] || matchesPrinted(node, entry, entries[at]))
     );
   }
   for (const member in value as Tree) if (!Object.hasOwn(printed!, member)) return false;
   for (const member in printed) {
     const child = node.children.get(member)!;
-    if (!isPrintOf(child, printed[member], memberOf(value, child))) return false;
+    if (!matchesPrinted(child, printed[member], memberOf(value, child))) return false;
   }
   return true;
 }
 
-/** libyang 3 prints an identity of the leaf's own module without that module. In a list, the keys are mended. */
+/** Adds the module to identities, which libyang 3 omits if it is the leaf's own. A list's keys are fixed in place. */
 function withModules(node: SchemaNode, printed: Value): Value {
   if (node.kind === 'list') {
     for (const key of keyNodesOf(node).filter(holdsIdentities)) {
@@ -129,19 +134,22 @@ function holdsIdentities({ type }: SchemaNode): boolean {
   return type !== undefined && alternativesOf(type).some(({ base }) => base === 'identityref');
 }
 
-/** RFC 7950 §8.2 and §8.3.2. An edit copies what it touches, so the same object as before was not written. */
+/**
+ * Throws if the edit wrote a node whose "when" is false (RFC 7950 §8.2 and §8.3.2). An edit copies what it touches, so
+ * a node that is still the same object was not written.
+ */
 function checkDropped(path: Path, given: Value, old: Value | undefined): void {
   const { node } = path.at(-1)!;
-  if (given === old || isVacant(node, given)) return;
+  if (given === old || isEmpty(node, given)) return;
   const condition = (node.when ?? []).map(describeCondition).join(' and ');
   throw new DataError('unknown-element', `${quote(node.name)} applies only when ${condition}`, {
     path: formatPath(path),
   });
 }
 
-function isVacant(node: SchemaNode, value: Value): boolean {
+function isEmpty(node: SchemaNode, value: Value): boolean {
   if (hasEntries(node)) return Array.isArray(value) && value.length === 0;
   if (!isStructural(node)) return false;
-  for (const member in value as Tree) if (!isVacant(node.children.get(member)!, (value as Tree)[member])) return false;
+  for (const member in value as Tree) if (!isEmpty(node.children.get(member)!, (value as Tree)[member])) return false;
   return true;
 }

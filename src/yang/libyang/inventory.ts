@@ -1,6 +1,6 @@
-// All that is read from a context once, at the start: the schema, the YANG library and the text of each module.
+// Reads from libyang, once at start, what it has loaded: the schema, the list of modules and the text of each.
 import type { ModuleDescription, SchemaDescription } from '../schema.js';
-import type { Context } from './context.js';
+import type { LibyangContext } from './context.js';
 import { describeNodes } from './describe.js';
 import { findFile, type ModuleFile } from './modules.js';
 import { argumentOf, parseStatements } from './statements.js';
@@ -8,7 +8,7 @@ import { argumentOf, parseStatements } from './statements.js';
 /** libyang implements these for its own use. The daemon has no data for them. */
 const INTERNAL = ['yang', 'ietf-yang-schema-mount'];
 
-/** libyang prints this statement without its closing quote. */
+/** libyang prints "unique" statements without their closing quote, so they are removed before parsing. */
 const UNIQUE = /^ *unique ".*;$/gm;
 
 export type LibraryName = { name: string; revision?: string };
@@ -21,15 +21,15 @@ export type LibraryModule = LibraryName & {
   deviation?: string[];
 };
 
-export interface Catalogue {
+export interface ModuleInventory {
   schema: SchemaDescription;
   implemented: LibraryModule[];
   imported: LibraryModule[];
-  /** Of each module and submodule, those built into libyang too. */
+  /** The source of each module and submodule, including those that are built into libyang. */
   files: ModuleFile[];
 }
 
-export function takeCatalogue(context: Context, available: ModuleFile[]): Catalogue {
+export function readInventory(context: LibyangContext, available: ModuleFile[]): ModuleInventory {
   const [set] = JSON.parse(context.library())['ietf-yang-library:yang-library']['module-set'];
   const implemented = (set.module as LibraryModule[]).filter(({ name }) => !INTERNAL.includes(name));
   const imported = (set['import-only-module'] ?? []) as LibraryModule[];

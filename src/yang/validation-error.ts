@@ -1,65 +1,67 @@
-// Words libyang's complaint as the error that RFC 7950 §8.3 and §15 prescribe, with the instance at fault.
+// Converts an error of libyang into the DataError that RFC 7950 §8.3 and §15 prescribe, with the path of the invalid
+// node.
 import { quote } from '../support/errors.js';
 import { getAt, memberOf, replaceAt } from './edit.js';
 import { DataError, type ErrorTag } from './error.js';
-import type { Complaint } from './libyang/binding.js';
+import type { Diagnostic } from './libyang/binding.js';
 import { findIncomplete, followDataPath, type Instance } from './locate.js';
 import { suggestion } from './nearest.js';
 import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, isKey, type Schema } from './schema.js';
 import type { Tree, Value } from './tree.js';
-import { describeType, shownValue } from './wording.js';
+import { describeType, quoteValue } from './wording.js';
 import { alternativesOf, textOf } from './values.js';
 
-/** Runs libyang. Nothing is printed if a value could not even be parsed. */
-export type Check = (data: Tree) => Promise<{ printed?: Tree; complaint?: Complaint }>;
+/** Validates data with libyang. `printed` is its output, which is absent if a value could not be parsed. */
+export type Validate = (data: Tree) => Promise<{ printed?: Tree; diagnostic?: Diagnostic }>;
 
-interface Attempt {
+/** The validation that failed. */
+interface FailedValidation {
   schema: Schema;
   /** The path of the node whose members were checked: the root, or the input of an rpc. */
   base: Path;
   given: Tree;
   printed?: Tree;
-  check: Check;
+  check: Validate;
 }
 
-interface Fault {
+interface Violation {
   tag: ErrorTag;
   message: string;
   path: Path;
 }
 
 const MISSING = /^(Mandatory node|Mandatory choice|Too few) "([^"]+)"/;
-/** How libyang's own messages about a value start; any other is the error-message of a module. */
-const STOCK_MESSAGE = /^(Unsatisfied|Invalid|Value|Failed|Base64|Newlines|Duplicate) /;
+/** Matches libyang's built-in messages about a value. Any other message is the error-message of a module. */
+const BUILT_IN_MESSAGE = /^(Unsatisfied|Invalid|Value|Failed|Base64|Newlines|Duplicate) /;
 
-export async function refusalOf(complaint: Complaint, attempt: Attempt): Promise<DataError> {
-  const { schema, base, given, printed } = attempt;
-  // Throws a better message for any fault of shape.
+export async function toDataError(diagnostic: Diagnostic, validation: FailedValidation): Promise<DataError> {
+  const { schema, base, given, printed } = validation;
+  // If the data has the wrong shape, normalize throws a better message than libyang's.
   if (!printed) normalize(schema, base, given);
   const root = { node: nodeAt(schema, base), path: [], value: printed ?? given };
   const relative = (path = '') => (base.length > 0 ? path.replace(/^\/[^/]+(\/input(?=\/))?/, '') : path);
-  const named = followDataPath(root, relative(complaint.dataPath));
+  const named = followDataPath(root, relative(diagnostic.dataPath));
 
-  let fault: Fault;
-  if (!printed) fault = badValue(await narrow(named, attempt), complaint.message);
-  else if (!MISSING.test(complaint.message)) fault = brokenConstraint(named, complaint);
+  let violation: Violation;
+  if (!printed) violation = badValue(await findInvalidEntry(named, validation), diagnostic.message);
+  else if (!MISSING.test(diagnostic.message)) violation = brokenConstraint(named, diagnostic);
   else {
-    const found = complaint.dataPath
+    const found = diagnostic.dataPath
       ? undefined
-      : findIncomplete(root, relative(complaint.schemaPath).split('/').slice(1));
-    fault = missing(found ?? parentIfAbsent(named, root), complaint.message);
+      : findIncomplete(root, relative(diagnostic.schemaPath).split('/').slice(1));
+    violation = missingNode(found ?? parentIfAbsent(named, root), diagnostic.message);
   }
-  const path = [...base, ...fault.path];
-  return new DataError(fault.tag, fault.message, {
+  const path = [...base, ...violation.path];
+  return new DataError(violation.tag, violation.message, {
     path: path.length > 0 ? formatPath(path) : undefined,
-    appTag: complaint.appTag,
+    appTag: diagnostic.appTag,
   });
 }
 
-/** libyang cannot name an entry whose key it refuses, so the entry is found by halving its list. */
-async function narrow(named: Instance, { given, check }: Attempt): Promise<Instance> {
+/** libyang cannot name an entry whose key is invalid, so the entry is found by bisecting its list. */
+async function findInvalidEntry(named: Instance, { given, check }: FailedValidation): Promise<Instance> {
   const depth = named.path.findIndex(step => hasEntries(step.node) && !step.keys);
   const listPath = named.path.slice(0, depth + 1);
   if (depth < 0 || !(named.node.kind === 'leaf-list' || isKey(named.node))) return named;
@@ -73,25 +75,25 @@ async function narrow(named: Instance, { given, check }: Attempt): Promise<Insta
   return { node: named.node, path, value: getAt(given, path) };
 }
 
-function badValue({ node, path, value }: Instance, message: string): Fault {
+function badValue({ node, path, value }: Instance, message: string): Violation {
   if (!node.type || value === undefined)
     return { tag: 'invalid-value', message: 'libyang cannot read this node', path };
   const text = textOf(value);
-  // Of an empty value, libyang 2.1 may quote the text that follows it.
-  const stock = text === '' || STOCK_MESSAGE.test(message);
+  // For an empty value, libyang 2.1 may quote the text that follows it, so its message is not used.
+  const builtIn = text === '' || BUILT_IN_MESSAGE.test(message);
   const names = alternativesOf(node.type).flatMap(type => type.values ?? []);
   const expected = `expected ${describeType(node.type)}${suggestion(text, names)}`;
-  const cause = stock || (node.secret && message.includes(text)) ? expected : message;
-  return { tag: 'invalid-value', message: `${shownValue(node, text)} is not valid: ${cause}`, path };
+  const cause = builtIn || (node.secret && message.includes(text)) ? expected : message;
+  return { tag: 'invalid-value', message: `${quoteValue(node, text)} is not valid: ${cause}`, path };
 }
 
-function brokenConstraint(instance: Instance, { message, appTag }: Complaint): Fault {
+function brokenConstraint(instance: Instance, { message, appTag }: Diagnostic): Violation {
   const { node, path, value } = instance;
   if (node.type?.leafref && appTag === 'instance-required' && value !== undefined) {
     const [list, key] = node.type.leafref.split('/').slice(-2);
     return {
       tag: 'data-missing',
-      message: `there is no ${list} whose ${key} is ${shownValue(node, textOf(value))}`,
+      message: `there is no ${list} whose ${key} is ${quoteValue(node, textOf(value))}`,
       path,
     };
   }
@@ -100,14 +102,14 @@ function brokenConstraint(instance: Instance, { message, appTag }: Complaint): F
   return node.type ? badValue(instance, message) : { tag: 'invalid-value', message, path };
 }
 
-/** Some versions give the path of the missing node, others that of its parent. */
+/** Some versions of libyang report the path of the missing node, and others the path of its parent. */
 function parentIfAbsent(named: Instance, root: Instance): Instance {
   if (named.value !== undefined && !Array.isArray(named.value)) return named;
   const path = named.path.slice(0, -1);
   return { node: named.node.parent!, path, value: getAt(root.value as Tree, path) };
 }
 
-function missing({ node: parent, path, value }: Instance, message: string): Fault {
+function missingNode({ node: parent, path, value }: Instance, message: string): Violation {
   const [, kind, name] = MISSING.exec(message)!;
   const children = [...parent.children.values()];
   if (kind === 'Mandatory choice') {

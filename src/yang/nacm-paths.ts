@@ -1,5 +1,5 @@
-// The paths in NACM's rules may leave out any key and name the variable USER (RFC 8341 §3.5.2). libyang refuses some
-// of those, so they are checked here, and libyang is shown "/" in their place.
+// Validates the paths in NACM rules. They may omit any key and use the variable USER (RFC 8341 §3.5.2), which libyang
+// does not always accept.
 import { messageOf } from '../support/errors.js';
 import { DataError } from './error.js';
 import { literal, parsePath } from './path.js';
@@ -8,6 +8,7 @@ import type { Tree } from './tree.js';
 
 const NACM = 'ietf-netconf-acm:nacm';
 
+/** Checks each rule's path, and returns a copy of the configuration for libyang in which every such path is "/". */
 export function withoutRulePaths(schema: Schema, config: Tree): Tree {
   const nacm = config[NACM] as Tree | undefined;
   const lists = nacm?.['rule-list'] as Tree[] | undefined;

@@ -1,12 +1,16 @@
-// Lets a new tree share what it has in common with the one before, so that later comparisons stop at equal objects.
+// Makes a new tree reuse the unchanged subtrees of the previous one, so that later comparisons can stop at identical
+// objects.
 import { isDeepStrictEqual } from 'node:util';
 import { memberOf } from './edit.js';
 import { entryId } from './path.js';
 import { hasEntries, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 
-/** Gives "old" if it equals "fresh", and else "fresh", into which it has put every equal subtree of "old". */
-export function share(node: SchemaNode, fresh: Tree, old: Tree | undefined): Tree {
+/**
+ * Returns `old` if the trees are equal. Otherwise returns `fresh`, modified in place to reuse the equal subtrees of
+ * `old`.
+ */
+export function shareSubtrees(node: SchemaNode, fresh: Tree, old: Tree | undefined): Tree {
   if (old === undefined || old === fresh) return fresh;
   let same = Object.keys(fresh).length === Object.keys(old).length;
   for (const member in fresh) {
@@ -19,17 +23,20 @@ export function share(node: SchemaNode, fresh: Tree, old: Tree | undefined): Tre
 }
 
 function shareMember(node: SchemaNode, fresh: Value, old: Value): Value {
-  if (node.kind === 'container') return share(node, fresh as Tree, old as Tree);
+  if (node.kind === 'container') return shareSubtrees(node, fresh as Tree, old as Tree);
   if (node.type || !hasEntries(node)) return isDeepStrictEqual(fresh, old) ? old : fresh;
   const before = old as Tree[];
   const earlier = entryFinder(node, before);
   const entries = (fresh as Tree[]).map((entry, index) =>
-    share(node, entry, earlier(entry, index) as Tree | undefined),
+    shareSubtrees(node, entry, earlier(entry, index) as Tree | undefined),
   );
   return entries.length === before.length && entries.every((entry, at) => entry === before[at]) ? old : entries;
 }
 
-/** Finds the entry with the keys of another; at once if it is at the index given, as it nearly always is. */
+/**
+ * Returns a function that finds the entry with the same keys as a given one. It tries the given index first, which is
+ * nearly always right, and builds a map only when that fails.
+ */
 export function entryFinder(
   node: SchemaNode,
   entries: Value[] = [],
