@@ -89,7 +89,7 @@ export const METRICS: Metric[] = [
   counter('alto_server_requests_total', r => totalOf(r.requests),
     'ALTO requests (num-total-req).'),
   counter('alto_server_responses_total', r => byOutcome(r.requests),
-    'ALTO responses; a success has a status cumulative 400 (num-total-succ, num-total-fail).'),
+    'ALTO responses; a success has a status below 400 (num-total-succ, num-total-fail).'),
   gauge('alto_server_window_requests', r => totalOf(r.requests.recent),
     'ALTO requests within the time window (num-total-last-req).'),
   gauge('alto_server_window_responses', r => byOutcome(r.requests.recent),

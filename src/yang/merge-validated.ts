@@ -22,7 +22,13 @@ export interface TreeForms<T = Tree> {
 type PreviousForms<T = Tree> = Partial<TreeForms<T>>;
 
 /** Merges the members of one node. Throws if libyang dropped one that the edit wrote, because its "when" is false. */
-export function mergeValidated(node: SchemaNode, path: Path, printed: Tree, given: Tree = {}, old: PreviousForms = {}): TreeForms {
+export function mergeValidated(
+  node: SchemaNode,
+  path: Path,
+  printed: Tree,
+  given: Tree = {},
+  old: PreviousForms = {},
+): TreeForms {
   const forms: TreeForms = { explicit: {}, withDefaults: {} };
   for (const member in given) {
     const child = node.children.get(member);
@@ -69,12 +75,9 @@ function mergeEntries(
   given: Value[],
   old: PreviousForms<Value[]>,
 ): TreeForms<Value> {
-      entryFinder(node, list),
-  ); => const inPrint = entryFinder(node, printed);
-const inExplicit = entryFinder(node, old.explicit);
-const inDefaulted = entryFinder(node, old.withDefaults); =>
-    entryFinder(node, list),
-  );
+  const inPrint = entryFinder(node, printed);
+  const inExplicit = entryFinder(node, old.explicit);
+  const inDefaulted = entryFinder(node, old.withDefaults);
   const forms: TreeForms<Value[]> = { explicit: [], withDefaults: [] };
   const add = ({ explicit, withDefaults }: TreeForms<Value>) => {
     forms.explicit.push(explicit);
@@ -94,7 +97,12 @@ const inDefaulted = entryFinder(node, old.withDefaults); =>
 }
 
 /** The fast path for most of a large tree: the edit did not touch it, and no "when" added or removed anything. */
-function isUnchanged(node: SchemaNode, printed: Value, given: Value, old: PreviousForms<Value>): old is TreeForms<Value> {
+function isUnchanged(
+  node: SchemaNode,
+  printed: Value,
+  given: Value,
+  old: PreviousForms<Value>,
+): old is TreeForms<Value> {
   return given === old.explicit && matchesPrinted(node, printed, old.withDefaults);
 }
 
