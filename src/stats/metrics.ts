@@ -131,7 +131,7 @@ export const METRICS: Metric[] = [
   histogram('altod_resource_request_duration_seconds', perResource(r => latency(r.requests)),
     'Time from a request to a resource to the start of its response.'),
   gauge('altod_resource_ready', perResource(r => Number(r.resource.ready)),
-    '0 while a resource answers 503 for want of data.'),
+    '0 while a resource answers 503 because it has no data.'),
   gauge('altod_resource_skipped_records', perResource(r => r.resource.skippedRecords ?? 0),
     'Rows of its sources that a resource leaves out.'),
 
@@ -159,7 +159,7 @@ export const METRICS: Metric[] = [
   gauge('altod_config_revision', r => r.revision,
     'The revision of the configuration that is being served.'),
   gauge('altod_store_healthy', r => Number(r.storeError === undefined),
-    '0 while etcd is away, after a failed write, and while a stored revision cannot be served.'),
+    '0 while etcd is unreachable, after a failed write, and while a stored revision cannot be served.'),
   counter('altod_restarts_total', r => labelledBy('component', r.restarts),
     'Threads and processes that died and were replaced.'),
   gauge('altod_build_info', r => labelledBy('version', { [r.version]: 1 }),

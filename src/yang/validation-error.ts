@@ -1,5 +1,4 @@
-// Converts an error of libyang into the DataError that RFC 7950 §8.3 and §15 prescribe, with the path of the invalid
-// node.
+// Converts an error of libyang into the DataError that RFC 7950 §8.3 and §15 prescribe, with the invalid node's path.
 import { quote } from '../support/errors.js';
 import { getAt, memberOf, replaceAt } from './edit.js';
 import { DataError, type ErrorTag } from './error.js';

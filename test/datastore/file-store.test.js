@@ -121,7 +121,7 @@ describe('the file store', () => {
     const [random, bytes] = [seeded(1), readFileSync(fileOf(2))];
     for (const damaged of random.list(1000, () => random.mutate(bytes)).filter(copy => !copy.equals(bytes))) {
       for (const decode of [decodeInfo, decodeRecord]) {
-        assert.throws(() => decode(damaged, 'file'), { name: /^(Damage|NewerFormat)Error$/ });
+        assert.throws(() => decode(damaged, 'file'), { name: /^(CorruptData|NewerFormat)Error$/ });
       }
     }
   });

@@ -139,7 +139,8 @@ export class LibyangContext {
   }
 
   private withOperation<T>(json: string, type: number, use: (failed: number, tree: Pointer | null) => T): T {
-    const [input, tree]: Out[] = [[null], [null]];
+    const input: Out = [null];
+    const tree: Out = [null];
     this.call.newInput(this.call.copyString(json), input);
     try {
       return use(this.call.parseOp(this.context, null, input[0], LYD_JSON, type, tree, null), tree[0]);
