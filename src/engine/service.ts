@@ -1,7 +1,7 @@
 // The running ALTO service. It joins the build thread to the serving threads, so that a commit or new source data
 // reaches clients as one swap of the snapshot.
 import type { ListenerSettings } from '../alto/listener/settings.js';
-import type { Service } from '../alto/listener/site.js';
+import type { Service } from '../alto/listener/worker-context.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
 import type { BuildPlan } from '../model/build-plan.js';
 import type { Snapshot } from '../model/snapshot.js';

@@ -1,13 +1,17 @@
-// Request counters in shared memory. Each serving thread writes a lane of its own, so counting needs no lock, and
-// the counts outlive a thread that dies.
+// Request counters in shared memory. Each worker writes only its own row, so counting needs no lock, and the counts
+// outlive a worker that dies.
 import { sharedArray } from './shared-memory.js';
 
-/** Upper bounds, in seconds. */
+/** The upper bounds of the latency histogram's buckets, in seconds. */
 export const LATENCY_BUCKETS = [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10];
 
-const [SUCCESSES, FAILURES, SECONDS, FIRST_BUCKET] = [0, 1, 2, 3];
-/** Two whole cache lines, so that threads do not contend. */
-const LANE = 16;
+// The slots of a worker's row.
+const SUCCESSES = 0;
+const FAILURES = 1;
+const SECONDS = 2;
+const FIRST_BUCKET = 3;
+/** A row fills two whole cache lines, so that workers do not contend. */
+const SLOTS_PER_WORKER = 16;
 
 export type RequestCounters = Float64Array;
 
@@ -19,13 +23,13 @@ export interface RequestTotals {
   buckets: number[];
 }
 
-export function createCounters(lanes: number): RequestCounters {
-  return sharedArray(Float64Array, lanes * LANE);
+export function createCounters(workerCount: number): RequestCounters {
+  return sharedArray(Float64Array, workerCount * SLOTS_PER_WORKER);
 }
 
 /** A request counts once, when its status is known. */
-export function countRequest(counters: RequestCounters, lane: number, status: number, seconds: number): void {
-  const base = lane * LANE;
+export function countRequest(counters: RequestCounters, workerId: number, status: number, seconds: number): void {
+  const base = workerId * SLOTS_PER_WORKER;
   let bucket = 0;
   while (bucket < LATENCY_BUCKETS.length && seconds > LATENCY_BUCKETS[bucket]) bucket++;
   counters[base + (status < 400 ? SUCCESSES : FAILURES)]++;
@@ -35,7 +39,7 @@ export function countRequest(counters: RequestCounters, lane: number, status: nu
 
 function sum(counters: RequestCounters, slot: number): number {
   let total = 0;
-  for (let at = slot; at < counters.length; at += LANE) total += counters[at];
+  for (let at = slot; at < counters.length; at += SLOTS_PER_WORKER) total += counters[at];
   return total;
 }
 
@@ -44,16 +48,17 @@ export function readOutcomes(counters: RequestCounters): Pick<RequestTotals, 'su
 }
 
 export function readCounters(counters: RequestCounters): RequestTotals {
-  // Read before the outcomes, which are written first: no bucket then exceeds the count.
+  // Workers write the outcome before the bucket. Reading in the opposite order keeps the buckets within the count.
   const buckets = LATENCY_BUCKETS.map((_, bucket) => sum(counters, FIRST_BUCKET + bucket));
   return { ...readOutcomes(counters), seconds: sum(counters, SECONDS), buckets };
 }
 
 /** One open update stream or TIPS view. */
 export interface StreamCount {
-  /** The update resource. */
+  /** The id of the update resource. */
   resourceId: string;
-  /** Data events since it opened, and within the time window. */
+  /** The data events since it opened. */
   messages: number;
+  /** The data events within the time window of the statistics. */
   recentMessages: number;
 }

@@ -1,31 +1,29 @@
-// From "listen" and the limits to the settings of the ALTO listener.
+// Turns the configuration's "listen" container and limits into the settings of the ALTO listener.
 import { isIPv4 } from 'node:net';
-import type { Limits, ListenerSettings } from '../alto/listener/settings.js';
+import type { ListenerLimits, ListenerSettings } from '../alto/listener/settings.js';
 import type { AltoServerConfig, Config } from '../model/config-types.js';
 import type { DataDirs } from '../support/data-files.js';
 import { quote } from '../support/errors.js';
 import type { HostPort } from '../support/host-port.js';
 import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
-import { planAccess } from './listener-access.js';
-import { SERVER, invalid, type Stack } from './listener-stack.js';
-import { planIdentity } from './listener-tls.js';
+import { planAccess, SERVER, invalid, planIdentity, type ListenStack } from './listener-security.js';
 
 const MEBIBYTE = 1 << 20;
 
-export interface ListenerSurroundings extends DataDirs {
-  /** Replaces local-bind. */
+export interface ListenerEnvironment extends DataDirs {
+  /** The address from --alto-bind, which replaces local-bind. */
   altoBind?: HostPort;
 }
 
-/** `config` has its defaults. Gives undefined if it has no ALTO server. */
-export function planListener(config: Tree, surroundings: ListenerSurroundings): ListenerSettings | undefined {
+/** `config` must have its defaults filled in. Returns undefined if it configures no ALTO listener. */
+export function planListener(config: Tree, environment: ListenerEnvironment): ListenerSettings | undefined {
   const server = (config as Config)['ietf-alto:alto']?.['alto-server'];
   const { http, https } = server?.listen ?? {};
   const layers = https ?? http;
   if (!server || !layers) return undefined;
-  const stack: Stack = { ...layers, path: `${SERVER}/listen/${https ? 'https' : 'http'}` };
-  const { dataDir, stateDir, altoBind } = surroundings;
+  const stack: ListenStack = { ...layers, path: `${SERVER}/listen/${https ? 'https' : 'http'}` };
+  const { dataDir, stateDir, altoBind } = environment;
   const binds = planBinds(stack);
   const maintenance = server['altod-listener:maintenance'];
   return {
@@ -33,18 +31,21 @@ export function planListener(config: Tree, surroundings: ListenerSurroundings): 
     identity: planIdentity(stack, { dataDir, stateDir }),
     versions: planVersions(stack),
     serverName: planServerName(stack),
-    baseUri: planBase(stack['alto-server-parameters']?.['base-uri'], `${stack.path}/alto-server-parameters/base-uri`),
+    baseUri: planBaseUri(
+      stack['alto-server-parameters']?.['base-uri'],
+      `${stack.path}/alto-server-parameters/base-uri`,
+    ),
     access: planAccess(server, stack),
     limits: planLimits(server['altod-listener:limits']),
     maintenance: maintenance && {
       retrySeconds: maintenance['retry-after'],
-      redirect: planBase(maintenance.redirect, `${SERVER}/altod-listener:maintenance/redirect`),
+      redirect: planBaseUri(maintenance.redirect, `${SERVER}/altod-listener:maintenance/redirect`),
     },
     windowMs: 1000 * server['ietf-alto-stats:server-level-monitor-config']['time-window-size'],
   };
 }
 
-function planBinds(stack: Stack): HostPort[] {
+function planBinds(stack: ListenStack): HostPort[] {
   const entries = stack['tcp-server-parameters']['local-bind'];
   const binds = entries.map(entry => ({ host: entry['local-address'], port: entry['local-port'] }));
   for (const { host, port } of binds) {
@@ -56,27 +57,28 @@ function planBinds(stack: Stack): HostPort[] {
   return binds;
 }
 
-function planVersions(stack: Stack): string[] {
+function planVersions(stack: ListenStack): string[] {
   const tls = stack['tls-server-parameters'] !== undefined;
   const http2 = tls ? 'HTTP/2 over TLS' : 'HTTP/2 over TCP';
   const offered = new Map(Object.entries({ 'HTTP/1.0': '1.0', 'HTTP/1.1': '1.1', [http2]: '2.0' }));
   const chosen = stack['http-server-parameters']?.['protocol-versions']?.['protocol-version'];
   if (!chosen) return tls ? ['1.0', '1.1', '2.0'] : ['1.0', '1.1'];
   return chosen.map(name => {
-    if (offered.has(name)) return offered.get(name)!;
+    const version = offered.get(name);
+    if (version) return version;
     const path = `${stack.path}/http-server-parameters/protocol-versions/protocol-version[.=${literal(name)}]`;
     throw invalid(path, `this listener cannot speak ${name}; it offers ${[...offered.keys()].join(', ')}`);
   });
 }
 
-function planServerName(stack: Stack): string | undefined {
+function planServerName(stack: ListenStack): string | undefined {
   const name = stack['http-server-parameters']?.['server-name'];
   if (name === undefined || /^[ -~]{0,256}$/.test(name)) return name?.trim();
   const path = `${stack.path}/http-server-parameters/server-name`;
   throw invalid(path, 'server-name goes into a header, so it takes up to 256 printable ASCII characters');
 }
 
-function planBase(uri: string | undefined, path: string): string | undefined {
+function planBaseUri(uri: string | undefined, path: string): string | undefined {
   if (uri === undefined) return undefined;
   const url = /^https?:\/\/[^?#]+$/i.test(uri) && URL.canParse(uri) ? new URL(uri) : undefined;
   if (url?.username || url?.password) throw invalid(path, 'a URI that every client sees cannot hold a login');
@@ -84,7 +86,7 @@ function planBase(uri: string | undefined, path: string): string | undefined {
   throw invalid(path, `${quote(uri)} is not an http or https URI without a query, such as https://alto.example.net`);
 }
 
-function planLimits(limits: AltoServerConfig['altod-listener:limits']): Limits {
+function planLimits(limits: AltoServerConfig['altod-listener:limits']): ListenerLimits {
   return {
     bodyBytes: limits['max-body-size'],
     nesting: limits['max-nesting'],

@@ -8,7 +8,7 @@ import type { ResourceLimits } from '../stats/thresholds.js';
 import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
-import { planListener, type ListenerSurroundings } from './listener.js';
+import { planListener, type ListenerEnvironment } from './listener.js';
 import { SERVER_PATH, invalidEntry } from './paths.js';
 import { planResources } from './resources.js';
 import { planSources } from './sources.js';
@@ -18,7 +18,7 @@ export interface Plan extends ServicePlan {
 }
 
 /** `tree` is valid and has its defaults filled in. A mistake in it throws a DataError with the path of the node. */
-export function planOf(tree: Tree, environment: ListenerSurroundings): Plan {
+export function planOf(tree: Tree, environment: ListenerEnvironment): Plan {
   const config = tree as Config;
   const server = config['ietf-alto:alto']?.['alto-server'];
   const syslog = server?.['logging-system']?.['syslog-params'];

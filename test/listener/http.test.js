@@ -14,7 +14,8 @@ import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, setLi
 const GET = 'GET /resources/net HTTP/1.1\r\nHost: alto.example\r\n\r\n';
 
 describe('the ALTO listener', () => {
-  const [suite, scope] = [suiteScope(), testScope()];
+  const suite = suiteScope();
+  const scope = testScope();
   let daemon;
   before(async () => (daemon = await startDaemon(suite, { server: { resource: mapAndFilter(6000) } })));
 
@@ -192,7 +193,8 @@ describe('the ALTO listener', () => {
     });
 
     it('closes the port and the connections of an address that is removed, and binds nothing in a dry run', async () => {
-      const [socket, port] = [await rawConnection(scope, daemon.altoPort), await freePort()];
+      const socket = await rawConnection(scope, daemon.altoPort);
+      const port = await freePort();
       await edit(daemon, 'PUT', '/listen?dry-run=true', listenBody(bindsOf(['127.0.0.1', port])));
       await assert.rejects(request(`http://127.0.0.1:${port}/directory`), { code: 'ECONNREFUSED' });
       await listenWith(bindsOf(['127.0.0.1', port]));
@@ -221,7 +223,7 @@ describe('the ALTO listener', () => {
       }
     });
 
-    it('turns everyone away during maintenance', async () => {
+    it('rejects every request during maintenance', async () => {
       const maintain = members =>
         edit(daemon, 'PUT', '/altod-listener:maintenance', { 'altod-listener:maintenance': members });
       scope.defer(() => edit(daemon, 'DELETE', '/altod-listener:maintenance'));
@@ -252,7 +254,7 @@ describe('the ALTO listener', () => {
       assert.equal((await from('127.0.0.3')).status, 200);
     });
 
-    it('answers 503 on a connection too many', async () => {
+    it('answers 503 on a connection over the limit', async () => {
       await limit({ 'max-connections': 1 });
       const first = await rawConnection(scope, daemon.altoPort);
       const surplus = await get();
@@ -262,7 +264,8 @@ describe('the ALTO listener', () => {
     });
 
     it('closes a connection that is idle, or slow with its request', async () => {
-      const [idle, slow] = [await rawConnection(scope, daemon.altoPort), await rawConnection(scope, daemon.altoPort)];
+      const idle = await rawConnection(scope, daemon.altoPort);
+      const slow = await rawConnection(scope, daemon.altoPort);
       idle.write(GET);
       await until(() => assert.match(idle.received, /^HTTP\/1.1 200/));
       slow.write('GET /directory HTTP/1.1\r\nX-Slow: ');

@@ -7,15 +7,16 @@ import { RateLimiter } from '../../dist/support/rate-limit.js';
 import { until } from '../support/waiting.js';
 
 describe('the router', () => {
-  it('lets go of a route, and so of its snapshot, while the request lives on with its connection', async () => {
+  it('releases a route, and so its snapshot, while the request lives on with its connection', async () => {
     setFlagsFromString('--expose-gc');
     const collectGarbage = runInNewContext('gc');
-    const site = {
+    const context = {
       settings: { versions: ['1.1'], limits: { clientRate: 10, bodyBytes: 100, nesting: 8 } },
       service: { snapshot: { resources: new Map([['updates', { spec: { kind: 'update' } }]]) } },
     };
-    const [routes, inputs] = [[], []];
-    const router = new Router(site, new RateLimiter(), () => {
+    const routes = [];
+    const inputs = [];
+    const router = new Router(context, new RateLimiter(), () => {
       const route = { accepts: 'application/json', answer: (_, input) => void inputs.push(input) };
       routes.push(new WeakRef(route));
       return route;

@@ -15,7 +15,8 @@ describe('serving threads', () => {
   const scope = testScope();
 
   it('replaces a dead thread, while clients wait on the socket and the counts stay', async () => {
-    const [started, serverCounters] = [once(process, 'worker'), createCounters(1)];
+    const started = once(process, 'worker');
+    const serverCounters = createCounters(1);
     let restarts = 0;
     const pool = await startWorkerPool({
       workers: 1,
@@ -67,7 +68,8 @@ describe('serving threads', () => {
       });
     const LAST = 15;
     const tags = new Map();
-    let [acknowledged, sent] = [1, 0];
+    let acknowledged = 1;
+    let sent = 0;
     const client = async options => {
       while (acknowledged < LAST) {
         const least = acknowledged;

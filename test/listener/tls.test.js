@@ -14,7 +14,8 @@ import { FILTER_TYPE, edit, mapAndFilter, merge, overHttp2, rawConnection, setLi
 const PEM_FILES = { 'altod-listener:pem-files': { 'certificate-file': 'tls.pem', 'private-key-file': 'tls.key' } };
 
 describe('the ALTO listener with TLS', () => {
-  const [suite, scope] = [suiteScope(), testScope()];
+  const suite = suiteScope();
+  const scope = testScope();
   const pairs = {};
   let daemon, dir, tls;
 
@@ -77,7 +78,7 @@ describe('the ALTO listener with TLS', () => {
     });
   });
 
-  it('gives roles by authority, by single certificate, and by certificate and password together', async () => {
+  it('gives roles by CA, by pinned certificate, and by certificate and password together', async () => {
     const ann = { headers: { authorization: basicLogin('ann', 'password of ann') } };
     for (const [title, options, status] of [
       ['from the intermediate authority', pairs.cdn, 200],
@@ -96,7 +97,7 @@ describe('the ALTO listener with TLS', () => {
     }
   });
 
-  it('tells a client that its password is wrong where it matters who asks', async () => {
+  it('tells a client that its password is wrong where the response depends on the client', async () => {
     const options = { ...tls, headers: { authorization: basicLogin('ann', 'wrong') } };
     assert.equal((await request(url('/directory'), options)).status, 401);
     assert.equal((await request(url('/resources/net'), options)).status, 200);

@@ -27,7 +27,8 @@ function ring(metric) {
 }
 
 describe('updates of a large map', () => {
-  const [suite, scope] = [suiteScope(), testScope()];
+  const suite = suiteScope();
+  const scope = testScope();
   let daemon;
   let metric = 1;
   before(async () => {

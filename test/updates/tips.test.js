@@ -66,7 +66,7 @@ describe('TIPS, from three threads', () => {
     }
   });
 
-  it('checks each request for a shared view, and turns a waiting one away with its role', async () => {
+  it('checks each request for a shared view, and fails a long poll whose client loses its role', async () => {
     const view = await openView(daemon, { 'resource-id': 'secret' }, ANN);
     assert.equal((await request(`${view.uri}/ug/0/1`)).status, 401);
     assert.equal((await request(`${view.uri.replace('/secret/', '/net/')}/ug/0/1`)).status, 404);
@@ -133,7 +133,8 @@ describe('TIPS, from three threads', () => {
 
     it('gives the errors of the TIPS resource, and 503 for its limits', async () => {
       for (const input of [undefined, { 'resource-id': 'updates' }, { ...toP1, input: { 'cost-type': ROUTING } }]) {
-        const [direct, streamed] = [await openTips(input ?? {}), await open({ view: viewOf(input) })];
+        const direct = await openTips(input ?? {});
+        const streamed = await open({ view: viewOf(input) });
         assert.deepEqual([streamed.status, streamed.json], [400, direct.json]);
       }
       assert.equal((await open({ view: viewOf({ 'resource-id': 'secret' }) })).status, 401);
@@ -143,7 +144,7 @@ describe('TIPS, from three threads', () => {
       assert.match((await open({ view: viewOf(toP1) })).text, /too many TIPS views/);
     });
 
-    it('stops with the role for what the view follows, and with the view', async () => {
+    it('stops when the client loses the role for the resource, or the view closes', async () => {
       const add = { hidden: viewOf({ 'resource-id': 'secret' }), mine: viewOf(toP1), ...substreams('net') };
       const client = await subscribe(scope, daemon, add, { headers: ANN });
       await edit(daemon, 'DELETE', '/role=reader/client=ann');

@@ -1,58 +1,69 @@
-// Who a client is, and what it may read.
+// Access control for ALTO clients: maps a client's login and certificate to roles, and checks them against a resource.
 import type { ResourceSpec } from '../../model/resource-spec.js';
-import { TrustStore, type ClientCertificate } from './tls.js';
-import { Refusal } from './refusal.js';
+import { HttpError } from './http-error.js';
 import type { AccessSettings } from './settings.js';
+import { TrustStore, type ClientCertificate } from './tls.js';
 
-/** What a client has proved. It outlives commits, which may change what that is worth. */
-export interface Identity {
+/** The credentials that a client has presented. A stream keeps them, and they are evaluated again after each commit. */
+export interface ClientIdentity {
   login?: { user: string; hash: string };
   certificate?: ClientCertificate;
 }
 
+/** What the current configuration grants to a client. */
 export interface Grant {
-  /** False for a client that has shown nothing which the configuration knows. */
+  /** False if the configuration knows none of the client's credentials. Such a client gets 401 rather than 403. */
   known: boolean;
   roles: Set<string>;
 }
 
 const NO_CERTIFICATE: ClientCertificate = { chain: [new Uint8Array()], trusted: false };
 
+/** A resource without roles is open to every client. */
 export function mayRead({ roles }: ResourceSpec, grant: Grant): boolean {
   return roles.length === 0 || roles.some(role => grant.roles.has(role));
 }
 
-export function loginNeeded(message: string): Refusal {
-  return new Refusal(401, message, { 'www-authenticate': 'Basic realm="ALTO", charset="UTF-8"' });
+export function loginNeeded(message: string): HttpError {
+  return new HttpError(401, message, { 'www-authenticate': 'Basic realm="ALTO", charset="UTF-8"' });
 }
 
-export class Access {
+/** The access rules of one configuration. */
+export class AccessPolicy {
   private readonly trust: TrustStore;
+  /** A cache of grants, by certificate and then by user name. */
   private readonly grants = new WeakMap<ClientCertificate, Map<string | undefined, Grant>>();
 
   constructor(private readonly settings: AccessSettings) {
     this.trust = new TrustStore(settings.authorities, settings.pinned);
   }
 
-  grantOf({ login, certificate = NO_CERTIFICATE }: Identity): Grant {
+  grantOf({ login, certificate = NO_CERTIFICATE }: ClientIdentity): Grant {
+    // A login stops counting as soon as the user's password has changed.
     const user = login && this.settings.hashes.get(login.user) === login.hash ? login.user : undefined;
     let byUser = this.grants.get(certificate);
-    if (!byUser) this.grants.set(certificate, (byUser = new Map()));
+    if (!byUser) {
+      byUser = new Map();
+      this.grants.set(certificate, byUser);
+    }
     let grant = byUser.get(user);
-    if (!grant) byUser.set(user, (grant = this.derive(user, certificate)));
+    if (!grant) {
+      grant = this.computeGrant(user, certificate);
+      byUser.set(user, grant);
+    }
     return grant;
   }
 
-  /** Throws 401 or 403. */
-  require(spec: ResourceSpec, identity: Identity): void {
+  /** Throws a 401 or 403 error unless the client may read the resource. */
+  require(spec: ResourceSpec, identity: ClientIdentity): void {
     if (spec.roles.length === 0) return;
     const grant = this.grantOf(identity);
     if (mayRead(spec, grant)) return;
-    if (grant.known) throw new Refusal(403, 'This client has no role that may read this resource.');
+    if (grant.known) throw new HttpError(403, 'This client has no role that may read this resource.');
     throw loginNeeded('This resource needs a login or a client certificate.');
   }
 
-  private derive(user: string | undefined, certificate: ClientCertificate): Grant {
+  private computeGrant(user: string | undefined, certificate: ClientCertificate): Grant {
     const authorities: (string | undefined)[] = this.trust.authoritiesOf(certificate);
     const pins: (string | undefined)[] = this.trust.pinsOf(certificate);
     const matching = this.settings.clients.filter(client => {

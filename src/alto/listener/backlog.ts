@@ -1,72 +1,78 @@
-// The large answers that one thread is still sending. Each keeps its version alive, so slow clients could keep them all.
+// Tracks the large responses that one worker is still sending. Each keeps an old version of a resource in memory, so
+// without a limit, slow clients could keep every version alive.
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import type { Snapshot } from '../../model/snapshot.js';
 
-/** Any connection may cost this much. */
-const TRIFLE_BYTES = 128 << 10;
+/** A transfer that retains no more than this is never aborted. */
+const NEGLIGIBLE_BYTES = 128 << 10;
 
-/** What an answer is sent from: its bytes, or the snapshot from which it is being made. */
-export type Origin = Uint8Array | Snapshot;
+/** The memory that a response is sent from: its bytes, or the snapshot from which it is being generated. */
+export type BodySource = Uint8Array | Snapshot;
 
+/** A response that is being sent. */
 export interface Transfer {
-  /** When the client last took a piece, as from performance.now(). */
-  readonly movedAt: number;
+  /** The value of performance.now() when the client last read a piece. */
+  readonly lastProgressAt: number;
   abort(): void;
 }
 
-/** Memory that the snapshot in service does not need. */
-interface Leftover {
+/** Memory that only transfers still need, since the current snapshot no longer uses it. */
+interface RetainedMemory {
   bytes: number;
   holders: number;
 }
 
 export class Backlog {
-  private readonly transfers = new Map<Transfer, { origins: Origin[]; leftovers: Leftover[] }>();
+  private readonly transfers = new Map<Transfer, { sources: BodySource[]; retained: RetainedMemory[] }>();
 
-  /** Each call needs a `delete`. */
-  add(transfer: Transfer, origins: Origin[]): void {
-    this.transfers.set(transfer, { origins, leftovers: [] });
+  /** Call `delete` when the transfer has ended. */
+  add(transfer: Transfer, sources: BodySource[]): void {
+    this.transfers.set(transfer, { sources, retained: [] });
   }
 
   delete(transfer: Transfer): void {
-    for (const leftover of this.transfers.get(transfer)?.leftovers ?? []) {
-      if (--leftover.holders === 0) retireSharedMemory(leftover.bytes);
+    for (const memory of this.transfers.get(transfer)?.retained ?? []) {
+      if (--memory.holders === 0) retireSharedMemory(memory.bytes);
     }
     this.transfers.delete(transfer);
   }
 
   /**
-   * Call after each swap. It cuts off the clients that have been silent longest, and gives their number. The version
-   * that reaches the limit still stays, so that a map which is larger than the limit can be fetched.
+   * Aborts the transfers that have been stalled longest until the retained memory fits the limit, and returns how many
+   * it aborted. Call it after each new snapshot. The version that crosses the limit is still kept, so that a map which
+   * is larger than the limit can be fetched.
    */
   trim(current: Snapshot, limit: number): number {
     if (this.transfers.size === 0) return 0;
     const inService = new Set<unknown>([...current.resources.values()].flatMap(one => [one, one.document?.body]));
-    const kept = new Map<object, Leftover>();
-    let [keptBytes, cut] = [0, 0];
-    for (const [transfer, entry] of [...this.transfers].sort(([one], [other]) => other.movedAt - one.movedAt)) {
-      const parts = [...new Map(entry.origins.flatMap(partsOf))].filter(([part]) => !inService.has(part));
-      const more = parts.reduce((sum, [part, bytes]) => sum + (kept.has(part) ? 0 : bytes), 0);
-      if (more > TRIFLE_BYTES && keptBytes >= limit) {
+    const kept = new Map<object, RetainedMemory>();
+    let keptBytes = 0;
+    let aborted = 0;
+    const mostRecentFirst = [...this.transfers].sort(([one], [other]) => other.lastProgressAt - one.lastProgressAt);
+    for (const [transfer, entry] of mostRecentFirst) {
+      const parts = [...new Map(entry.sources.flatMap(partsOf))].filter(([part]) => !inService.has(part));
+      const extraBytes = parts.reduce((sum, [part, bytes]) => sum + (kept.has(part) ? 0 : bytes), 0);
+      if (extraBytes > NEGLIGIBLE_BYTES && keptBytes >= limit) {
         this.transfers.delete(transfer);
         transfer.abort();
-        retireSharedMemory(more);
-        cut++;
+        retireSharedMemory(extraBytes);
+        aborted++;
         continue;
       }
-      keptBytes += more;
-      entry.leftovers = parts.map(([part, bytes]) => {
-        const leftover = kept.get(part) ?? { bytes, holders: 0 };
-        kept.set(part, leftover);
-        leftover.holders++;
-        return leftover;
+      keptBytes += extraBytes;
+      entry.retained = parts.map(([part, bytes]) => {
+        const memory = kept.get(part) ?? { bytes, holders: 0 };
+        kept.set(part, memory);
+        memory.holders++;
+        return memory;
       });
     }
-    return cut;
+    return aborted;
   }
 }
 
-function partsOf(origin: Origin): [part: object, bytes: number][] {
-  if (origin instanceof Uint8Array) return [[origin, origin.length]];
-  return [...origin.resources.values()].map(resource => [resource, resource.memoryBytes]);
+/** Splits a source into the objects that transfers can have in common, so that each is counted once. */
+function partsOf(source: BodySource): [part: object, bytes: number][] {
+  if (source instanceof Uint8Array) return [[source, source.length]];
+  return [...source.resources.values()].map(resource => [resource, resource.memoryBytes]);
 }

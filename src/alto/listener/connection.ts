@@ -1,3 +1,4 @@
+// One client connection: its addresses, its certificate, and how it is closed gracefully.
 import type { ServerResponse } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
@@ -6,7 +7,7 @@ import { parseAddress, type Prefix } from '../../model/address.js';
 import { formatHostPort, unmapIpv4, type HostPort } from '../../support/host-port.js';
 import { certificateOf, type ClientCertificate } from './tls.js';
 
-/** The time that requests under way get once their connection has to go. */
+/** How long the requests under way may still take once their connection has to close. */
 export const GRACE_MS = 3000;
 
 const CONNECTION = Symbol('connection');
@@ -23,15 +24,16 @@ export class Connection {
   readonly local: HostPort;
   readonly encrypted: boolean;
   readonly certificate: ClientCertificate | undefined;
-  /** With HTTP/1, the latest response. */
+  /** The latest response, if the connection speaks HTTP/1. */
   response: ServerResponse | undefined;
+  /** The session, if the connection speaks HTTP/2. */
   session: Http2Session | undefined;
-  private retired = false;
+  private closing = false;
 
-  /** A surplus connection came when there were too many already. */
+  /** `overLimit` means that max-connections was already reached. Such a connection only gets a 503. */
   constructor(
     readonly socket: Socket,
-    readonly surplus: boolean,
+    readonly overLimit: boolean,
   ) {
     this.address = plainAddress(socket.remoteAddress);
     this.prefix = parseAddress(this.address);
@@ -41,23 +43,23 @@ export class Connection {
     Object.assign(socket, { [CONNECTION]: this });
   }
 
-  /** It also takes the stand-in for the socket that HTTP/2 gives. */
+  /** Finds the connection of a socket. A property is used since it also shows through HTTP/2's proxy of the socket. */
   static of(socket: object): Connection {
     return (socket as { [CONNECTION]: Connection })[CONNECTION];
   }
 
-  /** The origin that the client used, by its Host header if that is a host. */
+  /** The origin that the client used. It comes from the Host header if that is valid, else from the local address. */
   originFor(host: string | undefined): string {
     const valid = host !== undefined && /^(?:[\w.-]{1,253}|\[[\da-f:.]{2,45}\])(?::\d{1,5})?$/i.test(host);
     return `${this.encrypted ? 'https' : 'http'}://${valid ? host : formatHostPort(this.local)}`;
   }
 
-  /** Closes it once the requests under way have their answers. */
-  retire(): void {
-    if (this.retired) return;
-    this.retired = true;
+  /** Closes the connection once the requests under way are answered, or after the grace period. */
+  closeGracefully(): void {
+    if (this.closing) return;
+    this.closing = true;
     const { socket, session, response } = this;
-    // The socket, since a session waits for ever for a client that has stopped reading.
+    // Destroy the socket rather than the session, which would wait for ever for a client that has stopped reading.
     setTimeout(() => socket.destroy(), GRACE_MS).unref();
     if (session) session.close();
     else if (!response || response.writableFinished) socket.destroySoon();

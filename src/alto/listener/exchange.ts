@@ -1,45 +1,46 @@
-// One request and its response, in any version of HTTP.
+// One ALTO request and its response, over HTTP/1 or HTTP/2: counting, flow control and errors.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { countRequest, type RequestCounters } from '../../model/counters.js';
-import type { Identity } from './access.js';
-import type { Origin } from './backlog.js';
+import type { ClientIdentity } from './access.js';
+import type { BodySource } from './backlog.js';
 import type { Connection } from './connection.js';
-import { replyTo, type Reply } from './refusal.js';
-import type { Site } from './site.js';
+import { errorResponse, type PlainResponse } from './http-error.js';
+import type { WorkerContext } from './worker-context.js';
 
-/** TLS and HTTP/2 copy what they are given, so they get a large body in pieces. */
+/** TLS and HTTP/2 copy what is written to them, so a large body is written in pieces of this size. */
 const COPIED_PIECE_BYTES = 128 << 10;
-/** So does a plain socket: one write lasts for as long as a quick client keeps reading, and others wait meanwhile. */
+/** A plain socket also gets pieces, because one write blocks the worker for as long as a fast client keeps reading. */
 const PLAIN_PIECE_BYTES = 1 << 20;
-const ANONYMOUS: Identity = {};
+const ANONYMOUS: ClientIdentity = {};
 
 function* slicesOf(bytes: Uint8Array, size: number, isHttp2: boolean): Iterable<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) {
     const slice = bytes.subarray(at, at + size);
-    // A stalled HTTP/2 connection keeps the last piece of a stream that was reset, and a view would keep the whole.
+    // A stalled HTTP/2 connection keeps the last piece of a reset stream. Copy it, or it would retain the whole body.
     yield isHttp2 ? Buffer.from(slice) : slice;
   }
 }
 
-export class Exchange {
-  /** As from performance.now(). */
+/** The handlers of all routes read the request and write the response through this class. */
+export class AltoExchange {
+  /** The value of performance.now() from which the latency is measured. */
   started = performance.now();
-  /** When the client last took a piece of a large answer. */
-  movedAt = 0;
-  /** Those of the resource that it is for. */
+  /** When the client last read a piece of a large response. */
+  lastProgressAt = 0;
+  /** The counters of the requested resource. */
   counters: RequestCounters | undefined = undefined;
-  /** Filled in only where the answer depends on it. */
+  /** The router sets this only for routes whose response depends on the client. */
   identity = ANONYMOUS;
-  /** RFC 9569 wants every error in ALTO's media type. */
+  /** True for TIPS, where RFC 9569 requires ALTO's error media type for every error. */
   altoErrorsOnly = false;
-  /** Node's two kinds of response agree in all that is used here. */
+  /** An HTTP/2 response has the same members, as far as they are used here, so it goes by the HTTP/1 type. */
   readonly response: ServerResponse;
 
   constructor(
-    private readonly site: Site,
+    private readonly context: WorkerContext,
     readonly connection: Connection,
     readonly request: IncomingMessage | Http2ServerRequest,
     response: ServerResponse | Http2ServerResponse,
@@ -47,113 +48,118 @@ export class Exchange {
     this.response = response as ServerResponse;
   }
 
-  /** What links in the answer start with. */
+  /** The prefix of the URIs in the response. */
   get baseUri(): string {
     const { headers } = this.request;
-    return this.site.settings.baseUri ?? this.connection.originFor((headers[':authority'] as string) ?? headers.host);
+    return (
+      this.context.settings.baseUri ?? this.connection.originFor((headers[':authority'] as string) ?? headers.host)
+    );
   }
 
   get serverName(): string | undefined {
     return /\/\/([^/:]+)/.exec(this.baseUri)?.[1];
   }
 
-  /** The client has left. */
+  /** True once the client has disconnected or reset the stream. */
   get gone(): boolean {
-    return this.carrier.destroyed;
+    return this.transport.destroyed;
   }
 
-  private get carrier(): Duplex {
+  /** The HTTP/2 stream or the HTTP/1 socket. */
+  private get transport(): Duplex {
     return 'stream' in this.request ? this.request.stream : this.request.socket;
   }
 
-  /** The request counts here, so that it shows in the statistics by the time that the client has its answer. */
-  head(status: number, headers: Reply['headers']): void {
-    const { lane, serverCounters, settings } = this.site;
+  /** Sends the headers. The request is counted here, so that the statistics show it before the client has the body. */
+  writeHead(status: number, headers: PlainResponse['headers']): void {
+    const { workerId, serverCounters, settings } = this.context;
     const seconds = (performance.now() - this.started) / 1000;
-    countRequest(serverCounters, lane, status, seconds);
-    if (this.counters) countRequest(this.counters, lane, status, seconds);
+    countRequest(serverCounters, workerId, status, seconds);
+    if (this.counters) countRequest(this.counters, workerId, status, seconds);
     this.response.writeHead(status, settings.serverName ? { ...headers, server: settings.serverName } : headers);
   }
 
-  reply({ status, headers, body }: Reply): void {
+  reply({ status, headers, body }: PlainResponse): void {
     if (this.gone) return;
     const bodiless = status === 204 || status === 304;
-    this.head(status, bodiless ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
+    this.writeHead(status, bodiless ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
     this.end(body);
   }
 
+  /** Sends the body and ends the response. */
   end(body: string | Uint8Array): void {
     const { encrypted, session } = this.connection;
     const size = encrypted || session ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
     if (typeof body !== 'string' && body.length > size && this.request.method !== 'HEAD')
-      this.pour(slicesOf(body, size, session !== undefined), body);
+      this.endWithPieces(slicesOf(body, size, session !== undefined), body);
     else this.response.end(body);
   }
 
-  /** Makes each piece only when the client has taken the one before, and lets other requests in between. */
-  pour(pieces: Iterable<string | Uint8Array>, origin: Origin): void {
+  /** Sends a body that is generated in pieces, and ends the response. `source` is the memory that the pieces need. */
+  endWithPieces(pieces: Iterable<string | Uint8Array>, source: BodySource): void {
     this.write(pieces)
-      .finally(this.sendFrom([origin]))
+      .finally(this.retain([source]))
       .then(
         () => this.gone || this.response.end(),
         (error: unknown) => this.fail(error),
       );
   }
 
-  /** Answers for the memory of these, until the function that it gives is called. */
-  sendFrom(origins: Origin[]): () => void {
-    this.movedAt = performance.now();
-    this.site.backlog.add(this, origins);
-    return () => this.site.backlog.delete(this);
+  /** Counts the memory of these sources in the backlog until the returned function is called. */
+  retain(sources: BodySource[]): () => void {
+    this.lastProgressAt = performance.now();
+    this.context.backlog.add(this, sources);
+    return () => this.context.backlog.delete(this);
   }
 
-  /** As pour, but the response stays open. */
+  /** Generates each piece only when the client has read the one before, and lets other requests run in between. */
   async write(pieces: Iterable<string | Uint8Array>): Promise<void> {
     for (const piece of pieces) {
       if (this.gone) return;
       if (piece.length > 0 && !this.response.write(piece)) await this.drained();
-      this.movedAt = performance.now();
+      this.lastProgressAt = performance.now();
       await nextTurn();
     }
   }
 
+  /** Sends the error as the response, or aborts the response if it has already begun. */
   fail(error: unknown): void {
-    const reply = replyTo(error, this.site.log, this.altoErrorsOnly);
+    const reply = errorResponse(error, this.context.log, this.altoErrorsOnly);
     if (this.response.headersSent) this.abort();
     else this.reply(reply);
   }
 
   abort(): void {
-    this.carrier.destroy();
+    this.transport.destroy();
   }
 
-  /** Calls back once, when the response is over or the client has left. Gives a function that cancels this. */
+  /** Calls back once, when the response is over or the client has left. Returns a function that cancels this. */
   onClose(listener: () => void): () => void {
-    // A pipelined response that never had its turn does not tell.
-    const { carrier, response } = this;
+    // A pipelined response that never started emits no 'close', so listen on the socket as well.
+    const { transport, response } = this;
     const cancel = () => {
-      carrier.off('close', closed);
+      transport.off('close', closed);
       response.off('close', closed);
     };
     const closed = () => {
       cancel();
       listener();
     };
-    carrier.on('close', closed);
+    transport.on('close', closed);
     response.on('close', closed);
     return cancel;
   }
 
-  /** Lets the response wait for news beyond the idle timeout. One that the client has stopped reading still ends. */
-  hold(): void {
-    const { carrier, response } = this;
-    response.on('timeout', () => carrier.writableLength > 0 && this.abort());
+  /** Exempts the response from the idle timeout while it waits for updates, unless the client has stopped reading. */
+  keepOpen(): void {
+    const { transport, response } = this;
+    response.on('timeout', () => transport.writableLength > 0 && this.abort());
     if (this.connection.session) return;
     // In HTTP/1, the end of its input is the only sign that a waiting client has left.
-    const end = () => void carrier.end();
-    if (carrier.readableEnded) return end();
-    carrier.once('end', end);
-    this.onClose(() => carrier.off('end', end));
+    const end = () => void transport.end();
+    if (transport.readableEnded) return end();
+    transport.once('end', end);
+    this.onClose(() => transport.off('end', end));
   }
 
   private drained(): Promise<void> {

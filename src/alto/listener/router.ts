@@ -1,51 +1,53 @@
-// The way of every request: limits, login, roles, method and input, then its route's answer.
+// Finds the route of each request, checks limits, credentials, roles, method and input, and then calls the route.
+import type { Resource } from '../../model/snapshot.js';
 import { collectBody } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
 import { Logins } from '../../support/login.js';
 import type { RateLimiter } from '../../support/rate-limit.js';
 import { loginNeeded } from './access.js';
-import type { Exchange } from './exchange.js';
-import { Refusal, tryLater } from './refusal.js';
-import { checkInputType, parseInput } from './request-input.js';
-import type { Route } from './route.js';
-import { Routes, type UpdateRoutes } from './routes.js';
-import type { Site } from './site.js';
+import type { AltoExchange } from './exchange.js';
+import { HttpError, tryLater } from './http-error.js';
+import { checkInputType, parseInput } from './request.js';
+import { directoryRoute, resourceRoute, type Route } from './routes.js';
+import type { WorkerContext } from './worker-context.js';
 
 const LOGGED_FAILURES_A_SECOND = 20;
-/** Its client expects the errors of TIPS even after the TIPS resource has gone (RFC 9569 §7.2). */
+/** The client of a view expects ALTO errors even after the TIPS resource has been removed (RFC 9569 §7.2). */
 const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 
+/** Handles every request of one worker. */
 export class Router {
-  private readonly logins = new Logins(user => this.site.settings.access.hashes.get(user));
-  private routes: Routes;
+  private readonly logins = new Logins(user => this.context.settings.access.hashes.get(user));
+  private routes: RouteTable;
+  /** Counts the refreshes, so that a request can tell whether a commit came while its body was read. */
   private generation = 0;
 
   constructor(
-    private readonly site: Site,
+    private readonly context: WorkerContext,
     private readonly rates: RateLimiter,
     private readonly updateRoutes: UpdateRoutes,
   ) {
-    this.routes = new Routes(site, updateRoutes);
+    this.routes = new RouteTable(context, updateRoutes);
   }
 
-  /** Call after each change of the site. */
+  /** Call this after each change of the settings or the service. */
   refresh(): void {
-    this.routes = new Routes(this.site, this.updateRoutes);
+    this.routes = new RouteTable(this.context, this.updateRoutes);
     this.generation++;
   }
 
-  handle(exchange: Exchange): void {
+  handle(exchange: AltoExchange): void {
     try {
       const route = this.routeOf(exchange);
       this.admit(exchange);
-      if (!route?.guards || this.identify(exchange)) this.enter(exchange, route);
+      if (!route?.guards || this.identify(exchange)) this.dispatch(exchange, route);
       else this.logIn(exchange).catch((error: unknown) => exchange.fail(error));
     } catch (error) {
       exchange.fail(error);
     }
   }
 
-  private routeOf(exchange: Exchange): Route | undefined {
+  private routeOf(exchange: AltoExchange): Route | undefined {
     const target = exchange.request.url!;
     const route = this.routes.find(target);
     exchange.counters = route?.counters;
@@ -53,30 +55,34 @@ export class Router {
     return route;
   }
 
-  private admit({ connection, request, started }: Exchange): void {
-    const { limits, versions, maintenance } = this.site.settings;
-    if (connection.surplus) {
+  /** Throws if a limit, the HTTP version or maintenance mode rules the request out. */
+  private admit({ connection, request, started }: AltoExchange): void {
+    const { limits, versions, maintenance } = this.context.settings;
+    if (connection.overLimit) {
       const headers = connection.session ? undefined : { connection: 'close' };
-      throw new Refusal(503, 'The server has too many connections.', { 'retry-after': 5, ...headers });
+      throw new HttpError(503, 'The server has too many connections.', { 'retry-after': 5, ...headers });
     }
     if (!this.rates.admit(connection.address, limits.clientRate, started)) {
       throw tryLater(429, `A client may make ${limits.clientRate} requests a second.`, 1);
     }
     if (!versions.includes(request.httpVersion))
-      throw new Refusal(505, `This server speaks HTTP/${versions.join(', ')}.`);
+      throw new HttpError(505, `This server speaks HTTP/${versions.join(', ')}.`);
     if (!maintenance) return;
     const { redirect, retrySeconds } = maintenance;
     if (!redirect) throw tryLater(503, 'The server is down for maintenance.', retrySeconds);
     const path = this.routes.pathOf(request.url!);
     const location = redirect + (/^\/[!-~]*$/.test(path) ? path : '/directory');
-    throw new Refusal(307, 'The server is down for maintenance, and another stands in.', { location });
+    throw new HttpError(307, 'The server is down for maintenance, and another stands in.', { location });
   }
 
-  /** False if a password has to be checked first. Another scheme than Basic is taken to be meant for a proxy. */
-  private identify(exchange: Exchange): boolean {
+  /**
+   * Sets the client's identity without waiting, or returns false if its password must be verified first. Credentials of
+   * a scheme other than Basic are ignored, as they are probably meant for a proxy.
+   */
+  private identify(exchange: AltoExchange): boolean {
     const { address, certificate } = exchange.connection;
     const { authorization } = exchange.request.headers;
-    const { hashes } = this.site.settings.access;
+    const { hashes } = this.context.settings.access;
     exchange.identity = { login: undefined, certificate };
     if (authorization === undefined || hashes.size === 0) return true;
     const user = this.logins.remembered(authorization, address);
@@ -85,27 +91,27 @@ export class Router {
     return true;
   }
 
-  private async logIn(exchange: Exchange): Promise<void> {
+  private async logIn(exchange: AltoExchange): Promise<void> {
     const client = exchange.connection.address;
     const { outcome } = await this.logins.verify(exchange.request.headers.authorization, client);
     if (outcome === 'busy') throw tryLater(429, 'Too many logins of this client are waiting.');
     if (outcome === 'refused' || !this.identify(exchange)) {
-      if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.site.log.warn({ client }, 'an ALTO login failed');
+      if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.context.log.warn({ client }, 'an ALTO login failed');
       throw loginNeeded('The user name or the password is wrong.');
     }
-    // A commit may have come in between.
-    if (!exchange.gone) this.enter(exchange, this.routeOf(exchange));
+    // Look the route up again, since a commit may have come while the password was verified.
+    if (!exchange.gone) this.dispatch(exchange, this.routeOf(exchange));
   }
 
-  private enter(exchange: Exchange, route: Route | undefined): void {
-    this.check(exchange, route);
+  private dispatch(exchange: AltoExchange, route: Route | undefined): void {
+    this.checkRequest(exchange, route);
     if (route.accepts === undefined) answer(exchange, route, null);
     else this.awaitInput(exchange);
   }
 
-  private check(exchange: Exchange, route: Route | undefined): asserts route is Route {
-    if (!route) throw new Refusal(404, `There is nothing here. The directory is ${exchange.baseUri}/directory`);
-    if (route.guards) for (const spec of route.guards) this.site.access.require(spec, exchange.identity);
+  private checkRequest(exchange: AltoExchange, route: Route | undefined): asserts route is Route {
+    if (!route) throw new HttpError(404, `There is nothing here. The directory is ${exchange.baseUri}/directory`);
+    if (route.guards) for (const spec of route.guards) this.context.access.require(spec, exchange.identity);
     const { method, headers } = exchange.request;
     if (route.accepts === undefined) {
       if (method !== 'GET' && method !== 'HEAD') throw wrongMethod('GET, HEAD');
@@ -114,17 +120,17 @@ export class Router {
   }
 
   /**
-   * The route is looked up again, since a commit may come before the body. Nor may the callback have it: that lives for
-   * as long as the connection is idle, and would keep the route's snapshot alive.
+   * Reads the body, and then looks the route up again, since a commit may have come in between. The callback must not
+   * capture the earlier route: it lives for as long as the connection is idle, and would keep that snapshot in memory.
    */
-  private awaitInput(exchange: Exchange): void {
+  private awaitInput(exchange: AltoExchange): void {
     const { generation } = this;
-    collectBody(exchange.request, this.site.settings.limits.bodyBytes, body => {
+    collectBody(exchange.request, this.context.settings.limits.bodyBytes, body => {
       try {
         if (exchange.gone) return;
         const route = this.routeOf(exchange);
-        if (generation !== this.generation) this.check(exchange, route);
-        answer(exchange, route!, parseInput(body, this.site.settings.limits));
+        if (generation !== this.generation) this.checkRequest(exchange, route);
+        answer(exchange, route!, parseInput(body, this.context.settings.limits));
       } catch (error) {
         exchange.fail(error);
       }
@@ -132,10 +138,64 @@ export class Router {
   }
 }
 
-function answer(exchange: Exchange, route: Route, input: Json): void {
+function answer(exchange: AltoExchange, route: Route, input: Json): void {
   route.answer(exchange, input)?.catch((error: unknown) => exchange.fail(error));
 }
 
-function wrongMethod(allow: string): Refusal {
-  return new Refusal(405, `This resource takes ${allow}.`, { allow });
+function wrongMethod(allow: string): HttpError {
+  return new HttpError(405, `This resource takes ${allow}.`, { allow });
+}
+
+/** Returns the route of an update resource, or of a path below it. */
+export type UpdateRoutes = (resource: Resource, below: string[]) => Route | undefined;
+
+/** Maps request targets to routes, which it creates on first use. It is valid until the settings or service change. */
+class RouteTable {
+  /** The routes that were used so far, by path. */
+  private readonly cache = new Map<string, Route>();
+  private readonly basePath: string;
+
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly updateRoutes: UpdateRoutes,
+  ) {
+    const { baseUri } = context.settings;
+    this.basePath = baseUri ? new URL(baseUri).pathname.replace(/\/$/, '') : '';
+  }
+
+  find(target: string): Route | undefined {
+    return this.cache.get(target) ?? this.resolve(target);
+  }
+
+  /** The path below the base URI. A proxy in front may already have removed the path of the base URI. */
+  pathOf(target: string): string {
+    const path = target.replace(/^https?:\/\/[^/?]*|\?.*$/gi, '');
+    const rest = path.slice(this.basePath.length);
+    return path.startsWith(this.basePath) && /^\/(directory$|resources\/)/.test(rest) ? rest : path;
+  }
+
+  private resolve(target: string): Route | undefined {
+    const path = this.pathOf(target);
+    if (path === '/directory') return this.cached(path, () => directoryRoute(this.context));
+    const [root, folder, id, ...below] = segmentsOf(path);
+    const resource =
+      root === '' && folder === 'resources' ? this.context.service.snapshot.resources.get(id) : undefined;
+    if (!resource || resource.spec.kind === 'ird') return undefined;
+    if (resource.spec.kind === 'update') return this.updateRoutes(resource, below);
+    return below.length > 0 ? undefined : this.cached(`/resources/${id}`, () => resourceRoute(this.context, resource));
+  }
+
+  private cached(path: string, make: () => Route): Route {
+    const route = this.cache.get(path) ?? make();
+    this.cache.set(path, route).set(this.basePath + path, route);
+    return route;
+  }
+}
+
+function segmentsOf(path: string): string[] {
+  try {
+    return path.split('/').map(decodeURIComponent);
+  } catch {
+    return [];
+  }
 }

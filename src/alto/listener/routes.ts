@@ -1,57 +1,173 @@
-// From a request's target to its route. A table lasts for one version of the settings and the service.
-import type { Resource } from '../../model/snapshot.js';
-import { directoryRoute, resourceRoute } from './resource-routes.js';
-import type { Route } from './route.js';
-import type { Site } from './site.js';
+// The routes of the directory, of full maps and of queries. Update streams and TIPS have theirs in ../updates/.
+import { LRUCache } from 'lru-cache';
+import { hash } from 'node:crypto';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
+import type { RequestCounters } from '../../model/counters.js';
+import { isPerformanceMetric } from '../../model/metrics.js';
+import type { ResourceSpec } from '../../model/resource-spec.js';
+import type { Resource, Snapshot, Document } from '../../model/snapshot.js';
+import type { Json } from '../../support/json.js';
+import { encodeDirectory } from '../directory.js';
+import { answerQuery } from '../queries.js';
+import { mayRead, type Grant } from './access.js';
+import type { AltoExchange } from './exchange.js';
+import { notAcceptable, notReady, type PlainResponse } from './http-error.js';
+import { acceptsType, matchesEtag, prefersGzip } from './request.js';
+import type { WorkerContext } from './worker-context.js';
 
-/** Gives the route of an update resource, or of a path below it. */
-export type UpdateRoutes = (resource: Resource, below: string[]) => Route | undefined;
-
-export class Routes {
-  /** By the path as clients are told it. */
-  private readonly known = new Map<string, Route>();
-  private readonly basePath: string;
-
-  constructor(
-    private readonly site: Site,
-    private readonly updateRoutes: UpdateRoutes,
-  ) {
-    const { baseUri } = site.settings;
-    this.basePath = baseUri ? new URL(baseUri).pathname.replace(/\/$/, '') : '';
-  }
-
-  find(target: string): Route | undefined {
-    return this.known.get(target) ?? this.resolve(target);
-  }
-
-  /** The path below the base URI. A proxy in front may have taken the base's own path off already. */
-  pathOf(target: string): string {
-    const path = target.replace(/^https?:\/\/[^/?]*|\?.*$/gi, '');
-    const rest = path.slice(this.basePath.length);
-    return path.startsWith(this.basePath) && /^\/(directory$|resources\/)/.test(rest) ? rest : path;
-  }
-
-  private resolve(target: string): Route | undefined {
-    const path = this.pathOf(target);
-    if (path === '/directory') return this.remember(path, () => directoryRoute(this.site));
-    const [root, folder, id, ...below] = segmentsOf(path);
-    const resource = root === '' && folder === 'resources' ? this.site.service.snapshot.resources.get(id) : undefined;
-    if (!resource || resource.spec.kind === 'ird') return undefined;
-    if (resource.spec.kind === 'update') return this.updateRoutes(resource, below);
-    return below.length > 0 ? undefined : this.remember(`/resources/${id}`, () => resourceRoute(this.site, resource));
-  }
-
-  private remember(path: string, make: () => Route): Route {
-    const route = this.known.get(path) ?? make();
-    this.known.set(path, route).set(this.basePath + path, route);
-    return route;
-  }
+/** What is served at one path, in one snapshot. */
+export interface Route {
+  counters: RequestCounters | undefined;
+  /** The client must be allowed to read each of these. Undefined if the response does not depend on the client. */
+  guards: ResourceSpec[] | undefined;
+  /** The media type of the request body. Undefined for a route that answers GET. */
+  accepts: string | undefined;
+  /** Whether HTTP errors are rendered as ALTO errors too. */
+  altoErrorsOnly: boolean;
+  /** `input` is null for GET. */
+  answer(exchange: AltoExchange, input: Json): void | Promise<void>;
 }
 
-function segmentsOf(path: string): string[] {
-  try {
-    return path.split('/').map(decodeURIComponent);
-  } catch {
-    return [];
+/** A cache must revalidate before each use, and a shared cache may not store a protected resource. */
+export function cacheControlOf(specs: ResourceSpec[]): string {
+  return specs.some(spec => spec.roles.length > 0) ? 'private, no-cache' : 'no-cache';
+}
+
+/** Only performance metrics have a Last-Modified header, which tells clients their age (RFC 9439 §6.2). */
+function lastModifiedOf({ spec, builtAt }: Resource): string | undefined {
+  const isMeasured = 'offer' in spec && spec.offer.types.some(type => isPerformanceMetric(type.metric));
+  return isMeasured ? new Date(builtAt!).toUTCString() : undefined;
+}
+
+/** The directory is encoded once for each combination of base URI and roles. */
+const CACHED_DIRECTORIES = 32;
+
+/** A resource id needs no escaping in a path (RFC 7285 §10.2). */
+export function resourceUri(baseUri: string, id: string): string {
+  return `${baseUri}/resources/${id}`;
+}
+
+/** The directory lists only the resources that the client may read. */
+export function directoryRoute(context: WorkerContext): Route {
+  const { snapshot } = context.service;
+  const cacheControl = cacheControlOf([...snapshot.resources.values()].map(({ spec }) => spec));
+  const encoded = new LRUCache<string, { body: Buffer; etag: string }>({ max: CACHED_DIRECTORIES });
+  const encode = (baseUri: string, grant: Grant) => {
+    const text = encodeDirectory(snapshot, {
+      uriOf: id => resourceUri(baseUri, id),
+      mayRead: spec => mayRead(spec, grant),
+    });
+    return { body: Buffer.from(text), etag: `"${hash('sha256', text).slice(0, 32)}"` };
+  };
+  const answer = (exchange: AltoExchange) => {
+    const { request, baseUri, identity } = exchange;
+    if (!acceptsType(request.headers.accept, MEDIA_TYPES.directory)) throw notAcceptable(MEDIA_TYPES.directory);
+    const grant = context.access.grantOf(identity);
+    const key = JSON.stringify([baseUri, ...grant.roles]);
+    let directory = encoded.get(key);
+    if (!directory) {
+      directory = encode(baseUri, grant);
+      encoded.set(key, directory);
+    }
+    const { body, etag } = directory;
+    const headers = { etag, 'cache-control': cacheControl, vary: 'Authorization' };
+    if (matchesEtag(request.headers['if-none-match'] ?? '', etag)) exchange.reply({ status: 304, headers, body: '' });
+    else exchange.reply({ status: 200, headers: { ...headers, 'content-type': MEDIA_TYPES.directory }, body });
+  };
+  return { counters: undefined, guards: [], accepts: undefined, altoErrorsOnly: false, answer };
+}
+
+/** The route of a full map, or of a resource that answers queries. */
+export function resourceRoute(context: WorkerContext, resource: Resource): Route {
+  const { spec } = resource;
+  return {
+    counters: context.service.counters.get(spec.id),
+    guards: spec.roles.length > 0 ? [spec] : undefined,
+    accepts: mediaTypesOf(spec).accepts,
+    altoErrorsOnly: false,
+    answer: answerOf(context, context.service.snapshot, resource),
+  };
+}
+
+function answerOf(context: WorkerContext, snapshot: Snapshot, resource: Resource): Route['answer'] {
+  if (!resource.ready) return exchange => exchange.fail(notReady());
+  if (resource.document) {
+    const document = DocumentAnswer.of(context, resource, resource.document);
+    return exchange => document.send(exchange);
+  }
+  const maxAnswerItems = context.settings.limits.answerItems;
+  const needsName = isMultipart(resource.spec);
+  const isProtected = resource.spec.roles.length > 0;
+  const lastModified = lastModifiedOf(resource);
+  return (exchange, input) => {
+    const client = exchange.connection.prefix;
+    const serverName = needsName ? exchange.serverName : undefined;
+    const answer = answerQuery({ snapshot, resource, input, client, serverName, now: Date.now(), maxAnswerItems });
+    if (!acceptsType(exchange.request.headers.accept, answer.mediaType)) throw notAcceptable(answer.mediaType);
+    const body = answer.body();
+    const headers: Record<string, string | number> = { 'content-type': answer.mediaType };
+    if (typeof body === 'string') headers['content-length'] = Buffer.byteLength(body);
+    if (isProtected) headers['cache-control'] = 'private, no-store';
+    if (lastModified) headers['last-modified'] = lastModified;
+    exchange.writeHead(200, headers);
+    if (typeof body === 'string') exchange.end(body);
+    else exchange.endWithPieces(body, snapshot);
+  };
+}
+
+const GZIP_FROM_BYTES = 1024;
+/** Node sends a string body in the same write as the headers. For a small body, that saves more than the copy costs. */
+const TEXT_UP_TO_BYTES = 8192;
+
+/** Answers GET for one version of a full map. Headers and the compressed body are computed once and reused. */
+class DocumentAnswer {
+  private static readonly cache = new WeakMap<Resource, DocumentAnswer>();
+  private readonly mediaType: string;
+  /** The headers that a 304 response repeats (RFC 9110 §15.4.5). */
+  private readonly validators: PlainResponse['headers'] & { etag: string };
+  private readonly headers: PlainResponse['headers'];
+  private readonly text: string | undefined;
+  private readonly gzipEtag: string | undefined;
+  private gzipped: Promise<Uint8Array> | undefined;
+
+  private constructor(
+    private readonly context: WorkerContext,
+    private readonly resource: Resource,
+    private readonly document: Document,
+  ) {
+    const { body, etag } = document;
+    this.mediaType = mediaTypesOf(resource.spec).mediaType;
+    this.gzipEtag = body.length >= GZIP_FROM_BYTES ? `${etag.slice(0, -1)}-gzip"` : undefined;
+    this.validators = { etag, 'cache-control': cacheControlOf([resource.spec]) };
+    if (this.gzipEtag) this.validators.vary = 'Accept-Encoding';
+    this.headers = { 'content-type': this.mediaType, 'content-length': String(body.length), ...this.validators };
+    const lastModified = lastModifiedOf(resource);
+    if (lastModified) this.headers['last-modified'] = lastModified;
+    this.text = body.length <= TEXT_UP_TO_BYTES ? Buffer.from(body).toString('latin1') : undefined;
+  }
+
+  static of(context: WorkerContext, resource: Resource, document: Document): DocumentAnswer {
+    const answer = this.cache.get(resource) ?? new DocumentAnswer(context, resource, document);
+    this.cache.set(resource, answer);
+    return answer;
+  }
+
+  send(exchange: AltoExchange): void | Promise<void> {
+    const { headers } = exchange.request;
+    if (!acceptsType(headers.accept, this.mediaType)) throw notAcceptable(this.mediaType);
+    const gzipEtag = prefersGzip(headers['accept-encoding'] as string | undefined) ? this.gzipEtag : undefined;
+    const ifNoneMatch = headers['if-none-match'];
+    const current =
+      ifNoneMatch && [gzipEtag, this.validators.etag].find(etag => etag && matchesEtag(ifNoneMatch, etag));
+    if (current) return exchange.reply({ status: 304, headers: { ...this.validators, etag: current }, body: '' });
+    if (gzipEtag) return this.sendGzipped(exchange, gzipEtag);
+    exchange.writeHead(200, this.headers);
+    if (this.text === undefined) exchange.end(this.document.body);
+    else exchange.response.end(this.text, 'latin1');
+  }
+
+  private async sendGzipped(exchange: AltoExchange, etag: string): Promise<void> {
+    const body = await (this.gzipped ??= this.context.compress(this.resource.spec.id, this.document));
+    exchange.reply({ status: 200, headers: { ...this.headers, etag, 'content-encoding': 'gzip' }, body });
   }
 }

@@ -1,19 +1,19 @@
-// How the ALTO listener is set up. Plain values, so that they cross threads.
+// The settings of the ALTO listener. They are plain values, so that they can be sent to the workers.
 import type { DataDirs } from '../../support/data-files.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { KeyPair } from '../../support/key-pair.js';
 
 export interface ListenerSettings {
   binds: HostPort[];
-  /** Absent for plain HTTP. */
+  /** The server's key and certificate. Absent for plain HTTP. */
   identity?: KeyPair | KeyFiles;
-  /** As in a request's httpVersion: "1.0", "1.1", "2.0". */
+  /** The allowed HTTP versions, written as in a request's httpVersion: "1.0", "1.1", "2.0". */
   versions: string[];
   serverName?: string;
-  /** Without a final slash. */
+  /** The prefix of the URIs in responses, without a final slash. */
   baseUri?: string;
   access: AccessSettings;
-  limits: Limits;
+  limits: ListenerLimits;
   maintenance?: { retrySeconds: number; redirect?: string };
   /** The time window of the statistics. */
   windowMs: number;
@@ -26,16 +26,16 @@ export interface KeyFiles {
 }
 
 export interface AccessSettings {
-  /** By the name that a client sends. */
+  /** The password hashes by user name. */
   hashes: Map<string, string>;
-  /** By name: a chain in PEM, from the authority that issues clients' certificates up to its root. */
+  /** The trusted CAs by name. Each is a chain in PEM, from the CA that issues client certificates up to its root. */
   authorities: Map<string, string[]>;
-  /** By name: one client's certificate in PEM. */
+  /** The pinned client certificates by name, in PEM. */
   pinned: Map<string, string>;
   clients: AuthClient[];
 }
 
-/** A client with a user and a certificate must show both. Of `authority` and `pinned`, one is enough. */
+/** A client with a user and a certificate must present both. Either `authority` or `pinned` may match. */
 export interface AuthClient {
   user?: string;
   authority?: string;
@@ -43,8 +43,8 @@ export interface AuthClient {
   roles: string[];
 }
 
-/** yang/altod-listener.yang describes each. */
-export interface Limits {
+/** yang/altod-listener.yang describes each limit. */
+export interface ListenerLimits {
   bodyBytes: number;
   nesting: number;
   answerItems: number;

@@ -20,9 +20,9 @@ export function openListenerKeys(identity: KeyPair | KeyFiles, log: Log): Promis
 }
 
 export interface ClientCertificate {
-  /** In DER, the client's own first. Each is signed by the next. */
+  /** The certificates in DER, starting with the client's own. Each is signed by the next. */
   chain: Uint8Array[];
-  /** The handshake found a valid path to one of the authorities, without telling which. */
+  /** True if the handshake found a valid path to one of the configured CAs. Node does not say to which. */
   trusted: boolean;
 }
 
@@ -30,11 +30,12 @@ export function isIssuedBy(subject: X509Certificate, issuer: X509Certificate): b
   return subject.checkIssued(issuer) && subject.verify(issuer.publicKey);
 }
 
+/** The certificate that the client presented, if any, with as much of its chain as can be verified. */
 export function certificateOf(socket: TLSSocket): ClientCertificate | undefined {
   let link = socket.getPeerCertificate(true);
   if (!link?.raw) return undefined;
   const chain = [new X509Certificate(link.raw)];
-  // Node links the certificates by their names alone, and a client may send any.
+  // Node links certificates by name alone, and a client can send any certificate, so each signature is checked here.
   while (socket.authorized && chain.length < MAX_CHAIN && link.issuerCertificate?.raw) {
     if (link.issuerCertificate === link) break;
     link = link.issuerCertificate;
@@ -45,7 +46,7 @@ export function certificateOf(socket: TLSSocket): ClientCertificate | undefined 
   return { chain: chain.map(({ raw }) => raw), trusted: socket.authorized };
 }
 
-/** Finds a client's certificate among the configured ones. */
+/** Matches a client's certificate against the configured CAs and pinned certificates. */
 export class TrustStore {
   private readonly authorities: [string, X509Certificate][];
   private readonly pinned: [string, X509Certificate][];
@@ -55,11 +56,13 @@ export class TrustStore {
     this.pinned = [...pinned].map(([name, pem]) => [name, new X509Certificate(pem)]);
   }
 
+  /** The names of the configured CAs that issued a certificate in the chain. */
   authoritiesOf({ chain, trusted }: ClientCertificate): string[] {
     const links = trusted ? chain.map(der => new X509Certificate(der)) : [];
     return this.authorities.filter(([, issuer]) => links.some(link => isIssuedBy(link, issuer))).map(([name]) => name);
   }
 
+  /** The names under which the client's own certificate is pinned, unless it is expired or not yet valid. */
   pinsOf({ chain: [own] }: ClientCertificate): string[] {
     return this.pinned.filter(([, pin]) => pin.raw.equals(own) && isInDate(pin)).map(([name]) => name);
   }

@@ -1,45 +1,49 @@
-// What the main thread and a serving thread say to each other.
+// The calls between the main thread and a worker, and the data that they carry.
 import type { RequestCounters, StreamCount } from '../../model/counters.js';
 import type { Document, SnapshotChange } from '../../model/snapshot.js';
 import type { KeyPair } from '../../support/key-pair.js';
 import type { LogEntry } from '../../support/log.js';
-import type { ListeningSocket } from '../listener/front.js';
+import type { ListeningSocket } from '../listener/http-server.js';
 import type { ListenerSettings } from '../listener/settings.js';
-import type { Errand, ErrandResult } from '../updates/errand.js';
+import type { WorkerRequest, WorkerReply } from '../updates/worker-request.js';
 
-export interface ThreadSetup {
-  lane: number;
-  lanes: number;
+/** The data that a worker starts with. The three arrays are in shared memory. */
+export interface WorkerSetup {
+  workerId: number;
+  workerCount: number;
   serverCounters: RequestCounters;
   gaugeTable: Float64Array;
   rateTable: Float64Array;
 }
 
-export interface Listening {
+/** Where and how a worker listens. */
+export interface ListenerState {
   settings: ListenerSettings;
   keys: KeyPair | undefined;
   sockets: ListeningSocket[];
 }
 
-/** What has changed since the thread last heard. It takes effect in one step. */
-export interface ThreadUpdate {
+/** What has changed since the worker's last update. The worker applies it in one step. */
+export interface WorkerUpdate {
   change: SnapshotChange;
   counters: Map<string, RequestCounters>;
-  listening?: Listening;
+  listening?: ListenerState;
 }
 
-export interface ThreadCalls {
+/** What the main thread can call in a worker. */
+export interface WorkerCalls {
   ready(): void;
-  update(update: ThreadUpdate): void;
-  run(errand: Errand): Promise<ErrandResult>;
+  update(update: WorkerUpdate): void;
+  run(request: WorkerRequest): Promise<WorkerReply>;
   streamCounts(): StreamCount[];
   stop(): Promise<void>;
 }
 
+/** What a worker can call in the main thread. */
 export interface MainCalls {
   log(entry: LogEntry): void;
   compress(resourceId: string, document: Document): Promise<Uint8Array>;
-  /** Gives undefined if that thread has died, and its streams and views with it. */
-  forward(lane: number, errand: Errand): Promise<ErrandResult>;
+  /** Passes a request to another worker. Returns undefined if that worker has died and lost its streams and views. */
+  forward(workerId: number, request: WorkerRequest): Promise<WorkerReply>;
   countStreams(resourceId: string, open: number): void;
 }

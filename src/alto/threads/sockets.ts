@@ -1,4 +1,4 @@
-// The listening sockets. The main thread owns them and never accepts, so they outlive any serving thread.
+// The listening sockets. The main thread owns them and never accepts on them, so they outlive any worker.
 import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import { createServer, isIPv4, type AddressInfo } from 'node:net';
@@ -20,15 +20,15 @@ export interface BoundSocket extends HostPort {
   bind: Bind;
 }
 
-/** The step from one set of sockets to the next. */
+/** A prepared change from one set of sockets to the next. */
 export interface Rebinding {
   kept: BoundSocket[];
   fresh: BoundSocket[];
-  /** Bound beside sockets that are on their way out. They listen only from the switch on. */
+  /** These overlap sockets that are about to close, so they start to listen only in `switchSockets`. */
   reserved: BoundSocket[];
 }
 
-let serial = 0;
+let lastSocketId = 0;
 
 async function bindSocket(bind: Bind): Promise<BoundSocket> {
   const server = createServer();
@@ -36,7 +36,7 @@ async function bindSocket(bind: Bind): Promise<BoundSocket> {
     await once(server.listen(bind), 'listening');
     const { address: host, port } = server.address() as AddressInfo;
     const { fd } = (server as unknown as { _handle: { fd: number } })._handle;
-    return { id: ++serial, fd: duplicateFd(fd), host, port, bind };
+    return { id: ++lastSocketId, fd: duplicateFd(fd), host, port, bind };
   } finally {
     server.close();
   }
@@ -46,7 +46,7 @@ export function closeSockets(sockets: BoundSocket[]): void {
   for (const { fd } of sockets) closeSync(fd);
 }
 
-/** "::" takes IPv4 too, unless an IPv4 address is listed for the same port. */
+/** "::" accepts IPv4 too, unless an IPv4 address is listed for the same port. */
 function bindOf({ host, port }: HostPort, all: HostPort[]): Bind {
   return { host, port, ipv6Only: host === '::' && all.some(other => other.port === port && isIPv4(other.host)) };
 }
@@ -63,25 +63,25 @@ function overlap(one: HostPort, other: HostPort): boolean {
 export async function prepareSockets(current: BoundSocket[], addresses: HostPort[]): Promise<Rebinding> {
   const wanted = addresses.map(address => bindOf(address, addresses));
   const kept = current.filter(socket => wanted.some(bind => isSame(bind, socket.bind)));
-  const step: Rebinding = { kept, fresh: [], reserved: [] };
+  const rebinding: Rebinding = { kept, fresh: [], reserved: [] };
   for (const bind of wanted.filter(bind => !kept.some(socket => isSame(bind, socket.bind)))) {
-    const inTheWay = current.filter(socket => !kept.includes(socket) && overlap(socket, bind)).map(({ fd }) => fd);
+    const overlapping = current.filter(socket => !kept.includes(socket) && overlap(socket, bind)).map(({ fd }) => fd);
     try {
-      if (inTheWay.length === 0) step.fresh.push(await bindSocket(bind));
-      else step.reserved.push({ id: ++serial, fd: reserveAddress(bind, inTheWay), ...bind, bind });
+      if (overlapping.length === 0) rebinding.fresh.push(await bindSocket(bind));
+      else rebinding.reserved.push({ id: ++lastSocketId, fd: reserveAddress(bind, overlapping), ...bind, bind });
     } catch (error) {
-      closeSockets([...step.fresh, ...step.reserved]);
+      closeSockets([...rebinding.fresh, ...rebinding.reserved]);
       throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${bindCause(error)}`, { cause: error });
     }
   }
-  return step;
+  return rebinding;
 }
 
-/** Gives the sockets that are in use after the step, and closes the others. */
+/** Applies a prepared change. Returns the sockets that are now in use, and closes the others. */
 export function switchSockets(current: BoundSocket[], { kept, fresh, reserved }: Rebinding): BoundSocket[] {
   const leaving = current.filter(socket => !kept.includes(socket));
-  const inTheWay = (socket: BoundSocket) => leaving.filter(old => overlap(old, socket)).map(({ fd }) => fd);
-  for (const socket of reserved) openReserved(socket.fd, inTheWay(socket));
+  const overlapping = (socket: BoundSocket) => leaving.filter(old => overlap(old, socket)).map(({ fd }) => fd);
+  for (const socket of reserved) openReserved(socket.fd, overlapping(socket));
   closeSockets(leaving);
   return [...kept, ...fresh, ...reserved];
 }

@@ -1,23 +1,24 @@
-// The serving threads, from the main thread.
-import { isDeepStrictEqual } from 'node:util';
+// The pool of workers, the threads that serve ALTO requests. This file runs in the main thread.
+import { isDeepStrictEqual, promisify } from 'node:util';
+import { gzip } from 'node:zlib';
 import type { RequestCounters, StreamCount } from '../../model/counters.js';
+import { sharedArray } from '../../model/shared-memory.js';
+import type { Document } from '../../model/snapshot.js';
 import { formatHostPort, reachableHost } from '../../support/host-port.js';
 import type { WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
-import { createGaugeTable } from '../listener/gauges.js';
 import type { ListenerSettings } from '../listener/settings.js';
-import type { Service } from '../listener/site.js';
 import { openListenerKeys } from '../listener/tls.js';
-import { compress } from './compression.js';
+import { createGaugeTable, type Service } from '../listener/worker-context.js';
 import { closeSockets, prepareSockets, switchSockets, type BoundSocket } from './sockets.js';
-import { NOTHING_SERVED, ServingThread, type Served, type ThreadHost } from './thread.js';
+import { EMPTY_STATE, WorkerSupervisor, type WorkerState, type SupervisingPool } from './worker-supervisor.js';
 
 export interface WorkerPoolOptions {
   workers: number;
   serverCounters: RequestCounters;
   log: Log;
-  /** The streams or views of an update resource, in all threads together. */
+  /** Reports how many streams or views an update resource has in all workers together. */
   onStreamCount(resourceId: string, openStreams: number): void;
   onRestart(): void;
 }
@@ -33,7 +34,7 @@ export interface PreparedListener {
 export async function startWorkerPool(options: WorkerPoolOptions): Promise<WorkerPool> {
   const pool = new WorkerPool(options);
   try {
-    await Promise.all(pool.threads.map(thread => thread.start()));
+    await Promise.all(pool.workers.map(worker => worker.start()));
   } catch (error) {
     await pool.stop();
     throw error;
@@ -43,39 +44,48 @@ export async function startWorkerPool(options: WorkerPoolOptions): Promise<Worke
 
 /** Owns the listening sockets and the key pair, and keeps every worker supplied with the current service. */
 export class WorkerPool {
-  readonly threads: ServingThread[];
-  /** By lane, then by update resource. */
+  readonly workers: WorkerSupervisor[];
+  /** The number of open streams or views, by worker and then by update resource. */
   private readonly openStreams: Map<string, number>[];
-  private service = NOTHING_SERVED.service;
-  /** Those of the last listener stay when it is removed, for the requests that are under way. */
+  private service = EMPTY_STATE.service;
+  /** When the listener is removed, its settings are kept for the requests that are still under way. */
   private settings: ListenerSettings | undefined;
   private sockets: BoundSocket[] = [];
   private keys: WatchedKeyPair | undefined;
 
   constructor(private readonly options: WorkerPoolOptions) {
-    const { workers: lanes, serverCounters } = options;
-    const shared = { lanes, serverCounters, gaugeTable: createGaugeTable(lanes), rateTable: createRateTable() };
-    this.openStreams = Array.from({ length: lanes }, () => new Map());
-    this.threads = this.openStreams.map((_, lane) => new ServingThread({ ...shared, lane }, this.hostOf(lane)));
+    const { workers: workerCount, serverCounters } = options;
+    const shared = {
+      workerCount,
+      serverCounters,
+      gaugeTable: createGaugeTable(workerCount),
+      rateTable: createRateTable(),
+    };
+    this.openStreams = Array.from({ length: workerCount }, () => new Map());
+    this.workers = this.openStreams.map(
+      (_, workerId) => new WorkerSupervisor({ ...shared, workerId }, this.poolFor(workerId)),
+    );
   }
 
   /** Binds the new ports and loads the keys, or throws an InputError. Undefined settings mean no listener. */
   async prepare(settings: ListenerSettings | undefined): Promise<PreparedListener> {
     const keys = await this.keysFor(settings);
-    const dropKeys = () => keys !== this.keys && keys?.close();
-    const step = await prepareSockets(this.sockets, settings?.binds ?? []).catch((error: unknown) => {
+    const dropKeys = () => {
+      if (keys !== this.keys) keys?.close();
+    };
+    const rebinding = await prepareSockets(this.sockets, settings?.binds ?? []).catch((error: unknown) => {
       dropKeys();
       throw error;
     });
     const apply = async (service: Service) => {
-      this.sockets = switchSockets(this.sockets, step);
+      this.sockets = switchSockets(this.sockets, rebinding);
       this.settings = settings ?? this.settings;
       this.useKeys(keys);
       await this.publish(service);
     };
     const abort = async () => {
       dropKeys();
-      closeSockets([...step.fresh, ...step.reserved]);
+      closeSockets([...rebinding.fresh, ...rebinding.reserved]);
     };
     return { apply, abort };
   }
@@ -83,7 +93,7 @@ export class WorkerPool {
   /** Resolves when every worker serves the new service. */
   async publish(service: Service): Promise<void> {
     this.service = service;
-    await Promise.all(this.threads.map(thread => thread.sync()));
+    await Promise.all(this.workers.map(worker => worker.sync()));
   }
 
   /** The URL of the directory on each bound socket. */
@@ -95,18 +105,18 @@ export class WorkerPool {
   }
 
   async streamCounts(): Promise<StreamCount[]> {
-    const busy = this.threads.filter((_, lane) => this.openStreams[lane].size > 0);
-    return (await Promise.all(busy.map(thread => thread.call('streamCounts')))).flatMap(counts => counts ?? []);
+    const busy = this.workers.filter((_, workerId) => this.openStreams[workerId].size > 0);
+    return (await Promise.all(busy.map(worker => worker.call('streamCounts')))).flatMap(counts => counts ?? []);
   }
 
   /** Gives the requests that are under way a few seconds to finish. */
   async stop(): Promise<void> {
     this.useKeys(undefined);
     closeSockets(this.sockets.splice(0));
-    await Promise.all(this.threads.map(thread => thread.stop()));
+    await Promise.all(this.workers.map(worker => worker.stop()));
   }
 
-  /** Files that are in use already are not read again, so one that has gone bad blocks no commit. */
+  /** Key files that are already in use are not read again, so that a file which has gone bad cannot block a commit. */
   private async keysFor(settings: ListenerSettings | undefined): Promise<WatchedKeyPair | undefined> {
     if (this.keys && isDeepStrictEqual(settings?.identity, this.settings?.identity)) return this.keys;
     return settings?.identity && openListenerKeys(settings.identity, this.options.log);
@@ -118,36 +128,60 @@ export class WorkerPool {
     if (keys) keys.onRenewal = () => void this.publish(this.service);
   }
 
-  private served(): Served {
+  private desiredState(): WorkerState {
     const { service, settings, keys, sockets } = this;
     return { service, listening: settings && { settings, keys: keys?.current, sockets: [...sockets] } };
   }
 
-  private countStreams(lane: number, resourceId: string, open: number): void {
-    if (open > 0) this.openStreams[lane].set(resourceId, open);
-    else this.openStreams[lane].delete(resourceId);
+  private countStreams(workerId: number, resourceId: string, open: number): void {
+    if (open > 0) this.openStreams[workerId].set(resourceId, open);
+    else this.openStreams[workerId].delete(resourceId);
     const total = this.openStreams.reduce((sum, counts) => sum + (counts.get(resourceId) ?? 0), 0);
     this.options.onStreamCount(resourceId, total);
   }
 
-  private hostOf(lane: number): ThreadHost {
+  private poolFor(workerId: number): SupervisingPool {
     const { log, onRestart } = this.options;
     return {
-      served: () => this.served(),
+      desiredState: () => this.desiredState(),
       onDeath: error => {
-        log.error({ lane, error: (error as Error).stack ?? error }, 'a serving thread died and is being replaced');
-        for (const resourceId of this.openStreams[lane].keys()) this.countStreams(lane, resourceId, 0);
+        log.error(
+          { lane: workerId, error: (error as Error).stack ?? error },
+          'a serving thread died and is being replaced',
+        );
+        for (const resourceId of this.openStreams[workerId].keys()) this.countStreams(workerId, resourceId, 0);
         onRestart();
       },
       handlers: {
         log: ([level, fields, message]) => log[level](fields, message),
         compress: (resourceId, document) => {
+          // The document arrives as a copy. Use this thread's own object, which is the key of the cache.
           const own = this.service.snapshot.resources.get(resourceId)?.document;
           return compress(own?.etag === document.etag ? own : document);
         },
-        forward: (owner, errand) => this.threads[owner].call('run', errand),
-        countStreams: (resourceId, open) => this.countStreams(lane, resourceId, open),
+        forward: (owner, request) => this.workers[owner].call('run', request),
+        countStreams: (resourceId, open) => this.countStreams(workerId, resourceId, open),
       },
     };
   }
+}
+
+/** Larger documents get gzip's fastest level. The first client waits, and the default level would take seconds. */
+const FASTEST_ABOVE_BYTES = 4 << 20;
+
+const compressed = new WeakMap<Document, Promise<Uint8Array>>();
+
+/** Compresses each document once, in Node's thread pool. The result is in shared memory, for all workers. */
+function compress(document: Document): Promise<Uint8Array> {
+  const result = compressed.get(document) ?? gzipShared(document.body);
+  compressed.set(document, result);
+  return result;
+}
+
+async function gzipShared(body: Uint8Array): Promise<Uint8Array> {
+  const level = body.length > FASTEST_ABOVE_BYTES ? 1 : 6;
+  const bytes = await promisify(gzip)(body, { level, chunkSize: 256 << 10 });
+  const shared = sharedArray(Uint8Array, bytes.length);
+  shared.set(bytes);
+  return shared;
 }

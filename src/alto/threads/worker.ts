@@ -1,76 +1,77 @@
-// A serving thread.
+// The entry point of a worker, a thread that serves ALTO requests. It wires the parts of the server together.
 import { parentPort, workerData } from 'node:worker_threads';
 import { collectBeforeOtherThreads, retireSharedMemory } from '../../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes } from '../../model/snapshot.js';
 import { Peer } from '../../support/calls.js';
 import { logTo } from '../../support/log.js';
 import { RateLimiter } from '../../support/rate-limit.js';
-import { Access } from '../listener/access.js';
+import { AccessPolicy } from '../listener/access.js';
 import { Backlog } from '../listener/backlog.js';
-import { Front } from '../listener/front.js';
-import { Gauges } from '../listener/gauges.js';
+import { HttpServer } from '../listener/http-server.js';
 import { Router } from '../listener/router.js';
 import type { ListenerSettings } from '../listener/settings.js';
-import type { Service, Site } from '../listener/site.js';
-import { Hub } from '../updates/hub.js';
+import { Gauges, type Service, type WorkerContext } from '../listener/worker-context.js';
+import { UpdateHub } from '../updates/hub.js';
 import { updateRoute } from '../updates/routes.js';
-import type { MainCalls, ThreadCalls, ThreadSetup, ThreadUpdate } from './calls.js';
+import type { MainCalls, WorkerCalls, WorkerSetup, WorkerUpdate } from './calls.js';
 
-const { lane, lanes, serverCounters, gaugeTable, rateTable } = workerData as ThreadSetup;
-const gauges = new Gauges(gaugeTable, lane);
+const { workerId, workerCount, serverCounters, gaugeTable, rateTable } = workerData as WorkerSetup;
+const gauges = new Gauges(gaugeTable, workerId);
 collectBeforeOtherThreads();
 
-/** It exists from the first update on, which always has settings. */
+/** The first update creates the server. That update always carries the listener's settings. */
 let server: ReturnType<typeof createServer> | undefined;
 
 function createServer(settings: ListenerSettings) {
-  const site: Site = {
-    lane,
-    lanes,
+  const context: WorkerContext = {
+    workerId,
+    workerCount,
     serverCounters,
     gauges,
     backlog: new Backlog(),
     log: logTo(entry => main.tell('log', entry)),
     compress: (resourceId, document) => main.call('compress', resourceId, document),
     settings,
-    access: new Access(settings.access),
+    access: new AccessPolicy(settings.access),
     service: { snapshot: EMPTY_SNAPSHOT, counters: new Map() },
   };
-  const hub = new Hub(site, {
-    forward: (owner, errand) => main.call('forward', owner, errand),
+  const hub = new UpdateHub(context, {
+    forward: (owner, request) => main.call('forward', owner, request),
     countStreams: (resourceId, open) => main.tell('countStreams', resourceId, open),
   });
-  const router = new Router(site, new RateLimiter(rateTable), (resource, below) => updateRoute(hub, resource, below));
-  return { site, hub, router, front: new Front(site, exchange => router.handle(exchange)) };
+  const router = new Router(context, new RateLimiter(rateTable), (resource, below) =>
+    updateRoute(hub, resource, below),
+  );
+  return { context, hub, router, httpServer: new HttpServer(context, exchange => router.handle(exchange)) };
 }
 
-function nextService(before: Service, { change, counters }: ThreadUpdate): Service {
+function nextService(before: Service, { change, counters }: WorkerUpdate): Service {
   const snapshot = applyChange(before.snapshot, change);
   retireSharedMemory(retiredBytes(before.snapshot, snapshot));
   return { snapshot, counters: new Map(change.order.map(id => [id, counters.get(id) ?? before.counters.get(id)!])) };
 }
 
-const handlers: ThreadCalls = {
+const handlers: WorkerCalls = {
   ready() {},
   update(update) {
     const { listening } = update;
-    const { site, hub, router, front } = (server ??= createServer(listening!.settings));
-    site.service = nextService(site.service, update);
+    const { context, hub, router, httpServer } = (server ??= createServer(listening!.settings));
+    context.service = nextService(context.service, update);
     if (listening) {
-      site.settings = listening.settings;
-      site.access = new Access(listening.settings.access);
-      front.configure(listening.sockets, listening.keys);
+      context.settings = listening.settings;
+      context.access = new AccessPolicy(listening.settings.access);
+      httpServer.configure(listening.sockets, listening.keys);
     }
     router.refresh();
-    hub.follow();
-    const clients = site.backlog.trim(site.service.snapshot, site.settings.limits.backlogBytes);
-    if (clients > 0) site.log.warn({ clients }, 'slow ALTO clients were cut off, as max-backlog-memory is used up');
+    hub.refresh();
+    const clients = context.backlog.trim(context.service.snapshot, context.settings.limits.backlogBytes);
+    if (clients > 0) context.log.warn({ clients }, 'slow ALTO clients were cut off, as max-backlog-memory is used up');
   },
-  run: async errand => server?.hub.run(errand),
+  run: async request => server?.hub.run(request),
   streamCounts: () => server?.hub.streamCounts() ?? [],
   async stop() {
     server?.hub.stop();
-    await server?.front.stop();
+    await server?.httpServer.stop();
   },
 };
 

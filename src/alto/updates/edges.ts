@@ -1,15 +1,16 @@
-// Requests for the edges of TIPS views, in the thread that they reach. All that wait for one edge share one errand.
+// Serves requests for the edges of TIPS views (RFC 9569 §7), in the worker that received them. All the long polls for
+// one edge share a single request to the worker that owns the view.
 import { LRUCache } from 'lru-cache';
 import type { ResourceSpec } from '../../model/resource-spec.js';
-import type { Exchange } from '../listener/exchange.js';
-import { acceptsType } from '../listener/negotiation.js';
-import { Refusal, notAcceptable, tryLater } from '../listener/refusal.js';
-import { cacheControlOf } from '../listener/route.js';
-import type { Site } from '../listener/site.js';
-import { PENDING, type Ask, type ErrandResult, type ViewAddress } from './errand.js';
-import { coveredSpec } from './interest.js';
+import type { AltoExchange } from '../listener/exchange.js';
+import { HttpError, notAcceptable, tryLater } from '../listener/http-error.js';
+import { acceptsType } from '../listener/request.js';
+import { cacheControlOf } from '../listener/routes.js';
+import type { WorkerContext } from '../listener/worker-context.js';
+import { coveredSpec } from './subscription-request.js';
+import { PENDING, type CallWorker, type WorkerReply, type ViewAddress } from './worker-request.js';
 
-const REMEMBERED_EDGES = 1024;
+const CACHED_EDGES = 1024;
 
 export interface EdgeAddress extends ViewAddress {
   service: string;
@@ -19,77 +20,79 @@ export interface EdgeAddress extends ViewAddress {
 
 interface LongPoll {
   address: EdgeAddress;
-  waiting: Set<Exchange>;
+  waiting: Set<AltoExchange>;
 }
 
-export function noSuchView(): Refusal {
-  return new Refusal(404, 'This view is closed, or never was open.');
+export function noSuchView(): HttpError {
+  return new HttpError(404, 'This view is closed, or never was open.');
 }
 
 function keyOf(address: EdgeAddress): string {
   return Object.values(address).join(' ');
 }
 
-export class Edges {
+/** The edge requests of one worker. */
+export class EdgeRequests {
   private readonly polls = new Map<string, LongPoll>();
-  private readonly bodies = new LRUCache<string, WeakRef<Uint8Array>>({ max: REMEMBERED_EDGES });
+  private readonly bodies = new LRUCache<string, WeakRef<Uint8Array>>({ max: CACHED_EDGES });
 
   constructor(
-    private readonly site: Site,
-    private readonly ask: Ask,
+    private readonly context: WorkerContext,
+    private readonly callWorker: CallWorker,
   ) {}
 
-  /** `lane` is the thread that owns the view. */
-  async get(exchange: Exchange, lane: number, address: EdgeAddress): Promise<void> {
-    const reply = await this.ask(lane, { kind: 'edge', ...address, wait: false });
-    if (reply?.status !== PENDING.status) return this.deliver([exchange], lane, address, reply);
-    const { gauges, settings } = this.site;
+  /** Answers with the edge, or waits for it if it is the next one. `workerId` is the owner of the view. */
+  async get(exchange: AltoExchange, workerId: number, address: EdgeAddress): Promise<void> {
+    const reply = await this.callWorker(workerId, { kind: 'edge', ...address, wait: false });
+    if (reply?.status !== PENDING.status) return this.deliver([exchange], workerId, address, reply);
+    const { gauges, settings } = this.context;
     this.authorize(exchange, address);
     if (exchange.gone) return;
-    if (!gauges.take('longPolls', settings.limits.longPolls))
+    if (!gauges.tryIncrement('longPolls', settings.limits.longPolls))
       throw tryLater(429, 'The server has too many long polls.');
     const key = keyOf(address);
     const poll = this.polls.get(key) ?? { address, waiting: new Set() };
     poll.waiting.add(exchange);
-    exchange.hold();
-    exchange.onClose(() => this.dismiss(poll, exchange));
-    if (!this.polls.has(key)) await this.attend(key, poll, lane);
+    exchange.keepOpen();
+    exchange.onClose(() => this.stopWaiting(poll, exchange));
+    if (!this.polls.has(key)) await this.runLongPoll(key, poll, workerId);
   }
 
-  /** Turns away at once those who may no longer have what they wait for. */
-  review(): void {
+  /** Fails the long polls whose clients may no longer read their view. Call this after each commit. */
+  recheckAccess(): void {
     for (const poll of this.polls.values()) {
       for (const exchange of poll.waiting) {
         try {
           this.authorize(exchange, poll.address);
         } catch (error) {
-          this.dismiss(poll, exchange);
+          this.stopWaiting(poll, exchange);
           exchange.fail(error);
         }
       }
     }
   }
 
-  private async attend(key: string, poll: LongPoll, lane: number): Promise<void> {
+  /** Keeps asking the view's owner until the edge exists or no client waits for it any more. */
+  private async runLongPoll(key: string, poll: LongPoll, workerId: number): Promise<void> {
     this.polls.set(key, poll);
-    let reply: ErrandResult = PENDING;
+    let reply: WorkerReply = PENDING;
     while (reply?.status === PENDING.status && poll.waiting.size > 0) {
-      reply = await this.ask(lane, { kind: 'edge', ...poll.address, wait: true });
+      reply = await this.callWorker(workerId, { kind: 'edge', ...poll.address, wait: true });
     }
     this.polls.delete(key);
     const exchanges = [...poll.waiting];
-    for (const exchange of exchanges) this.dismiss(poll, exchange);
-    this.deliver(exchanges, lane, poll.address, reply);
+    for (const exchange of exchanges) this.stopWaiting(poll, exchange);
+    this.deliver(exchanges, workerId, poll.address, reply);
   }
 
-  private dismiss({ waiting }: LongPoll, exchange: Exchange): void {
-    if (waiting.delete(exchange)) this.site.gauges.add('longPolls', -1);
-    // The wait for news is not the server's latency.
+  private stopWaiting({ waiting }: LongPoll, exchange: AltoExchange): void {
+    if (waiting.delete(exchange)) this.context.gauges.add('longPolls', -1);
+    // The time spent waiting for an update does not count as latency.
     exchange.started = performance.now();
   }
 
-  private deliver(exchanges: Exchange[], lane: number, address: EdgeAddress, reply: ErrandResult): void {
-    if (reply?.body instanceof Uint8Array) reply.body = this.shared(address, reply.body);
+  private deliver(exchanges: AltoExchange[], workerId: number, address: EdgeAddress, reply: WorkerReply): void {
+    if (reply?.body instanceof Uint8Array) reply.body = this.deduplicate(address, reply.body);
     let count = 0;
     for (const exchange of exchanges) {
       try {
@@ -105,23 +108,23 @@ export class Edges {
         exchange.fail(error);
       }
     }
-    if (count > 0) void this.ask(lane, { kind: 'delivered', ...address, count });
+    if (count > 0) void this.callWorker(workerId, { kind: 'delivered', ...address, count });
   }
 
-  /** An edge never changes, but each errand to another thread brings a copy of it. Slow clients all keep the first. */
-  private shared(address: EdgeAddress, copy: Uint8Array): Uint8Array {
+  /** Each reply from another worker is a new copy of the edge. Reuse the first, so that slow clients share one. */
+  private deduplicate(address: EdgeAddress, copy: Uint8Array): Uint8Array {
     const known = this.bodies.get(keyOf(address))?.deref();
     if (!known) this.bodies.set(keyOf(address), new WeakRef(copy));
     return known ?? copy;
   }
 
-  /** Gives the TIPS resource and the one that the view follows. */
-  private authorize({ identity }: Exchange, { service, resourceId }: EdgeAddress): ResourceSpec[] {
-    const { snapshot } = this.site.service;
+  /** Throws unless the client may read both the TIPS resource and the view's resource. Returns the two. */
+  private authorize({ identity }: AltoExchange, { service, resourceId }: EdgeAddress): ResourceSpec[] {
+    const { snapshot } = this.context.service;
     const followed = coveredSpec(snapshot, service, resourceId);
     if (!followed) throw noSuchView();
     const specs = [snapshot.resources.get(service)!.spec, followed];
-    for (const spec of specs) this.site.access.require(spec, identity);
+    for (const spec of specs) this.context.access.require(spec, identity);
     return specs;
   }
 }

@@ -1,4 +1,4 @@
-// One update resource in one thread: its topics, and the streams or views that follow them.
+// One update resource in one worker: its topics, and the streams or views that subscribe to them.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { SpecOf } from '../../model/resource-spec.js';
@@ -6,57 +6,57 @@ import { retireSharedMemory } from '../../model/shared-memory.js';
 import { retiredBytes, type Resource, type Snapshot } from '../../model/snapshot.js';
 import { Queue } from '../../support/queue.js';
 import { AltoError } from '../errors.js';
-import { notReady, tryLater } from '../listener/refusal.js';
-import type { Site } from '../listener/site.js';
-import type { Ask } from './errand.js';
-import type { Interest } from './interest.js';
-import type { MessageCount } from './message-count.js';
-import { Topic, type Edition } from './topic.js';
+import { notReady, tryLater } from '../listener/http-error.js';
+import type { WorkerContext } from '../listener/worker-context.js';
+import type { SubscriptionRequest } from './subscription-request.js';
+import { Topic, type TopicVersion } from './topic.js';
 import { ViewTopic } from './view-topic.js';
+import type { CallWorker } from './worker-request.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** An update stream or a TIPS view. */
-export interface Follower {
+export interface Subscriber {
   readonly token: string;
   readonly messages: MessageCount;
-  /** The configuration may have changed. */
-  review(): void;
-  /** Its topics may have new editions, or may have ended. */
+  /** Checks that what it subscribes to is still offered and allowed. It is called after each commit. */
+  recheckAccess(): void;
+  /** Called when its topics may have new versions, or may have ended. */
   notify(): void;
   close(reason: string): void;
 }
 
-export class Feed {
-  /** By token. */
-  readonly followers = new Map<string, Follower>();
-  /** Why it takes no more followers. */
+/** Moves all its topics from one snapshot to the next together, and then notifies the subscribers. */
+export class UpdateFeed {
+  /** The open streams or views, by token. */
+  readonly subscribers = new Map<string, Subscriber>();
+  /** Once the feed is closed, the reason that subscribers are given. */
   closed: string | undefined;
-  /** What its topics show. It lags behind the site while patches are made, and while a batch is open. */
+  /** The snapshot that the topics show. It lags behind the worker's while patches are made or changes are batched. */
   snapshot: Snapshot;
   private readonly topics = new Map<string, Topic>();
-  /** Subscribing and advancing take turns, so that nobody gets a cost map that is newer than its network map. */
-  private readonly turns = new Queue();
+  /** Subscribing and advancing never overlap, so that no client gets a cost map that is newer than its network map. */
+  private readonly queue = new Queue();
   private batchEnds = Infinity;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    readonly site: Site,
+    readonly context: WorkerContext,
     readonly spec: Pick<SpecOf<'update'>, 'id' | 'protocol'>,
-    readonly ask: Ask,
+    readonly callWorker: CallWorker,
     private readonly onCount: (open: number) => void,
   ) {
-    this.snapshot = site.service.snapshot;
+    this.snapshot = context.service.snapshot;
   }
 
-  /** Resolves once the topics are as new as they should be. */
+  /** Resolves once the topics show the latest snapshot, apart from changes that are being batched. */
   settle(): Promise<void> {
-    return this.inTurn(() => {});
+    return this.enqueue(() => {});
   }
 
-  /** Runs a task that may call `acquire`, with the topics settled. */
-  inTurn<T>(task: () => T | Promise<T>): Promise<T> {
-    return this.turns.run(async () => {
+  /** Queues a task, and brings the topics up to date before it runs. Only such a task may call `acquire`. */
+  enqueue<T>(task: () => T | Promise<T>): Promise<T> {
+    return this.queue.run(async () => {
       await this.catchUp();
       try {
         return await task();
@@ -66,67 +66,69 @@ export class Feed {
     });
   }
 
-  /** The site has changed. */
-  follow(): void {
-    for (const follower of this.followers.values()) follower.review();
+  /** Call this after each change of the settings or the service. */
+  refresh(): void {
+    for (const subscriber of this.subscribers.values()) subscriber.recheckAccess();
     void this.settle();
   }
 
-  /** Each call needs a `release`. */
-  async acquire(interest: Interest): Promise<Topic> {
-    const resource = this.snapshot.resources.get(interest.resourceId);
+  /** Returns the topic for a request, and creates it if need be. Call `release` when it is no longer needed. */
+  async acquire(subscription: SubscriptionRequest): Promise<Topic> {
+    const resource = this.snapshot.resources.get(subscription.resourceId);
     if (!resource?.ready) throw notReady();
-    const known = this.topics.get(interest.key);
-    const topic = known ?? this.newTopic(interest, resource);
-    if (!known && interest.input) await nextTurn().then(() => this.requireMemory());
+    const known = this.topics.get(subscription.key);
+    const topic = known ?? this.newTopic(subscription, resource);
+    // A query can take a while, so let other requests run first.
+    if (!known && subscription.input) await nextTurn().then(() => this.requireMemory());
     const first = known ? undefined : await topic.prepare(this.snapshot);
-    topic.followers++;
+    topic.subscriberCount++;
     if (first) topic.publish(first);
-    this.topics.set(interest.key, topic);
+    this.topics.set(subscription.key, topic);
     return topic;
   }
 
+  /** Throws if max-followed-memory is used up. */
   requireMemory(): void {
-    if (this.site.gauges.total('followedBytes') < this.site.settings.limits.followedBytes) return;
+    if (this.context.gauges.total('followedBytes') < this.context.settings.limits.followedBytes) return;
     throw tryLater(this.spec.protocol === 'tips' ? 429 : 503, 'The server has no memory left to follow more.');
   }
 
   release(topic: Topic): void {
-    if (--topic.followers > 0) return;
+    if (--topic.subscriberCount > 0) return;
     topic.drop();
-    if (this.topics.get(topic.interest.key) === topic) this.topics.delete(topic.interest.key);
+    if (this.topics.get(topic.subscription.key) === topic) this.topics.delete(topic.subscription.key);
   }
 
-  join(follower: Follower): void {
-    this.followers.set(follower.token, follower);
+  join(subscriber: Subscriber): void {
+    this.subscribers.set(subscriber.token, subscriber);
     this.count(1);
     // The configuration may have changed while its topics were read.
-    if (this.closed) follower.close(this.closed);
-    else follower.review();
+    if (this.closed) subscriber.close(this.closed);
+    else subscriber.recheckAccess();
   }
 
-  leave(follower: Follower): void {
-    if (this.followers.delete(follower.token)) this.count(-1);
+  leave(subscriber: Subscriber): void {
+    if (this.subscribers.delete(subscriber.token)) this.count(-1);
   }
 
   close(reason: string): void {
     this.closed = reason;
     clearTimeout(this.timer);
-    for (const follower of this.followers.values()) follower.close(reason);
+    for (const subscriber of this.subscribers.values()) subscriber.close(reason);
   }
 
-  private newTopic(interest: Interest, resource: Resource): Topic {
-    if (!interest.view) return new Topic(this.site, interest, resource);
-    return new ViewTopic(this, interest, resource, interest.view);
+  private newTopic(subscription: SubscriptionRequest, resource: Resource): Topic {
+    if (!subscription.view) return new Topic(this.context, subscription, resource);
+    return new ViewTopic(this, subscription, resource, subscription.view);
   }
 
   private count(change: number): void {
-    this.site.gauges.add(this.spec.protocol === 'tips' ? 'views' : 'streams', change);
-    this.onCount(this.followers.size);
+    this.context.gauges.add(this.spec.protocol === 'tips' ? 'views' : 'streams', change);
+    this.onCount(this.subscribers.size);
   }
 
   private async catchUp(): Promise<void> {
-    const latest = this.site.service.snapshot;
+    const latest = this.context.service.snapshot;
     const wait = this.topics.size > 0 ? this.batchWait(latest) : 0;
     this.batchEnds = wait > 0 ? Math.min(this.batchEnds, Date.now() + wait) : Infinity;
     if (wait > 0 && Date.now() < this.batchEnds) {
@@ -137,7 +139,10 @@ export class Feed {
     }
   }
 
-  /** Only changed data waits for a batch. A resource that comes, goes or offers something else cannot. */
+  /**
+   * How many milliseconds the changes in `latest` may wait to be batched. Only changes of data may wait. A resource
+   * that was added, removed or reconfigured is published at once.
+   */
   private batchWait(latest: Snapshot): number {
     const spec = latest.resources.get(this.spec.id)?.spec;
     if (spec?.kind !== 'update' || spec.batchSeconds === 0) return 0;
@@ -145,30 +150,31 @@ export class Feed {
       this.snapshot.resources.get(id),
       latest.resources.get(id),
     ]);
-    const sameOffer = pairs.every(
+    const sameSpecs = pairs.every(
       ([old, fresh]) => old?.ready === fresh?.ready && isDeepStrictEqual(old?.spec, fresh?.spec),
     );
-    return sameOffer && pairs.some(([old, fresh]) => old?.version !== fresh?.version) ? 1000 * spec.batchSeconds : 0;
+    return sameSpecs && pairs.some(([old, fresh]) => old?.version !== fresh?.version) ? 1000 * spec.batchSeconds : 0;
   }
 
+  /** Prepares every topic first and then publishes them all, so that subscribers never see a mix of snapshots. */
   private async advance(snapshot: Snapshot): Promise<void> {
-    const editions = new Map<Topic, Edition>();
+    const versions = new Map<Topic, TopicVersion>();
     for (const topic of this.topics.values()) {
-      if (topic.interest.input) await nextTurn();
-      const edition = await topic.prepare(snapshot).catch((error: unknown) => this.end(topic, error));
-      if (edition) editions.set(topic, edition);
+      if (topic.subscription.input) await nextTurn();
+      const version = await topic.prepare(snapshot).catch((error: unknown) => this.end(topic, error));
+      if (version) versions.set(topic, version);
     }
     if (this.topics.size > 0) retireSharedMemory(retiredBytes(this.snapshot, snapshot));
     this.snapshot = snapshot;
-    for (const [topic, edition] of editions) topic.publish(edition);
-    for (const follower of this.followers.values()) follower.notify();
+    for (const [topic, version] of versions) topic.publish(version);
+    for (const subscriber of this.subscribers.values()) subscriber.notify();
   }
 
   private end(topic: Topic, error: unknown): undefined {
     const expected = error instanceof AltoError;
-    if (!expected) this.site.log.error({ error: (error as Error).stack }, 'an update could not be made');
+    if (!expected) this.context.log.error({ error: (error as Error).stack }, 'an update could not be made');
     topic.ended = expected ? `the request is no longer valid: ${error.message}` : 'the server failed';
-    this.topics.delete(topic.interest.key);
+    this.topics.delete(topic.subscription.key);
   }
 
   private nextExpiry(): number {
@@ -177,10 +183,37 @@ export class Feed {
     return next;
   }
 
+  /** Wakes the feed when the batch ends or an answer expires. */
   private setTimer(): void {
     clearTimeout(this.timer);
     const delay = Math.min(this.batchEnds, this.nextExpiry()) - Date.now();
     if (delay === Infinity || this.closed) return;
     this.timer = setTimeout(() => void this.settle(), Math.min(Math.max(delay, 1), LONGEST_TIMER_MS)).unref();
+  }
+}
+
+/** The sliding window is kept in at most this many buckets, which bounds its memory. */
+const WINDOW_BUCKETS = 300;
+
+/** Counts the data events of one stream or view, both in total and within a sliding window. */
+export class MessageCount {
+  total = 0;
+  private buckets: { time: number; count: number }[] = [];
+
+  add(count: number, windowMs: number): void {
+    this.total += count;
+    const latest = this.buckets.at(-1);
+    if (latest && performance.now() - latest.time < windowMs / WINDOW_BUCKETS) latest.count += count;
+    else this.within(windowMs).push({ time: performance.now(), count });
+  }
+
+  recent(windowMs: number): number {
+    return this.within(windowMs).reduce((sum, { count }) => sum + count, 0);
+  }
+
+  private within(windowMs: number): { time: number; count: number }[] {
+    const start = performance.now() - windowMs;
+    while (this.buckets.length > 0 && this.buckets[0].time <= start) this.buckets.shift();
+    return this.buckets;
   }
 }

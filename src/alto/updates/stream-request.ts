@@ -1,14 +1,15 @@
-// UpdateStreamReq (RFC 8895 §6.5, §7.5).
+// Reads an UpdateStreamReq (RFC 8895 §6.5, §7.5), and opens the substreams that it adds.
 import { AltoError, invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
-import { tryLater } from '../listener/refusal.js';
-import type { Feed } from './feed.js';
-import { readInterest, readTag, type Interest, type Subscriber } from './interest.js';
+import { tryLater } from '../listener/http-error.js';
+import type { UpdateFeed } from './feed.js';
+import { readSubscription, readTag, type SubscriptionRequest, type ClientInfo } from './subscription-request.js';
 import type { Topic } from './topic.js';
 
-export interface Addition {
+/** One member of the request's "add" object. */
+export interface SubstreamRequest {
   id: string;
-  interest: Interest;
+  subscription: SubscriptionRequest;
   tag: string | undefined;
   incremental: boolean;
 }
@@ -17,36 +18,36 @@ export interface Substream {
   id: string;
   topic: Topic;
   incremental: boolean;
-  /** The serial of the edition that the client has, or -1. */
-  held: number;
+  /** The serial number of the version that the client has, or -1 if it has none. */
+  clientSerial: number;
 }
 
-/** As a resource id (RFC 7285 §10.2). */
+/** A substream id has the syntax of a resource id (RFC 7285 §10.2). */
 const SUBSTREAM_ID = /^[0-9A-Za-z:@_.-]{1,64}$/;
-/** A stream has to remember each id. This also bounds the control events that wait for a slow client. */
+/** A stream must remember every id that it has used. This limit also bounds a slow client's queue of control events. */
 const MAX_IDS_EVER = 10_000;
-/** A client with no more than these is not turned away for the memory that others use. */
+/** A stream with no more ids than this is not rejected because of the memory that other clients use. */
 const IDS_OF_A_SMALL_STREAM = 16;
 
-export function readAdditions(request: Fields, feed: Feed, subscriber: Subscriber): Addition[] {
+export function readAdditions(request: Fields, feed: UpdateFeed, clientInfo: ClientInfo): SubstreamRequest[] {
   if (!request.has('add')) return [];
   const add = request.object('add');
   const ids = Object.keys(add.members);
-  checkRoom(feed, ids.length);
+  checkSubstreamLimit(feed, ids.length);
   return ids.map(id => {
     if (!SUBSTREAM_ID.test(id)) throw invalidValue('add', id, 'a substream id has the form of a resource id');
     const fields = add.object(id);
     return {
       id,
-      interest: readInterest(fields, feed.site, feed.spec.id, subscriber),
+      subscription: readSubscription(fields, feed.context, feed.spec.id, clientInfo),
       tag: readTag(fields),
       incremental: !fields.has('incremental-changes') || fields.boolean('incremental-changes'),
     };
   });
 }
 
-export function checkRoom(feed: Feed, substreams: number): void {
-  const limit = feed.site.settings.limits.substreams;
+export function checkSubstreamLimit(feed: UpdateFeed, substreams: number): void {
+  const limit = feed.context.settings.limits.substreams;
   if (substreams > limit) throw tryLater(503, `An update stream may have at most ${limit} substreams.`);
 }
 
@@ -55,17 +56,21 @@ export function invalidIds(field: 'add' | 'remove', ids: string[], reason: strin
   return new AltoError({ code: 'E_INVALID_FIELD_VALUE', field, value: ids, reason });
 }
 
-/** All or nothing. `usedIds` is how many the stream has had so far. Call it in the feed's turn. */
-export async function openSubstreams(feed: Feed, additions: Addition[], usedIds: number): Promise<Substream[]> {
+/** Opens all of the substreams or none. `usedIds` counts the stream's ids so far. Call this inside `feed.enqueue`. */
+export async function openSubstreams(
+  feed: UpdateFeed,
+  additions: SubstreamRequest[],
+  usedIds: number,
+): Promise<Substream[]> {
   const ids = additions.length > 0 ? usedIds + additions.length : 0;
   if (ids > MAX_IDS_EVER) throw tryLater(503, `A stream may have ${MAX_IDS_EVER} substreams in its life.`);
   if (ids > IDS_OF_A_SMALL_STREAM) feed.requireMemory();
   const substreams: Substream[] = [];
   try {
-    for (const { id, interest, tag, incremental } of additions) {
-      const topic = await feed.acquire(interest);
-      const isCurrent = tag !== undefined && tag === topic.edition.tag;
-      substreams.push({ id, topic, incremental, held: isCurrent ? topic.edition.serial : -1 });
+    for (const { id, subscription, tag, incremental } of additions) {
+      const topic = await feed.acquire(subscription);
+      const isCurrent = tag !== undefined && tag === topic.current.tag;
+      substreams.push({ id, topic, incremental, clientSerial: isCurrent ? topic.current.serial : -1 });
     }
   } catch (error) {
     for (const { topic } of substreams) feed.release(topic);

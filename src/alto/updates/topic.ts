@@ -1,4 +1,4 @@
-// One resource with one input, and its latest version as updates. All who follow the same share one topic.
+// A topic is one resource with one input. It encodes each new version as updates, once for all its subscribers.
 import { randomUUID } from 'node:crypto';
 import { mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
 import { documentPatch } from '../../encoding/patches/documents.js';
@@ -8,86 +8,89 @@ import { versionTagOf } from '../../encoding/version-tags.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
-import type { Site } from '../listener/site.js';
+import type { WorkerContext } from '../listener/worker-context.js';
 import { answerQuery } from '../queries.js';
-import type { Interest } from './interest.js';
+import type { SubscriptionRequest } from './subscription-request.js';
 
-/** An input and its answer are kept as values, which take several times the room of their text. */
+/** An input and its answer are kept as parsed values, which take several times the memory of their text. */
 const MEMORY_PER_BYTE = 5;
 const MEMORY_PER_TOPIC = 2048;
 
-export interface Edition {
-  /** Counts from 1. */
+export interface TopicVersion {
+  /** Versions are numbered from 1. */
   serial: number;
-  /** Only for a resource that answers GET. */
+  /** The version tag. Only a resource that answers GET has one. */
   tag?: string;
   full: Payload;
-  /** From the edition before: one for each part that changed. Absent where `full` is smaller. */
+  /** The patches from the previous version, one for each part that changed. Absent if `full` is smaller. */
   patches?: Payload[];
 }
 
-export type Change = Omit<Edition, 'serial'>;
+/** A new version before it has its serial number. */
+export type TopicContent = Omit<TopicVersion, 'serial'>;
 
-/** `prepare` gives the next edition, which shows only from `publish` on, so that a feed's topics move together. */
+/** `prepare` computes the next version and `publish` makes it visible, so that a feed can move its topics together. */
 export class Topic {
-  /** Set by the first `publish`. */
-  edition!: Edition;
-  /** Why it cannot be followed any more. */
+  /** The version that subscribers see. The first `publish` sets it. */
+  current!: TopicVersion;
+  /** Once the topic has ended, the reason that subscribers are given. */
   ended: string | undefined;
-  /** When its answer changes without a new snapshot. */
+  /** The time at which its answer changes even without a new snapshot, as a cost calendar does. */
   expires = Infinity;
   /** The length of its resource's longest chain of dependencies. */
   depth = 0;
-  followers = 0;
+  subscriberCount = 0;
   protected readonly types: MediaTypes;
   private readonly aneSeed = randomUUID();
   /** What the next patch starts from. */
   private basis: { version?: Version; resourceVersion?: string; parts?: AnswerPart[] } = {};
-  private heldBytes = 0;
+  private memoryUse = 0;
 
   constructor(
-    private readonly site: Site,
-    readonly interest: Interest,
+    private readonly context: WorkerContext,
+    readonly subscription: SubscriptionRequest,
     resource: Resource,
   ) {
     this.types = mediaTypesOf(resource.spec);
   }
 
-  /** Undefined if nothing changed. Throws an AltoError if the resource no longer takes the interest. */
-  async prepare(snapshot: Snapshot): Promise<Edition | undefined> {
-    const resource = snapshot.resources.get(this.interest.resourceId);
+  /** Returns undefined if nothing changed. Throws an AltoError if the resource no longer accepts the request. */
+  async prepare(snapshot: Snapshot): Promise<TopicVersion | undefined> {
+    const resource = snapshot.resources.get(this.subscription.resourceId);
     const types = resource && mediaTypesOf(resource.spec);
     if (!resource || types?.mediaType !== this.types.mediaType || types.accepts !== this.types.accepts) {
       throw new AltoError({ code: 'E_INVALID_FIELD_VALUE', reason: 'the resource was replaced by another kind' });
     }
     this.depth = depthOf(snapshot, resource);
     if (!resource.ready) {
-      [this.basis, this.expires] = [{ parts: this.basis.parts }, Infinity];
+      this.basis = { parts: this.basis.parts };
+      this.expires = Infinity;
       return undefined;
     }
     const next = await this.read({ snapshot, resource });
-    return next && { ...next, serial: (this.edition?.serial ?? 0) + 1 };
+    return next && { ...next, serial: (this.current?.serial ?? 0) + 1 };
   }
 
-  publish(edition: Edition): void {
-    this.edition = edition;
-    const { inputBytes } = this.interest;
-    if (inputBytes === undefined || this.followers === 0) return;
-    this.hold(MEMORY_PER_TOPIC + MEMORY_PER_BYTE * (inputBytes + edition.full.bytes.length));
+  publish(version: TopicVersion): void {
+    this.current = version;
+    const { inputBytes } = this.subscription;
+    if (inputBytes === undefined || this.subscriberCount === 0) return;
+    this.setMemoryUse(MEMORY_PER_TOPIC + MEMORY_PER_BYTE * (inputBytes + version.full.bytes.length));
   }
 
-  /** Gives back the memory that it counts for. */
+  /** Stops counting the topic against max-followed-memory. */
   drop(): void {
-    this.hold(0);
+    this.setMemoryUse(0);
   }
 
-  protected read(version: Version): Promise<Change | undefined> {
-    return version.resource.document ? this.readDocument(version) : this.ask(version);
+  protected read(version: Version): Promise<TopicContent | undefined> {
+    return version.resource.document ? this.readDocument(version) : this.readQuery(version);
   }
 
-  /** Undefined if the answer is the same as the last. */
-  protected async changeTo(answer: Answer): Promise<Change | undefined> {
-    const [before, parts] = [this.basis.parts, answer.parts()];
+  /** Encodes an answer as a new version. Returns undefined if it equals the previous answer. */
+  protected async contentOf(answer: Answer): Promise<TopicContent | undefined> {
+    const before = this.basis.parts;
+    const parts = answer.parts();
     this.basis.parts = parts;
     const patches = before && partPatches(before, parts);
     if (patches?.length === 0) return undefined;
@@ -97,26 +100,26 @@ export class Topic {
     return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
   }
 
-  private hold(bytes: number): void {
-    this.site.gauges.add('followedBytes', bytes - this.heldBytes);
-    this.heldBytes = bytes;
+  private setMemoryUse(bytes: number): void {
+    this.context.gauges.add('followedBytes', bytes - this.memoryUse);
+    this.memoryUse = bytes;
   }
 
-  private async readDocument(version: Version): Promise<Change | undefined> {
+  private async readDocument(version: Version): Promise<TopicContent | undefined> {
     const before = this.basis.version;
     this.basis = { version };
     const { tag } = versionTagOf(version.resource);
-    if (tag === this.edition?.tag) return undefined;
+    if (tag === this.current?.tag) return undefined;
     const patch = before && (await documentPatch(before, version));
     const full = { mediaType: this.types.mediaType, bytes: version.resource.document!.body };
     return { tag, full, patches: patch && [patch] };
   }
 
-  private async ask({ snapshot, resource }: Version): Promise<Change | undefined> {
+  private async readQuery({ snapshot, resource }: Version): Promise<TopicContent | undefined> {
     const now = Date.now();
     if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
-    const { input, client, serverName } = this.interest;
-    const { followedItems, answerItems } = this.site.settings.limits;
+    const { input, client, serverName } = this.subscription;
+    const { followedItems, answerItems } = this.context.settings.limits;
     const maxAnswerItems = Math.min(followedItems, answerItems);
     const answer = answerQuery({
       snapshot,
@@ -130,7 +133,7 @@ export class Topic {
     });
     this.basis.resourceVersion = resource.version;
     this.expires = answer.expires ?? Infinity;
-    return this.changeTo(answer);
+    return this.contentOf(answer);
   }
 }
 

@@ -1,4 +1,4 @@
-// From accepted sockets to requests: TLS, the choice of an HTTP version, timeouts, and the limit on connections.
+// Turns accepted sockets into requests. It handles TLS, the choice of HTTP version, timeouts and the connection limit.
 import { constants as tlsOptions } from 'node:crypto';
 import { createServer as createHttp1Server } from 'node:http';
 import { constants, createServer as createHttp2Server } from 'node:http2';
@@ -10,27 +10,28 @@ import { messageOf } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { KeyPair } from '../../support/key-pair.js';
 import { Connection } from './connection.js';
-import { Exchange } from './exchange.js';
+import { AltoExchange } from './exchange.js';
 import { isWildcard } from './settings.js';
-import type { Site } from './site.js';
+import type { WorkerContext } from './worker-context.js';
 
 const ACCEPT_QUEUE = 4096;
 /** How many connections beyond the limit may be waiting for their 503. */
-const SURPLUS_CONNECTIONS = 256;
+const MAX_CONNECTIONS_OVER_LIMIT = 256;
 const TCP_KEEP_ALIVE_MS = 60_000;
-/** Node would also take CBC, and RSA without forward secrecy. RFC 9569 §9 asks for the practice of RFC 9325. */
+/** RFC 9569 §9 asks for the practice of RFC 9325. Node's default would also allow CBC, and RSA key exchange. */
 const CIPHERS =
   'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256:ECDHE+AESGCM:ECDHE+CHACHA20';
 const HTTP2_OPTIONS = { settings: { maxConcurrentStreams: 256 }, maxSessionMemory: 64 };
 
 export interface ListeningSocket extends HostPort {
-  /** Stays the same for as long as the socket does. */
+  /** Identifies the socket across threads and commits. */
   id: number;
-  /** For a socket that is new to this thread: a descriptor which the thread now owns. */
+  /** A descriptor that the worker now owns. It is present only if the socket is new to the worker. */
   fd?: number;
 }
 
-export class Front {
+/** The HTTP server of one worker. It accepts connections itself and passes each to Node's HTTP/1 or HTTP/2 server. */
+export class HttpServer {
   private readonly listeners = new Map<number, Server>();
   private readonly connections = new Set<Connection>();
   private readonly http1 = createHttp1Server({ connectionsCheckingInterval: 1000 });
@@ -39,27 +40,27 @@ export class Front {
   private sockets: ListeningSocket[] = [];
 
   constructor(
-    private readonly site: Site,
-    private readonly handle: (exchange: Exchange) => void,
+    private readonly context: WorkerContext,
+    private readonly handle: (exchange: AltoExchange) => void,
   ) {
     this.http1.on('request', (request, response) => {
       const connection = Connection.of(request.socket);
       connection.response = response;
-      handle(new Exchange(site, connection, request, response));
+      handle(new AltoExchange(context, connection, request, response));
     });
-    // The idle timeout covers the pause between requests too, and without a new timer for each.
+    // The idle timeout already covers the pause between requests, and it needs no new timer for each request.
     this.http1.keepAliveTimeout = 0;
     // A client that closes its side after the request still gets an answer that takes a while.
     Object.assign(this.http1, { httpAllowHalfOpen: true });
-    // It starts the checks of requestTimeout.
+    // Node enforces requestTimeout only after 'listening'. This server never listens, so emit it.
     this.http1.emit('listening');
-    this.http2.on('session', session => this.adoptSession(session));
-    this.http2.on('request', (request, response) => this.takeHttp2(request, response));
+    this.http2.on('session', session => this.addSession(session));
+    this.http2.on('request', (request, response) => this.handleHttp2Request(request, response));
   }
 
-  /** Follows the site's settings. Connections stay unless they could not be made any more. */
+  /** Applies the current settings. A connection is closed only if its address is gone or TLS was switched on or off. */
   configure(sockets: ListeningSocket[], keys: KeyPair | undefined): void {
-    const { idleMs, requestMs } = this.site.settings.limits;
+    const { idleMs, requestMs } = this.context.settings.limits;
     if (this.http1.timeout !== idleMs) {
       for (const { session, socket } of this.connections) (session ?? socket).setTimeout(idleMs);
     }
@@ -67,10 +68,12 @@ export class Front {
     this.configureTls(keys);
     this.sockets = sockets;
     for (const [id, server] of this.listeners) {
-      if (!sockets.some(socket => socket.id === id) && this.listeners.delete(id)) server.close();
+      if (sockets.some(socket => socket.id === id)) continue;
+      this.listeners.delete(id);
+      server.close();
     }
     for (const { id, fd } of sockets) if (fd !== undefined) this.listeners.set(id, this.listen(fd));
-    for (const connection of this.connections) if (!this.serves(connection)) connection.retire();
+    for (const connection of this.connections) if (!this.serves(connection)) connection.closeGracefully();
   }
 
   /** Resolves when the last connection has closed. */
@@ -80,8 +83,11 @@ export class Front {
   }
 
   private configureTls(keys: KeyPair | undefined): void {
-    if (!keys) return void (this.tls = undefined);
-    const { versions, access, limits } = this.site.settings;
+    if (!keys) {
+      this.tls = undefined;
+      return;
+    }
+    const { versions, access, limits } = this.context.settings;
     const requestCert = access.authorities.size + access.pinned.size > 0;
     const options = {
       ...keys,
@@ -98,88 +104,92 @@ export class Front {
       secureOptions: tlsOptions.SSL_OP_NO_RENEGOTIATION | (requestCert ? tlsOptions.SSL_OP_NO_TICKET : 0),
     };
     if (isDeepStrictEqual(options, this.tls?.options)) return;
-    const server = createTlsServer(options, socket => this.adopt(socket, socket.alpnProtocol === 'h2'));
+    const server = createTlsServer(options, socket => this.addConnection(socket, socket.alpnProtocol === 'h2'));
     this.tls = { options, server: server.on('tlsClientError', (_, socket) => socket.destroy()) };
   }
 
   private listen(fd: number): Server {
     const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEP_ALIVE_MS };
     return createServer(options, socket => this.accept(socket))
-      .on('error', error => this.site.log.warn({ error: messageOf(error) }, 'the ALTO listener cannot accept'))
+      .on('error', error => this.context.log.warn({ error: messageOf(error) }, 'the ALTO listener cannot accept'))
       .listen({ fd }, ACCEPT_QUEUE);
   }
 
   private accept(socket: Socket): void {
-    const { gauges, settings } = this.site;
-    if (gauges.total('connections') >= settings.limits.connections + SURPLUS_CONNECTIONS) return void socket.destroy();
+    const { gauges, settings } = this.context;
+    if (gauges.total('connections') >= settings.limits.connections + MAX_CONNECTIONS_OVER_LIMIT)
+      return void socket.destroy();
     gauges.add('connections', 1);
     socket.on('error', () => {}).once('close', () => gauges.add('connections', -1));
     if (this.tls) this.tls.server.emit('connection', socket);
-    else if (settings.versions.includes('2.0')) this.sniff(socket);
-    else this.adopt(socket, false);
+    else if (settings.versions.includes('2.0')) this.detectHttpVersion(socket);
+    else this.addConnection(socket, false);
   }
 
-  /** Without TLS, an HTTP/2 client starts with "PRI" (RFC 9113 §3.3). */
-  private sniff(socket: Socket): void {
-    const timer = setTimeout(() => socket.destroy(), this.site.settings.limits.requestMs).unref();
-    const look = () => {
+  /** Without TLS, an HTTP/2 client is recognised by its first bytes, "PRI" (RFC 9113 §3.3). */
+  private detectHttpVersion(socket: Socket): void {
+    const timer = setTimeout(() => socket.destroy(), this.context.settings.limits.requestMs).unref();
+    const onReadable = () => {
       const start = socket.read(3) as Buffer | null;
       if (!start) return;
       clearTimeout(timer);
-      socket.off('readable', look).unshift(start);
-      this.adopt(socket, start.toString() === 'PRI');
+      socket.off('readable', onReadable).unshift(start);
+      this.addConnection(socket, start.toString() === 'PRI');
     };
-    socket.on('readable', look);
+    socket.on('readable', onReadable);
   }
 
-  private adopt(socket: Socket, isHttp2: boolean): void {
-    const { gauges, settings } = this.site;
+  /** Passes a socket whose protocol is now known to the HTTP/1 or HTTP/2 server. */
+  private addConnection(socket: Socket, isHttp2: boolean): void {
+    const { gauges, settings } = this.context;
     if (socket.destroyed) return;
     const connection = new Connection(socket, gauges.total('connections') > settings.limits.connections);
     if (!this.serves(connection)) return void socket.destroy();
     this.connections.add(connection);
-    // Each pipelined request may listen for the end of the socket.
+    // Each pipelined request may add a listener to the socket, so turn off Node's warning about too many.
     socket.setMaxListeners(0).once('close', () => this.connections.delete(connection));
     socket.allowHalfOpen = !isHttp2;
     (isHttp2 ? this.http2 : this.http1).emit('connection', socket);
-    if (connection.surplus) setTimeout(() => connection.retire(), 1000).unref();
+    if (connection.overLimit) setTimeout(() => connection.closeGracefully(), 1000).unref();
   }
 
+  /** True if the current settings would still accept this connection. */
   private serves({ encrypted, local }: Connection): boolean {
-    const leadsHere = ({ host, port }: HostPort) =>
+    const matchesLocal = ({ host, port }: HostPort) =>
       port === local.port && (isWildcard(host) || host.split('%')[0] === local.host);
-    return encrypted === (this.tls !== undefined) && this.sockets.some(leadsHere);
+    return encrypted === (this.tls !== undefined) && this.sockets.some(matchesLocal);
   }
 
-  private adoptSession(session: ServerHttp2Session): void {
+  private addSession(session: ServerHttp2Session): void {
     const connection = Connection.of(session.socket);
     connection.session = session;
-    // In place of Node's listener, which would also end the streams that wait for an update.
+    // Replace Node's timeout handler, which would also end the streams that are waiting for an update.
     let streams = 0;
     session.on('stream', stream => {
       streams++;
       stream.once('close', () => streams--);
     });
-    const watch = () => session.setTimeout(this.site.settings.limits.idleMs);
-    session.removeAllListeners('timeout').on('timeout', () => (streams > 0 ? watch() : connection.retire()));
+    const watch = () => session.setTimeout(this.context.settings.limits.idleMs);
+    session.removeAllListeners('timeout').on('timeout', () => (streams > 0 ? watch() : connection.closeGracefully()));
     watch();
-    // A session that has failed has no timer, and its socket waits for the client to read the rest.
+    // A destroyed session has no timer, yet its socket waits for the client to read the rest. Time the socket as well.
     const { socket } = connection;
-    const watchSocket = () => socket.setTimeout(this.site.settings.limits.idleMs);
+    const watchSocket = () => socket.setTimeout(this.context.settings.limits.idleMs);
     watchSocket().on('timeout', () => (session.destroyed ? socket.destroy() : watchSocket()));
   }
 
-  /** node:http2 has no timeouts for single requests. */
-  private takeHttp2(request: Http2ServerRequest, response: Http2ServerResponse): void {
-    const { idleMs, requestMs } = this.site.settings.limits;
+  /** node:http2 has no timeouts for single requests, so they are added here. */
+  private handleHttp2Request(request: Http2ServerRequest, response: Http2ServerResponse): void {
+    const { idleMs, requestMs } = this.context.settings.limits;
     const { stream } = request;
     const cancel = () => stream.close(constants.NGHTTP2_CANCEL);
     stream.setTimeout(idleMs);
+    // A response that is kept open has a timeout handler of its own.
     stream.on('timeout', () => response.listenerCount('timeout') > 0 || stream.destroy());
     if (!stream.endAfterHeaders) {
       const timer = setTimeout(() => stream.state.remoteClose || cancel(), requestMs).unref();
       stream.once('close', () => clearTimeout(timer));
     }
-    this.handle(new Exchange(this.site, Connection.of(request.socket), request, response));
+    this.handle(new AltoExchange(this.context, Connection.of(request.socket), request, response));
   }
 }

@@ -1,22 +1,87 @@
-// From the keys and certificates of RFC 9640 to PEM.
+// Plans the security of the ALTO listener: its users and roles, and its keys and certificates (RFC 9640) as PEM.
+import type * as Asn1 from 'asn1js';
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { createRequire } from 'node:module';
-import type * as Asn1 from 'asn1js';
+import type { AccessSettings, AuthClient, ListenerSettings } from '../alto/listener/settings.js';
 import { isIssuedBy } from '../alto/listener/tls.js';
-import type { AccessSettings, ListenerSettings } from '../alto/listener/settings.js';
+import type { AltoServerConfig } from '../model/config-types.js';
+import { checkHash } from '../support/crypt.js';
 import type { DataDirs } from '../support/data-files.js';
+import { quote, InputError } from '../support/errors.js';
 import { checkKeyPair } from '../support/key-pair.js';
+import { DataError } from '../yang/error.js';
 import { literal } from '../yang/path.js';
-import { checkedAt, invalid, type Stack } from './listener-stack.js';
+
+export const SERVER = '/ietf-alto:alto/alto-server';
+
+type Https = NonNullable<AltoServerConfig['listen']['https']>;
+
+/** The listener's container "http" or "https", with its data path for error messages. */
+export type ListenStack = Omit<Https, 'tls-server-parameters'> & Partial<Https> & { path: string };
+
+export function invalid(path: string, message: string): DataError {
+  return new DataError('invalid-value', message, { path });
+}
+
+/** Runs a check that knows nothing of YANG, and adds the data path to its error. */
+function checkedAt<T>(path: string, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InputError ? invalid(path, error.message) : error;
+  }
+}
+
+/** Turns users, auth-clients and roles into the listener's access rules. */
+export function planAccess(server: AltoServerConfig, stack: ListenStack): AccessSettings {
+  const { hashes, usernames } = planUsers(stack);
+  const clients = new Map<string, AuthClient>();
+  for (const entry of server['auth-client'] ?? []) {
+    const userId = (entry['http-auth-client'] ?? entry['https-auth-client'])?.['user-id'];
+    clients.set(entry['client-id'], {
+      user: userId === undefined ? undefined : usernames.get(userId),
+      authority: entry['tls-auth-client']?.['ca-cert']?.inline,
+      pinned: entry['tls-auth-client']?.['ee-cert']?.inline,
+      roles: [],
+    });
+  }
+  for (const role of server.role ?? [])
+    for (const id of role.client ?? []) clients.get(id)!.roles.push(role['role-name']);
+  return { hashes, ...planTrust(stack), clients: [...clients.values()] };
+}
+
+/** `usernames` is keyed by user-id. A user without a password has no hash, and so cannot log in. */
+function planUsers(stack: ListenStack): { hashes: Map<string, string>; usernames: Map<string, string> } {
+  const hashes = new Map<string, string>();
+  const usernames = new Map<string, string>();
+  const taken = new Set<string>();
+  const users = stack['http-server-parameters']?.['client-authentication']?.users?.user ?? [];
+  for (const { 'user-id': id, basic } of users) {
+    const path = `${stack.path}/http-server-parameters/client-authentication/users/user[user-id=${literal(id)}]/basic`;
+    const username = basic?.username;
+    if (username === undefined) throw invalid(path, `the user ${quote(id)} needs a username to log in with`);
+    if (username.includes(':')) throw invalid(`${path}/username`, 'a username cannot have a colon (RFC 7617 §2)');
+    if (taken.has(username)) throw invalid(`${path}/username`, `two users have the username ${quote(username)}`);
+    taken.add(username);
+    usernames.set(id, username);
+    const hash = basic?.password?.['hashed-password'];
+    if (hash === undefined) continue;
+    checkedAt(`${path}/password/hashed-password`, () => checkHash(hash));
+    hashes.set(username, hash);
+  }
+  return { hashes, usernames };
+}
 
 const KEY_FORMATS = new Map<string, 'pkcs1' | 'sec1' | 'pkcs8'>([
   ['rsa-private-key-format', 'pkcs1'],
   ['ec-private-key-format', 'sec1'],
   ['one-asymmetric-key-format', 'pkcs8'],
 ]);
+/** The ASN.1 tag class, as asn1js numbers it. */
 const CONTEXT_SPECIFIC = 3;
 
-export function planIdentity(stack: Stack, dirs: DataDirs): ListenerSettings['identity'] {
+/** Returns the server's inline key pair, or the names of its files, or undefined without TLS. */
+export function planIdentity(stack: ListenStack, dirs: DataDirs): ListenerSettings['identity'] {
   const certificate = stack['tls-server-parameters']?.['server-identity'].certificate;
   if (!certificate) return undefined;
   const files = certificate['altod-listener:pem-files'];
@@ -34,7 +99,8 @@ export function planIdentity(stack: Stack, dirs: DataDirs): ListenerSettings['id
   return checkedAt(path, () => checkKeyPair(pair, 'cleartext-private-key', 'cert-data'));
 }
 
-export function planTrust(stack: Stack): Pick<AccessSettings, 'authorities' | 'pinned'> {
+/** Returns the CAs and the pinned certificates by which clients are authenticated. */
+function planTrust(stack: ListenStack): Pick<AccessSettings, 'authorities' | 'pinned'> {
   const chainsOf = (kind: 'ca-certs' | 'ee-certs') => {
     const list = stack['tls-server-parameters']?.['client-authentication']?.[kind]?.['inline-definition']?.certificate;
     const listPath = `${stack.path}/tls-server-parameters/client-authentication/${kind}/inline-definition/certificate`;
@@ -70,8 +136,8 @@ function readKey(base64: string, identity: string, path: string): KeyObject {
 function readChain(base64: string, path: string): X509Certificate[] {
   const all = certificatesIn(Buffer.from(base64, 'base64'));
   if (all.length === 0) {
-    const recipe = 'openssl crl2pkcs7 -nocrl -certfile CERT.pem -outform DER | base64 -w0';
-    throw invalid(path, `this is not a CMS structure with certificates, as made by "${recipe}"`);
+    const command = 'openssl crl2pkcs7 -nocrl -certfile CERT.pem -outform DER | base64 -w0';
+    throw invalid(path, `this is not a CMS structure with certificates, as made by "${command}"`);
   }
   const issued = (issuer: X509Certificate) => all.some(other => other !== issuer && isIssuedBy(other, issuer));
   const chain: X509Certificate[] = [];
