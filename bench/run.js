@@ -1,4 +1,4 @@
-// node bench/run.js [name...]: see docs/performance.md.
+// Runs the benchmark: node bench/run.js [name...]. docs/performance.md describes the measures.
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { commit } from './measures/commit.js';
 import { ipv6, lookups } from './measures/lookups.js';

@@ -1,4 +1,4 @@
-// A commit of one leaf in a large configuration, against yanglint validating that configuration.
+// Measures a commit of one leaf in a large configuration, against the time that yanglint takes to validate it.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
@@ -8,9 +8,10 @@ import { ALTO_SERVER, startDaemon } from '../../test/support/daemon.js';
 import { install } from '../../test/system/debian.js';
 import { compare, interleave, millisecondsOf } from '../support/figures.js';
 
-const [RESOURCES, ROUNDS] = [1000, 41];
+const RESOURCES = 1000;
+const ROUNDS = 41;
 const YANG = fileURLToPath(new URL('../../yang', import.meta.url));
-/** Only those that the configuration needs: yanglint's time includes loading them. */
+/** Only the modules that the configuration needs, because yanglint's time includes loading them. */
 const MODULES = ['ietf-alto', 'altod-algorithm', 'altod-deviations'].map(name => join(YANG, `${name}.yang`));
 
 /** A network map of two PIDs, and a cost map on it. */
@@ -31,7 +32,8 @@ export async function* commit(scope) {
   const lint = ['--type=config', `--path=${YANG}`, ...MODULES, join(daemon.dir, 'config.json')];
 
   async function changeCost(round) {
-    const [id, value] = [`costs${round}`, 2 + round];
+    const id = `costs${round}`;
+    const value = 2 + round;
     const leaf = `${ALTO_SERVER}/resource=${id}/alto-costmap-params/altod-algorithm:static/cost=east,west/value`;
     const milliseconds = await millisecondsOf(async () => {
       const response = await daemon.restconf('PUT', leaf, { 'altod-algorithm:value': String(value) });

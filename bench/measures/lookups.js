@@ -1,4 +1,4 @@
-// Endpoint costs, against a server that parses the request and sends fixed bytes.
+// Measures the rate of endpoint cost queries, against a server that only parses the request and sends fixed bytes.
 import assert from 'node:assert/strict';
 import { makeCertificate } from '../../test/support/certificates.js';
 import { scratchDir } from '../../test/support/cleanup.js';
@@ -10,7 +10,8 @@ import { Carrier, LOOKUP_TYPE, costResource } from '../support/carrier.js';
 import { compare } from '../support/figures.js';
 import { compareRates } from '../support/wrk.js';
 
-const [QUERIES, CHECKED] = [20_000, 20];
+const QUERIES = 20_000;
+const VERIFIED_QUERIES = 20;
 const PASSWORD = 'for-the-benchmark';
 
 /** A daemon on HTTPS, whose resource "private" needs a login. */
@@ -32,11 +33,14 @@ function startSecure(scope, carrier, tls) {
   return startDaemon(scope, { server, files, tls: { ca: tls.ca } });
 }
 
-/** Checks some answers of a resource, and gives it as a target with the last of them. */
-async function checked(daemon, id, queries, login) {
-  const [url, headers] = [(await daemon.entry(id, login)).uri, { ...LOOKUP_TYPE, ...login }];
+/**
+ * Verifies some answers of a resource. Returns it as a load target, with the last response for the baseline to repeat.
+ */
+async function verifiedTarget(daemon, id, queries, login) {
+  const url = (await daemon.entry(id, login)).uri;
+  const headers = { ...LOOKUP_TYPE, ...login };
   let response;
-  for (const { body, expected } of queries.slice(0, CHECKED)) {
+  for (const { body, expected } of queries.slice(0, VERIFIED_QUERIES)) {
     response = await request(url, { ...daemon.tls, headers, body });
     assert.deepEqual(response.json['endpoint-cost-map'], expected());
   }
@@ -55,15 +59,15 @@ export async function* lookups(scope) {
   const queries = carrier.lookups(QUERIES);
   const dir = scratchDir(scope);
   const tls = { ca: makeCertificate(dir, 'root').cert, ...makeCertificate(dir, 'server', { issuer: 'root' }) };
-  const plain = await checked(await carrier.start(scope), 'lookup', queries);
+  const plain = await verifiedTarget(await carrier.start(scope), 'lookup', queries);
   const secure = await startSecure(scope, carrier, tls);
   const targets = {
     plain,
     bare: await bare(scope, plain),
-    tls: await checked(secure, 'lookup', queries),
+    tls: await verifiedTarget(secure, 'lookup', queries),
     bareTls: await bare(scope, plain, tls),
-    login: await checked(secure, 'private', queries, { authorization: basicLogin('cdn', PASSWORD) }),
-    workers: await checked(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup', queries),
+    login: await verifiedTarget(secure, 'private', queries, { authorization: basicLogin('cdn', PASSWORD) }),
+    workers: await verifiedTarget(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup', queries),
   };
   const rates = await ratesOf(scope, targets, queries);
   yield { ...figure('endpoint cost, 1 × 10', rates.plain, rates.bare, 'node:http'), atLeast: 0.6 };
@@ -75,7 +79,7 @@ export async function* lookups(scope) {
 export async function* ipv6(scope) {
   const carrier = new Carrier(1, 'ipv6');
   const queries = carrier.lookups(QUERIES);
-  const plain = await checked(await carrier.start(scope), 'lookup', queries);
+  const plain = await verifiedTarget(await carrier.start(scope), 'lookup', queries);
   const rates = await ratesOf(scope, { plain, bare: await bare(scope, plain) }, queries);
   yield figure('endpoint cost, 1 × 10, all in IPv6', rates.plain, rates.bare, 'node:http');
 }

@@ -1,4 +1,4 @@
-// GET of a network map, against servers that only send the same bytes.
+// Measures the rate of GETs of a network map, against servers that only send the same bytes.
 import assert from 'node:assert/strict';
 import { staticMap } from '../../test/support/config.js';
 import { startBareNode, startNginx } from '../support/baselines.js';

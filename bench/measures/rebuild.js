@@ -1,4 +1,4 @@
-// What a changed link costs: the time to the new cost map, the wait of lookups meanwhile, and memory.
+// Measures the cost of a changed link: the time until the new cost map, the latency of lookups meanwhile, and memory.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Carrier, LOOKUP_TYPE } from '../support/carrier.js';
 import { interleave, median, rounded } from '../support/figures.js';
@@ -6,11 +6,12 @@ import { peakMemory, residentMemory } from '../support/memory.js';
 import { startProber } from '../support/prober.js';
 import { startStringifier } from '../support/stringifier.js';
 
-/** Two rebuilds each. */
+/** Each round has two rebuilds. */
 const ROUNDS = 15;
 /** Lookups go on for this long after the new map is served: freeing the old one is part of a rebuild. */
-const AFTERMATH_MS = 300;
-const EDGE = 10;
+const COOLDOWN_MS = 300;
+/** How many rebuilds at the start and at the end are compared, to detect a memory leak. */
+const LEAK_SAMPLES = 10;
 
 export async function* rebuild(scope) {
   const carrier = new Carrier();
@@ -23,14 +24,16 @@ export async function* rebuild(scope) {
     headers: LOOKUP_TYPE,
     bodies,
   });
-  const [waits, memory, settled] = [[], [], []];
+  const waits = [];
+  const memory = [];
+  const settled = [];
 
   const change = link => async () => {
     let milliseconds;
     const wait = await longestWaitDuring(async () => {
       milliseconds = await carrier.timeRebuild(daemon, link);
       memory.push(residentMemory(daemon));
-      await sleep(AFTERMATH_MS);
+      await sleep(COOLDOWN_MS);
     });
     waits.push(wait);
     settled.push(residentMemory(daemon));
@@ -38,7 +41,7 @@ export async function* rebuild(scope) {
   };
   const times = await interleave(ROUNDS, { stringify, typical: change(links.typical), busiest: change(links.busiest) });
 
-  // Its quickest round, since the others also pay for fresh memory and would flatter the ratios.
+  // Compare with the fastest JSON.stringify, since the slower ones also pay for fresh memory and would flatter altod.
   const timed = { unit: 'ms', baseline: Math.min(...times.stringify), against: 'JSON.stringify' };
   yield { ...timed, name: 'changed link to new cost map, typical link', value: median(times.typical), atMost: 4 };
   yield { ...timed, name: '  the busiest link', value: median(times.busiest), atMost: 4 };
@@ -47,13 +50,13 @@ export async function* rebuild(scope) {
 
   const note = `the most of ${memory.length}; the peak since the start is ${rounded(peakMemory(daemon))} MB`;
   yield { name: 'memory right after a rebuild', value: Math.max(...memory), unit: 'MB', atMost: 600, note };
-  const [first, last] = [settled.slice(0, EDGE), settled.slice(-EDGE)].map(median);
+  const [first, last] = [settled.slice(0, LEAK_SAMPLES), settled.slice(-LEAK_SAMPLES)].map(median);
   yield {
-    name: `  once settled, in the last ${EDGE}`,
+    name: `  once settled, in the last ${LEAK_SAMPLES}`,
     value: last,
     unit: 'MB',
     baseline: first,
-    against: `the first ${EDGE}`,
+    against: `the first ${LEAK_SAMPLES}`,
     atMost: 1.1,
   };
 }

@@ -1,4 +1,4 @@
-// A full BGP table, from an MRT file and over BMP, made into a network map with one PID for each origin AS.
+// Measures loading a full BGP table, from an MRT file and over BMP, into a network map with one PID for each origin AS.
 import assert from 'node:assert/strict';
 import { connect } from 'node:net';
 import { resource, source } from '../../test/support/config.js';
@@ -11,15 +11,16 @@ import { peakMemory } from '../support/memory.js';
 import { RoutingTable } from '../support/routing-table.js';
 import { withScope } from '../support/scope.js';
 
-const [ROUTES, ROUNDS] = [1_000_000, 3];
-const HANG_MS = 120_000;
+const ROUTES = 1_000_000;
+const ROUNDS = 3;
+const TIMEOUT_MS = 120_000;
 
 const mapFrom = (transport, params) => ({
   'data-source': [source('routes', transport, params)],
   resource: [resource('network', 'network-map', { 'from-source': { source: ['routes'], 'group-by': 'origin-as' } })],
 });
 
-/** Each gives the daemon, and the milliseconds until it served the map. */
+/** Each function loads the table, and returns the daemon and the milliseconds until it served the map. */
 const FEEDS = {
   async mrt(scope, bytes) {
     const daemon = await startDaemon(scope, { files: { 'table.mrt': bytes } });
@@ -33,7 +34,7 @@ const FEEDS = {
     scope.defer(() => router.destroy());
     const milliseconds = await millisecondsOf(() => {
       router.write(bytes);
-      return until(async () => assert.equal((await request(uri, { method: 'HEAD' })).status, 200), HANG_MS);
+      return until(async () => assert.equal((await request(uri, { method: 'HEAD' })).status, 200), TIMEOUT_MS);
     });
     return { daemon, milliseconds };
   },

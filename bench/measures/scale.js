@@ -1,4 +1,4 @@
-// From a tenth of the prefixes and costs to all of them.
+// Measures how time and memory grow from a tenth of the reference workload to all of it.
 import { startDaemon } from '../../test/support/daemon.js';
 import { Carrier } from '../support/carrier.js';
 import { timeCommit } from '../support/commits.js';
@@ -6,9 +6,10 @@ import { interleave, median } from '../support/figures.js';
 import { residentMemory } from '../support/memory.js';
 import { withScope } from '../support/scope.js';
 
-const [ROUNDS, MORE_WORKERS] = [3, 4];
+const ROUNDS = 3;
+const MORE_WORKERS = 4;
 
-/** The data comes by a commit to an empty daemon, so that the constant cost of a start does not flatter the ratio. */
+/** Loads the data by a commit to an empty daemon, so that the fixed cost of starting does not flatter the ratio. */
 function trial(carrier) {
   const { busiest } = carrier.backbone.notableLinks();
   return () =>
@@ -33,7 +34,7 @@ export async function* scale(scope) {
   yield figure('  memory that both add', 'added', 'MB');
 
   const empty = median(whole.map(run => run.empty));
-  const crowded = residentMemory(await startDaemon(scope, { args: ['--workers', String(1 + MORE_WORKERS)] }));
+  const withMoreWorkers = residentMemory(await startDaemon(scope, { args: ['--workers', String(1 + MORE_WORKERS)] }));
   yield { name: 'memory of an empty daemon', value: empty, unit: 'MB' };
-  yield { name: '  for each further worker', value: (crowded - empty) / MORE_WORKERS, unit: 'MB' };
+  yield { name: '  for each further worker', value: (withMoreWorkers - empty) / MORE_WORKERS, unit: 'MB' };
 }

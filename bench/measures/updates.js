@@ -1,4 +1,4 @@
-// The time for a changed link to reach the last subscriber of the full cost map (RFC 8895).
+// Measures the time for a changed link to reach the last subscriber of the full cost map (RFC 8895).
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,17 +8,19 @@ import { routerName } from '../support/backbone.js';
 import { Carrier } from '../support/carrier.js';
 import { interleave, median, rounded } from '../support/figures.js';
 
-const [ROUNDS, MANY] = [3, 1000];
+const ROUNDS = 3;
+const MANY = 1000;
 const PAUSE_MS = 400;
-const HANG_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 const STREAM_TYPE = { 'content-type': 'application/alto-updatestreamparams+json' };
 
 /** Resolves with the length of the next event. It does little else, since all subscribers share one thread. */
 function nextEvent(stream, keep) {
-  let [length, tail] = [0, ''];
+  let length = 0;
+  let tail = '';
   return new Promise((resolve, reject) => {
     const take = chunk => {
-      // A comment keeps the connection alive.
+      // Skip the comments that the server sends as keep-alives.
       if (length === 0 && chunk.toString('latin1', 0, 1) === ':') return;
       length += chunk.length;
       keep?.push(chunk);
@@ -31,14 +33,14 @@ function nextEvent(stream, keep) {
   });
 }
 
-/** They already have the current map, and say so by its tag. */
+/** Opens update streams. Each sends the current map's tag, so that the server does not send the full map. */
 async function subscribe(daemon, count) {
   const [{ uri }, costs] = await Promise.all([daemon.entry('updates'), daemon.entry('costs')]);
   const tag = JSON.parse((await request(costs.uri, { method: 'HEAD' })).headers.etag);
   const body = { add: { costs: { 'resource-id': 'costs', tag } } };
   const streams = [];
   while (streams.length < count) {
-    const stream = await openRequest(uri, { body, headers: STREAM_TYPE, timeout: HANG_MS });
+    const stream = await openRequest(uri, { body, headers: STREAM_TYPE, timeout: TIMEOUT_MS });
     assert.equal(stream.statusCode, 200);
     stream.on('timeout', () => stream.destroy(new Error('no update came')));
     await nextEvent(stream);
@@ -47,10 +49,11 @@ async function subscribe(daemon, count) {
   return streams;
 }
 
-/** The patch must turn the costs from one end of the link into the new ones. */
+/** Times one update to all streams, and verifies the patch against the costs from one end of the link. */
 async function timePush(carrier, daemon, link, streams) {
   const [router] = link.ends;
-  const [before, chunks] = [carrier.backbone.costsFrom(router), []];
+  const before = carrier.backbone.costsFrom(router);
+  const chunks = [];
   const events = streams.map((stream, at) => nextEvent(stream, at === 0 ? chunks : undefined));
   await sleep(PAUSE_MS);
   const started = carrier.changeLink(daemon, link);
@@ -71,7 +74,7 @@ export async function* updates(scope) {
   const stream = resource('updates', 'update', { stream: {} }, { dependency: ['network', 'costs'] });
   const daemon = await carrier.start(scope, { resource: [stream] });
 
-  /** The link goes and comes back, so every trial sends the same two patches. */
+  /** Each trial drains the link and restores it, so every trial sends the same two patches. */
   const trial = (link, count) => async () => {
     const streams = await subscribe(daemon, count);
     const pushes = [await timePush(carrier, daemon, link, streams), await timePush(carrier, daemon, link, streams)];

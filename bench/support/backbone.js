@@ -1,7 +1,7 @@
 // A seeded topology: a ring of routers with one and a half random chords for each, and metrics from 1 to 100.
 import { seeded } from '../../test/support/random.js';
 
-/** No route takes a link whose metric has risen by this much, if it has any other way. */
+/** Added to a link's metric to drain it: routes then avoid the link wherever they can. */
 const DRAINED = 10_000;
 const SAMPLED_SOURCES = 100;
 
@@ -36,7 +36,7 @@ export class Backbone {
     link.metric += link.metric > DRAINED ? -DRAINED : DRAINED;
   }
 
-  /** A plain Dijkstra to check answers against. By router: the cost, and the last link and the router before it. */
+  /** A simple Dijkstra for verifying answers. Returns each router's cost, last link and previous router. */
   routesFrom(source) {
     const routes = this.routers.map(router => ({ cost: router === source ? 0 : Infinity }));
     const open = new Set([source]);
@@ -44,7 +44,8 @@ export class Backbone {
       const from = [...open].reduce((a, b) => (routes[b].cost < routes[a].cost ? b : a));
       open.delete(from);
       for (const link of this.linksAt[from]) {
-        const [to, cost] = [link.ends[0] + link.ends[1] - from, routes[from].cost + link.metric];
+        const to = link.ends[0] + link.ends[1] - from;
+        const cost = routes[from].cost + link.metric;
         if (cost >= routes[to].cost) continue;
         routes[to] = { cost, link, from };
         open.add(to);
@@ -58,7 +59,7 @@ export class Backbone {
     return Object.fromEntries(this.routesFrom(source).map(({ cost }, router) => [routerName(router), cost]));
   }
 
-  /** Of the links that are in use, the one that carries the median number of routes, and the one with the most. */
+  /** Picks two of the links in use: the one that carries the median number of routes, and the busiest. */
   notableLinks() {
     const loads = new Map();
     for (const source of this.routers.slice(0, SAMPLED_SOURCES)) {

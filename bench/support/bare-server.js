@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 
-/** Up to here a string is quicker than bytes, because Node writes it together with the head. */
+/** Up to this size a string is faster than a buffer, because Node writes it together with the headers. */
 const TEXT_UP_TO_BYTES = 8192;
 
 const { port, file, type, tls } = JSON.parse(process.argv[2]);

@@ -1,4 +1,4 @@
-// Servers that repeat one of altod's responses. Each function gives the URL.
+// Starts the baseline servers, which repeat one of altod's responses. Each function returns the server's URL.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,13 +16,14 @@ async function onceServing(url, bytes, server, options) {
 
 /** `tls` is { key, cert, ca }. */
 export async function startBareNode(scope, { bytes, headers }, tls) {
-  const [port, file] = [await freePort(), join(scratchDir(scope, { body: bytes }), 'body')];
+  const port = await freePort();
+  const file = join(scratchDir(scope, { body: bytes }), 'body');
   const settings = JSON.stringify({ port, file, type: headers['content-type'], tls });
   const server = startServer(scope, process.execPath, [BARE_SERVER, settings]);
   return onceServing(`${tls ? 'https' : 'http'}://127.0.0.1:${port}/`, bytes, server, { ca: tls?.ca });
 }
 
-/** One process, with sendfile and without a log. */
+/** Starts nginx as one process, with sendfile and without an access log. */
 export async function startNginx(scope, { bytes, headers }) {
   install('nginx');
   const port = await freePort();

@@ -10,12 +10,13 @@ import { Backbone, routerName } from './backbone.js';
 export const LOOKUP_TYPE = { 'content-type': 'application/alto-endpointcostparams+json' };
 
 const POLL_MS = 2;
-const HANG_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
-const [dotted, hex] = [(...octets) => octets.join('.'), number => number.toString(16)];
+const dotted = (...octets) => octets.join('.');
+const hex = number => number.toString(16);
 
-/** By address type: an address in the numbered prefix, and the length of each prefix. */
-const PLANS = {
+/** For each address family: the function that gives a host's address in the nth prefix, and the prefix length. */
+const ADDRESS_PLANS = {
   ipv4: { address: (prefix, host) => dotted(20 + (prefix >> 16), (prefix >> 8) & 255, prefix & 255, host), length: 24 },
   ipv6: { address: (prefix, host) => `3fff:${hex(prefix >> 16)}:${hex(prefix & 0xffff)}::${hex(host)}`, length: 48 },
 };
@@ -26,15 +27,15 @@ export function costResource(id, type, more) {
 }
 
 export class Carrier {
-  /** `share` scales the prefixes and the costs. */
-  constructor(share = 1, family = 'ipv4') {
+  /** `scale` scales the prefixes and the costs. */
+  constructor(scale = 1, family = 'ipv4') {
     this.family = family;
-    this.backbone = new Backbone(Math.round(1700 * Math.sqrt(share)));
-    this.prefixes = 250_000 * share;
+    this.backbone = new Backbone(Math.round(1700 * Math.sqrt(scale)));
+    this.prefixes = 250_000 * scale;
   }
 
   get files() {
-    const { address, length } = PLANS[this.family];
+    const { address, length } = ADDRESS_PLANS[this.family];
     const row = (_, prefix) => `${address(prefix, 0)}/${length},${routerName(this.routerOf(prefix))}\n`;
     const rows = Array.from({ length: this.prefixes }, row);
     return { 'backbone.graphml': this.backbone.graphml(), 'prefixes.csv': `prefix,pid\n${rows.join('')}` };
@@ -66,12 +67,12 @@ export class Carrier {
     return prefix % this.backbone.routers.length;
   }
 
-  /** Different endpoint cost queries from 1 source to 10 destinations. `expected` gives the right endpoint-cost-map. */
+  /** Makes random endpoint cost queries from 1 source to 10 destinations. `expected` computes the correct answer. */
   lookups(count) {
     const random = seeded(2);
     const endpoint = () => {
       const prefix = random.below(this.prefixes);
-      const address = `${this.family}:${PLANS[this.family].address(prefix, 1 + random.below(254))}`;
+      const address = `${this.family}:${ADDRESS_PLANS[this.family].address(prefix, 1 + random.below(254))}`;
       return { address, router: this.routerOf(prefix) };
     };
     return random.list(count, () => {
@@ -86,7 +87,7 @@ export class Carrier {
     });
   }
 
-  /** Toggles a link in the daemon's file. Gives the moment just before the file is written. */
+  /** Drains or restores a link in the daemon's topology file. Returns the time just before the file is written. */
   changeLink(daemon, link) {
     this.backbone.toggle(link);
     const text = this.backbone.graphml();
@@ -105,7 +106,7 @@ export class Carrier {
     const started = this.changeLink(daemon, link);
     let response;
     while ((response = await ifChanged()).statusCode === 304) {
-      assert.ok(performance.now() - started < HANG_MS, `the cost map did not change:\n${daemon.log}`);
+      assert.ok(performance.now() - started < TIMEOUT_MS, `the cost map did not change:\n${daemon.log}`);
       response.resume();
       await sleep(POLL_MS);
     }
@@ -120,7 +121,7 @@ export class Carrier {
     return milliseconds;
   }
 
-  /** Parsing the whole map would take longer than the rebuild. */
+  /** Verifies one row of the cost map. Parsing the whole map would take longer than the rebuild. */
   checkRow(costMap, router) {
     const start = costMap.indexOf('{', costMap.indexOf(`"${routerName(router)}":{`));
     const row = costMap.toString('utf8', start, costMap.indexOf('}', start) + 1);

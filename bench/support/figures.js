@@ -1,5 +1,6 @@
-// A figure is { name, value, unit, baseline?, ratio?, against?, atLeast?, atMost?, note? }. "against" names the baseline.
-// A target bounds the ratio to the baseline, or without one the value itself.
+// Computes and prints the results. A figure is { name, value, unit, baseline?, ratio?, against?, atLeast?, atMost?,
+// note? }, where `against` names the baseline. `atLeast` and `atMost` are targets for the ratio to the baseline, or for
+// the value itself if there is no baseline.
 
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
@@ -12,7 +13,9 @@ export async function millisecondsOf(work) {
   return performance.now() - started;
 }
 
-/** Runs the trials in turn, so that a slow spell of the machine hits all alike. Gives each one's results by name. */
+/**
+ * Alternates between the trials, so that a slow period of the machine affects all alike. Returns the results by name.
+ */
 export async function interleave(rounds, trials) {
   const results = Object.fromEntries(Object.keys(trials).map(name => [name, []]));
   for (let round = 0; round < rounds; round++) {
@@ -21,13 +24,13 @@ export async function interleave(rounds, trials) {
   return results;
 }
 
-/** Each round is held against its own baseline, since a machine's speed can change from one second to the next. */
+/** Compares each round with its own baseline, since a machine's speed can change from one second to the next. */
 export function compare(values, baselines) {
   const ratio = median(values.map((value, round) => value / baselines[round]));
   return { value: median(values), baseline: median(baselines), ratio };
 }
 
-/** Undefined without a target. */
+/** Whether a figure meets its target. It is undefined if the figure has none. */
 export function holds({ value, baseline = 1, ratio = value / baseline, atLeast, atMost }) {
   if (atLeast !== undefined) return ratio >= atLeast;
   return atMost === undefined ? undefined : ratio <= atMost;

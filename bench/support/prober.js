@@ -1,5 +1,5 @@
-// A process that sends one lookup after another, a millisecond apart, and keeps the longest wait for an answer.
-// It stands alone so that the benchmark's own page faults and garbage do not count as waiting.
+// Sends lookups a millisecond apart, and records the highest latency. It is a separate process, so that the benchmark's
+// own page faults and garbage collection do not count as latency.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -11,13 +11,15 @@ import { millisecondsOf } from './figures.js';
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
-/** Takes { url, headers, bodies }. Gives a function that runs some work and tells the longest wait during it, in ms. */
+/**
+ * Takes { url, headers, bodies }. Returns a function that runs some work and returns the highest latency in it, in ms.
+ */
 export function startProber(scope, lookups) {
   const child = fork(THIS_FILE);
   scope.defer(() => child.kill());
   const ended = once(child, 'exit').then(() => undefined);
-  const ask = async order => {
-    child.send(order);
+  const ask = async command => {
+    child.send(command);
     const answer = await Promise.race([once(child, 'message'), ended]);
     assert.ok(answer, 'a lookup failed');
     return answer[0];
@@ -33,16 +35,17 @@ export function startProber(scope, lookups) {
 
 async function probe({ url, headers, bodies }) {
   const agent = new Agent({ keepAlive: true });
-  let turn = 0;
+  let sent = 0;
   const lookUp = async () => {
-    const body = bodies[turn++ % bodies.length];
+    const body = bodies[sent++ % bodies.length];
     assert.equal((await request(url, { agent, headers, body })).status, 200);
   };
-  while (turn < bodies.length) await lookUp();
+  while (sent < bodies.length) await lookUp();
   process.send('ready');
   for (;;) {
     await once(process, 'message');
-    let [longest, stopped] = [0, false];
+    let longest = 0;
+    let stopped = false;
     process.once('message', () => (stopped = true)).send('started');
     while (!stopped) {
       longest = Math.max(longest, await millisecondsOf(lookUp));

@@ -2,8 +2,10 @@
 import { initiation, peer } from '../../test/sources/bmp-messages.js';
 import { seeded } from '../../test/support/random.js';
 
-const [PREFIXES_PER_PATH, PATHS_PER_ORIGIN] = [5, 3];
-const [IPV4_PEER, IPV6_PEER] = ['192.0.2.1', '2001:db8::1'];
+const PREFIXES_PER_PATH = 5;
+const PATHS_PER_ORIGIN = 3;
+const IPV4_PEER = '192.0.2.1';
+const IPV6_PEER = '2001:db8::1';
 const FIRST_ORIGIN = 4_200_000_000;
 
 const words = (...values) =>

@@ -1,11 +1,12 @@
-// What a measure starts ends with it, and when the run is interrupted.
+// Stops whatever a measure has started, when the measure ends or the run is interrupted.
+
 const tasks = [];
 
 export async function stopAll(keep = 0) {
   while (tasks.length > keep) await tasks.pop()();
 }
 
-/** Scopes nest; they do not run side by side. */
+/** Runs `work`, then the cleanup tasks that it deferred. Scopes may nest, but must not run concurrently. */
 export async function withScope(work) {
   const outer = tasks.length;
   try {

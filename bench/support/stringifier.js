@@ -1,10 +1,10 @@
-// JSON.stringify of a document as plain objects. They have a heap of their own, since marking millions of members in
-// each collection of the benchmark's heap would take the cores from the daemon.
+// Times JSON.stringify of a document as plain objects. It runs in a worker with its own heap, since collecting millions
+// of members in the benchmark's heap would take CPU time from the daemon.
 import { once } from 'node:events';
 import { Worker, isMainThread, parentPort, workerData } from 'node:worker_threads';
 import { millisecondsOf } from './figures.js';
 
-/** Gives a function that tells the milliseconds of one run. */
+/** Returns a function that times one run, in milliseconds. */
 export function startStringifier(scope, json) {
   const worker = new Worker(new URL(import.meta.url), { workerData: json });
   scope.defer(() => worker.terminate());

@@ -1,4 +1,4 @@
-// Request rates, from Debian's wrk on one thread.
+// Measures request rates with Debian's wrk, on one thread.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
@@ -7,10 +7,11 @@ import { scratchDir } from '../../test/support/cleanup.js';
 import { install } from '../../test/system/debian.js';
 import { interleave } from './figures.js';
 
-const [ROUNDS, SECONDS] = [15, 1];
+const ROUNDS = 15;
+const SECONDS = 1;
 
-/** The requests are put together before the clock starts, and sent in turn. */
-const POSTING = `
+/** The Lua script for POSTs. It builds the requests before the clock starts, and sends them in rotation. */
+const POST_SCRIPT = `
 local requests, turn = {}, 0
 function init(args)
   for body in io.lines(args[1]) do table.insert(requests, wrk.format("POST", nil, nil, body)) end
@@ -27,12 +28,12 @@ async function rateOf(args) {
 }
 
 /**
- * The requests a second of each { url, headers? }, by name and round, after a round to warm up.
- * With `bodies` the requests are POSTs.
+ * Measures the requests per second of each target { url, headers? }, after a warm-up round. Returns each target's rate
+ * in each round. With `bodies`, the requests are POSTs.
  */
 export async function compareRates(scope, targets, { connections = 32, bodies } = {}) {
   install('wrk');
-  const dir = bodies && scratchDir(scope, { 'post.lua': POSTING, bodies: bodies.join('\n') });
+  const dir = bodies && scratchDir(scope, { 'post.lua': POST_SCRIPT, bodies: bodies.join('\n') });
   const trialOf = ({ url, headers = {} }) => {
     const load = ['--threads=1', `--connections=${connections}`, `--duration=${SECONDS}s`];
     const fields = Object.entries(headers).map(([name, value]) => `--header=${name}: ${value}`);

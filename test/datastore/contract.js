@@ -1,4 +1,4 @@
-// What a datastore does whichever store is under it.
+// The tests that a datastore must pass with either store, files or etcd.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KEPT_REVISIONS } from '../../dist/datastore/store.js';
@@ -25,7 +25,7 @@ export function itIsADatastore(emptyStore) {
 
   afterEach(() => assert.equal(node.pipeline.open, 0, 'something prepared was neither applied nor aborted'));
 
-  it('numbers, serves, announces and audits a commit', async () => {
+  it('numbers, serves and audits a commit, and notifies listeners', async () => {
     const revision = await node.label('second', { address: '192.0.2.1' });
     assert.deepEqual([revision.number, revision.user, revision.origin], [2, 'alice', 'edit']);
     assert.deepEqual(revision.changes, [{ operation: 'replace', target: '/demo:box/label' }]);
@@ -83,7 +83,7 @@ export function itIsADatastore(emptyStore) {
     await until(() => assert.deepEqual([node.served(), node.numbers().length], ['first', KEPT_REVISIONS]));
   });
 
-  it('sums up a list of changes that is too long to keep', async () => {
+  it('summarizes a list of changes that is too long to keep', async () => {
     const item = Array.from({ length: 3000 }, (_, at) => ({ name: `item-${at}` }));
     const { changes } = await node.label('', { edit: () => ({ 'demo:box': { item } }) });
     assert.deepEqual(changes, [{ operation: 'replace', target: '/demo:box' }]);
@@ -98,7 +98,7 @@ export function itIsADatastore(emptyStore) {
     assert.deepEqual([node.datastore.current.origin, node.datastore.pending], ['confirm-timeout', undefined]);
   });
 
-  it('undoes a cancelled commit at once, and for good', async () => {
+  it('undoes a cancelled commit at once and permanently', async () => {
     await node.label('second', LATER);
     await assert.rejects(node.datastore.cancel({ user: 'bob' }), { tag: 'in-use' });
     const { number, user } = await node.datastore.cancel({ user: 'bob', overrules: true });
@@ -128,7 +128,7 @@ export function itIsADatastore(emptyStore) {
     assert.deepEqual([node.pipeline.applied.length, node.served(), node.numbers()], [1, 'first', [1, 2, 3]]);
   });
 
-  it('goes on trying an undo that fails', async () => {
+  it('retries an undo that fails', async () => {
     node.pipeline.refused.add('first');
     await node.label('second', SOON);
     await until(() => assert.match(node.datastore.health.error, /cannot be built/));

@@ -95,7 +95,7 @@ describe('the file store', () => {
     'altered but still JSON': text => text.replace('second', 'sekond'),
   };
   for (const [name, damage] of Object.entries(damages)) {
-    it(`sets aside a newest revision that is ${name}, and never reuses its number`, async () => {
+    it(`quarantines a newest revision that is ${name}, and never reuses its number`, async () => {
       writeFileSync(fileOf(2), damage(readFileSync(fileOf(2), 'utf8')));
       await restart(seedOf('first'));
       assert.deepEqual([node.served(), errors()[0].file], ['first', `${fileOf(2)}.damaged`]);

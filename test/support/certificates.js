@@ -5,8 +5,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
- * Makes NAME.key and NAME.pem in `dir`, and gives both as { key, cert } in PEM. `issuer` is the name of an earlier one.
- * Without an issuer, or with `authority`, it is an authority; any other is good for 127.0.0.1 and localhost.
+ * Creates NAME.key and NAME.pem in `dir`, and returns them as { key, cert } in PEM. `issuer` names an earlier one.
+ * Without an issuer, or with `authority`, it is a CA certificate. Otherwise it is valid for 127.0.0.1 and localhost.
  */
 export function makeCertificate(dir, name, { issuer, authority = !issuer, subject = name } = {}) {
   const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', `${name}.key`];

@@ -1,4 +1,4 @@
-// Whatever a test starts is stopped after it; what a "before" hook starts, after its suite (see suiteScope).
+// Scopes that clean up after a test or a suite, and temporary files that are removed with them.
 import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ function scopeUntil(hook) {
   return { defer: task => void tasks.push(task) };
 }
 
-/** Call inside "describe". What is deferred on the scope runs after each test, the newest first. */
+/** Call it inside "describe". Tasks deferred on the scope run after each test, in reverse order. */
 export const testScope = () => scopeUntil(afterEach);
 
 /** As testScope, but once, after the whole suite. */

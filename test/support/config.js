@@ -1,4 +1,5 @@
-// Short ways to write ietf-alto configuration.
+// Helpers that build ietf-alto configuration concisely.
+
 export const listenHttp = port => ({
   http: { 'tcp-server-parameters': { 'local-bind': [{ 'local-address': '127.0.0.1', 'local-port': port }] } },
 });

@@ -12,7 +12,7 @@ export const ALTOD = fileURLToPath(new URL('../../dist/cli/main.js', import.meta
 export const ADMIN_PASSWORD = 'for-tests-only';
 export const ALTO_SERVER = '/restconf/data/ietf-alto:alto/alto-server';
 
-/** Runs one command to its end, and gives { status, stdout, stderr }. */
+/** Runs one command to its end, and returns { status, stdout, stderr }. */
 export async function runAltod(args, { env, input, ...options } = {}) {
   const child = spawn(process.execPath, [ALTOD, ...args], { env: { ...process.env, ...env }, ...options });
   child.stdin.end(input);
@@ -54,7 +54,7 @@ class Daemon {
     if (!this.running) throw new Error(`altod ended:\n${this.log}`);
   }
 
-  /** Gives the exit code. */
+  /** Returns the exit code. */
   async stop(signal = 'SIGTERM') {
     if (this.running && this.child.kill(signal)) await once(this.child, 'exit');
     return this.child?.exitCode;
@@ -75,7 +75,7 @@ class Daemon {
     return { ...entry, uri: new URL(entry.uri, url).href };
   }
 
-  /** GET without an input, POST with one. */
+  /** Requests a resource by its ID: with GET, or with POST if there is an input. */
   async alto(id, input, headers) {
     const { uri, accepts } = await this.entry(id, { authorization: headers?.authorization });
     return request(uri, { ...this.tls, body: input, headers: { 'content-type': accepts, ...headers } });

@@ -1,3 +1,4 @@
+// A small HTTP client for tests, and the allocation of free ports.
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
@@ -13,7 +14,7 @@ const taken = new Set();
 /** A loopback port that was free a moment ago, and that this process has not handed out before. */
 export async function freePort() {
   for (;;) {
-    // Below the range from which the kernel picks the ports of outgoing connections.
+    // Stay below the range from which the kernel picks the ports of outgoing connections.
     const port = 10_000 + Math.floor(Math.random() * 22_000);
     if (taken.has(port)) continue;
     taken.add(port);
@@ -24,7 +25,7 @@ export async function freePort() {
   }
 }
 
-/** Gives Node's response as soon as its head is there. A body that is not text or bytes goes as JSON. */
+/** Returns Node's response as soon as the headers arrive. A body that is not text or bytes is sent as JSON. */
 export async function openRequest(url, { body, method, headers = {}, ...options } = {}) {
   const request = (String(url).startsWith('https:') ? httpsRequest : httpRequest)(url, {
     method: method ?? (body === undefined ? 'GET' : 'POST'),
@@ -37,7 +38,7 @@ export async function openRequest(url, { body, method, headers = {}, ...options 
   return response;
 }
 
-/** Gives { status, headers, bytes, text, json }. */
+/** Returns { status, headers, bytes, text, json }. */
 export async function request(url, options) {
   const response = await openRequest(url, options);
   const bytes = Buffer.concat(await response.toArray());

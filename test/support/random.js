@@ -18,7 +18,8 @@ export function seeded(seed) {
     mutate(bytes) {
       const copy = [...Buffer.from(bytes)];
       for (let count = 1 + below(4); count > 0; count--) {
-        const [at, kind] = [below(copy.length + 1), below(10)];
+        const at = below(copy.length + 1);
+        const kind = below(10);
         if (kind === 0) copy.length = at;
         else copy.splice(at, below(3), ...list(below(3), () => (kind < 5 ? below(256) : copy[below(copy.length)])));
       }

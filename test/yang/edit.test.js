@@ -8,7 +8,7 @@ import { LAB, at, lab, refusal, schema, solid } from './lab.js';
 const TREE = lab({ title: 't', step: ['a', 'b', 'c'], sample: [solid('one'), solid('two')] });
 
 describe('tree edits', () => {
-  it('copy the way down and share the rest', () => {
+  it('copy the path to their target and share the rest', () => {
     const edited = replaceAt(TREE, at("/sample[name='two']/shelf"), 7);
     assert.equal(getAt(edited, at("/sample[name='two']/shelf")), 7);
     assert.equal(getAt(TREE, at("/sample[name='two']/shelf")), 1);

@@ -6,7 +6,7 @@ import { LAB, at, engine, lab, refusal, schema, solid } from './lab.js';
 describe('normalize', () => {
   const inLab = (members, options) => normalize(schema, at(), members, options);
 
-  it('gives names and values one spelling, with keys first', () => {
+  it('makes names and values canonical, with keys first', () => {
     const tree = inLab({
       'example-lab:big': '+007',
       ratio: '-01.50',
@@ -30,7 +30,7 @@ describe('normalize', () => {
     assert.deepEqual(checked[LAB].prefix.toSorted(), [...byOurForm.keys()].sort());
   });
 
-  it('takes what people type as meant, when lenient', () => {
+  it('coerces values as people type them, when lenient', () => {
     const typed = { lab: { title: 5, count: '2', big: 9, on: 'true', flag: null, limit: '7', step: 'a', link: null } };
     const meant = lab({ title: '5', count: 2, big: '9', on: true, flag: [null], limit: 7, step: ['a'] });
     assert.deepEqual(normalize(schema, [], typed, { lenient: true }), meant);

@@ -14,7 +14,7 @@ const isRunning = pid => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSyn
 (process.platform === 'linux' ? describe : describe.skip)('the libyang process', () => {
   const scope = testScope();
 
-  it('fails the one call that meets its crash, and is replaced', async () => {
+  it('fails only the running call when it crashes, and is replaced', async () => {
     const others = childrenOf(process.pid);
     let crashes = 0;
     const engine = await start({ onCrash: () => crashes++ });

@@ -10,7 +10,7 @@ describe('the schema', () => {
   const scope = testScope();
   const node = path => parsePath(schema, path).at(-1).node;
 
-  it('survives JSON', () => {
+  it('round-trips through JSON', () => {
     const options = { descriptions: true };
     assert.equal(
       drawTree(linkSchema(JSON.parse(JSON.stringify(schema))).root, options),
@@ -64,7 +64,7 @@ describe('the schema', () => {
     assert.equal(engine.source('ietf-alto', '1999-01-01'), undefined);
   });
 
-  it('takes a module from the first folder that has it, and implements no stranger', async () => {
+  it('takes a module from the first folder that has it, and implements no unrelated module', async () => {
     const text = readFileSync(`${LAB_DIR}/example-lab.yang`, 'utf8').replace('2026-12-20', '2020-01-01');
     const stranger = 'module stranger { namespace "urn:example:s"; prefix s; leaf x { type string; } }';
     const files = {
