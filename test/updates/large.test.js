@@ -57,7 +57,7 @@ describe('updates of a large map', () => {
     return merge(daemon, { listen: { http: { 'http-server-parameters': versions } } });
   };
 
-  /** It has stopped reading in the middle of the cost map. */
+  /** Opens a subscriber that has stopped reading in the middle of the cost map. */
   async function stalledClient() {
     const client = await subscribe(scope, daemon, substreams('net'));
     client.response.pause();
@@ -68,7 +68,7 @@ describe('updates of a large map', () => {
   it('gives a subscriber that fell behind one replacement', async () => {
     const client = await stalledClient();
     for (let count = 0; count < 3; count++) await changeAll();
-    // Its answer comes once the stream knows of every commit.
+    // This request is answered only once the stream has seen every commit.
     await client.control({});
     client.response.resume();
     await until(() => assert.equal(client.copies.costs['cost-map'][nameOf(0)][nameOf(1)], metric));

@@ -87,7 +87,7 @@ export function updateService(onStart) {
   const open = (add, headers) =>
     request(`${daemon.altoUrl}/resources/updates`, { body: { add }, headers: { ...STREAM_INPUT, ...headers } });
   const openTips = body => request(`${daemon.altoUrl}/resources/tips`, { body, headers: TIPS_INPUT });
-  /** Gives { answer } once a request for the view's next step is known to wait, since a second one has no room. */
+  /** Starts a long poll, and returns { answer } once a second poll is rejected, which proves that the first waits. */
   async function waitingPoll(view) {
     await merge(daemon, { 'altod-listener:limits': { 'max-long-polls': 1 } });
     const polls = [view.edge(1, 2), view.edge(1, 2)];
