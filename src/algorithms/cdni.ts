@@ -1,14 +1,28 @@
-// CDNI advertisements (RFC 9241).
+// The algorithm "from-source" for CDNI advertisements (RFC 9241): serves a document, with its PIDs checked against the
+// network map.
 import type { BaseAdvertisementObject } from '../model/dataset.js';
+import { pidFinder } from '../model/names.js';
 import type { CdniData } from '../model/resource-data.js';
+import type { SpecOf } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import type { AlgorithmInput } from './algorithm.js';
-import { networkMapIn, pidFinder, sourcesOf } from './inputs.js';
+import type { Algorithm, AlgorithmInput } from './algorithm.js';
+import { networkMapIn, sourcesOf } from './inputs.js';
 import { tagOf } from './tags.js';
 
-export function advertisement(input: AlgorithmInput): CdniData {
-  const [{ id, dataset }] = sourcesOf(input, 'advertisement');
+const KINDS = ['advertisement'] as const;
+
+export const cdniFromSource: Algorithm<SpecOf<'cdni'>, { source: string; filtered: boolean }> = {
+  name: 'from-source',
+  resourceKinds: ['cdni'],
+  inputs: ({ source }) => [{ source, kinds: KINDS }],
+  options: ({ filtered }) => ({ filtered }),
+  run: buildAdvertisement,
+};
+
+/** Gives the PIDs of altopid footprints their names in the network map, and skips those that the map lacks. */
+function buildAdvertisement(input: AlgorithmInput): CdniData {
+  const [{ id, dataset }] = sourcesOf(input, KINDS);
   const map = networkMapIn(input);
   const findPid = map && pidFinder(map);
 
@@ -37,11 +51,12 @@ export function advertisement(input: AlgorithmInput): CdniData {
 }
 
 /**
- * A footprint needs a value (RFC 9241 §3.6). Each kind of footprint narrows the others (§2.2), so an object that is
- * left without one of its kinds goes too: it would otherwise offer more than its source did.
+ * Drops the footprints that have no value left, which RFC 9241 §3.6 does not allow. Each type of footprint narrows the
+ * others (§2.2), so an object that loses a whole type is dropped too: it would otherwise offer more than its source did.
  */
 function withoutEmptyFootprints(object: Required<BaseAdvertisementObject>): BaseAdvertisementObject[] {
   const footprints = object.footprints.filter(footprint => footprint['footprint-value'].length > 0);
-  const kinds = (list: typeof footprints) => new Set(list.map(each => each['footprint-type'].replace('ipv6', 'ipv4')));
-  return kinds(footprints).size === kinds(object.footprints).size ? [{ ...object, footprints }] : [];
+  // IPv4 and IPv6 blocks count as one type, because they add to each other.
+  const types = (list: typeof footprints) => new Set(list.map(each => each['footprint-type'].replace('ipv6', 'ipv4')));
+  return types(footprints).size === types(object.footprints).size ? [{ ...object, footprints }] : [];
 }

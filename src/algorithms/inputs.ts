@@ -1,12 +1,12 @@
-// Reading the sources and dependencies of a resource.
+// Helpers with which algorithms declare their inputs, and read their sources and dependencies.
+import type { SourceInput } from '../model/build-plan.js';
 import type { Column } from '../model/column.js';
-import type { Dataset, Skipped } from '../model/dataset.js';
-import { cleanName, distinctNames, isPidName } from '../model/names.js';
+import type { Dataset, DatasetKind, DatasetOf, Skipped } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import { InputError, quote } from '../support/errors.js';
 import type { AlgorithmInput, SourceData } from './algorithm.js';
 
-const NOUNS: Record<Dataset['kind'], string> = {
+const KIND_NAMES: Record<DatasetKind, string> = {
   'prefix-table': 'a prefix table',
   'cost-table': 'a cost table',
   'property-table': 'a property table',
@@ -14,67 +14,80 @@ const NOUNS: Record<Dataset['kind'], string> = {
   advertisement: 'a CDNI advertisement',
 };
 
-/** The sources, each of which has to be of one of these kinds. */
-export function sourcesOf<Kind extends Dataset['kind']>(
-  { sources }: Pick<AlgorithmInput, 'sources'>,
-  ...kinds: Kind[]
-): SourceData<Extract<Dataset, { kind: Kind }>>[] {
-  for (const { id, dataset } of sources) {
-    if (kinds.includes(dataset.kind as Kind)) continue;
-    const wanted = kinds.map(kind => NOUNS[kind]).join(' or ');
-    throw new InputError(`the source ${quote(id)} gives ${NOUNS[dataset.kind]}, and this algorithm reads ${wanted}`);
-  }
-  return sources as SourceData<Extract<Dataset, { kind: Kind }>>[];
+/** Declares one input for each source of a YANG leaf-list, which is absent when it is empty. */
+export function inputsOf(sources: string[] | undefined, kinds: readonly DatasetKind[]): SourceInput[] {
+  return (sources ?? []).map(source => ({ source, kinds }));
 }
 
+/** The check of a from-source algorithm that can do nothing without a source. */
+export function requireSources(sources: string[] | undefined): void {
+  if (!sources?.length) throw new InputError('from-source needs at least one source');
+}
+
+/** Returns the sources with their datasets typed. Throws an InputError if one of them has none of these kinds. */
+export function sourcesOf<Kind extends DatasetKind>(
+  { sources }: Pick<AlgorithmInput, 'sources'>,
+  kinds: readonly Kind[],
+): SourceData<DatasetOf<Kind>>[] {
+  for (const { id, dataset } of sources) {
+    if (kinds.includes(dataset.kind as Kind)) continue;
+    const wanted = kinds.map(kind => KIND_NAMES[kind]).join(' or ');
+    throw new InputError(
+      `the source ${quote(id)} gives ${KIND_NAMES[dataset.kind]}, and this algorithm reads ${wanted}`,
+    );
+  }
+  return sources as SourceData<DatasetOf<Kind>>[];
+}
+
+/** The network map among the resource's dependencies, if there is one. */
 export function networkMapIn({ dependencies }: Pick<AlgorithmInput, 'dependencies'>): NetworkMapData | undefined {
   return [...dependencies.values()].find(data => data.kind === 'network-map');
 }
 
-/** Fails for a row that does not fit, or counts it where its source skips what is invalid. */
-export function rejectRow({ id, skipInvalid }: SourceData, skipped: Skipped, fault: string): void {
-  const message = `source ${quote(id)}: ${fault}`;
+/** As networkMapIn, for a resource that planning has checked to depend on a network map. */
+export function requireNetworkMap(input: Pick<AlgorithmInput, 'dependencies'>): NetworkMapData {
+  const map = networkMapIn(input);
+  if (!map) throw new Error('the resource has no network map among its dependencies');
+  return map;
+}
+
+/** Throws an InputError for a row that does not fit the resource. If the source has skip-invalid, records it instead. */
+export function rejectRow({ id, skipInvalid }: SourceData, skipped: Skipped, reason: string): void {
+  const message = `source ${quote(id)}: ${reason}`;
   if (!skipInvalid) throw new InputError(message);
   skipped.add(message);
 }
 
-/** For a message about a name that is not there. */
+/** Lists up to 20 distinct names in quotes, for an error message that says which names exist. */
 export function listNames(names: Iterable<string>): string {
   const all = [...new Set(names)];
   return all.slice(0, 20).map(quote).join(', ') + (all.length > 20 ? ', …' : '') || 'none';
 }
 
-/** The item of exactly this name, else one whose name differs only in case. */
-export function named<T>(items: Map<string, T>, name: string): T | undefined {
+/** Returns the item of exactly this name, or else one whose name differs only in case. */
+export function getIgnoringCase<T>(items: Map<string, T>, name: string): T | undefined {
   if (items.has(name)) return items.get(name);
   for (const [key, item] of items) if (key.toLowerCase() === name.toLowerCase()) return item;
   return undefined;
 }
 
-/** Failing a column of the property's name, a leading "." or "priv:" does not count: a geofeed's city is priv:city. */
+/**
+ * Finds the column of a property. If none has its exact name, a leading "." or "priv:" is ignored, so that a geofeed's
+ * column "city" can be served as priv:city.
+ */
 export function columnFor(columns: Map<string, Column>, property: string): Column | undefined {
   const bare = (name: string) => name.toLowerCase().replace(/^\.?(priv:)?/, '');
-  return named(columns, property) ?? [...columns].find(([name]) => bare(name) === bare(property))?.[1];
+  return getIgnoringCase(columns, property) ?? [...columns].find(([name]) => bare(name) === bare(property))?.[1];
 }
 
+/** Returns the column of this name, or throws an InputError that lists the columns that the source has. */
 export function requireColumn(
   { id, dataset }: SourceData<Dataset & { columns: Map<string, Column> }>,
   name: string,
 ): Column {
-  const column = named(dataset.columns, name);
+  const column = getIgnoringCase(dataset.columns, name);
   if (column) return column;
   throw new InputError(
     `the source ${quote(id)} has no column ${quote(name)}; it has ${listNames(dataset.columns.keys())}`,
   );
-}
-
-/** Gives the number of the PID that a name in data stands for, or -1. It finds whatever name a network map gave it. */
-export function pidFinder({ pids }: NetworkMapData): (text: string) => number {
-  const numbers = new Map(pids.map((pid, number) => [pid, number]));
-  return text => {
-    if (isPidName(text)) return numbers.get(text) ?? -1;
-    const clean = cleanName(text);
-    const afterCollision = distinctNames([text, clean]).get(text)!;
-    return numbers.get(afterCollision) ?? numbers.get(clean) ?? -1;
-  };
 }

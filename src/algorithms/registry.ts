@@ -1,36 +1,44 @@
+// The list of all algorithms. The planner and the engine find them here by resource kind and name.
 import type { ResourceData } from '../model/resource-data.js';
-import type { ResourceKind, SpecOf } from '../model/resource-spec.js';
+import type { ResourceKind } from '../model/resource-spec.js';
 import type { Algorithm, AlgorithmInput } from './algorithm.js';
-import { advertisement } from './cdni.js';
-import { costsFromSource, staticCosts } from './costs/from-source.js';
+import { cdniFromSource } from './cdni.js';
+import { costsFromSource } from './costs/from-source.js';
 import { geoDistance } from './costs/geo-distance.js';
 import { shortestPath } from './costs/shortest-path.js';
-import { filteredNetworkMap, networkMapFromSource, staticNetworkMap } from './network-map/index.js';
-import { properties } from './properties/index.js';
+import { staticCosts } from './costs/static.js';
+import { networkMapFromDependency } from './network-map/from-dependency.js';
+import { networkMapFromSource } from './network-map/from-source.js';
+import { staticNetworkMap } from './network-map/static.js';
+import { propertiesFromDependency } from './properties/from-dependency.js';
+import { propertiesFromSource } from './properties/from-source.js';
+import { tips, updateStream } from './update-services.js';
 
-const COSTS = {
-  static: staticCosts,
-  'from-source': costsFromSource,
-  'shortest-path': shortestPath,
-  'geo-distance': geoDistance,
-};
+export const ALGORITHMS: readonly Algorithm[] = [
+  staticNetworkMap,
+  networkMapFromSource,
+  networkMapFromDependency,
+  staticCosts,
+  costsFromSource,
+  shortestPath,
+  geoDistance,
+  propertiesFromSource,
+  propertiesFromDependency,
+  cdniFromSource,
+  updateStream,
+  tips,
+];
 
-const ALGORITHMS: { [Kind in ResourceKind]?: Record<string, Algorithm<SpecOf<Kind>>> } = {
-  'network-map': {
-    static: staticNetworkMap,
-    'from-source': networkMapFromSource,
-    'from-dependency': filteredNetworkMap,
-  },
-  'cost-map': COSTS,
-  'endpoint-cost': COSTS,
-  'endpoint-prop': { 'from-source': properties, 'from-dependency': properties },
-  'property-map': { 'from-source': properties },
-  cdni: { 'from-source': advertisement },
-};
+/** `name` is a case of the choice "algorithm" in altod-algorithm. A case without an algorithm is a bug, so this throws. */
+export function findAlgorithm(name: string, kind: ResourceKind): Algorithm {
+  const algorithm = ALGORITHMS.find(each => each.name === name && each.resourceKinds.includes(kind));
+  if (!algorithm) throw new Error(`no algorithm ${name} is registered for ${kind}`);
+  return algorithm;
+}
 
-/** `name` is the case of the choice "algorithm" in altod-algorithm. */
+/** Builds the data of the resource `input.spec` with the named algorithm. */
 export function runAlgorithm(name: string, input: AlgorithmInput): ResourceData {
-  const algorithm = ALGORITHMS[input.spec.kind]?.[name] as Algorithm | undefined;
-  if (!algorithm) throw new Error(`no algorithm ${name} is registered for ${input.spec.kind}`);
-  return algorithm(input);
+  const algorithm = findAlgorithm(name, input.spec.kind);
+  if (!algorithm.run) throw new Error(`the algorithm ${name} builds no data`);
+  return algorithm.run(input);
 }

@@ -1,9 +1,9 @@
-// Version tags: hashes of content, equal on every replica and after every restart.
+// Computes version tags. A tag is a hash of the content, so it is equal on every replica and after every restart.
 import { createHash } from 'node:crypto';
 import { FAMILIES } from '../model/address.js';
 import type { PrefixIndex } from '../model/prefix-index.js';
 
-/** Resources share their large arrays, which are hashed once. */
+/** Resources share their large arrays, so the hash of each array is cached. */
 const digests = new WeakMap<ArrayBufferView, string>();
 
 function digestOf(array: NodeJS.ArrayBufferView): string {
@@ -11,12 +11,16 @@ function digestOf(array: NodeJS.ArrayBufferView): string {
   return digests.get(array)!;
 }
 
-/** Each part is a finished typed array or a JSON value, in an order that does not depend on that of the input. */
+/**
+ * Hashes typed arrays and JSON values. An array must not change afterwards. The caller must put the parts in a canonical
+ * order, so that the tag does not depend on the order of a source's records.
+ */
 export function tagOf(...parts: unknown[]): string {
   const texts = parts.map(part => (ArrayBuffer.isView(part) ? digestOf(part as Uint8Array) : JSON.stringify(part)));
   return createHash('sha256').update(texts.join('\n')).digest('hex').slice(0, 32);
 }
 
+/** The arrays that determine a prefix index, as parts for tagOf. */
 export function partsOfIndex(index: PrefixIndex): unknown[] {
   return FAMILIES.flatMap(family => [index[family].words, index[family].lengths, index[family].values]);
 }

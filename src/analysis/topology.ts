@@ -31,9 +31,9 @@ export function describeTopology(served: ServedData, source: string, mapId?: str
   }));
   if (mapId !== undefined) {
     const map = requireNetworkMap(served, mapId);
-    const { pids, sites } = placePids(topology.nodes, map);
-    for (const [at, site] of sites.entries())
-      for (const position of site) (node[position].pid ??= []).push(map.pids[pids[at]]);
+    const { pids, attachments } = placePids(topology.nodes, map);
+    for (const [at, attachment] of attachments.entries())
+      for (const position of attachment) (node[position].pid ??= []).push(map.pids[pids[at]]);
   }
   return { node, link };
 }

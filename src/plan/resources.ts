@@ -1,21 +1,21 @@
-// The resources of a configuration, checked against the RFCs as far as that takes no data.
+// Plans the resources of a configuration, and checks them against the RFCs as far as that is possible without their data.
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import { remembered } from '../support/memo.js';
-import { checkCostMapKeys, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
+import { checkCostMapsUnique, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
 import { planCostMap, planEndpointCost } from './resource/costs.js';
-import { withinEntry, type Context } from './resource/entry.js';
+import { entryError, withinEntry, type ResourceContext } from './resource/entry.js';
 import { planCdni, planDelegation, planNetworkMap, planUpdate } from './resource/maps.js';
-import { inDependencyOrder } from './resource/order.js';
 import { planEndpointProperties, planPropertyMap } from './resource/properties.js';
 
+/** One constant, so that a configuration without cost types has a stable cache key too. */
 const NO_COST_TYPES: never[] = [];
 
 /**
- * `config` is the whole tree, with its defaults. A refusal is a DataError with the path of a list entry. A resource whose
- * configuration is the same object as before gets the same plan object, which later steps pass over at once.
+ * `config` is the whole tree, with its defaults. Throws a DataError with the path of the invalid list entry. A resource
+ * whose configuration is the same object as before gets the same plan object, so later steps can skip it cheaply.
  */
 export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'resources'> {
   const server = config['ietf-alto:alto']?.['alto-server'];
@@ -24,16 +24,16 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   const costTypes = planCostTypes(costTypeEntries);
   const specs = new Map<string, ResourceSpec>();
   const resources = inDependencyOrder(entries).map(entry => {
-    const { 'resource-id': id, description, 'accepted-role': roles = [], dependency: dependencies = [] } = entry;
-    const common = { id, ...(description !== undefined && { description }), roles, dependencies };
-    const used = dependencies.map(dependency => specs.get(dependency)!);
-    const plan = remembered([entry, costTypeEntries, ...used], 'plan', () =>
-      withinEntry('resource', id, () => planOf(entry, { common, used, costTypes })),
+    const { 'resource-id': id, description, 'accepted-role': roles = [], dependency: dependencyIds = [] } = entry;
+    const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
+    const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
+    const plan = remembered([entry, costTypeEntries, ...dependencies], 'plan', () =>
+      withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes })),
     );
     specs.set(id, plan.spec);
     return plan;
   });
-  checkCostMapKeys(resources);
+  checkCostMapsUnique(resources);
   const catalog = {
     costTypes: [...costTypes.values()],
     defaultNetworkMap: defaultNetworkMap(entries),
@@ -42,8 +42,8 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   return { catalog, resources };
 }
 
-/** The container tells the type, which may be an identity that another module derives from a standard one. */
-function planOf(entry: ResourceConfig, context: Context): ResourcePlan {
+/** Dispatches on the parameter container, because resource-type may be an identity that another module has derived. */
+function planResource(entry: ResourceConfig, context: ResourceContext): ResourcePlan {
   if (entry['alto-ird-params']) return planDelegation(entry['alto-ird-params'], context);
   if (entry['alto-networkmap-params']) return planNetworkMap(entry['alto-networkmap-params'], context);
   if (entry['alto-costmap-params']) return planCostMap(entry['alto-costmap-params'], context);
@@ -53,4 +53,36 @@ function planOf(entry: ResourceConfig, context: Context): ResourcePlan {
   if (entry['alto-cdni-params']) return planCdni(entry['alto-cdni-params'], context);
   if (entry['alto-update-params']) return planUpdate(entry['alto-update-params'], context);
   throw new InputError(`altod has no resource of type ${quote(entry['resource-type'])}`);
+}
+
+/**
+ * Sorts the resources so that each comes after its dependencies, and otherwise keeps the configured order. The depth-first
+ * search has its own stack, so that a long chain cannot overflow the call stack.
+ */
+function inDependencyOrder(entries: ResourceConfig[]): ResourceConfig[] {
+  const byId = new Map(entries.map(entry => [entry['resource-id'], entry]));
+  const ordered = new Set<string>();
+  const entered = new Set<string>();
+  const stack: { id: string; next: number }[] = [];
+
+  const enter = (id: string) => {
+    if (ordered.has(id)) return;
+    if (entered.has(id)) {
+      const cycle = stack.slice(stack.findIndex(step => step.id === id)).map(step => step.id);
+      throw entryError('resource', id, `its dependencies form a cycle: ${[...cycle, id].map(quote).join(' needs ')}`);
+    }
+    entered.add(id);
+    stack.push({ id, next: 0 });
+  };
+
+  for (const id of byId.keys()) {
+    enter(id);
+    while (stack.length > 0) {
+      const step = stack.at(-1)!;
+      const dependency = byId.get(step.id)!.dependency?.[step.next++];
+      if (dependency === undefined) ordered.add(stack.pop()!.id);
+      else enter(dependency);
+    }
+  }
+  return [...ordered].map(id => byId.get(id)!);
 }

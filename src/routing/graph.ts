@@ -1,22 +1,24 @@
-// A topology in flat arrays and in a canonical order, so that no result depends on the order of its source.
+// Turns a topology into flat arrays in a canonical order, so that no route depends on the order of the source's records.
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
 import { remembered } from '../support/memo.js';
 
+/** A directed graph as adjacency arrays. Nodes and links are identified by their positions. */
 export interface Graph {
   /** Sorted by id. */
   nodes: TopologyNode[];
   /** Sorted by their ends, which are positions in `nodes`. Of parallel links only the preferred one is here. */
   links: TopologyLink[];
+  /** The two ends of each link. */
   from: Int32Array;
   to: Int32Array;
   /** The metric times `scale`: a whole number, so that sums are exact and 0.1 + 0.2 ties with 0.3. */
   weight: Float64Array;
   scale: number;
-  /** False where metrics are so large that their sums lose digits. */
+  /** False if the metrics are so large that their sums are rounded. */
   exact: boolean;
   /** The links that leave node n are firstOut[n] up to firstOut[n + 1]. */
   firstOut: Int32Array;
-  /** Those that enter it are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
+  /** The links that enter node n are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
   firstIn: Int32Array;
   inbound: Int32Array;
 }
@@ -25,7 +27,7 @@ const MAX_SCALE = 1e15;
 
 const compareText = (a = '', b = '') => (a < b ? -1 : a > b ? 1 : 0);
 
-/** Among parallel links: the lowest metric, then the most bandwidth, the least delay, the least loss. */
+/** Sorts links by their ends. Among parallel links the lowest metric comes first, then the best bandwidth, delay and loss. */
 function compareLinks(a: TopologyLink, b: TopologyLink): number {
   return (
     a.from - b.from ||
@@ -38,6 +40,7 @@ function compareLinks(a: TopologyLink, b: TopologyLink): number {
   );
 }
 
+/** The graph of a topology. It is cached, so all resources on one topology get the same object. */
 export function graphOf(topology: Topology): Graph {
   return remembered([topology], 'graph', () => flatten(topology));
 }
@@ -54,10 +57,12 @@ function flatten(topology: Topology): Graph {
   const from = Int32Array.from(links, link => link.from);
   const to = Int32Array.from(links, link => link.to);
   const inbound = Int32Array.from(links.keys()).sort((a, b) => to[a] - to[b]);
-  const [firstOut, firstIn] = [from, to].map(ends => startsOf(ends, nodes.length));
+  const firstOut = startsOf(from, nodes.length);
+  const firstIn = startsOf(to, nodes.length);
   return { nodes, links, from, to, ...weightsOf(links), firstOut, firstIn, inbound };
 }
 
+/** For links sorted by these ends, gives the position at which each node's links start. */
 function startsOf(ends: Int32Array, nodes: number): Int32Array {
   const starts = new Int32Array(nodes + 1);
   for (const node of ends) starts[node + 1]++;
@@ -65,7 +70,7 @@ function startsOf(ends: Int32Array, nodes: number): Int32Array {
   return starts;
 }
 
-/** Takes as many decimal places as the metrics have, or as their sum leaves room for. */
+/** Scales the metrics by a power of ten until all are whole numbers, or until their sum would no longer be exact. */
 function weightsOf(links: TopologyLink[]): Pick<Graph, 'weight' | 'scale' | 'exact'> {
   const total = links.reduce((sum, link) => sum + link.metric, 0);
   const fits = (scale: number) => total * scale + links.length < Number.MAX_SAFE_INTEGER;

@@ -5,25 +5,27 @@ import { sharedArray } from '../model/shared-memory.js';
 import { remembered } from '../support/memo.js';
 import type { Graph } from './graph.js';
 import { treeOf, type Routing } from './routing.js';
-import { END, TreeSearch, type Tree } from './tree.js';
+import { END, TreeSearch, type PathTree } from './tree.js';
 
-/** Reads the tree that the search has just followed, and gives a value by node. What is not finite is no value. */
-type Reader = (search: TreeSearch, tree: Tree) => Float64Array;
+/** Gives the metric's value at each node of the tree that the search has loaded. NaN and Infinity mean no value. */
+type MetricReader = (search: TreeSearch, tree: PathTree) => Float64Array;
 
+/** How one cost metric is computed from shortest-path trees. */
 interface RouteMetric {
-  reader(graph: Graph): Reader;
+  reader(graph: Graph): MetricReader;
   /** How many of the reader's units make one of the metric's. */
   divisor?(graph: Graph): number;
-  /** Rounding to this fraction drops the noise that binary numbers add to sums of decimal ones. */
+  /** Values are rounded to multiples of 1 / precision, which removes the floating-point error of summing decimals. */
   precision?: number;
+  /** Whether the cost of the route back is added. */
   roundTrip?: boolean;
 }
 
 /** Light covers 200 km of fibre in a millisecond. */
 const MICROSECONDS_PER_KM = 5;
 
-/** Folds a value of each link along the routes. A link without the value gives NaN, which then spreads. */
-function along(
+/** Makes a reader that accumulates a link value along each route. If a link lacks the value, routes over it get NaN. */
+function accumulate(
   ofLink: (link: TopologyLink, graph: Graph) => number | undefined,
   start: number,
   extend: (route: number, link: number) => number,
@@ -43,7 +45,7 @@ function along(
   };
 }
 
-function hopReader({ nodes }: Graph): Reader {
+function hopReader({ nodes }: Graph): MetricReader {
   const byNode = new Float64Array(nodes.length);
   return ({ hops }) => {
     byNode.set(hops);
@@ -51,17 +53,18 @@ function hopReader({ nodes }: Graph): Reader {
   };
 }
 
-/** In µs; NaN where neither the link nor the coordinates of its ends tell. */
+/** A link's delay in µs: its own value, else an estimate from the coordinates of its ends, else NaN. */
 export function delayOf({ delay, from, to }: TopologyLink, { nodes }: Pick<Graph, 'nodes'>): number {
-  const [a, b] = [nodes[from], nodes[to]];
+  const a = nodes[from];
+  const b = nodes[to];
   const km = () => greatCircleKm(a.latitude ?? NaN, a.longitude ?? NaN, b.latitude ?? NaN, b.longitude ?? NaN);
   return delay ?? km() * MICROSECONDS_PER_KM;
 }
 
-const DELAY: RouteMetric = { reader: along(delayOf, 0, (route, link) => route + link), precision: 1e6 };
-const BANDWIDTH: RouteMetric = { reader: along(link => link.bandwidth, Infinity, Math.min), divisor: () => 8 };
+const DELAY: RouteMetric = { reader: accumulate(delayOf, 0, (route, link) => route + link), precision: 1e6 };
+const BANDWIDTH: RouteMetric = { reader: accumulate(link => link.bandwidth, Infinity, Math.min), divisor: () => 8 };
 const LOSS: RouteMetric = {
-  reader: along(
+  reader: accumulate(
     link => link.loss,
     0,
     (route, link) => route + link - (route * link) / 100,
@@ -69,6 +72,7 @@ const LOSS: RouteMetric = {
   precision: 1e12,
 };
 
+/** The metrics that a topology can give, by their name in the protocol. */
 export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map<string, RouteMetric>([
   ['routingcost', { reader: () => search => search.distance, divisor: graph => graph.scale }],
   ['hopcount', { reader: hopReader }],
@@ -79,30 +83,32 @@ export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map<string, R
   ['bw-available', BANDWIDTH],
 ]);
 
-/** The costs between all sites, row by row. */
+/** The costs between all pairs of attachments, row by row. `name` must be a key of ROUTE_METRICS. */
 export function measureRoutes(routing: Routing, name: string): Float64Array {
   const metric = ROUTE_METRICS.get(name)!;
   return remembered([routing, metric], 'costs', () => measure(routing, metric));
 }
 
 function measure(routing: Routing, { reader, roundTrip, divisor, precision }: RouteMetric): Float64Array {
-  const { graph, sites } = routing;
+  const { graph, attachments } = routing;
   const search = new TreeSearch(graph);
-  const [read, ends] = [reader(graph), search.endsAt(sites)];
-  const size = sites.length;
+  const read = reader(graph);
+  const nearestNodes = search.nearestNodeFinder(attachments);
+  const size = attachments.length;
   const values = sharedArray(Float64Array, size * size);
   const unit = divisor?.(graph) ?? 1;
   for (let row = 0; row < size; row++) {
     const tree = treeOf(routing, row);
-    search.follow(tree);
-    fillRow(values.subarray(row * size), read(search, tree), ends(), unit);
+    search.load(tree);
+    fillRow(values.subarray(row * size), read(search, tree), nearestNodes(), unit);
   }
-  if (roundTrip) addWayBack(values, size);
+  if (roundTrip) addReturnPaths(values, size);
   if (precision) round(values, precision);
   return values;
 }
 
-// These write the one literal NaN. Those that arithmetic gives differ in their bits, and would change the tag.
+// fillRow and round write the literal NaN for a missing value. A NaN that results from arithmetic can have other bits,
+// which would change the version tag.
 
 function fillRow(row: Float64Array, byNode: Float64Array, ends: Int32Array, unit: number): void {
   for (let column = 0; column < ends.length; column++) {
@@ -117,10 +123,13 @@ function round(values: Float64Array, precision: number): void {
   }
 }
 
-function addWayBack(values: Float64Array, size: number): void {
+/** Replaces the costs of both directions of each pair by their sum. */
+function addReturnPaths(values: Float64Array, size: number): void {
   for (let row = 0; row < size; row++) {
     for (let column = 0; column < row; column++) {
-      values[row * size + column] = values[column * size + row] += values[row * size + column];
+      const sum = values[column * size + row] + values[row * size + column];
+      values[row * size + column] = sum;
+      values[column * size + row] = sum;
     }
   }
 }

@@ -1,40 +1,66 @@
-import { pidFinder } from '../algorithms/inputs.js';
-import { ownNames } from '../algorithms/network-map/sources.js';
+// Decides at which nodes of a topology each PID of a network map is attached.
 import type { TopologyNode } from '../model/dataset.js';
-import { isPidName } from '../model/names.js';
+import { isPidName, pidFinder } from '../model/names.js';
 import { longestMatch } from '../model/prefix-index.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 
-/** The nodes at which one PID sits, as rising positions. */
-export type Site = number[];
+/** The nodes at which one PID is attached, as positions in ascending order. It has at least one node. */
+export type Attachment = number[];
 
-/** The PIDs that sit somewhere, in rising order, and their sites. */
-export function placePids(nodes: TopologyNode[], map: NetworkMapData): { pids: number[]; sites: Site[] } {
+/** The PIDs that are attached to the topology. A PID that matches no node is in neither list. */
+export interface Placement {
+  /** PID numbers, in ascending order. */
+  pids: number[];
+  /** The attachment of each of these PIDs. */
+  attachments: Attachment[];
+}
+
+/** Attaches a PID to the nodes that have its name or, failing that, to the nodes whose prefixes it holds. */
+export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement {
   const findPid = pidFinder(map);
-  const names = ownNames(nodes);
-  /** A PID sits at the nodes that the first rule to find any gives it. */
+  const names = uniqueNodeNames(nodes);
+  // Each rule gives the PIDs that match a node. The rules are tried in order; the first that matches places the PID.
   const rules: ((node: TopologyNode) => number[])[] = [
     node => (names.has(node) ? [findPid(names.get(node)!)] : []),
+    // A label that is exactly the PID's name wins over one that only becomes that name when it is cleaned.
     node => (isPidName(node.label) ? [findPid(node.label)] : []),
     node => [findPid(node.label)],
-    node => holders(node, map),
+    node => pidsOfPrefixes(node, map),
   ];
-  const siteOf = new Map<number, Site>();
+  const attachmentOf = new Map<number, Attachment>();
   for (const rule of rules) {
-    const settled = new Set(siteOf.keys());
+    const placed = new Set(attachmentOf.keys());
     for (const [position, node] of nodes.entries()) {
       for (const pid of new Set(rule(node))) {
-        if (pid < 0 || settled.has(pid)) continue;
-        if (!siteOf.get(pid)?.push(position)) siteOf.set(pid, [position]);
+        if (pid < 0 || placed.has(pid)) continue;
+        const attachment = attachmentOf.get(pid);
+        if (attachment) attachment.push(position);
+        else attachmentOf.set(pid, [position]);
       }
     }
   }
-  const pids = [...siteOf.keys()].sort((a, b) => a - b);
-  return { pids, sites: pids.map(pid => siteOf.get(pid)!) };
+  const pids = [...attachmentOf.keys()].sort((a, b) => a - b);
+  return { pids, attachments: pids.map(pid => attachmentOf.get(pid)!) };
 }
 
-/** The PIDs that hold a node's prefixes. A /0 holds only a default route: the rest of the world is not at this node. */
-function holders({ prefixes }: TopologyNode, map: NetworkMapData): number[] {
+/**
+ * Names each node that has prefixes: by its label, followed by its id if another such node has the same label. A network
+ * map that is built from a topology names its PIDs this way, so placement finds their nodes again.
+ */
+export function uniqueNodeNames(nodes: TopologyNode[]): Map<TopologyNode, string> {
+  const advertising = nodes.filter(node => node.prefixes.length > 0);
+  const labelCounts = new Map<string, number>();
+  for (const { label } of advertising) labelCounts.set(label, (labelCounts.get(label) ?? 0) + 1);
+  return new Map(
+    advertising.map(node => [node, labelCounts.get(node.label)! > 1 ? `${node.label} ${node.id}` : node.label]),
+  );
+}
+
+/**
+ * The PID of each of a node's prefixes, or -1. A /0 in the map matches only a node's own default route. Otherwise the
+ * default PID, which stands for the rest of the Internet, would be attached to every node with an unmapped prefix.
+ */
+function pidsOfPrefixes({ prefixes }: TopologyNode, map: NetworkMapData): number[] {
   return prefixes.map(({ prefix }) => {
     const index = map.prefixes[prefix.family];
     const entry = longestMatch(index, prefix);

@@ -1,10 +1,11 @@
-// Routes in the form from which serving threads make path vectors.
+// Copies routes into shared memory, in the form from which the serving threads make path vectors (RFC 9275).
 import type { PidGrid, RouteTable } from '../model/resource-data.js';
 import { sharedArray } from '../model/shared-memory.js';
 import { remembered } from '../support/memo.js';
 import { treeOf, type Routing } from './routing.js';
 import { TreeSearch } from './tree.js';
 
+/** The grid must have one row and one column for each attachment of the routing, in the same order. */
 export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
   const { graph, arrivals } = routing;
   const bandwidth = sharedArray(Float64Array, graph.links.length);
@@ -16,7 +17,7 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
   return {
     ...grid,
     nodes: graph.nodes.length,
-    // Keyed by the trees, which outlast a change of bandwidth alone.
+    // These two are cached by the trees, which stay the same object when only a bandwidth changes.
     lastNode: remembered([arrivals], 'last nodes', () => lastNodesOf(routing)),
     arrival: remembered([arrivals], 'shared', () => sharedCopy(arrivals)),
     linkFrom: sharedCopy(graph.from),
@@ -31,14 +32,15 @@ function sharedCopy(array: Int32Array): Int32Array {
   return copy;
 }
 
+/** For each pair of attachments, the node at which the route nearestNodes, or -1 if there is no route. */
 function lastNodesOf(routing: Routing): Int32Array {
-  const { graph, sites } = routing;
+  const { graph, attachments } = routing;
   const search = new TreeSearch(graph);
-  const ends = search.endsAt(sites);
-  const lastNodes = sharedArray(Int32Array, sites.length ** 2);
-  for (const row of sites.keys()) {
-    search.follow(treeOf(routing, row));
-    lastNodes.set(ends(), row * sites.length);
+  const nearestNodes = search.nearestNodeFinder(attachments);
+  const lastNodes = sharedArray(Int32Array, attachments.length ** 2);
+  for (const row of attachments.keys()) {
+    search.load(treeOf(routing, row));
+    lastNodes.set(nearestNodes(), row * attachments.length);
   }
   return lastNodes;
 }

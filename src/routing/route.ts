@@ -1,4 +1,4 @@
-// One route, for showing it to people.
+// Finds the single route between two PIDs, for showing it to an operator.
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import { graphOf } from './graph.js';
@@ -6,27 +6,32 @@ import { placePids } from './placement.js';
 import { NO_LINK, TreeSearch } from './tree.js';
 
 export interface Route {
-  /** From the source to the destination. */
+  /** The nodes in order, from the source to the destination. */
   nodes: TopologyNode[];
   /** The links between them, whose ends are positions in the topology's nodes. */
   links: TopologyLink[];
 }
 
-/** The route along which shortest-path reads its costs. There is none for a PID that is unknown or sits nowhere. */
+/** The route along which shortest-path reads its costs. Returns undefined if a PID is unknown, unattached or unreachable. */
 export function routeBetween(topology: Topology, map: NetworkMapData, src: string, dst: string): Route | undefined {
   const graph = graphOf(topology);
-  const { pids, sites } = placePids(graph.nodes, map);
-  const [start, end] = [src, dst].map(name => sites[pids.indexOf(map.pids.indexOf(name))]);
+  const { pids, attachments } = placePids(graph.nodes, map);
+  const attachmentOf = (name: string) => attachments[pids.indexOf(map.pids.indexOf(name))];
+  const start = attachmentOf(src);
+  const end = attachmentOf(dst);
   if (!start || !end) return undefined;
   const search = new TreeSearch(graph);
   const arrival = new Int32Array(graph.nodes.length);
-  search.grow({ site: start, arrival, order: arrival.slice() });
-  const [last] = search.endsAt([end])();
+  search.compute({ roots: start, arrival, order: arrival.slice() });
+  const [last] = search.nearestNodeFinder([end])();
   if (last < 0) return undefined;
+
+  // Walk back from the destination. The graph sorts its nodes, so link ends are mapped back to the topology's order.
   const positions = new Map(topology.nodes.map((node, position) => [node, position]));
   const route: Route = { nodes: [graph.nodes[last]], links: [] };
   for (let link = arrival[last]; link !== NO_LINK; link = arrival[graph.from[link]]) {
-    const [from, to] = [graph.nodes[graph.from[link]], graph.nodes[graph.to[link]]];
+    const from = graph.nodes[graph.from[link]];
+    const to = graph.nodes[graph.to[link]];
     route.nodes.push(from);
     route.links.push({ ...graph.links[link], from: positions.get(from)!, to: positions.get(to)! });
   }

@@ -1,78 +1,83 @@
-// A tree has, for each node, the link over which the routes of one site arrive there. The route to a node has the
-// lowest weight, then the fewest hops, then the last link that comes first in the graph. That leaves one tree for a
-// graph and a site, whichever way it is computed.
-import { Frontier } from './frontier.js';
+// Computes and repairs shortest-path trees. The route to a node has the lowest weight; ties go to the fewest hops, and
+// then to the route whose last link comes first in the graph. A graph and its roots therefore have exactly one tree,
+// whether it is computed from scratch or repaired.
 import type { Graph } from './graph.js';
-import type { Site } from './placement.js';
+import { NodeHeap } from './heap.js';
+import type { Attachment } from './placement.js';
 
-/** In a tree: the node is in the site, or has no route. */
+/** In `arrival`, marks a node that is a root or is unreachable. */
 export const NO_LINK = -1;
 
-/** In an order: no node follows. */
+/** Marks the end of `order`. */
 export const END = -1;
 
-export interface Tree {
-  site: Site;
-  /** By node. */
+/** The shortest paths from one PID to every node. */
+export interface PathTree {
+  /** The nodes at which the paths start. */
+  roots: Attachment;
+  /** For each node, the last link of the path to it. */
   arrival: Int32Array;
-  /** Up to END, the nodes that have a link, each after its parent. With it, a tree is read in one plain pass. */
+  /** The nodes that have an arrival link, each after its parent, and then END. It lets one loop read the whole tree. */
   order: Int32Array;
 }
 
-/** Testing more links one by one costs more than a repair. */
-const FEW_LINKS = 16;
+/** Above this many added links, testing each of them costs more than repairing the tree. */
+const MAX_LINKS_TO_TEST = 16;
 
-/** Works on one tree after another, in the same memory. */
+/** Runs shortest-path searches on one graph. It reuses its arrays, so it holds the results of the latest tree only. */
 export class TreeSearch {
-  /** By node, for the latest tree. Infinity without a route. */
+  /** The distance of each node in the latest tree, or Infinity if it is unreachable. */
   readonly distance: Float64Array;
   readonly hops: Int32Array;
-  private readonly lost: Int32Array;
+  private readonly unreached: Int32Array;
   private readonly startOfLevel: Int32Array;
-  private readonly frontier: Frontier;
+  private readonly queue: NodeHeap;
 
   constructor(private readonly graph: Graph) {
     const { length } = graph.nodes;
     this.distance = new Float64Array(length);
     this.hops = new Int32Array(length);
-    this.lost = new Int32Array(length);
+    this.unreached = new Int32Array(length);
     this.startOfLevel = new Int32Array(length + 2);
-    this.frontier = new Frontier(this.distance, this.hops);
+    this.queue = new NodeHeap(this.distance, this.hops);
   }
 
-  /** Dijkstra's algorithm, from all nodes of the site at once. */
-  grow(tree: Tree): void {
+  /** Fills a tree from scratch by Dijkstra's algorithm, starting from all of its roots at once. */
+  compute(tree: PathTree): void {
     tree.arrival.fill(NO_LINK);
-    this.startAt(tree.site);
-    for (const node of tree.site) this.frontier.offer(node);
+    this.startAt(tree.roots);
+    for (const node of tree.roots) this.queue.push(node);
     this.settle(tree);
   }
 
   /**
-   * Makes a tree right again that has lost the links which changed. `fresh` are the links that are new or have another
-   * weight. The search visits only the nodes that were cut off, and those that a fresh link brings nearer.
+   * Repairs a tree that was copied from the previous graph without the removed links. The search visits only the nodes
+   * that were cut off, and those that an added link brings nearer.
    */
-  repair(tree: Tree, fresh: number[]): void {
+  repair(tree: PathTree, addedLinks: number[]): void {
     const { firstIn, inbound } = this.graph;
-    const { distance, lost } = this;
+    const { distance, unreached } = this;
     const { arrival } = tree;
-    this.follow(tree);
+    this.load(tree);
     let count = 0;
-    for (let node = 0; node < arrival.length; node++)
-      if (distance[node] === Infinity) arrival[(lost[count++] = node)] = NO_LINK;
+    for (let node = 0; node < arrival.length; node++) {
+      if (distance[node] !== Infinity) continue;
+      arrival[node] = NO_LINK;
+      unreached[count++] = node;
+    }
     while (count > 0) {
-      const node = lost[--count];
+      const node = unreached[--count];
       for (let at = firstIn[node]; at < firstIn[node + 1]; at++) this.relax(arrival, inbound[at]);
     }
-    for (const link of fresh) this.relax(arrival, link);
+    for (const link of addedLinks) this.relax(arrival, link);
     this.settle(tree);
   }
 
-  /** Reads the distances and hops of a given tree. */
-  follow({ site, arrival, order }: Tree): void {
+  /** Sets `distance` and `hops` from a tree that exists already. */
+  load({ roots, arrival, order }: PathTree): void {
     const { from, weight } = this.graph;
     const { distance, hops } = this;
-    this.startAt(site);
+    this.startAt(roots);
     for (let at = 0; order[at] !== END; at++) {
       const node = order[at];
       const link = arrival[node];
@@ -82,55 +87,63 @@ export class TreeSearch {
     }
   }
 
-  /** False if none of the fresh links can be on a route of this tree, which then needs no repair. */
-  mayGain({ site, arrival }: Tree, fresh: number[]): boolean {
+  /** Returns false if no added link can shorten or tie a path of this tree, which then needs no repair for them. */
+  mayImprove({ roots, arrival }: PathTree, addedLinks: number[]): boolean {
     const { from, to, weight } = this.graph;
     const distanceTo = (node: number) => {
       let sum = 0;
       for (; arrival[node] !== NO_LINK; node = from[arrival[node]]) sum += weight[arrival[node]];
-      return site.includes(node) ? sum : Infinity;
+      return roots.includes(node) ? sum : Infinity;
     };
     return (
-      fresh.length > FEW_LINKS || fresh.some(link => distanceTo(from[link]) + weight[link] <= distanceTo(to[link]))
+      addedLinks.length > MAX_LINKS_TO_TEST ||
+      addedLinks.some(link => distanceTo(from[link]) + weight[link] <= distanceTo(to[link]))
     );
   }
 
-  /** Gives a function that says, for each of these sites, at which node the latest tree's route ends; -1 for none. */
-  endsAt(sites: Site[]): () => Int32Array {
+  /**
+   * Returns a function that finds the nearest node of each attachment in the latest tree, or -1 if none is reachable.
+   * Each call overwrites the array that the previous call returned.
+   */
+  nearestNodeFinder(attachments: Attachment[]): () => Int32Array {
     const { distance, hops } = this;
-    const firsts = Int32Array.from(sites, site => site[0]);
-    const wide = [...sites.keys()].filter(at => sites[at].length > 1);
-    const ends = new Int32Array(sites.length);
+    const firstNodes = Int32Array.from(attachments, nodes => nodes[0]);
+    const multihomed = [...attachments.keys()].filter(at => attachments[at].length > 1);
+    const nearest = new Int32Array(attachments.length);
     return () => {
-      ends.set(firsts);
-      for (const at of wide) {
-        for (const node of sites[at]) {
-          const best = ends[at];
+      nearest.set(firstNodes);
+      for (const at of multihomed) {
+        for (const node of attachments[at]) {
+          const best = nearest[at];
           if (distance[node] < distance[best] || (distance[node] === distance[best] && hops[node] < hops[best]))
-            ends[at] = node;
+            nearest[at] = node;
         }
       }
-      for (let at = 0; at < ends.length; at++) if (distance[ends[at]] === Infinity) ends[at] = -1;
-      return ends;
+      for (let at = 0; at < nearest.length; at++) if (distance[nearest[at]] === Infinity) nearest[at] = -1;
+      return nearest;
     };
   }
 
-  private startAt(site: Site): void {
+  private startAt(roots: Attachment): void {
     this.distance.fill(Infinity);
-    for (const node of site) this.distance[node] = this.hops[node] = 0;
+    for (const node of roots) {
+      this.distance[node] = 0;
+      this.hops[node] = 0;
+    }
   }
 
-  private settle(tree: Tree): void {
+  /** Runs Dijkstra's main loop until the queue is empty. */
+  private settle(tree: PathTree): void {
     const { firstOut } = this.graph;
-    while (this.frontier.size > 0) {
-      const node = this.frontier.takeNearest();
+    while (this.queue.size > 0) {
+      const node = this.queue.pop();
       for (let link = firstOut[node], end = firstOut[node + 1]; link < end; link++) this.relax(tree.arrival, link);
     }
     this.sortByHops(tree);
   }
 
-  /** A counting sort. The site has a node, so there is always room for END. */
-  private sortByHops({ arrival, order }: Tree): void {
+  /** Fills `order` by a counting sort on hops. Roots are not listed, so the array always has room for END. */
+  private sortByHops({ arrival, order }: PathTree): void {
     const { hops, startOfLevel } = this;
     startOfLevel.fill(0);
     for (let node = 0; node < arrival.length; node++) if (arrival[node] !== NO_LINK) startOfLevel[hops[node] + 1]++;
@@ -141,17 +154,18 @@ export class TreeSearch {
       if (arrival[node] !== NO_LINK) order[startOfLevel[hops[node]]++] = node;
   }
 
+  /** Makes a link the arrival link of its far end, if that gives a better path than the present one. */
   private relax(arrival: Int32Array, link: number): void {
     const { distance, hops, graph } = this;
     const parent = graph.from[link];
     const node = graph.to[link];
-    const offered = distance[parent] + graph.weight[link];
-    if (offered > distance[node] || offered === Infinity) return;
-    if (offered < distance[node] || hops[parent] + 1 < hops[node]) {
-      distance[node] = offered;
+    const candidate = distance[parent] + graph.weight[link];
+    if (candidate > distance[node] || candidate === Infinity) return;
+    if (candidate < distance[node] || hops[parent] + 1 < hops[node]) {
+      distance[node] = candidate;
       hops[node] = hops[parent] + 1;
       arrival[node] = link;
-      this.frontier.offer(node);
+      this.queue.push(node);
     } else if (hops[parent] + 1 === hops[node] && link < arrival[node]) arrival[node] = link;
   }
 }

@@ -12,11 +12,9 @@ const TYPES = [
   costType('tput', 'tput'),
   costType('paths', 'ane-path'),
 ];
-const [TABLE, ROUTED, VIEW] = [
-  { 'from-source': { source: ['data'] } },
-  { 'shortest-path': { source: 'data' } },
-  { 'from-dependency': {} },
-];
+const TABLE = { 'from-source': { source: ['data'] } };
+const ROUTED = { 'shortest-path': { source: 'data' } };
+const VIEW = { 'from-dependency': {} };
 const ON_NET = { dependency: ['net'] };
 const OTHERS = [
   staticMap('net', {}),
@@ -86,6 +84,25 @@ describe('planResources', () => {
     });
   });
 
+  const DISTANCE = { 'geo-distance': { source: 'data' } };
+  for (const [title, entry, kinds] of [
+    ['a network map', resource('x', 'network-map', TABLE), ['prefix-table', 'topology']],
+    ['costs from tables', costMap(), ['cost-table']],
+    ['routed costs', costMap({}, ROUTED), ['topology']],
+    ['distances between PIDs', costMap({}, DISTANCE), ['topology']],
+    [
+      'distances between addresses',
+      resource('x', 'endpoint-cost', DISTANCE, { 'cost-type-name': ['num'] }),
+      ['topology', 'prefix-table', 'property-table'],
+    ],
+    ['a property map', propertyMap('ipv4', ['.a']), ['property-table', 'prefix-table']],
+    ['an advertisement', resource('x', 'cdni', { 'from-source': { source: 'data' } }), ['advertisement']],
+  ]) {
+    it(`declares the dataset kinds for ${title}, the preferred one first`, async () => {
+      assert.deepEqual((await planOf(entry)).algorithm.inputs, [{ source: 'data', kinds }]);
+    });
+  }
+
   it('plans an update resource without an algorithm', async () => {
     assert.deepEqual(await planOf(update(['view'], { tips: { 'batch-interval': '0.25' } })), {
       spec: { id: 'x', roles: [], dependencies: ['view'], kind: 'update', protocol: 'tips', batchSeconds: 0.25 },
@@ -127,7 +144,8 @@ describe('planResources', () => {
   });
 
   it('allows a second id for a full cost map only where update resources tell the two apart', async () => {
-    const [first, stream] = [costMap({}, TABLE, 'first'), update(['first'], { stream: {} }, 'stream')];
+    const first = costMap({}, TABLE, 'first');
+    const stream = update(['first'], { stream: {} }, 'stream');
     const taken = [
       `resource[resource-id='x']`,
       /"first" is the full cost map of numerical routingcost on "net" already/,

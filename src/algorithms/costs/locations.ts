@@ -1,4 +1,4 @@
-// The coordinates of addresses, from a table with the columns latitude and longitude.
+// Reads the coordinates of addresses from a table that has the columns latitude and longitude, for geo-distance.
 import { formatPrefix, parseAddressEntity } from '../../model/address.js';
 import { cellOf } from '../../model/column.js';
 import { locateRow, type PrefixTable, type PropertyTable, type Skipped } from '../../model/dataset.js';
@@ -11,12 +11,13 @@ import type { SourceData } from '../algorithm.js';
 import { columnFor, rejectRow, requireColumn } from '../inputs.js';
 import { partsOfIndex, tagOf } from '../tags.js';
 
-type Table = SourceData<PrefixTable | PropertyTable>;
+type LocationTable = SourceData<PrefixTable | PropertyTable>;
 
-export function locationsOf(source: Table, skipped: Skipped): LocationData {
+/** Indexes the rows that have both coordinates by their prefix. A prefix with two different locations is rejected. */
+export function locationsOf(source: LocationTable, skipped: Skipped): LocationData {
   const { dataset } = source;
-  const latitudes = degreesIn(source, 'latitude', 90, skipped);
-  const longitudes = degreesIn(source, 'longitude', 180, skipped);
+  const latitudes = readDegrees(source, 'latitude', 90, skipped);
+  const longitudes = readDegrees(source, 'longitude', 180, skipped);
   const list = new PrefixList();
   const rows: number[] = [];
   for (let row = 0; row < latitudes.length; row++) {
@@ -28,15 +29,16 @@ export function locationsOf(source: Table, skipped: Skipped): LocationData {
   const prefixes = buildPrefixIndex(list, {
     valueOf: position => rows[position],
     choose(earlier, later) {
-      const [a, b] = [rows[earlier], rows[later]];
+      const a = rows[earlier];
+      const b = rows[later];
       const order = latitudes[a] - latitudes[b] || longitudes[a] - longitudes[b];
-      const fault = `${formatPrefix(list.at(later))} has other coordinates than in ${locateRow(dataset, a)}`;
-      if (order !== 0) rejectRow(source, skipped, `${locateRow(dataset, b)}: ${fault}`);
+      const reason = `${formatPrefix(list.at(later))} has other coordinates than in ${locateRow(dataset, a)}`;
+      if (order !== 0) rejectRow(source, skipped, `${locateRow(dataset, b)}: ${reason}`);
       return order <= 0 ? earlier : later;
     },
   });
 
-  // Positions in the order of the index make the result independent of the order of the rows.
+  // Store the points in the order of the index, so that the version tag does not depend on the order of the rows.
   const count = prefixes.ipv4.values.length + prefixes.ipv6.values.length;
   const points = { latitudes: sharedArray(Float64Array, count), longitudes: sharedArray(Float64Array, count) };
   let next = 0;
@@ -55,17 +57,18 @@ export function locationsOf(source: Table, skipped: Skipped): LocationData {
   };
 }
 
-/** By row; NaN for an empty cell. */
-function degreesIn(source: Table, name: string, limit: number, skipped: Skipped): Float64Array {
+/** Reads a column of degrees from -limit to limit. An empty or skipped cell gives NaN. */
+function readDegrees(source: LocationTable, name: string, limit: number, skipped: Skipped): Float64Array {
   const column = columnFor(source.dataset.columns, name) ?? requireColumn(source, name);
   return Float64Array.from(column.codes, (_, row) => {
     const cell = cellOf(column, row) ?? '';
     if (cell === '') return NaN;
-    // CSV cells stay text, with a decimal comma where the file has one.
+    // A CSV cell is text, and may have a decimal comma.
     const degrees = typeof cell === 'number' ? cell : typeof cell === 'string' ? Number(cell.replace(',', '.')) : NaN;
+    // Adding 0 turns -0 into 0, which has other bits and would change the tag.
     if (Math.abs(degrees) <= limit) return degrees + 0;
-    const fault = `the ${name} ${quote(cell)} is not a number from -${limit} to ${limit}`;
-    rejectRow(source, skipped, `${locateRow(source.dataset, row)}: ${fault}`);
+    const reason = `the ${name} ${quote(cell)} is not a number from -${limit} to ${limit}`;
+    rejectRow(source, skipped, `${locateRow(source.dataset, row)}: ${reason}`);
     return NaN;
   });
 }

@@ -1,34 +1,53 @@
-// What all cost algorithms have in common: the grid of PIDs, the size limit, and the step from metrics to cost types.
+// What all cost algorithms share: the check of metrics, the grid of PIDs, the size limit, and the step from the values
+// of metrics to the matrices of cost types.
 import { isPathVector } from '../../model/metrics.js';
 import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/resource-data.js';
-import type { SpecOf } from '../../model/resource-spec.js';
+import type { CostType, SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
-import { InputError } from '../../support/errors.js';
+import { InputError, quote } from '../../support/errors.js';
 import { remembered } from '../../support/memo.js';
 import type { AlgorithmInput } from '../algorithm.js';
 import { tagOf } from '../tags.js';
 import { ranksOf } from './ranks.js';
 
-export type CostInput = AlgorithmInput<SpecOf<'cost-map' | 'endpoint-cost'>>;
+export type CostSpec = SpecOf<'cost-map' | 'endpoint-cost'>;
+export type CostInput = AlgorithmInput<CostSpec>;
 
 /** The numerical values of one metric, laid out as in a CostMatrix. */
-export interface Measured {
+export interface MetricValues {
   intervals: number;
   values: Float64Array;
-  /** They are ranks already, so the lowest is the best whatever the metric. */
+  /** True if the values are ranks already. The lowest is then the best, whatever the metric. */
   ranked?: boolean;
 }
 
-/** 5,000 PIDs by 5,000, in 200 MB. */
+/** The limit on the costs of one cost type: 5,000 PIDs by 5,000, which take 200 MB. */
 const MAX_COSTS = 25_000_000;
 
-/** Throughput and bandwidth, with any statistical operator but those of spread. */
+/** Matches throughput and bandwidth, with any statistical operator except stddev and stdvar. */
 const MORE_IS_BETTER = /^(tput|bw-residual|bw-available)(:(?!std)|$)/;
 
-/** `sources` and `destinations` are PID numbers in rising order. */
-export function gridOf(pids: number, sources: number[], destinations: number[]): PidGrid {
+/** Throws an InputError for the first cost type that the algorithm cannot give. `hint` says what would work. */
+export function checkMetrics(
+  algorithm: string,
+  { offer }: CostSpec,
+  canGive: (type: CostType) => boolean,
+  hint: string,
+): void {
+  const type = offer.types.find(each => !canGive(each));
+  if (type)
+    throw new InputError(`${algorithm} cannot give ${type.metric} for the cost type ${quote(type.name)}; ${hint}`);
+}
+
+/** The check of an algorithm that can give any metric, but knows no routes. */
+export function refusePathVectors(algorithm: string, spec: CostSpec): void {
+  checkMetrics(algorithm, spec, type => !isPathVector(type), 'path vectors need shortest-path');
+}
+
+/** Gives a row to each source PID and a column to each destination PID. Both lists hold PID numbers in ascending order. */
+export function gridOf(pidCount: number, sources: number[], destinations: number[]): PidGrid {
   const positions = (members: number[]) => {
-    const positionOf = sharedArray(Int32Array, pids).fill(-1);
+    const positionOf = sharedArray(Int32Array, pidCount).fill(-1);
     members.forEach((pid, position) => (positionOf[pid] = position));
     return positionOf;
   };
@@ -40,7 +59,7 @@ export function gridOf(pids: number, sources: number[], destinations: number[]):
   };
 }
 
-/** The number of costs in a matrix, which is refused before anything of that size is made. */
+/** Returns the number of costs in a matrix, or throws an InputError if it is over the limit. Call it before allocating. */
 export function countCosts({ rows, columns }: Pick<PidGrid, 'rows' | 'columns'>, intervals = 1): number {
   const count = rows * columns * intervals;
   if (count <= MAX_COSTS) return count;
@@ -48,18 +67,19 @@ export function countCosts({ rows, columns }: Pick<PidGrid, 'rows' | 'columns'>,
   throw new InputError(`${shape} make ${count} costs, and a cost type may have at most ${MAX_COSTS}`);
 }
 
+/** Makes the matrix of each offered cost type. `measure` is called once for each metric; ordinal types get its ranks. */
 export function costDataOf(
   { spec }: CostInput,
   grid: PidGrid,
-  measure: (metric: string) => Measured,
+  measure: (metric: string) => MetricValues,
   routes?: RouteTable,
 ): CostData {
   const matrices = new Map<string, CostMatrix>();
-  const measured = new Map<string, Measured>();
+  const measured = new Map<string, MetricValues>();
   for (const { name, mode, metric } of spec.offer.types.filter(type => !isPathVector(type))) {
     if (!measured.has(metric)) measured.set(metric, measure(metric));
     const { intervals, values, ranked } = measured.get(metric)!;
-    // RFC 7285 §6.1.2.2: the lowest rank is the most preferred.
+    // The lowest rank is the most preferred (RFC 7285 §6.1.2.2), so the highest bandwidth gets rank 1.
     const descending = MORE_IS_BETTER.test(metric) && !ranked;
     const rank = () => remembered([values], `ranks ${descending}`, () => ranksOf(values, descending));
     matrices.set(name, { ...grid, intervals, values: mode === 'ordinal' ? rank() : values });

@@ -1,15 +1,17 @@
+// Turns numerical costs into the ranks that an ordinal cost type serves (RFC 7285 §6.1.2.2).
 import { sharedArray } from '../../model/shared-memory.js';
 
-interface Scale {
+/** The distinct values of a matrix, in order. */
+interface Ranking {
   /** The number of distinct values. */
   size: number;
-  /** From 1, in rising order of the values. */
+  /** The rank of a value, where the lowest has rank 1. */
   rankOf(value: number): number;
 }
 
-/** Ranks from 1 without gaps. Equal values have equal ranks, and NaN has none. */
+/** Ranks the values from 1, without gaps. Equal values get equal ranks, and NaN stays NaN. */
 export function ranksOf(values: Float64Array, descending: boolean): Float64Array {
-  const { size, rankOf } = countedScale(values) ?? sortedScale(values);
+  const { size, rankOf } = rankByCounting(values) ?? rankBySorting(values);
   const ranks = sharedArray(Float64Array, values.length).fill(NaN);
   for (let at = 0; at < values.length; at++) {
     if (Number.isNaN(values[at])) continue;
@@ -19,8 +21,11 @@ export function ranksOf(values: Float64Array, descending: boolean): Float64Array
   return ranks;
 }
 
-/** Routing metrics and hop counts are small whole numbers, which need no sorting. */
-function countedScale(values: Float64Array): Scale | undefined {
+/**
+ * Ranks by counting, which is faster than sorting. It works for small whole numbers, such as routing metrics and hop
+ * counts, and returns undefined for any other values.
+ */
+function rankByCounting(values: Float64Array): Ranking | undefined {
   const ranks = new Uint32Array(values.length);
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
@@ -32,7 +37,8 @@ function countedScale(values: Float64Array): Scale | undefined {
   return { size, rankOf: value => ranks[value] };
 }
 
-function sortedScale(values: Float64Array): Scale {
+/** Ranks any values, by a binary search in their sorted copy. */
+function rankBySorting(values: Float64Array): Ranking {
   const sorted = new Float64Array(values).sort();
   let size = 0;
   for (let at = 0; at < sorted.length && !Number.isNaN(sorted[at]); at++) {

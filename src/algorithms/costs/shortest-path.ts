@@ -1,26 +1,53 @@
-import { hasPathVector } from '../../model/metrics.js';
+// The algorithm "shortest-path": routes each pair of PIDs over a topology, and reads every cost metric along that route.
+import { hasPathVector, isPathVector } from '../../model/metrics.js';
 import type { CostData, ResourceData } from '../../model/resource-data.js';
 import { graphOf } from '../../routing/graph.js';
-import { measureRoutes } from '../../routing/metrics.js';
+import { measureRoutes, ROUTE_METRICS } from '../../routing/metrics.js';
 import { placePids } from '../../routing/placement.js';
 import { routeTableOf } from '../../routing/route-table.js';
 import { routeAll, type Routing } from '../../routing/routing.js';
+import { InputError } from '../../support/errors.js';
 import { remembered } from '../../support/memo.js';
-import { networkMapIn, sourcesOf } from '../inputs.js';
-import { costDataOf, countCosts, gridOf, type CostInput } from './matrix.js';
+import type { Algorithm } from '../algorithm.js';
+import { requireNetworkMap, sourcesOf } from '../inputs.js';
+import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
 
-/** Keeps the routes behind a result for as long as the result lives: its next version starts from them. */
+interface Params {
+  source: string;
+  'hide-topology': boolean;
+}
+
+const KINDS = ['topology'] as const;
+
+export const shortestPath: Algorithm<CostSpec, Params> = {
+  name: 'shortest-path',
+  resourceKinds: ['cost-map', 'endpoint-cost'],
+  inputs: ({ source }) => [{ source, kinds: KINDS }],
+  options: params => ({ hideTopology: params['hide-topology'] }),
+
+  check({ spec, params }) {
+    if (params['hide-topology'] && !hasPathVector(spec.offer))
+      throw new InputError('hide-topology has no effect without an ane-path cost type');
+    const hint = `a topology has ${[...ROUTE_METRICS.keys()].join(', ')} and ane-path`;
+    checkMetrics(shortestPath.name, spec, type => isPathVector(type) || ROUTE_METRICS.has(type.metric), hint);
+  },
+
+  run: routeCosts,
+};
+
+/** Keeps the routing behind each result for as long as the result lives, so that the next build can repair it. */
 const routingOf = new WeakMap<ResourceData, Routing>();
 
-export function shortestPath(input: CostInput): CostData {
-  const [{ dataset: topology }] = sourcesOf(input, 'topology');
-  const map = networkMapIn(input)!;
+function routeCosts(input: CostInput): CostData {
+  const [{ dataset: topology }] = sourcesOf(input, KINDS);
+  const map = requireNetworkMap(input);
   const graph = graphOf(topology);
-  const { pids, sites } = placePids(graph.nodes, map);
+  const { pids, attachments } = placePids(graph.nodes, map);
   const grid = gridOf(map.pids.length, pids, pids);
+  // This throws for a matrix that is too large, before any time goes into routing.
   countCosts(grid);
-  const before = input.previous && routingOf.get(input.previous);
-  const routing = remembered([graph, map], 'routing', () => routeAll(graph, sites, before));
+  const previous = input.previous && routingOf.get(input.previous);
+  const routing = remembered([graph, map], 'routing', () => routeAll(graph, attachments, previous));
   const data = costDataOf(
     input,
     grid,

@@ -1,34 +1,53 @@
-// From claims to a complete network map (RFC 7285 §11.2.2).
+// Builds a network map from the assignments of prefixes to PIDs, and makes it complete (RFC 7285 §11.2.2).
 import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, WIDTH, type Family } from '../../model/address.js';
 import { distinctNames } from '../../model/names.js';
 import { buildPrefixIndex, type FamilyIndex } from '../../model/prefix-index.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
+import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
+import { InputError } from '../../support/errors.js';
 import type { AlgorithmInput } from '../algorithm.js';
 import { partsOfIndex, tagOf } from '../tags.js';
-import type { Claims } from './claims.js';
+import type { PrefixAssignments } from './assignments.js';
 
-/** By length, the part of all addresses that a prefix holds. */
-const SHARES = Float64Array.from({ length: 129 }, (_, length) => 2 ** -length);
+export type NetworkMapSpec = SpecOf<'network-map'>;
 
-export function assemble(claims: Claims, defaultPid: string, { spec, previous }: AlgorithmInput): NetworkMapData {
-  const names = distinctNames(claims.owners);
-  const pidNames = claims.owners.map(text => names.get(text)!);
-  const gaps = FAMILIES.filter(family => hasGap(claims, family));
-  const sorted = [...new Set(gaps.length > 0 ? [...pidNames, defaultPid] : pidNames)].sort();
-  // The same array lets the cost maps on these PIDs keep their matrices.
+/** For each prefix length, the fraction of the address space that one such prefix covers. */
+const FRACTIONS = Float64Array.from({ length: 129 }, (_, length) => 2 ** -length);
+
+/** The check of every algorithm that assembles a map of its own: such a map cannot be a filtered one. */
+export function requireFullMap({ filtered }: NetworkMapSpec): void {
+  if (!filtered) return;
+  throw new InputError(
+    'a filtered network map is a view of a full one: use from-dependency, and name that map in dependency ' +
+      '(RFC 7285 §11.3.1.5)',
+  );
+}
+
+/** Names the PIDs and indexes their prefixes. An address family that is only partly covered gets a /0 in `defaultPid`. */
+export function assembleNetworkMap(
+  assignments: PrefixAssignments,
+  defaultPid: string,
+  { spec, previous }: AlgorithmInput,
+): NetworkMapData {
+  const names = distinctNames(assignments.owners);
+  const pidNames = assignments.owners.map(text => names.get(text)!);
+  const incomplete = FAMILIES.filter(family => hasGap(assignments, family));
+  const sorted = [...new Set(incomplete.length > 0 ? [...pidNames, defaultPid] : pidNames)].sort();
+  // Cost matrices are cached by this array, so reusing it lets them survive a change of prefixes alone.
   const pids = previous?.kind === 'network-map' && isDeepStrictEqual(previous.pids, sorted) ? previous.pids : sorted;
   const numbers = new Map(pids.map((pid, number) => [pid, number]));
   const pidOf = pidNames.map(name => numbers.get(name)!);
-  for (const family of gaps) {
-    const everything = { family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 };
-    claims.add(everything, pidOf.length);
+  // The default PID is one more owner, numbered after all the others.
+  for (const family of incomplete) {
+    const defaultRoute = { family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 };
+    assignments.add(defaultRoute, pidOf.length);
   }
   pidOf.push(numbers.get(defaultPid) ?? -1);
-  const prefixes = buildPrefixIndex(claims.prefixes, {
-    valueOf: position => (claims.ownerAt[position] < 0 ? -1 : pidOf[claims.ownerAt[position]]),
-    choose: (earlier, later) => claims.choose(earlier, later, pidOf),
+  const prefixes = buildPrefixIndex(assignments.prefixes, {
+    valueOf: position => (assignments.ownerAt[position] < 0 ? -1 : pidOf[assignments.ownerAt[position]]),
+    choose: (earlier, later) => assignments.choose(earlier, later, pidOf),
   });
   const members = { ipv4: membersOf(prefixes.ipv4, pids.length), ipv6: membersOf(prefixes.ipv6, pids.length) };
   return {
@@ -41,26 +60,28 @@ export function assemble(claims: Claims, defaultPid: string, { spec, previous }:
   };
 }
 
-/** Whether the map holds prefixes of this family, and they leave some address out. */
-function hasGap({ prefixes: { size, words, lengths, isIpv6 }, ownerAt }: Claims, family: Family): boolean {
+/** Whether the map has prefixes of this family that together do not cover all of its addresses. */
+function hasGap({ prefixes: { size, words, lengths, isIpv6 }, ownerAt }: PrefixAssignments, family: Family): boolean {
   const wanted = family === 'ipv6' ? 1 : 0;
-  const isHeld = (at: number) => ownerAt[at] >= 0 && isIpv6[at] === wanted;
-  let share = 0;
-  for (let at = 0; at < size; at++) if (isHeld(at)) share += SHARES[lengths[at]];
-  // Most maps are plainly too small to cover everything. The margin is for rounding.
-  if (share < 0.99) return share > 0;
+  const isInMap = (at: number) => ownerAt[at] >= 0 && isIpv6[at] === wanted;
+  let fraction = 0;
+  for (let at = 0; at < size; at++) if (isInMap(at)) fraction += FRACTIONS[lengths[at]];
+  // Most maps are too small to cover all addresses even without overlaps. The margin allows for rounding errors.
+  if (fraction < 0.99) return fraction > 0;
 
-  /** `inside` lie within one block of this length. The search ends at the first gap, which real tables have early. */
-  const covered = (inside: number[], length: number): boolean => {
+  // Whether the prefixes `inside` a block of this length cover it. The search stops at the first gap, which real
+  // routing tables have early.
+  const isCovered = (inside: number[], length: number): boolean => {
     if (inside.length === 0) return false;
     if (inside.some(at => lengths[at] === length)) return true;
     const half = (bit: number) =>
       inside.filter(at => ((words[4 * at + (length >> 5)] >>> (31 - (length & 31))) & 1) === bit);
-    return covered(half(0), length + 1) && covered(half(1), length + 1);
+    return isCovered(half(0), length + 1) && isCovered(half(1), length + 1);
   };
-  return !covered([...lengths.subarray(0, size).keys()].filter(isHeld), 0);
+  return !isCovered([...lengths.subarray(0, size).keys()].filter(isInMap), 0);
 }
 
+/** Groups the entries of an index by PID, with a counting sort. */
 function membersOf({ values }: FamilyIndex, pids: number): NetworkMapData['members'][Family] {
   const starts = sharedArray(Uint32Array, pids + 1);
   for (const pid of values) starts[pid + 1]++;

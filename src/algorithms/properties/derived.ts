@@ -1,10 +1,11 @@
-// The entities that a property map has from its dependencies. Answers read their values there; here they are counted.
+// Counts the entities that a property map has only from its dependencies, for the statistic num-map-entry. Their values
+// are not copied: the listener reads them from the dependencies.
 import type { Family, Prefix } from '../../model/address.js';
 import { footprintIds, formatEntity, isDerived, splitName, type LocalId } from '../../model/entities.js';
 import { longestMatch, prefixAt, type PrefixIndex } from '../../model/prefix-index.js';
 import type { PropertyData, ResourceData } from '../../model/resource-data.js';
 
-/** How many entities have a derived property and no stored one. */
+/** Counts the entities that have a derived property and no stored one. Each is counted once. */
 export function countDerived(
   mappings: Map<string, string[]>,
   dependencies: Map<string, ResourceData>,
@@ -17,7 +18,7 @@ export function countDerived(
     const isNew = (id: LocalId) => {
       if (typeof id === 'string') return !stored.named.has(formatEntity(domain, id));
       const isStoredByName = owner !== undefined && stored.named.has(formatEntity(domain, id));
-      return !isStoredByName && !counted.some(index => holds(index, id));
+      return !isStoredByName && !counted.some(index => hasExactly(index, id));
     };
     const owners = properties.filter(isDerived).map(property => dependencies.get(splitName(property).owner!)!);
     for (const { prefixes } of owners.filter(data => data.kind === 'network-map')) {
@@ -32,6 +33,7 @@ export function countDerived(
   return count;
 }
 
-function holds(index: PrefixIndex, block: Prefix): boolean {
+/** Whether the index has exactly this block, and not just one that covers it. */
+function hasExactly(index: PrefixIndex, block: Prefix): boolean {
   return index[block.family].lengths[longestMatch(index[block.family], block)] === block.length;
 }

@@ -1,43 +1,47 @@
-// Which entities the rows of property and prefix tables describe.
+// Finds the entities that the rows of property and prefix tables describe, and gives each entity a row of the result.
 import type { Prefix } from '../../model/address.js';
 import type { Column } from '../../model/column.js';
 import { locateRow, type PrefixTable, type PropertyTable } from '../../model/dataset.js';
 import { domainFinder, formatEntity, parseLocalId, splitName } from '../../model/entities.js';
+import { pidFinder, type PidFinder } from '../../model/names.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList, readPrefix } from '../../model/prefix-list.js';
 import type { NetworkMapData, PropertyData } from '../../model/resource-data.js';
 import { quote } from '../../support/errors.js';
 import type { AlgorithmInput, SourceData } from '../algorithm.js';
-import { pidFinder, rejectRow } from '../inputs.js';
+import { rejectRow } from '../inputs.js';
 
-/** A source as one resource reads it. */
-export interface Table extends SourceData<PrefixTable | PropertyTable> {
-  /** By domain, then by property: the columns that the resource maps. */
+/** A source's table, with the columns that one resource reads from it. */
+export interface MappedTable extends SourceData<PrefixTable | PropertyTable> {
+  /** The mapped columns, by entity domain and then by property. */
   mapped: Map<string, Map<string, Column>>;
 }
 
-/** The rows of one table that have a mapped value: three lists of equal length. */
-interface Statements {
+/** The rows of one table that have a value in a mapped column. The three lists are parallel. */
+interface MappedRows {
   rows: number[];
   domains: string[];
-  /** The row of the result that each describes. */
+  /** The entity that each row describes, as a row of the result. */
   entities: number[];
 }
 
+/** The entities of all tables, each with its row of the result. */
 export interface Entities extends Pick<PropertyData, 'addresses' | 'named'> {
   count: number;
-  /** For each table. */
-  statements: Statements[];
+  /** One entry for each table, in order. */
+  mappedRows: MappedRows[];
 }
 
-/** The rows of the result are the IPv4 entities, the IPv6 ones and the others, each sorted. */
-export function collectEntities(tables: Table[], input: AlgorithmInput): Entities {
+/** Numbers the entities in a canonical order: IPv4 blocks, IPv6 blocks, and then all others by their identifier. */
+export function collectEntities(tables: MappedTable[], input: AlgorithmInput): Entities {
   const blocks = new PrefixList();
-  const identify = identifier(input);
+  const parseEntity = entityParser(input);
   const found = tables.map(table => {
     const { dataset } = table;
-    const subjects: (number | string)[] = [];
-    const [rows, domains]: [number[], string[]] = [[], []];
+    // Each row's entity is a position in `blocks` for an address block, and its identifier otherwise.
+    const keys: (number | string)[] = [];
+    const rows: number[] = [];
+    const domains: string[] = [];
     const domainOf = domainFinder(table.mapped.keys());
     const columnsOf = new Map([...table.mapped].map(([domain, columns]) => [domain, [...columns.values()]]));
     const size = dataset.kind === 'prefix-table' ? dataset.prefixes.size : dataset.entities.length;
@@ -45,29 +49,32 @@ export function collectEntities(tables: Table[], input: AlgorithmInput): Entitie
       const entity = dataset.kind === 'prefix-table' ? readPrefix(dataset.prefixes, row) : dataset.entities[row];
       const domain = typeof entity === 'string' ? domainOf(entity) : entity.family;
       if (domain === undefined || !columnsOf.get(domain)?.some(column => column.codes[row] !== 0)) continue;
-      const subject = typeof entity === 'string' ? identify(entity, domain, table, row) : entity;
-      if (subject === undefined) continue;
-      subjects.push(typeof subject === 'string' ? subject : blocks.push(subject));
+      const key = typeof entity === 'string' ? parseEntity(entity, domain, table, row) : entity;
+      if (key === undefined) continue;
+      keys.push(typeof key === 'string' ? key : blocks.push(key));
       rows.push(row);
       domains.push(domain);
     }
-    return { rows, domains, subjects };
+    return { rows, domains, keys };
   });
 
   const { addresses, rowOfBlock, count } = numberBlocks(blocks);
-  const names = new Set(found.flatMap(({ subjects }) => subjects.filter(subject => typeof subject === 'string')));
+  const names = new Set(found.flatMap(({ keys }) => keys.filter(key => typeof key === 'string')));
   const named = new Map([...names].sort().map((name, position) => [name, count + position]));
-  const statements = found.map(({ rows, domains, subjects }) => {
-    const entities = subjects.map(subject => (typeof subject === 'string' ? named.get(subject)! : rowOfBlock[subject]));
+  const mappedRows = found.map(({ rows, domains, keys }) => {
+    const entities = keys.map(key => (typeof key === 'string' ? named.get(key)! : rowOfBlock[key]));
     return { rows, domains, entities };
   });
-  return { addresses, named, count: count + named.size, statements };
+  return { addresses, named, count: count + named.size, mappedRows };
 }
 
-/** Gives the block, or the identifier in its canonical form; nothing for an entity that its domain does not have. */
-function identifier({ dependencies, skipped }: AlgorithmInput) {
-  const finders = new Map<string, ReturnType<typeof pidFinder>>();
-  return (entity: string, domain: string, table: Table, row: number): Prefix | string | undefined => {
+/**
+ * Returns a function that parses an entity identifier into an address block, or else into its canonical text. For an
+ * entity that its domain does not have, the function reports the row and returns undefined.
+ */
+function entityParser({ dependencies, skipped }: AlgorithmInput) {
+  const finders = new Map<string, PidFinder>();
+  return (entity: string, domain: string, table: MappedTable, row: number): Prefix | string | undefined => {
     const { owner, type } = splitName(domain);
     const id = entity.slice(domain.length + 1);
     if (type !== 'pid') {
@@ -89,7 +96,7 @@ function identifier({ dependencies, skipped }: AlgorithmInput) {
   };
 }
 
-/** Gives each distinct block the next row. */
+/** Gives each distinct block a row, in the order of the index. `rowOfBlock` has the row of each position in the list. */
 function numberBlocks(blocks: PrefixList) {
   const firstOf = Uint32Array.from({ length: blocks.size }, (_, position) => position);
   const addresses = buildPrefixIndex(blocks, {

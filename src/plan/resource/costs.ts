@@ -1,11 +1,10 @@
-// Cost maps and endpoint cost services.
-import type { AlgorithmPlan, ResourcePlan } from '../../model/build-plan.js';
+// Plans cost maps and endpoint cost services, and refuses the combinations of capabilities that the RFCs forbid.
+import type { ResourcePlan } from '../../model/build-plan.js';
 import type { ResourceConfig } from '../../model/config-types.js';
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
-import type { Calendar, CostOffer, CostType } from '../../model/resource-spec.js';
-import { ROUTE_METRICS } from '../../routing/metrics.js';
+import type { Calendar, CostOffer, ResourceSpec } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
-import { algorithmOf, networkMapOf, refuseIf, requireSource, type Context } from './entry.js';
+import { algorithmOf, networkMapOf, refuseIf, type ConfiguredAlgorithm, type ResourceContext } from './entry.js';
 
 type CostMapParams = NonNullable<ResourceConfig['alto-costmap-params']>;
 type CostParams = Omit<CostMapParams, 'filtered'>;
@@ -14,38 +13,42 @@ const MAX_ID_LENGTH = 64;
 const MAX_INTERVALS = 100_000;
 const NO_MAP = 'dependency must name the network map that defines its PIDs';
 
-export function planCostMap(params: CostMapParams, context: Context): ResourcePlan {
-  const { algorithm, offer, networkMap } = planCosts(params, context);
+export function planCostMap(params: CostMapParams, context: ResourceContext): ResourcePlan {
+  const algorithm = algorithmOf(params, 'cost-map', context);
+  const { offer, networkMap } = planCosts(params, algorithm, context);
   if (networkMap === undefined) throw new InputError(NO_MAP);
   const { filtered = false } = params;
+  const spec: ResourceSpec = { kind: 'cost-map', filtered, offer, networkMap, ...context.common };
+  algorithm.check(spec);
   if (!filtered) checkFullMap(offer);
   checkPartId(context, offer, 'costmap');
-  return { spec: { kind: 'cost-map', filtered, offer, networkMap, ...context.common }, algorithm };
+  return { spec, algorithm: algorithm.plan };
 }
 
-export function planEndpointCost(params: CostParams, context: Context): ResourcePlan {
-  const { algorithm, offer, networkMap } = planCosts(params, context);
-  refuseIf(networkMap === undefined && algorithm.name !== 'geo-distance', NO_MAP);
+export function planEndpointCost(params: CostParams, context: ResourceContext): ResourcePlan {
+  const algorithm = algorithmOf(params, 'endpoint-cost', context);
+  const { offer, networkMap } = planCosts(params, algorithm, context);
+  const spec: ResourceSpec = { kind: 'endpoint-cost', offer, networkMap, ...context.common };
+  algorithm.check(spec);
+  refuseIf(networkMap === undefined && !algorithm.definition.networkMapOptional, NO_MAP);
   checkPartId(context, offer, 'ecs');
-  return { spec: { kind: 'endpoint-cost', offer, networkMap, ...context.common }, algorithm };
+  return { spec, algorithm: algorithm.plan };
 }
 
-function planCosts(params: CostParams, { used, costTypes }: Context) {
-  const algorithm = algorithmOf(params);
-  requireSource(algorithm);
+/** Plans what both kinds of cost resource have: the offered cost types and capabilities, and the network map. */
+function planCosts(params: CostParams, { options }: ConfiguredAlgorithm, { dependencies, costTypes }: ResourceContext) {
   const offer: CostOffer = {
     types: params['cost-type-name'].map(name => costTypes.get(name)!),
     constraints: params['cost-constraints'],
     maxCostTypes: params['max-cost-types'],
     testableNames: params['testable-cost-type-name'] ?? [],
     calendar: calendarOf(params),
-    hideTopology: algorithm.params['hide-topology'] === true,
+    hideTopology: options.hideTopology ?? false,
   };
   checkOffer(offer);
-  for (const type of offer.types) checkMetric(type, algorithm);
-  // RFC 9275 §7.2.5: path vectors also use the property maps that define their persistent elements.
-  const networkMap = networkMapOf(used, spec => spec.kind === 'property-map' && hasPathVector(offer));
-  return { algorithm, offer, networkMap };
+  // Path vectors may also depend on the property maps that define their persistent network elements (RFC 9275 §7.2.5).
+  const networkMap = networkMapOf(dependencies, spec => spec.kind === 'property-map' && hasPathVector(offer));
+  return { offer, networkMap };
 }
 
 function calendarOf({ 'calendar-attributes': attributes }: CostParams): Calendar | undefined {
@@ -61,6 +64,7 @@ function calendarOf({ 'calendar-attributes': attributes }: CostParams): Calendar
   return calendar;
 }
 
+/** Checks that the cost types, calendars and constraints of a resource fit together. */
 function checkOffer(offer: CostOffer): void {
   const { types, constraints, testableNames, calendar } = offer;
   const nameOfKey = new Map<string, string>();
@@ -88,23 +92,10 @@ function checkOffer(offer: CostOffer): void {
     constraints && hasPathVector(offer),
     'with a path vector, cost-constraints must be false; use testable-cost-type-name for other types (RFC 9275 §7.2.4)',
   );
-  refuseIf(offer.hideTopology && !hasPathVector(offer), 'hide-topology has no effect without an ane-path cost type');
 }
 
-function checkMetric({ name, metric }: CostType, algorithm: AlgorithmPlan): void {
-  const refuse = (reason: string) => {
-    throw new InputError(`${algorithm.name} cannot give ${metric} for the cost type ${quote(name)}; ${reason}`);
-  };
-  if (algorithm.name === 'shortest-path') {
-    if (metric !== 'ane-path' && !ROUTE_METRICS.has(metric))
-      refuse(`a topology has ${[...ROUTE_METRICS.keys()].join(', ')} and ane-path`);
-  } else if (algorithm.name === 'geo-distance') {
-    if (!/^(routingcost$|priv:)/.test(metric)) refuse('kilometres fit routingcost or a priv: metric');
-  } else if (metric === 'ane-path') refuse('path vectors need shortest-path');
-}
-
-/** The version tag of a multipart answer has the resource id "<id>.<part>" (RFC 9275 §6.6). */
-function checkPartId({ common: { id } }: Context, offer: CostOffer, part: string): void {
+/** A multipart answer is tagged with the resource id "<id>.<part>" (RFC 9275 §6.6), which must not get too long. */
+function checkPartId({ common: { id } }: ResourceContext, offer: CostOffer, part: string): void {
   const room = MAX_ID_LENGTH - `.${part}`.length;
   refuseIf(
     hasPathVector(offer) && id.length > room,
@@ -112,7 +103,7 @@ function checkPartId({ common: { id } }: Context, offer: CostOffer, part: string
   );
 }
 
-/** A GET has no parameters, so a full map offers no choice. */
+/** A full cost map answers a GET, which has no parameters, so it cannot offer anything that a client must ask for. */
 function checkFullMap(offer: CostOffer): void {
   const refuse = (feature: string, rule: string) => {
     throw new InputError(`a full cost map cannot have ${feature}; set filtered to true (${rule})`);

@@ -1,32 +1,38 @@
-// What the planning of every list entry needs.
+// Helpers for planning one entry of the lists resource, cost-type and meta: errors that carry the entry's path, the
+// resource's algorithm, and checks of its dependencies.
+import type { Algorithm, ResourceOptions } from '../../algorithms/algorithm.js';
+import { findAlgorithm } from '../../algorithms/registry.js';
 import type { AlgorithmPlan } from '../../model/build-plan.js';
-import type { CostType, ResourceSpec } from '../../model/resource-spec.js';
+import type { CostType, ResourceKind, ResourceSpec } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
 import { DataError } from '../../yang/error.js';
 import { literal } from '../../yang/path.js';
 
-export interface Context {
+/** What the planner of one resource knows besides the resource's own parameters. */
+export interface ResourceContext {
+  /** The fields that the specs of all kinds of resource have. */
   common: Pick<ResourceSpec, 'id' | 'description' | 'roles' | 'dependencies'>;
-  /** The resources in "dependency". */
-  used: ResourceSpec[];
+  /** The resources that its "dependency" names, in that order. */
+  dependencies: ResourceSpec[];
   costTypes: Map<string, CostType>;
 }
 
 const KEYS = { resource: 'resource-id', 'cost-type': 'cost-type-name', meta: 'meta-key' };
 const MODULE = 'altod-algorithm:';
 
-export function refusal(list: keyof typeof KEYS, key: string, reason: string): DataError {
+/** Makes the error for an invalid list entry, with the entry's path. */
+export function entryError(list: keyof typeof KEYS, key: string, reason: string): DataError {
   const path = `/ietf-alto:alto/alto-server/${list}[${KEYS[list]}=${literal(key)}]`;
   return new DataError('invalid-value', reason, { path });
 }
 
-/** Gives an InputError the path of the entry. */
+/** Runs `plan`, and turns an InputError from it into a DataError with the path of the entry. */
 export function withinEntry<T>(list: keyof typeof KEYS, key: string, plan: () => T): T {
   try {
     return plan();
   } catch (error) {
-    throw error instanceof InputError ? refusal(list, key, error.message) : error;
+    throw error instanceof InputError ? entryError(list, key, error.message) : error;
   }
 }
 
@@ -34,36 +40,57 @@ export function refuseIf(condition: unknown, reason: string): void {
   if (condition) throw new InputError(reason);
 }
 
-/** The case of the choice "algorithm" in a resource's parameters. */
-export function algorithmOf(container: object): AlgorithmPlan {
-  const member = Object.keys(container).find(name => name.startsWith(MODULE));
-  if (!member) throw new InputError('altod has only the algorithms of the module altod-algorithm');
-  const params = (container as Record<string, JsonObject>)[member];
-  const source = (params.source ?? []) as string | string[];
-  return { name: member.slice(MODULE.length), params, inputs: [source].flat().map(id => ({ source: id, kinds: [] })) };
+/** The algorithm that a resource is configured with. */
+export interface ConfiguredAlgorithm {
+  definition: Algorithm;
+  plan: AlgorithmPlan;
+  options: ResourceOptions;
+  /** Runs the algorithm's own checks on the resource's spec. */
+  check(spec: ResourceSpec): void;
 }
 
-export function requireSource({ name, inputs }: AlgorithmPlan): void {
-  refuseIf(name === 'from-source' && inputs.length === 0, 'from-source needs at least one source');
+/** Finds the case of the choice "algorithm" in a resource's parameters, and asks that algorithm what it declares. */
+export function algorithmOf(
+  container: object,
+  kind: ResourceKind,
+  { dependencies }: ResourceContext,
+): ConfiguredAlgorithm {
+  const member = Object.keys(container).find(name => name.startsWith(MODULE));
+  if (!member) throw new InputError('altod has only the algorithms of the module altod-algorithm');
+  const definition = findAlgorithm(member.slice(MODULE.length), kind);
+  const params = (container as Record<string, JsonObject>)[member];
+  return {
+    definition,
+    plan: { name: definition.name, params, inputs: definition.inputs(params, kind) },
+    options: definition.options?.(params) ?? {},
+    check: spec => definition.check?.({ spec, params, dependencies }),
+  };
 }
 
 function isFullNetworkMap(spec: ResourceSpec): boolean {
   return spec.kind === 'network-map' && !spec.filtered;
 }
 
-export function refuseFilteredNetworkMaps(used: ResourceSpec[]): void {
-  const view = used.find(spec => spec.kind === 'network-map' && spec.filtered);
-  if (!view) return;
-  const full = quote(view.dependencies[0]);
-  throw new InputError(`the dependency ${quote(view.id)} is a filtered network map; name its full map, ${full}`);
+/** A resource must depend on the full map, because a filtered one has no version tag of its own. */
+export function refuseFilteredNetworkMaps(dependencies: ResourceSpec[]): void {
+  const filtered = dependencies.find(spec => spec.kind === 'network-map' && spec.filtered);
+  if (!filtered) return;
+  const full = quote(filtered.dependencies[0]);
+  throw new InputError(`the dependency ${quote(filtered.id)} is a filtered network map; name its full map, ${full}`);
 }
 
-/** The one network map among the dependencies, if there is one. Each of the others has to pass the test. */
-export function networkMapOf(used: ResourceSpec[], mayAlsoUse?: (spec: ResourceSpec) => boolean): string | undefined {
-  refuseFilteredNetworkMaps(used);
-  const stranger = used.find(spec => spec.kind !== 'network-map' && !mayAlsoUse?.(spec));
-  if (stranger) throw new InputError(`the dependency ${quote(stranger.id)} is not a network map`);
-  const [map, second] = used.filter(isFullNetworkMap);
+/**
+ * Returns the id of the network map among the dependencies, if there is one. Refuses a second map, and any other
+ * dependency that `mayAlsoUse` does not accept.
+ */
+export function networkMapOf(
+  dependencies: ResourceSpec[],
+  mayAlsoUse?: (spec: ResourceSpec) => boolean,
+): string | undefined {
+  refuseFilteredNetworkMaps(dependencies);
+  const unexpected = dependencies.find(spec => spec.kind !== 'network-map' && !mayAlsoUse?.(spec));
+  if (unexpected) throw new InputError(`the dependency ${quote(unexpected.id)} is not a network map`);
+  const [map, second] = dependencies.filter(isFullNetworkMap);
   if (second) throw new InputError(`dependency may name one network map, not ${quote(map.id)} and ${quote(second.id)}`);
   return map?.id;
 }

@@ -1,0 +1,104 @@
+// The algorithm "from-source" for network maps: groups the prefixes of tables and topologies into PIDs.
+import { locateRow, type PrefixTable, type Skipped, type Topology } from '../../model/dataset.js';
+import { readPrefix } from '../../model/prefix-list.js';
+import { uniqueNodeNames } from '../../routing/placement.js';
+import { InputError, quote } from '../../support/errors.js';
+import type { Json } from '../../support/json.js';
+import type { Algorithm, SourceData } from '../algorithm.js';
+import {
+  getIgnoringCase,
+  inputsOf,
+  listNames,
+  rejectRow,
+  requireColumn,
+  requireSources,
+  sourcesOf,
+} from '../inputs.js';
+import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
+import { NO_OWNER, PrefixAssignments, rejectConflicts } from './assignments.js';
+
+interface Params {
+  source?: string[];
+  'group-by': string;
+  'default-pid': string;
+}
+
+const KINDS = ['prefix-table', 'topology'] as const;
+
+/** The YANG default of group-by. */
+const DEFAULT_GROUP_BY = 'pid';
+
+export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
+  name: 'from-source',
+  resourceKinds: ['network-map'],
+  inputs: ({ source }) => inputsOf(source, KINDS),
+
+  check({ spec, params }) {
+    requireSources(params.source);
+    requireFullMap(spec);
+  },
+
+  run(input) {
+    const { 'group-by': groupBy, 'default-pid': defaultPid } = input.params;
+    const assignments = new PrefixAssignments();
+    for (const source of sourcesOf(input, KINDS)) {
+      const { dataset } = source;
+      if (dataset.kind === 'topology') addTopology(assignments, { ...source, dataset }, groupBy);
+      else addTable(assignments, { ...source, dataset }, groupBy, input.skipped);
+    }
+    return assembleNetworkMap(assignments, defaultPid, input);
+  },
+};
+
+/** Assigns each row's prefix to the PID that its group-by cell names. A row with an empty cell is in no PID. */
+function addTable(
+  assignments: PrefixAssignments,
+  source: SourceData<PrefixTable>,
+  groupBy: string,
+  skipped: Skipped,
+): void {
+  const { dataset } = source;
+  const { prefixes, emptyPids = [] } = dataset;
+  const { values, codes } = requireColumn(source, groupBy);
+  const resolver = rejectConflicts((message, [first, second]) =>
+    rejectRow(source, skipped, `${locateRow(dataset, second)}: ${message}; see also ${locateRow(dataset, first)}`),
+  );
+  assignments.beginSource(resolver, prefixes.size);
+  const ownerOf = (text: string) => (text === '' ? NO_OWNER : assignments.ownerNumber(text));
+  const ownerOfCode: number[] = new Array(values.length);
+  for (let row = 0; row < prefixes.size; row++) {
+    const code = codes[row];
+    ownerOfCode[code] ??= ownerOf(textOf(values[code]));
+    assignments.add(readPrefix(prefixes, row), ownerOfCode[code]);
+  }
+  // Registering an owner keeps its PID in the map, although it has no prefix.
+  for (const pid of emptyPids) assignments.ownerNumber(pid);
+}
+
+function textOf(cell: Json | undefined): string {
+  if (cell === undefined || cell === null) return '';
+  return typeof cell === 'string' ? cell : JSON.stringify(cell);
+}
+
+/**
+ * Assigns each node's prefixes to the PID that its group-by attribute names. Under the default group-by, a node without
+ * that attribute becomes a PID of its own. A prefix that several nodes advertise goes to the lowest prefix metric.
+ */
+function addTopology(assignments: PrefixAssignments, { id, dataset }: SourceData<Topology>, groupBy: string): void {
+  const { nodes } = dataset;
+  const isDefault = groupBy === DEFAULT_GROUP_BY;
+  if (!isDefault && nodes.length > 0 && !nodes.some(node => getIgnoringCase(node.attributes, groupBy) !== undefined)) {
+    const known = listNames(nodes.flatMap(node => [...node.attributes.keys()]));
+    throw new InputError(`no node of the source ${quote(id)} has the attribute ${quote(groupBy)}; they have ${known}`);
+  }
+  const metrics: number[] = [];
+  assignments.beginSource(({ rows: [first, second] }) => metrics[first] - metrics[second]);
+  for (const [node, nodeName] of uniqueNodeNames(nodes)) {
+    const owner = getIgnoringCase(node.attributes, groupBy) || (isDefault && nodeName);
+    if (!owner) continue;
+    for (const { prefix, metric } of node.prefixes) {
+      assignments.add(prefix, assignments.ownerNumber(owner));
+      metrics.push(metric);
+    }
+  }
+}

@@ -1,0 +1,37 @@
+// The two kinds of update service. YANG lists them as algorithms, but they build no data: they only choose the protocol
+// by which the listener delivers the changes of other resources.
+import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
+import { InputError, quote } from '../support/errors.js';
+import type { Algorithm } from './algorithm.js';
+
+type UpdateSpec = SpecOf<'update'>;
+
+interface Params {
+  /** In seconds. RFC 7951 §6.1 writes a decimal64 as a string. */
+  'batch-interval': string;
+}
+
+/** An update stream (RFC 8895). It may cover a TIPS service, but not another stream. */
+export const updateStream = updateService('stream', covered => covered.protocol === 'tips');
+
+/** A TIPS service (RFC 9569). It may not cover any update service. */
+export const tips = updateService('tips', () => false);
+
+function updateService(
+  protocol: UpdateSpec['protocol'],
+  mayCover: (service: UpdateSpec) => boolean,
+): Algorithm<UpdateSpec, Params> {
+  const checkDependency = (spec: ResourceSpec) => {
+    if (spec.kind !== 'update' || mayCover(spec)) return;
+    throw new InputError(
+      `the dependency ${quote(spec.id)} is an update service; only a stream may cover one, and only TIPS (RFC 9569 §6.2)`,
+    );
+  };
+  return {
+    name: protocol,
+    resourceKinds: ['update'],
+    inputs: () => [],
+    options: params => ({ updates: { protocol, batchSeconds: Number(params['batch-interval']) } }),
+    check: ({ dependencies }) => dependencies.forEach(checkDependency),
+  };
+}
