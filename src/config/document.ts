@@ -1,4 +1,4 @@
-// JSON and YAML documents, read along the schema, so that each scalar is taken as what its leaf wants.
+// Reads a JSON or YAML document into a tree. The schema guides the reading, so each scalar gets the type of its leaf.
 import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { LineError } from '../yang/line-error.js';
@@ -15,25 +15,30 @@ export interface Member {
   value: Syntax;
 }
 
-/** "text" is a scalar as it was typed. Children are made on demand, since YAML's aliases may form a cycle. */
+/**
+ * A parsed JSON or YAML value with its line. "text" is a scalar exactly as it was typed. Children are built on demand,
+ * because YAML aliases may form a cycle.
+ */
 export type Syntax = { line: number } & (
   | { kind: 'scalar'; value: string | number | boolean | null; text: string }
   | { kind: 'array'; items(): Syntax[] }
   | { kind: 'object'; members(): Member[] }
 );
 
-/** Hears of each node and its line. */
-export type Visit = (path: Path, line: number) => void;
+/** A callback that is given the path and the line of each node. */
+export type NodeVisitor = (path: Path, line: number) => void;
 
 /** The names under which RESTCONF and NETCONF wrap a datastore. */
 export const WRAPPERS = ['ietf-restconf:data', 'data', 'config', 'rpc-reply'];
 
 const BOOLEAN_WORDS: Record<string, boolean> = { yes: true, on: true, no: false, off: false };
 
-/** Not normalized. Whatever has the wrong shape keeps it, for normalize to report. */
-export function readDocument(root: SchemaNode, document: Syntax, visit?: Visit): Json {
+/**
+ * Returns the document's data, not yet normalized. A value of the wrong shape is kept, so that normalize can report it.
+ */
+export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVisitor): Json {
   const instance = (node: SchemaNode, path: Path, syntax: Syntax): Json => {
-    if (syntax.kind === 'scalar') return node.type ? asMeant(node, syntax) : syntax.value;
+    if (syntax.kind === 'scalar') return node.type ? scalarForLeaf(node, syntax) : syntax.value;
     if (syntax.kind === 'array') return syntax.items().map(item => (item.kind === 'scalar' ? item.value : {}));
     if (node.type) return {};
     const tree: Tree = {};
@@ -42,9 +47,9 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: Visit):
       if (!child) throw new LineError('unknown-element', unknownNode(node, name), line, path);
       if (Object.hasOwn(tree, child.member))
         throw new LineError('bad-element', `${quote(name)} is given twice`, line, path);
-      const own = [...path, { node: child }];
-      visit?.(own, line);
-      tree[child.member] = hasEntries(child) ? entries(child, path, value) : instance(child, own, value);
+      const childPath = [...path, { node: child }];
+      visit?.(childPath, line);
+      tree[child.member] = hasEntries(child) ? entries(child, path, value) : instance(child, childPath, value);
     }
     return tree;
   };
@@ -52,7 +57,7 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: Visit):
   const entries = (node: SchemaNode, parent: Path, syntax: Syntax): Json => {
     if (syntax.kind === 'scalar' && syntax.value === null) return [];
     return (syntax.kind === 'array' ? syntax.items() : [syntax]).map(item => {
-      // Only a message or a visitor needs the path of a value.
+      // Only a visitor needs the path of a leaf-list entry, so do not build it otherwise.
       const path = node.type && !visit ? parent : [...parent, stepTo(node, item)];
       visit?.(path, item.line);
       return instance(node, path, item);
@@ -67,13 +72,15 @@ function stepTo(node: SchemaNode, entry: Syntax): Step {
   const members = entry.kind === 'object' ? entry.members() : [];
   const keyText = (key: SchemaNode) => {
     const syntax = key === node ? entry : members.find(({ name }) => lenientChildOf(node, name) === key)?.value;
-    return syntax?.kind === 'scalar' && syntax.value !== null ? textOf(asMeant(key, syntax)) : undefined;
+    return syntax?.kind === 'scalar' && syntax.value !== null ? textOf(scalarForLeaf(key, syntax)) : undefined;
   };
   return stepWithKeys(node, keyNodesOf(node).map(keyText));
 }
 
-/** The name 007 keeps its zeros, and a 64-bit number its digits. */
-function asMeant(leaf: SchemaNode, { value, text }: Syntax & { kind: 'scalar' }): Json {
+/**
+ * Converts a scalar to suit its leaf's type: the name 007 keeps its zeros, and a 64-bit number keeps all its digits.
+ */
+function scalarForLeaf(leaf: SchemaNode, { value, text }: Syntax & { kind: 'scalar' }): Json {
   const bases = alternativesOf(leaf.type!).map(type => type.base);
   if (value === null) return null;
   if (bases.includes('string')) return text;

@@ -1,8 +1,11 @@
-// A configuration file in JSON, XML or YAML, and the way back from a node to its line.
+// Reads a configuration file in JSON, XML or YAML, and maps each node back to its line for error messages.
+import { isUtf8 } from 'node:buffer';
 import { extname } from 'node:path';
+import { parseTree, type Node } from 'jsonc-parser';
 import { InputError, messageOf } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import { TextError } from '../support/text.js';
+import { TextError, asBuffer, decodeText, lineFinder, parseJson } from '../support/text.js';
+import { parseXml, type XmlElement } from '../support/xml.js';
 import { DataError } from '../yang/error.js';
 import { LineError } from '../yang/line-error.js';
 import { normalize } from '../yang/normalize.js';
@@ -10,25 +13,24 @@ import { formatPath, parsePath, type Path } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { XmlDecoder } from '../yang/xml-decode.js';
-import { readDocument, type Visit } from './document.js';
-import { decodeConfig } from './encoding.js';
-import { parseJsonSyntax } from './json.js';
-import { parseXmlElements } from './xml.js';
+import { WRAPPERS, readDocument, type NodeVisitor, type Syntax } from './document.js';
 import { parseYamlSyntax } from './yaml.js';
 
 const MAX_FILE_MIB = 64;
 
 export interface ConfigFile {
   name: string;
-  /** Normalized, and not yet validated. */
+  /** The data is normalized, but not yet validated. */
   tree: Tree;
-  /** The line of the node at an instance identifier, or else of its nearest ancestor that the file has. */
+  /** Returns the line of the node with this instance identifier, or else that of its nearest ancestor in the file. */
   lineOf(path: string): number | undefined;
 }
 
-type Reader = (visit?: Visit) => Json;
+type Reader = (visit?: NodeVisitor) => Json;
 
-/** The format is that of the name's extension, or else that of the content. Refusals are worded by explain. */
+/**
+ * Parses a configuration file. Its extension decides the format, or else its content. Errors name the file and line.
+ */
 export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): ConfigFile {
   let read: Reader;
   const lineOf = (path: string) => findLine(read, parseOrRoot(schema, path));
@@ -42,7 +44,7 @@ export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): Co
   }
 }
 
-/** Words any refusal of the file's content as "file:line: path: cause", leaving out what is not known. */
+/** Formats an error in the file's content as "file:line: path: cause". Parts that are unknown are left out. */
 export function explain(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknown): string {
   const path = error instanceof DataError ? error.path : undefined;
   const line = error instanceof LineError || error instanceof TextError ? error.line : path && file.lineOf(path);
@@ -67,9 +69,9 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
     if (document.kind !== 'object') throw new InputError('the configuration must be an object');
     return visit => readDocument(schema.root, document, visit);
   }
-  const start = parseYamlSyntax(text, name);
-  if (!start()) throw empty();
-  return visit => readDocument(schema.root, start()!, visit);
+  const readYaml = parseYamlSyntax(text, name);
+  if (!readYaml()) throw empty();
+  return visit => readDocument(schema.root, readYaml()!, visit);
 }
 
 function parseOrRoot(schema: Schema, path: string): Path {
@@ -80,7 +82,10 @@ function parseOrRoot(schema: Schema, path: string): Path {
   }
 }
 
-/** Reads the file again, which is cheaper than to keep the line of every node. Of two equal entries the later counts. */
+/**
+ * Reads the file again to find a node's line, which is cheaper than storing the line of every node. If an entry appears
+ * twice, the later one is found.
+ */
 function findLine(read: Reader, path: Path): number | undefined {
   const lines: number[] = [];
   const wanted = path.map((_, depth) => formatPath(path.slice(0, depth + 1)));
@@ -89,4 +94,79 @@ function findLine(read: Reader, path: Path): number | undefined {
     if (at[depth].node === path[depth]?.node && formatPath(at) === wanted[depth]) lines[depth] = line;
   });
   return lines.at(-1);
+}
+
+/**
+ * Western text has at most two accented letters in a row. A longer run means another script, in an unknown code page.
+ */
+const NON_ASCII_RUN = /[\x80-\xff]{3}/;
+
+/** A zero byte marks UTF-16 or UTF-32, since no other text encoding has one. */
+function isUnicode(bytes: Uint8Array): boolean {
+  return isUtf8(bytes) || bytes.includes(0);
+}
+
+/** Decodes Unicode, or Windows-1252 where that is plausible. An XML declaration may name any encoding. */
+function decodeConfig(bytes: Uint8Array, name: string): string {
+  const text = decodeText(bytes);
+  if (isUnicode(bytes) || /^\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)/i.test(text)) return text;
+  const raw = asBuffer(bytes).toString('latin1');
+  const run = NON_ASCII_RUN.exec(raw);
+  if (run) throw new TextError(name, lineFinder(raw)(run.index), 'the text is not UTF-8; save the file as UTF-8');
+  return text;
+}
+
+/** Parses JSON. Unlike JSON.parse, it keeps line numbers, repeated members and all the digits of numbers. */
+function parseJsonSyntax(text: string, name: string): Syntax {
+  // The tree parser repairs invalid JSON, so check first that the text is strict JSON.
+  parseJson(text, name);
+  const lineAt = lineFinder(text);
+
+  const convert = ({ type, offset, length, value, children = [] }: Node): Syntax => {
+    const line = lineAt(offset);
+    if (type === 'array') {
+      const items = children.map(convert);
+      return { kind: 'array', line, items: () => items };
+    }
+    if (type === 'object') {
+      const members = children.map(({ offset, children: [key, item] = [] }) => ({
+        name: key.value as string,
+        line: lineAt(offset),
+        value: convert(item),
+      }));
+      return { kind: 'object', line, members: () => members };
+    }
+    return { kind: 'scalar', line, value, text: type === 'string' ? value : text.slice(offset, offset + length) };
+  };
+  return convert(parseTree(text)!);
+}
+
+/**
+ * Returns the top-level data elements. They may follow each other with no root, or be wrapped in <config> or <data>.
+ */
+function parseXmlElements(bytes: Uint8Array, name: string): XmlElement[] {
+  let elements = parseRootElements(bytes, name);
+  while (elements.length === 1 && WRAPPERS.includes(elements[0].name)) elements = childrenOf(elements[0], name);
+  return elements;
+}
+
+/** Parses XML that may have several root elements, by wrapping them in one if the first attempt fails. */
+function parseRootElements(bytes: Uint8Array, name: string): XmlElement[] {
+  try {
+    return [parseXml(bytes, name)];
+  } catch (error) {
+    if (!(error instanceof TextError) || !error.reason.includes('end of the document')) throw error;
+    // Insert the root after the declaration and on the same line, so that line numbers stay correct.
+    const rooted = (text: string) => `${text.replace(/^(\s*<\?xml\s[^>]*>)?/, '$&<config>')}</config>`;
+    // Text in a legacy code page is passed as bytes, so that the parser decodes it as the declaration says.
+    const input = isUnicode(bytes)
+      ? rooted(decodeText(bytes))
+      : Buffer.from(rooted(asBuffer(bytes).toString('latin1')), 'latin1');
+    return childrenOf(parseXml(input, name), name);
+  }
+}
+
+function childrenOf({ text, children, line }: XmlElement, name: string): XmlElement[] {
+  if (text.trim()) throw new TextError(name, line, 'there is text between the top-level elements');
+  return children;
 }

@@ -1,4 +1,4 @@
-// Writes the two files that are made from the YANG modules. With --check it only names those that are stale.
+// Writes the two files that are generated from the YANG modules. With --check, it only reports those that are stale.
 import { readFile, writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';

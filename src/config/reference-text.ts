@@ -1,10 +1,10 @@
-// The configuration reference: one table for each part of the tree, and nothing described twice.
+// Generates the configuration reference, docs/configuration.md. It has one table for each part of the tree.
 import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
 import { textOf } from '../yang/values.js';
 import { describeCondition, describeType, typeName } from '../yang/wording.js';
-import { configChildren } from './outline.js';
+import { configChildren } from './types-text.js';
 
-/** Under a node with more rows than this, each large child gets a table of its own. */
+/** If a node has more rows than this, each of its large children gets a table of its own. */
 const LONGEST_TABLE = 30;
 const SMALL_SUBTREE = 3;
 const TABLE_HEAD = '| node | type | default | description |\n| --- | --- | --- | --- |';
@@ -25,7 +25,10 @@ export function referenceText(schema: Schema): string {
   return `${[INTRODUCTION, ...tops.flatMap(node => section(node, described))].join('\n\n')}\n`;
 }
 
-/** Gives paragraphs. "described" has, for the rows of each child so far, the node in whose table they are. */
+/**
+ * Returns the paragraphs for a node. "described" maps the rows written so far to the node whose table has them, so that
+ * a repeated subtree becomes a cross-reference.
+ */
 function section(node: SchemaNode, described: Map<string, SchemaNode>): string[] {
   const own: SchemaNode[] = [];
   const repeated = new Map<SchemaNode, SchemaNode[]>();
@@ -35,17 +38,17 @@ function section(node: SchemaNode, described: Map<string, SchemaNode>): string[]
     else own.push(child);
     described.set(rows(child, 0), place ?? node);
   }
-  const apart = own.filter(child => size(node) > LONGEST_TABLE && size(child) > SMALL_SUBTREE);
-  const table = own.filter(child => !apart.includes(child)).map(child => rows(child, 0));
-  const pointers = [...repeated].map(
+  const separate = own.filter(child => size(node) > LONGEST_TABLE && size(child) > SMALL_SUBTREE);
+  const table = own.filter(child => !separate.includes(child)).map(child => rows(child, 0));
+  const crossReferences = [...repeated].map(
     ([place, children]) => `As in ${titleOf(place)}: ${children.map(codeOf).join(', ')}.`,
   );
   return [
     `## ${titleOf(node)}`,
     noteOf(node),
     table.length > 0 ? [TABLE_HEAD, ...table].join('\n') : '',
-    pointers.join('\n'),
-    ...apart.flatMap(child => section(child, described)),
+    crossReferences.join('\n'),
+    ...separate.flatMap(child => section(child, described)),
   ].filter(Boolean);
 }
 
@@ -67,7 +70,7 @@ function codeOf(node: SchemaNode): string {
 
 function typeOf({ type, units, module }: SchemaNode): string {
   if (!type) return '';
-  // RFC 7951 §6.8: the identities of a leaf's own module need none.
+  // RFC 7951 §6.8: an identity from the leaf's own module needs no module prefix.
   const text = type.leafref ? typeName(type) : describeType(type).replaceAll(` ${module}:`, ' ');
   return `\`${text}\`${units ? `, ${units}` : ''}`;
 }

@@ -1,13 +1,15 @@
-// The TypeScript types of the configuration, as it is with its defaults.
+// Generates the TypeScript types of the configuration, as it is once its defaults are filled in.
 import { isKey, isStructural, type LeafType, type Schema, type SchemaNode } from '../yang/schema.js';
 import { alternativesOf, jsonKindOf } from '../yang/values.js';
-import { configChildren } from './outline.js';
 
 const HEADER = `// Generated from the YANG modules by "node dist/config/generate.js". Do not edit.
 // The configuration with its defaults. A container without presence is absent while it holds nothing.
 `;
 
-/** Not formatted. Nodes of one name and shape share a type; a name that several shapes have takes its parent's too. */
+/**
+ * Returns unformatted source code. Nodes with the same name and shape share a type. If one name has several shapes, the
+ * parent's name is added to tell them apart.
+ */
 export function typesText(schema: Schema): string {
   const groups = new Map<string, SchemaNode[]>();
   const collect = (node: SchemaNode) => {
@@ -33,7 +35,7 @@ function bodyOf(node: SchemaNode, nameOf: (child: SchemaNode) => string): string
   const members = configChildren(node).map(child => {
     const one = child.type ? leafType(child.type) : child.kind === 'anydata' ? 'unknown' : nameOf(child);
     const type = child.kind === 'list' || child.kind === 'leaf-list' ? `(${one})[]` : one;
-    return `'${child.member}'${isAlwaysThere(child) ? '' : '?'}: ${type};`;
+    return `'${child.member}'${isAlwaysPresent(child) ? '' : '?'}: ${type};`;
   });
   return members.length > 0 ? `{ ${members.join(' ')} }` : 'Record<string, never>';
 }
@@ -47,13 +49,13 @@ function leafType(type: LeafType): string {
   return [...new Set(texts)].join(' | ');
 }
 
-function isAlwaysThere(node: SchemaNode): boolean {
+function isAlwaysPresent(node: SchemaNode): boolean {
   if (node.when || node.cases.length > 0) return false;
   if (!isStructural(node)) return Boolean(isKey(node) || node.mandatory || node.defaults || node.minElements);
-  return configChildren(node).some(child => isAlwaysThere(child) || child.cases[0]?.mandatory);
+  return configChildren(node).some(child => isAlwaysPresent(child) || child.cases[0]?.mandatory);
 }
 
-/** The fewest names, from the node's own upwards, that no other type ends in. */
+/** Builds a type name from the node's name and as few of its ancestors' names as make it unique. */
 function uniqueName(node: SchemaNode, all: SchemaNode[]): string {
   if (node.kind === 'root') return 'Config';
   for (let depth = 1; ; depth++) {
@@ -68,4 +70,8 @@ function nameTo(node: SchemaNode | undefined, depth: number): string {
   return (
     nameTo(node.parent, depth - 1) + node.name.replace(/(?:^|[^a-zA-Z\d]+)(.)/g, (_, first) => first.toUpperCase())
   );
+}
+
+export function configChildren(node: SchemaNode): SchemaNode[] {
+  return [...node.children.values()].filter(child => child.config);
 }

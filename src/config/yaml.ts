@@ -1,16 +1,20 @@
+// Parses YAML into the syntax tree that document.ts reads, with limits on aliases and merges.
 import { createRequire } from 'node:module';
 import type { Alias, Document, Node, YAMLMap } from 'yaml';
 import { TextError } from '../support/text.js';
 import type { Member, Syntax } from './document.js';
 
-/** Aliases of aliases multiply; this bounds the nodes that one reading may reach through them. */
+/** Nested aliases can expand exponentially, so one pass over a document may reach only this many nodes through them. */
 const MAX_ALIASED_NODES = 1_000_000;
 const MAX_MERGE_DEPTH = 20;
 
-/** Loaded at its first use, since many runs read and print no YAML. */
+/** Loads the library on first use, because many commands neither read nor print YAML. */
 export const yamlLibrary = (): typeof import('yaml') => createRequire(import.meta.url)('yaml');
 
-/** YAML 1.2 with the merge key. Each call of the result starts a reading; it gives nothing for an empty document. */
+/**
+ * Parses YAML 1.2 with merge keys. Each call of the returned function starts a new pass over the document, with a new
+ * alias budget. It returns undefined if the document is empty.
+ */
 export function parseYamlSyntax(source: string, name: string): () => Syntax | undefined {
   const yaml = yamlLibrary();
   const lineCounter = new yaml.LineCounter();
@@ -20,12 +24,12 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
     uniqueKeys: false,
   });
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
-  // A warning is a tag that is not known, and its value would be lost.
-  const [fault] = [...document.errors, ...document.warnings];
-  if (fault) {
-    const line = lineAt(fault.pos[0]);
+  // Treat warnings as errors: a warning reports an unknown tag, whose value would be lost.
+  const [problem] = [...document.errors, ...document.warnings];
+  if (problem) {
+    const line = lineAt(problem.pos[0]);
     const hint = source.split(/\r\n?|\n/)[line - 1]?.includes('\u00a0') ? '; the line has a no-break space' : '';
-    throw new TextError(name, line, `not valid YAML: ${causeOf(fault)}${hint}`);
+    throw new TextError(name, line, `not valid YAML: ${causeOf(problem)}${hint}`);
   }
   const anchored = anchoredNodes(document);
   let budget: number;
@@ -77,7 +81,7 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
   };
 }
 
-/** The library's own look-up walks the whole document for each alias. */
+/** Resolves all aliases in one pass. The library's own lookup walks the whole document for each alias. */
 function anchoredNodes(document: Document): Map<Alias, Node | undefined> {
   const yaml = yamlLibrary();
   const latest = new Map<string, Node>();
@@ -91,7 +95,7 @@ function anchoredNodes(document: Document): Map<Alias, Node | undefined> {
   return targets;
 }
 
-/** What follows a colon in the library's messages is text from the file, which may be a password. */
+/** Rewords the library's error. Its messages quote the file after a colon, and that text may be a password. */
 function causeOf({ code, message }: { code: string; message: string }): string {
   if (code === 'MULTIPLE_DOCS') return 'the file holds more than one document';
   if (code === 'TAG_RESOLVE_FAILED') return 'a tag is not known; quote a value that starts with !';

@@ -1,14 +1,14 @@
-// Makes elements. A string only ever becomes a text node or an attribute's value, so users' text stays text.
+// Creates DOM elements. A string only ever becomes a text node or an attribute value, so it cannot inject markup.
 export type Child = Node | string | false | undefined | Child[];
 type Attributes = Record<string, string | number | boolean | undefined | ((event: never) => unknown)>;
 
-/** A function among the attributes listens to the event of that name. */
+/** Creates an HTML element. An attribute whose value is a function becomes a listener for the event of that name. */
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Attributes = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  return furnish(document.createElement(tag), attributes, children);
+  return populate(document.createElement(tag), attributes, children);
 }
 
 export function svg<Tag extends keyof SVGElementTagNameMap>(
@@ -16,10 +16,10 @@ export function svg<Tag extends keyof SVGElementTagNameMap>(
   attributes: Attributes = {},
   ...children: Child[]
 ): SVGElementTagNameMap[Tag] {
-  return furnish(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+  return populate(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
-function furnish<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
+function populate<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'function') element.addEventListener(name, value as EventListener);
     else if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
@@ -36,7 +36,7 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(content);
 }
 
-/** Leaves text that is the same alone, and with it the user's selection. */
+/** Sets an element's text only if it differs, so that the user's selection survives a refresh. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }

@@ -1,28 +1,32 @@
-// The kept revisions, what each one changed, and the way back to it.
-import { changeList, shortPath, type Change } from './changes.js';
-import { DRY_RUN, proposalForm } from './commit.js';
+// The History view: the stored revisions, what each one changed, and rollback to one of them.
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
-import { DATA, contentOf, invoke, mayPass, post, send, type Call } from './restconf.js';
-import { REVISIONS, type Server } from './server.js';
-import type { View } from './view.js';
-import { Latest, badge, button, empty, failure, field, notice, offer, panel } from './widgets.js';
+import { DATA, contentOf, invoke, isTransient, post, send, type RequestOptions } from './restconf.js';
+import { changeList, shortPath, DRY_RUN, proposalForm, type ConfigChange } from './review.js';
+import { REVISIONS, type ServerState } from './server.js';
+import { LatestRequest, type View } from './view.js';
+import { badge, button, empty, errorNotice, field, notice, setOptions, panel } from './widgets.js';
 
 interface Revision {
   number: number;
   time?: string;
   user?: string;
   origin?: string;
-  change?: Change[];
+  change?: ConfigChange[];
 }
 
-type Diff = { change?: Change[] };
+type Diff = { change?: ConfigChange[] };
 
 export class HistoryView implements View {
   private readonly list = h('ol', { class: 'revisions' });
   private readonly base = h('select', { change: () => this.compare() });
-  private readonly back = button('', () => this.tryRollback());
-  private readonly tools = h('div', { class: 'toolbar', hidden: true }, field('Since revision', this.base), this.back);
+  private readonly rollbackButton = button('', () => this.reviewRollback());
+  private readonly tools = h(
+    'div',
+    { class: 'toolbar', hidden: true },
+    field('Since revision', this.base),
+    this.rollbackButton,
+  );
   private readonly detail = h('div', { tabindex: -1 });
   private readonly outcome = h('div', { tabindex: -1 });
   readonly element = h(
@@ -31,32 +35,33 @@ export class HistoryView implements View {
     panel('Revisions', this.list),
     panel('Changes', this.outcome, this.tools, this.detail),
   );
-  private readonly listings = new Latest(error => {
-    if (mayPass(error)) this.current = undefined;
-    fill(this.detail, failure(error));
+  private readonly listings = new LatestRequest(error => {
+    if (isTransient(error)) this.current = undefined;
+    fill(this.detail, errorNotice(error));
   });
-  private readonly details = new Latest(error => fill(this.detail, failure(error)));
+  private readonly details = new LatestRequest(error => fill(this.detail, errorNotice(error)));
   private numbers: number[] = [];
   private current: number | undefined;
   private chosen = 0;
   private isRollbackOpen = false;
 
-  update({ revisions: { current = 0 } }: Server): void {
+  update({ revisions: { current = 0 } }: ServerState): void {
     if (current === this.current) return;
 
     this.current = current;
-    void this.listings.take(send(`${DATA}/${REVISIONS}`).then(contentOf<{ revision?: Revision[] }>), history => {
+    void this.listings.handle(send(`${DATA}/${REVISIONS}`).then(contentOf<{ revision?: Revision[] }>), history => {
       const revisions = history.revision?.toReversed() ?? [];
-      const [follows, hadFocus] = [this.chosen === this.numbers[0], this.list.contains(document.activeElement)];
+      const wasNewestChosen = this.chosen === this.numbers[0];
+      const hadFocus = this.list.contains(document.activeElement);
       this.numbers = revisions.map(({ number }) => number);
       fill(
         this.list,
         revisions.map(revision => this.item(revision)),
       );
       if (revisions.length === 0) return fill(this.detail, empty('There is no revision that you may read.'));
-      // A dry run that is on the screen no longer tells what the rollback would do.
-      if (this.isRollbackOpen) void this.tryRollback();
-      else this.choose(follows || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
+      // After a new commit, the dry run on the screen is out of date, so repeat it.
+      if (this.isRollbackOpen) void this.reviewRollback();
+      else this.choose(wasNewestChosen || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
       if (hadFocus) this.list.querySelector<HTMLElement>('[aria-pressed=true]')?.focus();
     });
   }
@@ -82,9 +87,9 @@ export class HistoryView implements View {
     for (const entry of this.list.querySelectorAll('button')) entry.ariaPressed = String(entry.value === `${number}`);
     // Revision 0 is the empty configuration.
     const bases = [...this.numbers.filter(other => other !== number), 0];
-    offer(this.base, bases.map(String), String(bases.find(other => other < number)));
-    this.back.textContent = `Roll back to revision ${number}…`;
-    this.back.hidden = number === this.current;
+    setOptions(this.base, bases.map(String), String(bases.find(other => other < number)));
+    this.rollbackButton.textContent = `Roll back to revision ${number}…`;
+    this.rollbackButton.hidden = number === this.current;
     this.tools.hidden = false;
     this.compare();
   }
@@ -92,12 +97,12 @@ export class HistoryView implements View {
   private compare(): void {
     this.isRollbackOpen = false;
     const diff = invoke<Diff>('altod-system:diff-revisions', { from: Number(this.base.value), to: this.chosen });
-    void this.details.take(diff, ({ change }) => fill(this.detail, changeList(change)));
+    void this.details.handle(diff, ({ change }) => fill(this.detail, changeList(change)));
   }
 
-  private tryRollback(): Promise<void> {
+  private reviewRollback(): Promise<void> {
     const revision = this.chosen;
-    const apply = (query: Call['query']) => post('altod-system:rollback', { revision }, query);
+    const apply = (query: RequestOptions['query']) => post('altod-system:rollback', { revision }, query);
     const finish = (outcome: HTMLElement) => {
       this.choose(this.numbers[0]);
       fill(this.outcome, outcome);
@@ -106,8 +111,8 @@ export class HistoryView implements View {
     this.isRollbackOpen = true;
     fill(this.outcome);
     fill(this.detail, notice('plain', 'Trying the rollback…'));
-    return this.details.take(apply(DRY_RUN).then(contentOf<Diff>), ({ change: changes = [] }) => {
-      const onRefused = (error: unknown) => fill(this.detail, failure(error));
+    return this.details.handle(apply(DRY_RUN).then(contentOf<Diff>), ({ change: changes = [] }) => {
+      const onRefused = (error: unknown) => fill(this.detail, errorNotice(error));
       fill(this.detail, proposalForm({ changes, action: 'Roll back', apply, onApplied: finish, onRefused }));
       this.detail.focus();
     });

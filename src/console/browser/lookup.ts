@@ -1,11 +1,11 @@
-// One or two addresses: their PIDs and properties, and the costs between them.
+// The Lookup view: the PIDs and properties of one or two addresses, and the costs between them.
 import type { Cost, Endpoint, LookupOutput } from '../../analysis/outputs.js';
 import { fill, h } from './dom.js';
 import { formatNumber, localName } from './format.js';
 import { invoke } from './restconf.js';
-import type { CostType, Server } from './server.js';
-import type { View } from './view.js';
-import { Latest, code, empty, failure, field, panel, table, textBox } from './widgets.js';
+import type { CostType, ServerState } from './server.js';
+import { LatestRequest, type View } from './view.js';
+import { code, empty, errorNotice, field, panel, table, textBox } from './widgets.js';
 
 const ADVICE = 'Give one address for its PIDs and properties, or two for the costs between them as well.';
 
@@ -23,16 +23,16 @@ export class LookupView implements View {
     ),
     this.results,
   );
-  private readonly answers = new Latest(error => fill(this.results, failure(error)));
+  private readonly answers = new LatestRequest(error => fill(this.results, errorNotice(error)));
   private costTypes: CostType[] = [];
 
-  update({ costTypes }: Server): void {
+  update({ costTypes }: ServerState): void {
     this.costTypes = costTypes;
   }
 
   private ask(event: Event): Promise<void> {
     event.preventDefault();
-    return this.answers.take(lookUp(this.box.value), ({ endpoint, cost }) => {
+    return this.answers.handle(lookUp(this.box.value), ({ endpoint, cost }) => {
       const costs = endpoint.length > 1 && panel('Costs', this.costTable(endpoint, cost));
       fill(this.results, h('div', { class: 'columns' }, endpoint.map(endpointPanel)), costs);
     });

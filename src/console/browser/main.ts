@@ -1,75 +1,79 @@
-// The frame of the console: it shows one view at a time, and feeds it the server's state.
-import { pendingNotice } from './commit.js';
+// The console's entry point. It shows one view at a time, polls the server, and passes the state to that view.
 import { CostsView } from './costs/view.js';
 import { fill, setText } from './dom.js';
 import { HistoryView } from './history.js';
 import { LookupView } from './lookup.js';
 import { OverviewView } from './overview/view.js';
 import { send } from './restconf.js';
-import { readServer, type Server } from './server.js';
-import { offerThemes } from './theme.js';
+import { pendingNotice } from './review.js';
+import { readServer, type ServerState } from './server.js';
 import { TopologyView } from './topology/view.js';
-import type { View } from './view.js';
-import { Latest, failure, notice } from './widgets.js';
+import { LatestRequest, type View } from './view.js';
+import { errorNotice, notice } from './widgets.js';
 
 const POLL_MS = 2000;
 
-const MAKERS = new Map<string, () => View | Promise<View>>([
+/** Creates each view, by its name in the URL's fragment. */
+const VIEW_FACTORIES = new Map<string, () => View | Promise<View>>([
   ['overview', () => new OverviewView()],
   ['topology', () => new TopologyView()],
   ['costs', () => new CostsView()],
   ['lookup', () => new LookupView()],
-  // Only the editor needs the YAML library.
+  // The editor is loaded on demand, because it alone needs the YAML library.
   ['configuration', async () => new (await import('./editor/view.js')).EditorView()],
   ['history', () => new HistoryView()],
 ]);
 
-const part = (id: string) => document.getElementById(id)!;
+const byId = (id: string) => document.getElementById(id)!;
 const links = [...document.querySelectorAll<HTMLAnchorElement>('nav a')];
 const views = new Map<string, View | Promise<View>>();
-const navigation = new Latest(error => fill(part('view'), failure(error)));
-const readings = new Latest(error => showBanners(String(error), () => [failure(error)]));
+const navigation = new LatestRequest(error => fill(byId('view'), errorNotice(error)));
+const polls = new LatestRequest(error => showBanners(String(error), () => [errorNotice(error)]));
 let shown: { view: View; subject?: string } | undefined;
-let server: Server | undefined;
-let banners = '';
+let server: ServerState | undefined;
+let bannersKey = '';
 
 function navigate(): Promise<void> {
   const [given, subject] = location.hash.slice(1).split('/');
-  const name = MAKERS.has(given) ? given : 'overview';
+  const name = VIEW_FACTORIES.has(given) ? given : 'overview';
   for (const link of links) link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
-  document.title = `${links.find(link => link.ariaCurrent)!.text} · altod`;
-  if (!views.has(name)) views.set(name, MAKERS.get(name)!());
-  return navigation.take(views.get(name)!, view => {
+  document.title = `${links.find(link => link.ariaCurrent)?.text} · altod`;
+  const opened = views.get(name) ?? VIEW_FACTORIES.get(name)!();
+  views.set(name, opened);
+  return navigation.handle(opened, view => {
     shown = { view, subject: subject && decodeURIComponent(subject) };
-    fill(part('view'), view.element);
-    feed();
+    fill(byId('view'), view.element);
+    updateShownView();
   });
 }
 
-function feed(): void {
+function updateShownView(): void {
   if (!shown || !server) return;
   shown.view.update(server, shown.subject);
   shown.subject = undefined;
 }
 
 function refresh(): Promise<void> {
-  return readings.take(readServer(), reading => {
-    server = reading;
-    const { current, 'pending-confirmation': pending } = reading.revisions;
-    const fault = reading.status['store-error'];
-    setText(part('revision'), current === undefined ? '' : `revision ${current}`);
-    showBanners(JSON.stringify([pending, fault]), () => [
-      ...(fault ? [notice('bad', `The store has a fault: ${fault}`)] : []),
+  return polls.handle(readServer(), state => {
+    server = state;
+    const { current, 'pending-confirmation': pending } = state.revisions;
+    const storeError = state.status['store-error'];
+    setText(byId('revision'), current === undefined ? '' : `revision ${current}`);
+    showBanners(JSON.stringify([pending, storeError]), () => [
+      ...(storeError ? [notice('bad', `The store has a fault: ${storeError}`)] : []),
       ...(pending ? [pendingNotice(pending)] : []),
     ]);
-    feed();
+    updateShownView();
   });
 }
 
-/** Banners that say the same as before stay, so that they keep the focus and are not read out again. */
-function showBanners(gist: string, make: () => HTMLElement[]): void {
-  if (gist !== banners) fill(part('banners'), make());
-  banners = gist;
+/**
+ * Redraws the banners only when their key changes, so that they keep the focus and a screen reader does not repeat
+ * them.
+ */
+function showBanners(key: string, make: () => HTMLElement[]): void {
+  if (key !== bannersKey) fill(byId('banners'), make());
+  bannersKey = key;
 }
 
 async function poll(): Promise<void> {
@@ -79,11 +83,39 @@ async function poll(): Promise<void> {
 
 async function showUser(): Promise<void> {
   const { user } = (await (await send('altod/session')).json()) as { user: string };
-  setText(part('user'), user);
+  setText(byId('user'), user);
 }
 
-offerThemes(part('theme'));
-part('skip').addEventListener('click', () => part('view').focus());
+const THEMES = ['auto', 'light', 'dark'];
+const THEME_STORAGE_KEY = 'altod-theme';
+
+/** Makes the button cycle through the themes. The browser remembers the choice. */
+function setUpThemeButton(button: HTMLElement): void {
+  const root = document.documentElement;
+  let current = THEMES.find(theme => theme === storage()?.getItem(THEME_STORAGE_KEY)) ?? THEMES[0];
+  const apply = () => {
+    root.dataset.theme = current;
+    button.textContent = `Theme: ${current}`;
+  };
+  apply();
+  button.addEventListener('click', () => {
+    current = THEMES[(THEMES.indexOf(current) + 1) % THEMES.length];
+    apply();
+    storage()?.setItem(THEME_STORAGE_KEY, current);
+  });
+}
+
+/** A browser that blocks site data throws as soon as localStorage is accessed. */
+function storage(): Storage | undefined {
+  try {
+    return localStorage;
+  } catch {
+    return undefined;
+  }
+}
+
+setUpThemeButton(byId('theme'));
+byId('skip').addEventListener('click', () => byId('view').focus());
 addEventListener('hashchange', navigate);
 addEventListener('server-changed', refresh);
 document.addEventListener('visibilitychange', () => document.hidden || refresh());

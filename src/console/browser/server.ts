@@ -1,6 +1,7 @@
-// The server's configuration and state, as far as the user may read them. Any leaf but a key may be hidden.
+// Reads the server's configuration and state. Access rules may hide any leaf but a key, so most fields are optional.
 import { localName } from './format.js';
 import { DATA, contentOf, send, type Tree } from './restconf.js';
+import type { Tone } from './widgets.js';
 
 const ALTO = 'ietf-alto:alto';
 export const REVISIONS = 'altod-system:system/revisions';
@@ -37,8 +38,9 @@ export interface Revisions {
   'pending-confirmation'?: Leaves<'user' | 'deadline'> & { 'revert-to'?: number };
 }
 
-export interface Server {
-  /** When it was read, on the page's clock in milliseconds. */
+/** The result of one poll: the configuration of each source and resource, merged with its state. */
+export interface ServerState {
+  /** When the state was read, in milliseconds on the page's clock. */
   time: number;
   costTypes: CostType[];
   sources: Source[];
@@ -53,43 +55,48 @@ interface Datastore {
   'altod-system:system'?: { revisions?: Revisions };
 }
 
-let known: { etag: string; data: Datastore } | undefined;
+/** The configuration as it was last fetched. */
+let cached: { etag: string; data: Datastore } | undefined;
 
-/** The configuration may be large, so it is only sent again when it has changed. */
+/** The configuration may be large, so it is fetched again only when its entity-tag has changed. */
 async function readConfig(): Promise<Datastore> {
-  const headers = known && { 'if-none-match': known.etag };
+  const headers = cached && { 'if-none-match': cached.etag };
   const response = await send(DATA, { query: { content: 'config', fields: ALTO }, headers });
-  if (response.status !== 304) known = { etag: response.headers.get('etag')!, data: await contentOf(response) };
-  return known!.data;
+  if (response.status !== 304) cached = { etag: response.headers.get('etag')!, data: await contentOf(response) };
+  return cached!.data;
 }
 
-/** From the top of the datastore: to ask for a hidden node by name would add a refusal to the audit log each time. */
-export async function readServer(): Promise<Server> {
+/**
+ * Reads from the root of the datastore, because a request that names a hidden node would add a denial to the audit log
+ * on every poll.
+ */
+export async function readServer(): Promise<ServerState> {
   const query = { content: 'nonconfig', fields: `${ALTO};${REVISIONS}(current;pending-confirmation)` };
-  const both = await Promise.all([readConfig(), send(DATA, { query }).then(contentOf<Datastore>)]);
-  const [config, state] = both.map(data => data[ALTO]?.['alto-server'] ?? {});
+  const [configData, stateData] = await Promise.all([readConfig(), send(DATA, { query }).then(contentOf<Datastore>)]);
+  const config = configData[ALTO]?.['alto-server'] ?? {};
+  const state = stateData[ALTO]?.['alto-server'] ?? {};
   return {
     time: performance.now(),
     costTypes: config['cost-type'] ?? [],
-    sources: joined('source-id', config['data-source'], state['data-source']),
-    resources: joined('resource-id', config.resource, state.resource),
+    sources: mergeByKey('source-id', config['data-source'], state['data-source']),
+    resources: mergeByKey('resource-id', config.resource, state.resource),
     status: state['altod-stats:server-status'] ?? {},
     totals: state['ietf-alto-stats:server-level-stats'] ?? {},
-    revisions: both[1]['altod-system:system']?.revisions ?? {},
+    revisions: stateData['altod-system:system']?.revisions ?? {},
   };
 }
 
-function joined<Entry>(key: keyof Entry, config: Entry[] = [], state: Entry[] = []): Entry[] {
+function mergeByKey<Entry>(key: keyof Entry, config: Entry[] = [], state: Entry[] = []): Entry[] {
   const stateOf = new Map(state.map(entry => [entry[key], entry]));
   return config.map(entry => ({ ...entry, ...stateOf.get(entry[key]) }));
 }
 
 export const typeOf = (resource: Resource): string => localName(resource['resource-type'] ?? '');
 
-/** Changes with the resource's data. */
+/** Returns the version tag, which changes whenever the resource's data does. */
 export const tagOf = (resource?: Resource): string | undefined => resource?.['altod-stats:resource-status']?.tag;
 
-/** The container of its type, such as alto-costmap-params. */
+/** Returns the container that holds the parameters of the resource's type, such as alto-costmap-params. */
 export function paramsOf(resource: Resource): Tree {
   return (Object.entries(resource).find(([name]) => name.endsWith('-params'))?.[1] ?? {}) as Tree;
 }
@@ -102,8 +109,8 @@ export function algorithmOf(resource: Resource): { name?: string; sources: strin
   return { name: name && localName(name), sources: [(params as Tree | undefined)?.source ?? []].flat() as string[] };
 }
 
-/** Those that give one number for a pair of PIDs. */
-export function matrixTypesOf({ costTypes }: Server, resource: Resource): string[] {
+/** Returns the resource's cost types that give one number for each pair of PIDs. Path vectors do not. */
+export function matrixTypesOf({ costTypes }: ServerState, resource: Resource): string[] {
   const isPath = (name: string) =>
     costTypes.some(type => type['cost-type-name'] === name && type['cost-mode']?.endsWith('array'));
   const names = (resource.dependency && paramsOf(resource)['cost-type-name']) as string[] | undefined;
@@ -111,3 +118,25 @@ export function matrixTypesOf({ costTypes }: Server, resource: Resource): string
 }
 
 export const isTopology = (source: Source): boolean => source['altod-stats:source-status']?.dataset === 'topology';
+
+/** The health of a source or resource, as a badge shows it. */
+export interface Health {
+  tone: Tone;
+  label: string;
+  cause?: string;
+}
+
+const UNKNOWN: Health = { tone: 'plain', label: 'unknown' };
+const TONES: Record<string, Tone> = { healthy: 'good', waiting: 'warn', stale: 'warn', failed: 'bad' };
+
+export function sourceHealth({ 'altod-stats:source-status': status }: Source): Health {
+  if (!status?.health) return UNKNOWN;
+  const cause = status.health === 'healthy' ? undefined : status['last-error'];
+  return { tone: TONES[status.health], label: status.health, cause };
+}
+
+export function resourceHealth({ 'altod-stats:resource-status': status }: Resource): Health {
+  if (status?.ready === undefined) return UNKNOWN;
+  if (status.ready) return { tone: 'good', label: 'ready' };
+  return status.error ? { tone: 'bad', label: 'failed', cause: status.error } : { tone: 'warn', label: 'waiting' };
+}

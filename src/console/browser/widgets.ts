@@ -1,4 +1,4 @@
-// The parts that views share.
+// Small interface elements that the views share.
 import { fill, h, type Child } from './dom.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
@@ -25,12 +25,12 @@ export function notice(tone: Tone, ...content: Child[]): HTMLElement {
   return h('div', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : 'status' }, content);
 }
 
-export function failure(error: unknown): HTMLElement {
+export function errorNotice(error: unknown): HTMLElement {
   const message = error instanceof Error ? error.message : String(error);
   return notice('bad', message);
 }
 
-/** A heading that starts with # is that of a column of numbers. */
+/** Builds a table. A heading that starts with # marks a column of numbers. */
 export function table(headings: string[], rows: Child[][]): HTMLElement {
   const classes = headings.map(heading => heading.startsWith('#') && 'number');
   const head = headings.map((text, at) => h('th', { scope: 'col', class: classes[at] }, text.replace('#', '')));
@@ -39,8 +39,11 @@ export function table(headings: string[], rows: Child[][]): HTMLElement {
   return h('div', { class: 'scroll' }, h('table', {}, h('thead', {}, h('tr', {}, head)), h('tbody', {}, body)));
 }
 
-/** Keeps the choice if it is still offered, and leaves a list that is the same alone, since it may be open. */
-export function offer(select: HTMLSelectElement, values: string[], wanted = select.value): void {
+/**
+ * Sets the options of a select, and keeps the selection if it is still among them. An unchanged list is not rebuilt,
+ * because it may be open.
+ */
+export function setOptions(select: HTMLSelectElement, values: string[], wanted = select.value): void {
   if (String(values) !== String(Array.from(select.options, option => option.value))) fill(select, options(values));
   select.value = values.includes(wanted) ? wanted : (values[0] ?? '');
 }
@@ -49,19 +52,3 @@ export function options(values: string[]): HTMLElement[] {
   return values.map(value => h('option', { value }, value));
 }
 
-/** For questions whose answers may overtake each other: only the answer to the last one counts. */
-export class Latest {
-  private asked = 0;
-
-  constructor(private readonly onFailure: (error: unknown) => void) {}
-
-  async take<T>(answer: Promise<T> | T, use: (answer: T) => void): Promise<void> {
-    const number = ++this.asked;
-    try {
-      const value = await answer;
-      if (number === this.asked) use(value);
-    } catch (error) {
-      if (number === this.asked) this.onFailure(error);
-    }
-  }
-}

@@ -1,14 +1,15 @@
-// A matrix of costs on the daemon, of which the browser only ever holds a few windows.
+// A cost matrix that stays on the daemon. The browser fetches only a few windows of it.
 import type { AxesOutput, WindowOutput } from '../../../analysis/outputs.js';
 import { invoke } from '../restconf.js';
 
-/** The most cells along a side that get-cost-window gives. */
+/** The rpc get-cost-window returns at most this many cells along each side. */
 const WINDOW_SIDE = 256;
 
+/** A rectangular part of a matrix, which starts at "row" and "column". */
 export interface CostWindow {
   row: number;
   column: number;
-  /** A cell is the mean of so many rows and columns. */
+  /** Each cell is the mean of this many rows and this many columns. */
   step: number;
   rows: number;
   columns: number;
@@ -28,7 +29,7 @@ export class Matrix {
     return new Matrix(name, source, destination);
   }
 
-  /** So many rows and columns from this place on, as finely as one answer allows. */
+  /** Fetches "span" rows and columns from the given position, at the highest resolution that fits in one response. */
   async window(row: number, column: number, span: number): Promise<CostWindow> {
     const step = Math.ceil(span / WINDOW_SIDE) || 1;
     const input = { ...this.name, row, column, step, size: Math.ceil(span / step) || 1 };
@@ -39,12 +40,13 @@ export class Matrix {
   }
 }
 
-/** Undefined outside the window, and NaN where there is no cost. */
+/** Returns the cost at a position of the matrix: undefined outside the window, and NaN where there is no cost. */
 export function valueIn(
   { step, rows, columns, cells, ...corner }: CostWindow,
   row: number,
   column: number,
 ): number | undefined {
-  const [down, across] = [Math.floor((row - corner.row) / step), Math.floor((column - corner.column) / step)];
+  const down = Math.floor((row - corner.row) / step);
+  const across = Math.floor((column - corner.column) / step);
   return down >= 0 && down < rows && across >= 0 && across < columns ? cells[down * columns + across] : undefined;
 }

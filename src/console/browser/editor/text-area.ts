@@ -1,4 +1,4 @@
-// A text area with line numbers, which can point at a line and say what is wrong with it.
+// A text area with line numbers, which can mark one line with an error message.
 import { h, setText } from '../dom.js';
 
 export class TextArea {
@@ -21,7 +21,7 @@ export class TextArea {
       this.changed();
       onInput();
     });
-    // An element that returns to the page has lost its place without a scroll event.
+    // An element that is attached to the page again loses its scroll position, and no scroll event reports that.
     new ResizeObserver(() => this.align()).observe(this.element);
   }
 
@@ -42,8 +42,8 @@ export class TextArea {
     this.input.readOnly = locked;
   }
 
-  /** Puts the caret there, and gives the number of the line. */
-  point(offset: number, message: string): number {
+  /** Marks the line at this offset with a message and moves the caret there. Returns the line number. */
+  markError(offset: number, message: string): number {
     const { input, marker } = this;
     this.markedLine = this.text.slice(0, offset).split('\n').length - 1;
     marker.replaceChildren(h('span', {}, message));
@@ -70,12 +70,12 @@ export class TextArea {
     this.marker.style.translate = `0 calc(${this.markedLine}lh - ${scrollTop}px)`;
   }
 
-  /** Tab is left to move the focus, so a new line starts under the text of the one before. */
+  /** Indents a new line like the one before. The Tab key cannot indent, because it must move the focus. */
   private keepIndent(event: KeyboardEvent): void {
     if (event.key !== 'Enter' || event.ctrlKey || event.metaKey || event.isComposing) return;
     const before = this.text.slice(0, this.input.selectionStart);
     const [indent] = /^ *(- (?=.*:( |$)))?/.exec(before.slice(before.lastIndexOf('\n') + 1))!;
-    // Only this way of inserting text can be undone by the user.
+    // execCommand is deprecated, but it is the only way to insert text that the user can undo.
     if (document.execCommand('insertText', false, `\n${' '.repeat(indent.length)}`)) event.preventDefault();
   }
 }

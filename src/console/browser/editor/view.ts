@@ -1,25 +1,24 @@
-// The configuration as YAML. Nothing is applied before the user has seen the diff of a dry run.
-import { shortPath, type Change } from '../changes.js';
-import { DRY_RUN, proposalForm } from '../commit.js';
+// The Configuration view: a YAML editor. Nothing is applied until the user has seen the diff of a dry run.
 import { fill, h, setText, type Child } from '../dom.js';
-import { DATA, Refusal, contentOf, send, type Call, type Tree } from '../restconf.js';
-import type { Server } from '../server.js';
-import type { View } from '../view.js';
-import { Latest, button, code, empty, failure, notice, panel } from '../widgets.js';
+import { DATA, ResponseError, contentOf, send, type RequestOptions, type Tree } from '../restconf.js';
+import { shortPath, DRY_RUN, proposalForm, type ConfigChange } from '../review.js';
+import type { ServerState } from '../server.js';
+import { LatestRequest, type View } from '../view.js';
+import { button, code, empty, errorNotice, notice, panel } from '../widgets.js';
 import { YANG_PATCH_JSON, conflictingPaths, editsBetween, patchDocument } from '../yang/patch.js';
 import { linkSchema, type Schema } from '../yang/schema.js';
 import { formatPath, type Path } from '../yang/steps.js';
-import { Draft, DraftError, textOf } from './draft.js';
+import { Draft, DraftError, toYaml } from './draft.js';
 import { TextArea } from './text-area.js';
 
 const ADVICE = 'Edit the text, then review it: a dry run checks the change and shows its diff before you apply it.';
 
-interface Stored {
+interface StoredConfig {
   config: Tree;
   etag: string;
 }
 
-type PatchStatus = { 'altod-system:changes'?: { change?: Change[] } };
+type PatchStatus = { 'altod-system:changes'?: { change?: ConfigChange[] } };
 
 export class EditorView implements View {
   private readonly area = new TextArea(() => this.edited());
@@ -41,13 +40,13 @@ export class EditorView implements View {
     this.tools,
     h('div', { class: 'split editor' }, this.area.element, panel('Review', this.outcome)),
   );
-  private readonly loads = new Latest(error => {
+  private readonly loads = new LatestRequest(error => {
     this.revision = undefined;
-    this.show(failure(error));
+    this.show(errorNotice(error));
   });
-  private readonly reviews = new Latest(error => this.refused(error));
+  private readonly reviews = new LatestRequest(error => this.showError(error));
   private schema: Schema | undefined;
-  /** What the text started from. */
+  /** The configuration that the user started editing from, and its text. */
   private base = { config: {} as Tree, text: '' };
   private draft: Draft | undefined;
   private revision: number | undefined;
@@ -57,8 +56,8 @@ export class EditorView implements View {
     addEventListener('beforeunload', event => this.isDirty && event.preventDefault());
   }
 
-  /** Text that the user has not touched follows the daemon. */
-  update({ revisions: { current = 0 } }: Server): void {
+  /** Reloads the text after a commit, unless the user has edited it. */
+  update({ revisions: { current = 0 } }: ServerState): void {
     if (current === this.revision || this.isDirty) return;
     this.revision = current;
     void this.load();
@@ -69,21 +68,25 @@ export class EditorView implements View {
   }
 
   private load(): Promise<void> {
-    const { text: untouched } = this.area;
-    return this.loads.take(Promise.all([this.schema ?? readSchema(), readStored()]), ([schema, { config }]) => {
+    const textBeforeLoad = this.area.text;
+    return this.loads.handle(Promise.all([this.schema ?? readSchema(), readStored()]), ([schema, { config }]) => {
       this.schema = schema;
       this.area.locked = false;
-      if (this.area.text !== untouched) return void (this.revision = undefined);
-      this.area.text = textOf(config);
+      if (this.area.text !== textBeforeLoad) {
+        // The user typed while the request ran. Keep that text, and load again once it has no changes.
+        this.revision = undefined;
+        return;
+      }
+      this.area.text = toYaml(config);
       this.base = { config, text: this.area.text };
       this.showState();
     });
   }
 
-  /** A review holds only for the text that it saw. */
+  /** Discards the review, which is valid only for the text that it checked. */
   private edited(): void {
     this.showState();
-    void this.reviews.take(undefined, () => fill(this.outcome, empty(ADVICE)));
+    void this.reviews.handle(undefined, () => fill(this.outcome, empty(ADVICE)));
   }
 
   private showState(): void {
@@ -99,19 +102,20 @@ export class EditorView implements View {
 
   private review(preface?: Child): Promise<void> {
     fill(this.outcome, notice('plain', 'Trying the change…'));
-    return this.reviews.take(this.dryRun(), content => this.show(preface, content));
+    return this.reviews.handle(this.dryRun(), content => this.show(preface, content));
   }
 
   private async dryRun(): Promise<Child> {
     const { schema, base } = this;
     if (!schema) throw new Error('the configuration has not been read yet');
-    this.draft = new Draft(schema.root, this.area.text);
-    const edits = editsBetween(schema, base.config, this.draft.config);
+    const draft = new Draft(schema.root, this.area.text);
+    this.draft = draft;
+    const edits = editsBetween(schema, base.config, draft.config);
     if (edits.length === 0) return notice('plain', 'The text has no changes.');
     const { config, etag } = await readStored();
     const headers = { 'content-type': YANG_PATCH_JSON, 'if-match': etag };
     const body = patchDocument('console', edits);
-    const patch = (query: Call['query']) => send(DATA, { method: 'PATCH', headers, body, query });
+    const patch = (query: RequestOptions['query']) => send(DATA, { method: 'PATCH', headers, body, query });
     const status = await contentOf<PatchStatus>(await patch(DRY_RUN));
     const form = proposalForm({
       changes: status['altod-system:changes']?.change ?? [],
@@ -121,12 +125,12 @@ export class EditorView implements View {
         return patch(query).finally(() => (this.area.locked = false));
       },
       onApplied: outcome => {
-        this.base = { config: this.draft!.config, text: this.area.text };
+        this.base = { config: draft.config, text: this.area.text };
         this.show(outcome);
         return this.load();
       },
       onRefused: error => {
-        if (!(error instanceof Refusal && error.isStale)) return this.refused(error);
+        if (!(error instanceof ResponseError && error.isStale)) return this.showError(error);
         return this.review(
           notice('warn', 'Nothing was applied: the configuration changed after your review. Here is a new one.'),
         );
@@ -140,11 +144,11 @@ export class EditorView implements View {
     this.outcome.focus();
   }
 
-  private refused(error: unknown): void {
-    const path = error instanceof Refusal ? error.path : undefined;
+  private showError(error: unknown): void {
+    const path = error instanceof ResponseError ? error.path : undefined;
     const offset = error instanceof DraftError ? error.offset : path ? this.draft?.offsetOf(path) : undefined;
-    const message = failure(error);
-    const line = offset === undefined ? undefined : this.area.point(offset, message.textContent!);
+    const message = errorNotice(error);
+    const line = offset === undefined ? undefined : this.area.markError(offset, message.textContent!);
     if (line) message.prepend(h('strong', {}, `Line ${line}: `));
     if (path) message.append(h('small', {}, code(shortPath(path))));
     fill(this.outcome, message);
@@ -155,7 +159,7 @@ async function readSchema(): Promise<Schema> {
   return linkSchema(await (await send('altod/schema')).json());
 }
 
-async function readStored(): Promise<Stored> {
+async function readStored(): Promise<StoredConfig> {
   const response = await send(DATA, { query: { content: 'config' } });
   return { etag: response.headers.get('etag')!, config: await contentOf(response) };
 }

@@ -1,10 +1,12 @@
-// What is made from what: sources on the left, and each resource to the right of all that it needs.
+// Draws the dependency graph: sources on the left, and each resource to the right of everything that it depends on.
 import { h, svg } from '../dom.js';
 import { localName } from '../format.js';
-import { algorithmOf, typeOf, type Server } from '../server.js';
-import { resourceHealth, sourceHealth, type Health } from './health.js';
+import { algorithmOf, typeOf, resourceHealth, sourceHealth, type ServerState, type Health } from '../server.js';
 
-const [WIDTH, HEIGHT, COLUMN, ROW] = [176, 40, 256, 52];
+const BOX_WIDTH = 176;
+const BOX_HEIGHT = 40;
+const COLUMN_PITCH = 256;
+const ROW_PITCH = 52;
 
 interface Box {
   name: string;
@@ -15,25 +17,26 @@ interface Box {
   y: number;
 }
 
-export function dependencyGraph(server: Server): HTMLElement {
+export function dependencyGraph(server: ServerState): HTMLElement {
   const boxes = arrange(boxesOf(server));
   const edges = boxes.flatMap(to => to.inputs.map(from => ({ from, to, path: svg('path', { d: curve(from, to) }) })));
-  const light = (box?: Box) => {
+  const highlight = (box?: Box) => {
     for (const { from, to, path } of edges) path.classList.toggle('lit', from === box || to === box);
   };
   const figures = boxes.map(box => {
     const { name, kind, health, x, y } = box;
     return svg(
       'g',
-      { transform: `translate(${x} ${y})`, pointerenter: () => light(box), pointerleave: () => light() },
-      svg('title', {}, `${name}: ${health.word}`),
-      svg('rect', { width: WIDTH, height: HEIGHT, rx: 6 }),
-      svg('circle', { class: health.tone, cx: 14, cy: HEIGHT / 2, r: 4 }),
+      { transform: `translate(${x} ${y})`, pointerenter: () => highlight(box), pointerleave: () => highlight() },
+      svg('title', {}, `${name}: ${health.label}`),
+      svg('rect', { width: BOX_WIDTH, height: BOX_HEIGHT, rx: 6 }),
+      svg('circle', { class: health.tone, cx: 14, cy: BOX_HEIGHT / 2, r: 4 }),
       svg('text', { x: 27, y: 17, class: 'name' }, name.length > 18 ? `${name.slice(0, 17)}…` : name),
       svg('text', { x: 27, y: 32, class: 'kind' }, kind),
     );
   });
-  const [width, height] = [Math.max(...boxes.map(({ x }) => x)) + WIDTH, Math.max(...boxes.map(({ y }) => y)) + HEIGHT];
+  const width = Math.max(...boxes.map(({ x }) => x)) + BOX_WIDTH;
+  const height = Math.max(...boxes.map(({ y }) => y)) + BOX_HEIGHT;
   const label = 'How sources and resources depend on each other. The table of resources says the same.';
   const paths = edges.map(({ path }) => path);
   return h(
@@ -43,7 +46,7 @@ export function dependencyGraph(server: Server): HTMLElement {
   );
 }
 
-function boxesOf({ sources, resources }: Server): Box[] {
+function boxesOf({ sources, resources }: ServerState): Box[] {
   const box = (name: string, kind: string, health: Health): [string, Box] => [
     name,
     { name, kind, health, inputs: [], x: 0, y: 0 },
@@ -61,28 +64,36 @@ function boxesOf({ sources, resources }: Server): Box[] {
   return [...ofSource.values(), ...ofResource.values()];
 }
 
-/** Column by column. Each box takes the first free row from which no line to it runs behind another box. */
+/**
+ * Places the boxes column by column. Each takes the first free row in which no edge to it passes behind another box.
+ */
 function arrange(boxes: Box[]): Box[] {
   const placed = new Set<Box>();
-  for (let x = 0; x < boxes.length * COLUMN && placed.size < boxes.length; x += COLUMN) {
+  for (let x = 0; x < boxes.length * COLUMN_PITCH && placed.size < boxes.length; x += COLUMN_PITCH) {
     const column = boxes.filter(box => !placed.has(box) && box.inputs.every(input => placed.has(input)));
-    const pull = ({ inputs }: Box) => inputs.reduce((sum, { y }) => sum + y / inputs.length, 0);
+    const meanInputY = ({ inputs }: Box) => inputs.reduce((sum, { y }) => sum + y / inputs.length, 0);
     let y = 0;
-    for (const box of column.sort((a, b) => pull(a) - pull(b))) {
+    for (const box of column.sort((a, b) => meanInputY(a) - meanInputY(b))) {
       const start = Math.min(...box.inputs.map(input => input.x));
       const between = [...placed].filter(other => other.x > start && other.x < x);
-      while (between.some(other => other.y === y)) y += ROW;
+      while (between.some(other => other.y === y)) y += ROW_PITCH;
       Object.assign(box, { x, y });
-      y += ROW;
+      y += ROW_PITCH;
     }
     for (const box of column) placed.add(box);
   }
   return boxes;
 }
 
-/** It bends in the first gap, and then runs straight along the row of its end. */
+/**
+ * Returns the SVG path of an edge. It bends in the first gap between columns, then runs straight along the target's
+ * row.
+ */
 function curve(from: Box, to: Box): string {
-  const [left, right, start, end] = [from.x + WIDTH, from.x + COLUMN, from.y + HEIGHT / 2, to.y + HEIGHT / 2];
+  const left = from.x + BOX_WIDTH;
+  const right = from.x + COLUMN_PITCH;
+  const start = from.y + BOX_HEIGHT / 2;
+  const end = to.y + BOX_HEIGHT / 2;
   const middle = (left + right) / 2;
   return `M${left} ${start}C${middle} ${start} ${middle} ${end} ${right} ${end}H${to.x}`;
 }

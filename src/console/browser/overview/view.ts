@@ -1,52 +1,63 @@
-// Each resource and source, how it fares, and what it is made from.
-import { fill, h, setText, type Child } from '../dom.js';
+// The Overview view: the health, statistics and inputs of each resource and source.
+import { fill, h, setText, svg, type Child } from '../dom.js';
 import { count, formatNumber, formatScaled, formatTime, localName } from '../format.js';
-import { algorithmOf, isTopology, matrixTypesOf, tagOf, typeOf } from '../server.js';
-import type { Resource, Server, Source } from '../server.js';
+import {
+  algorithmOf,
+  isTopology,
+  matrixTypesOf,
+  tagOf,
+  typeOf,
+  resourceHealth,
+  sourceHealth,
+  type Resource,
+  type ServerState,
+  type Source,
+  type Health,
+} from '../server.js';
 import { linkTo, type View } from '../view.js';
 import { badge, code, empty, panel, table } from '../widgets.js';
 import { dependencyGraph } from './graph.js';
-import { resourceHealth, sourceHealth, type Health } from './health.js';
-import { RateMeter } from './rates.js';
 
 const RESOURCE_COLUMNS = ['Resource', 'Type', 'Made from', 'Health', 'Version', '#Memory', '#Requests', '#Rate'];
 const SOURCE_COLUMNS = ['Source', 'Type', 'Data', 'Health', 'Last read', '#Records'];
-const PLACE_LEAVES = ['path', 'url', 'directory', 'host', 'address'];
+const LOCATION_LEAVES = ['path', 'url', 'directory', 'host', 'address'];
 const STATS = 'ietf-alto-stats:resource-level-stats';
 
 export class OverviewView implements View {
   readonly element = h('div', { class: 'stack overview' });
   private readonly total = new RateMeter();
   private meters = new Map<string, RateMeter>();
-  /** Figures that change with every reading. They change in place, so that the focus and a selection stay. */
+  /** These values change with every poll. They are updated in place, so that the focus and any selection survive. */
   private readonly figures = new Map<string, HTMLElement>();
-  private gist = '';
+  /** The state that the tables were last drawn from, without the figures. */
+  private layoutKey = '';
 
-  update(server: Server): void {
+  update(server: ServerState): void {
     const { resources, sources, status, totals, time } = server;
-    const gist = JSON.stringify([resources, sources, status['start-time'], status['directory-url']], (name, value) =>
-      name === STATS || name === 'last-success' ? undefined : value,
+    const layoutKey = JSON.stringify(
+      [resources, sources, status['start-time'], status['directory-url']],
+      (name, value) => (name === STATS || name === 'last-success' ? undefined : value),
     );
-    if (gist !== this.gist) this.draw(server);
-    this.gist = gist;
+    if (layoutKey !== this.layoutKey) this.draw(server);
+    this.layoutKey = layoutKey;
     const show = (key: string, text: string) => setText(this.figures.get(key)!, text);
     this.total.add(totals['num-total-req'], time);
-    show('totals', tally(totals['num-total-req'], totals['num-total-fail']));
+    show('totals', formatRequests(totals['num-total-req'], totals['num-total-fail']));
     for (const { 'resource-id': id, [STATS]: stats = {} } of resources) {
       this.meters.get(id)!.add(stats['num-res-req'], time);
-      show(`requests ${id}`, tally(stats['num-res-req'], stats['num-res-fail']));
+      show(`requests ${id}`, formatRequests(stats['num-res-req'], stats['num-res-fail']));
       show(`memory ${id}`, formatScaled(stats['res-mem-size'], [' B', ' kB', ' MB', ' GB']));
     }
     for (const { 'source-id': id, 'altod-stats:source-status': state } of sources)
       show(`read ${id}`, formatTime(state?.['last-success']));
   }
 
-  private draw(server: Server): void {
+  private draw(server: ServerState): void {
     const { resources, sources } = server;
     this.figures.clear();
     this.meters = new Map(resources.map(({ 'resource-id': id }) => [id, this.meters.get(id) ?? new RateMeter()]));
     const listing = (title: string, columns: string[], rows: Child[][]) =>
-      panel(title, rows.length > 0 ? table(columns, rows) : nothing());
+      panel(title, rows.length > 0 ? table(columns, rows) : emptyListNotice());
     const focused = this.element.querySelector('a:focus')?.getAttribute('href');
     fill(
       this.element,
@@ -66,29 +77,30 @@ export class OverviewView implements View {
     for (const link of this.element.querySelectorAll('a')) if (link.hash === focused) link.focus();
   }
 
-  private summary({ resources, sources, status }: Server): HTMLElement {
+  private summary({ resources, sources, status }: ServerState): HTMLElement {
     const tile = (title: string, value: Child, note: Child) =>
       h('div', { class: 'panel' }, h('dt', {}, title), h('dd', {}, value, h('small', {}, note)));
-    const share = (title: string, all: Health[], note: string) => {
-      const well = all.filter(({ tone }) => tone === 'good').length;
-      return tile(title, h('span', { class: well < all.length && 'warn' }, `${well} of ${all.length}`), note);
+    const healthTile = (title: string, all: Health[], note: string) => {
+      const healthy = all.filter(({ tone }) => tone === 'good').length;
+      return tile(title, h('span', { class: healthy < all.length && 'warn' }, `${healthy} of ${all.length}`), note);
     };
     const { version, 'start-time': started, 'directory-url': directories = ['No ALTO listener'] } = status;
     return h(
       'dl',
       { class: 'tiles' },
-      share('Resources', resources.map(resourceHealth), 'ready'),
-      share('Sources', sources.map(sourceHealth), 'healthy'),
+      healthTile('Resources', resources.map(resourceHealth), 'ready'),
+      healthTile('Sources', sources.map(sourceHealth), 'healthy'),
       tile('Requests', this.total.element, [this.figure('totals'), started && ` since ${formatTime(started)}`]),
       version && tile('Server', `altod ${version}`, directories.join(' ')),
     );
   }
 
-  private resourceRow(server: Server, resource: Resource): Child[] {
+  private resourceRow(server: ServerState, resource: Resource): Child[] {
     const { 'resource-id': id, description, dependency = [], 'altod-stats:resource-status': status } = resource;
-    const [algorithm, tag] = [algorithmOf(resource), tagOf(resource)];
+    const algorithm = algorithmOf(resource);
+    const tag = tagOf(resource);
     return [
-      named(id, matrixTypesOf(server, resource).length > 0 && linkTo('costs', id), description),
+      nameCell(id, matrixTypesOf(server, resource).length > 0 && linkTo('costs', id), description),
       [typeOf(resource), h('small', {}, algorithm.name)],
       [...algorithm.sources, ...dependency].join(', '),
       healthCell(resourceHealth(resource), status?.['skipped-records']),
@@ -102,9 +114,9 @@ export class OverviewView implements View {
   private sourceRow(source: Source): Child[] {
     const { 'source-id': id, 'altod-stats:source-status': status = {} } = source;
     const [params = {}] = Object.values(source['source-params'] ?? {});
-    const place = PLACE_LEAVES.map(name => params[name]).find(value => typeof value === 'string');
+    const origin = LOCATION_LEAVES.map(name => params[name]).find(value => typeof value === 'string');
     return [
-      named(id, isTopology(source) && linkTo('topology', id), place && code(place)),
+      nameCell(id, isTopology(source) && linkTo('topology', id), origin && code(origin)),
       localName(source['source-type'] ?? ''),
       [status.dataset, h('small', {}, status.format)],
       healthCell(sourceHealth(source), status['skipped-records']),
@@ -114,11 +126,13 @@ export class OverviewView implements View {
   }
 
   private figure(key: string): HTMLElement {
-    return this.figures.set(key, h('span')).get(key)!;
+    const element = h('span');
+    this.figures.set(key, element);
+    return element;
   }
 }
 
-function nothing(): HTMLElement {
+function emptyListNotice(): HTMLElement {
   return empty(
     'There is none that you may read. Add one in the ',
     h('a', { href: '#configuration' }, 'configuration'),
@@ -126,14 +140,50 @@ function nothing(): HTMLElement {
   );
 }
 
-function named(id: string, href: string | false, note: Child): Child {
+function nameCell(id: string, href: string | false, note: Child): Child {
   return [h('strong', {}, href ? h('a', { href }, id) : id), h('small', {}, note)];
 }
 
-function healthCell({ tone, word, cause }: Health, skipped = '0'): Child {
-  return [badge(tone, word), h('small', {}, cause ?? (skipped !== '0' && `${count(skipped, 'record')} skipped`))];
+function healthCell({ tone, label, cause }: Health, skipped = '0'): Child {
+  return [badge(tone, label), h('small', {}, cause ?? (skipped !== '0' && `${count(skipped, 'record')} skipped`))];
 }
 
-function tally(requests?: string, failures = '0'): string {
+function formatRequests(requests?: string, failures = '0'): string {
   return formatNumber(requests) + (failures === '0' ? '' : ` (${formatNumber(failures)} failed)`);
+}
+
+const SPARKLINE_SAMPLES = 30;
+const SPARKLINE_WIDTH = 87;
+const SPARKLINE_HEIGHT = 16;
+
+/** Shows the rate at which a counter grows, with a sparkline of the recent rates. */
+class RateMeter {
+  private readonly figure = h('span', {}, '–');
+  private readonly line = svg('polyline');
+  readonly element = h(
+    'span',
+    { class: 'rate' },
+    svg('svg', { width: SPARKLINE_WIDTH, height: SPARKLINE_HEIGHT, 'aria-hidden': 'true' }, this.line),
+    this.figure,
+  );
+  private rates: number[] = [];
+  private last: { total: number; time: number } | undefined;
+
+  add(counter: string | undefined, time: number): void {
+    const { last } = this;
+    // Two readings close together would make one request look like a burst.
+    if (counter === undefined || (last && time - last.time < 500)) return;
+    const total = Number(counter);
+    this.last = { total, time };
+    // A counter falls when the daemon restarts.
+    if (!last || total < last.total) return;
+    this.rates = [...this.rates, (1000 * (total - last.total)) / (time - last.time)].slice(-SPARKLINE_SAMPLES);
+    const top = Math.max(1, ...this.rates);
+    const point = (rate: number, age: number) => [
+      SPARKLINE_WIDTH * (1 - age / (SPARKLINE_SAMPLES - 1)),
+      SPARKLINE_HEIGHT - 1 - (rate / top) * (SPARKLINE_HEIGHT - 2),
+    ];
+    this.line.setAttribute('points', this.rates.toReversed().map(point).join(' '));
+    setText(this.figure, formatScaled(this.rates.at(-1), ['/s', 'k/s', 'M/s']));
+  }
 }

@@ -1,21 +1,23 @@
-// The topology as a picture that can be moved and zoomed. Dots, lines and labels keep their size.
+// Draws a topology as an SVG picture that can be panned and zoomed. Dots, lines and labels keep their size.
 import type { TopologyOutput } from '../../../analysis/outputs.js';
 import { fill, svg } from '../dom.js';
-import { movable, type Point, type Surface } from '../gestures.js';
+import { interactiveSurface, type Point, type Surface } from '../gestures.js';
 
 const MARGIN = 56;
-const [LETTER_WIDTH, LINE_HEIGHT, MAX_LETTERS] = [8, 16, 28];
-/** With more nodes in sight, only those of the route have labels. */
+const LETTER_WIDTH = 8;
+const LINE_HEIGHT = 16;
+const MAX_LETTERS = 28;
+/** If more nodes than this are visible, only those on the route get labels. */
 const MAX_LABELLED = 300;
 const PICK_RADIUS = 16;
 
 export class Drawing implements Surface {
   private readonly picture = svg('svg', { class: 'topology' });
-  readonly element = movable('Drawing of the topology', this.picture, this);
+  readonly element = interactiveSurface('Drawing of the topology', this.picture, this);
   private topology: TopologyOutput = {};
   private points: Point[] = [];
   private route: number[] = [];
-  /** On top of the scale at which all fits, from the middle of the element. */
+  /** A zoom of 1 fits the whole topology. The offsets are in pixels from the middle of the element. */
   private camera = { zoom: 1, x: 0, y: 0 };
   private frame = 0;
 
@@ -24,7 +26,8 @@ export class Drawing implements Surface {
   }
 
   show(topology: TopologyOutput, points: Point[]): void {
-    [this.topology, this.points] = [topology, points];
+    this.topology = topology;
+    this.points = points;
     this.mark([]);
   }
 
@@ -64,17 +67,19 @@ export class Drawing implements Surface {
     if (least <= PICK_RADIUS) this.onPick(distances.indexOf(least));
   }
 
+  /** Converts the layout's points to pixels. */
   private project(): Point[] {
     const { points, camera, element } = this;
-    const [across, down] = [element.clientWidth, element.clientHeight].map((room, axis) => {
+    const [across, down] = [element.clientWidth, element.clientHeight].map((pixels, axis) => {
       const values = points.map(point => point[axis]);
-      const [low, high] = [Math.min(...values), Math.max(...values)];
-      return { room, middle: (low + high) / 2, fit: Math.max(1, room - 2 * MARGIN) / (high - low || 1e-9) };
+      const low = Math.min(...values);
+      const high = Math.max(...values);
+      return { pixels, middle: (low + high) / 2, fit: Math.max(1, pixels - 2 * MARGIN) / (high - low || 1e-9) };
     });
     const scale = Math.min(across.fit, down.fit) * camera.zoom;
     return points.map(([x, y]) => [
-      Math.round((x - across.middle) * scale + across.room / 2 + camera.x),
-      Math.round((y - down.middle) * scale + down.room / 2 + camera.y),
+      Math.round((x - across.middle) * scale + across.pixels / 2 + camera.x),
+      Math.round((y - down.middle) * scale + down.pixels / 2 + camera.y),
     ]);
   }
 
@@ -83,32 +88,35 @@ export class Drawing implements Surface {
     this.frame = requestAnimationFrame(() => this.draw());
   }
 
-  /** One path for all links and one for all dots, since thousands of elements would be slow. */
+  /** Uses one SVG path for all links and one for all nodes, because thousands of elements would be slow. */
   private draw(): void {
     const { route, element } = this;
     const points = this.project();
-    const isInSight = ([x, y]: Point) => x >= 0 && y >= 0 && x <= element.clientWidth && y <= element.clientHeight;
-    const inSight = [...points.keys()].filter(node => isInSight(points[node]));
-    const near = new Set(inSight);
+    const isVisible = ([x, y]: Point) => x >= 0 && y >= 0 && x <= element.clientWidth && y <= element.clientHeight;
+    const visible = [...points.keys()].filter(node => isVisible(points[node]));
+    const visibleSet = new Set(visible);
     const all = this.topology.link ?? [];
     const isDense = points.length > MAX_LABELLED;
-    const links = isDense ? all.filter(({ from, to }) => near.has(from) || near.has(to)) : all;
+    const links = isDense ? all.filter(({ from, to }) => visibleSet.has(from) || visibleSet.has(to)) : all;
     const line = (nodes: number[]) => (nodes.length > 0 ? `M${nodes.map(node => points[node]).join('L')}` : '');
     const dots = (nodes: number[]) => nodes.map(node => `M${points[node]}h0`).join('');
     this.picture.classList.toggle('dense', isDense);
     fill(
       this.picture,
       svg('path', { class: 'links', d: links.map(({ from, to }) => line([from, to])).join('') }),
-      svg('path', { class: 'nodes', d: dots(inSight) }),
+      svg('path', { class: 'nodes', d: dots(visible) }),
       svg('path', { class: 'route', d: line(route) }),
       svg('path', { class: 'stops', d: dots(route) }),
-      this.labels(points, new Set([...route.slice(-1), ...route, ...(inSight.length > MAX_LABELLED ? [] : inSight)])),
+      this.labels(points, new Set([...route.slice(-1), ...route, ...(visible.length > MAX_LABELLED ? [] : visible)])),
     );
   }
 
-  /** Each goes above or below its node, away from its links if it can, and is left out where earlier ones are. */
+  /**
+   * Puts each label above or below its node, on the side with fewer links if that is free. A label that would overlap
+   * an earlier one is left out.
+   */
   private labels(points: Point[], nodes: Set<number>): SVGElement[] {
-    const taken: { x: number; y: number; half: number }[] = [];
+    const taken: { x: number; y: number; halfWidth: number }[] = [];
     const upward = points.map(() => 0);
     for (const { from, to } of this.topology.link ?? []) {
       const rise = Math.sin(Math.atan2(points[from][1] - points[to][1], points[from][0] - points[to][0]));
@@ -118,12 +126,13 @@ export class Drawing implements Surface {
     return [...nodes].flatMap(node => {
       const whole = this.topology.node![node].label;
       const label = whole.length > MAX_LETTERS ? `${whole.slice(0, MAX_LETTERS - 1)}…` : whole;
-      const [x, half] = [points[node][0], (label.length * LETTER_WIDTH) / 2 + 2];
+      const x = points[node][0];
+      const halfWidth = (label.length * LETTER_WIDTH) / 2 + 2;
       const isFree = (y: number) =>
-        taken.every(other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.half + half);
+        taken.every(other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.halfWidth + halfWidth);
       const y = (upward[node] > 0 ? [22, -13] : [-13, 22]).map(offset => points[node][1] + offset).find(isFree);
       if (y === undefined) return [];
-      taken.push({ x, y, half });
+      taken.push({ x, y, halfWidth });
       return svg('text', { x, y, class: this.route.includes(node) && 'stop' }, label);
     });
   }

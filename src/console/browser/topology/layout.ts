@@ -1,12 +1,13 @@
-// Where each node is drawn, in any unit.
+// Computes where each node of a topology is drawn. The unit is arbitrary, since the drawing scales the result.
 import type { TopologyOutput } from '../../../analysis/outputs.js';
 import type { Point } from '../gestures.js';
 
-/** Bounds the pairs of nodes whose distance the layout tries to keep, and with them its time. */
+/** Limits how many pairs of nodes each round adjusts, and so the time that the layout takes. */
 const MAX_PAIRS = 100_000;
 const ROUNDS = 30;
 const GOLDEN_ANGLE = 2.399963;
 
+/** Uses the nodes' coordinates if at least half of them have some. Otherwise it lays them out by hop count. */
 export function layOut({ node: nodes = [], link: links = [] }: TopologyOutput): { points: Point[]; isMap: boolean } {
   const neighbours = nodes.map((): number[] => []);
   for (const { from, to } of links) {
@@ -18,11 +19,11 @@ export function layOut({ node: nodes = [], link: links = [] }: TopologyOutput): 
   );
   const known = places.filter(place => place !== undefined);
   const isMap = known.length * 2 >= nodes.length && new Set(known.map(String)).size > 1;
-  return { points: isMap ? onMap(places, neighbours) : byHops(neighbours), isMap };
+  return { points: isMap ? geographicLayout(places, neighbours) : stressLayout(neighbours), isMap };
 }
 
-/** A point of a sunflower's pattern, so that no two are the same. */
-function seed(index: number, unit: number): Point {
+/** Returns a point on a sunflower spiral, which gives each index a different position. */
+function spiralPoint(index: number, unit: number): Point {
   const radius = unit * Math.sqrt(index);
   return [radius * Math.cos(index * GOLDEN_ANGLE), radius * Math.sin(index * GOLDEN_ANGLE)];
 }
@@ -32,63 +33,68 @@ function centreOf(points: Point[]): Point {
   return [mean(0), mean(1)];
 }
 
-/** A node without coordinates lies among its neighbours, and nodes in one place are moved a little apart. */
-function onMap(places: (Point | undefined)[], neighbours: number[][]): Point[] {
+/**
+ * Projects the coordinates. A node without any is put among its neighbours, and nodes in one place are moved slightly
+ * apart.
+ */
+function geographicLayout(places: (Point | undefined)[], neighbours: number[][]): Point[] {
   const known = places.filter(place => place !== undefined);
   const span = (longitudes: number[]) => Math.max(...longitudes) - Math.min(...longitudes);
   const eastward = (longitude: number) => (longitude + 360) % 360;
   const longitudes = known.map(([longitude]) => longitude);
   const crossesPacific = span(longitudes.map(eastward)) < span(longitudes) - 1;
-  const squeeze = Math.cos((centreOf(known)[1] * Math.PI) / 180);
-  const project = ([east, north]: Point): Point => [(crossesPacific ? eastward(east) : east) * squeeze, -north];
+  const longitudeScale = Math.cos((centreOf(known)[1] * Math.PI) / 180);
+  const project = ([east, north]: Point): Point => [(crossesPacific ? eastward(east) : east) * longitudeScale, -north];
   const projected = known.map(project);
   const unit = Math.max(...[0, 1].map(axis => span(projected.map(point => point[axis])))) / 100;
-  const crowds = new Map<string, number>();
+  const nodesAtPoint = new Map<string, number>();
   return places.map((place, node) => {
     const near = (place ? [place] : neighbours[node].flatMap(other => (places[other] ? [places[other]] : []))).map(
       project,
     );
     const centre = centreOf(near.length > 0 ? near : projected);
-    const rank = crowds.get(String(centre)) ?? 0;
-    crowds.set(String(centre), rank + 1);
-    const offset = seed(rank, unit);
+    const rank = nodesAtPoint.get(String(centre)) ?? 0;
+    nodesAtPoint.set(String(centre), rank + 1);
+    const offset = spiralPoint(rank, unit);
     return [centre[0] + offset[0], centre[1] + offset[1]];
   });
 }
 
-/** Stress minimisation: pairs of nodes are moved, ever more gently, towards their distance in hops. */
-function byHops(neighbours: number[][]): Point[] {
+/** Minimises stress: each round moves pairs of nodes towards their distance in hops, in smaller steps than the last. */
+function stressLayout(neighbours: number[][]): Point[] {
   if (neighbours.length === 0) return [];
-  const points = neighbours.map((_, node) => seed(node, 1));
+  const points = neighbours.map((_, node) => spiralPoint(node, 1));
   const pivots = Math.min(points.length, Math.ceil(MAX_PAIRS / points.length));
   const farthest = Math.max(1, ...hopsFrom(0, neighbours));
   for (let round = 0; round < ROUNDS; round++) {
-    const heat = farthest ** 2 * (0.05 / farthest ** 2) ** (round / (ROUNDS - 1));
-    const settle = (one: number, other: number, hops: number) =>
-      pull(points[one], points[other], hops, heat / (hops * hops));
-    // In a large topology, each round measures from other nodes.
+    const stepSize = farthest ** 2 * (0.05 / farthest ** 2) ** (round / (ROUNDS - 1));
+    const adjust = (one: number, other: number, hops: number) =>
+      pull(points[one], points[other], hops, stepSize / (hops * hops));
+    // A large topology has fewer pivots than nodes, so each round uses different ones.
     for (let at = 0; at < pivots; at++) {
       const pivot = (Math.floor((at * points.length) / pivots) + round) % points.length;
       hopsFrom(pivot, neighbours).forEach(
-        (hops, node) => hops !== 0 && settle(pivot, node, hops < 0 ? farthest + 1 : hops),
+        (hops, node) => hops !== 0 && adjust(pivot, node, hops < 0 ? farthest + 1 : hops),
       );
     }
-    neighbours.forEach((others, node) => others.forEach(other => settle(node, other, 1)));
+    neighbours.forEach((others, node) => others.forEach(other => adjust(node, other, 1)));
   }
   return points;
 }
 
+/** Moves two points so that their distance gets closer to the wanted one. */
 function pull(one: Point, other: Point, wanted: number, strength: number): void {
-  const [dx, dy] = [other[0] - one[0], other[1] - one[1]];
+  const dx = other[0] - one[0];
+  const dy = other[1] - one[1];
   const distance = Math.sqrt(dx * dx + dy * dy) || 1;
-  const share = (Math.min(1, strength) * (distance - wanted)) / (2 * distance);
-  one[0] += dx * share;
-  one[1] += dy * share;
-  other[0] -= dx * share;
-  other[1] -= dy * share;
+  const fraction = (Math.min(1, strength) * (distance - wanted)) / (2 * distance);
+  one[0] += dx * fraction;
+  one[1] += dy * fraction;
+  other[0] -= dx * fraction;
+  other[1] -= dy * fraction;
 }
 
-/** -1 for a node that cannot be reached. */
+/** Returns the hop count from the start to each node, or -1 for a node that is unreachable. */
 function hopsFrom(start: number, neighbours: number[][]): Int32Array {
   const hops = new Int32Array(neighbours.length).fill(-1);
   hops[start] = 0;

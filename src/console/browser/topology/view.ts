@@ -1,15 +1,13 @@
-// A topology, and the route between two PIDs on it.
-import type { RouteOutput, TopologyOutput } from '../../../analysis/outputs.js';
+// The Topology view: a drawing of a topology, and the route between two PIDs on it.
+import type { Hop, RouteOutput, TopologyOutput } from '../../../analysis/outputs.js';
 import { fill, h, setText, type Child } from '../dom.js';
-import { count } from '../format.js';
+import { count, formatNumber, formatScaled } from '../format.js';
 import { zoomButtons } from '../gestures.js';
 import { invoke } from '../restconf.js';
-import { algorithmOf, isTopology, paramsOf, tagOf, typeOf, type Server } from '../server.js';
-import { Stage } from '../stage.js';
-import type { View } from '../view.js';
-import { Latest, button, empty, failure, field, hint, offer, options, panel, textBox } from '../widgets.js';
+import { algorithmOf, isTopology, paramsOf, tagOf, typeOf, type ServerState } from '../server.js';
+import { PictureFrame, LatestRequest, type View } from '../view.js';
+import { button, empty, errorNotice, field, hint, options, panel, setOptions, table, textBox } from '../widgets.js';
 import { Drawing } from './drawing.js';
-import { hopTable } from './hops.js';
 import { layOut } from './layout.js';
 
 const HELP = ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.';
@@ -35,7 +33,7 @@ export class TopologyView implements View {
     button('Swap', () => this.choose(this.ends[1].value, this.ends[0].value)),
     zoomButtons(this.drawing),
   );
-  private readonly stage = new Stage(
+  private readonly frame = new PictureFrame(
     h(
       'div',
       { class: 'split' },
@@ -43,33 +41,34 @@ export class TopologyView implements View {
       panel('Route', this.route),
     ),
   );
-  readonly element = h('div', { class: 'stack' }, this.tools, this.stage.element, this.pids);
-  private readonly topologies = new Latest(error => this.stage.fail(error));
-  private readonly routes = new Latest(error => fill(this.route, failure(error)));
-  private server!: Server;
+  readonly element = h('div', { class: 'stack' }, this.tools, this.frame.element, this.pids);
+  private readonly topologies = new LatestRequest(error => this.frame.fail(error));
+  private readonly routes = new LatestRequest(error => fill(this.route, errorNotice(error)));
+  private server!: ServerState;
   private topology: TopologyOutput = {};
 
-  update(server: Server, subject?: string): void {
+  update(server: ServerState, subject?: string): void {
     this.server = server;
     const sources = server.sources.filter(isTopology);
     const maps = server.resources.filter(one => typeOf(one) === 'network-map' && !paramsOf(one).filtered);
-    offer(
+    setOptions(
       this.source,
       sources.map(source => source['source-id']),
       subject,
     );
-    const [id, isNew] = [this.source.value, subject !== undefined || this.map.value === ''];
-    const users = server.resources.filter(resource => algorithmOf(resource).sources.includes(id));
-    const likely = users.flatMap(resource => resource.dependency ?? resource['resource-id']);
+    const id = this.source.value;
+    const isNew = subject !== undefined || this.map.value === '';
+    const consumers = server.resources.filter(resource => algorithmOf(resource).sources.includes(id));
+    const likely = consumers.flatMap(resource => resource.dependency ?? resource['resource-id']);
     const ids = maps.map(map => map['resource-id']);
-    offer(this.map, ids, isNew ? likely.find(one => ids.includes(one)) : undefined);
+    setOptions(this.map, ids, isNew ? likely.find(one => ids.includes(one)) : undefined);
     this.tools.hidden = sources.length === 0;
     if (subject) this.drawing.reset();
 
     const { 'last-success': read } = sources[this.source.selectedIndex]?.['altod-stats:source-status'] ?? {};
-    if (!this.stage.isOutdated(server.revisions.current, this.input, read, tagOf(maps[this.map.selectedIndex]))) return;
-    if (sources.length === 0) return this.stage.show(empty('No source that you may read gives a topology.'));
-    void this.topologies.take(invoke<TopologyOutput>('altod-console:get-topology', this.input), found =>
+    if (!this.frame.isOutdated(server.revisions.current, this.input, read, tagOf(maps[this.map.selectedIndex]))) return;
+    if (sources.length === 0) return this.frame.show(empty('No source that you may read gives a topology.'));
+    void this.topologies.handle(invoke<TopologyOutput>('altod-console:get-topology', this.input), found =>
       this.show(found),
     );
   }
@@ -79,9 +78,10 @@ export class TopologyView implements View {
   }
 
   private show(topology: TopologyOutput): void {
-    this.stage.show();
+    this.frame.show();
     if (JSON.stringify(topology) !== JSON.stringify(this.topology)) {
-      const { node = [], link = [] } = (this.topology = topology);
+      this.topology = topology;
+      const { node = [], link = [] } = topology;
       const { points, isMap } = layOut(topology);
       this.drawing.show(topology, points);
       const manner = isMap ? 'on their coordinates' : 'laid out by hop count';
@@ -101,34 +101,57 @@ export class TopologyView implements View {
   }
 
   private choose(from: string, to: string): void {
-    [this.ends[0].value, this.ends[1].value] = [from, to];
+    this.ends[0].value = from;
+    this.ends[1].value = to;
     this.findRoute();
   }
 
   private findRoute(): void {
     const [from, to] = this.ends.map(end => end.value.trim());
-    const sites = [from, to].map(name => this.topology.node?.findIndex(({ pid }) => pid?.includes(name)) ?? -1);
-    const settle = (nodes: number[], content: Child) => {
+    const endNodes = [from, to].map(name => this.topology.node?.findIndex(({ pid }) => pid?.includes(name)) ?? -1);
+    const showRoute = (nodes: number[], content: Child) => {
       this.drawing.mark(nodes);
       fill(this.route, content);
     };
-    if (sites.includes(-1)) {
-      const unknown = [from, to].find((name, at) => name && sites[at] < 0);
+    if (endNodes.includes(-1)) {
+      const unknown = [from, to].find((name, at) => name && endNodes[at] < 0);
       const advice = unknown
         ? `No PID named ${unknown} sits on this topology.`
         : 'Choose two PIDs, or click two nodes.';
-      return void this.routes.take(undefined, () =>
-        settle(
-          sites.filter(site => site >= 0),
+      return void this.routes.handle(undefined, () =>
+        showRoute(
+          endNodes.filter(node => node >= 0),
           empty(advice),
         ),
       );
     }
-    void this.routes.take(invoke<RouteOutput>('altod-console:get-route', { ...this.input, from, to }), ({ hop = [] }) =>
-      settle(
-        hop.map(({ node }) => node),
-        hop.length > 0 ? hopTable(hop) : empty(`No route leads from ${from} to ${to}.`),
-      ),
+    void this.routes.handle(
+      invoke<RouteOutput>('altod-console:get-route', { ...this.input, from, to }),
+      ({ hop = [] }) =>
+        showRoute(
+          hop.map(({ node }) => node),
+          hop.length > 0 ? hopTable(hop) : empty(`No route leads from ${from} to ${to}.`),
+        ),
     );
   }
+}
+
+/** Lists each node of a route with the link that leads to it. The last row has the totals. */
+function hopTable(hops: Hop[]): Child {
+  const links = hops.slice(1);
+  const valuesOf = (name: keyof Hop) => links.map(link => Number(link[name]));
+  const sum = (name: keyof Hop) => valuesOf(name).reduce((total, value) => total + value, 0);
+  const finite = (value: number) => (Number.isFinite(value) ? value : undefined);
+  const figures = (metric?: number | string, delay?: number | string, bandwidth?: number | string) => [
+    formatNumber(metric),
+    formatScaled(delay, [' µs', ' ms', ' s']),
+    formatScaled(bandwidth, [' bit/s', ' kbit/s', ' Mbit/s', ' Gbit/s', ' Tbit/s']),
+  ];
+  const rows = hops.map(({ label, metric, delay, bandwidth }, at) => [
+    label,
+    ...(at > 0 ? figures(metric, delay, bandwidth) : ['', '', '']),
+  ]);
+  const totals = figures(sum('metric'), finite(sum('delay')), finite(Math.min(...valuesOf('bandwidth'))));
+  const last = [count(links.length, 'hop'), ...totals].map(text => h('strong', {}, text));
+  return table(['Node', '#Metric', '#Delay', '#Bandwidth'], [...rows, last]);
 }
