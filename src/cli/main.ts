@@ -1,12 +1,50 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
+// The entry point of "altod": it registers the commands, runs one, and turns its errors into a message and an exit code.
+import { CommanderError, type Command } from 'commander';
 import { InputError, codeOf, messageOf } from '../support/errors.js';
 import { VERSION } from '../support/version.js';
-import { COMMANDS } from './commands/index.js';
-import { AltodCommand } from './options.js';
-import { examples, printableLines } from './table.js';
+import {
+  applyCommand,
+  deleteCommand,
+  diffCommand,
+  editCommand,
+  passwdCommand,
+  setCommand,
+} from './commands/editing.js';
+import { initCommand } from './commands/init.js';
+import { queryCommand } from './commands/query.js';
+import { inspectCommand, getCommand, schemaCommand, statusCommand, zoneCommand } from './commands/reading.js';
+import { cancelCommand, confirmCommand, historyCommand, rollbackCommand } from './commands/revisions.js';
+import { serveCommand } from './commands/serve.js';
+import { validateCommand } from './commands/validate.js';
+import { AltodCommand, examples } from './options.js';
+import { printableLines } from './terminal.js';
 
-const [FAILED, MISUSED] = [1, 2];
+/** The help lists the commands in this order. Each one imports its heavy modules only when it runs. */
+const COMMANDS: ((program: Command) => void)[] = [
+  initCommand,
+  serveCommand,
+  validateCommand,
+  statusCommand,
+  getCommand,
+  setCommand,
+  deleteCommand,
+  editCommand,
+  diffCommand,
+  applyCommand,
+  confirmCommand,
+  cancelCommand,
+  historyCommand,
+  rollbackCommand,
+  schemaCommand,
+  passwdCommand,
+  queryCommand,
+  inspectCommand,
+  zoneCommand,
+];
+
+const EXIT_FAILURE = 1;
+const EXIT_USAGE = 2;
 
 const program = new AltodCommand('altod')
   .description('An ALTO server that is configured through YANG, and the tools to operate it.')
@@ -15,17 +53,17 @@ const program = new AltodCommand('altod')
   .showHelpAfterError('Add --help for the flags and some examples.')
   .addHelpText('after', examples('altod init site', 'altod serve --config site/config.yaml', 'altod status'));
 
-// A reader such as head may leave early.
-process.stdout.on('error', error => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : FAILED));
+// A program such as "head" may close the pipe early, which is not a failure.
+process.stdout.on('error', error => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : EXIT_FAILURE));
 
 try {
   for (const register of COMMANDS) register(program);
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : MISUSED;
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   else {
     const expected = error instanceof InputError || codeOf(error) !== undefined;
     process.stderr.write(`altod: ${printableLines(expected ? messageOf(error) : String((error as Error).stack))}\n`);
-    process.exitCode = FAILED;
+    process.exitCode = EXIT_FAILURE;
   }
 }

@@ -5,7 +5,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError, messageOf } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
 
-/** Makes commander report a parser's error as a fault of that flag. */
+/** Wraps a parser so that commander reports its errors as an invalid value of the flag. */
 function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
   return text => {
     try {
@@ -16,6 +16,7 @@ function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
   };
 }
 
+/** Returns a parser for a flag whose value is an integer in this range. */
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return text => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
@@ -42,7 +43,7 @@ export function dataDirOption(): Option {
   return new Option('--data-dir <dir>', "where the configuration's paths lead (default: the folder of its file)");
 }
 
-/** It may be repeated, and a value may be a list like PATH. */
+/** The flag may be repeated, and each value may list several folders, as PATH does. */
 export function yangDirOption(): Option {
   return new Option('--yang-dir <dir>', 'YANG modules that come before the bundled ones; may be repeated').argParser(
     (text, earlier: string[] = []) => [...earlier, ...text.split(delimiter).filter(Boolean)],
@@ -53,7 +54,7 @@ export function noDownloadOption(): Option {
   return new Option('--no-download', 'never make a private copy of libyang when the system has none');
 }
 
-/** A command whose every flag has a variable: ALTOD_STATE_DIR for --state-dir, and so on. */
+/** A command that gives each flag an environment variable: ALTOD_STATE_DIR for --state-dir, and so on. */
 export class AltodCommand extends Command {
   override createCommand(name?: string): Command {
     return new AltodCommand(name);
@@ -66,10 +67,15 @@ export class AltodCommand extends Command {
   }
 }
 
-/** Commander turns a switch on for any value of its variable, "false" included. */
+/** Tells whether a variable is empty or, for a switch, false. Commander would turn a switch on for any value at all. */
 function isUnset(variable: string, isSwitch: boolean): boolean {
   const value = process.env[variable] ?? '';
   if (!isSwitch || /^(1|true|yes|on)$/i.test(value)) return value === '';
   if (/^(0|false|no|off|)$/i.test(value)) return true;
   throw new InputError(`${variable} must be true or false`);
+}
+
+/** Formats the examples at the end of a command's help. */
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map(command => `  ${command}`).join('\n')}`;
 }

@@ -3,9 +3,9 @@ import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { LineError } from '../yang/line-error.js';
 import { unknownNode } from '../yang/nearest.js';
-import { lenientChildOf } from '../yang/normalize.js';
+import { lenientChildOf, normalize } from '../yang/normalize.js';
 import { keyNodesOf, stepWithKeys, type Path, type Step } from '../yang/path.js';
-import { hasEntries, type SchemaNode } from '../yang/schema.js';
+import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { alternativesOf, textOf } from '../yang/values.js';
 
@@ -92,4 +92,28 @@ function scalarForLeaf(leaf: SchemaNode, { value, text }: Syntax & { kind: 'scal
   if (typeof value === 'boolean') return value;
   if (/^[+-]?\d+(\.\d+)?$/.test(text)) return text.replace(/\.0+$/, '');
   return value.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 });
+}
+
+export const scalarSyntax = (text: string): Syntax => ({ kind: 'scalar', line: 1, text, value: text });
+export const arraySyntax = (items: Syntax[]): Syntax => ({ kind: 'array', line: 1, items: () => items });
+export const objectSyntax = (members: Member[] = []): Syntax => ({ kind: 'object', line: 1, members: () => members });
+
+/**
+ * Returns a tree that holds only this value at this path, with the keys of the list entries above it. The value is read
+ * as leniently as a configuration file. Throws a DataError.
+ */
+export function fragmentAt(schema: Schema, path: Path, value: Syntax): Tree {
+  const document = path.reduceRight(
+    (inner, step) => objectSyntax([{ name: step.node.member, line: 1, value: withKeys(step, inner) }]),
+    value,
+  );
+  return normalize(schema, [], readDocument(schema.root, document), { lenient: true });
+}
+
+/** Adds the keys from the path to a list entry that does not give them itself. */
+function withKeys({ node, keys }: Step, entry: Syntax): Syntax {
+  if (!keys || entry.kind !== 'object') return entry;
+  const given = entry.members();
+  const all = node.keys.map((name, index) => ({ name, line: 1, value: scalarSyntax(keys[index]!) }));
+  return objectSyntax([...all.filter(key => !given.some(({ name }) => name === key.name)), ...given]);
 }

@@ -1,9 +1,15 @@
-// The commands that change a daemon's configuration.
+// Declares the commands that change a daemon's configuration, with their flags and help.
 import type { Command } from 'commander';
-import type { SetFlags } from '../operator/set.js';
-import { FOUND, PATH_HELP, committingCommand, remoteCommand, type CommitFlags } from '../remote/options.js';
-import { runRemote } from '../remote/run.js';
-import { examples } from '../table.js';
+import type { SetFlags } from '../operator/modify.js';
+import { examples } from '../options.js';
+import {
+  EXIT_FINDINGS,
+  PATH_HELP,
+  committingCommand,
+  remoteCommand,
+  runRemote,
+  type CommitFlags,
+} from '../remote/command.js';
 
 export function setCommand(program: Command): void {
   committingCommand(program, 'set <path> [value...]')
@@ -21,7 +27,7 @@ export function setCommand(program: Command): void {
       ),
     )
     .action((path: string, values: string[], flags: SetFlags, command: Command) =>
-      runRemote(command, import('../operator/set.js'), ({ set }, daemon) => set(daemon, path, values, flags)),
+      runRemote(command, import('../operator/modify.js'), ({ set }, daemon) => set(daemon, path, values, flags)),
     );
 }
 
@@ -34,7 +40,7 @@ export function deleteCommand(program: Command): void {
       examples('altod delete resource=net/pid=east/prefix=192.0.2.0/24', 'altod delete resource=hops cost-type=hops'),
     )
     .action((paths: string[], flags: CommitFlags, command: Command) =>
-      runRemote(command, import('../operator/delete.js'), ({ remove }, daemon) => remove(daemon, paths, flags)),
+      runRemote(command, import('../operator/modify.js'), ({ remove }, daemon) => remove(daemon, paths, flags)),
     );
 }
 
@@ -51,10 +57,10 @@ export function editCommand(program: Command): void {
 export function diffCommand(program: Command): void {
   remoteCommand(program, 'diff <file>')
     .description('Show what applying a configuration file would change.')
-    .addHelpText('after', `\nThe exit code is ${FOUND} when there are differences.`)
+    .addHelpText('after', `\nThe exit code is ${EXIT_FINDINGS} when there are differences.`)
     .addHelpText('after', examples('altod diff site.yaml', 'git show main:site.yaml | altod diff -'))
     .action((file: string, flags: CommitFlags, command: Command) =>
-      runRemote(command, import('../operator/apply.js'), ({ diff }, daemon) => diff(daemon, file, flags)),
+      runRemote(command, import('../operator/modify.js'), ({ diff }, daemon) => diff(daemon, file, flags)),
     );
 }
 
@@ -66,7 +72,7 @@ export function applyCommand(program: Command): void {
       examples('altod apply site.yaml --dry-run', 'altod apply site.yaml --confirm-timeout 120 && altod confirm'),
     )
     .action((file: string, flags: CommitFlags, command: Command) =>
-      runRemote(command, import('../operator/apply.js'), ({ apply }, daemon) => apply(daemon, file, flags)),
+      runRemote(command, import('../operator/modify.js'), ({ apply }, daemon) => apply(daemon, file, flags)),
     );
 }
 
@@ -77,7 +83,7 @@ export function passwdCommand(program: Command): void {
     .addHelpText('after', '\nThe new password is asked for twice, or read from the first line of the standard input.')
     .addHelpText('after', examples('altod passwd alice', 'altod passwd --hash < password.txt'))
     .action(async (name: string | undefined, flags: CommitFlags & { hash?: boolean }, command: Command) => {
-      const module = import('../operator/passwd.js');
+      const module = import('../operator/modify.js');
       if (flags.hash && (name !== undefined || flags.dryRun || flags.confirmTimeout)) {
         command.error('error: --hash changes nothing, so it takes no user, --dry-run or --confirm-timeout');
       }

@@ -1,7 +1,7 @@
+// Declares "altod init". It passes in the daemon's own check, so that a configuration is validated once it is written.
 import type { Command } from 'commander';
 import type { InitFlags } from '../init/write.js';
-import { hostPortOption, noDownloadOption } from '../options.js';
-import { examples } from '../table.js';
+import { examples, hostPortOption, noDownloadOption } from '../options.js';
 
 export function initCommand(program: Command): void {
   program

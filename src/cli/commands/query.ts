@@ -1,14 +1,14 @@
+// Declares "altod query" and its subcommands, which are a client for any ALTO server.
 import { Option, type Command } from 'commander';
-import { stateDirOption, wholeNumber } from '../options.js';
-import { examples } from '../table.js';
+import { examples, stateDirOption, wholeNumber } from '../options.js';
 
 const INPUT_HELP = 'for a resource that takes POST: JSON, or @FILE, or @- for the standard input';
 const MAP_HELP = "the network map (default: the server's default one)";
 
 const actions = () => import('../query/actions.js');
 
-/** These have variables of their own, so that the login of the management listener never goes to another server. */
-function ownOption(flags: string, description: string): Option {
+/** Gives an option an ALTOD_QUERY_* variable, so that the management credentials are never sent to an ALTO server. */
+function queryOption(flags: string, description: string): Option {
   const option = new Option(flags, description);
   return option.env(`ALTOD_QUERY_${option.name().replaceAll('-', '_').toUpperCase()}`);
 }
@@ -27,11 +27,11 @@ export function queryCommand(program: Command): void {
       (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
     )
     .addOption(stateDirOption())
-    .addOption(ownOption('--user <name>', 'who logs in'))
-    .addOption(ownOption('--password-file <file>', 'its password (else ALTOD_QUERY_PASSWORD, or a prompt)'))
-    .addOption(ownOption('--ca <file>', "the authority of the server's certificate, in PEM"))
-    .addOption(ownOption('--cert <file>', 'a client certificate, in PEM'))
-    .addOption(ownOption('--key <file>', 'its key (default: in the same file)'))
+    .addOption(queryOption('--user <name>', 'who logs in'))
+    .addOption(queryOption('--password-file <file>', 'its password (else ALTOD_QUERY_PASSWORD, or a prompt)'))
+    .addOption(queryOption('--ca <file>', "the authority of the server's certificate, in PEM"))
+    .addOption(queryOption('--cert <file>', 'a client certificate, in PEM'))
+    .addOption(queryOption('--key <file>', 'its key (default: in the same file)'))
     .option('--timeout <seconds>', 'how long to wait for an answer', wholeNumber(1, 86_400), 60)
     .optionsGroup('Options:')
     .option('--json', 'print JSON, for scripts')

@@ -1,18 +1,28 @@
-// The commands that look at a daemon.
-import { Option, type Command } from 'commander';
+// Declares the commands that only read, from a daemon or from a data file: status, get, schema, zone and inspect.
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { InspectFlags } from '../inspect/report.js';
 import type { GetFlags } from '../operator/get.js';
 import type { SchemaFlags } from '../operator/schema.js';
-import { noDownloadOption, wholeNumber, yangDirOption } from '../options.js';
-import { FOUND, PATH_HELP, remoteCommand, revisionNumber, type OutputFlags } from '../remote/options.js';
-import { runRemote } from '../remote/run.js';
-import { examples } from '../table.js';
+import type { ZoneFlags } from '../operator/zone.js';
+import { examples, noDownloadOption, wholeNumber, yangDirOption } from '../options.js';
+import {
+  EXIT_FINDINGS,
+  PATH_HELP,
+  remoteCommand,
+  revisionNumber,
+  runRemote,
+  type OutputFlags,
+} from '../remote/command.js';
 
 const levels = wholeNumber(1, 65_535);
 
 export function statusCommand(program: Command): void {
   remoteCommand(program, 'status')
     .description('Show the resources and sources, their health and their request rates.')
-    .addHelpText('after', `\nThe exit code is ${FOUND} while a source, a resource or the storage is not healthy.`)
+    .addHelpText(
+      'after',
+      `\nThe exit code is ${EXIT_FINDINGS} while a source, a resource or the storage is not healthy.`,
+    )
     .addHelpText('after', examples('altod status', 'altod status --json --url https://alto.example.net:8080'))
     .action((flags: OutputFlags, command: Command) =>
       runRemote(command, import('../operator/status.js'), ({ status }, daemon) => status(daemon, flags)),
@@ -56,4 +66,50 @@ export function schemaCommand(program: Command): void {
     .action(async (path: string | undefined, flags: SchemaFlags, command: Command) =>
       (await import('../operator/schema.js')).showSchema(command, path ?? '', flags),
     );
+}
+
+export function zoneCommand(program: Command): void {
+  remoteCommand(program, 'zone')
+    .description('Print the DNS records by which clients discover this server.')
+    .option('--origin <zone>', 'only the records in this zone, such as 2.0.192.in-addr.arpa', domainName)
+    .option(
+      '--name-server <name>',
+      'make a whole zone, with SOA and NS records; may be repeated',
+      (text, earlier: string[] = []) => [...earlier, ...text.split(',').map(domainName)],
+    )
+    .addHelpText(
+      'after',
+      examples('altod zone > alto.include', 'altod zone --origin 2.0.192.in-addr.arpa --name-server ns1.example.net'),
+    )
+    .action(async (flags: ZoneFlags, command: Command) => {
+      if (flags.nameServer && !flags.origin) command.error('error: --name-server needs --origin');
+      await runRemote(command, import('../operator/zone.js'), ({ zone }, daemon) => zone(daemon, flags));
+    });
+}
+
+function domainName(text: string): string {
+  if (/^([\w-]{1,63}\.)*[\w-]{1,63}\.?$/.test(text)) return text;
+  throw new InvalidArgumentError('It must be a domain name.');
+}
+
+export function inspectCommand(program: Command): void {
+  program
+    .command('inspect <file>')
+    .description('Show what altod reads from a data file: format, counts, columns and bad records.')
+    .option(
+      '--format <name>',
+      'alto, csv, geofeed, graphml, ietf-network, mmdb or mrt (default: by extension and content)',
+    )
+    .option('--network <id>', 'which of several networks to read')
+    .option('--rows <count>', 'how many rows to show', wholeNumber(0, 2 ** 32), 5)
+    .option('--json', 'print JSON, for scripts')
+    .addHelpText(
+      'after',
+      examples(
+        'altod inspect prefixes.csv',
+        'altod inspect rib.mrt.bz2 --rows 20',
+        'altod inspect - --json < topology.xml',
+      ),
+    )
+    .action(async (file: string, flags: InspectFlags) => (await import('../inspect/report.js')).inspect(file, flags));
 }

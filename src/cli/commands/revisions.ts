@@ -1,14 +1,14 @@
-// The commands that work with a daemon's revisions.
+// Declares the commands that list, compare, confirm and roll back a daemon's revisions.
 import type { Command } from 'commander';
+import { examples } from '../options.js';
 import {
   committingCommand,
   remoteCommand,
   revisionNumber,
+  runRemote,
   type CommitFlags,
   type OutputFlags,
-} from '../remote/options.js';
-import { runRemote } from '../remote/run.js';
-import { examples } from '../table.js';
+} from '../remote/command.js';
 
 const load = () => import('../operator/history.js');
 

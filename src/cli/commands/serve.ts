@@ -1,3 +1,4 @@
+// "altod serve": turns the flags into the daemon's options, starts it, and handles signals.
 import { dirname, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { Daemon } from '../../daemon/daemon.js';
@@ -6,9 +7,8 @@ import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { Log, LogLevel } from '../../support/log.js';
 import * as shared from '../options.js';
-import { examples } from '../table.js';
 
-interface Flags {
+interface ServeFlags {
   config?: string;
   stateDir: string;
   dataDir?: string;
@@ -30,7 +30,7 @@ interface Flags {
   etcdPrefix?: string;
 }
 
-const STOP_LIMIT_MS = 9000;
+const SHUTDOWN_TIMEOUT_MS = 9000;
 
 export function serveCommand(program: Command): void {
   program
@@ -61,7 +61,7 @@ export function serveCommand(program: Command): void {
     .option('--etcd-prefix <prefix>', 'of every key in etcd (default: /altod/)')
     .addHelpText(
       'after',
-      examples(
+      shared.examples(
         'altod serve --config /etc/altod/config.yaml --state-dir /var/lib/altod',
         'altod serve --manage 0.0.0.0:8443 --tls-cert cert.pem --tls-key key.pem --workers 4',
         'altod serve --config config.yaml --etcd https://etcd1.example.net:2379,https://etcd2.example.net:2379',
@@ -70,9 +70,9 @@ export function serveCommand(program: Command): void {
     .action(serve);
 }
 
-async function serve(flags: Flags): Promise<void> {
+async function serve(flags: ServeFlags): Promise<void> {
   const options = daemonOptions(flags);
-  // Until the daemon can take it, a SIGHUP would end the process.
+  // By default SIGHUP ends the process, so ignore it until the daemon is loaded and can handle it.
   process.on('SIGHUP', () => {});
   const [{ Daemon }, { DaemonLogger }] = await Promise.all([
     import('../../daemon/daemon.js'),
@@ -80,7 +80,7 @@ async function serve(flags: Flags): Promise<void> {
   ]);
   const logger = new DaemonLogger(flags.logLevel);
   const daemon = new Daemon(options, logger);
-  const isStopping = followSignals(daemon, logger.log);
+  const isStopping = handleSignals(daemon, logger.log);
   try {
     await daemon.start();
   } catch (error) {
@@ -90,13 +90,14 @@ async function serve(flags: Flags): Promise<void> {
   }
 }
 
-function followSignals(daemon: Daemon, log: Log): () => boolean {
+/** Stops the daemon on SIGTERM or SIGINT, and reloads it on SIGHUP. The result tells whether it is stopping. */
+function handleSignals(daemon: Daemon, log: Log): () => boolean {
   let stopping = false;
   const stop = async (signal: string) => {
     if (stopping) return;
     stopping = true;
     log.info({ signal }, 'stopping');
-    setTimeout(() => process.exit(1), STOP_LIMIT_MS);
+    setTimeout(() => process.exit(1), SHUTDOWN_TIMEOUT_MS);
     await daemon.stop();
     log.info({}, 'stopped');
     process.exit(0);
@@ -106,7 +107,7 @@ function followSignals(daemon: Daemon, log: Log): () => boolean {
   return () => stopping;
 }
 
-function daemonOptions(flags: Flags): DaemonOptions {
+function daemonOptions(flags: ServeFlags): DaemonOptions {
   const { config, tlsCert, tlsKey, manage, metrics, altoBind, workers } = flags;
   if (!tlsCert !== !tlsKey) throw new InputError('--tls-cert and --tls-key go together');
   return {
@@ -125,7 +126,7 @@ function daemonOptions(flags: Flags): DaemonOptions {
   };
 }
 
-function etcdOptions({ etcd, etcdCa, etcdCert, etcdKey, etcdUser, etcdPrefix }: Flags): DaemonOptions['etcd'] {
+function etcdOptions({ etcd, etcdCa, etcdCert, etcdKey, etcdUser, etcdPrefix }: ServeFlags): DaemonOptions['etcd'] {
   const access = { caFile: etcdCa, certFile: etcdCert, keyFile: etcdKey, username: etcdUser, prefix: etcdPrefix };
   if (etcd) return { urls: etcd.split(','), password: process.env.ALTOD_ETCD_PASSWORD, ...access };
   if (Object.values(access).some(Boolean)) throw new InputError('the --etcd-* flags need --etcd');

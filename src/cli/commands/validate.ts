@@ -1,12 +1,13 @@
+// "altod validate": builds the service from a configuration file and its local data, without serving it.
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
 import { InputError } from '../../support/errors.js';
 import { logTo, type LogEntry } from '../../support/log.js';
-import { dataDirOption, noDownloadOption, yangDirOption } from '../options.js';
-import { examples, printable } from '../table.js';
+import { dataDirOption, examples, noDownloadOption, yangDirOption } from '../options.js';
+import { printable } from '../terminal.js';
 
-interface Flags {
+interface ValidateFlags {
   dataDir?: string;
   yangDir?: string[];
   download: boolean;
@@ -26,11 +27,14 @@ export function validateCommand(program: Command): void {
     .action(validate);
 }
 
-async function validate(file: string, { dataDir = dirname(file), yangDir = [], download, json }: Flags): Promise<void> {
+async function validate(
+  file: string,
+  { dataDir = dirname(file), yangDir = [], download, json }: ValidateFlags,
+): Promise<void> {
   const { checkFile } = await import('../../daemon/check.js');
-  const surroundings = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
+  const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
   try {
-    const outcome = outcomeOf(await checkFile(file, surroundings, logTo(note)));
+    const outcome = outcomeOf(await checkFile(file, environment, logTo(printLogEntry)));
     console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
   } catch (error) {
     if (!json || !(error instanceof InputError)) throw error;
@@ -49,7 +53,8 @@ function summary(file: string, { built, 'awaiting-remote-data': waiting }: Retur
   return `${printable(file)} is valid: ${built.length} resource${built.length === 1 ? '' : 's'} built${rest}`;
 }
 
-function note([level, fields, message]: LogEntry): void {
+/** Prints a log entry of the check, such as a warning about skipped records, on standard error. */
+function printLogEntry([level, fields, message]: LogEntry): void {
   if (level === 'debug') return;
   const { examples: records = [], ...rest } = fields as { examples?: string[] };
   const facts = Object.entries(rest).map(([name, value]) => `${name}: ${String(value)}`);

@@ -1,4 +1,4 @@
-// The configuration that makes the most of some data files.
+// Builds the configuration that "altod init" writes: it serves whatever the given data files allow.
 import { Document, isCollection, isScalar, visit } from 'yaml';
 import type { Dataset, Topology } from '../../model/dataset.js';
 import { InputError } from '../../support/errors.js';
@@ -8,11 +8,11 @@ import type { JsonObject } from '../../support/json.js';
 export interface DataFile {
   id: string;
   dataset: Dataset;
-  /** Its altod-source:file container. */
+  /** The content of the source's altod-source:file container. */
   params: JsonObject;
 }
 
-/** The most telling first. */
+/** The columns that may name the PIDs, in order of preference. */
 const PID_COLUMNS = ['pid', 'origin-as', 'country', 'asn'];
 const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available';
 
@@ -20,7 +20,7 @@ export const hasPrefixes = (dataset: Dataset): boolean =>
   dataset.kind === 'prefix-table' ||
   (dataset.kind === 'topology' && dataset.nodes.some(node => node.prefixes.length > 0));
 
-/** A table to fill in, for a topology without prefixes. It starts with a documentation prefix for each node. */
+/** Returns a CSV template for a topology that has no prefixes, with one documentation prefix for each node. */
 export function placeholderPrefixes({ nodes }: Topology): string {
   const rows = [...new Set(nodes.map(({ label }) => label))].slice(0, 0xffff).map((label, at) => {
     return `2001:db8:${(at + 1).toString(16)}::/48,"${label.replaceAll('"', '""')}"\n`;
@@ -28,6 +28,7 @@ export function placeholderPrefixes({ nodes }: Topology): string {
   return `# Replace these with the prefixes that each node serves.\nprefix,pid\n${rows.join('')}`;
 }
 
+/** Returns YAML for a network map, a PID lookup, an update stream, and costs if any file gives them. */
 export function starterConfig(files: DataFile[], { host, port }: HostPort, groupBy: string | undefined): string {
   const costs = costsOf(files);
   const maps = ['network', ...(costs ? ['costs'] : [])];
@@ -44,7 +45,9 @@ export function starterConfig(files: DataFile[], { host, port }: HostPort, group
       'source-params': { 'altod-source:file': params },
     })),
     resource: [
-      resource('network', 'network-map', undefined, { 'altod-algorithm:from-source': pidsOf(files, groupBy) }),
+      resource('network', 'network-map', undefined, {
+        'altod-algorithm:from-source': networkMapParams(files, groupBy),
+      }),
       resource('pid', 'endpoint-prop', ['network'], {
         'prop-type': ['network.pid'],
         'altod-algorithm:from-dependency': {},
@@ -60,7 +63,7 @@ function resource(id: string, type: string, dependency: string[] | undefined, pa
   return { 'resource-id': id, 'resource-type': type, dependency, [`alto-${type.replace('-', '')}-params`]: params };
 }
 
-function pidsOf(files: DataFile[], groupBy: string | undefined): object {
+function networkMapParams(files: DataFile[], groupBy: string | undefined): object {
   const sources = files.filter(({ dataset }) => hasPrefixes(dataset));
   if (sources.length === 0) throw new InputError('a network map needs prefixes: add a prefix table or a topology');
   const tables = sources.flatMap(({ dataset }) =>
@@ -77,7 +80,7 @@ interface Costs {
   algorithm: object;
 }
 
-/** Measured costs are preferred to computed ones. */
+/** Chooses where the costs come from. A cost table is preferred to shortest paths on a topology. */
 function costsOf(files: DataFile[]): Costs | undefined {
   for (const { id, dataset } of files) {
     if (dataset.kind !== 'cost-table') continue;

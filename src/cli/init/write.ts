@@ -1,4 +1,4 @@
-// altod init: gathers the data files in one folder, and writes a configuration for them.
+// "altod init": gathers the data files in one folder, and writes a configuration for them.
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
@@ -9,7 +9,7 @@ import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import type { HostPort } from '../../support/host-port.js';
 import { silentLog, type Log } from '../../support/log.js';
-import { print, warn } from '../remote/terminal.js';
+import { print, warn } from '../terminal.js';
 import { hasPrefixes, placeholderPrefixes, starterConfig, type DataFile } from './starter.js';
 
 export interface InitFlags {
@@ -20,18 +20,23 @@ export interface InitFlags {
   download: boolean;
 }
 
-type Check = (file: string, where: { dataDir: string; yangDirs: string[]; mayDownload: boolean }, log: Log) => unknown;
+type CheckConfig = (
+  file: string,
+  where: { dataDir: string; yangDirs: string[]; mayDownload: boolean },
+  log: Log,
+) => unknown;
 
 const SAMPLE = fileURLToPath(new URL('../../../examples/abilene/abilene.graphml', import.meta.url));
 
-export async function writeStarter(paths: string[], flags: InitFlags, check: Check): Promise<void> {
-  const { dir, given } = sortPaths(paths);
+export async function writeStarter(paths: string[], flags: InitFlags, check: CheckConfig): Promise<void> {
+  const { dir, given } = classifyPaths(paths);
   const output = new Map<string, Uint8Array | string>();
   const files: DataFile[] = [];
-  const add = async (name: string, bytes: Buffer) => files.push(await describe(name, bytes, files, flags));
+  const add = async (name: string, bytes: Buffer) => files.push(await readDataFile(name, bytes, files, flags));
   for (const path of given.length > 0 ? given : [SAMPLE]) {
-    const [bytes, inside] = [await readNamedFile(path), await pathInside(dir, path)];
-    // The daemon reads nothing outside the folder of its configuration.
+    const bytes = await readNamedFile(path);
+    const inside = await pathInside(dir, path);
+    // The daemon reads only files inside its configuration's folder, so copy the others there.
     if (!inside) output.set(basename(path), bytes);
     await add(inside ?? basename(path), bytes);
   }
@@ -51,8 +56,11 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   );
 }
 
-/** A name that is not there is the folder to make, unless it has an extension: then it is a mistyped file. */
-function sortPaths(paths: string[]): { dir: string; given: string[] } {
+/**
+ * Separates the target folder from the data files. A path that does not exist is the folder to create, unless it has an
+ * extension, which suggests a mistyped file name.
+ */
+function classifyPaths(paths: string[]): { dir: string; given: string[] } {
   const missing = paths.find(path => !existsSync(path) && extname(path) !== '' && !path.endsWith('/'));
   if (missing) throw new InputError(`there is no file ${missing}; for a new folder of that name, write ${missing}/`);
   const given = paths.filter(path => statSync(path, { throwIfNoEntry: false })?.isFile());
@@ -61,12 +69,18 @@ function sortPaths(paths: string[]): { dir: string; given: string[] } {
   return { dir: dirs[0] ?? '.', given };
 }
 
+/** Returns the file's path relative to the folder, or undefined if it lies outside. */
 async function pathInside(dir: string, path: string): Promise<string | undefined> {
-  const way = existsSync(dir) ? relative(await realpath(dir), await realpath(path)) : '../';
-  return way.startsWith('../') ? undefined : way;
+  const relativePath = existsSync(dir) ? relative(await realpath(dir), await realpath(path)) : '../';
+  return relativePath.startsWith('../') ? undefined : relativePath;
 }
 
-async function describe(path: string, bytes: Buffer, others: DataFile[], { network }: InitFlags): Promise<DataFile> {
+async function readDataFile(
+  path: string,
+  bytes: Buffer,
+  others: DataFile[],
+  { network }: InitFlags,
+): Promise<DataFile> {
   if (others.some(({ params }) => params.path === path)) throw new InputError(`two of the files are called ${path}`);
   const { datasets, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
   const dataset = mainDataset(datasets);
@@ -84,9 +98,9 @@ async function describe(path: string, bytes: Buffer, others: DataFile[], { netwo
 }
 
 async function writeAll(dir: string, output: Map<string, Uint8Array | string>, force = false): Promise<void> {
-  const inTheWay = [...output.keys()].map(name => join(dir, name)).filter(path => existsSync(path));
-  if (inTheWay.length > 0 && !force) {
-    throw new InputError(`nothing was written, since ${inTheWay.join(' and ')} would be replaced; --force allows that`);
+  const existing = [...output.keys()].map(name => join(dir, name)).filter(path => existsSync(path));
+  if (existing.length > 0 && !force) {
+    throw new InputError(`nothing was written, since ${existing.join(' and ')} would be replaced; --force allows that`);
   }
   await mkdir(dir, { recursive: true });
   for (const [name, content] of output) await writeFile(join(dir, name), content);

@@ -1,10 +1,9 @@
-// altod inspect: reads a file as a source would, and says what came of it.
+// "altod inspect": reads a data file as a source would, and prints what it found.
 import { mainDataset, type SkippedRecords } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { cellFor } from '../query/documents.js';
-import { FOUND } from '../remote/options.js';
-import { print, printJson, readInput, warn } from '../remote/terminal.js';
-import { formatTable, printable } from '../table.js';
+import { EXIT_FINDINGS } from '../remote/command.js';
+import { print, printJson, readInput, warn, formatTable, printable } from '../terminal.js';
 import { summarise, type Summary } from './summary.js';
 
 export interface InspectFlags {
@@ -30,7 +29,7 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
   if (flags.json) printJson({ format, dataset: dataset.kind, ...summary, skipped });
   else
     print([overview(format, dataset.kind, summary), ...tablesOf(summary), badRecords(skipped, failsSource)].join('\n'));
-  if (failsSource) process.exitCode = FOUND;
+  if (failsSource) process.exitCode = EXIT_FINDINGS;
 }
 
 function overview(format: string, kind: string, { counts }: Summary): string {

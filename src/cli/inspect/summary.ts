@@ -1,4 +1,4 @@
-// What there is to say about each kind of dataset.
+// Summarises each kind of dataset for "altod inspect": its counts, its columns and its first rows.
 import { formatPrefix } from '../../model/address.js';
 import { cellOf, type Column } from '../../model/column.js';
 import type { Advertisement, CostTable, Dataset, PrefixTable, PropertyTable, Topology } from '../../model/dataset.js';
@@ -14,23 +14,23 @@ export interface Summary {
   samples: { name: string; header: string[]; rows: Value[][] }[];
 }
 
-export function summarise(dataset: Dataset, shown: number): Summary {
+export function summarise(dataset: Dataset, maxRows: number): Summary {
   switch (dataset.kind) {
     case 'prefix-table':
-      return ofPrefixes(dataset, shown);
+      return summarisePrefixes(dataset, maxRows);
     case 'property-table':
-      return ofProperties(dataset, shown);
+      return summariseProperties(dataset, maxRows);
     case 'cost-table':
-      return ofCosts(dataset, shown);
+      return summariseCosts(dataset, maxRows);
     case 'topology':
-      return ofTopology(dataset, shown);
+      return summariseTopology(dataset, maxRows);
     case 'advertisement':
-      return ofAdvertisement(dataset, shown);
+      return summariseAdvertisement(dataset, maxRows);
   }
 }
 
-function firstRows(total: number, shown: number, rowAt: (row: number) => Value[]): Value[][] {
-  return Array.from({ length: Math.min(total, shown) }, (_, row) => rowAt(row));
+function firstRows(total: number, maxRows: number, rowAt: (row: number) => Value[]): Value[][] {
+  return Array.from({ length: Math.min(total, maxRows) }, (_, row) => rowAt(row));
 }
 
 function keyedTable(
@@ -38,7 +38,7 @@ function keyedTable(
   keyAt: (row: number) => string,
   total: number,
   columns: Map<string, Column>,
-  shown: number,
+  maxRows: number,
 ): Omit<Summary, 'counts'> {
   const cellsAt = (row: number) => [keyAt(row), ...[...columns.values()].map(column => cellOf(column, row))];
   return {
@@ -47,25 +47,27 @@ function keyedTable(
       filled: codes.reduce((count, code) => count + Number(code !== 0), 0),
       distinct: values.length - 1,
     })),
-    samples: [{ name: 'rows', header: [key, ...columns.keys()], rows: firstRows(total, shown, cellsAt) }],
+    samples: [{ name: 'rows', header: [key, ...columns.keys()], rows: firstRows(total, maxRows, cellsAt) }],
   };
 }
 
-function ofPrefixes({ prefixes, columns }: PrefixTable, shown: number): Summary {
+function summarisePrefixes({ prefixes, columns }: PrefixTable, maxRows: number): Summary {
   const ipv6 = prefixes.isIpv6.reduce((count, flag) => count + flag, 0);
-  const table = keyedTable('prefix', row => formatPrefix(readPrefix(prefixes, row)), prefixes.size, columns, shown);
+  const table = keyedTable('prefix', row => formatPrefix(readPrefix(prefixes, row)), prefixes.size, columns, maxRows);
   return { counts: { prefixes: prefixes.size, ipv4: prefixes.size - ipv6, ipv6 }, ...table };
 }
 
-function ofProperties({ entities, columns }: PropertyTable, shown: number): Summary {
+function summariseProperties({ entities, columns }: PropertyTable, maxRows: number): Summary {
   return {
     counts: { entities: entities.length },
-    ...keyedTable('entity', row => entities[row], entities.length, columns, shown),
+    ...keyedTable('entity', row => entities[row], entities.length, columns, maxRows),
   };
 }
 
 function numberColumn(name: string, values: Iterable<number | undefined>): Summary['columns'][number] {
-  let [filled, least, most] = [0, Infinity, -Infinity];
+  let filled = 0;
+  let least = Infinity;
+  let most = -Infinity;
   for (const value of values) {
     if (value === undefined || Number.isNaN(value)) continue;
     filled++;
@@ -75,7 +77,7 @@ function numberColumn(name: string, values: Iterable<number | undefined>): Summa
   return { name, filled, ...(filled > 0 && { least, most }) };
 }
 
-function ofCosts({ names, src, dst, interval, metrics }: CostTable, shown: number): Summary {
+function summariseCosts({ names, src, dst, interval, metrics }: CostTable, maxRows: number): Summary {
   const columns: [string, Float64Array | Uint32Array][] = [...metrics];
   if (interval) columns.push(['interval', interval]);
   const cellsAt = (row: number) => [
@@ -90,7 +92,7 @@ function ofCosts({ names, src, dst, interval, metrics }: CostTable, shown: numbe
       {
         name: 'rows',
         header: ['src', 'dst', ...columns.map(([name]) => name)],
-        rows: firstRows(src.length, shown, cellsAt),
+        rows: firstRows(src.length, maxRows, cellsAt),
       },
     ],
   };
@@ -98,13 +100,13 @@ function ofCosts({ names, src, dst, interval, metrics }: CostTable, shown: numbe
 
 const LINK_VALUES = ['metric', 'delay', 'bandwidth', 'loss'] as const;
 
-function ofTopology({ nodes, links }: Topology, shown: number): Summary {
+function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary {
   const attributes = [...new Set(nodes.flatMap(node => [...node.attributes.keys()]))].map(name => {
     const values = nodes.flatMap(node => node.attributes.get(name) ?? []);
     return { name: `node ${name}`, filled: values.length, distinct: new Set(values).size };
   });
   const nodeRows = nodes
-    .slice(0, shown)
+    .slice(0, maxRows)
     .map(({ id, label, latitude, longitude, prefixes }) => [
       id,
       label,
@@ -113,7 +115,7 @@ function ofTopology({ nodes, links }: Topology, shown: number): Summary {
       prefixes.map(({ prefix }) => formatPrefix(prefix)).join(' ') || undefined,
     ]);
   const linkRows = links
-    .slice(0, shown)
+    .slice(0, maxRows)
     .map(link => [nodes[link.from].label, nodes[link.to].label, ...LINK_VALUES.map(name => link[name])]);
   return {
     counts: {
@@ -137,9 +139,9 @@ function ofTopology({ nodes, links }: Topology, shown: number): Summary {
   };
 }
 
-function ofAdvertisement({ objects }: Advertisement, shown: number): Summary {
+function summariseAdvertisement({ objects }: Advertisement, maxRows: number): Summary {
   const rows = objects
-    .slice(0, shown)
+    .slice(0, maxRows)
     .map(object => [object['capability-type'], object['capability-value'], object.footprints]);
   return {
     counts: { objects: objects.length, footprints: objects.flatMap(object => object.footprints ?? []).length },

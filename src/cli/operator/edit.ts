@@ -1,22 +1,24 @@
-import { basename } from 'node:path';
+// "altod edit": opens the configuration in the operator's editor, and commits what was changed there.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { fragmentAt, objectSyntax } from '../../config/document.js';
 import { explain, parseConfig, type ConfigFile } from '../../config/file.js';
-import { InputError, messageOf } from '../../support/errors.js';
+import { InputError, messageOf, quote } from '../../support/errors.js';
+import { decodeText } from '../../support/text.js';
 import { diffTrees } from '../../yang/diff.js';
 import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
 import { conflictingPaths, editsBetween } from '../../yang/patch.js';
-import { formatPath, isWholeList, type Path } from '../../yang/path.js';
+import { formatPath, isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
-import { report, submit } from '../remote/commit.js';
-import type { Answer, Daemon, Snapshot } from '../remote/daemon.js';
-import { Draft } from '../remote/editor.js';
-import { fragmentAt, object } from '../remote/fragment.js';
-import type { CommitFlags } from '../remote/options.js';
-import { editsForOnePatch, isStale, patchRequest } from '../remote/patch.js';
+import type { DaemonClient, RestconfResponse, StoredConfig } from '../remote/client.js';
+import type { CommitFlags } from '../remote/command.js';
+import { reportCommit, submitEdit, editsForOnePatch, isStale, patchRequest } from '../remote/commit.js';
 import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
-import { warn } from '../remote/terminal.js';
-import { formatYaml } from '../remote/yaml.js';
+import { warn, formatYaml, printable } from '../terminal.js';
 
 const FIRST_ADVICE: [string, string] = [
   'Save and quit to commit. Quit without a change to cancel.',
@@ -24,52 +26,54 @@ const FIRST_ADVICE: [string, string] = [
 ];
 const RETRY_ADVICE = 'Mend it, or delete these two lines to send it again as it is. Quit without a change to give up.';
 
-/** A fault that the operator can mend in the editor. */
-class Mendable extends InputError {}
+/** An error that the operator can correct in the editor. */
+class CorrectableError extends InputError {}
 
-export async function edit(daemon: Daemon, text: string, flags: CommitFlags): Promise<void> {
-  const snapshot = await daemon.snapshot();
-  const session = new Session(
+export async function edit(daemon: DaemonClient, text: string, flags: CommitFlags): Promise<void> {
+  const stored = await daemon.readConfig();
+  const session = new EditSession(
     daemon,
-    snapshot,
-    requireConfigurable(parseShortPath(daemon.schema, text, snapshot.config)),
+    stored,
+    requireConfigurable(parseShortPath(daemon.schema, text, stored.config)),
   );
   const original = formatYaml(session.shown);
   const draft = new Draft(original);
-  let answer: Answer | undefined;
+  let response: RestconfResponse | undefined;
   try {
-    if (draft.open(FIRST_ADVICE)) answer = await untilAccepted(draft, () => session.commit(draft, flags));
+    if (draft.open(FIRST_ADVICE)) response = await commitUntilAccepted(draft, () => session.commit(draft, flags));
   } finally {
-    if (answer || draft.text === original) draft.discard();
+    if (response || draft.text === original) draft.discard();
     else warn(`your text is kept in ${draft.file}`);
   }
-  if (answer) await report(daemon, answer, flags);
+  if (response) await reportCommit(daemon, response, flags);
   else warn('nothing was edited');
 }
 
-async function untilAccepted(draft: Draft, commit: () => Promise<Answer>): Promise<Answer> {
+/** Reopens the editor with the error until the daemon accepts the text, or the operator gives up. */
+async function commitUntilAccepted(draft: Draft, commit: () => Promise<RestconfResponse>): Promise<RestconfResponse> {
   for (let earlier: string | undefined; ;) {
     try {
       return await commit();
     } catch (error) {
-      // An editor that is a script would send the same text for ever.
+      // Stop if the same text fails in the same way twice: a scripted editor would repeat it for ever.
       const attempt = messageOf(error) + draft.text;
-      if (!(error instanceof Mendable) || attempt === earlier) throw error;
+      if (!(error instanceof CorrectableError) || attempt === earlier) throw error;
       if (!draft.open([`REFUSED: ${error.message}`, RETRY_ADVICE])) throw error;
       earlier = attempt;
     }
   }
 }
 
-/** Only what the operator changed is sent, so whatever others commit meanwhile stays. */
-class Session {
+/** One edit of a part of the configuration. It sends only what the operator changed, so others' commits are kept. */
+class EditSession {
+  /** The part of the configuration that the editor shows. */
   readonly shown: Tree;
   private readonly schema: Schema;
   private readonly base: Tree;
 
   constructor(
-    private readonly daemon: Daemon,
-    private latest: Snapshot,
+    private readonly daemon: DaemonClient,
+    private latest: StoredConfig,
     private readonly path: Path,
   ) {
     this.schema = daemon.schema;
@@ -77,22 +81,24 @@ class Session {
     const value = getAt(this.base, path);
     if (value !== undefined) this.shown = replaceAt({}, path, value);
     else {
-      const inner = isWholeList(path) || path.at(-1)!.node.type ? path.slice(0, -1) : path;
-      this.shown = fragmentAt(this.schema, inner, object());
+      // The node does not exist yet, so show the empty container or list entry that will hold the new text.
+      const inner = isWholeList(path) || nodeAt(this.schema, path).type ? path.slice(0, -1) : path;
+      this.shown = fragmentAt(this.schema, inner, objectSyntax());
     }
   }
 
-  async commit(draft: Draft, flags: CommitFlags): Promise<Answer> {
+  async commit(draft: Draft, flags: CommitFlags): Promise<RestconfResponse> {
     let file: ConfigFile | undefined;
     try {
       file = parseConfig(draft.bytes, basename(draft.file), this.schema);
       return await this.send(this.resultOf(file.tree), flags);
     } catch (error) {
-      if (!file) throw new Mendable(messageOf(error));
-      throw error instanceof DataError ? new Mendable(explain(file, error)) : error;
+      if (!file) throw new CorrectableError(messageOf(error));
+      throw error instanceof DataError ? new CorrectableError(explain(file, error)) : error;
     }
   }
 
+  /** Returns the whole configuration with the edit applied. It refuses text outside the part being edited. */
   private resultOf(edited: Tree): Tree {
     const { schema, path, base } = this;
     const stray = diffTrees(schema, removeAt(this.shown, path), removeAt(edited, path)).find(
@@ -106,16 +112,17 @@ class Session {
     return value === undefined ? removeAt(base, path) : replaceAt(base, path, value);
   }
 
-  private async send(result: Tree, flags: CommitFlags): Promise<Answer> {
+  /** Sends the patch. If someone else has committed meanwhile, it is sent again unless the changes conflict. */
+  private async send(result: Tree, flags: CommitFlags): Promise<RestconfResponse> {
     const { daemon, schema, base } = this;
     const edits = editsForOnePatch(schema, base, result);
     for (;;) {
       try {
-        return await submit(daemon, patchRequest(edits, this.latest.etag), flags);
+        return await submitEdit(daemon, patchRequest(edits, this.latest.etag), flags);
       } catch (error) {
         if (!isStale(error)) throw error;
         const known = this.latest;
-        this.latest = await daemon.snapshot();
+        this.latest = await daemon.readConfig();
         if (this.latest.etag === known.etag) throw error;
         refuseConflicts(conflictingPaths(edits, editsBetween(schema, known.config, this.latest.config)));
       }
@@ -126,5 +133,37 @@ class Session {
 function refuseConflicts(conflicts: Path[]): void {
   if (conflicts.length === 0) return;
   const places = conflicts.map(formatShortPath).join(', ');
-  throw new Mendable(`someone else has changed ${places} meanwhile, and your text would overwrite that`);
+  throw new CorrectableError(`someone else has changed ${places} meanwhile, and your text would overwrite that`);
+}
+
+const ADVICE_PREFIX = '#: ';
+
+/** A temporary file for the operator's editor. It holds two comment lines of advice, and then the text. */
+class Draft {
+  /** Only the owner can enter its folder, because the text may hold secrets. */
+  readonly file = join(mkdtempSync(join(tmpdir(), 'altod-')), 'config.yaml');
+
+  constructor(public text: string) {}
+
+  /** The text with two blank lines in place of the advice, so that errors give the editor's line numbers. */
+  get bytes(): Buffer {
+    return Buffer.from(`\n\n${this.text}`);
+  }
+
+  /** Runs the editor, and returns whether the file changed. A change to the advice lines counts too. */
+  open(advice: [string, string]): boolean {
+    const shown = advice.map(line => `${ADVICE_PREFIX}${printable(line)}\n`).join('') + this.text;
+    writeFileSync(this.file, shown, { mode: 0o600 });
+    const editor = process.env.VISUAL || process.env.EDITOR || 'vi';
+    // The variable may hold arguments, so it goes through the shell, as it does for git.
+    const { status } = spawnSync('sh', ['-c', `${editor} "$1"`, 'sh', this.file], { stdio: 'inherit' });
+    const saved = decodeText(readFileSync(this.file));
+    this.text = saved.replace(new RegExp(`^(${ADVICE_PREFIX}[^\\n]*\\n)+`), '');
+    if (status !== 0) throw new InputError(`the editor ${quote(editor)} failed; $VISUAL or $EDITOR chooses it`);
+    return saved !== shown;
+  }
+
+  discard(): void {
+    rmSync(dirname(this.file), { recursive: true, force: true });
+  }
 }

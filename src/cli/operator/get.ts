@@ -1,13 +1,13 @@
+// "altod get": prints a node of the running daemon, or of a stored revision.
 import { InputError } from '../../support/errors.js';
 import { getAt } from '../../yang/edit.js';
 import { nodeAt, type Path } from '../../yang/path.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { textOf } from '../../yang/values.js';
-import type { Daemon } from '../remote/daemon.js';
-import type { OutputFlags } from '../remote/options.js';
+import type { DaemonClient } from '../remote/client.js';
+import type { OutputFlags } from '../remote/command.js';
 import { formatShortPath, parseShortPath } from '../remote/short-path.js';
-import { print, printJson } from '../remote/terminal.js';
-import { formatYaml } from '../remote/yaml.js';
+import { print, printJson, formatYaml } from '../terminal.js';
 
 export interface GetFlags extends OutputFlags {
   configOnly?: boolean;
@@ -17,11 +17,11 @@ export interface GetFlags extends OutputFlags {
   revision?: number;
 }
 
-export async function get(daemon: Daemon, text: string, flags: GetFlags): Promise<void> {
+export async function get(daemon: DaemonClient, text: string, flags: GetFlags): Promise<void> {
   const { revision } = flags;
   const config =
     revision === undefined
-      ? (await daemon.snapshot()).config
+      ? (await daemon.readConfig()).config
       : ((await daemon.output<{ config: Tree }>('get-revision', { revision })).config ?? {});
   const path = parseShortPath(daemon.schema, text, config);
   const value = revision === undefined ? await readLive(daemon, path, flags) : getAt(config, path);
@@ -31,11 +31,12 @@ export async function get(daemon: Daemon, text: string, flags: GetFlags): Promis
 }
 
 async function readLive(
-  daemon: Daemon,
+  daemon: DaemonClient,
   path: Path,
   { configOnly, stateOnly, defaults, depth }: GetFlags,
 ): Promise<Value> {
   const content = configOnly ? 'config' : stateOnly ? 'nonconfig' : undefined;
   const value = await daemon.read(path, { content, depth, 'with-defaults': defaults && 'report-all' });
+  // RESTCONF wraps a single list entry in an array.
   return path.at(-1)?.keys ? (value as Value[])[0] : value;
 }

@@ -1,16 +1,21 @@
-// Revisions: listing, comparing, going back to one, and keeping one.
+// The commands on revisions: history, rollback, confirm and cancel.
 import { InputError } from '../../support/errors.js';
 import type { Schema } from '../../yang/schema.js';
-import { changesBetween, formatChanges, type Change } from '../remote/changes.js';
-import { commitQuery, report } from '../remote/commit.js';
-import type { Daemon } from '../remote/daemon.js';
-import type { CommitFlags, OutputFlags } from '../remote/options.js';
-import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
+import type { DaemonClient } from '../remote/client.js';
+import type { CommitFlags, OutputFlags } from '../remote/command.js';
+import { commitQuery, reportCommit } from '../remote/commit.js';
+import {
+  changesBetween,
+  formatChanges,
+  describePending,
+  readRevisions,
+  type ConfigChange,
+  type Revisions,
+} from '../remote/revisions.js';
 import { shortenIdentifier } from '../remote/short-path.js';
-import { localTime, print, printJson } from '../remote/terminal.js';
-import { formatTable } from '../table.js';
+import { localTime, print, printJson, formatTable } from '../terminal.js';
 
-export async function listHistory(daemon: Daemon, { json }: OutputFlags): Promise<void> {
+export async function listHistory(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
   const revisions = await readRevisions(daemon, { history: true });
   if (json) return printJson(revisions);
   const { revision: kept = [], 'pending-confirmation': pending } = revisions;
@@ -25,9 +30,9 @@ export async function listHistory(daemon: Daemon, { json }: OutputFlags): Promis
   if (pending) print(describePending(pending));
 }
 
-/** With one number, what that revision changed. */
+/** Shows the changes between two revisions or, given only one, the changes that it made. */
 export async function showChanges(
-  daemon: Daemon,
+  daemon: DaemonClient,
   first: number,
   second: number | undefined,
   flags: OutputFlags,
@@ -38,29 +43,33 @@ export async function showChanges(
   else print(formatChanges(daemon.schema, changes) || 'No differences.');
 }
 
-export async function rollback(daemon: Daemon, wanted: number | undefined, flags: CommitFlags): Promise<void> {
-  const revisions = wanted === undefined ? await readRevisions(daemon, { history: true }) : undefined;
-  const revision = wanted ?? numberBefore(revisions!, revisions!.current);
+export async function rollback(daemon: DaemonClient, wanted: number | undefined, flags: CommitFlags): Promise<void> {
+  const revision = wanted ?? (await previousRevision(daemon));
   if (!revision) throw new InputError('there is no earlier revision to go back to');
-  await report(daemon, await daemon.invoke('rollback', { revision }, commitQuery(flags)), flags);
+  await reportCommit(daemon, await daemon.invoke('rollback', { revision }, commitQuery(flags)), flags);
 }
 
-export async function confirm(daemon: Daemon, { json }: OutputFlags): Promise<void> {
+export async function confirm(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
   await daemon.invoke('confirm');
   if (json) printJson({ confirmed: true });
   else print('Confirmed.');
 }
 
-export async function cancel(daemon: Daemon, flags: OutputFlags): Promise<void> {
-  await report(daemon, await daemon.invoke('cancel-commit'), flags);
+export async function cancel(daemon: DaemonClient, flags: OutputFlags): Promise<void> {
+  await reportCommit(daemon, await daemon.invoke('cancel-commit'), flags);
 }
 
-/** The numbers of damaged revisions are gaps in the history. */
+/** Finds the stored revision before this one. It need not be one less, because a damaged revision leaves a gap. */
 function numberBefore({ revision = [] }: Revisions, number: number): number | undefined {
   return revision.findLast(earlier => earlier.number < number)?.number;
 }
 
-function summaryOf(schema: Schema, changes: Change[] = []): string | undefined {
+async function previousRevision(daemon: DaemonClient): Promise<number | undefined> {
+  const revisions = await readRevisions(daemon, { history: true });
+  return numberBefore(revisions, revisions.current);
+}
+
+function summaryOf(schema: Schema, changes: ConfigChange[] = []): string | undefined {
   if (changes.length === 0) return undefined;
   const [{ operation, target }] = changes;
   return `${operation} ${shortenIdentifier(schema, target)}${changes.length > 1 ? `, and ${changes.length - 1} more` : ''}`;

@@ -1,13 +1,14 @@
+// "altod schema": draws the YANG schema as a tree, or prints it as JSON.
 import type { Command } from 'commander';
 import { logTo } from '../../support/log.js';
 import { drawTree } from '../../yang/diagram.js';
 import { nodeAt } from '../../yang/path.js';
 import type { NodeDescription, Schema, SchemaNode } from '../../yang/schema.js';
-import { namesDaemon } from '../remote/connection.js';
-import { withDaemon } from '../remote/daemon.js';
-import type { OutputFlags } from '../remote/options.js';
+import { withDaemon } from '../remote/client.js';
+import type { OutputFlags } from '../remote/command.js';
+import { hasDaemonAddress } from '../remote/connection.js';
 import { parseShortPath } from '../remote/short-path.js';
-import { print, printJson, warn } from '../remote/terminal.js';
+import { print, printJson, warn } from '../terminal.js';
 
 export interface SchemaFlags extends OutputFlags {
   depth?: number;
@@ -16,10 +17,10 @@ export interface SchemaFlags extends OutputFlags {
   download: boolean;
 }
 
-/** That of the daemon if there is one, and otherwise that which one would have. */
+/** Shows the running daemon's schema if there is one. Otherwise it loads the YANG modules itself. */
 export async function showSchema(command: Command, text: string, flags: SchemaFlags): Promise<void> {
   const { yangDir, download } = flags;
-  if (!yangDir && (await namesDaemon(command)))
+  if (!yangDir && (await hasDaemonAddress(command)))
     return withDaemon(command, async ({ schema }) => draw(schema, text, flags));
   const { startYang } = await import('../../yang/engine.js');
   const log = logTo(([, , message]) => warn(message));
@@ -30,7 +31,7 @@ export async function showSchema(command: Command, text: string, flags: SchemaFl
 
 function draw(schema: Schema, text: string, { json, depth, brief }: SchemaFlags): void {
   const nodes = nodesAt(schema, text);
-  if (json) return printJson(nodes.map(node => cut(descriptionOf(schema, node), depth ?? Infinity)));
+  if (json) return printJson(nodes.map(node => limitDepth(descriptionOf(schema, node), depth ?? Infinity)));
   const options = { descriptions: !brief, depth, width: process.stdout.columns || undefined };
   print(nodes.map(node => drawTree(node, options)).join(''));
 }
@@ -43,11 +44,12 @@ function nodesAt(schema: Schema, text: string): SchemaNode[] {
   return [...[...node.children.values()].sort((one, other) => Number(other.config) - Number(one.config)), ...others];
 }
 
+/** Finds a node in the plain JSON form of the schema. */
 function descriptionOf(schema: Schema, { parent, name, module }: SchemaNode): NodeDescription {
-  const siblings = parent!.parent ? descriptionOf(schema, parent!).children! : schema.toJSON().nodes;
+  const siblings = parent?.parent ? (descriptionOf(schema, parent).children ?? []) : schema.toJSON().nodes;
   return siblings.find(sibling => sibling.name === name && sibling.module === module)!;
 }
 
-function cut({ children, ...facts }: NodeDescription, depth: number): NodeDescription {
-  return { ...facts, children: depth > 1 ? children?.map(child => cut(child, depth - 1)) : undefined };
+function limitDepth({ children, ...facts }: NodeDescription, depth: number): NodeDescription {
+  return { ...facts, children: depth > 1 ? children?.map(child => limitDepth(child, depth - 1)) : undefined };
 }

@@ -1,12 +1,12 @@
+// "altod status": prints the health and the request counts of the server, its resources and its sources.
 import { InputError } from '../../support/errors.js';
 import { localName } from '../../yang/nearest.js';
 import { parsePath } from '../../yang/path.js';
-import { Refusal, type Daemon } from '../remote/daemon.js';
-import { FOUND, type OutputFlags } from '../remote/options.js';
+import { ResponseError, type DaemonClient } from '../remote/client.js';
+import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
-import { localTime, print, printJson } from '../remote/terminal.js';
-import { formatTable, printable } from '../table.js';
+import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
 
 const FIELDS = [
   'altod-stats:server-status',
@@ -16,7 +16,7 @@ const FIELDS = [
   'data-source(source-id;source-type;altod-stats:source-status)',
 ].join(';');
 
-/** NACM may hide any leaf. Counters are strings. */
+/** Every leaf is optional, because NACM may hide it. 64-bit counters are strings (RFC 7951 §6.1). */
 type Leaves = Partial<Record<string, string>>;
 
 interface ServerState {
@@ -34,25 +34,25 @@ interface ServerState {
 
 type Status = ReturnType<typeof summarize>;
 
-export async function status(daemon: Daemon, { json }: OutputFlags): Promise<void> {
+export async function status(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
   const query = { fields: FIELDS, 'with-defaults': 'report-all' };
   const state = await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query).catch(error => {
-    if (!(error instanceof Refusal) || error.status !== 404) throw error;
+    if (!(error instanceof ResponseError) || error.status !== 404) throw error;
   });
   const revisions = await readRevisions(daemon).catch(error => {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof ResponseError)) throw error;
   });
   const pending = revisions?.['pending-confirmation'];
   if (state === undefined) return reportUnconfigured(revisions, json);
   const summary = summarize(state as ServerState);
   const problems = problemsOf(summary);
-  if (problems.length > 0) process.exitCode = FOUND;
+  if (problems.length > 0) process.exitCode = EXIT_FINDINGS;
   if (json) return printJson({ healthy: problems.length === 0, ...summary, 'pending-confirmation': pending });
   const notes = [...problems, ...(pending ? [describePending(pending)] : [])].map(line => `${printable(line)}\n`);
   print([headOf(summary), ...tablesOf(summary), notes.join('')].filter(Boolean).join('\n'));
 }
 
-/** All of the server's status lies in ietf-alto:alto, which a new daemon lacks. */
+/** The server's status is inside ietf-alto:alto, which does not exist until a daemon is configured. */
 function reportUnconfigured(revisions: Revisions | void, json?: boolean): void {
   const { current: revision, 'pending-confirmation': pending } = revisions ?? {};
   const nothing = { 'directory-urls': [], resources: [], sources: [] };
@@ -67,11 +67,12 @@ function summarize(state: ServerState) {
   const { 'altod-stats:server-status': server, 'ietf-alto-stats:server-level-stats': totals = {} } = state;
   if (!server) throw new InputError("the access rules do not let this user read the server's status");
   const window = Number(state['ietf-alto-stats:server-level-monitor-config']?.['time-window-size'] ?? Infinity);
-  const requestsOf = (stats: Leaves, stem: string) => {
+  const requestsOf = (stats: Leaves, prefix: string) => {
     const age = (Number(stats['last-report-time']) - Number(stats['discontinuity-time'])) / 100;
-    // A negative age is a timestamp that has wrapped.
-    const rate = Number(stats[`${stem}-last-req`]) / Math.max(1, age >= 0 ? Math.min(window, age) : window);
-    const [requests, failures] = [stats[`${stem}-req`], stats[`${stem}-fail`]].map(numberOf);
+    // The timestamps are 32-bit hundredths of a second. The age is negative if they have wrapped around.
+    const rate = Number(stats[`${prefix}-last-req`]) / Math.max(1, age >= 0 ? Math.min(window, age) : window);
+    const requests = numberOf(stats[`${prefix}-req`]);
+    const failures = numberOf(stats[`${prefix}-fail`]);
     return { requests, failures, 'requests-per-second': Number.isNaN(rate) ? undefined : Math.round(rate * 100) / 100 };
   };
   return {
@@ -84,15 +85,18 @@ function summarize(state: ServerState) {
     resources: (state.resource ?? []).map(entry => {
       const { 'altod-stats:resource-status': { ready, error, tag } = {} } = entry;
       const stats = entry['ietf-alto-stats:resource-level-stats'] ?? {};
-      const [updates, bytes] = [stats['num-res-upd'], stats['res-enc-size']].map(numberOf);
+      const updates = numberOf(stats['num-res-upd']);
+      const bytes = numberOf(stats['res-enc-size']);
       const type = localName(entry['resource-type'] ?? '');
       return { id: entry['resource-id'], type, ready, error, tag, updates, bytes, ...requestsOf(stats, 'num-res') };
     }),
     sources: (state['data-source'] ?? []).map(entry => {
       const leaves = entry['altod-stats:source-status'] ?? {};
       const { health, format, 'last-success': success, 'last-error': error } = leaves;
-      const [records, skipped] = [leaves.records, leaves['skipped-records']].map(numberOf);
-      const [id, type] = [entry['source-id'], localName(entry['source-type'] ?? '')];
+      const records = numberOf(leaves.records);
+      const skipped = numberOf(leaves['skipped-records']);
+      const id = entry['source-id'];
+      const type = localName(entry['source-type'] ?? '');
       return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error };
     }),
   };

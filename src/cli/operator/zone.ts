@@ -1,10 +1,10 @@
-// altod zone: the discovery records of the running daemon.
+// "altod zone": prints the DNS records by which clients discover the running daemon.
 import type { RecordSet } from '../../discovery/records.js';
 import { ownersIn, zoneText } from '../../discovery/zone.js';
 import { InputError } from '../../support/errors.js';
-import { DATA, Refusal, type Daemon } from '../remote/daemon.js';
-import { FOUND } from '../remote/options.js';
-import { print, printJson, warn } from '../remote/terminal.js';
+import { DATA, ResponseError, type DaemonClient } from '../remote/client.js';
+import { EXIT_FINDINGS } from '../remote/command.js';
+import { print, printJson, warn } from '../terminal.js';
 
 export interface ZoneFlags {
   origin?: string;
@@ -14,15 +14,15 @@ export interface ZoneFlags {
 
 const RECORDS = '/ietf-alto:alto/alto-server/server-discovery/rdns-naptr-records/altod-discovery:records';
 
-export async function zone(daemon: Daemon, flags: ZoneFlags): Promise<void> {
+export async function zone(daemon: DaemonClient, flags: ZoneFlags): Promise<void> {
   printZone(await readRecords(daemon), flags);
 }
 
-async function readRecords(daemon: Daemon): Promise<RecordSet> {
+async function readRecords(daemon: DaemonClient): Promise<RecordSet> {
   try {
     return (await daemon.send(DATA + RECORDS, {})).json['altod-discovery:records'] as RecordSet;
   } catch (error) {
-    if (!(error instanceof Refusal) || error.status !== 404) throw error;
+    if (!(error instanceof ResponseError) || error.status !== 404) throw error;
     throw new InputError('there are no records: configure server-discovery/rdns-naptr-records in alto-server');
   }
 }
@@ -36,5 +36,5 @@ function printZone(records: RecordSet, { origin, nameServer, json }: ZoneFlags):
   if (owner.length === 0 && warnings.length === 0)
     warnings.push(`there are no records${origin ? ` in ${origin}` : ''}`);
   warnings.forEach(warn);
-  if (warnings.length > 0) process.exitCode = FOUND;
+  if (warnings.length > 0) process.exitCode = EXIT_FINDINGS;
 }

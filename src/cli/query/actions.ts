@@ -1,16 +1,15 @@
-// The queries that ask once.
+// The subcommands of "altod query" that send one request: list, get, pid and cost.
 import { checkInput, entryNamed, type Entry } from '../../client/directory.js';
 import { documentOf, refusal, requestFor } from '../../client/exchange.js';
 import { fetchBytes } from '../../client/http.js';
 import { costsBetween, networkMapId, pidsOf } from '../../client/questions.js';
 import { InputError, quote } from '../../support/errors.js';
-import { FOUND } from '../remote/options.js';
-import { print, printJson, warn } from '../remote/terminal.js';
-import { formatTable } from '../table.js';
+import { EXIT_FINDINGS } from '../remote/command.js';
+import { print, printJson, warn, formatTable } from '../terminal.js';
 import { cellFor, printDocument } from './documents.js';
 import { addressOrPid, connect, inputOf, requireAddress, type QueryFlags } from './server.js';
 
-/** "application/alto-networkmap+json" is a "networkmap". */
+/** Returns a short name for a resource's media type, such as "networkmap" for application/alto-networkmap+json. */
 function kindOf({ mediaType }: Entry): string {
   if (mediaType === 'text/event-stream') return 'update stream';
   const name = /alto-(\w+)\+json/.exec(mediaType)?.[1] ?? mediaType;
@@ -43,7 +42,7 @@ export async function list(flags: QueryFlags): Promise<void> {
     print(formatTable(['RESOURCE', 'TYPE', 'METHOD', 'COST TYPES', 'USES', 'URI'], rows));
   }
   for (const problem of problems) warn(problem);
-  if (problems.length > 0) process.exitCode = FOUND;
+  if (problems.length > 0) process.exitCode = EXIT_FINDINGS;
 }
 
 export async function get(id: string, flags: QueryFlags): Promise<void> {
@@ -73,7 +72,7 @@ export async function pid(addresses: string[], flags: QueryFlags & { map?: strin
         addresses.map((address, at) => [address, pids[at]]),
       ),
     );
-  if (pids.includes(undefined)) process.exitCode = FOUND;
+  if (pids.includes(undefined)) process.exitCode = EXIT_FINDINGS;
 }
 
 export async function cost(
@@ -108,5 +107,5 @@ export async function cost(
     ]);
     print(formatTable(['COST TYPE', 'METRIC', 'MODE', 'FROM', 'TO', 'COST', 'RESOURCE'], rows));
   }
-  if (costs.every(({ cost }) => cost === undefined)) process.exitCode = FOUND;
+  if (costs.every(({ cost }) => cost === undefined)) process.exitCode = EXIT_FINDINGS;
 }

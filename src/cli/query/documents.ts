@@ -1,10 +1,9 @@
-// ALTO documents as tables.
+// Prints ALTO responses as tables.
 import { objectAt } from '../../client/exchange.js';
 import type { Json, JsonObject } from '../../support/json.js';
-import { print, printJson } from '../remote/terminal.js';
-import { formatTable, type Cell } from '../table.js';
+import { print, printJson, formatTable, type Cell } from '../terminal.js';
 
-/** By the member that holds the data, which is always a map of maps. */
+/** The column headings for each member that can hold a response's data. That data is always a map of maps. */
 const HEADERS = new Map([
   ['network-map', ['PID', 'TYPE', 'PREFIX']],
   ['cost-map', ['FROM', 'TO', 'COST']],
@@ -13,18 +12,19 @@ const HEADERS = new Map([
   ['property-map', ['ENTITY', 'PROPERTY', 'VALUE']],
 ]);
 
-/** Millions of costs are aligned and printed a page at a time. */
+/** A cost map may have millions of rows, so they are aligned and printed in batches of this size. */
 const PAGE_ROWS = 50_000;
 
 export function cellFor(value: Json | undefined): Cell {
   return typeof value === 'object' || typeof value === 'boolean' ? JSON.stringify(value) : value;
 }
 
-/** A document that is no table comes out as JSON. */
+/** Prints a response as a table, or as JSON if it has no tabular form. */
 export function printDocument(document: JsonObject): void {
   const member = Object.keys(document).find(name => HEADERS.has(name));
   if (!member) return printJson(document);
-  const [header, map] = [HEADERS.get(member)!, objectAt(document, member)];
+  const header = HEADERS.get(member)!;
+  const map = objectAt(document, member);
   const rows: Cell[][] = [];
   let isFirstPage = true;
   const flush = () => {

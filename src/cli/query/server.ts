@@ -1,4 +1,4 @@
-// Which ALTO server the flags of "altod query" mean, and how to reach it.
+// Finds the ALTO server that the flags of "altod query" name, and gathers the credentials and the input for it.
 import { loginOnlyAt, readDirectory, safeDirectories } from '../../client/directory.js';
 import { stringsAt } from '../../client/exchange.js';
 import type { HttpAccess } from '../../client/http.js';
@@ -10,9 +10,9 @@ import { parseHostPort } from '../../support/host-port.js';
 import type { Json } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
 import { AltodCommand } from '../options.js';
-import { DATA, withDaemon } from '../remote/daemon.js';
-import { remoteCommand } from '../remote/options.js';
-import { askSecret, firstLineOf, readInput } from '../remote/terminal.js';
+import { DATA, withDaemon } from '../remote/client.js';
+import { remoteCommand } from '../remote/command.js';
+import { askSecret, firstLineOf, readInput } from '../terminal.js';
 
 export interface QueryFlags {
   directory?: string;
@@ -31,9 +31,10 @@ export interface QueryFlags {
 
 const MAX_ANSWER_BYTES = 500 << 20;
 
-/** Reads the first of the possible directories that answers. */
+/** Tries each candidate directory URL in turn, and returns the first that responds. */
 export async function connect(flags: QueryFlags, wanted?: string): Promise<Server & { url: string }> {
-  const [urls, given] = [await directoryUrls(flags), await accessOf(flags)];
+  const urls = await directoryUrls(flags);
+  const given = await accessOf(flags);
   let failure: unknown;
   for (const url of flags.discover === undefined ? urls : safeDirectories(urls, given)) {
     const access = loginOnlyAt(url, given);
@@ -67,7 +68,7 @@ function parseDnsServer(text: string): DnsServer {
   return { address: host, port };
 }
 
-/** Asks the daemon as "altod status" would, with that command's variables. */
+/** Asks the local daemon for its directory URLs. It connects as "altod status" does, with the same variables. */
 async function localDirectories(stateDir: string): Promise<string[]> {
   const command = remoteCommand(new AltodCommand(), 'query');
   command.parse(stateDir === command.opts().stateDir ? [] : ['--state-dir', stateDir], { from: 'user' });
@@ -109,12 +110,12 @@ export async function inputOf({ input }: QueryFlags): Promise<Json | undefined> 
   return parseJson(decodeText(bytes), name);
 }
 
-/** With or without "ipv4:" or "ipv6:" before it. */
+/** Parses an address or prefix, which may start with "ipv4:" or "ipv6:". */
 export function requireAddress(text: string): Prefix {
   return parseAddressEntity(text) ?? requirePrefix(text.replace(/^ipv[46]:/, ''));
 }
 
-/** What looks like an address must be one; a PID's name has no dot and no slash. */
+/** A PID's name has no dot or slash, so text that has one must be a valid address or prefix. */
 export function addressOrPid(text: string): Prefix | string {
   return /[./]|^ipv[46]:/.test(text) ? requireAddress(text) : (parsePrefix(text) ?? text);
 }

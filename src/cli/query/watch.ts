@@ -5,13 +5,12 @@ import { stringAt } from '../../client/exchange.js';
 import { followResource, type FollowOptions } from '../../client/follow.js';
 import { InputError } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
-import { localTime, print, warn } from '../remote/terminal.js';
-import { printable } from '../table.js';
+import { localTime, print, warn, printable } from '../terminal.js';
 import { cellFor } from './documents.js';
 import { connect, inputOf, type QueryFlags } from './server.js';
 
 const SHOWN_CHANGES = 50;
-const LONGEST_RETRY_SECONDS = 30;
+const MAX_RETRY_SECONDS = 30;
 
 export async function watch(
   resourceId: string,
@@ -21,7 +20,7 @@ export async function watch(
   const { url, access } = await connect(flags, resourceId);
   let last: JsonObject | undefined;
   let versions = 0;
-  for await (const document of persistently({
+  for await (const document of followWithRetries({
     directory: url,
     resourceId,
     input,
@@ -40,9 +39,12 @@ export async function watch(
   }
 }
 
-/** A failure before the first version ends the command. After it, the server is tried again until it is back. */
-async function* persistently(options: FollowOptions): AsyncGenerator<JsonObject> {
-  for (let delay: number | undefined; ; delay = Math.min(2 * delay, LONGEST_RETRY_SECONDS)) {
+/**
+ * Yields each version of the resource. A failure before the first version is thrown. After that, failures are retried
+ * with exponential backoff.
+ */
+async function* followWithRetries(options: FollowOptions): AsyncGenerator<JsonObject> {
+  for (let delay: number | undefined; ; delay = Math.min(2 * delay, MAX_RETRY_SECONDS)) {
     try {
       for await (const document of followResource(options)) {
         delay = 1;
@@ -67,7 +69,8 @@ function asText(title: string, document: JsonObject, changes: Iterable<Change> |
   const version = tag === undefined ? '' : `, tag ${printable(tag)}`;
   if (!changes) return `${title}: watching${version}`;
   const lines: string[] = [];
-  let [count, metaChanged] = [0, false];
+  let count = 0;
+  let metaChanged = false;
   for (const change of changes) {
     if (change.path[0] === 'meta') metaChanged = true;
     else if (++count <= SHOWN_CHANGES) lines.push(`  ${printable(describe(change))}`);

@@ -1,12 +1,29 @@
-// Sends a change, and tells the operator what came of it.
+// Sends a change to the daemon, as a merge or as a YANG Patch (RFC 8072), and prints the outcome.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { YANG_PATCH_JSON, editsBetween, patchDocument, type PatchEdit } from '../../yang/patch.js';
+import type { Schema, SchemaNode } from '../../yang/schema.js';
+import { formatApiPath, getAt, isWithin, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
-import { changesBetween, changesOfDryRun, formatChanges, type Change } from './changes.js';
-import { DATA, DATASTORE, type Answer, type Daemon, type Query, type Request, type Snapshot } from './daemon.js';
-import type { CommitFlags } from './options.js';
-import { editsForOnePatch, isStale, patchRequest } from './patch.js';
-import { describePending, readRevisions } from './revisions.js';
-import { print, printJson } from './terminal.js';
+import { print, printJson } from '../terminal.js';
+import {
+  DATA,
+  DATASTORE,
+  ResponseError,
+  type DaemonClient,
+  type Query,
+  type RestconfRequest,
+  type RestconfResponse,
+  type StoredConfig,
+} from './client.js';
+import type { CommitFlags } from './command.js';
+import {
+  changesBetween,
+  changesOfDryRun,
+  formatChanges,
+  describePending,
+  readRevisions,
+  type ConfigChange,
+} from './revisions.js';
 
 const MAX_ATTEMPTS = 20;
 
@@ -14,46 +31,97 @@ export function commitQuery({ dryRun, confirmTimeout }: CommitFlags): Query {
   return { 'dry-run': dryRun, 'confirm-timeout': confirmTimeout };
 }
 
-/** An edit of the datastore as a whole. */
-export function submit(daemon: Daemon, request: Request, flags: CommitFlags): Promise<Answer> {
+/** Sends an edit whose target is the whole datastore. */
+export function submitEdit(
+  daemon: DaemonClient,
+  request: RestconfRequest,
+  flags: CommitFlags,
+): Promise<RestconfResponse> {
   return daemon.send(DATA, { ...request, query: commitQuery(flags) });
 }
 
-/** It needs no entity-tag, since it builds on nothing that was read. */
-export function merge(daemon: Daemon, fragment: Tree, flags: CommitFlags): Promise<Answer> {
-  return submit(daemon, { method: 'PATCH', body: { [DATASTORE]: fragment } }, flags);
+/** Merges a fragment into the configuration. It needs no entity-tag, because it does not depend on an earlier read. */
+export function mergeConfig(daemon: DaemonClient, fragment: Tree, flags: CommitFlags): Promise<RestconfResponse> {
+  return submitEdit(daemon, { method: 'PATCH', body: { [DATASTORE]: fragment } }, flags);
 }
 
-/** Makes the change again on top of whatever others commit between the reading and the writing. */
-export async function update(
-  daemon: Daemon,
-  { config, etag }: Snapshot,
+/** Applies a change to the configuration that was read. If someone else commits first, it reads again and retries. */
+export async function updateConfig(
+  daemon: DaemonClient,
+  { config, etag }: StoredConfig,
   change: (config: Tree) => Tree,
   flags: CommitFlags,
-): Promise<Answer> {
+): Promise<RestconfResponse> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await submit(daemon, patchRequest(editsForOnePatch(daemon.schema, config, change(config)), etag), flags);
+      return await submitEdit(
+        daemon,
+        patchRequest(editsForOnePatch(daemon.schema, config, change(config)), etag),
+        flags,
+      );
     } catch (error) {
       if (!isStale(error) || attempt === MAX_ATTEMPTS) throw error;
     }
     await sleep(Math.random() * 20 * attempt);
-    ({ config, etag } = await daemon.snapshot());
+    ({ config, etag } = await daemon.readConfig());
   }
 }
 
-export async function report(daemon: Daemon, answer: Answer, { dryRun, json }: CommitFlags): Promise<void> {
-  const [previous, revision] = ['altod-previous-revision', 'altod-revision'].map(name => Number(answer.headers[name]));
-  // The commit stands even if it has taken away the user's own right to look at it, or the password.
-  const unlessRefused = <T>(reading: Promise<T>) => reading.catch(() => undefined);
-  let changes: Change[] | undefined = dryRun ? changesOfDryRun(answer) : [];
-  if (revision !== previous) changes = await unlessRefused(changesBetween(daemon, previous, revision));
-  const changed = dryRun ? changes!.length > 0 : revision !== previous;
-  const pending = dryRun ? undefined : (await unlessRefused(readRevisions(daemon)))?.['pending-confirmation'];
+/** Prints the outcome of a commit or a dry run: the changes, the new revision, and any pending confirmation. */
+export async function reportCommit(
+  daemon: DaemonClient,
+  response: RestconfResponse,
+  { dryRun, json }: CommitFlags,
+): Promise<void> {
+  const [previous, revision] = ['altod-previous-revision', 'altod-revision'].map(name =>
+    Number(response.headers[name]),
+  );
+  // The commit may have removed the user's own read access or password. It succeeded even if these reads fail.
+  const ignoringErrors = <T>(request: Promise<T>) => request.catch(() => undefined);
+  const dryRunChanges = dryRun ? changesOfDryRun(response) : [];
+  let changes: ConfigChange[] | undefined = dryRunChanges;
+  if (revision !== previous) changes = await ignoringErrors(changesBetween(daemon, previous, revision));
+  const changed = dryRun ? dryRunChanges.length > 0 : revision !== previous;
+  const pending = dryRun ? undefined : (await ignoringErrors(readRevisions(daemon)))?.['pending-confirmation'];
   if (json)
     return printJson({ revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending });
 
   const done = dryRun ? 'The change is valid. It was not made: this is a dry run.' : `Committed revision ${revision}.`;
   print(formatChanges(daemon.schema, changes ?? []) + (changed ? done : 'Nothing changed.'));
   if (pending) print(describePending(pending));
+}
+
+/** The daemon takes 10,000 edits in a patch, and one node may need two: a replace and a move. */
+const MAX_TARGETS = 5000;
+
+/** Returns the edits between two trees. If one patch cannot hold them, their common ancestors are replaced whole. */
+export function editsForOnePatch(schema: Schema, before: Tree, after: Tree): PatchEdit[] {
+  const edits = editsBetween(schema, before, after);
+  if (new Set(edits.map(({ path }) => formatApiPath(path))).size <= MAX_TARGETS) return edits;
+  const ancestors = new Map<SchemaNode, Path>();
+  for (const { path } of edits) {
+    let ancestor = ancestors.get(path[0].node) ?? path;
+    while (ancestor.length > 1 && !isWithin(path, ancestor)) ancestor = ancestor.slice(0, -1);
+    ancestors.set(path[0].node, ancestor);
+  }
+  return [...ancestors.values()].flatMap((path): PatchEdit[] => {
+    const value = getAt(after, path);
+    if (value === undefined) return [{ operation: 'remove', path }];
+    const ownMove = edits.filter(edit => edit.operation === 'move' && isWithin(path, edit.path));
+    return [{ operation: 'replace', path, value }, ...ownMove];
+  });
+}
+
+/** The daemon refuses this request if the configuration no longer has the given entity-tag. */
+export function patchRequest(edits: PatchEdit[], etag: string): RestconfRequest {
+  return {
+    method: 'PATCH',
+    headers: { 'content-type': YANG_PATCH_JSON, 'if-match': etag },
+    body: patchDocument('altod', edits),
+  };
+}
+
+/** Tells whether a request failed because someone else committed after the configuration was read. */
+export function isStale(error: unknown): boolean {
+  return error instanceof ResponseError && error.appTag === 'precondition-failed';
 }

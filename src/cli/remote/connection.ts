@@ -1,4 +1,4 @@
-// Where the daemon is, and how to log in to it.
+// Works out the daemon's URL and the credentials for it, from the flags, the environment and the state directory.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
@@ -7,14 +7,14 @@ import { InputError, codeOf, messageOf } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import { formatHostPort, isLoopback, reachableHost } from '../../support/host-port.js';
 import { DEFAULT_MANAGE } from '../options.js';
-import type { ConnectionFlags } from './options.js';
-import { askSecret, firstLineOf, warn } from './terminal.js';
+import { askSecret, firstLineOf, warn } from '../terminal.js';
+import type { ConnectionFlags } from './command.js';
 
 export const ADMIN = 'admin';
 const MAX_ANSWER_BYTES = 500 * 2 ** 20;
 
 export interface Connection {
-  /** Without a slash at its end. */
+  /** The URL of the management listener, without a trailing slash. */
   base: string;
   access: HttpAccess & { username: string };
 }
@@ -25,13 +25,14 @@ export async function connectionOf(command: Command): Promise<Connection> {
   const url = parseUrl(addressOf(command, recorded));
   const local = isLoopback(url.hostname.replace(/^\[|\]$/g, ''));
   if (!local && url.protocol === 'http:') warn(`the password goes to ${url.host} unencrypted`);
-  // The password of this machine's daemon is not for another one, unless the directory was named for that purpose.
-  const stateApplies = local || url.origin === recorded || command.getOptionValueSource('stateDir') !== 'default';
+  // Do not send the local daemon's password to another host, unless the operator named the state directory explicitly.
+  const mayUseStoredPassword =
+    local || url.origin === recorded || command.getOptionValueSource('stateDir') !== 'default';
   return {
     base: url.origin + url.pathname.replace(/\/(restconf\/?)?$/, ''),
     access: {
       username: flags.user,
-      password: await passwordOf(flags, stateApplies),
+      password: await passwordOf(flags, mayUseStoredPassword),
       ca: flags.ca === undefined ? undefined : await readNamedFile(flags.ca),
       timeoutMs: flags.timeout * 1000,
       maxBytes: MAX_ANSWER_BYTES,
@@ -39,21 +40,21 @@ export async function connectionOf(command: Command): Promise<Connection> {
   };
 }
 
-/** Whether a flag gives the daemon's address, or one has left it in the state directory. */
-export async function namesDaemon(command: Command): Promise<boolean> {
+/** Tells whether a daemon's address is known, from a flag or from the state directory. */
+export async function hasDaemonAddress(command: Command): Promise<boolean> {
   const flags = command.opts<ConnectionFlags>();
   return Boolean(flags.url ?? flags.manage ?? (await readState(flags, 'management-url').catch(() => undefined)));
 }
 
-/** What is typed beats what is in the environment, whichever of the three flags it is. */
+/** Chooses among --url, --manage and --state-dir. Any of them on the command line beats any in the environment. */
 function addressOf(command: Command, recorded: string | undefined): string {
   const { url, manage, stateDir, ca } = command.opts<ConnectionFlags>();
   const from = (source: string) =>
     ['url', 'manage', 'stateDir'].find(name => command.getOptionValueSource(name) === source);
   const chosen = from('cli') ?? from('env');
-  if (chosen === 'url') return url!;
-  if (chosen === 'manage') {
-    const { host, port } = manage!;
+  if (chosen === 'url' && url !== undefined) return url;
+  if (chosen === 'manage' && manage) {
+    const { host, port } = manage;
     const address = formatHostPort({ host: reachableHost(host), port });
     if (recorded?.endsWith(`//${address}`)) return recorded;
     return `${ca || !isLoopback(reachableHost(host)) ? 'https' : 'http'}://${address}`;
@@ -71,15 +72,15 @@ function parseUrl(text: string): URL {
   return url;
 }
 
-async function passwordOf(flags: ConnectionFlags, stateApplies: boolean): Promise<string> {
+async function passwordOf(flags: ConnectionFlags, mayUseStoredPassword: boolean): Promise<string> {
   const { user, passwordFile, stateDir } = flags;
   if (passwordFile !== undefined) return firstLineOf(await readNamedFile(passwordFile));
   let password = process.env.ALTOD_PASSWORD;
   if (user === ADMIN) password ||= process.env.ALTOD_ADMIN_PASSWORD;
-  if (user === ADMIN && stateApplies) password ||= await readState(flags, 'admin-password');
+  if (user === ADMIN && mayUseStoredPassword) password ||= await readState(flags, 'admin-password');
   if (password) return password;
   if (process.stdin.isTTY) return askSecret(`Password of ${user}: `);
-  const more = user === ADMIN && stateApplies ? `; ${stateDir} has none, so --state-dir may be missing` : '';
+  const more = user === ADMIN && mayUseStoredPassword ? `; ${stateDir} has none, so --state-dir may be missing` : '';
   throw new InputError(`${user} needs a password: set ALTOD_PASSWORD or give --password-file${more}`);
 }
 

@@ -1,28 +1,90 @@
+// Reads a daemon's revisions and the changes between them, and formats those for the terminal.
+import type { Json, JsonObject } from '../../support/json.js';
 import { parsePath } from '../../yang/path.js';
-import type { Change } from './changes.js';
-import type { Daemon } from './daemon.js';
-import { localTime } from './terminal.js';
+import type { Schema } from '../../yang/schema.js';
+import { localTime, formatYaml } from '../terminal.js';
+import type { DaemonClient, RestconfResponse } from './client.js';
+import { shortenIdentifier } from './short-path.js';
 
-export interface Pending {
+export interface PendingConfirmation {
   user: string;
   deadline: string;
   'revert-to': number;
 }
 
-/** The state container of altod-system. */
+/** The content of /altod-system:system/revisions. */
 export interface Revisions {
   current: number;
-  'pending-confirmation'?: Pending;
-  revision?: { number: number; time: string; user: string; origin: string; change?: Change[] }[];
+  'pending-confirmation'?: PendingConfirmation;
+  revision?: { number: number; time: string; user: string; origin: string; change?: ConfigChange[] }[];
 }
 
-/** The history is left out unless it is asked for. */
-export async function readRevisions(daemon: Daemon, { history = false } = {}): Promise<Revisions> {
+/** Reads the current revision and any pending confirmation. The list of revisions is read only on request. */
+export async function readRevisions(daemon: DaemonClient, { history = false } = {}): Promise<Revisions> {
   const fields = history ? undefined : 'current;pending-confirmation';
   const path = parsePath(daemon.schema, '/altod-system:system/revisions');
   return (await daemon.read(path, { fields })) as unknown as Revisions;
 }
 
-export function describePending({ user, deadline, 'revert-to': revertTo }: Pending): string {
+export function describePending({ user, deadline, 'revert-to': revertTo }: PendingConfirmation): string {
   return `Unless ${user} runs "altod confirm" by ${localTime(deadline)}, revision ${revertTo} comes back.`;
+}
+
+/** One difference between two configurations. The daemon computes these, and masks the secrets in them. */
+export interface ConfigChange {
+  operation: 'create' | 'replace' | 'delete';
+  target: string;
+  before?: Json;
+  after?: Json;
+}
+
+/** The changes as the daemon sends them, with each value as JSON text. */
+interface ChangeList {
+  change?: (Omit<ConfigChange, 'before' | 'after'> & { before?: string; after?: string })[];
+}
+
+const SIGNS = { create: '+', replace: '~', delete: '-' };
+
+function decode({ change = [] }: ChangeList): ConfigChange[] {
+  const parse = (text?: string) => (text === undefined ? undefined : (JSON.parse(text) as Json));
+  return change.map(({ before, after, ...rest }) => ({ ...rest, before: parse(before), after: parse(after) }));
+}
+
+export function changesOfDryRun({ json }: RestconfResponse): ConfigChange[] {
+  const holder = (json['ietf-yang-patch:yang-patch-status'] ?? json) as JsonObject;
+  return decode(holder['altod-system:changes'] as ChangeList);
+}
+
+/** "to" defaults to the current revision, and "from" to the one before "to". */
+export async function changesBetween(daemon: DaemonClient, from?: number, to?: number): Promise<ConfigChange[]> {
+  return decode(await daemon.output<ChangeList>('diff-revisions', { from, to }));
+}
+
+export function formatChanges(schema: Schema, changes: ConfigChange[]): string {
+  return changes.map(change => `${linesOf(schema, change).join('\n')}\n`).join('');
+}
+
+function linesOf(schema: Schema, { operation, target, before, after }: ConfigChange): string[] {
+  const title = `${SIGNS[operation]} ${shortenIdentifier(schema, target)}`;
+  const [old, current] = [before, after].map(value =>
+    value === undefined ? [] : formatYaml(value).trimEnd().split('\n'),
+  );
+  if (operation === 'replace' && target.endsWith(']')) return [`${title} (moved)`];
+  const value = after ?? before;
+  // The path of a leaf-list entry already shows its value.
+  if (typeof value !== 'object' && target.endsWith(']')) return [title];
+  if (typeof value !== 'object' && old.length <= 1 && current.length <= 1)
+    return [`${title}: ${[...old, ...current].join(' -> ')}`];
+  const [removed, added] = operation === 'replace' ? withoutCommonEnds(old, current) : [old, current];
+  return [title, ...removed.map(line => `-     ${line}`), ...added.map(line => `+     ${line}`)];
+}
+
+/** Drops the lines that both texts start and end with, so that a long text shows only the part that differs. */
+function withoutCommonEnds(old: string[], current: string[]): [string[], string[]] {
+  const shorter = Math.min(old.length, current.length);
+  let head = 0;
+  let tail = 0;
+  while (head < shorter && old[head] === current[head]) head++;
+  while (head + tail < shorter && old.at(-1 - tail) === current.at(-1 - tail)) tail++;
+  return [old.slice(head, old.length - tail), current.slice(head, current.length - tail)];
 }

@@ -35,7 +35,10 @@ export class ResponseError extends Error {
 }
 
 /** Throws a ResponseError for a status of 400 or more. */
-export async function send(path: string, { method, query = {}, headers, body }: RequestOptions = {}): Promise<Response> {
+export async function send(
+  path: string,
+  { method, query = {}, headers, body }: RequestOptions = {},
+): Promise<Response> {
   // The page's URL may hold credentials, which fetch refuses, so use only its origin and path. The path may be a
   // proxy's prefix.
   const url = new URL(path, location.origin + location.pathname);

@@ -51,4 +51,3 @@ export function setOptions(select: HTMLSelectElement, values: string[], wanted =
 export function options(values: string[]): HTMLElement[] {
   return values.map(value => h('option', { value }, value));
 }
-

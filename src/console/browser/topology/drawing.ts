@@ -129,7 +129,9 @@ export class Drawing implements Surface {
       const x = points[node][0];
       const halfWidth = (label.length * LETTER_WIDTH) / 2 + 2;
       const isFree = (y: number) =>
-        taken.every(other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.halfWidth + halfWidth);
+        taken.every(
+          other => Math.abs(other.y - y) > LINE_HEIGHT || Math.abs(other.x - x) > other.halfWidth + halfWidth,
+        );
       const y = (upward[node] > 0 ? [22, -13] : [-13, 22]).map(offset => points[node][1] + offset).find(isFree);
       if (y === undefined) return [];
       taken.push({ x, y, halfWidth });

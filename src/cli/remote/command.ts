@@ -1,7 +1,8 @@
-// The flags of the commands that talk to a daemon.
+// What the commands that talk to a daemon share: their flags, their help, and how they are run.
 import { Option, type Command } from 'commander';
 import type { HostPort } from '../../support/host-port.js';
 import { hostPortOption, stateDirOption, wholeNumber } from '../options.js';
+import type { DaemonClient } from './client.js';
 
 export interface ConnectionFlags {
   stateDir: string;
@@ -22,15 +23,16 @@ export interface CommitFlags extends OutputFlags {
   confirmTimeout?: number;
 }
 
-/** The exit code of a command that worked, and found differences or something unhealthy. */
-export const FOUND = 3;
+/** The exit code of a command that worked, but found differences or something unhealthy. */
+export const EXIT_FINDINGS = 3;
 
 export const revisionNumber = wholeNumber(1, 2 ** 32 - 1);
 
 export const PATH_HELP = `
-A path is as in RESTCONF, but module names and the containers on the way may be
-left out, and "/" may stand for "=": resource=net/pid=east, resource/net/pid/east.`;
+Paths are RESTCONF paths. You can omit module names and intermediate containers,
+and "/" may stand for "=": resource=net/pid=east, resource/net/pid/east.`;
 
+/** Declares a command that talks to a daemon, with the flags for the connection. */
 export function remoteCommand(program: Command, usage: string): Command {
   return program
     .command(usage)
@@ -46,9 +48,20 @@ export function remoteCommand(program: Command, usage: string): Command {
     .option('--json', 'print JSON, for scripts');
 }
 
+/** Declares a command that commits, with the flags for a dry run and a confirmed commit. */
 export function committingCommand(program: Command, usage: string): Command {
   const timeout = new Option('--confirm-timeout <seconds>', 'undo the change unless "altod confirm" follows in time');
   return remoteCommand(program, usage)
     .option('--dry-run', 'check the change and show it, but do not make it')
     .addOption(timeout.argParser(wholeNumber(1, 2 ** 32 - 1)));
+}
+
+/** Runs a command against the daemon. The client and the command's module are loaded only now, to keep startup fast. */
+export async function runRemote<Module>(
+  command: Command,
+  module: Promise<Module>,
+  run: (module: Module, daemon: DaemonClient) => Promise<void>,
+): Promise<void> {
+  const [loaded, { withDaemon }] = await Promise.all([module, import('./client.js')]);
+  await withDaemon(command, daemon => run(loaded, daemon));
 }

@@ -1,4 +1,4 @@
-// The daemon, as its RESTCONF clients see it.
+// The CLI's RESTCONF client for a running daemon.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Command } from 'commander';
 import { fetchBytes, statusError, type HttpResponse } from '../../client/http.js';
@@ -17,26 +17,26 @@ export const DATASTORE = 'ietf-restconf:data';
 
 export type Query = Record<string, string | number | boolean | undefined>;
 
-export interface Request {
+export interface RestconfRequest {
   method?: string;
   query?: Query;
   headers?: Record<string, string>;
   body?: object;
 }
 
-export interface Answer {
+export interface RestconfResponse {
   headers: IncomingHttpHeaders;
   json: JsonObject;
 }
 
 /** The whole configuration that the user may read, and the entity-tag that guards an edit of it. */
-export interface Snapshot {
+export interface StoredConfig {
   config: Tree;
   etag: string;
 }
 
-/** The daemon's "no". */
-export class Refusal extends DataError {
+/** An error response of the daemon. */
+export class ResponseError extends DataError {
   constructor(
     readonly status: number,
     error: JsonObject,
@@ -46,21 +46,22 @@ export class Refusal extends DataError {
   }
 }
 
-/** Runs a command against the daemon, and gives its errors their place in the short form. */
-export async function withDaemon(command: Command, run: (daemon: Daemon) => Promise<void>): Promise<void> {
+/** Connects to the daemon, fetches its schema and runs a command. The path in an error is rewritten as a short path. */
+export async function withDaemon(command: Command, run: (daemon: DaemonClient) => Promise<void>): Promise<void> {
   const connection = await connectionOf(command);
   const { json } = await send(connection, '/altod/schema', { headers: { accept: 'application/json' } });
   if (!Array.isArray(json.nodes)) throw new InputError(`${connection.base} is not the management listener of an altod`);
   const schema = linkSchema(json as unknown as SchemaDescription);
   try {
-    await run(new Daemon(connection, schema));
+    await run(new DaemonClient(connection, schema));
   } catch (error) {
     if (!(error instanceof DataError) || !error.path) throw error;
     throw new InputError(`${shortenIdentifier(schema, error.path)}: ${error.message}`, { cause: error });
   }
 }
 
-export class Daemon {
+/** Reads data and invokes rpcs on one daemon. */
+export class DaemonClient {
   constructor(
     private readonly connection: Connection,
     readonly schema: Schema,
@@ -70,32 +71,33 @@ export class Daemon {
     return this.connection.access.username;
   }
 
-  send(target: string, request: Request): Promise<Answer> {
+  send(target: string, request: RestconfRequest): Promise<RestconfResponse> {
     return send(this.connection, target, request);
   }
 
-  /** The answer's one member, which is an array for a list or one of its entries. */
+  /** Returns the value at the path. It is an array for a list, and also for one entry of a list. */
   async read(path: Path, query?: Query): Promise<Value> {
     return Object.values((await this.send(DATA + formatApiPath(path), { query })).json)[0];
   }
 
-  async snapshot(): Promise<Snapshot> {
+  async readConfig(): Promise<StoredConfig> {
     const { json, headers } = await this.send(DATA, { query: { content: 'config' } });
     return { config: json[DATASTORE] as Tree, etag: headers.etag! };
   }
 
-  /** An rpc of altod-system. */
-  invoke(name: string, input?: object, query?: Query): Promise<Answer> {
+  /** Invokes an rpc of altod-system. */
+  invoke(name: string, input?: object, query?: Query): Promise<RestconfResponse> {
     const body = input && { 'altod-system:input': input };
     return this.send(`/restconf/operations/altod-system:${name}`, { method: 'POST', body, query });
   }
 
+  /** Invokes an rpc of altod-system, and returns its output. */
   async output<T>(name: string, input: object): Promise<Partial<T>> {
     return ((await this.invoke(name, input)).json['altod-system:output'] ?? {}) as Partial<T>;
   }
 }
 
-async function send({ base, access }: Connection, target: string, request: Request): Promise<Answer> {
+async function send({ base, access }: Connection, target: string, request: RestconfRequest): Promise<RestconfResponse> {
   const { method = 'GET', body } = request;
   const given = Object.entries(request.query ?? {}).filter(([, value]) => value !== undefined);
   const query = given.map(([name, value]) => `${name}=${encodeURIComponent(value!)}`).join('&');
@@ -109,7 +111,7 @@ async function send({ base, access }: Connection, target: string, request: Reque
   const json = jsonOf(response);
   if (response.status < 300) return { headers: response.headers, json };
   const error = firstErrorIn(json);
-  throw error ? new Refusal(response.status, error) : statusError(response);
+  throw error ? new ResponseError(response.status, error) : statusError(response);
 }
 
 function adviceOn(failure: string, method: string): string {
@@ -128,7 +130,7 @@ function jsonOf({ body }: HttpResponse): JsonObject {
   }
 }
 
-/** In "errors" (RFC 8040 §7.1), or anywhere in "yang-patch-status" (RFC 8072 §2.3). */
+/** Finds the first error in "errors" (RFC 8040 §7.1), or at any depth of "yang-patch-status" (RFC 8072 §2.3). */
 function firstErrorIn(value: unknown): JsonObject | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   return 'error-tag' in value ? (value as JsonObject) : Object.values(value).map(firstErrorIn).find(Boolean);

@@ -1,0 +1,150 @@
+// The commands that change the configuration in one step: set, delete, apply and passwd. "diff" is a dry run of apply.
+import { arraySyntax, fragmentAt, objectSyntax, scalarSyntax, type Syntax } from '../../config/document.js';
+import { explain, parseConfig } from '../../config/file.js';
+import { parseYamlSyntax } from '../../config/yaml.js';
+import { hashPassword } from '../../support/crypt.js';
+import { InputError } from '../../support/errors.js';
+import { decodeText } from '../../support/text.js';
+import { deleteAt, getAt, removeAt, replaceAt } from '../../yang/edit.js';
+import { DataError } from '../../yang/error.js';
+import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
+import { isStructural, type SchemaNode } from '../../yang/schema.js';
+import type { Tree } from '../../yang/tree.js';
+import { DATASTORE, type DaemonClient, type RestconfResponse } from '../remote/client.js';
+import { EXIT_FINDINGS, type CommitFlags, type OutputFlags } from '../remote/command.js';
+import { mergeConfig, reportCommit, submitEdit, updateConfig } from '../remote/commit.js';
+import { ADMIN } from '../remote/connection.js';
+import { changesOfDryRun, formatChanges } from '../remote/revisions.js';
+import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
+
+export interface SetFlags extends CommitFlags {
+  file?: string;
+  replace?: boolean;
+}
+
+/** Merges a value into the node at the path or, with --replace, replaces the node. */
+export async function set(daemon: DaemonClient, text: string, values: string[], flags: SetFlags): Promise<void> {
+  const { schema } = daemon;
+  const stored = await daemon.readConfig();
+  const path = requireConfigurable(parseShortPath(schema, text, stored.config));
+  const node = nodeAt(schema, path);
+  if (flags.file !== undefined && values.length > 0) throw new InputError('give either a value or --file');
+  const source = flags.file === undefined ? { name: 'the value', values } : await fromFile(node, flags.file);
+  const fragment = fragmentAt(schema, path, syntaxOf(node, path, source));
+  const value = getAt(fragment, path);
+  if (value === undefined && !isWholeList(path))
+    throw new InputError('the key in the value differs from that in the path');
+  const replace = (config: Tree) => (value === undefined ? removeAt(config, path) : replaceAt(config, path, value));
+  await reportCommit(
+    daemon,
+    await (flags.replace ? updateConfig(daemon, stored, replace, flags) : mergeConfig(daemon, fragment, flags)),
+    flags,
+  );
+}
+
+interface GivenValues {
+  name: string;
+  values: string[];
+}
+
+/**
+ * A leaf-list takes one value from each line. A leaf takes the whole text, without the final newline if it is one line.
+ */
+async function fromFile(node: SchemaNode, file: string): Promise<GivenValues> {
+  const { name, bytes } = await readInput(file);
+  const text = decodeText(bytes);
+  if (text.trim() === '') throw new InputError(`${name} is empty`);
+  if (node.kind === 'leaf-list') return { name, values: text.split(/\r?\n/).filter(line => line.trim() !== '') };
+  return { name, values: [/^[^\n]*\n$/.test(text) ? text.replace(/\r?\n$/, '') : text] };
+}
+
+/** Interprets the given values as the node's kind requires: as a scalar, a list of scalars, or YAML. */
+function syntaxOf(node: SchemaNode, path: Path, { name, values }: GivenValues): Syntax {
+  const refuse = (cause: string) => new InputError(`${formatShortPath(path)} ${cause}`);
+  const keys = path.at(-1)?.keys;
+  if (node.kind === 'leaf-list' && keys) {
+    if (values.length > 0) throw refuse('has its value in the path');
+    return scalarSyntax(keys[0]!);
+  }
+  if (values.length === 0) {
+    if (node.type?.base === 'empty') return scalarSyntax('');
+    if (node.type || isWholeList(path) || isStructural(node) || path.length === 0) throw refuse('needs a value');
+    return objectSyntax();
+  }
+  if (node.kind === 'leaf-list') return arraySyntax(values.map(scalarSyntax));
+  if (values.length > 1) throw refuse('takes one value: put it in quotes');
+  if (node.type) return scalarSyntax(values[0]);
+  const syntax = parseYamlSyntax(values[0], name)();
+  if (!syntax || syntax.kind === 'scalar') throw refuse("takes YAML or JSON, as in '{name: value}'");
+  return syntax;
+}
+
+/** Deletes the nodes at the paths, in one commit. */
+export async function remove(daemon: DaemonClient, texts: string[], flags: CommitFlags): Promise<void> {
+  const stored = await daemon.readConfig();
+  const paths = texts.map(text => requireConfigurable(parseShortPath(daemon.schema, text, stored.config)));
+  // An unset variable in a script gives an empty path, which must not delete everything.
+  if (paths.some(path => path.length === 0))
+    throw new InputError('name what to delete: this path is the whole configuration');
+  const change = (config: Tree) => {
+    // One path may lie within another, so check that all exist before any is removed.
+    for (const path of paths) deleteAt(config, path);
+    return paths.reduce(removeAt, config);
+  };
+  await reportCommit(daemon, await updateConfig(daemon, stored, change, flags), flags);
+}
+
+/** Replaces the whole configuration with a file. */
+export async function apply(daemon: DaemonClient, source: string, flags: CommitFlags): Promise<void> {
+  await reportCommit(daemon, await replaceWith(daemon, source, flags), flags);
+}
+
+/**
+ * Compares a file with the configuration by a dry run, so that a password, or another spelling of a value, is no
+ * difference.
+ */
+export async function diff(daemon: DaemonClient, source: string, { json }: OutputFlags): Promise<void> {
+  const changes = changesOfDryRun(await replaceWith(daemon, source, { dryRun: true }));
+  if (changes.length > 0) process.exitCode = EXIT_FINDINGS;
+  if (json) printJson({ changes });
+  else if (changes.length > 0) print(formatChanges(daemon.schema, changes));
+}
+
+async function replaceWith(daemon: DaemonClient, source: string, flags: CommitFlags): Promise<RestconfResponse> {
+  const { name, bytes } = await readInput(source);
+  const file = parseConfig(bytes, name, daemon.schema);
+  try {
+    // A PUT would delete the nodes that the user may not read, so users other than admin send a patch.
+    if (daemon.user !== ADMIN) return await updateConfig(daemon, await daemon.readConfig(), () => file.tree, flags);
+    return await submitEdit(daemon, { method: 'PUT', body: { [DATASTORE]: file.tree } }, flags);
+  } catch (error) {
+    throw error instanceof DataError && error.path ? new InputError(explain(file, error)) : error;
+  }
+}
+
+/** Sets a user's password. It is hashed here, so the clear text never leaves this process. */
+export async function passwd(daemon: DaemonClient, name: string, flags: CommitFlags): Promise<void> {
+  if (name === ADMIN) {
+    throw new InputError(
+      `name another user: the daemon reads the password of ${ADMIN} at its start, ` +
+        'from ALTOD_ADMIN_PASSWORD or else from admin-password in the state directory',
+    );
+  }
+  const user = [{ name, 'hashed-password': await newHash() }];
+  await reportCommit(daemon, await mergeConfig(daemon, { 'altod-system:system': { user } }, flags), flags);
+}
+
+export async function printHash({ json }: OutputFlags): Promise<void> {
+  const hash = await newHash();
+  if (json) printJson({ 'hashed-password': hash });
+  else print(hash);
+}
+
+async function newHash(): Promise<string> {
+  const { isTTY } = process.stdin;
+  const password = isTTY ? await askSecret('New password: ') : firstLineOf((await readInput('-')).bytes);
+  if (password === '') throw new InputError('the password is empty');
+  if (isTTY && password !== (await askSecret('The same again: '))) throw new InputError('the two passwords differ');
+  return hashPassword(password);
+}
