@@ -1,19 +1,22 @@
-// The information resource directory (RFC 7285 §9), as one client may see it.
-import { calendarAttributes, costTypeJson } from '../encoding/cost-types.js';
+// Encodes the information resource directory (RFC 7285 §9), with only the resources that one client may read.
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../encoding/media-types.js';
-import { usesOf } from '../encoding/version-tags.js';
+import { calendarAttributes, costTypeJson, usesOf } from '../encoding/version-tags.js';
 import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { dictionary } from '../support/json.js';
-import { ANE_PROPERTIES, aneDefiningResources } from './services/path-vector/ane-properties.js';
+import { ANE_PROPERTIES, aneDefiningResources } from './services/path-vector/path-vector.js';
 
+/** The parts of the directory that depend on who asks for it. */
 export interface DirectoryView {
   uriOf(id: string): string;
   mayRead(spec: ResourceSpec): boolean;
 }
 
 export function encodeDirectory({ catalog, resources }: Snapshot, { uriOf, mayRead }: DirectoryView): string {
-  const isVisible = (id: string | undefined) => resources.has(id!) && mayRead(resources.get(id!)!.spec);
+  const isVisible = (id: string | undefined) => {
+    const resource = id === undefined ? undefined : resources.get(id);
+    return resource !== undefined && mayRead(resource.spec);
+  };
   const entries = dictionary<object>();
   for (const [id, resource] of resources) {
     const { spec } = resource;
@@ -40,6 +43,7 @@ export function encodeDirectory({ catalog, resources }: Snapshot, { uriOf, mayRe
   return JSON.stringify({ meta, resources: entries });
 }
 
+/** A path vector resource also uses the property maps that define its persistent network elements. */
 function announcedUses(resource: Resource, resources: Snapshot['resources']): string[] {
   const { spec } = resource;
   const uses = usesOf(spec, resources);
@@ -67,7 +71,7 @@ function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined 
   }
 }
 
-/** A capability at its default is left out. */
+/** A capability that has its default value is left out. */
 function costCapabilities({ types, constraints, maxCostTypes, testableNames, calendar }: CostOffer): object {
   return {
     'cost-type-names': types.map(type => type.name),

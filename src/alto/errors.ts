@@ -1,20 +1,20 @@
-// Protocol errors (RFC 7285 §8.5).
+// The errors that the ALTO protocol reports to a client (RFC 7285 §8.5).
 import type { Json } from '../support/json.js';
 
 export const ERROR_MEDIA_TYPE = 'application/alto-error+json';
 
 export interface ErrorMeta {
   code: 'E_SYNTAX' | 'E_MISSING_FIELD' | 'E_INVALID_FIELD_TYPE' | 'E_INVALID_FIELD_VALUE';
-  /** The full path: "cost-type/cost-metric". */
+  /** The full path of the field, such as "cost-type/cost-metric". */
   field?: string;
-  /** A list only where RFC 8895 §7.6 asks for one. */
+  /** The offending value. It is a list only where RFC 8895 §7.6 asks for one. */
   value?: string | string[];
   'syntax-error'?: string;
-  /** For the client's developer. Clients ignore members that they do not know (RFC 7285 §8.3.7). */
+  /** An explanation for the client's developer. Clients ignore members that they do not know (RFC 7285 §8.3.7). */
   reason?: string;
 }
 
-/** The client's fault. */
+/** An error in a client's request. */
 export class AltoError extends Error {
   override name = 'AltoError';
 
@@ -38,7 +38,7 @@ export function missingField(field: string): AltoError {
   return new AltoError({ code: 'E_MISSING_FIELD', field });
 }
 
-/** `expected` completes "must be": "a string". */
+/** `expected` completes the phrase "must be", for example with "a string". */
 export function invalidType(field: string, expected: string): AltoError {
   return new AltoError({ code: 'E_INVALID_FIELD_TYPE', field, reason: `must be ${expected}` });
 }

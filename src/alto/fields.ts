@@ -1,8 +1,11 @@
-// Typed reading of a request's JSON, with the errors of RFC 7285 §8.5.2.
+// Reads typed fields from the JSON of a request, and throws the errors of RFC 7285 §8.5.2 for those that are wrong.
+import { parseEndpoint, type Prefix } from '../model/address.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
 import { invalidType, invalidValue, missingField, syntaxError } from './errors.js';
 
-/** One object of a request. Each reader demands its field: ask `has` first for an optional one. */
+/**
+ * One JSON object in a request. Each method throws if its field is missing, so call `has` first for an optional field.
+ */
 export class Fields {
   /** `prefix` is the path of the object, with a closing slash. */
   constructor(
@@ -72,4 +75,25 @@ export class Fields {
       return new Fields(item, `${this.pathOf(name)}/`);
     });
   }
+}
+
+/**
+ * Visits typed endpoint addresses (RFC 7285 §10.4.1), each once however it is spelt. The visitor gets the client's own
+ * spelling, so that the client can find it in the answer. A valid address needs no escaping in JSON.
+ */
+export function readEndpoints(texts: string[], field: string, visit: (text: string, address: Prefix) => void): void {
+  const seen = new Set<number | string>();
+  for (const text of texts) {
+    const address = parseEndpoint(text);
+    if (!address) throw invalidValue(field, text, 'an endpoint is written as ipv4:192.0.2.1 or ipv6:2001:db8::1');
+    const known = seen.size;
+    if (seen.add(identityOf(address)).size > known) visit(text, address);
+  }
+}
+
+/** Returns a cheap key that is equal for equal addresses. String.fromCharCode keeps the low 16 bits of each number. */
+function identityOf({ family, words }: Prefix): number | string {
+  if (family === 'ipv4') return words[0] | 0;
+  const [a, b, c, d] = words;
+  return String.fromCharCode(a >>> 16, a, b >>> 16, b, c >>> 16, c, d >>> 16, d);
 }

@@ -1,4 +1,4 @@
-// The resources that take POST, but for update streams and TIPS.
+// Dispatches a POST request to the service for its kind of resource. Update streams and TIPS are handled in updates/.
 import type { Answer, Query } from './answer.js';
 import { Fields } from './fields.js';
 import { answerCdni } from './services/cdni.js';

@@ -1,47 +1,65 @@
-// A matrix of costs, a window at a time.
+// Reads a cost matrix one window at a time, so that a matrix of any size can be shown. The costs come from the code
+// that answers ALTO requests, so they are what a client would get.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { currentInterval } from '../alto/services/costs/calendar.js';
-import { MatrixReader } from '../alto/services/costs/readers.js';
-import type { NetworkMapData } from '../model/resource-data.js';
-import type { CostOffer } from '../model/resource-spec.js';
+import {
+  costReader,
+  hasCostPerPair,
+  networkMapOf,
+  pidsWithCosts,
+  type CostReader,
+} from '../alto/services/costs/readers.js';
+import type { Calendar } from '../model/resource-spec.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
 import type { AxesOutput, WindowOutput } from './outputs.js';
-import type { Sight } from './sight.js';
 
 export type MatrixInput = { resource: string; 'cost-type': string };
+/** A window has up to `size` cells each way. It starts at `row` and `column`, and a cell spans `step` PIDs each way. */
 export type WindowInput = MatrixInput & { row: number; column: number; size: number; step: number };
 
-/** About a millisecond of work. */
+/** Reading this many costs takes about a millisecond. Other work then gets a turn of the event loop. */
 const COSTS_PER_TURN = 100_000;
 
+/** The costs of one type in one resource. */
 interface Matrix {
   pids: string[];
-  /** PID numbers. */
+  /** The numbers of the PIDs that have a row, and of those that have a column. */
   srcs: number[];
   dsts: number[];
-  cost(src: number, dst: number): number;
+  reader: CostReader;
+  calendar: Calendar | undefined;
 }
 
-export function costAxes(sight: Sight, input: MatrixInput): AxesOutput {
-  const { pids, srcs, dsts } = matrixOf(sight, input);
+/** Lists the PIDs that label the rows and the columns of a matrix. */
+export function costAxes(snapshot: Snapshot, input: MatrixInput): AxesOutput {
+  const { pids, srcs, dsts } = requireMatrix(snapshot, input);
   return { source: srcs.map(pid => pids[pid]), destination: dsts.map(pid => pids[pid]) };
 }
 
-export async function costWindow(sight: Sight, input: WindowInput): Promise<WindowOutput> {
-  const { cost, ...axes } = matrixOf(sight, input);
+/**
+ * Returns the mean cost of each cell of a window, or NaN for a cell without costs. `now` picks the calendar interval.
+ */
+export async function costWindow(snapshot: Snapshot, input: WindowInput, now: number): Promise<WindowOutput> {
+  const { reader, calendar, ...axes } = requireMatrix(snapshot, input);
+  const interval = currentInterval(calendar, now);
   const { row, column, size, step } = input;
-  const [srcs, dsts] = [axes.srcs.slice(row, row + size * step), axes.dsts.slice(column, column + size * step)];
-  const [rows, columns] = [srcs, dsts].map(({ length }) => Math.ceil(length / step));
-  const [sums, counts] = [new Float64Array(rows * columns), new Uint32Array(rows * columns)];
-  const rowsPerTurn = Math.ceil(COSTS_PER_TURN / dsts.length);
+  const srcs = axes.srcs.slice(row, row + size * step);
+  const dsts = axes.dsts.slice(column, column + size * step);
+  const rows = Math.ceil(srcs.length / step);
+  const columns = Math.ceil(dsts.length / step);
+  const sums = new Float64Array(rows * columns);
+  const counts = new Uint32Array(rows * columns);
   const addRow = (src: number, firstCell: number) => {
     for (let at = 0; at < dsts.length; at++) {
-      const [value, cell] = [cost(src, dsts[at]), firstCell + Math.floor(at / step)];
-      if (Number.isNaN(value)) continue;
-      sums[cell] += value;
+      const cost = reader.cost(src, dsts[at], interval);
+      if (Number.isNaN(cost)) continue;
+      const cell = firstCell + Math.floor(at / step);
+      sums[cell] += cost;
       counts[cell]++;
     }
   };
+  const rowsPerTurn = Math.ceil(COSTS_PER_TURN / dsts.length);
   for (const [at, src] of srcs.entries()) {
     addRow(src, Math.floor(at / step) * columns);
     if ((at + 1) % rowsPerTurn === 0) await nextTurn();
@@ -51,20 +69,20 @@ export async function costWindow(sight: Sight, input: WindowInput): Promise<Wind
   return { rows, columns, cells: cells.toString('base64') };
 }
 
-export function intervalNow({ calendar }: CostOffer): number {
-  return calendar ? currentInterval(calendar, Date.now()) : 0;
-}
-
-function matrixOf(sight: Sight, { resource: id, 'cost-type': type }: MatrixInput): Matrix {
-  sight.requireResource(id);
-  const { resources } = sight.snapshot;
+function requireMatrix({ resources }: Snapshot, { resource: id, 'cost-type': typeName }: MatrixInput): Matrix {
   const { spec, data } = resources.get(id) ?? {};
   if (!spec || !('offer' in spec) || data?.kind !== 'costs')
     throw new InputError(`there is no resource ${quote(id)} that has costs between PIDs`);
-  const matrix = data.matrices.get(type);
-  if (!matrix) throw new InputError(`${quote(id)} has no numerical or ordinal cost type ${quote(type)}`);
-  const { pids } = resources.get(spec.networkMap!)!.data as NetworkMapData;
-  const [srcs, dsts] = [matrix.rowOf, matrix.columnOf].map(place => [...place.keys()].filter(pid => place[pid] >= 0));
-  const [reader, interval] = [new MatrixReader(matrix), intervalNow(spec.offer)];
-  return { pids, srcs, dsts, cost: (src, dst) => reader.cost(src, dst, interval) };
+  const type = spec.offer.types.find(({ name }) => name === typeName);
+  if (!type || !hasCostPerPair(data, type))
+    throw new InputError(`${quote(id)} has no numerical or ordinal cost type ${quote(typeName)}`);
+  const { pids } = networkMapOf(spec, resources);
+  const grids = [data.matrices.get(type.name)!];
+  return {
+    pids,
+    srcs: pidsWithCosts([...pids.keys()], grids, 'rowOf'),
+    dsts: pidsWithCosts([...pids.keys()], grids, 'columnOf'),
+    reader: costReader(data, type),
+    calendar: spec.offer.calendar,
+  };
 }

@@ -1,29 +1,46 @@
-// All that the resources know of one or two addresses.
-import { DistanceReader, MatrixReader, type CostReader } from '../alto/services/costs/readers.js';
-import { inheritedValue, propertyOf } from '../encoding/properties/property.js';
+// Looks up one or two addresses in every resource: their PIDs, their properties, and the costs between them.
+// The values come from the code that answers ALTO requests, so they are what a client would get.
+import { currentInterval } from '../alto/services/costs/calendar.js';
+import { locatorFor } from '../alto/services/costs/locator.js';
+import { costReader, costText, hasCostPerPair, type AnyCostData } from '../alto/services/costs/readers.js';
+import {
+  endpointPropertiesOf,
+  inheritedValue,
+  namedValue,
+  offeredDomains,
+  type Property,
+} from '../encoding/properties/property.js';
 import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../model/address.js';
-import { longestMatch, lookUp, prefixAt, type PrefixIndex } from '../model/prefix-index.js';
-import type { NetworkMapData } from '../model/resource-data.js';
+import { longestMatch, prefixAt } from '../model/prefix-index.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import { intervalNow } from './costs.js';
 import type { Cost, Endpoint, LookupOutput } from './outputs.js';
-import type { Sight } from './sight.js';
 
 export type LookupInput = { address: string; peer?: string };
-type Pids = NonNullable<Endpoint['pid']>;
+type PidMatches = NonNullable<Endpoint['pid']>;
+type PropertyMatches = NonNullable<Endpoint['property']>;
 
-export function lookUpAddresses(sight: Sight, { address, peer }: LookupInput): LookupOutput {
-  const addresses = (peer === undefined ? [address] : [address, peer]).map(readAddress);
-  const { snapshot } = sight;
-  const resources = sight.resources();
-  const endpoint = addresses.map(one => {
-    const pid = resources.flatMap(resource => pidIn(resource, one));
-    const property = resources.flatMap(resource => propertiesIn(snapshot, resource, one, pid));
-    return { address: formatAddress(one), pid, property };
-  });
-  return { endpoint, cost: peer === undefined ? [] : resources.flatMap(one => costsIn(snapshot, one, addresses)) };
+/** Leaves out the resources whose id fails `isVisible`. `now` picks the interval of a cost calendar. */
+export function lookUpAddresses(
+  snapshot: Snapshot,
+  isVisible: (id: string) => boolean,
+  input: LookupInput,
+  now: number,
+): LookupOutput {
+  const address = readAddress(input.address);
+  const peer = input.peer === undefined ? undefined : readAddress(input.peer);
+  const visible = [...snapshot.resources.values()].filter(({ spec }) => isVisible(spec.id));
+  const describe = (endpoint: Prefix): Endpoint => {
+    const pid = visible.flatMap(resource => pidIn(resource, endpoint));
+    const property = visible.flatMap(resource => propertiesIn(snapshot, resource, endpoint, pid));
+    return { address: formatAddress(endpoint), pid, property };
+  };
+  if (!peer) return { endpoint: [describe(address)], cost: [] };
+  return {
+    endpoint: [describe(address), describe(peer)],
+    cost: visible.flatMap(resource => costsIn(snapshot, resource, address, peer, now)),
+  };
 }
 
 function readAddress(text: string): Prefix {
@@ -32,7 +49,8 @@ function readAddress(text: string): Prefix {
   throw new InputError(`${quote(text)} is not an IPv4 or IPv6 address`);
 }
 
-function pidIn({ spec, data }: Resource, address: Prefix): Pids {
+/** A filtered network map is skipped, since it would only repeat its full map. */
+function pidIn({ spec, data }: Resource, address: Prefix): PidMatches {
   if (data?.kind !== 'network-map' || data.resourceId !== spec.id) return [];
   const index = data.prefixes[address.family];
   const entry = longestMatch(index, address);
@@ -40,37 +58,40 @@ function pidIn({ spec, data }: Resource, address: Prefix): Pids {
   return [{ resource: spec.id, name: data.pids[index.values[entry]], prefix: formatPrefix(prefixAt(index, entry)) }];
 }
 
-function propertiesIn({ resources }: Snapshot, { spec, data }: Resource, address: Prefix, pids: Pids) {
+/** Lists the properties of an address and of its PIDs. Where both have a value, that of the address wins. */
+function propertiesIn({ resources }: Snapshot, resource: Resource, address: Prefix, pids: PidMatches): PropertyMatches {
+  const { spec, data } = resource;
   if (data?.kind !== 'properties') return [];
-  const offered = (domain: string) => ('mappings' in spec && spec.mappings.get(domain)) || [];
+  const domains = spec.kind === 'property-map' ? offeredDomains(resource, resources) : [];
+  const propertiesOf = (domain: string): Property[] => domains.find(({ name }) => name === domain)?.properties ?? [];
   const values = new Map<string, Json | undefined>();
+  const record = ({ name }: Property, value: Json | undefined) => values.set(name, value ?? values.get(name));
+
   for (const pid of pids) {
-    const row = data.named.get(`${pid.resource}.pid:${pid.name}`);
-    if (row === undefined) continue;
-    for (const name of offered(`${pid.resource}.pid`)) values.set(name, propertyOf(name, data, resources).valueAt(row));
+    const domain = `${pid.resource}.pid`;
+    for (const property of propertiesOf(domain)) record(property, namedValue(property, `${domain}:${pid.name}`));
   }
-  for (const name of 'properties' in spec ? spec.properties : offered(address.family))
-    values.set(name, inheritedValue(propertyOf(name, data, resources), address) ?? values.get(name));
-  const known = [...values].filter(([, value]) => value !== undefined && value !== null);
-  return known.map(([name, value]) => ({ resource: spec.id, name, value: JSON.stringify(value) }));
+  const ofAddress =
+    spec.kind === 'endpoint-prop' ? endpointPropertiesOf(resource, resources).values() : propertiesOf(address.family);
+  for (const property of ofAddress) record(property, inheritedValue(property, address));
+
+  const defined = [...values].filter(([, value]) => value !== undefined);
+  return defined.map(([name, value]) => ({ resource: spec.id, name, value: JSON.stringify(value) }));
 }
 
-function costsIn({ resources }: Snapshot, { spec, data }: Resource, addresses: Prefix[]): Cost[] {
-  if (!('offer' in spec)) return [];
-  const between = (prefixes: PrefixIndex, type: string, reader: CostReader): Cost => {
-    const [here, there] = addresses.map(address => lookUp(prefixes, address));
-    const text = (src: number, dst: number) => {
-      const cost = reader.cost(src, dst, intervalNow(spec.offer));
-      return Number.isNaN(cost) ? undefined : String(cost);
-    };
-    return { resource: spec.id, 'cost-type': type, forward: text(here, there), reverse: text(there, here) };
-  };
-  if (data?.kind === 'locations') {
-    // These are ranked within each request, and the rank of a single pair says nothing.
-    const types = spec.offer.types.filter(({ mode }) => mode === 'numerical');
-    return types.map(({ name }) => between(data.prefixes, name, new DistanceReader(data)));
-  }
-  if (data?.kind !== 'costs') return [];
-  const { prefixes } = resources.get(spec.networkMap!)!.data as NetworkMapData;
-  return [...data.matrices].map(([name, matrix]) => between(prefixes, name, new MatrixReader(matrix)));
+function costsIn({ resources }: Snapshot, resource: Resource, address: Prefix, peer: Prefix, now: number): Cost[] {
+  const { spec } = resource;
+  if (!('offer' in spec) || !resource.data) return [];
+  const data = resource.data as AnyCostData;
+  const locator = locatorFor(data, spec, resources);
+  const here = locator.placeOf(address);
+  const there = locator.placeOf(peer);
+  const interval = currentInterval(spec.offer.calendar, now);
+  const types = spec.offer.types.filter(type => hasCostPerPair(data, type));
+  return types.map(type => {
+    const reader = costReader(data, type);
+    const forward = costText(reader.cost(here, there, interval));
+    const reverse = costText(reader.cost(there, here, interval));
+    return { resource: spec.id, 'cost-type': type.name, forward, reverse };
+  });
 }

@@ -1,41 +1,94 @@
-// The rpcs of altod-console.
-import { costAxes, costWindow } from '../analysis/costs.js';
-import { lookUpAddresses } from '../analysis/lookup.js';
-import { Sight } from '../analysis/sight.js';
+// Implements the rpcs of altod-console: checks what the user may read, asks the analysis, and returns YANG data.
+import { costAxes, costWindow, type MatrixInput, type WindowInput } from '../analysis/costs.js';
+import { lookUpAddresses, type LookupInput } from '../analysis/lookup.js';
 import type { Builder } from '../engine/builder.js';
-import type { Operation } from '../management/application.js';
+import type { Operation, OperationCall } from '../management/application.js';
+import type { ResourceKind } from '../model/resource-spec.js';
+import type { Snapshot } from '../model/snapshot.js';
+import { entryPath } from '../plan/paths.js';
 import { yangString } from '../stats/yang-state.js';
+import { DataError } from '../yang/error.js';
 import type { Tree, Value } from '../yang/tree.js';
 
 type TopologyInput = { source: string; 'network-map'?: string };
 type RouteInput = Required<TopologyInput> & { from: string; to: string };
 
+/** Returns the handlers of the rpcs, by qualified name. */
 export function consoleOperations(builder: Builder): Map<string, Operation> {
-  const rpc = <Input>(name: string, answer: (sight: Sight, input: Input) => object): [string, Operation] => [
+  const rpc = <Input>(name: string, answer: (view: AuthorizedView, input: Input) => object): [string, Operation] => [
     `altod-console:${name}`,
-    async call => asYang(await answer(new Sight(builder.snapshot, call), call.input as Input)) as Tree,
+    async call => asYang(await answer(new AuthorizedView(builder.snapshot, call), call.input as Input)) as Tree,
   ];
   return new Map([
-    rpc('get-topology', (sight, input: TopologyInput) => {
-      requireTopology(sight, input);
+    rpc('get-topology', (view, input: TopologyInput) => {
+      requireTopology(view, input);
       return builder.call('topology', input.source, input['network-map']);
     }),
-    rpc('get-route', (sight, input: RouteInput) => {
-      requireTopology(sight, input);
+    rpc('get-route', (view, input: RouteInput) => {
+      requireTopology(view, input);
       return builder.call('route', input.source, input['network-map'], [input.from, input.to]);
     }),
-    rpc('get-cost-axes', costAxes),
-    rpc('get-cost-window', costWindow),
-    rpc('look-up', lookUpAddresses),
+    rpc('get-cost-axes', (view, input: MatrixInput) => {
+      view.requireResource(input.resource);
+      return costAxes(view.snapshot, input);
+    }),
+    rpc('get-cost-window', (view, input: WindowInput) => {
+      view.requireResource(input.resource);
+      return costWindow(view.snapshot, input, Date.now());
+    }),
+    rpc('look-up', (view, input: LookupInput) =>
+      lookUpAddresses(view.snapshot, id => view.isVisible(id), input, Date.now()),
+    ),
   ]);
 }
 
-function requireTopology(sight: Sight, { source, 'network-map': map }: TopologyInput): void {
-  sight.requireSource(source);
-  if (map !== undefined) sight.requireResource(map);
+function requireTopology(view: AuthorizedView, { source, 'network-map': map }: TopologyInput): void {
+  view.requireSource(source);
+  if (map !== undefined) view.requireResource(map);
 }
 
-/** YANG has no undefined leaf and no empty list, and its strings cannot hold all that a user's file may. */
+/** Decides, by one user's NACM rules (RFC 8341), which sources and resources of a snapshot that user may see. */
+class AuthorizedView {
+  constructor(
+    readonly snapshot: Snapshot,
+    private readonly call: OperationCall,
+  ) {}
+
+  /**
+   * The user must be able to read all of a resource's parameters, because they may hold the data itself. The same goes
+   * for its dependencies, because an answer names their PIDs.
+   */
+  isVisible(id: string): boolean {
+    const path = entryPath('resource', id);
+    const spec = this.snapshot.resources.get(id)?.spec;
+    if (!spec) return this.call.mayRead(path);
+    return (
+      this.call.mayReadAll(`${path}/${paramsNodeOf(spec.kind)}`) &&
+      spec.dependencies.every(other => this.isVisible(other))
+    );
+  }
+
+  /** Throws for a hidden resource whether it exists or not, so that the error does not reveal which. */
+  requireResource(id: string): void {
+    if (!this.isVisible(id)) throw accessDenied(entryPath('resource', id));
+  }
+
+  requireSource(id: string): void {
+    const path = entryPath('data-source', id);
+    if (!this.call.mayReadAll(`${path}/source-params`)) throw accessDenied(path);
+  }
+}
+
+/** Returns the name of the container in ietf-alto that holds the parameters of this kind of resource. */
+function paramsNodeOf(kind: ResourceKind): string {
+  return `alto-${kind === 'property-map' ? 'propmap' : kind.replace('-', '')}-params`;
+}
+
+function accessDenied(path: string): DataError {
+  return new DataError('access-denied', 'the access rules do not let this user see this data', { path });
+}
+
+/** Drops undefined members and empty lists, which YANG cannot express, and cleans the characters that it forbids. */
 function asYang(value: unknown): Value {
   if (typeof value === 'string') return yangString(value);
   if (Array.isArray(value)) return value.map(asYang);

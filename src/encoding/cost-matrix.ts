@@ -1,16 +1,20 @@
-// A full cost map (RFC 7285 §11.2.3.6), measured first and then written into one buffer of exactly its size.
+// Encodes a full cost map (RFC 7285 §11.2.3.6). It measures the text first, then writes it into one buffer of that
+// size.
+import { costRow } from '../model/compare.js';
 import type { CostMatrix } from '../model/resource-data.js';
 import { sharedArray } from '../model/shared-memory.js';
 import type { JsonObject } from '../support/json.js';
 import { numberLength, writeNumber } from './numbers.js';
 import { keyOf } from './pieces.js';
 
-const [OPEN, CLOSE] = [0x7b, 0x7d];
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
 
-/** The destinations in the order of their PIDs. Each key has a comma before it, and is padded to whole words. */
+/** The destinations of a matrix, in the order of their PIDs. */
 interface Destinations {
   columns: Int32Array;
   keyLengths: Int32Array;
+  /** The text `,"name":` of each destination, padded to whole 32-bit words so that it can be copied quickly. */
   words: Int32Array;
 }
 
@@ -18,13 +22,14 @@ interface Destinations {
 interface Layout {
   matrix: CostMatrix;
   pids: string[];
-  /** By PID number. */
+  /** The offset and the length in bytes of each source's row, indexed by PID number. */
   starts: Float64Array;
   lengths: Float64Array;
 }
 
 const layouts = new WeakMap<Uint8Array, Layout>();
 
+/** Returns the document in shared memory. Rows that did not change are copied from the `previous` document. */
 export function encodeCostMatrix(
   meta: JsonObject,
   pids: string[],
@@ -35,7 +40,7 @@ export function encodeCostMatrix(
   const copies = unchangedRows(pids, matrix, previous);
   const lengths = Float64Array.from(
     pids,
-    (_, pid) => copies[pid]?.length ?? rowLength(rowOf(matrix, pid), destinations),
+    (_, pid) => copies[pid]?.length ?? rowLength(costRow(matrix, pid), destinations),
   );
   const sources = [...pids.keys()].filter(pid => lengths[pid] > 0);
   const head = `{"meta":${JSON.stringify(meta)},"cost-map":{`;
@@ -43,22 +48,19 @@ export function encodeCostMatrix(
   const size = sources.reduce((sum, pid, at) => sum + keys[at].length + lengths[pid], Buffer.byteLength(head) + 2);
 
   const body = sharedArray(Uint8Array, size);
-  const [text, view] = [Buffer.from(body.buffer), new DataView(body.buffer)];
+  const text = Buffer.from(body.buffer);
+  const view = new DataView(body.buffer);
   const starts = new Float64Array(pids.length);
   let end = text.write(head);
   for (const [at, pid] of sources.entries()) {
     starts[pid] = end + text.write(keys[at], end);
     if (copies[pid]) body.set(copies[pid], starts[pid]);
-    else writeRow(body, view, starts[pid], rowOf(matrix, pid), destinations);
+    else writeRow(body, view, starts[pid], costRow(matrix, pid), destinations);
     end = starts[pid] + lengths[pid];
   }
   text.write('}}', end);
   layouts.set(body, { matrix, pids, starts, lengths });
   return body;
-}
-
-function rowOf({ rowOf, columns, values }: CostMatrix, pid: number): Float64Array {
-  return rowOf[pid] < 0 ? values.subarray(0, 0) : values.subarray(rowOf[pid] * columns, (rowOf[pid] + 1) * columns);
 }
 
 function destinationsOf(pids: string[], { columnOf }: CostMatrix): Destinations {
@@ -77,19 +79,19 @@ function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {
   return bytesOf(a).equals(bytesOf(b));
 }
 
-/** By PID number, the bytes of the previous body that still hold. */
+/** Returns the text of each row that is the same as in the previous body, indexed by PID number. */
 function unchangedRows(pids: string[], matrix: CostMatrix, previous?: Uint8Array): (Uint8Array | undefined)[] {
   const old = previous && layouts.get(previous);
   if (!old || !sameBytes(old.matrix.columnOf, matrix.columnOf) || pids.some((name, pid) => name !== old.pids[pid]))
     return [];
   return pids.map((_, pid) =>
-    old.lengths[pid] > 0 && sameBytes(rowOf(old.matrix, pid), rowOf(matrix, pid))
+    old.lengths[pid] > 0 && sameBytes(costRow(old.matrix, pid), costRow(matrix, pid))
       ? previous.subarray(old.starts[pid], old.starts[pid] + old.lengths[pid])
       : undefined,
   );
 }
 
-/** With its braces, or 0 for a row without a cost. */
+/** Returns the length of a row in bytes, braces included, or 0 if the row has no cost. */
 function rowLength(row: Float64Array, { columns, keyLengths }: Destinations): number {
   if (row.length === 0) return 0;
   let length = 0;
@@ -100,7 +102,10 @@ function rowLength(row: Float64Array, { columns, keyLengths }: Destinations): nu
   return length > 0 ? length + 1 : 0;
 }
 
-/** Keys go a word at a time. Their padding lands on the next three bytes at most, which are written afterwards. */
+/**
+ * Copies keys four bytes at a time. Their padding spills over at most three bytes, which the text that follows
+ * overwrites. The opening brace replaces the comma of the first key.
+ */
 function writeRow(
   body: Uint8Array,
   view: DataView,
@@ -119,6 +124,6 @@ function writeRow(
     }
     firstWord += count;
   }
-  body[start] = OPEN;
-  body[end] = CLOSE;
+  body[start] = OPEN_BRACE;
+  body[end] = CLOSE_BRACE;
 }

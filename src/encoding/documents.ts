@@ -1,17 +1,17 @@
 // Encodes the documents of the resources that answer GET, once for each version.
+import type { PidCosts } from '../model/compare.js';
 import type { BaseAdvertisementObject } from '../model/dataset.js';
 import type { CdniData, CostData, NetworkMapData, PropertyData, ResourceData } from '../model/resource-data.js';
-import type { ResourceSpec } from '../model/resource-spec.js';
+import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
 import type { Document, Resource, Snapshot } from '../model/snapshot.js';
 import type { JsonObject } from '../support/json.js';
 import { encodeCostMatrix } from './cost-matrix.js';
-import { costTypeJson } from './cost-types.js';
 import { networkMapContent } from './network-map.js';
 import { commaSeparated, response, sharedBytes } from './pieces.js';
 import { propertyMapContent } from './properties/listings.js';
-import { taggedMeta, type Resources } from './version-tags.js';
+import { costTypeJson, taggedMeta, type Resources } from './version-tags.js';
 
-/** Gives nothing for a resource that takes POST. */
+/** Returns undefined for a resource that takes POST. A cost map copies its unchanged rows from `previous`. */
 export function encodeDocument(
   spec: ResourceSpec,
   data: ResourceData,
@@ -27,8 +27,7 @@ export function encodeDocument(
       return { etag, body: sharedBytes(response(meta, 'network-map', networkMapContent(map, map.pids.keys()))) };
     }
     case 'cost-map': {
-      const { pids } = dependencies.get(spec.networkMap)!.data as NetworkMapData;
-      const matrix = (data as CostData).matrices.get(spec.offer.types[0].name)!;
+      const { pids, matrix } = fullMapCosts(spec, data, dependencies);
       return { etag, body: encodeCostMatrix(meta, pids, matrix, previous?.document?.body) };
     }
     case 'property-map': {
@@ -40,7 +39,13 @@ export function encodeDocument(
   }
 }
 
-/** The "meta" in the document of a ready resource. */
+/** Returns the costs that a full cost map lists. Such a map has exactly one cost type. */
+export function fullMapCosts(spec: SpecOf<'cost-map'>, data: ResourceData, resources: Resources): PidCosts {
+  const { pids } = resources.get(spec.networkMap)!.data as NetworkMapData;
+  return { pids, matrix: (data as CostData).matrices.get(spec.offer.types[0].name)! };
+}
+
+/** Returns the "meta" member of a ready resource's document. */
 export function documentMeta({ resources }: Snapshot, { spec, data }: Resource): JsonObject {
   return metaOf(spec, data!, resources);
 }
@@ -51,6 +56,7 @@ function metaOf(spec: ResourceSpec, data: ResourceData, resources: Resources): R
   return meta;
 }
 
+/** Writes a CDNI advertisement, full or filtered (RFC 9241 §3.6). */
 export function advertisement(meta: JsonObject, objects: BaseAdvertisementObject[]): Iterable<string> {
   function* texts(): Generator<string> {
     for (const object of objects) yield JSON.stringify(object);

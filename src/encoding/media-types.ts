@@ -1,3 +1,4 @@
+// The media types that each kind of resource sends and accepts.
 import { hasPathVector } from '../model/metrics.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 
@@ -17,7 +18,7 @@ export const MEDIA_TYPES = {
 
 export interface MediaTypes {
   mediaType: string;
-  /** Absent for a resource that answers GET. */
+  /** The media type of the request body. It is absent for a resource that answers GET. */
   accepts?: string;
 }
 
@@ -26,11 +27,12 @@ export function isMultipart(spec: ResourceSpec): boolean {
   return 'offer' in spec && hasPathVector(spec.offer);
 }
 
-/** RFC 2045 §5.1 wants quotes around a value with a slash. */
+/** RFC 2045 §5.1 requires quotes around a parameter value that contains a slash. */
 function multipartOf(rootType: string): string {
   return `multipart/related;type="${rootType}"`;
 }
 
+/** Returns the media types of a resource's directory entry. */
 export function mediaTypesOf(spec: ResourceSpec): MediaTypes {
   const entry = (mediaType: string, input: string): MediaTypes => ({
     mediaType: isMultipart(spec) ? multipartOf(mediaType) : mediaType,

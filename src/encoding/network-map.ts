@@ -4,6 +4,7 @@ import { prefixAt } from '../model/prefix-index.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import { commaSeparated, keyOf } from './pieces.js';
 
+/** Writes the members of "network-map" for the PIDs with these numbers. */
 export function networkMapContent(map: NetworkMapData, pids: Iterable<number>, families = FAMILIES): Iterable<string> {
   return commaSeparated(prefixItems(map, pids, families));
 }
@@ -12,7 +13,10 @@ export function prefixCount({ members }: NetworkMapData, family: Family, pid: nu
   return members[family].starts[pid + 1] - members[family].starts[pid];
 }
 
-/** One item for each prefix, with whatever opens before it and closes after it: a single PID may be huge. */
+/**
+ * Yields one item for each prefix rather than for each PID, because a single PID may be huge. An item includes the keys
+ * and brackets that open before its prefix or close after it.
+ */
 function* prefixItems(map: NetworkMapData, pids: Iterable<number>, families: readonly Family[]): Generator<string> {
   for (const pid of pids) {
     const present = families.filter(family => prefixCount(map, family, pid) > 0);

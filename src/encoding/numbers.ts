@@ -1,16 +1,18 @@
-// Numbers as JSON.stringify writes them, but into bytes, and for most costs without a string on the way.
-const [ZERO, POINT] = [0x30, 0x2e];
+// Writes numbers into a byte array exactly as JSON.stringify would. A cost map holds millions of them, so small
+// integers and short decimals are written without creating a string.
+const ZERO = 0x30;
+const POINT = 0x2e;
 const MAX_INTEGER = 2 ** 31;
 const DECIMALS = 6;
 const SCALE = 10 ** DECIMALS;
-/** Up to here, six decimals make at most 15 digits, and no shorter text stands for the same double. */
+/** Below this, a number with six decimals has at most 15 digits, so no shorter text can denote the same double. */
 const MAX_DECIMAL = 1e9;
 
 function isSmallInteger(value: number): boolean {
   return value >= 0 && value < MAX_INTEGER && (value | 0) === value;
 }
 
-/** The millionths after the point, where they say all of the value; else 0. */
+/** Returns the fraction in millionths if six decimals express the value exactly, and 0 otherwise. */
 function millionthsOf(value: number): number {
   const scaled = Math.round(value * SCALE);
   return value > 0 && value < MAX_DECIMAL && scaled / SCALE === value ? (scaled - Math.floor(value) * SCALE) | 0 : 0;
@@ -31,6 +33,7 @@ function writeDigits(bytes: Uint8Array, start: number, digits: number, integer: 
   return start + digits;
 }
 
+/** Returns the number of bytes that `writeNumber` writes for the value. */
 export function numberLength(value: number): number {
   if (isSmallInteger(value)) return digitsOf(value | 0);
   let fraction = millionthsOf(value);
@@ -40,7 +43,7 @@ export function numberLength(value: number): number {
   return length;
 }
 
-/** Gives the position after the number. */
+/** Writes the value at a position, and returns the position after it. */
 export function writeNumber(bytes: Uint8Array, at: number, value: number): number {
   if (isSmallInteger(value)) return writeDigits(bytes, at, digitsOf(value | 0), value | 0);
   let fraction = millionthsOf(value);

@@ -1,23 +1,25 @@
+// The input and the output of encoding an update, and a way to assemble its body without blocking the thread.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 
+/** How long `gather` runs before it yields to the event loop. */
 const TURN_MS = 2;
 
-/** A resource together with what it depends on. */
+/** One version of a resource, with the snapshot that holds its dependencies. */
 export interface Version {
   snapshot: Snapshot;
   resource: Resource;
 }
 
-/** The body of one update: a full replacement or a patch. All who get it share the same object. */
+/** The body of one update: a full replacement or a patch. All its recipients share the same object. */
 export interface Payload {
   mediaType: string;
   bytes: Uint8Array;
-  /** For a patch of one part of a multipart answer. */
+  /** Names the part that the patch applies to, if the answer is multipart. */
   contentId?: string;
 }
 
-/** Joins pieces while other work gets its turns. Gives undefined as soon as they have `limit` bytes. */
+/** Joins pieces into one buffer, and lets other work run meanwhile. Returns undefined once they reach `limit` bytes. */
 export async function gather(pieces: Iterable<string | Uint8Array>, limit = Infinity): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;

@@ -1,10 +1,11 @@
-// JSON text is written directly, in pieces: no answer is built as objects first.
+// Helpers that write JSON text as a sequence of strings, called pieces. A large answer is never built as objects first,
+// and the caller can send it or pause after any piece.
 import { sharedArray } from '../model/shared-memory.js';
 import type { JsonObject } from '../support/json.js';
 
 const PIECE_LENGTH = 32_768;
 
-/** The name of a member, with its colon. */
+/** Returns the name of an object member as JSON text, with its colon. */
 export function keyOf(name: string): string {
   return `${JSON.stringify(name)}:`;
 }
@@ -15,7 +16,7 @@ export function joined(pieces: Iterable<string>): string {
   return text;
 }
 
-/** Members or elements with commas between them, gathered into pieces. */
+/** Puts commas between object members or array elements, and batches them into pieces. */
 export function* commaSeparated(items: Iterable<string>): Generator<string> {
   let text = '';
   let separator = '';
@@ -30,13 +31,14 @@ export function* commaSeparated(items: Iterable<string>): Generator<string> {
   yield text;
 }
 
-/** A response (RFC 7285 §8.4) whose data component is an object with this content. */
+/** Writes an ALTO response (RFC 7285 §8.4). Its data component is the object `name`, with the given members. */
 export function* response(meta: JsonObject, name: string, content: Iterable<string>): Generator<string> {
   yield `{"meta":${JSON.stringify(meta)},"${name}":{`;
   yield* content;
   yield '}}';
 }
 
+/** Encodes the pieces as UTF-8 in shared memory, so that all serving threads can send the same copy. */
 export function sharedBytes(pieces: Iterable<string>): Uint8Array {
   const chunks = Array.from(pieces, piece => Buffer.from(piece));
   const bytes = sharedArray(

@@ -13,7 +13,8 @@ const within = (offered, footprints) => ({
 });
 
 describe('CDNI advertisements', () => {
-  const [plain, secure] = [delivery('http/1.1'), delivery('https/1.1', 'http/1.1')];
+  const plain = delivery('http/1.1');
+  const secure = delivery('https/1.1', 'http/1.1');
   const logs = logging('cdni_http_request_v1', ['s-ccid']);
   const custom = capability('priv:cache', { tiers: [{ name: 'edge', size: 1 }] });
   const objects = [
@@ -41,11 +42,11 @@ describe('CDNI advertisements', () => {
     assert.deepEqual([filter(), matching()], [service.get('offers'), objects]);
   });
 
-  it('moves its tag with the network map of its footprints', () => {
+  it('changes its tag with the network map of its footprints', () => {
     assert.notEqual(withMap('::/0').get('offers').meta.vtag.tag, service.get('offers').meta.vtag.tag);
   });
 
-  it('matches supersets of the mandatory properties, and all of a type that it does not know', () => {
+  it('matches supersets of the mandatory properties, and the whole value of an unknown type', () => {
     assert.deepEqual(matching(secure, secure), [objects[1]]);
     assert.deepEqual(matching(plain, logging('cdni_http_request_v1', ['other'])), objects.slice(0, 3));
     assert.deepEqual(matching(capability('priv:cache', { tiers: [{ name: 'edge' }] })), [objects[3]]);
@@ -53,7 +54,7 @@ describe('CDNI advertisements', () => {
   });
 
   it('refuses a capability that does not fit its type, and quotes it', () => {
-    assert.deepEqual(service.refusal('filter', {}), [MISSING, 'cdni-capabilities']);
+    assert.deepEqual(service.errorOf('filter', {}), [MISSING, 'cdni-capabilities']);
     for (const bad of [
       delivery(1),
       logging(7, []),
@@ -62,15 +63,15 @@ describe('CDNI advertisements', () => {
       capability('x', null),
     ]) {
       const expected = [VALUE, 'cdni-capabilities', JSON.stringify(bad)];
-      assert.deepEqual(service.refusal('filter', { 'cdni-capabilities': [bad] }), expected);
+      assert.deepEqual(service.errorOf('filter', { 'cdni-capabilities': [bad] }), expected);
     }
-    assert.deepEqual(service.refusal('filter', { 'cdni-capabilities': Array(400).fill(plain) }), [
+    assert.deepEqual(service.errorOf('filter', { 'cdni-capabilities': Array(400).fill(plain) }), [
       VALUE,
       'cdni-capabilities',
     ]);
   });
 
-  it('gives a footprint all that is offered for it, around it or everywhere', () => {
+  it('gives a footprint the capabilities offered for it, for enclosing blocks and globally', () => {
     const expected = {
       'ipv4:192.0.2.1': [plain, secure, logs],
       'ipv4:192.0.2.99': [plain, logs],

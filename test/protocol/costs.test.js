@@ -17,7 +17,9 @@ import {
 } from './snapshots.js';
 
 const net = networkMap('net', { a: ['192.0.2.0/24'], b: ['198.51.100.0/24', '2001:db8::/32'], default: ['0.0.0.0/0'] });
-const [A, B, NOWHERE] = ['ipv4:192.0.2.1', 'ipv4:198.51.100.1', 'ipv4:203.0.113.1'];
+const A = 'ipv4:192.0.2.1';
+const B = 'ipv4:198.51.100.1';
+const NOWHERE = 'ipv4:203.0.113.1';
 const [routing, hops, tput] = ['routingcost', 'hopcount', 'tput'].map(metric => wireType(metric));
 const METRICS = ['routingcost', 'hopcount', 'tput'];
 
@@ -120,13 +122,13 @@ describe('cost queries', () => {
       [VALUE, 'endpoints/dsts', 'ipv4:::1'],
     ],
   ]) {
-    it(`refuses ${title}`, () => assert.deepEqual(service.refusal(id, request), expected));
+    it(`refuses ${title}`, () => assert.deepEqual(service.errorOf(id, request), expected));
   }
 
   it('counts each cost of a pair against the limit', () => {
     const request = { 'multi-cost-types': [routing, hops] };
     assert.ok(service.post('multi', request, { maxAnswerItems: 8 }));
-    assert.deepEqual(service.refusal('multi', request, { maxAnswerItems: 7 }), [VALUE, 'pids']);
+    assert.deepEqual(service.errorOf('multi', request, { maxAnswerItems: 7 }), [VALUE, 'pids']);
   });
 
   it('keeps the spelling of an endpoint, counts an address once, and lists every source', () => {
@@ -134,7 +136,7 @@ describe('cost queries', () => {
     assert.deepEqual(lookUp({ srcs: [NOWHERE, A, A], dsts }), { [NOWHERE]: {}, [A]: { [dsts[0]]: 5.5 } });
   });
 
-  it('places an address where a search of the whole index does', () => {
+  it('finds the same longest match as a search of the whole index', () => {
     const random = seeded(4);
     const anyAddress = () => ({
       family: 'ipv4',
@@ -150,10 +152,10 @@ describe('cost queries', () => {
     }
   });
 
-  it('takes the client for a list that is left out', () => {
+  it('uses the address of the client for a list that is left out', () => {
     assert.deepEqual(lookUp({ srcs: [B] }), { [B]: { [A]: 7 } });
     const request = { 'cost-type': routing, endpoints: { dsts: [B] } };
-    assert.deepEqual(service.refusal('lookup', request, { client: undefined }), [MISSING, 'endpoints/srcs']);
+    assert.deepEqual(service.errorOf('lookup', request, { client: undefined }), [MISSING, 'endpoints/srcs']);
   });
 
   it('gives the context of a single type, and names several as the request did', () => {
@@ -170,7 +172,7 @@ describe('cost queries', () => {
     assert.deepEqual(lookUp({ dsts }, 'near', ordinal), { [A]: { [dsts[0]]: 2, [B]: 1 } });
   });
 
-  it('sends a large answer in pieces, which say the same as its parts', () => {
+  it('sends a large answer in pieces, with the same content as its parts', () => {
     const many = Array.from({ length: 120 }, (_, at) => `ipv4:192.0.2.${at}`);
     const answer = service.answer('lookup', { 'cost-type': routing, endpoints: { srcs: many, dsts: many } });
     const pieces = [...answer.body()];
@@ -238,8 +240,8 @@ describe('cost calendars', () => {
   });
 
   it('refuses flags that do not match the types', () => {
-    assert.deepEqual(service.refusal('costs', { 'cost-type': tput, calendared: [] }), [VALUE, 'calendared', '[]']);
-    assert.deepEqual(service.refusal('costs', { 'cost-type': tput, calendared: [1] }), [VALUE, 'calendared', '1']);
-    assert.deepEqual(service.refusal('costs', { 'cost-type': tput, calendared: true }), [TYPE, 'calendared']);
+    assert.deepEqual(service.errorOf('costs', { 'cost-type': tput, calendared: [] }), [VALUE, 'calendared', '[]']);
+    assert.deepEqual(service.errorOf('costs', { 'cost-type': tput, calendared: [1] }), [VALUE, 'calendared', '1']);
+    assert.deepEqual(service.errorOf('costs', { 'cost-type': tput, calendared: true }), [TYPE, 'calendared']);
   });
 });

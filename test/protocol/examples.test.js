@@ -1,4 +1,4 @@
-// Serves each example under examples/extensions, and holds the daemon to the answers that its README shows.
+// Serves each example under examples/extensions, and checks that the daemon gives the answers that its README shows.
 import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -11,14 +11,14 @@ const EXAMPLES = fileURLToPath(new URL('../../examples/extensions', import.meta.
 const STEP =
   /^curl http:\/\/127\.0\.0\.1:8181(\S+)(?: -H 'Content-Type: (\S+)' -d '([^']+)')?\n```\n\n```json\n([^`]+)```/gm;
 
-/** As a README shows it: the parts in one object, and letters for the random names of a path vector. */
+/** Formats an answer as a README does: all parts in one object, and letters for the random ANE names. */
 function shown(text) {
   const names = Array.from(text.matchAll(/"\.ane:([\da-f]{16})"/g), ([, name]) => name);
   const lettered = names.reduce((rest, name, at) => rest.replaceAll(name, String.fromCharCode(65 + at)), text);
   return Object.assign({}, ...lettered.match(/^{.*}/gm).map(part => JSON.parse(part)));
 }
 
-/** What a value has of the members in a pattern. */
+/** Reduces a value to the members that a pattern has. */
 function excerpt(value, pattern) {
   if (Array.isArray(pattern)) return pattern.map((item, at) => excerpt(value[at], item));
   if (typeof pattern !== 'object') return value;
@@ -38,7 +38,8 @@ describe('the example of an extension', () => {
       for (const [, path, type, body, answer] of steps) {
         const response = await request(`http://${address}${path}`, { body, headers: { 'content-type': type } });
         assert.equal(response.status, 200, response.text);
-        const [actual, expected] = [shown(response.text), { meta: {}, ...JSON.parse(answer) }];
+        const actual = shown(response.text);
+        const expected = { meta: {}, ...JSON.parse(answer) };
         assert.deepEqual({ ...actual, meta: excerpt(actual.meta, expected.meta) }, expected);
       }
     });

@@ -77,7 +77,8 @@ describe('damaged requests', () => {
     if (typeof value === 'string' && random.chance(0.7)) return random.mutate(value).toString();
     const entries = typeof value === 'object' && value !== null ? Object.entries(value) : [];
     if (entries.length === 0 || random.chance(0.1)) return random.pick(ODD);
-    const [at, kind] = [random.below(entries.length), random.below(8)];
+    const at = random.below(entries.length);
+    const kind = random.below(8);
     if (kind === 0) entries.splice(at, 1);
     else if (kind === 1) entries.push(random.pick(Object.entries(random.pick(Object.values(REQUESTS)))));
     else entries[at] = [entries[at][0], damage(random, entries[at][1])];

@@ -30,7 +30,7 @@ describe('network maps', () => {
     assert.deepEqual(service.post('filter', { pids: [], 'address-types': [] }), service.get('net'));
   });
 
-  it('ignores names that repeat or that it does not know', () => {
+  it('ignores names that repeat or that are unknown', () => {
     assert.deepEqual(filtered({ pids: ['east', 'toString', 'east'], 'address-types': ['ipv6', 'mac'] }), {
       east: { ipv6: ['2001:db8::/48'] },
     });
@@ -39,11 +39,11 @@ describe('network maps', () => {
   });
 
   it('names what is wrong with a filter', () => {
-    assert.deepEqual(service.refusal('filter', []), ['E_SYNTAX']);
-    assert.deepEqual(service.refusal('filter', {}), [MISSING, 'pids']);
-    assert.deepEqual(service.refusal('filter', { pids: null }), [TYPE, 'pids']);
-    assert.deepEqual(service.refusal('filter', { pids: [{ a: 1 }] }), [VALUE, 'pids', '{"a":1}']);
-    assert.deepEqual(service.refusal('filter', { pids: ['east'] }, { maxAnswerItems: 2 }), [VALUE, 'pids']);
+    assert.deepEqual(service.errorOf('filter', []), ['E_SYNTAX']);
+    assert.deepEqual(service.errorOf('filter', {}), [MISSING, 'pids']);
+    assert.deepEqual(service.errorOf('filter', { pids: null }), [TYPE, 'pids']);
+    assert.deepEqual(service.errorOf('filter', { pids: [{ a: 1 }] }), [VALUE, 'pids', '{"a":1}']);
+    assert.deepEqual(service.errorOf('filter', { pids: ['east'] }, { maxAnswerItems: 2 }), [VALUE, 'pids']);
   });
 
   it('sends one huge PID in pieces', () => {
@@ -81,7 +81,8 @@ describe('full cost maps', () => {
 
   it('holds exactly its costs, whatever the version before it held', () => {
     const table = new Map();
-    let [names, service] = [[]];
+    let names = [];
+    let service;
     for (let version = 0; version < 300; version++) {
       if (version % 10 === 0) {
         names = [...new Set(random.list(random.below(7), () => 'p'.repeat(1 + random.below(9))))].sort();
@@ -101,7 +102,7 @@ describe('full cost maps', () => {
     }
   });
 
-  it('has a tag that moves with its costs and with its network map, and with nothing else', () => {
+  it('has a tag that changes with its costs and with its network map, and with nothing else', () => {
     const version = (prefix, cost) => withCosts(networkMap('net', { a: [prefix] }), () => cost);
     const versions = [version('::/0', 1), version('::/0', 1), version('::/0', 2), version('0.0.0.0/0', 1)];
     const tags = versions.map(service => service.get('costs').meta.vtag.tag);

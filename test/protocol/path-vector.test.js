@@ -13,7 +13,8 @@ import {
   wireType,
 } from './snapshots.js';
 
-const [BANDWIDTH, PERSISTENT] = ['max-reservable-bandwidth', 'persistent-entity-id'];
+const BANDWIDTH = 'max-reservable-bandwidth';
+const PERSISTENT = 'persistent-entity-id';
 const [vector, hops] = ['ane-path', 'hopcount'].map(metric => wireType(metric));
 const link = (from, to, bandwidth, id) => ({ from, to, bandwidth, id });
 
@@ -93,7 +94,7 @@ describe('path vectors', () => {
     );
   });
 
-  it('has new names in each answer, but steady ones for a subscription', () => {
+  it('has new names in each answer, but stable ones for a subscription', () => {
     const names = () => Object.keys(service.answer('open', request).parts()[1].value['property-map']);
     assert.equal(new Set([...names(), ...names()]).size, 8);
     const seen = (network, aneSeed) => network.answer('open', request, { aneSeed }).parts();
@@ -102,12 +103,12 @@ describe('path vectors', () => {
   });
 
   it('refuses an unknown property, and counts a path as a hundred items', () => {
-    assert.deepEqual(service.refusal('open', { ...request, 'ane-property-names': ['cpu'] }), [
+    assert.deepEqual(service.errorOf('open', { ...request, 'ane-property-names': ['cpu'] }), [
       VALUE,
       'ane-property-names',
       'cpu',
     ]);
-    assert.deepEqual(service.refusal('open', request, { maxAnswerItems: 299 }), [VALUE, 'pids']);
+    assert.deepEqual(service.errorOf('open', request, { maxAnswerItems: 299 }), [VALUE, 'pids']);
   });
 
   it('hides a link that its flows cannot fill together, and merges those with the same flows', () => {
@@ -214,7 +215,7 @@ describe('path vectors', () => {
       }
     });
 
-    it('has no element that could go', () => {
+    it('has no redundant element', () => {
       for (const { hidden, flows } of cases()) {
         for (const limit of hidden) {
           const others = hidden.filter(other => other !== limit);

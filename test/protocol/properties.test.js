@@ -41,8 +41,8 @@ describe('endpoint properties', () => {
   });
 
   it('refuses empty lists and properties that it lacks', () => {
-    assert.deepEqual(service.refusal('props', { properties, endpoints: [] }), [VALUE, 'endpoints', '[]']);
-    assert.deepEqual(service.refusal('props', { properties: ['cpu'] }), [VALUE, 'properties', 'cpu']);
+    assert.deepEqual(service.errorOf('props', { properties, endpoints: [] }), [VALUE, 'endpoints', '[]']);
+    assert.deepEqual(service.errorOf('props', { properties: ['cpu'] }), [VALUE, 'properties', 'cpu']);
   });
 });
 
@@ -103,7 +103,7 @@ describe('property maps', () => {
   });
 
   it('refuses identifiers that do not fit a domain', () => {
-    assert.deepEqual(service.refusal('lookup', {}), [MISSING, 'entities']);
+    assert.deepEqual(service.errorOf('lookup', {}), [MISSING, 'entities']);
     for (const entity of [
       'ipv4',
       'ipv4:::1',
@@ -113,11 +113,11 @@ describe('property maps', () => {
       'asn:as4294967296',
       'priv:rack:',
     ]) {
-      assert.deepEqual(service.refusal('lookup', { entities: [entity] }), [VALUE, 'entities', entity]);
+      assert.deepEqual(service.errorOf('lookup', { entities: [entity] }), [VALUE, 'entities', entity]);
     }
   });
 
-  it('charges a block query for what it returns, not for the table', () => {
+  it('counts a block query against the limit by its result, not by the size of the table', () => {
     const rows = Array.from({ length: 5000 }, (_, at) => [
       `ipv4:10.0.${at >> 8}.${at & 255}`,
       at === 9 ? { rare: 1 } : { usual: 1 },
@@ -125,7 +125,7 @@ describe('property maps', () => {
     const large = serve([propertyMap('large', { ipv4: ['rare', 'usual'] }, Object.fromEntries(rows))]);
     const query = name => ['large', { entities: ['ipv4:0.0.0.0/0'], properties: [name] }, { maxAnswerItems: 2 }];
     assert.deepEqual(large.post(...query('rare'))['property-map'], { 'ipv4:10.0.0.9': { rare: 1 } });
-    assert.deepEqual(large.refusal(...query('usual')), [VALUE, 'entities']);
+    assert.deepEqual(large.errorOf(...query('usual')), [VALUE, 'entities']);
   });
 
   it('lets a client derive the right values for each requested address, and for no other', () => {

@@ -11,7 +11,7 @@ import { PrefixList } from '../../dist/model/prefix-list.js';
 
 const tagOf = content => createHash('sha1').update(JSON.stringify(content)).digest('hex');
 
-/** From [prefix, value] pairs. */
+/** Builds a prefix index from [prefix, value] pairs. */
 function indexOf(entries) {
   const list = new PrefixList();
   for (const [prefix] of entries) list.push(prefix);
@@ -105,7 +105,7 @@ export function locationData(content) {
   return { kind: 'locations', tag: tagOf(content), prefixes, latitudes, longitudes };
 }
 
-/** From the content of a property map. */
+/** Builds property data from the content of a property map. */
 export function propertyData(content) {
   const rows = Object.keys(content).map((entity, row) => [entity, row]);
   const builders = new Map();
@@ -162,7 +162,7 @@ export function serve(entries, { catalog, previous } = {}) {
     get: id => JSON.parse(text(id)),
     post: (...query) => JSON.parse(textOf(answer(...query))),
     /** The code, the field and the value of the error that a query must give. */
-    refusal(...query) {
+    errorOf(...query) {
       try {
         answer(...query);
       } catch (error) {
@@ -180,4 +180,6 @@ export function textOf(answer) {
   return typeof body === 'string' ? body : [...body].join('');
 }
 
-export const [MISSING, TYPE, VALUE] = ['E_MISSING_FIELD', 'E_INVALID_FIELD_TYPE', 'E_INVALID_FIELD_VALUE'];
+export const MISSING = 'E_MISSING_FIELD';
+export const TYPE = 'E_INVALID_FIELD_TYPE';
+export const VALUE = 'E_INVALID_FIELD_VALUE';

@@ -1,4 +1,4 @@
-// CDNI advertisements, full and filtered (RFC 9241 §3, §5).
+// Answers a request for a filtered CDNI advertisement (RFC 9241 §5).
 import { advertisement } from '../../encoding/documents.js';
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
 import { taggedMeta, type Resources } from '../../encoding/version-tags.js';
@@ -7,25 +7,26 @@ import type { CdniData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import { isJsonObject, type Json } from '../../support/json.js';
-import type { Answer, Query } from '../answer.js';
+import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../answer.js';
 import { invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
-import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
 
 const FILTER = 'cdni-capabilities';
-/** Each value of a filter is compared with each object of the advertisement. */
+/** The size of a filter is limited, because each of its values is compared with each object of the advertisement. */
 const MAX_FILTER_VALUES = 1000;
 
 const isString = (value: Json) => typeof value === 'string';
 const isStringList = (value: Json) => Array.isArray(value) && value.every(isString);
 
-/** The mandatory property of each capability type of RFC 8008 §5. No other counts in a filter (RFC 9241 §5.6). */
+/**
+ * The mandatory property of each capability type of RFC 8008 §5. A filter matches on that one alone (RFC 9241 §5.6).
+ */
 const MANDATORY = new Map([
-  ['FCI.DeliveryProtocol', { name: 'delivery-protocols', fits: isStringList }],
-  ['FCI.AcquisitionProtocol', { name: 'acquisition-protocols', fits: isStringList }],
-  ['FCI.RedirectionMode', { name: 'redirection-modes', fits: isStringList }],
-  ['FCI.Logging', { name: 'record-type', fits: isString }],
-  ['FCI.Metadata', { name: 'metadata', fits: isStringList }],
+  ['FCI.DeliveryProtocol', { name: 'delivery-protocols', isValid: isStringList }],
+  ['FCI.AcquisitionProtocol', { name: 'acquisition-protocols', isValid: isStringList }],
+  ['FCI.RedirectionMode', { name: 'redirection-modes', isValid: isStringList }],
+  ['FCI.Logging', { name: 'record-type', isValid: isString }],
+  ['FCI.Metadata', { name: 'metadata', isValid: isStringList }],
 ]);
 
 export function answerCdni(query: Query, request: Fields): Answer {
@@ -56,14 +57,15 @@ function fullAdvertisement({ spec, data }: Resource, resources: Resources): Reso
 }
 
 function readCapability(capability: Fields): { type: string; value: Json } {
-  const [type, value] = [capability.value('capability-type'), capability.value('capability-value')];
-  const refusal = (reason: string) => invalidValue(FILTER, capability.members, reason);
-  if (typeof type !== 'string') throw refusal('capability-type must be a string');
-  if (value === null) throw refusal('capability-value must not be null');
+  const type = capability.value('capability-type');
+  const value = capability.value('capability-value');
+  const invalid = (reason: string) => invalidValue(FILTER, capability.members, reason);
+  if (typeof type !== 'string') throw invalid('capability-type must be a string');
+  if (value === null) throw invalid('capability-value must not be null');
   const mandatory = MANDATORY.get(type);
   if (!mandatory) return { type, value };
-  const { name, fits } = mandatory;
-  if (!isJsonObject(value) || !fits(value[name])) throw refusal(`the value of ${type} must have a valid "${name}"`);
+  const { name, isValid } = mandatory;
+  if (!isJsonObject(value) || !isValid(value[name])) throw invalid(`the value of ${type} must have a valid "${name}"`);
   return { type, value: { [name]: value[name] } };
 }
 
@@ -72,7 +74,7 @@ function valueCount(value: Json): number {
   return Object.values(value).reduce<number>((sum, inner) => sum + valueCount(inner), 1);
 }
 
-/** Whether an offer has at least every member and every element that is wanted. */
+/** Tests whether the offered value contains every member and every element of the wanted one, at any depth. */
 function includes(offered: Json, wanted: Json): boolean {
   if (Array.isArray(wanted)) {
     return Array.isArray(offered) && wanted.every(item => offered.some(candidate => includes(candidate, item)));

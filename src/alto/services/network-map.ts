@@ -1,4 +1,4 @@
-// Network maps, full and filtered (RFC 7285 §11.2.1, §11.3.1).
+// Answers a request for a filtered network map (RFC 7285 §11.3.1).
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
 import { networkMapContent, prefixCount } from '../../encoding/network-map.js';
 import { response } from '../../encoding/pieces.js';
@@ -6,13 +6,14 @@ import { versionTagOf } from '../../encoding/version-tags.js';
 import { FAMILIES } from '../../model/address.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { memoize } from '../../support/memoize.js';
-import type { Answer, Query } from '../answer.js';
+import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../answer.js';
 import type { Fields } from '../fields.js';
-import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
 
 const numbersByName = memoize((pids: string[]) => new Map(pids.map((name, pid) => [name, pid])));
 
-/** The numbers of the PIDs that a filter names, each once. An empty filter means all, and an unknown name none. */
+/**
+ * Returns the numbers of the PIDs that a filter names, each once. An empty filter means all; unknown names are ignored.
+ */
 export function selectPids({ pids }: NetworkMapData, names: string[]): number[] {
   if (names.length === 0) return [...pids.keys()];
   const numbers = numbersByName(pids);

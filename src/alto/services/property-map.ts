@@ -1,43 +1,36 @@
 // Answers a request for a filtered entity property map (RFC 9240 §8).
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
 import { commaSeparated, response } from '../../encoding/pieces.js';
-import { domainsOf, type Domain, type Requested } from '../../encoding/properties/domains.js';
 import {
   listAll,
   listRequested,
   listWithRefinements,
   withValues,
   withoutValues,
+  type RequestedEntities,
 } from '../../encoding/properties/listings.js';
-import { usesOf, versionTagsOf, type Resources } from '../../encoding/version-tags.js';
+import { offeredDomains, type Domain } from '../../encoding/properties/property.js';
+import { usesOf, versionTagsOf } from '../../encoding/version-tags.js';
 import { domainFinder, parseLocalId } from '../../model/entities.js';
-import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
-import type { Resource } from '../../model/snapshot.js';
 import type { JsonObject } from '../../support/json.js';
-import { memoize } from '../../support/memoize.js';
-import type { Answer, Query } from '../answer.js';
+import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../answer.js';
 import { invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
-import { JsonAnswer, refuseIfTooLarge } from './json-answer.js';
 
 type Spec = SpecOf<'property-map'>;
 
-const offeredBy = memoize(({ data }: Resource, spec: Spec, resources: Resources) =>
-  domainsOf(spec, data as PropertyData, resources),
-);
-
 export function answerPropertyMap(query: Query, spec: Spec, request: Fields): Answer {
   const { resources } = query.snapshot;
-  const domains = offeredBy(query.resource, spec, resources);
+  const domains = offeredDomains(query.resource, resources);
   const requested = readEntities(request.strings('entities'), domains);
   const wanted = readProperties(request, spec);
   const propertiesOf = ({ properties }: Domain) =>
     properties.filter(({ name }) => wanted.size === 0 || wanted.has(name));
   // Without "properties", the client asks only which entities have any (RFC 9240 §8.3).
-  const [list, members] = request.has('properties')
-    ? [listWithRefinements, withValues]
-    : [listRequested, withoutValues];
+  const wantsValues = request.has('properties');
+  const list = wantsValues ? listWithRefinements : listRequested;
+  const members = wantsValues ? withValues : withoutValues;
   const listings =
     requested.size === 0
       ? domains.map(domain => listAll(domain, propertiesOf(domain)))
@@ -60,19 +53,22 @@ function readProperties(request: Fields, { mappings }: Spec): Set<string> {
   return wanted;
 }
 
-function readEntities(entities: string[], domains: Domain[]): Map<Domain, Requested> {
-  const requested = new Map<Domain, Requested>();
+/** Parses the entity identifiers of a request, and groups them by domain. */
+function readEntities(entities: string[], domains: Domain[]): Map<Domain, RequestedEntities> {
+  const requested = new Map<Domain, RequestedEntities>();
   const names = domains.map(({ name }) => name);
   const findDomain = domainFinder(names);
   for (const entity of entities) {
     const name = findDomain(entity);
     if (name === undefined) throw invalidValue('entities', entity, `the domains here are ${names.join(', ')}`);
-    const [domain, text] = [domains[names.indexOf(name)], entity.slice(name.length + 1)];
-    if (!requested.has(domain)) requested.set(domain, { blocks: [], names: new Set() });
+    const domain = domains[names.indexOf(name)];
+    const text = entity.slice(name.length + 1);
+    const inDomain: RequestedEntities = requested.get(domain) ?? { blocks: [], names: new Set() };
+    requested.set(domain, inDomain);
     const id = parseLocalId(domain.type, text);
-    if (typeof id === 'object') requested.get(domain)!.blocks.push(id);
+    if (typeof id === 'object') inDomain.blocks.push(id);
     // A name has only one valid spelling.
-    else if (id === text) requested.get(domain)!.names.add(entity);
+    else if (id === text) inDomain.names.add(entity);
     else throw invalidValue('entities', entity, `this is no identifier of the ${domain.type} domain type`);
   }
   return requested;

@@ -1,18 +1,18 @@
-// The entities in which two versions of a full property map differ.
+// Finds the entities in which two versions of a full property map differ, without holding either map as objects.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { dictionary, type Json, type JsonObject } from '../../support/json.js';
 import type { Version } from '../payload.js';
-import { domainsOf } from '../properties/domains.js';
 import { listAll } from '../properties/listings.js';
-import { operationsBetween } from './json-patch.js';
+import { domainsOf } from '../properties/property.js';
+import { operationsBetween } from './values.js';
 
 type Entry = [id: string, properties: JsonObject];
 
-/** A larger change goes out as a full replacement. */
+/** A change to more entities than this is sent as a full replacement. */
 const MAX_ENTITIES = 50_000;
-const ENTITIES_IN_A_STEP = 256;
+const ENTITIES_PER_TURN = 256;
 
 function* entitiesOf({ snapshot: { resources }, resource: { spec, data } }: Version): Generator<Entry, undefined> {
   for (const domain of domainsOf(spec as SpecOf<'property-map'>, data as PropertyData, resources)) {
@@ -25,10 +25,10 @@ function* entitiesOf({ snapshot: { resources }, resource: { spec, data } }: Vers
   }
 }
 
-/** The two versions without the entities that are equal in both. Undefined if too many are left. */
+/** Returns the old and the new content without the entities that are equal in both, or undefined if too many differ. */
 export async function differingEntities(before: Version, after: Version): Promise<JsonObject[] | undefined> {
   const walks = [entitiesOf(before), entitiesOf(after)];
-  // Both list their entities in the same order, so one that did not change waits here only briefly.
+  // Both versions list their entities in the same order, so an unchanged entity is soon matched and dropped.
   const unmatched = walks.map(() => new Map<string, JsonObject>());
   for (let step = 1; unmatched[0].size + unmatched[1].size < MAX_ENTITIES; step++) {
     const entries = walks.map(walk => walk.next().value);
@@ -40,7 +40,7 @@ export async function differingEntities(before: Version, after: Version): Promis
       if (other.has(id) && operationsBetween(other.get(id), properties).length === 0) other.delete(id);
       else unmatched[side].set(id, properties);
     }
-    if (step % ENTITIES_IN_A_STEP === 0) await nextTurn();
+    if (step % ENTITIES_PER_TURN === 0) await nextTurn();
   }
   return undefined;
 }

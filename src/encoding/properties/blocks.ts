@@ -1,4 +1,4 @@
-// The address blocks that a property map lists. The work follows the blocks listed, not the size of the tables.
+// Walks the address blocks that a property map lists. The work grows with the blocks listed, not with the tables.
 import { WIDTH, truncate, type Family, type Prefix } from '../../model/address.js';
 import { prefixAt, refinements, type FamilyIndex } from '../../model/prefix-index.js';
 import { memoize } from '../../support/memoize.js';
@@ -9,7 +9,9 @@ export interface Block {
   values: Values;
 }
 
-/** A property belongs to one domain, and so to one family. */
+/**
+ * Returns the index entries that define a property. One cache entry is enough, since a property has only one family.
+ */
 const definingEntries = memoize(({ valueAt }: Property, { values }: FamilyIndex) => {
   const entries = new Uint32Array(values.length);
   let count = 0;
@@ -19,7 +21,8 @@ const definingEntries = memoize(({ valueAt }: Property, { values }: FamilyIndex)
 });
 
 function countBelow(sorted: Uint32Array, limit: number): number {
-  let [low, high] = [0, sorted.length];
+  let low = 0;
+  let high = sorted.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < limit) low = middle + 1;
@@ -28,7 +31,7 @@ function countBelow(sorted: Uint32Array, limit: number): number {
   return low;
 }
 
-/** The index entries that define a property: all of a family, or those that refine a block. */
+/** Returns the index entries that define a property: all those of a family, or only those strictly inside a block. */
 export function entriesOf(property: Property, family: Family, within?: Prefix): Uint32Array {
   const index = property.addresses[family];
   const entries = definingEntries(property, index);
@@ -37,7 +40,7 @@ export function entriesOf(property: Property, family: Family, within?: Prefix): 
   return entries.subarray(countBelow(entries, start), countBelow(entries, end));
 }
 
-/** The order of an index: by address, then by length. */
+/** Orders prefixes as an index does: by address, then by length. */
 function compare(a: Prefix, b: Prefix): number {
   for (let word = 0; word < a.words.length; word++)
     if (a.words[word] !== b.words[word]) return a.words[word] - b.words[word];
@@ -48,33 +51,38 @@ function contains(outer: Prefix, inner: Prefix): boolean {
   return outer.length <= inner.length && compare(outer, truncate(inner, outer.length)) === 0;
 }
 
-/** A requested block that lies in no other, and the requested blocks inside it, in order. */
-export interface Nest {
+/** A requested block that no other requested block contains, with the requested blocks inside it in address order. */
+export interface BlockGroup {
   outer: Prefix;
   inner: Prefix[];
 }
 
-export function nestsOf(blocks: Prefix[]): Nest[] {
-  const nests: Nest[] = [];
+/** Groups the requested blocks under their outermost ones, and drops duplicates. */
+export function groupBlocks(blocks: Prefix[]): BlockGroup[] {
+  const groups: BlockGroup[] = [];
   for (const block of blocks.toSorted(compare)) {
-    const last = nests.at(-1);
-    if (!last || !contains(last.outer, block)) nests.push({ outer: block, inner: [] });
+    const last = groups.at(-1);
+    if (!last || !contains(last.outer, block)) groups.push({ outer: block, inner: [] });
     else if (compare(last.inner.at(-1) ?? last.outer, block) !== 0) last.inner.push(block);
   }
-  return nests;
+  return groups;
 }
 
-/** In order, each with the values that it defines itself: all of a family, or what lies inside a nest. */
-export function* definedBlocks(properties: Property[], family: Family, nest?: Nest): Generator<Block> {
+/**
+ * Yields blocks in address order, each with the values that it defines itself, by merging the entries of the
+ * properties. With a group, it yields only the blocks inside the outer one, including those that were requested.
+ */
+export function* definedBlocks(properties: Property[], family: Family, group?: BlockGroup): Generator<Block> {
   const cursors = properties.map(property => {
-    const [index, entries] = [property.addresses[family], entriesOf(property, family, nest?.outer)];
+    const index = property.addresses[family];
+    const entries = entriesOf(property, family, group?.outer);
     return { property, index, entries, at: 0, head: entries.length > 0 ? prefixAt(index, entries[0]) : undefined };
   });
   for (let requested = 0; ;) {
-    let prefix = nest?.inner[requested];
+    let prefix = group?.inner[requested];
     for (const { head } of cursors) if (head && (!prefix || compare(head, prefix) < 0)) prefix = head;
     if (!prefix) return;
-    if (prefix === nest?.inner[requested]) requested++;
+    if (prefix === group?.inner[requested]) requested++;
     const values = cursors.map(cursor => {
       const { property, index, entries, head } = cursor;
       if (!head || compare(head, prefix) !== 0) return undefined;
@@ -86,32 +94,38 @@ export function* definedBlocks(properties: Property[], family: Family, nest?: Ne
   }
 }
 
-function sizeOf({ family, length }: Prefix): bigint {
+function addressCount({ family, length }: Prefix): bigint {
   return 1n << BigInt(32 * WIDTH[family] - length);
 }
 
 /**
- * The requested blocks and every refinement, each with all that it inherits, but for a block that others cover
- * wholly (RFC 9240 §8.6). That is known only once they are past, so a block comes after those inside it.
+ * Yields the requested blocks and the more specific blocks inside them, each with its own and its inherited values.
+ * A block that more specific ones cover completely is left out (RFC 9240 §8.6). That is known only after they have all
+ * been seen, so a block comes after those inside it.
  */
-export function* resolvedBlocks(properties: Property[], nest: Nest): Generator<Block> {
-  const { outer } = nest;
+export function* resolvedBlocks(properties: Property[], group: BlockGroup): Generator<Block> {
+  const { outer } = group;
+  // This stack holds the blocks that contain the current one, and counts their addresses that are not yet covered.
   const open = [
-    { prefix: outer, values: properties.map(property => inheritedValue(property, outer)), rest: sizeOf(outer) },
+    {
+      prefix: outer,
+      values: properties.map(property => inheritedValue(property, outer)),
+      uncovered: addressCount(outer),
+    },
   ];
-  for (const { prefix, values } of definedBlocks(properties, outer.family, nest)) {
+  for (const { prefix, values } of definedBlocks(properties, outer.family, group)) {
     while (!contains(open.at(-1)!.prefix, prefix)) {
       const block = open.pop()!;
-      if (block.rest > 0) yield block;
+      if (block.uncovered > 0) yield block;
     }
     const parent = open.at(-1)!;
-    const size = sizeOf(prefix);
-    parent.rest -= size;
+    const size = addressCount(prefix);
+    parent.uncovered -= size;
     open.push({
       prefix,
       values: values.map((value, at) => (value === undefined ? parent.values[at] : value)),
-      rest: size,
+      uncovered: size,
     });
   }
-  yield* open.reverse().filter(block => block.rest > 0);
+  yield* open.reverse().filter(block => block.uncovered > 0);
 }

@@ -1,28 +1,45 @@
-// The entities that one domain adds to a property map, with their values.
+// Lists the entities of a property map with their values, one domain at a time, and writes them as JSON (RFC 9240).
+import type { Prefix } from '../../model/address.js';
 import { formatEntity } from '../../model/entities.js';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
-import type { Json } from '../../support/json.js';
 import { memoize } from '../../support/memoize.js';
 import { commaSeparated, keyOf } from '../pieces.js';
 import type { Resources } from '../version-tags.js';
-import { definedBlocks, entriesOf, nestsOf, resolvedBlocks, type Block } from './blocks.js';
-import { domainsOf, type Domain, type Requested } from './domains.js';
-import { inheritedValue, valuesText, type Property, type Values } from './property.js';
+import { definedBlocks, entriesOf, groupBlocks, resolvedBlocks, type Block } from './blocks.js';
+import {
+  domainsOf,
+  inheritedValue,
+  namedValue,
+  valuesText,
+  type Domain,
+  type Property,
+  type Values,
+} from './property.js';
+
+/**
+ * The entities that a request names in one domain: blocks in a domain of addresses, and full identifiers in any other.
+ */
+export interface RequestedEntities {
+  blocks: Prefix[];
+  names: Set<string>;
+}
 
 export interface Entity {
   id: string;
   values: Values;
 }
 
+/** The entities that one domain contributes to an answer. */
 export interface Listing {
   properties: Property[];
-  /** The values to look up, known before any is. */
+  /** The number of values to look up. It is known in advance, so that too large an answer can be refused at once. */
   items: number;
-  /** Each once. Some may have no value. */
+  /** Yields each entity once, including some that may have no value. */
   entities(): Iterable<Entity>;
 }
 
+/** Returns the identifiers of the entities in a domain that define a property. */
 const definingNames = memoize(({ named, valueAt }: Property, domain: string) =>
   [...named.keys()].filter(id => id.startsWith(`${domain}:`) && valueAt(named.get(id)!) !== undefined),
 );
@@ -31,62 +48,60 @@ function sum<Item>(items: Item[], count: (item: Item) => number): number {
   return items.reduce((total, item) => total + count(item), 0);
 }
 
-/** Every entity, with what it defines itself: clients derive the rest (RFC 9240 §7.6). */
+/**
+ * Lists every entity with only the values that it defines itself. Clients derive the inherited ones (RFC 9240 §7.6).
+ */
 export function listAll(domain: Domain, properties: Property[]): Listing {
   const { family } = domain;
   if (family) {
     const items = sum(properties, property => entriesOf(property, family).length);
-    return { properties, items, entities: () => ofBlocks(domain, definedBlocks(properties, family)) };
+    return { properties, items, entities: () => blockEntities(domain, definedBlocks(properties, family)) };
   }
   const lists = properties.map(property => definingNames(property, domain.name));
   return {
     properties,
     items: sum(lists, ids => ids.length),
-    entities: () => ofNames(properties, new Set(lists.flat())),
+    entities: () => namedEntities(properties, new Set(lists.flat())),
   };
 }
 
-/** The requested entities, and those inside a requested block. */
-export function listWithRefinements(domain: Domain, properties: Property[], requested: Requested): Listing {
+/** Lists the requested entities, and also the more specific blocks inside a requested block. */
+export function listWithRefinements(domain: Domain, properties: Property[], requested: RequestedEntities): Listing {
   const listing = listRequested(domain, properties, requested);
   if (!domain.family) return listing;
-  const nests = nestsOf(requested.blocks);
-  const inside = sum(nests, ({ outer }) =>
+  const groups = groupBlocks(requested.blocks);
+  const inside = sum(groups, ({ outer }) =>
     sum(properties, property => entriesOf(property, outer.family, outer).length),
   );
   return {
     properties,
     items: listing.items + inside,
     *entities() {
-      for (const nest of nests) yield* ofBlocks(domain, resolvedBlocks(properties, nest));
+      for (const group of groups) yield* blockEntities(domain, resolvedBlocks(properties, group));
     },
   };
 }
 
-/** The requested entities alone. */
-export function listRequested(domain: Domain, properties: Property[], { blocks, names }: Requested): Listing {
+/** Lists only the requested entities. */
+export function listRequested(domain: Domain, properties: Property[], { blocks, names }: RequestedEntities): Listing {
   function* resolved(): Generator<Block> {
-    for (const prefix of nestsOf(blocks).flatMap(({ outer, inner }) => [outer, ...inner])) {
+    for (const prefix of groupBlocks(blocks).flatMap(({ outer, inner }) => [outer, ...inner])) {
       yield { prefix, values: properties.map(property => inheritedValue(property, prefix)) };
     }
   }
-  const entities = () => (domain.family ? ofBlocks(domain, resolved()) : ofNames(properties, names));
+  const entities = () => (domain.family ? blockEntities(domain, resolved()) : namedEntities(properties, names));
   return { properties, items: (blocks.length + names.size) * properties.length, entities };
 }
 
-function* ofBlocks({ name }: Domain, blocks: Iterable<Block>): Generator<Entity> {
+function* blockEntities({ name }: Domain, blocks: Iterable<Block>): Generator<Entity> {
   for (const { prefix, values } of blocks) yield { id: formatEntity(name, prefix), values };
 }
 
-function* ofNames(properties: Property[], ids: Iterable<string>): Generator<Entity> {
+function* namedEntities(properties: Property[], ids: Iterable<string>): Generator<Entity> {
   for (const id of ids) yield { id, values: properties.map(property => namedValue(property, id)) };
 }
 
-function namedValue({ named, valueAt, elsewhere }: Property, id: string): Json | undefined {
-  const row = named.get(id);
-  return row === undefined ? elsewhere : valueAt(row);
-}
-
+/** Writes the members of a full property map (RFC 9240 §7.6). */
 export function propertyMapContent(
   spec: SpecOf<'property-map'>,
   data: PropertyData,
@@ -95,6 +110,7 @@ export function propertyMapContent(
   return commaSeparated(withValues(domainsOf(spec, data, resources).map(domain => listAll(domain, domain.properties))));
 }
 
+/** Writes each entity that has a value as an object member, with its values. */
 export function* withValues(listings: Listing[]): Generator<string> {
   for (const listing of listings) {
     for (const { id, values } of listing.entities()) {
@@ -103,6 +119,7 @@ export function* withValues(listings: Listing[]): Generator<string> {
   }
 }
 
+/** Writes each entity that has a value other than null as an object member, with an empty object. */
 export function* withoutValues(listings: Listing[]): Generator<string> {
   for (const listing of listings) {
     for (const { id, values } of listing.entities()) {

@@ -1,5 +1,6 @@
-// Where the present lies in a calendar (RFC 8896). Cycles start at multiples of their length since the Unix epoch.
-import { calendarAttributes } from '../../../encoding/cost-types.js';
+// Finds the current interval of a cost calendar (RFC 8896). Cycles start at multiples of their length since the Unix
+// epoch. The parameter `now` is in milliseconds since the epoch.
+import { calendarAttributes } from '../../../encoding/version-tags.js';
 import type { Calendar } from '../../../model/resource-spec.js';
 import type { JsonObject } from '../../../support/json.js';
 
@@ -16,18 +17,23 @@ function intervalsSinceEpoch(calendar: Calendar, now: number): number {
   return (time - (time % intervalLength(calendar))) / intervalLength(calendar);
 }
 
-export function currentInterval(calendar: Calendar, now: number): number {
-  return intervalsSinceEpoch(calendar, now) % calendar.intervals;
+/** Returns the position of the current interval in its cycle. Costs without a calendar have only interval 0. */
+export function currentInterval(calendar: Calendar | undefined, now: number): number {
+  return calendar ? intervalsSinceEpoch(calendar, now) % calendar.intervals : 0;
 }
 
-/** In milliseconds since the epoch. */
+/** Returns the time at which the next interval starts, in milliseconds since the epoch. */
 export function nextIntervalStart(calendar: Calendar, now: number): number {
   return Math.ceil(((intervalsSinceEpoch(calendar, now) + 1) * intervalLength(calendar)) / MILLISECOND);
 }
 
 const greatestCommonDivisor = (a: number, b: number): number => (b === 0 ? a : greatestCommonDivisor(b, a % b));
 
-/** RFC 8896 §5.1.2. An HTTP date has whole seconds, so the start is that of the latest cycle that began on one. */
+/**
+ * Returns the "calendar-response-attributes" of an answer (RFC 8896 §5.1.2). The start time is an HTTP date, which has
+ * no fractions, so it names the latest cycle that began on a whole second, and "repeated" counts the cycles since then
+ * too.
+ */
 export function calendarResponseAttributes(calendar: Calendar, names: string[], now: number): JsonObject {
   const cycleLength = intervalLength(calendar) * calendar.intervals;
   const cycle = Math.floor(intervalsSinceEpoch(calendar, now) / calendar.intervals);

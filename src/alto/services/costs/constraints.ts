@@ -1,16 +1,18 @@
-// Tests on costs (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2).
+// Parses the constraints of a cost request into predicates (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2).
 import type { CostOffer, CostType } from '../../../model/resource-spec.js';
 import type { Json } from '../../../support/json.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import { matchCostType, type Selection } from './selection.js';
 
-const [AND, OR, TESTABLE] = ['constraints', 'or-constraints', 'testable-cost-types'];
-/** Each one may run for every pair of an answer. */
+const AND = 'constraints';
+const OR = 'or-constraints';
+const TESTABLE = 'testable-cost-types';
+/** The number of predicates is limited, because each may run for every pair of an answer. */
 const MAX_PREDICATES = 100;
 const PREDICATE = /^(?:\[(\d+)\]\s+)?(gt|lt|ge|le|eq)\s+([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)$/;
 
-/** None holds for NaN, so a missing cost passes no test. */
+/** Every operator is false for NaN, so a missing cost passes no test. */
 const OPERATORS: Record<string, (cost: number, target: number) => boolean> = {
   gt: (cost, target) => cost > target,
   lt: (cost, target) => cost < target,
@@ -24,14 +26,15 @@ export interface Predicate {
   holdsFor(cost: number): boolean;
 }
 
-/** A pair passes if all predicates of any one list hold. Without lists, every pair does. */
+/** A pair passes if all the predicates of any one list hold. Returns undefined if the request has no constraints. */
 export function readConstraints(request: Fields, offer: CostOffer, selection: Selection): Predicate[][] | undefined {
   // RFC 8896 §5.2.1: a request for a calendar has its constraints ignored.
   if (selection.calendared) return undefined;
   const tested = request.has(TESTABLE) ? readTestableTypes(request, offer) : selection.types;
   const all = request.optionalStrings(AND);
   if (all.length === 0 && !request.has(OR)) return undefined;
-  const [field, lists] = request.has(OR) ? [OR, readAlternatives(request, offer)] : [AND, [all]];
+  const field = request.has(OR) ? OR : AND;
+  const lists = field === OR ? readAlternatives(request, offer) : [all];
   if (field === OR && all.length > 0) throw invalidValue(AND, all, `give either ${AND} or ${OR}`);
   if (lists.flat().length > MAX_PREDICATES)
     throw invalidValue(field, undefined, `give ${MAX_PREDICATES} tests at most`);
@@ -70,6 +73,7 @@ function readPredicate(text: Json, field: string, offer: CostOffer, tested: Cost
   const type = tested.at(Number(index ?? 0));
   if (!type) throw invalidValue(field, text, `the index must be below ${tested.length}`);
   if (!isTestable(offer, type)) throw invalidValue(field, text, `${type.metric} cannot be tested here`);
-  const [compare, target] = [OPERATORS[operator], Number(number)];
+  const compare = OPERATORS[operator];
+  const target = Number(number);
   return { type, holdsFor: cost => compare(cost, target) };
 }

@@ -1,23 +1,23 @@
-// Filtered cost maps and endpoint costs (RFC 7285 §11.3.2, §11.5.1), which differ only in what they are between.
+// Answers requests for a filtered cost map (RFC 7285 §11.3.2) and for endpoint costs (§11.5.1). The two differ only in
+// their sources and destinations, which are PIDs in the first and addresses in the second.
 import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
-import { versionTagOf } from '../../../encoding/version-tags.js';
+import { versionTagsOf } from '../../../encoding/version-tags.js';
 import { formatAddressEntity } from '../../../model/address.js';
-import type { PrefixIndex } from '../../../model/prefix-index.js';
-import type { CostData, LocationData, NetworkMapData } from '../../../model/resource-data.js';
+import type { CostData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
-import type { Answer, Query } from '../../answer.js';
+import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../../answer.js';
 import { invalidValue, missingField } from '../../errors.js';
-import type { Fields } from '../../fields.js';
-import { readEndpoints } from '../endpoints.js';
-import { JsonAnswer, refuseIfTooLarge } from '../json-answer.js';
+import { readEndpoints, type Fields } from '../../fields.js';
 import { selectPids } from '../network-map.js';
 import { answerPathVector } from '../path-vector/path-vector.js';
 import { calendarResponseAttributes, nextIntervalStart } from './calendar.js';
 import { readConstraints } from './constraints.js';
-import { locatorOf } from './locator.js';
+import { locatorFor, type Locator } from './locator.js';
+import { networkMapOf, pidsWithCosts, type AnyCostData } from './readers.js';
 import { readSelection } from './selection.js';
 import { CostTable, type Axis } from './table.js';
 
+// The names that each service uses for its data component, for its filter, and for its part of a multipart answer.
 const COST_MAP = { mediaType: MEDIA_TYPES.costMap, name: 'cost-map', filter: 'pids', part: 'costmap' };
 const ENDPOINT_COST = {
   mediaType: MEDIA_TYPES.endpointCost,
@@ -27,36 +27,33 @@ const ENDPOINT_COST = {
 };
 
 export function answerCostMap(query: Query, spec: SpecOf<'cost-map'>, request: Fields): Answer {
-  const networkMap = query.snapshot.resources.get(spec.networkMap)!;
-  const map = networkMap.data as NetworkMapData;
+  const { resources } = query.snapshot;
+  const map = networkMapOf(spec, resources);
   const { matrices, routes } = query.resource.data as CostData;
   const grids = routes ? [...matrices.values(), routes] : [...matrices.values()];
   const filter = request.has('pids') ? request.object('pids') : undefined;
   const axis = (name: string, side: 'rowOf' | 'columnOf'): Axis => {
-    const places = selectPids(map, filter?.strings(name) ?? []).filter(pid => grids.some(grid => grid[side][pid] >= 0));
+    const places = pidsWithCosts(selectPids(map, filter?.strings(name) ?? []), grids, side);
     return { places, names: places.map(pid => map.pids[pid]) };
   };
-  const meta = `"dependent-vtags":${JSON.stringify([versionTagOf(networkMap)])},`;
+  const meta = `"dependent-vtags":${JSON.stringify(versionTagsOf([spec.networkMap], resources))},`;
   return answerCosts(query, request, spec.offer, COST_MAP, axis('srcs', 'rowOf'), axis('dsts', 'columnOf'), meta);
 }
 
 export function answerEndpointCost(query: Query, spec: SpecOf<'endpoint-cost'>, request: Fields): Answer {
-  const data = query.resource.data as CostData | LocationData;
-  const { prefixes } =
-    data.kind === 'locations' ? data : (query.snapshot.resources.get(spec.networkMap!)!.data as NetworkMapData);
   const filter = request.object('endpoints');
   const srcs = filter.optionalStrings('srcs');
   const dsts = filter.optionalStrings('dsts');
   if (srcs.length + dsts.length === 0)
     throw invalidValue('endpoints', filter.members, 'name a source or a destination');
-  const from = endpointAxis(query, srcs, 'endpoints/srcs', prefixes);
-  const to = endpointAxis(query, dsts, 'endpoints/dsts', prefixes);
+  const locator = locatorFor(query.resource.data as AnyCostData, spec, query.snapshot.resources);
+  const from = endpointAxis(query, srcs, 'endpoints/srcs', locator);
+  const to = endpointAxis(query, dsts, 'endpoints/dsts', locator);
   return answerCosts(query, request, spec.offer, ENDPOINT_COST, from, to, '');
 }
 
-/** An empty list means the client itself. */
-function endpointAxis({ client }: Query, texts: string[], field: string, prefixes: PrefixIndex): Axis {
-  const locator = locatorOf(prefixes);
+/** Locates the addresses of one list. An empty list stands for the client's own address (RFC 7285 §11.5.1.3). */
+function endpointAxis({ client }: Query, texts: string[], field: string, locator: Locator): Axis {
   if (texts.length === 0) {
     if (!client) throw missingField(field);
     return { names: [formatAddressEntity(client)], places: [locator.placeOf(client)] };
@@ -69,11 +66,12 @@ function endpointAxis({ client }: Query, texts: string[], field: string, prefixe
   return axis;
 }
 
+/** `meta` is JSON text: the members that "meta" starts with, each followed by a comma. */
 function answerCosts(
   query: Query,
   request: Fields,
   offer: CostOffer,
-  form: typeof COST_MAP,
+  service: typeof COST_MAP,
   srcs: Axis,
   dsts: Axis,
   meta: string,
@@ -82,27 +80,27 @@ function answerCosts(
   const { calendar } = offer;
   const selection = readSelection(request, offer);
   const table = new CostTable({
-    data: resource.data as CostData | LocationData,
+    data: resource.data as AnyCostData,
     selection,
     constraints: readConstraints(request, offer, selection),
     calendar,
     now,
     srcs,
     dsts,
-    listsEverySource: form === ENDPOINT_COST,
+    listsEverySource: service === ENDPOINT_COST,
   });
-  refuseIfTooLarge(query, table.items, form.filter);
+  refuseIfTooLarge(query, table.items, service.filter);
   meta += selection.meta;
   if (selection.calendared) {
     const names = selection.types.filter((_, at) => selection.calendared![at]).map(type => type.name);
     meta += `,"calendar-response-attributes":${JSON.stringify([calendarResponseAttributes(calendar!, names, now)])}`;
   }
   const expires = calendar && nextIntervalStart(calendar, now);
-  if (isMultipart(resource.spec)) return answerPathVector(query, request, offer, { ...form, table, meta, expires });
+  if (isMultipart(resource.spec)) return answerPathVector(query, request, offer, { ...service, table, meta, expires });
   return new JsonAnswer(
-    form.mediaType,
+    service.mediaType,
     table.work,
-    () => table.write(`{"meta":{${meta}},"${form.name}":{`, '}}'),
+    () => table.write(`{"meta":{${meta}},"${service.name}":{`, '}}'),
     expires,
   );
 }

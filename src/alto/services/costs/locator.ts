@@ -1,14 +1,17 @@
-// The longest match on the hottest path. A binary search of a whole routing table misses the cache at most steps, so
-// the first bits of an IPv4 address lead straight to the few entries that begin with them.
+// Finds the place of an address (see readers.ts) by longest-prefix match. This is the hottest path of the endpoint cost
+// service. A binary search of a whole routing table misses the CPU cache at most steps, so a table indexed by the first
+// bits of an IPv4 address narrows the search to a few entries.
+import type { Resources } from '../../../encoding/version-tags.js';
 import { maskOf, type Prefix } from '../../../model/address.js';
 import { lookUp, type PrefixIndex } from '../../../model/prefix-index.js';
 import { memoize } from '../../../support/memoize.js';
+import { networkMapOf, type AnyCostData, type CostSpec } from './readers.js';
 
 const MAX_BITS = 18;
 
-class Locator {
+export class Locator {
   private readonly shift: number;
-  /** For each value of the first bits, the first entry that does not sort before it. */
+  /** For each value of the first bits, the first index entry whose address starts with that value or a higher one. */
   private readonly starts: Uint32Array;
 
   constructor(private readonly index: PrefixIndex) {
@@ -20,7 +23,7 @@ class Locator {
     for (let head = 1; head < this.starts.length; head++) this.starts[head] += this.starts[head - 1];
   }
 
-  /** The value of the longest prefix that holds a single address, or -1. */
+  /** Returns the value of the longest prefix that contains the address, or -1. The argument must not be a block. */
   placeOf(address: Prefix): number {
     if (address.family !== 'ipv4') return lookUp(this.index, address);
     const { words, lengths, parents, values } = this.index.ipv4;
@@ -38,4 +41,10 @@ class Locator {
   }
 }
 
+/** Returns the locator of an index. It is built on first use. */
 export const locatorOf = memoize((index: PrefixIndex) => new Locator(index));
+
+/** Returns the locator that gives the places of a cost resource: by its own coordinates, or else by its network map. */
+export function locatorFor(data: AnyCostData, spec: CostSpec, resources: Resources): Locator {
+  return locatorOf(data.kind === 'locations' ? data.prefixes : networkMapOf(spec, resources).prefixes);
+}

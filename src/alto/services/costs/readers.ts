@@ -1,13 +1,48 @@
-// The numbers of one cost type. A place is a PID's number, or a position among locations; -1 is nowhere.
+// Reads the costs of one cost type from a resource's data, for ALTO answers and for the analysis alike.
+// Sources and destinations are given as places. A place is a PID's number, or for distances between addresses a
+// position in the table of coordinates. The place -1 stands for an address that the resource does not cover.
+import type { Resources } from '../../../encoding/version-tags.js';
 import { greatCircleKm } from '../../../model/geo.js';
-import type { CostMatrix, LocationData } from '../../../model/resource-data.js';
+import type { CostData, CostMatrix, LocationData, NetworkMapData, PidGrid } from '../../../model/resource-data.js';
+import type { CostType, SpecOf } from '../../../model/resource-spec.js';
+
+export type CostSpec = SpecOf<'cost-map' | 'endpoint-cost'>;
+export type AnyCostData = CostData | LocationData;
 
 export interface CostReader {
-  /** NaN where there is none. */
+  /** Returns NaN if the pair has no cost. */
   cost(src: number, dst: number, interval: number): number;
 }
 
-export class MatrixReader implements CostReader {
+/** Returns the network map whose PID numbers the matrices of a resource use. The resource must have such matrices. */
+export function networkMapOf(spec: CostSpec, resources: Resources): NetworkMapData {
+  return resources.get(spec.networkMap!)!.data as NetworkMapData;
+}
+
+/** Keeps the PIDs that have a row, or a column, in at least one of the grids. */
+export function pidsWithCosts(pids: number[], grids: PidGrid[], side: 'rowOf' | 'columnOf'): number[] {
+  return pids.filter(pid => grids.some(grid => grid[side][pid] >= 0));
+}
+
+/**
+ * Tests whether a cost type gives a number for a pair on its own. A path vector does not, and neither does the rank of
+ * a distance, which depends on the other pairs of the request.
+ */
+export function hasCostPerPair(data: AnyCostData, type: CostType): boolean {
+  return data.kind === 'costs' ? data.matrices.has(type.name) : type.mode === 'numerical';
+}
+
+/** For a type whose ranks depend on the request, this reads the distances that a RankReader then ranks. */
+export function costReader(data: AnyCostData, type: CostType): CostReader {
+  return data.kind === 'costs' ? new MatrixReader(data.matrices.get(type.name)!) : new DistanceReader(data);
+}
+
+/** Returns a cost as JSON text, or undefined if there is none. */
+export function costText(cost: number): string | undefined {
+  return Number.isNaN(cost) ? undefined : `${cost}`;
+}
+
+class MatrixReader implements CostReader {
   constructor(private readonly matrix: CostMatrix) {}
 
   cost(src: number, dst: number, interval: number): number {
@@ -18,7 +53,7 @@ export class MatrixReader implements CostReader {
   }
 }
 
-export class DistanceReader implements CostReader {
+class DistanceReader implements CostReader {
   constructor(private readonly data: LocationData) {}
 
   cost(src: number, dst: number): number {
@@ -27,7 +62,7 @@ export class DistanceReader implements CostReader {
   }
 }
 
-/** Ranks from 1 among the pairs of one request (RFC 7285 §6.2), for costs that no table holds. */
+/** Ranks costs among the pairs of one request, starting at 1 (RFC 7285 §6.2). It serves costs that no matrix holds. */
 export class RankReader implements CostReader {
   private ranks?: Map<number, number>;
 

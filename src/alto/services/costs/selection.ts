@@ -1,5 +1,5 @@
-// Which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
-import { costTypeJson } from '../../../encoding/cost-types.js';
+// Reads which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
+import { costTypeJson } from '../../../encoding/version-tags.js';
 import type { CostOffer, CostType } from '../../../model/resource-spec.js';
 import { memoize } from '../../../support/memoize.js';
 import { invalidValue } from '../../errors.js';
@@ -9,9 +9,9 @@ const MULTI = 'multi-cost-types';
 
 export interface Selection {
   types: CostType[];
-  /** Costs are arrays, even for one type. */
+  /** Whether this is a multi-cost request. Its costs are arrays, even for one type. */
   multi: boolean;
-  /** For each type, whether it comes as a calendar. Absent when none does. */
+  /** For each type, whether it comes as a calendar. It is absent if none does. */
   calendared?: boolean[];
   /** The members of "meta" that name the types, as JSON text. */
   meta: string;
@@ -29,7 +29,7 @@ export function readSelection(request: Fields, offer: CostOffer): Selection {
   if (asked.length === 0 || asked.length > offer.maxCostTypes) {
     throw invalidValue(MULTI, undefined, `ask for 1 to ${offer.maxCostTypes} cost types`);
   }
-  // An empty one is let through, since the example of RFC 8896 §5.2.4 sends it.
+  // An empty "cost-type" is accepted, since the example of RFC 8896 §5.2.4 sends it.
   if (request.has('cost-type') && Object.keys(request.object('cost-type').members).length > 0) {
     throw invalidValue('cost-type', request.value('cost-type'), `give either cost-type or ${MULTI}`);
   }
@@ -38,7 +38,7 @@ export function readSelection(request: Fields, offer: CostOffer): Selection {
   return { types, multi: true, calendared: readCalendared(request, offer, types), meta };
 }
 
-/** By mode and metric alone (RFC 9439 §3.1). */
+/** Finds the offered cost type that a request names. Only mode and metric count, not the context (RFC 9439 §3.1). */
 export function matchCostType(asked: Fields, { types }: CostOffer): CostType {
   const mode = asked.string('cost-mode');
   const metric = asked.string('cost-metric');
@@ -48,6 +48,7 @@ export function matchCostType(asked: Fields, { types }: CostOffer): CostType {
   throw invalidValue(asked.pathOf(wrong), asked.value(wrong), reason);
 }
 
+/** Returns the JSON text of a cost type, with and without its context. */
 const textsOf = memoize((type: CostType) => ({
   withContext: JSON.stringify(costTypeJson(type)),
   plain: JSON.stringify(costTypeJson({ ...type, context: undefined })),
@@ -58,6 +59,7 @@ function echo(asked: Fields, type: CostType): string {
   return asked.has('cost-context') ? textsOf(type).withContext : textsOf(type).plain;
 }
 
+/** Reads the "calendared" flags. A flag counts only for a type that has a calendar. */
 function readCalendared(request: Fields, { calendar }: CostOffer, types: CostType[]): boolean[] | undefined {
   if (!calendar || !request.has('calendared')) return undefined;
   const flags = request.array('calendared');

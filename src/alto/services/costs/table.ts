@@ -1,66 +1,71 @@
-// The costs that one request asks for, between its sources and its destinations, as JSON text.
+// Writes the costs between the sources and the destinations of one request as JSON text.
 import { isPathVector } from '../../../model/metrics.js';
-import type { CostData, LocationData } from '../../../model/resource-data.js';
 import type { Calendar, CostType } from '../../../model/resource-spec.js';
-import { WORK_PER_PIECE } from '../json-answer.js';
+import { WORK_PER_PIECE } from '../../answer.js';
 import { currentInterval } from './calendar.js';
 import type { Predicate } from './constraints.js';
-import { DistanceReader, MatrixReader, RankReader, type CostReader } from './readers.js';
+import { RankReader, costReader, costText, hasCostPerPair, type AnyCostData, type CostReader } from './readers.js';
 import type { Selection } from './selection.js';
 
-/** The items that a pair counts as when it takes far more work than reading a table: a path, or a rank of distances. */
-const COSTLY_PAIR = 100;
+/**
+ * A path or a rank of distances takes far more work than reading a matrix, so such a pair counts as this many items.
+ */
+const ITEMS_PER_COSTLY_PAIR = 100;
 
 /** The sources or the destinations of a request. */
 export interface Axis {
-  /** PID names or endpoint addresses: neither needs an escape in JSON. */
+  /** PID names or endpoint addresses. Neither needs escaping in JSON. */
   names: string[];
+  /** The place of each name, as a CostReader takes it. */
   places: number[];
 }
 
-export interface CostQuestion {
-  data: CostData | LocationData;
+/** A request for costs, parsed and checked. */
+export interface CostRequest {
+  data: AnyCostData;
   selection: Selection;
   constraints: Predicate[][] | undefined;
   calendar: Calendar | undefined;
   now: number;
   srcs: Axis;
   dsts: Axis;
-  /** Whether a source without any cost is listed all the same. */
+  /** Whether a source without any cost is still listed, with an empty object. */
   listsEverySource: boolean;
 }
 
-/** The JSON text of the path vector between two places, if they have one. */
+/** Returns the path vector between two places as JSON text, or undefined if there is no route. */
 type PathWriter = (src: number, dst: number) => string | undefined;
 
+/** The answer to one cost request. Costs are read while the text is written, so no table of them is held in memory. */
 export class CostTable {
-  /** For the limit on an answer's size. */
+  /** The size of the answer, as the limit on answers counts it. */
   readonly items: number;
-  /** The items, and the tests on them. */
+  /** The number of items plus the number of constraint tests. It decides how much goes into one piece. */
   readonly work: number;
   private readonly interval: number;
-  /** For each type asked for; none for a path vector. */
+  /** One reader for each requested cost type, with undefined for a path vector. */
   private readonly readers: (CostReader | undefined)[];
   private readonly tests: { reader: CostReader; predicate: Predicate }[][] | undefined;
   private ranks?: RankReader;
 
-  constructor(readonly question: CostQuestion) {
-    const { selection, constraints, calendar, now, srcs, dsts } = question;
-    this.interval = calendar ? currentInterval(calendar, now) : 0;
+  constructor(readonly request: CostRequest) {
+    const { selection, constraints, calendar, now, srcs, dsts } = request;
+    this.interval = currentInterval(calendar, now);
     this.readers = selection.types.map(type => (isPathVector(type) ? undefined : this.readerOf(type)));
     this.tests = constraints?.map(list =>
       list.map(predicate => ({ predicate, reader: this.readerOf(predicate.type) })),
     );
-    let itemsPerPair = this.ranks ? COSTLY_PAIR - 1 : 0;
+    let itemsPerPair = this.ranks ? ITEMS_PER_COSTLY_PAIR - 1 : 0;
     for (let at = 0; at < this.readers.length; at++) {
-      itemsPerPair += (this.readers[at] ? 1 : COSTLY_PAIR) * (selection.calendared?.[at] ? calendar!.intervals : 1);
+      itemsPerPair +=
+        (this.readers[at] ? 1 : ITEMS_PER_COSTLY_PAIR) * (selection.calendared?.[at] ? calendar!.intervals : 1);
     }
     const pairs = srcs.places.length * dsts.places.length;
     this.items = pairs * itemsPerPair;
     this.work = this.items + pairs * (constraints?.flat().length ?? 0);
   }
 
-  /** Whether a pair meets the constraints. */
+  /** Tests whether a pair meets the constraints. */
   passes(src: number, dst: number): boolean {
     return (
       this.tests?.some(list =>
@@ -69,9 +74,9 @@ export class CostTable {
     );
   }
 
-  /** The members of the cost map, between `opening` and `closing`. */
+  /** Writes the members of the cost map in pieces, between `opening` and `closing`. */
   *write(opening: string, closing: string, writePath?: PathWriter): Generator<string> {
-    const { srcs, dsts, listsEverySource } = this.question;
+    const { srcs, dsts, listsEverySource } = this.request;
     const pairsPerPiece = (WORK_PER_PIECE * srcs.places.length * dsts.places.length) / this.work;
     let text = opening;
     let rowSeparator = '';
@@ -99,34 +104,36 @@ export class CostTable {
   }
 
   private readerOf(type: CostType): CostReader {
-    const { data, srcs, dsts } = this.question;
-    if (data.kind === 'costs') return new MatrixReader(data.matrices.get(type.name)!);
-    if (type.mode !== 'ordinal') return new DistanceReader(data);
-    return (this.ranks ??= new RankReader(new DistanceReader(data), srcs.places, dsts.places));
+    const { data, srcs, dsts } = this.request;
+    const reader = costReader(data, type);
+    if (hasCostPerPair(data, type)) return reader;
+    return (this.ranks ??= new RankReader(reader, srcs.places, dsts.places));
   }
 
+  /** Writes the value of one pair, or returns undefined if the pair is left out. */
   private cell(src: number, dst: number, writePath?: PathWriter): string | undefined {
     if (this.tests && !this.passes(src, dst)) return undefined;
-    if (!this.question.selection.multi) return this.costs(0, src, dst, writePath);
+    if (!this.request.selection.multi) return this.costs(0, src, dst, writePath);
     return arrayOf(this.readers.length, at => this.costs(at, src, dst, writePath));
   }
 
-  /** Of the type at one position of the request: its calendar, or its value now. */
+  /**
+   * Writes the cost of the type at one position of the request: its whole calendar if asked for, else its current
+   * value.
+   */
   private costs(at: number, src: number, dst: number, writePath?: PathWriter): string | undefined {
-    const { selection, calendar } = this.question;
+    const { selection, calendar } = this.request;
     const reader = this.readers[at];
     if (!selection.calendared?.[at])
-      return reader ? numberText(reader.cost(src, dst, this.interval)) : writePath!(src, dst);
+      return reader ? costText(reader.cost(src, dst, this.interval)) : writePath!(src, dst);
     const path = reader ? undefined : writePath!(src, dst);
-    return arrayOf(calendar!.intervals, interval => (reader ? numberText(reader.cost(src, dst, interval)) : path));
+    return arrayOf(calendar!.intervals, interval => (reader ? costText(reader.cost(src, dst, interval)) : path));
   }
 }
 
-function numberText(cost: number): string | undefined {
-  return Number.isNaN(cost) ? undefined : `${cost}`;
-}
-
-/** A missing element is null, and an array of nothing else is itself missing (RFC 8189 §4.1.3). */
+/**
+ * Writes an array with null for each missing element. If all are missing, the array is left out too (RFC 8189 §4.1.3).
+ */
 function arrayOf(length: number, elementAt: (at: number) => string | undefined): string | undefined {
   let text = '[';
   let isEmpty = true;

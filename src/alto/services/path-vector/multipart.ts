@@ -1,11 +1,10 @@
-// multipart/related answers (RFC 2387), with the root part first.
+// Writes multipart/related answers (RFC 2387), with the root part first.
 import { mediaTypesOf } from '../../../encoding/media-types.js';
 import { joined } from '../../../encoding/pieces.js';
 import type { JsonObject } from '../../../support/json.js';
-import type { Answer, Query } from '../../answer.js';
-import { WORK_PER_PIECE } from '../json-answer.js';
+import { WORK_PER_PIECE, type Answer, type Query } from '../../answer.js';
 
-/** A delimiter starts a line, and the parts are JSON on one line, so it cannot turn up in them. */
+/** A fixed boundary is safe: a delimiter must start a line, and each part is JSON on a single line. */
 const BOUNDARY = 'alto-part';
 const DOT_ATOM = /^[\w-]+(\.[\w-]+)*$/;
 
@@ -13,10 +12,11 @@ export interface Part {
   /** The part resource id (RFC 9275 §6.6). */
   id: string;
   mediaType: string;
-  /** Read once, and after those of the parts before it. */
+  /** The body of the part. It is read once, after the bodies of the parts before it. */
   pieces: Iterable<string>;
 }
 
+/** `work` is roughly the number of values to write. `makeParts` is called anew each time that the answer is read. */
 export function multipartAnswer(
   query: Query,
   work: number,

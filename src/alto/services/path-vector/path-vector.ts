@@ -1,26 +1,43 @@
-// Path vectors (RFC 9275 §7): a cost map, and a property map of the abstract network elements (ANEs) in it.
+// Answers a path vector request (RFC 9275 §7) in two parts: a cost map whose values are paths, and a property map of
+// the abstract network elements (ANEs) on those paths. Each ANE is one directed link.
 import { createHash, randomUUID } from 'node:crypto';
 import { MEDIA_TYPES } from '../../../encoding/media-types.js';
 import { commaSeparated, response } from '../../../encoding/pieces.js';
-import { versionTagsOf, type VersionTag } from '../../../encoding/version-tags.js';
+import { versionTagsOf, type Resources, type VersionTag } from '../../../encoding/version-tags.js';
 import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
+import type { Resource } from '../../../model/snapshot.js';
 import type { Answer, Query } from '../../answer.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import type { CostTable } from '../costs/table.js';
-import { ANE_PROPERTIES, BANDWIDTH, PERSISTENT_ID, aneDefiningResources } from './ane-properties.js';
 import { keepBottlenecks } from './bottlenecks.js';
 import { linksBetween, traceFlows } from './flows.js';
 import { multipartAnswer } from './multipart.js';
 
+/** The length of the random name of an ANE, before it is written in hexadecimal. */
 const NAME_BYTES = 8;
 
-/** The cost map part. */
+const BANDWIDTH = 'max-reservable-bandwidth';
+const PERSISTENT_ID = 'persistent-entity-id';
+/** The properties that a client can request for an ANE (RFC 9275 §6.4). */
+export const ANE_PROPERTIES = [BANDWIDTH, PERSISTENT_ID];
+
+/**
+ * Returns the property maps that define the persistent ANEs of a resource: its dependencies, and those its links name.
+ */
+export function aneDefiningResources({ spec, data }: Resource, resources: Resources): string[] {
+  const ids = new Set(spec.dependencies);
+  const persistentIds = data?.kind === 'costs' ? data.routes?.persistentIds.values() : undefined;
+  for (const entity of persistentIds ?? []) ids.add(entity.split('.', 1)[0]);
+  return [...ids].filter(id => resources.get(id)?.spec.kind === 'property-map');
+}
+
+/** The first part of the answer, which holds the costs. */
 export interface RootPart {
   mediaType: string;
-  /** Of the data component. */
+  /** The name of the data component. */
   name: string;
   /** The part resource id (RFC 9275 §6.6). */
   part: string;
@@ -46,10 +63,10 @@ export function answerPathVector(query: Query, request: Fields, offer: CostOffer
   });
 }
 
-/** Writes the two parts, of which the second reads what the first found. */
+/** Writes the two parts of an answer. `costs` must run first, since `elements` lists the links that it has named. */
 class PathVectorWriter {
   private readonly routes: RouteTable;
-  /** By link, for those that the answer shows. */
+  /** The ANE name of each link that the answer shows. */
   private readonly names = new Map<number, string>();
   private vtag!: VersionTag;
 
@@ -62,10 +79,10 @@ class PathVectorWriter {
     this.routes = (query.resource.data as CostData).routes!;
   }
 
-  /** "meta" comes last, since its tag is a hash of the costs. */
+  /** Writes the cost map. Its "meta" comes last, since its tag is a hash of the costs. */
   *costs(hideTopology: boolean): Generator<string> {
     const { table, name, part, meta } = this.root;
-    if (hasPathVector(table.question.selection)) yield* this.nameLinks(hideTopology);
+    if (hasPathVector(table.request.selection)) yield* this.nameLinks(hideTopology);
     const hash = createHash('sha256').update(this.seed).update(meta);
     for (const piece of table.write(`{"${name}":{`, '}', (src, dst) => this.pathText(src, dst))) {
       hash.update(piece);
@@ -75,6 +92,7 @@ class PathVectorWriter {
     yield `,"meta":{"vtag":${JSON.stringify(this.vtag)},${meta}}}`;
   }
 
+  /** Writes the property map of the ANEs. */
   *elements(): Generator<string> {
     const { resource, snapshot } = this.query;
     const defining = this.properties.has(PERSISTENT_ID) ? aneDefiningResources(resource, snapshot.resources) : [];
@@ -84,7 +102,9 @@ class PathVectorWriter {
     yield* response(meta, 'property-map', commaSeparated(members));
   }
 
-  /** A name follows from the seed and the place of its link in the answer, so it tells nothing of the link. */
+  /**
+   * Names each link from the seed and its position in the answer alone, so that a name reveals nothing about the link.
+   */
   private *nameLinks(hideTopology: boolean): Generator<string> {
     const flows = yield* traceFlows(this.routes, this.root.table);
     if (hideTopology)

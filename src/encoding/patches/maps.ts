@@ -1,0 +1,62 @@
+// Writes the differences between two versions of a full network map or cost map as the items of a patch.
+// Both generators also yield empty strings, which add nothing but let the caller pause during a long comparison.
+import { FAMILIES, formatPrefix } from '../../model/address.js';
+import { CostComparison, PrefixComparison, matchPids, type CostVisitor, type PidCosts } from '../../model/compare.js';
+import type { NetworkMapData } from '../../model/resource-data.js';
+import { operation, pointerTo } from './values.js';
+
+/** The most prefixes in one operation, since no other work can run while an operation is written. */
+const PREFIXES_PER_OPERATION = 4096;
+
+/** Yields the operations of a JSON patch (RFC 6902) for the "network-map" member. */
+export function* networkMapOperations(before: NetworkMapData, after: NetworkMapData): Iterable<string> {
+  for (const pid of matchPids(before.pids, after.pids)) {
+    const path = pointerTo('/network-map', pid.name);
+    if (pid.after < 0) {
+      yield operation('remove', path);
+      continue;
+    }
+    if (pid.before < 0) yield operation('add', path, {});
+    for (const family of FAMILIES) {
+      yield* prefixListOperations(new PrefixComparison(before, after, pid, family), `${path}/${family}`);
+    }
+  }
+}
+
+/** A document never holds an empty prefix list, so a list is added with its first prefix and removed with its last. */
+function* prefixListOperations(comparison: PrefixComparison, path: string): Iterable<string> {
+  if (comparison.countBefore === 0) return yield* newListOperations(comparison, path);
+  if (comparison.countAfter === 0) return yield operation('remove', path);
+  for (let step = comparison.next(); step !== 'done'; step = comparison.next()) {
+    if (step === 'pause') yield '';
+    else if (step === 'lost') yield operation('remove', `${path}/${comparison.position}`);
+    else yield operation('add', `${path}/${comparison.position}`, formatPrefix(comparison.prefix()));
+  }
+}
+
+/** Adds a list with its first prefixes in one operation, and then appends the rest one by one. */
+function* newListOperations(comparison: PrefixComparison, path: string): Iterable<string> {
+  const first: string[] = [];
+  while (first.length < PREFIXES_PER_OPERATION && comparison.next() === 'gained') {
+    first.push(formatPrefix(comparison.prefix()));
+  }
+  if (first.length > 0) yield operation('add', path, first);
+  while (comparison.next() === 'gained') yield operation('add', `${path}/-`, formatPrefix(comparison.prefix()));
+}
+
+/** Yields the members of a merge patch (RFC 7396) for the "cost-map" member, one for each source that changed. */
+export function* costMapMembers(before: PidCosts, after: PidCosts): Iterable<string> {
+  const comparison = new CostComparison(before, after);
+  const keys = comparison.destinations.map(({ name }) => `,"${name}":`);
+  let members: string;
+  const addMember: CostVisitor = (kind, destination, _oldCost, newCost) => {
+    members += keys[destination] + (kind === 'removed' ? 'null' : newCost);
+  };
+  for (const source of comparison.sources) {
+    members = '';
+    const hasCosts = comparison.compareRow(source, addMember);
+    // A source without any cost has no row in the document, so the patch removes the whole row.
+    const row = hasCosts ? `{${members.slice(1)}}` : 'null';
+    yield members === '' ? '' : `"${source.name}":${row}`;
+  }
+}

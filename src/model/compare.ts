@@ -1,0 +1,219 @@
+// Compares two versions of a network map or of a cost matrix. Update patches are written from this comparison.
+// A change can touch millions of entries, so the differences are walked in place, without an object for each.
+import { WIDTH, type Family, type Prefix } from './address.js';
+import { prefixAt, type FamilyIndex } from './prefix-index.js';
+import type { CostMatrix, NetworkMapData } from './resource-data.js';
+
+/** A PID with its numbers in two versions of a network map. The number is -1 in a version that lacks the PID. */
+export interface MatchedPid {
+  name: string;
+  before: number;
+  after: number;
+}
+
+/** Matches two sorted lists of PID names. The result holds every name once, and is sorted too. */
+export function matchPids(before: string[], after: string[]): MatchedPid[] {
+  const pids: MatchedPid[] = [];
+  let oldPid = 0;
+  let newPid = 0;
+  while (oldPid < before.length || newPid < after.length) {
+    const name = newPid === after.length || before[oldPid] < after[newPid] ? before[oldPid] : after[newPid];
+    pids.push({ name, before: before[oldPid] === name ? oldPid++ : -1, after: after[newPid] === name ? newPid++ : -1 });
+  }
+  return pids;
+}
+
+/** The length of a run of equal prefixes after which the caller gets a chance to let other work run. */
+const PREFIXES_PER_PAUSE = 4096;
+
+/** One PID's prefixes of one address family, in one version of a network map. */
+interface PidPrefixes {
+  pids: string[];
+  index: FamilyIndex;
+  /** Entries of the index, in its order. */
+  entries: Uint32Array;
+}
+
+/**
+ * A cursor over the prefixes of one address family that a PID gained or lost, in address order. To compare two whole
+ * network maps, walk one for each family of each PID that `matchPids` returns.
+ */
+export class PrefixComparison {
+  private readonly before: PidPrefixes;
+  private readonly after: PidPrefixes;
+  /** How many prefixes of each version the cursor has passed. */
+  private passedBefore = 0;
+  private passedAfter = 0;
+  private isGain = false;
+
+  constructor(before: NetworkMapData, after: NetworkMapData, pid: MatchedPid, family: Family) {
+    this.before = prefixesOf(before, pid.before, family);
+    this.after = prefixesOf(after, pid.after, family);
+  }
+
+  get countBefore(): number {
+    return this.before.entries.length;
+  }
+
+  get countAfter(): number {
+    return this.after.entries.length;
+  }
+
+  /** Advances to the next difference. After a long run of equal prefixes it returns 'pause' instead: call it again. */
+  next(): 'gained' | 'lost' | 'pause' | 'done' {
+    const { before, after, countBefore, countAfter } = this;
+    let order = 0;
+    while (this.passedBefore < countBefore && this.passedAfter < countAfter) {
+      const oldEntry = before.entries[this.passedBefore];
+      order = compareEntries(before.index, oldEntry, after.index, after.entries[this.passedAfter]);
+      if (order !== 0) break;
+      this.passedBefore++;
+      this.passedAfter++;
+      if (this.passedAfter % PREFIXES_PER_PAUSE === 0) return 'pause';
+    }
+    if (this.passedBefore === countBefore && this.passedAfter === countAfter) return 'done';
+    this.isGain = order > 0 || this.passedBefore === countBefore;
+    if (this.isGain) this.passedAfter++;
+    else this.passedBefore++;
+    return this.isGain ? 'gained' : 'lost';
+  }
+
+  /** The position of the current prefix in the PID's list, once all earlier differences are applied to that list. */
+  get position(): number {
+    return this.isGain ? this.passedAfter - 1 : this.passedAfter;
+  }
+
+  prefix(): Prefix {
+    return prefixAt((this.isGain ? this.after : this.before).index, this.currentEntry());
+  }
+
+  /**
+   * Says what happened to the current prefix in the whole map. A moved prefix is lost by one PID and gained by another.
+   */
+  kind(): 'added' | 'removed' | 'moved' {
+    if (this.otherPid() !== undefined) return 'moved';
+    return this.isGain ? 'added' : 'removed';
+  }
+
+  /** The PID that the current prefix moved from or to, if any. This takes a search, which a patch does not need. */
+  otherPid(): string | undefined {
+    const own = this.isGain ? this.after : this.before;
+    const other = this.isGain ? this.before : this.after;
+    const entry = findEqualEntry(other.index, own.index, this.currentEntry());
+    return entry < 0 ? undefined : other.pids[other.index.values[entry]];
+  }
+
+  private currentEntry(): number {
+    return this.isGain ? this.after.entries[this.passedAfter - 1] : this.before.entries[this.passedBefore - 1];
+  }
+}
+
+function prefixesOf({ pids, prefixes, members }: NetworkMapData, pid: number, family: Family): PidPrefixes {
+  const { starts, entries } = members[family];
+  return {
+    pids,
+    index: prefixes[family],
+    entries: pid < 0 ? entries.subarray(0, 0) : entries.subarray(starts[pid], starts[pid + 1]),
+  };
+}
+
+/** Orders the entries of two indexes as each index orders its own: by address, then by length. */
+function compareEntries(one: FamilyIndex, entry: number, other: FamilyIndex, otherEntry: number): number {
+  const width = WIDTH[one.family];
+  for (let word = 0; word < width; word++) {
+    const difference = one.words[entry * width + word] - other.words[otherEntry * width + word];
+    if (difference !== 0) return difference;
+  }
+  return one.lengths[entry] - other.lengths[otherEntry];
+}
+
+/** Returns the entry of `index` that has the same prefix as an entry of another index, or -1. */
+function findEqualEntry(index: FamilyIndex, other: FamilyIndex, otherEntry: number): number {
+  let low = 0;
+  let high = index.lengths.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    const order = compareEntries(index, middle, other, otherEntry);
+    if (order === 0) return middle;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return -1;
+}
+
+/** A cost matrix, with the PID names of the network map that it was built on. */
+export interface PidCosts {
+  pids: string[];
+  matrix: CostMatrix;
+}
+
+/** Receives one pair whose cost differs. `destination` is a position in `destinations`, and a missing cost is NaN. */
+export type CostVisitor = (
+  kind: 'added' | 'removed' | 'changed',
+  destination: number,
+  before: number,
+  after: number,
+) => void;
+
+/** Compares two cost matrices one source at a time, so that the caller can let other work run between rows. */
+export class CostComparison {
+  /** The PIDs that have a row in either version, sorted by name. */
+  readonly sources: MatchedPid[];
+  /** The PIDs that have a column in either version, sorted by name. */
+  readonly destinations: MatchedPid[];
+  private readonly before: CostMatrix;
+  private readonly after: CostMatrix;
+  /** The column of each destination in each version, or -1. */
+  private readonly columnsBefore: Int32Array;
+  private readonly columnsAfter: Int32Array;
+
+  constructor(before: PidCosts, after: PidCosts) {
+    this.before = before.matrix;
+    this.after = after.matrix;
+    const pids = matchPids(before.pids, after.pids);
+    const presentIn = (side: 'rowOf' | 'columnOf') =>
+      pids.filter(pid => slotOf(this.before[side], pid.before) >= 0 || slotOf(this.after[side], pid.after) >= 0);
+    this.sources = presentIn('rowOf');
+    this.destinations = presentIn('columnOf');
+    this.columnsBefore = Int32Array.from(this.destinations, pid => slotOf(this.before.columnOf, pid.before));
+    this.columnsAfter = Int32Array.from(this.destinations, pid => slotOf(this.after.columnOf, pid.after));
+  }
+
+  /**
+   * Visits the costs of one source that differ in one calendar interval. Returns whether the source still has a cost.
+   */
+  compareRow(source: MatchedPid, visit: CostVisitor, interval = 0): boolean {
+    const { columnsBefore, columnsAfter } = this;
+    const oldRow = costRow(this.before, source.before, interval);
+    const newRow = costRow(this.after, source.after, interval);
+    let hasCosts = false;
+    for (let at = 0; at < columnsAfter.length; at++) {
+      const oldCost = oldRow.length > 0 && columnsBefore[at] >= 0 ? oldRow[columnsBefore[at]] : NaN;
+      const newCost = newRow.length > 0 && columnsAfter[at] >= 0 ? newRow[columnsAfter[at]] : NaN;
+      if (!Number.isNaN(newCost)) {
+        hasCosts = true;
+        if (newCost !== oldCost) visit(Number.isNaN(oldCost) ? 'added' : 'changed', at, oldCost, newCost);
+      } else if (!Number.isNaN(oldCost)) {
+        visit('removed', at, oldCost, newCost);
+      }
+    }
+    return hasCosts;
+  }
+}
+
+/** Returns a PID's row or column, or -1 if it has none or is not in this version. */
+function slotOf(slots: Int32Array, pid: number): number {
+  return pid < 0 ? -1 : slots[pid];
+}
+
+/** Returns the costs of one source, indexed by column. The array is empty if the PID has no row. */
+export function costRow(
+  { rowOf, rows, columns, intervals, values }: CostMatrix,
+  pid: number,
+  interval = 0,
+): Float64Array {
+  const row = slotOf(rowOf, pid);
+  if (row < 0) return values.subarray(0, 0);
+  const start = ((interval % intervals) * rows + row) * columns;
+  return values.subarray(start, start + columns);
+}
