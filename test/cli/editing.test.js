@@ -14,7 +14,7 @@ const NACM = {
   },
 };
 
-describe('the commands that change', () => {
+describe('the commands that change the configuration', () => {
   const suite = operatorSuite(NACM);
   const { run, ok, fails, json } = suite;
   const net = async () => (await suite.server()).resource.find(entry => entry['resource-id'] === 'net');
@@ -48,7 +48,7 @@ describe('the commands that change', () => {
     assert.deepEqual([(await suite.server())['cost-type'], await east()], [undefined, undefined]);
   });
 
-  it('refuse what is wrong, with the place and the cause', async () => {
+  it('refuse bad input, with the place and the cause', async () => {
     const before = await suite.config();
     await Promise.all([
       fails(['set', 'resource=net/descripton', 'x'], /did you mean "description"/),
@@ -100,7 +100,7 @@ describe('the commands that change', () => {
     assert.match(await ok(['cancel']), /^\+ resource=net\/.*pid=east\n[^]*Committed revision \d+\.\n$/);
   });
 
-  it("give the line of a file's fault", async () => {
+  it('give the line of an error in a file', async () => {
     const text = (await ok(['get', '--config-only'])).replace('path: sites.csv', 'path: absent.csv');
     const file = join(scratchDir(suite.scope, { 'site.yaml': text }), 'site.yaml');
     await fails(['apply', file], /site\.yaml:\d+: .*absent\.csv/);
@@ -143,7 +143,7 @@ describe('the commands that change', () => {
       assert.deepEqual(await east(), { ipv4: ['203.0.113.0/24'] });
     });
 
-    it('cancel when nothing is typed, and keep the text that was given up', async () => {
+    it('cancel when nothing is typed, and keep the text of an abandoned edit', async () => {
       assert.equal(await ok(['edit'], editor('true')), '');
       const stderr = await fails(
         ['edit', 'resource=net'],
@@ -158,7 +158,7 @@ describe('the commands that change', () => {
       assert.deepEqual([(await net()).description, await east()], ['theirs', undefined]);
     });
 
-    it('overwrite it only when told again', async () => {
+    it('overwrite a conflicting commit only when the text is sent again', async () => {
       await ok(['set', 'resource=net/description', 'old']);
       const clash = `${theirEdit()}; ${change(': old', ': mine')}`;
       await ok(['edit', 'resource=net'], editor(clash, `grep -q 'someone else' "$1" && sed -i.old 1,2d "$1"`));

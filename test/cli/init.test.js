@@ -34,7 +34,7 @@ describe('altod init', () => {
     assert.equal((await daemon.alto('costs')).json['cost-map'].Oslo.Bergen_west_, 1);
   });
 
-  it('finds the column of the PIDs, takes costs from a table, and tells of bad records', async () => {
+  it('finds the column of the PIDs, takes costs from a table, and reports bad records', async () => {
     const { daemon, stderr } = await serveStarter({
       'plan.csv': 'prefix;Region\n192.0.2.0/24;north\n192.0.2.0/99;north\n198.51.100.0/24;south\n',
       'measured.csv': 'src,dst,delay-ow\nnorth,south,900\n',

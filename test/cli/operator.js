@@ -21,7 +21,7 @@ export function operatorSuite(top) {
   let initial;
   const suite = {
     scope,
-    /** A state directory that is named keeps the command from trying the default port. A later flag overrides it. */
+    /** Naming the state directory keeps the command from trying the default port. A later flag overrides it. */
     run: ([command, ...args], { env, ...options } = {}) =>
       runAltod([command, '--state-dir', suite.daemon.stateDir, ...args], {
         ...options,

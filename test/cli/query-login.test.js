@@ -8,7 +8,7 @@ import { serveHttp } from '../support/mock-server.js';
 describe('altod query over TLS', () => {
   const scope = testScope();
 
-  it('uses a private authority, a client certificate and a login, but never the management login', async () => {
+  it('uses a private CA, a client certificate and a password, but never the management credentials', async () => {
     const cwd = scratchDir(scope);
     const authority = makeCertificate(cwd, 'ca');
     const tls = {

@@ -11,7 +11,8 @@ const fromTable = { 'from-source': { source: ['table'] } };
 const onNet = (...types) => ({ dependency: ['net'], 'cost-type-name': types });
 
 describe('altod query', () => {
-  const [suite, scope] = [suiteScope(), testScope()];
+  const suite = suiteScope();
+  const scope = testScope();
   let daemon;
   const query = (...args) => runAltod(['query', '--directory', daemon.altoUrl, ...args]);
 
@@ -65,7 +66,7 @@ describe('altod query', () => {
     );
   });
 
-  it('gets each cost from the resource that sends the least', async () => {
+  it('gets each cost from the resource with the smallest response', async () => {
     const [addresses, none] = await Promise.all([
       query('cost', '192.0.2.1', '2001:db8::1', '--json'),
       query('cost', 'east', 'nowhere'),

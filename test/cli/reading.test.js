@@ -14,7 +14,7 @@ describe('the commands that read', () => {
   const suite = operatorSuite();
   const { run, ok, fails, json } = suite;
 
-  it('show the status, and say by the exit code when a source has gone bad', async () => {
+  it('show the status, and say by the exit code when a source is unhealthy', async () => {
     await suite.daemon.alto('net');
     assert.match(
       await ok(['status']),
@@ -47,7 +47,7 @@ describe('the commands that read', () => {
     await fails(['get', 'local-port'], /name one entry of "local-bind"/);
   });
 
-  it("keep users' text from the terminal, and lose none of it", async () => {
+  it("escape control characters in users' text, and lose none of it", async () => {
     const description = 'red \u009b31m \u202eback\r\nnext\tline ';
     await suite.daemon.restconf('PUT', `${ALTO_SERVER}/resource=net/description`, {
       'ietf-alto:description': description,
@@ -93,7 +93,7 @@ describe('the commands that read', () => {
     ]);
   });
 
-  it('trust a private authority when told to', async () => {
+  it('trust a private CA that --ca names', async () => {
     const dir = scratchDir(suite.scope);
     makeCertificate(dir, 'ca');
     makeCertificate(dir, 'daemon', { issuer: 'ca' });
@@ -102,7 +102,7 @@ describe('the commands that read', () => {
     await Promise.all([ok([...command, '--ca', join(dir, 'ca.pem')]), fails(command, /with --ca/)]);
   });
 
-  it('say why they cannot reach it', async () => {
+  it('say why the daemon is unreachable', async () => {
     await Promise.all([
       fails(['status', '--state-dir', scratchDir(suite.scope)], /no daemon runs on the state directory/),
       fails(['status', '--manage', `127.0.0.1:${await freePort()}`], /refused[^]*Is the daemon running/),

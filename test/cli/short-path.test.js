@@ -45,12 +45,12 @@ describe('short paths', () => {
       assert.deepEqual(keysOf(`resource=costs/cost${tail}`), ['a', 'b']);
   });
 
-  it('let the configuration decide between namesakes, or else list them', () => {
+  it('let the configuration decide between nodes of the same name, or else list them', () => {
     assert.equal(formatShortPath(parse('resource=costs/filtered')), 'resource=costs/alto-costmap-params/filtered');
     assert.throws(() => parse('resource=new/filtered'), /may mean:[^]*alto-costmap-params\/filtered/);
   });
 
-  it('name the fault', () => {
+  it('say what is wrong with a bad path', () => {
     assert.throws(() => parse('resorce=net'), /did you mean "resource"/);
     assert.throws(() => parse('resource=costs/cost=a'), /cost=SRC,DST/);
     assert.throws(() => parse('resource[id=net]'), /resource=RESOURCE-ID/);

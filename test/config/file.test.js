@@ -42,7 +42,7 @@ const MEANT = lab({ title: 'Zürich', prefix: ['2001:db8::/32'], sample: [solid(
 
 const parse = (name, text) => parseConfig(Buffer.from(text), name, schema);
 
-async function complaint(name, text) {
+async function errorFor(name, text) {
   let file;
   try {
     file = parse(name, text);
@@ -66,8 +66,8 @@ describe('configuration files', () => {
       assert.deepEqual(parse('standard input', text).tree, MEANT);
     });
 
-    it(`${name} is refused with the line of the fault`, async () => {
-      const broken = (from, to) => complaint(name, text.replaceAll(from, to));
+    it(`${name} is refused with the line of the error`, async () => {
+      const broken = (from, to) => errorFor(name, text.replaceAll(from, to));
       assert.equal(await broken('title', 'titel'), `${name}:3: : unknown node "titel"; did you mean "title"?`);
       assert.match(await broken('/32', '/320'), /^c\.\w+:5: \/prefix\[.*: "2001:[^ ]*320" is not valid/);
       assert.match(
@@ -89,7 +89,7 @@ describe('configuration files', () => {
     });
   }
 
-  it('takes numbers and strings as meant, to the last digit', () => {
+  it('gives each scalar the type of its leaf, and keeps every digit', () => {
     const json = '{"lab": {"title": 1.10, "count": "2", "big": 18446744073709551615, "ratio": 1e-7, "limit": 7.0}}';
     const meant = { title: '1.10', count: 2, big: '18446744073709551615', ratio: '0.0000001', limit: 7 };
     assert.deepEqual(parse('c.json', json).tree, lab(meant));
@@ -119,7 +119,7 @@ describe('configuration files', () => {
     const cyrillic = text => Buffer.from(text.replace('WORD', '\xcc\xe8\xf0'), 'latin1');
     const xml = cyrillic('<?xml version="1.0" encoding="windows-1251"?><lab><title>WORD</title></lab><nacm/>');
     assert.equal(parse('c.xml', xml).tree[LAB].title, 'Мир');
-    assert.match(await complaint('c.yaml', cyrillic('lab:\n  title: WORD')), /^c\.yaml:2: the text is not UTF-8/);
+    assert.match(await errorFor('c.yaml', cyrillic('lab:\n  title: WORD')), /^c\.yaml:2: the text is not UTF-8/);
   });
 
   it('follows the anchors and merges of YAML', () => {
@@ -155,7 +155,7 @@ describe('configuration files', () => {
     ['c.xml', '<lab/>\n<nacm>\n</lab>', /^c\.xml:\d: not well-formed XML/],
     ['c.xml', '<!DOCTYPE lab [<!ENTITY e "x">]>\n<lab><title>&e;</title></lab>', /^c\.xml:2: .*entity/],
   ]) {
-    it(`refuses ${JSON.stringify(text.slice(0, 40))}`, async () => assert.match(await complaint(name, text), expected));
+    it(`refuses ${JSON.stringify(text.slice(0, 40))}`, async () => assert.match(await errorFor(name, text), expected));
   }
 
   it('refuses a file past the size limit', () => {

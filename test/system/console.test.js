@@ -10,15 +10,17 @@ import { until } from '../support/waiting.js';
 import { startChromium } from './chromium.js';
 
 describe('the console in Chromium', () => {
-  const [suite, scope] = [suiteScope(), testScope()];
+  const suite = suiteScope();
+  const scope = testScope();
   let browser, daemon, page, faults;
   before(async () => ([browser, daemon] = await Promise.all([startChromium(suite), startNetwork(suite)])));
 
-  /** With the login in the URL. A script's error, a breach of the policy or a request to elsewhere fails the test. */
+  /** Opens a view. A script error, a policy violation or a request to another host fails the test. */
   async function open(view, { user = 'admin', url = `${daemon.manageUrl}/`, ...options } = {}) {
     const context = await browser.newContext(options);
     scope.defer(() => context.close());
-    [page, faults] = [await context.newPage(), []];
+    page = await context.newPage();
+    faults = [];
     page.on('pageerror', error => faults.push(error.stack));
     page.on('console', message => /^Failed to load resource/.test(message.text()) || faults.push(message.text()));
     page.on(
@@ -250,10 +252,10 @@ describe('the console in Chromium', () => {
     assert.equal(await isDark(), false);
   });
 
-  scenario("works under a proxy's prefix, and tells when the daemon is away", async () => {
-    let isAway = false;
+  scenario("works under a proxy's prefix, and says when the daemon is unreachable", async () => {
+    let isUnreachable = false;
     const proxy = createServer((request, response) => {
-      if (isAway) return request.socket.destroy();
+      if (isUnreachable) return request.socket.destroy();
       const url = daemon.manageUrl + request.url.slice('/ops/alto'.length);
       const relay = answer => answer.pipe(response.writeHead(answer.statusCode, answer.headers));
       request.pipe(
@@ -265,9 +267,9 @@ describe('the console in Chromium', () => {
     await open('configuration', { url: `http://127.0.0.1:${proxy.address().port}/ops/alto/` });
     await edit(/description: .*/, 'description: proxied');
     await sees('The dry run passed');
-    isAway = true;
+    isUnreachable = true;
     await sees('the daemon does not answer', '#banners');
-    isAway = false;
+    isUnreachable = false;
     await page.locator('#banners .notice').waitFor({ state: 'detached' });
   });
 

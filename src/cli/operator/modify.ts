@@ -36,11 +36,10 @@ export async function set(daemon: DaemonClient, text: string, values: string[], 
   if (value === undefined && !isWholeList(path))
     throw new InputError('the key in the value differs from that in the path');
   const replace = (config: Tree) => (value === undefined ? removeAt(config, path) : replaceAt(config, path, value));
-  await reportCommit(
-    daemon,
-    await (flags.replace ? updateConfig(daemon, stored, replace, flags) : mergeConfig(daemon, fragment, flags)),
-    flags,
-  );
+  const response = flags.replace
+    ? await updateConfig(daemon, stored, replace, flags)
+    : await mergeConfig(daemon, fragment, flags);
+  await reportCommit(daemon, response, flags);
 }
 
 interface GivenValues {
@@ -48,9 +47,7 @@ interface GivenValues {
   values: string[];
 }
 
-/**
- * A leaf-list takes one value from each line. A leaf takes the whole text, without the final newline if it is one line.
- */
+/** A leaf-list takes one value from each line. A leaf takes the whole text; a single line loses its newline. */
 async function fromFile(node: SchemaNode, file: string): Promise<GivenValues> {
   const { name, bytes } = await readInput(file);
   const text = decodeText(bytes);
@@ -100,10 +97,7 @@ export async function apply(daemon: DaemonClient, source: string, flags: CommitF
   await reportCommit(daemon, await replaceWith(daemon, source, flags), flags);
 }
 
-/**
- * Compares a file with the configuration by a dry run, so that a password, or another spelling of a value, is no
- * difference.
- */
+/** Compares by a dry run, so that an unchanged password or another spelling of a value shows no difference. */
 export async function diff(daemon: DaemonClient, source: string, { json }: OutputFlags): Promise<void> {
   const changes = changesOfDryRun(await replaceWith(daemon, source, { dryRun: true }));
   if (changes.length > 0) process.exitCode = EXIT_FINDINGS;

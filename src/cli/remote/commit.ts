@@ -73,9 +73,8 @@ export async function reportCommit(
   response: RestconfResponse,
   { dryRun, json }: CommitFlags,
 ): Promise<void> {
-  const [previous, revision] = ['altod-previous-revision', 'altod-revision'].map(name =>
-    Number(response.headers[name]),
-  );
+  const previous = Number(response.headers['altod-previous-revision']);
+  const revision = Number(response.headers['altod-revision']);
   // The commit may have removed the user's own read access or password. It succeeded even if these reads fail.
   const ignoringErrors = <T>(request: Promise<T>) => request.catch(() => undefined);
   const dryRunChanges = dryRun ? changesOfDryRun(response) : [];

@@ -66,9 +66,9 @@ export function formatChanges(schema: Schema, changes: ConfigChange[]): string {
 
 function linesOf(schema: Schema, { operation, target, before, after }: ConfigChange): string[] {
   const title = `${SIGNS[operation]} ${shortenIdentifier(schema, target)}`;
-  const [old, current] = [before, after].map(value =>
-    value === undefined ? [] : formatYaml(value).trimEnd().split('\n'),
-  );
+  const yamlLines = (value?: Json) => (value === undefined ? [] : formatYaml(value).trimEnd().split('\n'));
+  const old = yamlLines(before);
+  const current = yamlLines(after);
   if (operation === 'replace' && target.endsWith(']')) return [`${title} (moved)`];
   const value = after ?? before;
   // The path of a leaf-list entry already shows its value.

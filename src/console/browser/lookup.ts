@@ -42,7 +42,8 @@ export class LookupView implements View {
     if (!costs) return empty('No resource that you may read offers costs.');
     const rows = costs.map(({ resource, 'cost-type': name, forward, reverse }) => {
       const type = this.costTypes.find(({ 'cost-type-name': candidate }) => candidate === name);
-      const [metric, mode] = [type?.['cost-metric'], type?.['cost-mode']].map((identity = '') => localName(identity));
+      const metric = localName(type?.['cost-metric'] ?? '');
+      const mode = localName(type?.['cost-mode'] ?? '');
       return [resource, name, metric, mode, formatNumber(forward), formatNumber(reverse)];
     });
     return table(['Resource', 'Cost type', 'Metric', 'Mode', `#${one} → ${other}`, `#${other} → ${one}`], rows);
