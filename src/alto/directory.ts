@@ -1,6 +1,6 @@
 // Encodes the information resource directory (RFC 7285 §9), with only the resources that one client may read.
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../encoding/media-types.js';
-import { calendarAttributes, costTypeJson, usesOf } from '../encoding/version-tags.js';
+import { calendarAttributes, costTypeJson, usesOf } from '../encoding/meta.js';
 import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { dictionary } from '../support/json.js';

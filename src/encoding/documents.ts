@@ -6,10 +6,10 @@ import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
 import type { Document, Resource, Snapshot } from '../model/snapshot.js';
 import type { JsonObject } from '../support/json.js';
 import { encodeCostMatrix } from './cost-matrix.js';
+import { costTypeJson, taggedMeta, type Resources } from './meta.js';
 import { networkMapContent } from './network-map.js';
 import { commaSeparated, response, sharedBytes } from './pieces.js';
 import { propertyMapContent } from './properties/listings.js';
-import { costTypeJson, taggedMeta, type Resources } from './version-tags.js';
 
 /** Returns undefined for a resource that takes POST. A cost map copies its unchanged rows from `previous`. */
 export function encodeDocument(

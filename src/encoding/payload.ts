@@ -6,7 +6,7 @@ import type { Resource, Snapshot } from '../model/snapshot.js';
 const TURN_MS = 2;
 
 /** One version of a resource, with the snapshot that holds its dependencies. */
-export interface Version {
+export interface ResourceVersion {
   snapshot: Snapshot;
   resource: Resource;
 }

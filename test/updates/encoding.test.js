@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createParser } from 'eventsource-parser';
 import { eventOf } from '../../dist/alto/updates/sse.js';
-import { patchBetween } from '../../dist/encoding/patches/values.js';
+import { patchBetween } from '../../dist/encoding/patches/json.js';
 import { seeded } from '../support/random.js';
 import { JSON_PATCH, MERGE_PATCH, updated } from './clients.js';
 

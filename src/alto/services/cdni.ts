@@ -1,7 +1,7 @@
 // Answers a request for a filtered CDNI advertisement (RFC 9241 §5).
 import { advertisement } from '../../encoding/documents.js';
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
-import { taggedMeta, type Resources } from '../../encoding/version-tags.js';
+import { taggedMeta, type Resources } from '../../encoding/meta.js';
 import type { BaseAdvertisementObject } from '../../model/dataset.js';
 import type { CdniData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';

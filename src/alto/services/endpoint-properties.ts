@@ -1,8 +1,8 @@
 // Answers a request to the endpoint property service (RFC 7285 §11.4.1).
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { versionTagsOf } from '../../encoding/meta.js';
 import { commaSeparated, response } from '../../encoding/pieces.js';
 import { endpointPropertiesOf, inheritedValue, valuesText, type Property } from '../../encoding/properties/property.js';
-import { versionTagsOf } from '../../encoding/version-tags.js';
 import { parseEndpoint } from '../../model/address.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../answer.js';

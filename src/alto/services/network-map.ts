@@ -1,8 +1,8 @@
 // Answers a request for a filtered network map (RFC 7285 §11.3.1).
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { versionTagOf } from '../../encoding/meta.js';
 import { networkMapContent, prefixCount } from '../../encoding/network-map.js';
 import { response } from '../../encoding/pieces.js';
-import { versionTagOf } from '../../encoding/version-tags.js';
 import { FAMILIES } from '../../model/address.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { memoize } from '../../support/memoize.js';

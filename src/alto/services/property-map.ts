@@ -1,5 +1,6 @@
 // Answers a request for a filtered entity property map (RFC 9240 §8).
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
+import { usesOf, versionTagsOf } from '../../encoding/meta.js';
 import { commaSeparated, response } from '../../encoding/pieces.js';
 import {
   listAll,
@@ -10,7 +11,6 @@ import {
   type RequestedEntities,
 } from '../../encoding/properties/listings.js';
 import { offeredDomains, type Domain } from '../../encoding/properties/property.js';
-import { usesOf, versionTagsOf } from '../../encoding/version-tags.js';
 import { domainFinder, parseLocalId } from '../../model/entities.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { JsonObject } from '../../support/json.js';

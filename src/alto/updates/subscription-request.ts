@@ -1,7 +1,7 @@
 // Reads what a client subscribes to: the part that AddUpdateReq (RFC 8895 §6.5) and TIPSReq (RFC 9569 §6.1) share.
 import { hash } from 'node:crypto';
 import { isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
-import { usesOf } from '../../encoding/version-tags.js';
+import { usesOf } from '../../encoding/meta.js';
 import type { Prefix } from '../../model/address.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Snapshot } from '../../model/snapshot.js';

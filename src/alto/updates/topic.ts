@@ -1,10 +1,10 @@
 // A topic is one resource with one input. It encodes each new version as updates, once for all its subscribers.
 import { randomUUID } from 'node:crypto';
 import { mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
+import { versionTagOf } from '../../encoding/meta.js';
 import { documentPatch } from '../../encoding/patches/documents.js';
-import { patchBetween } from '../../encoding/patches/values.js';
-import { gather, type Payload, type Version } from '../../encoding/payload.js';
-import { versionTagOf } from '../../encoding/version-tags.js';
+import { patchBetween } from '../../encoding/patches/json.js';
+import { gather, type Payload, type ResourceVersion } from '../../encoding/payload.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
@@ -43,7 +43,7 @@ export class Topic {
   protected readonly types: MediaTypes;
   private readonly aneSeed = randomUUID();
   /** What the next patch starts from. */
-  private basis: { version?: Version; resourceVersion?: string; parts?: AnswerPart[] } = {};
+  private basis: { version?: ResourceVersion; resourceVersion?: string; parts?: AnswerPart[] } = {};
   private memoryUse = 0;
 
   constructor(
@@ -83,7 +83,7 @@ export class Topic {
     this.setMemoryUse(0);
   }
 
-  protected read(version: Version): Promise<TopicContent | undefined> {
+  protected read(version: ResourceVersion): Promise<TopicContent | undefined> {
     return version.resource.document ? this.readDocument(version) : this.readQuery(version);
   }
 
@@ -105,7 +105,7 @@ export class Topic {
     this.memoryUse = bytes;
   }
 
-  private async readDocument(version: Version): Promise<TopicContent | undefined> {
+  private async readDocument(version: ResourceVersion): Promise<TopicContent | undefined> {
     const before = this.basis.version;
     this.basis = { version };
     const { tag } = versionTagOf(version.resource);
@@ -115,7 +115,7 @@ export class Topic {
     return { tag, full, patches: patch && [patch] };
   }
 
-  private async readQuery({ snapshot, resource }: Version): Promise<TopicContent | undefined> {
+  private async readQuery({ snapshot, resource }: ResourceVersion): Promise<TopicContent | undefined> {
     const now = Date.now();
     if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
     const { input, client, serverName } = this.subscription;

@@ -7,16 +7,16 @@ import type { JsonObject } from '../../support/json.js';
 import { memoize } from '../../support/memoize.js';
 import { documentMeta, fullMapCosts } from '../documents.js';
 import { MEDIA_TYPES } from '../media-types.js';
-import { gather, type Payload, type Version } from '../payload.js';
+import { gather, type Payload, type ResourceVersion } from '../payload.js';
+import { mergePatchBetween, operationsBetween, patchBetween } from './json.js';
 import { costMapMembers, networkMapOperations } from './maps.js';
 import { differingEntities } from './property-map.js';
-import { mergePatchBetween, operationsBetween, patchBetween } from './values.js';
 
 /** The patches that lead to a document, by the ETag that they start from. All streams and TIPS views share them. */
 const patchesTo = memoize((_document: Document) => new Map<string, Promise<Payload | undefined>>());
 
 /** The two versions must be of the same kind, and must differ. Returns undefined if a full replacement is smaller. */
-export function documentPatch(before: Version, after: Version): Promise<Payload | undefined> {
+export function documentPatch(before: ResourceVersion, after: ResourceVersion): Promise<Payload | undefined> {
   const { etag } = before.resource.document!;
   const document = after.resource.document!;
   const patches = patchesTo(document);
@@ -26,7 +26,11 @@ export function documentPatch(before: Version, after: Version): Promise<Payload 
 }
 
 /** Gives up, and returns undefined, when the patch reaches `limit` bytes. */
-async function computePatch(before: Version, after: Version, limit: number): Promise<Payload | undefined> {
+async function computePatch(
+  before: ResourceVersion,
+  after: ResourceVersion,
+  limit: number,
+): Promise<Payload | undefined> {
   const oldMeta = documentMeta(before.snapshot, before.resource);
   const newMeta = documentMeta(after.snapshot, after.resource);
   const fromText = async (mediaType: string, pieces: Iterable<string>) => {
@@ -58,15 +62,15 @@ async function computePatch(before: Version, after: Version, limit: number): Pro
   }
 }
 
-function networkMapOf({ resource }: Version): NetworkMapData {
+function networkMapOf({ resource }: ResourceVersion): NetworkMapData {
   return resource.data as NetworkMapData;
 }
 
-function costsOf({ snapshot, resource }: Version): PidCosts {
+function costsOf({ snapshot, resource }: ResourceVersion): PidCosts {
   return fullMapCosts(resource.spec as SpecOf<'cost-map'>, resource.data!, snapshot.resources);
 }
 
-function advertisementOf({ resource }: Version): JsonObject {
+function advertisementOf({ resource }: ResourceVersion): JsonObject {
   return { 'capabilities-with-footprints': (resource.data as CdniData).objects as unknown as JsonObject[] };
 }
 

@@ -3,7 +3,7 @@
 import { FAMILIES, formatPrefix } from '../../model/address.js';
 import { CostComparison, PrefixComparison, matchPids, type CostVisitor, type PidCosts } from '../../model/compare.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
-import { operation, pointerTo } from './values.js';
+import { operation, pointerTo } from './json.js';
 
 /** The most prefixes in one operation, since no other work can run while an operation is written. */
 const PREFIXES_PER_OPERATION = 4096;

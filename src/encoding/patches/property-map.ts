@@ -3,10 +3,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { dictionary, type Json, type JsonObject } from '../../support/json.js';
-import type { Version } from '../payload.js';
+import type { ResourceVersion } from '../payload.js';
 import { listAll } from '../properties/listings.js';
 import { domainsOf } from '../properties/property.js';
-import { operationsBetween } from './values.js';
+import { operationsBetween } from './json.js';
 
 type Entry = [id: string, properties: JsonObject];
 
@@ -14,7 +14,10 @@ type Entry = [id: string, properties: JsonObject];
 const MAX_ENTITIES = 50_000;
 const ENTITIES_PER_TURN = 256;
 
-function* entitiesOf({ snapshot: { resources }, resource: { spec, data } }: Version): Generator<Entry, undefined> {
+function* entitiesOf({
+  snapshot: { resources },
+  resource: { spec, data },
+}: ResourceVersion): Generator<Entry, undefined> {
   for (const domain of domainsOf(spec as SpecOf<'property-map'>, data as PropertyData, resources)) {
     for (const { id, values } of listAll(domain, domain.properties).entities()) {
       const properties = dictionary<Json>();
@@ -26,7 +29,10 @@ function* entitiesOf({ snapshot: { resources }, resource: { spec, data } }: Vers
 }
 
 /** Returns the old and the new content without the entities that are equal in both, or undefined if too many differ. */
-export async function differingEntities(before: Version, after: Version): Promise<JsonObject[] | undefined> {
+export async function differingEntities(
+  before: ResourceVersion,
+  after: ResourceVersion,
+): Promise<JsonObject[] | undefined> {
   const walks = [entitiesOf(before), entitiesOf(after)];
   // Both versions list their entities in the same order, so an unchanged entity is soon matched and dropped.
   const unmatched = walks.map(() => new Map<string, JsonObject>());

@@ -4,8 +4,8 @@ import { formatEntity } from '../../model/entities.js';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { memoize } from '../../support/memoize.js';
+import type { Resources } from '../meta.js';
 import { commaSeparated, keyOf } from '../pieces.js';
-import type { Resources } from '../version-tags.js';
 import { definedBlocks, entriesOf, groupBlocks, resolvedBlocks, type Block } from './blocks.js';
 import {
   domainsOf,

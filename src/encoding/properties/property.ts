@@ -11,8 +11,8 @@ import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import type { Json } from '../../support/json.js';
 import { memoize } from '../../support/memoize.js';
+import type { Resources } from '../meta.js';
 import { keyOf } from '../pieces.js';
-import type { Resources } from '../version-tags.js';
 
 /** The values of one property. Each entity has a row number, and `valueAt` reads the value in that row. */
 interface PropertyValues {

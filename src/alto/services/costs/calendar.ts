@@ -1,6 +1,6 @@
 // Finds the current interval of a cost calendar (RFC 8896). Cycles start at multiples of their length since the Unix
 // epoch. The parameter `now` is in milliseconds since the epoch.
-import { calendarAttributes } from '../../../encoding/version-tags.js';
+import { calendarAttributes } from '../../../encoding/meta.js';
 import type { Calendar } from '../../../model/resource-spec.js';
 import type { JsonObject } from '../../../support/json.js';
 

@@ -1,7 +1,7 @@
 // Answers requests for a filtered cost map (RFC 7285 §11.3.2) and for endpoint costs (§11.5.1). The two differ only in
 // their sources and destinations, which are PIDs in the first and addresses in the second.
 import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
-import { versionTagsOf } from '../../../encoding/version-tags.js';
+import { versionTagsOf } from '../../../encoding/meta.js';
 import { formatAddressEntity } from '../../../model/address.js';
 import type { CostData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';

@@ -1,7 +1,7 @@
 // Finds the place of an address (see readers.ts) by longest-prefix match. This is the hottest path of the endpoint cost
 // service. A binary search of a whole routing table misses the CPU cache at most steps, so a table indexed by the first
 // bits of an IPv4 address narrows the search to a few entries.
-import type { Resources } from '../../../encoding/version-tags.js';
+import type { Resources } from '../../../encoding/meta.js';
 import { maskOf, type Prefix } from '../../../model/address.js';
 import { lookUp, type PrefixIndex } from '../../../model/prefix-index.js';
 import { memoize } from '../../../support/memoize.js';

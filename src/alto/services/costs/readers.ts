@@ -1,7 +1,7 @@
 // Reads the costs of one cost type from a resource's data, for ALTO answers and for the analysis alike.
 // Sources and destinations are given as places. A place is a PID's number, or for distances between addresses a
 // position in the table of coordinates. The place -1 stands for an address that the resource does not cover.
-import type { Resources } from '../../../encoding/version-tags.js';
+import type { Resources } from '../../../encoding/meta.js';
 import { greatCircleKm } from '../../../model/geo.js';
 import type { CostData, CostMatrix, LocationData, NetworkMapData, PidGrid } from '../../../model/resource-data.js';
 import type { CostType, SpecOf } from '../../../model/resource-spec.js';

@@ -1,5 +1,5 @@
 // Reads which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
-import { costTypeJson } from '../../../encoding/version-tags.js';
+import { costTypeJson } from '../../../encoding/meta.js';
 import type { CostOffer, CostType } from '../../../model/resource-spec.js';
 import { memoize } from '../../../support/memoize.js';
 import { invalidValue } from '../../errors.js';

@@ -2,8 +2,8 @@
 // the abstract network elements (ANEs) on those paths. Each ANE is one directed link.
 import { createHash, randomUUID } from 'node:crypto';
 import { MEDIA_TYPES } from '../../../encoding/media-types.js';
+import { versionTagsOf, type Resources, type VersionTag } from '../../../encoding/meta.js';
 import { commaSeparated, response } from '../../../encoding/pieces.js';
-import { versionTagsOf, type Resources, type VersionTag } from '../../../encoding/version-tags.js';
 import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
