@@ -52,7 +52,8 @@ function buildAdvertisement(input: AlgorithmInput): CdniData {
 
 /**
  * Drops the footprints that have no value left, which RFC 9241 §3.6 does not allow. Each type of footprint narrows the
- * others (§2.2), so an object that loses a whole type is dropped too: it would otherwise offer more than its source did.
+ * others (§2.2), so an object that loses a whole type is dropped too: it would otherwise offer more than its source
+ * did.
  */
 function withoutEmptyFootprints(object: Required<BaseAdvertisementObject>): BaseAdvertisementObject[] {
   const footprints = object.footprints.filter(footprint => footprint['footprint-value'].length > 0);

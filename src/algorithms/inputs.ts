@@ -51,7 +51,9 @@ export function requireNetworkMap(input: Pick<AlgorithmInput, 'dependencies'>): 
   return map;
 }
 
-/** Throws an InputError for a row that does not fit the resource. If the source has skip-invalid, records it instead. */
+/**
+ * Throws an InputError for a row that does not fit the resource. If the source has skip-invalid, records it instead.
+ */
 export function rejectRow({ id, skipInvalid }: SourceData, skipped: Skipped, reason: string): void {
   const message = `source ${quote(id)}: ${reason}`;
   if (!skipInvalid) throw new InputError(message);

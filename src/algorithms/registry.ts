@@ -29,7 +29,9 @@ export const ALGORITHMS: readonly Algorithm[] = [
   tips,
 ];
 
-/** `name` is a case of the choice "algorithm" in altod-algorithm. A case without an algorithm is a bug, so this throws. */
+/**
+ * `name` is a case of the choice "algorithm" in altod-algorithm. A case without an algorithm is a bug, so this throws.
+ */
 export function findAlgorithm(name: string, kind: ResourceKind): Algorithm {
   const algorithm = ALGORITHMS.find(each => each.name === name && each.resourceKinds.includes(kind));
   if (!algorithm) throw new Error(`no algorithm ${name} is registered for ${kind}`);

@@ -12,8 +12,8 @@ function digestOf(array: NodeJS.ArrayBufferView): string {
 }
 
 /**
- * Hashes typed arrays and JSON values. An array must not change afterwards. The caller must put the parts in a canonical
- * order, so that the tag does not depend on the order of a source's records.
+ * Hashes typed arrays and JSON values. An array must not change afterwards. The caller must put the parts in a
+ * canonical order, so that the tag does not depend on the order of a source's records.
  */
 export function tagOf(...parts: unknown[]): string {
   const texts = parts.map(part => (ArrayBuffer.isView(part) ? digestOf(part as Uint8Array) : JSON.stringify(part)));

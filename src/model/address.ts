@@ -1,31 +1,42 @@
-// IP addresses and prefixes, in the text forms of RFC 7285 §10.4.
+// Parses and formats IP addresses and prefixes, in the text forms of RFC 7285 §10.4. Every lookup parses an address, so
+// the parsers scan character codes and allocate little.
 import { InputError, quote } from '../support/errors.js';
 
 export type Family = 'ipv4' | 'ipv6';
 export const FAMILIES: readonly Family[] = ['ipv4', 'ipv6'];
 
-/** The 32-bit words in an address. */
+/** The number of 32-bit words in an address of each family. */
 export const WIDTH = { ipv4: 1, ipv6: 4 } as const;
 
-/** An address is a prefix of full length. Host bits are zero. */
+/** A block of addresses, whose host bits are zero. A single address is a prefix of full length. */
 export interface Prefix {
   family: Family;
-  /** Unsigned, the most significant first. */
+  /** The address as unsigned 32-bit words, the most significant first. */
   words: number[];
   length: number;
 }
 
-const [DOT, ZERO, NINE, COLON, LETTER_A, LOWER_CASE] = [0x2e, 0x30, 0x39, 0x3a, 0x61, 0x20];
+const DOT = 0x2e;
+const ZERO = 0x30;
+const NINE = 0x39;
+const COLON = 0x3a;
+const LETTER_A = 0x61;
+/** Setting this bit turns an ASCII letter into lower case. */
+const LOWER_CASE = 0x20;
 
-/** The number of a dotted quad, or -1. A leading zero is refused (RFC 3986 §3.2.2). */
+/** Returns a dotted quad as a number, or -1 if it is malformed. A leading zero is refused (RFC 3986 §3.2.2). */
 function parseIpv4(text: string): number {
-  let [value, octet, digits, dots] = [0, 0, 0, 0];
+  let value = 0;
+  let octet = 0;
+  let digits = 0;
+  let dots = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === DOT) {
       if (digits === 0) return -1;
       value = value * 256 + octet;
-      octet = digits = 0;
+      octet = 0;
+      digits = 0;
       dots++;
     } else {
       if (code < ZERO || code > NINE || (digits > 0 && octet === 0)) return -1;
@@ -37,7 +48,7 @@ function parseIpv4(text: string): number {
   return dots === 3 && digits > 0 ? value * 256 + octet : -1;
 }
 
-/** -1 for any other character, and past the end of the text. */
+/** Returns the value of a hexadecimal digit, or -1 for any other character and past the end of the text. */
 function hexDigitAt(text: string, at: number): number {
   const code = at < text.length ? text.charCodeAt(at) : 0;
   if (code >= ZERO && code <= NINE) return code - ZERO;
@@ -45,12 +56,12 @@ function hexDigitAt(text: string, at: number): number {
   return letter >= 0 && letter < 6 ? 10 + letter : -1;
 }
 
-/** The 16-bit groups of the address at hand. One array serves all, since lookups come this way. */
+/** Scratch space for the 16-bit groups of one IPv6 address. It is reused, to save an allocation in every lookup. */
 const groups = new Uint16Array(8);
 
-/** Any form of RFC 4291 §2.2. */
+/** Parses any text form of RFC 4291 §2.2 into four words. Returns undefined if the text is malformed. */
 function parseIpv6(text: string): number[] | undefined {
-  /** How many groups stand before "::". */
+  // The number of groups before "::", or -1 until that is found.
   let gap = text.startsWith('::') ? 0 : -1;
   let count = 0;
   for (let at = gap < 0 ? 0 : 2; at < text.length;) {
@@ -80,7 +91,7 @@ function parseIpv6(text: string): number[] | undefined {
   return [wordAt(0), wordAt(2), wordAt(4), wordAt(6)];
 }
 
-/** "192.0.2.1" or "2001:db8::1". */
+/** Parses an address such as "192.0.2.1" or "2001:db8::1". */
 export function parseAddress(text: string): Prefix | undefined {
   const quad = parseIpv4(text);
   if (quad >= 0) return { family: 'ipv4', words: [quad], length: 32 };
@@ -88,17 +99,18 @@ export function parseAddress(text: string): Prefix | undefined {
   return words && { family: 'ipv6', words, length: 128 };
 }
 
-/** The bits of word number `word` that a prefix of this length fixes. */
+/** The netmask of a prefix length for one 32-bit word of the address, as a signed integer. */
 export function maskOf(length: number, word: number): number {
   const bits = length - 32 * word;
   return bits <= 0 ? 0 : bits >= 32 ? -1 : -1 << (32 - bits);
 }
 
+/** Shortens a prefix to this length, and clears the bits beyond it. */
 export function truncate({ family, words }: Prefix, length: number): Prefix {
   return { family, words: words.map((word, at) => (word & maskOf(length, at)) >>> 0), length };
 }
 
-/** "192.0.2.0/24", or an address alone. Host bits are cleared. */
+/** Parses a prefix such as "192.0.2.0/24", or an address alone. Host bits are cleared. */
 export function parsePrefix(text: string): Prefix | undefined {
   const slash = text.indexOf('/');
   if (slash < 0) return parseAddress(text);
@@ -120,29 +132,36 @@ export function requirePrefix(text: string): Prefix {
   throw new InputError(`${quote(text)} is not a prefix: ${cause}`);
 }
 
-/** "ipv4:192.0.2.1" (RFC 7285 §10.4.1). */
+/** Parses a typed endpoint address such as "ipv4:192.0.2.1" (RFC 7285 §10.4.1). */
 export function parseEndpoint(text: string): Prefix | undefined {
   return ofStatedFamily(text, parseAddress(text.slice(5)));
 }
 
-/** "ipv4:192.0.2.0/24", or an endpoint (RFC 9240 §6.1). */
+/** Parses an entity identifier such as "ipv4:192.0.2.0/24", or an endpoint (RFC 9240 §6.1). */
 export function parseAddressEntity(text: string): Prefix | undefined {
   return ofStatedFamily(text, parsePrefix(text.slice(5)));
 }
 
+/** Returns the prefix only if the text starts with the name of its family. */
 function ofStatedFamily(text: string, prefix: Prefix | undefined): Prefix | undefined {
   return prefix && text.startsWith(prefix.family) && text[4] === ':' ? prefix : undefined;
 }
 
-/** IPv6 comes out as RFC 5952 §4 wants it. */
+/** Formats an address without its length. IPv6 gets the canonical form of RFC 5952 §4. */
 export function formatAddress({ family, words }: Prefix): string {
   const [first] = words;
   if (family === 'ipv4') return `${first >>> 24}.${(first >>> 16) & 255}.${(first >>> 8) & 255}.${first & 255}`;
-  let [gapEnd, gap, run] = [0, 1, 0];
+  // Find the first longest run of zero groups. It becomes "::" only if it has at least two.
+  let gapEnd = 0;
+  let gap = 1;
+  let run = 0;
   for (let at = 0; at < 8; at++) {
     groups[at] = at % 2 === 0 ? words[at >> 1] >>> 16 : words[at >> 1] & 0xffff;
     run = groups[at] === 0 ? run + 1 : 0;
-    if (run > gap) [gapEnd, gap] = [at + 1, run];
+    if (run > gap) {
+      gapEnd = at + 1;
+      gap = run;
+    }
   }
   return gap > 1 ? `${formatGroups(0, gapEnd - gap)}::${formatGroups(gapEnd, 8)}` : formatGroups(0, 8);
 }
@@ -157,7 +176,7 @@ export function formatPrefix(prefix: Prefix): string {
   return `${formatAddress(prefix)}/${prefix.length}`;
 }
 
-/** The entity identifier: a single address has no length. */
+/** Formats a prefix as an entity identifier (RFC 9240 §6.1). A single address is written without a length. */
 export function formatAddressEntity(prefix: Prefix): string {
   const single = prefix.length === 32 * WIDTH[prefix.family];
   return `${prefix.family}:${single ? formatAddress(prefix) : formatPrefix(prefix)}`;

@@ -1,12 +1,12 @@
-// The names of entity domains, entities and properties (RFC 9240 §5).
+// Parses and formats the names of entity domains, entities and properties (RFC 9240 §5).
 import { formatAddressEntity, parseAddressEntity, type Prefix } from './address.js';
 import type { BaseAdvertisementObject } from './dataset.js';
 import { isPidName } from './names.js';
 
-/** What tells an entity from the others of its domain: a block of addresses, or a name. */
+/** The part of an entity identifier after its domain: a block of addresses, or a name. */
 export type LocalId = Prefix | string;
 
-/** By domain type, the type of the CDNI footprints that are its entities (RFC 9241 §6.1). */
+/** For each domain type, the type of CDNI footprint whose values are its entities (RFC 9241 §6.1). */
 export const FOOTPRINT_TYPES = new Map([
   ['ipv4', 'ipv4cidr'],
   ['ipv6', 'ipv6cidr'],
@@ -15,24 +15,32 @@ export const FOOTPRINT_TYPES = new Map([
   ['pid', 'altopid'],
 ]);
 
-/** "net.pid" is owned by the resource "net", ".ISP" by the resource that offers it (""), and "ipv4" by none. */
+/**
+ * Splits a domain or property name at its dot. The owner of "net.pid" is the resource "net". That of ".ISP" is "",
+ * which means the resource that offers it. "ipv4" has no owner.
+ */
 export function splitName(name: string): { owner?: string; type: string } {
   const dot = name.indexOf('.');
   return dot < 0 ? { type: name } : { owner: name.slice(0, dot), type: name.slice(dot + 1) };
 }
 
-/** Such a property is not stored: answers read it from the resource that owns it. */
+/** Whether a property is read from the resource that owns it when a request comes, instead of being stored. */
 export function isDerived(property: string): boolean {
   return ['pid', 'cdni-capabilities'].includes(splitName(property).type);
 }
 
-/** Finds the domain of an entity. A name may have colons of its own, so the longest one that fits counts. */
+/**
+ * Returns a function that finds the domain of an entity. A domain name may contain colons, so the longest match wins.
+ */
 export function domainFinder(domains: Iterable<string>): (entity: string) => string | undefined {
   const longestFirst = [...domains].sort((a, b) => b.length - a.length);
   return entity => longestFirst.find(domain => entity[domain.length] === ':' && entity.startsWith(domain));
 }
 
-/** In its canonical form, if the domain type has such an entity (RFC 9240 §6; RFC 9241 §6.1; RFC 9275 §6.1). */
+/**
+ * Returns a local id in its canonical form, or undefined if it is not valid for the domain type (RFC 9240 §6;
+ * RFC 9241 §6.1; RFC 9275 §6.1).
+ */
 export function parseLocalId(type: string, text: string): LocalId | undefined {
   switch (type) {
     case 'ipv4':
@@ -50,11 +58,12 @@ export function parseLocalId(type: string, text: string): LocalId | undefined {
   }
 }
 
+/** Joins a domain and a local id into an entity identifier, such as "net.pid:p1". */
 export function formatEntity(domain: string, id: LocalId): string {
   return typeof id === 'string' ? `${domain}:${id}` : domain.slice(0, -id.family.length) + formatAddressEntity(id);
 }
 
-/** RFC 9241 §3.6 */
+/** An advertisement object without footprints applies everywhere (RFC 9241 §3.6). */
 export function isGlobal({ footprints }: BaseAdvertisementObject): boolean {
   return !footprints?.length;
 }

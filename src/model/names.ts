@@ -38,8 +38,8 @@ export function distinctNames(texts: Iterable<string>): Map<string, string> {
 }
 
 /**
- * Returns a function that finds the number of the PID that a text from a source stands for, or -1. It finds the PID under
- * whichever name distinctNames gave that text when the network map was built.
+ * Returns a function that finds the number of the PID that a text from a source stands for, or -1. It finds the PID
+ * under whichever name distinctNames gave that text when the network map was built.
  */
 export function pidFinder({ pids }: { pids: string[] }): PidFinder {
   const numbers = new Map(pids.map((pid, number) => [pid, number]));

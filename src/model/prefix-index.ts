@@ -1,29 +1,32 @@
-// Prefix lookup in flat shared arrays. Entries are sorted by address, then by length, so whatever lies inside a block
-// is one run of entries, and the blocks around an entry are the chain of its parents.
+// A longest-prefix-match index in flat arrays of shared memory. Entries are sorted by address and then by length, so
+// the entries inside a block are consecutive, and the entries that cover an entry are the chain of its parents.
 import { WIDTH, maskOf, type Family, type Prefix } from './address.js';
 import { readWords, type PrefixList } from './prefix-list.js';
-import { sortPositions } from './prefix-sort.js';
 import { sharedArray } from './shared-memory.js';
 
+/** The entries of one address family. An entry is identified by its position in these arrays. */
 export interface FamilyIndex {
   family: Family;
-  /** WIDTH[family] words an entry. */
+  /** The addresses, with WIDTH[family] words for each entry. */
   words: Uint32Array;
   lengths: Uint8Array;
-  /** The nearest entry around each one, or -1. */
+  /** For each entry, the longest other entry that covers it, or -1. */
   parents: Int32Array;
+  /** The number that the index maps each entry to, such as a PID number. */
   values: Uint32Array;
 }
 
 export type PrefixIndex = Record<Family, FamilyIndex>;
 
+/** How the positions of a list become entries of an index. */
 export interface IndexRules {
-  /** What the entry for this position of the list holds. A negative value leaves the position out. */
+  /** The value of the entry for this position of the list. A negative value leaves the position out. */
   valueOf(position: number): number;
   /** Chooses between two positions that have the same prefix. It may throw. */
   choose(earlier: number, later: number): number;
 }
 
+/** Indexes a list of prefixes, which may be in any order and have duplicates. */
 export function buildPrefixIndex(list: PrefixList, rules: IndexRules): PrefixIndex {
   return { ipv4: buildFamily(list, 'ipv4', rules), ipv6: buildFamily(list, 'ipv6', rules) };
 }
@@ -44,11 +47,12 @@ function buildFamily(list: PrefixList, family: Family, rules: IndexRules): Famil
     for (let word = 0; word < width; word++) index.words[entry * width + word] = words[word];
     index.lengths[entry] = list.lengths[position];
     index.values[entry] = rules.valueOf(position);
-    index.parents[entry] = climb(index, entry - 1, words, list.lengths[position]);
+    index.parents[entry] = firstCovering(index, entry - 1, words, list.lengths[position]);
   }
   return index;
 }
 
+/** The positions of one family's prefixes in index order, with one position left for each distinct prefix. */
 function distinctPositions(list: PrefixList, family: Family, rules: IndexRules): Uint32Array {
   const wanted = new Uint32Array(list.size);
   let size = 0;
@@ -66,8 +70,8 @@ function distinctPositions(list: PrefixList, family: Family, rules: IndexRules):
   return sorted.subarray(0, count);
 }
 
-/** The first of `entry` and its parents that covers the block, or -1. */
-function climb(index: FamilyIndex, entry: number, words: number[], length: number): number {
+/** Walks from `entry` up through its parents, and returns the first that covers the block, or -1. */
+function firstCovering(index: FamilyIndex, entry: number, words: number[], length: number): number {
   const width = words.length;
   for (; entry >= 0; entry = index.parents[entry]) {
     const own = index.lengths[entry];
@@ -80,7 +84,7 @@ function climb(index: FamilyIndex, entry: number, words: number[], length: numbe
   return entry;
 }
 
-/** How many entries sort before the block or are equal to it. */
+/** Counts, by binary search, the entries that sort before the block or are equal to it. */
 function countUpTo(index: FamilyIndex, words: number[], length: number): number {
   const width = words.length;
   let low = 0;
@@ -97,7 +101,7 @@ function countUpTo(index: FamilyIndex, words: number[], length: number): number 
 
 /** The longest entry that covers all of an address or block, or -1. */
 export function longestMatch(index: FamilyIndex, { words, length }: Prefix): number {
-  return climb(index, countUpTo(index, words, length) - 1, words, length);
+  return firstCovering(index, countUpTo(index, words, length) - 1, words, length);
 }
 
 /** The value of the longest match, or -1. */
@@ -115,4 +119,45 @@ export function refinements(index: FamilyIndex, { words, length }: Prefix): { st
 
 export function prefixAt({ family, words, lengths }: FamilyIndex, entry: number): Prefix {
   return { family, words: readWords(words, entry * WIDTH[family], WIDTH[family]), length: lengths[entry] };
+}
+
+/**
+ * Sorts positions of a list by the first `width` words of their address, and then by length. It is a stable radix sort,
+ * so a routing table in any order takes linear time and two small arrays.
+ */
+function sortPositions({ words, lengths }: PrefixList, positions: Uint32Array, width: number): Uint32Array {
+  if (positions.length < 2) return positions;
+  let spare: Uint32Array = new Uint32Array(positions.length);
+  const digits = new Uint8Array(positions.length);
+  const pass = () => {
+    if (distribute(positions, digits, spare)) [positions, spare] = [spare, positions];
+  };
+  for (let at = 0; at < digits.length; at++) digits[at] = lengths[positions[at]];
+  pass();
+  for (let word = width - 1; word >= 0; word--) {
+    for (let shift = 0; shift < 32; shift += 8) {
+      readDigits(words, positions, word, shift, digits);
+      pass();
+    }
+  }
+  return positions;
+}
+
+function readDigits(words: Uint32Array, positions: Uint32Array, word: number, shift: number, digits: Uint8Array): void {
+  for (let at = 0; at < digits.length; at++) digits[at] = words[4 * positions[at] + word] >>> shift;
+}
+
+/**
+ * One pass of the radix sort, from `items` into `sorted`. If they are in order already, it does nothing and returns
+ * false.
+ */
+function distribute(items: Uint32Array, digits: Uint8Array, sorted: Uint32Array): boolean {
+  let inOrder = 1;
+  while (inOrder < digits.length && digits[inOrder - 1] <= digits[inOrder]) inOrder++;
+  if (inOrder === digits.length) return false;
+  const starts = new Uint32Array(257);
+  for (let at = 0; at < digits.length; at++) starts[digits[at] + 1]++;
+  for (let digit = 1; digit < starts.length; digit++) starts[digit] += starts[digit - 1];
+  for (let at = 0; at < digits.length; at++) sorted[starts[digits[at]]++] = items[at];
+  return true;
 }

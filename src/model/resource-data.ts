@@ -1,5 +1,6 @@
-// What algorithms give and the protocol reads. It never changes once it is made, and crosses threads by structured
-// clone: plain values and Maps, with every large array in shared memory.
+// The data of a resource, which algorithms produce and the protocol reads. It never changes once it is made. It is sent
+// to other threads by structured clone, so it holds only plain values and Maps, with every large array in shared
+// memory.
 import type { Family } from './address.js';
 import type { Column } from './column.js';
 import type { BaseAdvertisementObject } from './dataset.js';
@@ -12,53 +13,59 @@ interface Tagged {
   tag: string;
 }
 
+/** The PIDs of a network map, with lookups from address to PID and from PID to prefixes. */
 export interface NetworkMapData extends Tagged {
   kind: 'network-map';
-  /** The id in the version tag: a filtered view has that of its full map. */
+  /** The resource id for the version tag. A filtered map has the id of its full map. */
   resourceId: string;
-  /** Sorted by code unit. A PID's number is its position. */
+  /** The PID names, sorted by code unit. A PID's number is its position. */
   pids: string[];
-  /** Values are PID numbers. */
+  /** Maps each prefix to its PID number. */
   prefixes: PrefixIndex;
   /** The index entries of PID p are entries[starts[p]] up to entries[starts[p + 1]], in the index's order. */
   members: Record<Family, { starts: Uint32Array; entries: Uint32Array }>;
 }
 
-/** Only PIDs that can have a cost get a row and a column, so a few costs on a huge map stay small. */
+/**
+ * The rows and columns of a cost matrix. Only PIDs that can have a cost get one, so a few costs on a huge map stay
+ * small.
+ */
 export interface PidGrid {
-  /** By PID number; -1 for none. */
+  /** The row and the column of each PID number, or -1 for a PID that has none. */
   rowOf: Int32Array;
   columnOf: Int32Array;
   rows: number;
   columns: number;
 }
 
+/** The costs of one cost type. */
 export interface CostMatrix extends PidGrid {
-  /** 1 without a calendar. */
+  /** The number of calendar intervals, or 1 without a calendar. */
   intervals: number;
-  /** At (interval * rows + row) * columns + column. NaN is no value. An ordinal type holds ranks. */
+  /** A cost is at (interval * rows + row) * columns + column. NaN means no cost. An ordinal type holds ranks. */
   values: Float64Array;
 }
 
-/** The routes behind "ane-path". */
+/** The routes from which path vectors ("ane-path") are made. A route is read backwards, from its last node. */
 export interface RouteTable extends PidGrid {
+  /** The number of nodes in the topology. */
   nodes: number;
   /** At row * columns + column: the node at which the route ends, or -1 without a route. */
   lastNode: Int32Array;
   /** At row * nodes + node: the link over which that row's routes reach the node, or -1 where they start. */
   arrival: Int32Array;
-  /** By link. */
+  /** The node at which each link starts. */
   linkFrom: Int32Array;
-  /** By link, in bit/s; NaN where it is not known. */
+  /** The bandwidth of each link in bit/s, or NaN if it is not known. */
   bandwidth: Float64Array;
-  /** By link, for those that have one. */
+  /** The persistent entity id of each link that has one. */
   persistentIds: Map<number, string>;
 }
 
-/** PID numbers are those of the resource's network map in the same snapshot. */
+/** Costs between PIDs. The PID numbers are those of the resource's network map in the same snapshot. */
 export interface CostData extends Tagged {
   kind: 'costs';
-  /** By cost type name, for each type but "ane-path". */
+  /** The matrix of each cost type except "ane-path", by the name of the type. */
   matrices: Map<string, CostMatrix>;
   routes?: RouteTable;
 }
@@ -66,25 +73,32 @@ export interface CostData extends Tagged {
 /** Endpoint costs that are the great-circle kilometres between two addresses. */
 export interface LocationData extends Tagged {
   kind: 'locations';
-  /** Values are positions in the two arrays. */
+  /** Maps each prefix to its position in `latitudes` and `longitudes`. */
   prefixes: PrefixIndex;
   latitudes: Float64Array;
   longitudes: Float64Array;
 }
 
-/** Stored properties. "<map>.pid" of an address is not among them: the protocol reads it from that map. */
+/**
+ * A table of stored properties, with a row for each entity. It lacks "<map>.pid", which the protocol reads from that
+ * map.
+ */
 export interface PropertyData extends Tagged {
   kind: 'properties';
-  /** The entities of the ipv4 and ipv6 domains. Values are rows. */
+  /** Maps each entity of the ipv4 and ipv6 domains to its row. */
   addresses: PrefixIndex;
   /** The row of every other entity, by full identifier, sorted. */
   named: Map<string, number>;
-  /** By property, named as the resource offers it. A pair that the resource does not map has an empty cell. */
+  /**
+   * The column of each property, under the name that the resource offers. A cell is empty if the resource does not map
+   * the property for that entity's domain.
+   */
   columns: Map<string, Column>;
-  /** For num-map-entry. */
+  /** The number of entities, including those that have only derived properties, for the statistic num-map-entry. */
   entityCount: number;
 }
 
+/** The objects of a CDNI advertisement (RFC 9241). */
 export interface CdniData extends Tagged {
   kind: 'cdni';
   objects: BaseAdvertisementObject[];

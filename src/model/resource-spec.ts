@@ -1,17 +1,19 @@
-// What a resource offers, whatever its data. Plain values, so that they cross threads.
+// The spec of a resource: what it offers to clients, independently of its data. Specs are plain values, so they can be
+// sent to other threads.
 import type { Json, JsonObject } from '../support/json.js';
 
+/** A named pair of cost mode and cost metric (RFC 7285 §10.7). */
 export interface CostType {
   name: string;
   mode: 'numerical' | 'ordinal' | 'array';
-  /** As on the wire, with any statistical operator: "routingcost", "delay-ow:p95", "priv:price". */
+  /** The metric as clients see it, with any statistical operator: "routingcost", "delay-ow:p95", "priv:price". */
   metric: string;
   description?: string;
-  /** RFC 9439 §3.1 */
+  /** Where the values come from (RFC 9439 §3.1). */
   context?: { source: string; parameters?: Json };
 }
 
-/** RFC 8896 §4.1 */
+/** The attributes of a cost calendar (RFC 8896 §4.1). */
 export interface Calendar {
   costTypeNames: string[];
   intervalSeconds: number;
@@ -20,27 +22,32 @@ export interface Calendar {
   repeated: number;
 }
 
+/** The cost types and capabilities that a cost map or an endpoint cost service offers. */
 export interface CostOffer {
   types: CostType[];
+  /** Whether a request may have constraints on any of the types. */
   constraints: boolean;
-  /** RFC 8189 §4.1.1; 0 without multi-cost. */
+  /** How many cost types one request may ask for, or 0 without multi-cost (RFC 8189 §4.1.1). */
   maxCostTypes: number;
+  /** The cost types that constraints may test, if only some may be tested (RFC 8189 §4.1.1). */
   testableNames: string[];
   calendar?: Calendar;
-  /** Path vectors keep only the links that bound the flows asked for (RFC 9275 §11). */
+  /** Whether path vectors keep only the links that can limit the requested flows (RFC 9275 §11). */
   hideTopology: boolean;
 }
 
-interface Common {
+/** The fields that every kind of resource has. */
+interface CommonSpec {
   id: string;
   description?: string;
-  /** Empty for a resource that is open to all. */
+  /** The roles that may read the resource. It is open to all if there are none. */
   roles: string[];
-  /** The configured dependencies, in their order. A filtered network map is never one, but for an update resource. */
+  /** The ids of its dependencies, as configured. Only an update service can depend on a filtered network map. */
   dependencies: string[];
 }
 
-export type ResourceSpec = Common &
+/** One entry of the directory. The kind "ird" is a delegation to another directory. */
+export type ResourceSpec = CommonSpec &
   (
     | { kind: 'ird'; delegation: string }
     | { kind: 'network-map'; filtered: boolean }
@@ -55,7 +62,7 @@ export type ResourceSpec = Common &
 export type ResourceKind = ResourceSpec['kind'];
 export type SpecOf<Kind extends ResourceKind> = Extract<ResourceSpec, { kind: Kind }>;
 
-/** What the directory says besides its entries. */
+/** The content of the directory's "meta": the cost types, the default network map and the operator's own members. */
 export interface Catalog {
   costTypes: CostType[];
   defaultNetworkMap?: string;

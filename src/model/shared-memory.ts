@@ -1,4 +1,5 @@
-// Resources live in shared memory: the build thread fills it once, and serving threads read it without a copy.
+// Allocates, measures and releases shared memory. The build thread fills a resource's arrays once, and the serving
+// threads read them without a copy.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { withHugePages } from '../support/libc.js';
@@ -24,28 +25,38 @@ export function memorySize(value: unknown): number {
 }
 
 const COLLECT_AFTER_BYTES = 16 << 20;
+/** The shared memory that this thread has stopped using since its last forced collection. */
 let retiredBytes = 0;
 let collectAfterMs = 200;
 let collect: (() => void) | undefined;
 
+/** Forces a full garbage collection in this thread. */
 export function collectGarbage(): void {
-  if (!collect) setFlagsFromString('--expose-gc');
-  (collect ??= runInNewContext('gc') as () => void)();
+  if (!collect) {
+    // The flag adds gc() only to contexts that are created after it is set.
+    setFlagsFromString('--expose-gc');
+    collect = runInNewContext('gc') as () => void;
+  }
+  collect();
 }
 
-/** For a serving thread: it then has the cores to itself, and is not the last holder, who pays for unmapping. */
+/**
+ * Makes this thread collect earlier than the others. A serving thread calls it, so that its collection does not compete
+ * with theirs for the cores, and so that another thread drops the last reference and pays for unmapping the memory.
+ */
 export function collectBeforeOtherThreads(): void {
   collectAfterMs = 100;
 }
 
 /**
- * Reports shared memory that this thread has let go of. V8 feels no pressure from shared buffers, so a thread with a
- * quiet heap would otherwise keep every old version of a map alive.
+ * Reports shared memory that this thread no longer uses, and schedules a garbage collection once there is enough of it.
+ * V8 does not count shared buffers when it decides to collect, so a thread that allocates little would otherwise keep
+ * every old version of a map alive.
  */
 export function retireSharedMemory(bytes: number): void {
-  const wasDue = retiredBytes >= COLLECT_AFTER_BYTES;
+  const isScheduled = retiredBytes >= COLLECT_AFTER_BYTES;
   retiredBytes += bytes;
-  if (wasDue || retiredBytes < COLLECT_AFTER_BYTES) return;
+  if (isScheduled || retiredBytes < COLLECT_AFTER_BYTES) return;
   setTimeout(() => {
     retiredBytes = 0;
     collectGarbage();

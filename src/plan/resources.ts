@@ -1,12 +1,14 @@
-// Plans the resources of a configuration, and checks them against the RFCs as far as that is possible without their data.
+// Plans the resources of a configuration, and checks them against the RFCs as far as that is possible without their
+// data.
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import { remembered } from '../support/memo.js';
+import { invalidEntry, withinEntry } from './paths.js';
 import { checkCostMapsUnique, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
 import { planCostMap, planEndpointCost } from './resource/costs.js';
-import { entryError, withinEntry, type ResourceContext } from './resource/entry.js';
+import type { ResourceContext } from './resource/entry.js';
 import { planCdni, planDelegation, planNetworkMap, planUpdate } from './resource/maps.js';
 import { planEndpointProperties, planPropertyMap } from './resource/properties.js';
 
@@ -56,8 +58,8 @@ function planResource(entry: ResourceConfig, context: ResourceContext): Resource
 }
 
 /**
- * Sorts the resources so that each comes after its dependencies, and otherwise keeps the configured order. The depth-first
- * search has its own stack, so that a long chain cannot overflow the call stack.
+ * Sorts the resources so that each comes after its dependencies, and otherwise keeps the configured order. The
+ * depth-first search has its own stack, so that a long chain cannot overflow the call stack.
  */
 function inDependencyOrder(entries: ResourceConfig[]): ResourceConfig[] {
   const byId = new Map(entries.map(entry => [entry['resource-id'], entry]));
@@ -69,7 +71,7 @@ function inDependencyOrder(entries: ResourceConfig[]): ResourceConfig[] {
     if (ordered.has(id)) return;
     if (entered.has(id)) {
       const cycle = stack.slice(stack.findIndex(step => step.id === id)).map(step => step.id);
-      throw entryError('resource', id, `its dependencies form a cycle: ${[...cycle, id].map(quote).join(' needs ')}`);
+      throw invalidEntry('resource', id, `its dependencies form a cycle: ${[...cycle, id].map(quote).join(' needs ')}`);
     }
     entered.add(id);
     stack.push({ id, next: 0 });

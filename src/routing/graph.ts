@@ -1,4 +1,5 @@
-// Turns a topology into flat arrays in a canonical order, so that no route depends on the order of the source's records.
+// Turns a topology into flat arrays in a canonical order, so that no route depends on the order of the source's
+// records.
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
 import { remembered } from '../support/memo.js';
 
@@ -27,7 +28,10 @@ const MAX_SCALE = 1e15;
 
 const compareText = (a = '', b = '') => (a < b ? -1 : a > b ? 1 : 0);
 
-/** Sorts links by their ends. Among parallel links the lowest metric comes first, then the best bandwidth, delay and loss. */
+/**
+ * Sorts links by their ends. Among parallel links the lowest metric comes first, then the best bandwidth, delay and
+ * loss.
+ */
 function compareLinks(a: TopologyLink, b: TopologyLink): number {
   return (
     a.from - b.from ||

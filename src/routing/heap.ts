@@ -1,6 +1,8 @@
 // The priority queue of Dijkstra's algorithm.
 
-/** A binary min-heap of nodes, ordered by distance and then by hops. It reads both keys from the search's own arrays. */
+/**
+ * A binary min-heap of nodes, ordered by distance and then by hops. It reads both keys from the search's own arrays.
+ */
 export class NodeHeap {
   size = 0;
   private readonly heap: Int32Array;

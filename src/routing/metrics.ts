@@ -1,6 +1,6 @@
 // The cost metrics that can be read along a route, in the units of RFC 9439.
 import type { TopologyLink } from '../model/dataset.js';
-import { greatCircleKm } from '../model/geo.js';
+import { greatCircleKm } from '../model/metrics.js';
 import { sharedArray } from '../model/shared-memory.js';
 import { remembered } from '../support/memo.js';
 import type { Graph } from './graph.js';

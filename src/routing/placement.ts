@@ -44,8 +44,8 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement
 }
 
 /**
- * Names each node that has prefixes: by its label, followed by its id if another such node has the same label. A network
- * map that is built from a topology names its PIDs this way, so placement finds their nodes again.
+ * Names each node that has prefixes: by its label, followed by its id if another such node has the same label. A
+ * network map that is built from a topology names its PIDs this way, so placement finds their nodes again.
  */
 export function uniqueNodeNames(nodes: TopologyNode[]): Map<TopologyNode, string> {
   const advertising = nodes.filter(node => node.prefixes.length > 0);

@@ -32,7 +32,7 @@ function sharedCopy(array: Int32Array): Int32Array {
   return copy;
 }
 
-/** For each pair of attachments, the node at which the route nearestNodes, or -1 if there is no route. */
+/** For each pair of attachments, the node at which the route ends, or -1 if there is no route. */
 function lastNodesOf(routing: Routing): Int32Array {
   const { graph, attachments } = routing;
   const search = new TreeSearch(graph);

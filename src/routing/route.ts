@@ -5,6 +5,7 @@ import { graphOf } from './graph.js';
 import { placePids } from './placement.js';
 import { NO_LINK, TreeSearch } from './tree.js';
 
+/** One route through a topology. */
 export interface Route {
   /** The nodes in order, from the source to the destination. */
   nodes: TopologyNode[];
@@ -12,7 +13,10 @@ export interface Route {
   links: TopologyLink[];
 }
 
-/** The route along which shortest-path reads its costs. Returns undefined if a PID is unknown, unattached or unreachable. */
+/**
+ * The route along which shortest-path reads its costs. Returns undefined if a PID is unknown, unattached or
+ * unreachable.
+ */
 export function routeBetween(topology: Topology, map: NetworkMapData, src: string, dst: string): Route | undefined {
   const graph = graphOf(topology);
   const { pids, attachments } = placePids(graph.nodes, map);

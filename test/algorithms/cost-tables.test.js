@@ -56,7 +56,7 @@ describe('costs from tables', () => {
     });
   }
 
-  it('skip and count bad values at every build, where the source says so', async () => {
+  it('skip and count bad values at every build, if the source has skip-invalid', async () => {
     const table = await csv('src,dst,tput', 'a,b,-1', 'b,a,4', 'b,a,3');
     for (const skipped of [new Skipped(), new Skipped()]) {
       assert.deepEqual(costsOf(fromSource(['tput'], [table], { skipInvalid: true, skipped }), net), { 'b a': 3 });
@@ -116,11 +116,12 @@ describe('costs from tables', () => {
 
   it('share one array between resources', async () => {
     const table = await csv('src,dst,routingcost,hopcount', 'a,b,1,2');
-    const [one, other] = [['routingcost'], ['hopcount', 'routingcost']].map(names => fromSource(names, [table]));
+    const one = fromSource(['routingcost'], [table]);
+    const other = fromSource(['hopcount', 'routingcost'], [table]);
     assert.equal(one.matrices.get('routingcost').values, other.matrices.get('routingcost').values);
   });
 
-  it('rank like a naive count, most bandwidth first, under a tag that ignores the order of rows', async () => {
+  it('agree with a naive ranking, which puts the most bandwidth first, and have a tag that ignores the order of rows', async () => {
     const random = seeded(2);
     const types = ['ordinal routingcost', 'ordinal bw-available'];
     const pairs = net.pids.flatMap(src => net.pids.map(dst => `${src},${dst}`));

@@ -29,7 +29,7 @@ describe('geo-distance', () => {
     assert.throws(() => costs('geo-distance', ['routingcost'], net, [table]), /this algorithm reads a topology/);
   });
 
-  it('locates addresses by a table, under a tag that ignores the order of rows', async () => {
+  it('locates addresses by a table, and have a tag that ignores the order of rows', async () => {
     const rows = ['192.0.2.0/24;48,5;2', '192.0.2.0/25;;', '2001:db8::/32;-1;-179.5', '192.0.2.0/24;48.5;2'];
     const data = locate(await csv('prefix;Latitude;Longitude', ...rows));
     const points = ['192.0.2.1', '2001:db8::1', '198.51.100.1'].map(address => pointOf(data, address));

@@ -5,7 +5,9 @@ import { lookUp } from '../../dist/model/prefix-index.js';
 import { seeded } from '../support/random.js';
 import { csv, networkMap, prefixesOf, read, run, shuffled, staticMap, topology } from './support.js';
 
-const [A, B, C] = ['192.0.2.0/24', '198.51.100.0/24', '203.0.113.0/24'];
+const A = '192.0.2.0/24';
+const B = '198.51.100.0/24';
+const C = '203.0.113.0/24';
 
 describe('network maps', () => {
   it('complete only the address types that they hold and do not cover', () => {
@@ -28,12 +30,12 @@ describe('network maps', () => {
     assert.equal(skipped.count, 1);
   });
 
-  it('let a later source take a prefix over', async () => {
+  it('let a later source override the PID of a prefix', async () => {
     const tables = [await csv('prefix,pid', `${A},a`, `${B},a`), await csv('prefix,pid', `${B},b`, `${A},`)];
     assert.deepEqual(prefixesOf(networkMap(tables)), { a: [A], b: [B], rest: ['0.0.0.0/0'] });
   });
 
-  it('group by any column, and keep names distinct that clean to the same', async () => {
+  it('group by any column, and keep two names distinct when cleaning makes them equal', async () => {
     const table = await csv('prefix,City', `${A},New York`, `${B},New_York`, `${C},__proto__`);
     const pids = Object.entries(prefixesOf(networkMap([table], { groupBy: 'city' })));
     assert.deepEqual(
@@ -74,12 +76,12 @@ describe('network maps', () => {
     );
   });
 
-  it('filter the very data of their full map', () => {
+  it('share the data object of their full map when they are filtered', () => {
     const net = staticMap({ a: [A] });
     assert.equal(run('from-dependency', { kind: 'network-map', id: 'view' }, [], { dependencies: { net } }), net);
   });
 
-  it('agree with a naive longest match, under a tag that ignores the order of rows', async () => {
+  it('agree with a naive longest match, and have a tag that ignores the order of rows', async () => {
     const random = seeded(1);
     const contentOfTag = new Map();
     for (let round = 0; round < 150; round++) {

@@ -98,7 +98,7 @@ describe('properties', () => {
     assert.match(skipped.examples.join(), /"source1" is not read/);
   });
 
-  it('merge like a naive overlay, under a tag that ignores the order of rows', async () => {
+  it('merge like a naive overlay, and have a tag that ignores the order of rows', async () => {
     const random = seeded(5);
     const entities = ['ipv4:192.0.2.0/24', 'ipv4:192.0.2.1', 'ipv6:2001:db8::/32', '.ane:x', '.ane:y'];
     const mappings = Object.fromEntries(['ipv4', 'ipv6', '.ane'].map(domain => [domain, ['.a', '.b']]));

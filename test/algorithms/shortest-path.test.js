@@ -87,7 +87,7 @@ describe('shortest-path', () => {
     });
   });
 
-  it('prefers the node that has the very name of a PID to one whose name cleans to it', () => {
+  it('prefers the node that has the exact name of a PID to one whose name cleans to it', () => {
     const map = staticMap(['a', 'b_c']);
     const graph = topology({ a: {}, b_c: {}, 'b c': {} }, [
       ['a', 'b_c', { metric: 5 }],
@@ -105,7 +105,7 @@ describe('shortest-path', () => {
     assert.equal(valuesOf(routed(['routingcost'], grown, graph, { previous })), valuesOf(previous));
   });
 
-  it('gives path vectors the bandwidth and persistent id of each link, under a tag that follows them', () => {
+  it('gives path vectors the bandwidth and persistent id of each link, and a tag that changes with them', () => {
     const build = values =>
       routed(
         ['ane-path'],
@@ -132,7 +132,7 @@ describe('shortest-path on random networks', () => {
   const PIDS = ['p0', 'p1', 'p2', 'p3', 'p4'];
   const net = staticMap(Object.fromEntries(PIDS.map((name, at) => [name, [`10.${at}.0.0/16`]])));
 
-  /** Small metrics, zero among them, make many ties. A PID may sit at several nodes, or at none. */
+  /** Makes random networks. Small metrics, including zero, cause many ties. A PID may be at several nodes or at none. */
   function generator(random) {
     const node = () => ({ prefixes: random.chance(0.6) ? [`10.${random.below(PIDS.length)}.0.0/16`] : [] });
     const values = () => ({
@@ -163,18 +163,18 @@ describe('shortest-path on random networks', () => {
     };
   }
 
-  /** Bellman-Ford: [metric, hops] of the best route, or nothing. */
+  /** Finds [metric, hops] of the best route by Bellman-Ford, or undefined if there is no route. */
   function naiveRoute({ nodes, links }, src, dst) {
-    const sitsAt = (pid, node) => node.prefixes.some(({ prefix }) => `p${(prefix.words[0] >> 16) & 255}` === pid);
+    const isAttached = (pid, node) => node.prefixes.some(({ prefix }) => `p${(prefix.words[0] >> 16) & 255}` === pid);
     const compare = (a, b) => a[0] - b[0] || a[1] - b[1];
-    const best = nodes.map(node => (sitsAt(src, node) ? [0, 0] : undefined));
+    const best = nodes.map(node => (isAttached(src, node) ? [0, 0] : undefined));
     for (let round = 0; round < nodes.length; round++) {
       for (const { from, to, metric } of links) {
         const offered = best[from] && [best[from][0] + metric, best[from][1] + 1];
         if (offered && (!best[to] || compare(offered, best[to]) < 0)) best[to] = offered;
       }
     }
-    return best.filter((route, at) => route && sitsAt(dst, nodes[at])).sort(compare)[0];
+    return best.filter((route, at) => route && isAttached(dst, nodes[at])).sort(compare)[0];
   }
 
   function bandwidthsAlong({ rowOf, columnOf, columns, nodes, lastNode, arrival, linkFrom, bandwidth }, src, dst) {
@@ -193,7 +193,9 @@ describe('shortest-path on random networks', () => {
       const data = routed([...METRICS, 'ane-path'], net, graph);
       const found = Object.fromEntries(METRICS.map(metric => [metric, costsOf(data, net, metric)]));
       for (const [src, dst] of PIDS.flatMap(src => PIDS.map(dst => [src, dst]))) {
-        const [pair, best, route] = [`${src} ${dst}`, naiveRoute(graph, src, dst), routeBetween(graph, net, src, dst)];
+        const pair = `${src} ${dst}`;
+        const best = naiveRoute(graph, src, dst);
+        const route = routeBetween(graph, net, src, dst);
         assert.deepEqual([found.routingcost[pair], found.hopcount[pair]], best ?? [undefined, undefined]);
         assert.equal(found['delay-rt'][pair] ?? NaN, found['delay-ow'][pair] + found['delay-ow'][`${dst} ${src}`]);
         assert.equal(route === undefined, best === undefined);

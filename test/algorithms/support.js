@@ -10,7 +10,7 @@ export const read = async (name, text) =>
   mainDataset((await readDataset(Buffer.from(text), { name, skipInvalid: false })).datasets);
 export const csv = (...lines) => read('table.csv', `${lines.join('\n')}\n`);
 
-/** topology({ a: { prefixes: ['192.0.2.0/24'] }, b: {} }, [['a', 'b', { metric: 2 }]]); each link is one direction. */
+/** Makes a topology of one-way links: topology({ a: { prefixes: ['192.0.2.0/24'] }, b: {} }, [['a', 'b', { metric: 2 }]]). */
 export function topology(nodesById, links = []) {
   const ids = Object.keys(nodesById);
   const nodes = Object.entries(nodesById).map(([id, { prefixes = [], metric = 0, attributes = {}, ...more }]) => ({
@@ -41,14 +41,14 @@ export const networkMap = (datasets, { groupBy = 'pid', ...more } = {}) =>
     ...more,
   });
 
-/** From PID names alone, or from { name: prefixes }. */
+/** Makes a network map from a list of PID names, or from { name: prefixes }. */
 export function staticMap(pids) {
   const entries = Array.isArray(pids) ? pids.map(name => [name, []]) : Object.entries(pids);
   const pid = entries.map(([name, prefix]) => ({ name, prefix }));
   return run('static', { kind: 'network-map' }, [], { params: { pid } });
 }
 
-/** A type is named by its metric, with "ordinal " in front for ranks. */
+/** Runs a cost algorithm. A cost type is named by its metric, with "ordinal " in front for ranks. */
 export function costs(algorithm, names, net, datasets, { calendar, kind = 'cost-map', ...more } = {}) {
   const types = names.map(name => {
     const metric = name.replace('ordinal ', '');
@@ -57,7 +57,7 @@ export function costs(algorithm, names, net, datasets, { calendar, kind = 'cost-
   return run(algorithm, { kind, offer: { types, calendar } }, datasets, { dependencies: net ? { net } : {}, ...more });
 }
 
-/** { pid: prefixes } */
+/** Reads a network map as { pid: prefixes }. */
 export function prefixesOf({ pids, prefixes, members }) {
   const of = (pid, family) => {
     const { starts, entries } = members[family];
@@ -66,7 +66,7 @@ export function prefixesOf({ pids, prefixes, members }) {
   return Object.fromEntries(pids.map((name, pid) => [name, FAMILIES.flatMap(family => of(pid, family))]));
 }
 
-/** { 'src dst': cost }, of the first cost type unless one is named. */
+/** Reads costs as { 'src dst': cost }, for the first cost type unless one is named. */
 export function costsOf(data, { pids }, name = [...data.matrices.keys()][0], interval = 0) {
   const { rowOf, columnOf, rows, columns, values } = data.matrices.get(name);
   const cells = pids.flatMap((src, from) =>
@@ -78,7 +78,7 @@ export function costsOf(data, { pids }, name = [...data.matrices.keys()][0], int
   return Object.fromEntries(cells.filter(([, cost]) => !Number.isNaN(cost)));
 }
 
-/** { entity: { property: value } } */
+/** Reads properties as { entity: { property: value } }. */
 export function propertiesOf({ addresses, named, columns }) {
   const blocks = Object.values(addresses).flatMap(index =>
     [...index.values].map((row, entry) => [formatAddressEntity(prefixAt(index, entry)), row]),

@@ -1,6 +1,7 @@
-// The algorithm "geo-distance": costs are great-circle kilometres, between the nodes of two PIDs or between two addresses.
+// The algorithm "geo-distance": costs are great-circle kilometres, between the nodes of two PIDs or between two
+// addresses.
 import type { Topology, TopologyNode } from '../../model/dataset.js';
-import { greatCircleKm } from '../../model/geo.js';
+import { greatCircleKm } from '../../model/metrics.js';
 import type { CostData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { placePids } from '../../routing/placement.js';
@@ -39,6 +40,7 @@ function isLocated(node: TopologyNode): node is LocatedNode {
   return node.latitude !== undefined;
 }
 
+/** Attaches the PIDs to the topology's nodes, and measures between those nodes. */
 function betweenPids({ id, dataset: topology }: SourceData<Topology>, input: CostInput): CostData {
   const { nodes } = topology;
   const map = networkMapIn(input);

@@ -44,7 +44,9 @@ export function refusePathVectors(algorithm: string, spec: CostSpec): void {
   checkMetrics(algorithm, spec, type => !isPathVector(type), 'path vectors need shortest-path');
 }
 
-/** Gives a row to each source PID and a column to each destination PID. Both lists hold PID numbers in ascending order. */
+/**
+ * Gives a row to each source PID and a column to each destination PID. Both lists hold PID numbers in ascending order.
+ */
 export function gridOf(pidCount: number, sources: number[], destinations: number[]): PidGrid {
   const positions = (members: number[]) => {
     const positionOf = sharedArray(Int32Array, pidCount).fill(-1);
@@ -59,7 +61,9 @@ export function gridOf(pidCount: number, sources: number[], destinations: number
   };
 }
 
-/** Returns the number of costs in a matrix, or throws an InputError if it is over the limit. Call it before allocating. */
+/**
+ * Returns the number of costs in a matrix, or throws an InputError if it is over the limit. Call it before allocating.
+ */
 export function countCosts({ rows, columns }: Pick<PidGrid, 'rows' | 'columns'>, intervals = 1): number {
   const count = rows * columns * intervals;
   if (count <= MAX_COSTS) return count;
@@ -67,7 +71,9 @@ export function countCosts({ rows, columns }: Pick<PidGrid, 'rows' | 'columns'>,
   throw new InputError(`${shape} make ${count} costs, and a cost type may have at most ${MAX_COSTS}`);
 }
 
-/** Makes the matrix of each offered cost type. `measure` is called once for each metric; ordinal types get its ranks. */
+/**
+ * Makes the matrix of each offered cost type. `measure` is called once for each metric; ordinal types get its ranks.
+ */
 export function costDataOf(
   { spec }: CostInput,
   grid: PidGrid,

@@ -1,4 +1,5 @@
-// The algorithm "shortest-path": routes each pair of PIDs over a topology, and reads every cost metric along that route.
+// The algorithm "shortest-path": routes each pair of PIDs over a topology, and reads every cost metric along that
+// route.
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
 import type { CostData, ResourceData } from '../../model/resource-data.js';
 import { graphOf } from '../../routing/graph.js';

@@ -56,7 +56,9 @@ export function layOutTables(
   return { grid, tables };
 }
 
-/** Checks a table that has an interval column: the resource needs a calendar, and each pair a row for every interval. */
+/**
+ * Checks a table that has an interval column: the resource needs a calendar, and each pair a row for every interval.
+ */
 export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGrid, calendar?: Calendar): void {
   const { interval, names, src, dst } = dataset;
   if (!interval) return;
@@ -106,8 +108,8 @@ function allowedValues(metric: string): { includes(value: number): boolean; text
 }
 
 /**
- * Merges one metric of several tables into the values of a matrix. A later table overrides an earlier one wherever it has
- * a value. A table without an interval column sets its value in every interval.
+ * Merges one metric of several tables into the values of a matrix. A later table overrides an earlier one wherever it
+ * has a value. A table without an interval column sets its value in every interval.
  */
 export function mergeValues(
   tables: PlacedTable[],

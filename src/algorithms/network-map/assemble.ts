@@ -25,7 +25,9 @@ export function requireFullMap({ filtered }: NetworkMapSpec): void {
   );
 }
 
-/** Names the PIDs and indexes their prefixes. An address family that is only partly covered gets a /0 in `defaultPid`. */
+/**
+ * Names the PIDs and indexes their prefixes. An address family that is only partly covered gets a /0 in `defaultPid`.
+ */
 export function assembleNetworkMap(
   assignments: PrefixAssignments,
   defaultPid: string,

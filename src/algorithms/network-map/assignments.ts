@@ -15,8 +15,8 @@ interface Conflict {
 }
 
 /**
- * Returns a negative number if the first assignment wins, a positive one if the second does, and 0 to pick the PID whose
- * name sorts first. It may throw.
+ * Returns a negative number if the first assignment wins, a positive one if the second does, and 0 to pick the PID
+ * whose name sorts first. It may throw.
  */
 type ConflictResolver = (conflict: Conflict) => number;
 
@@ -29,7 +29,10 @@ export function rejectConflicts(reject: (message: string, rows: Conflict['rows']
   };
 }
 
-/** The prefixes of all sources, each with its owner. An owner is a PID as the data names it, before that name is cleaned. */
+/**
+ * The prefixes of all sources, each with its owner. An owner is a PID as the data names it, before that name is
+ * cleaned.
+ */
 export class PrefixAssignments {
   readonly prefixes = new PrefixList();
   /** For each position in `prefixes`, the number of its owner, or NO_OWNER. */
@@ -39,7 +42,9 @@ export class PrefixAssignments {
   private readonly ownerNumbers = new Map<string, number>();
   private readonly sources: { start: number; resolver: ConflictResolver }[] = [];
 
-  /** Starts the next source. Reserves room for its prefixes, and for the /0 of each family that may complete the map. */
+  /**
+   * Starts the next source. Reserves room for its prefixes, and for the /0 of each family that may complete the map.
+   */
   beginSource(resolver: ConflictResolver, expectedPrefixes = 0): void {
     this.prefixes.reserve(expectedPrefixes + FAMILIES.length);
     this.sources.push({ start: this.prefixes.size, resolver });

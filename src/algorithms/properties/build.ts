@@ -79,7 +79,9 @@ function checkPresent(property: string, tables: MappedTable[], skipped: Skipped)
   skipped.add(message);
 }
 
-/** Merges one property. A later table overrides an earlier one wherever it has a value; rows of one table must agree. */
+/**
+ * Merges one property. A later table overrides an earlier one wherever it has a value; rows of one table must agree.
+ */
 function mergeColumn(
   property: string,
   tables: MappedTable[],

@@ -96,7 +96,9 @@ function entityParser({ dependencies, skipped }: AlgorithmInput) {
   };
 }
 
-/** Gives each distinct block a row, in the order of the index. `rowOfBlock` has the row of each position in the list. */
+/**
+ * Gives each distinct block a row, in the order of the index. `rowOfBlock` has the row of each position in the list.
+ */
 function numberBlocks(blocks: PrefixList) {
   const firstOf = Uint32Array.from({ length: blocks.size }, (_, position) => position);
   const addresses = buildPrefixIndex(blocks, {

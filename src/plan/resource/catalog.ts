@@ -7,7 +7,8 @@ import type { CostType } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
 import { dictionary, type Json, type JsonObject } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
-import { entryError, refuseIf, withinEntry } from './entry.js';
+import { invalidEntry, withinEntry } from '../paths.js';
+import { refuseIf } from './entry.js';
 
 const MODES = ['numerical', 'ordinal', 'array'] as const;
 const PRIVATE = 'altod-algorithm:private';
@@ -80,19 +81,21 @@ export function planMeta(entries: MetaConfig[]): JsonObject {
   return meta;
 }
 
-/** Picks the full map with is-default true, or else the first that leaves is-default unset, or else the first of all. */
+/**
+ * Picks the full map with is-default true, or else the first that leaves is-default unset, or else the first of all.
+ */
 export function defaultNetworkMap(entries: ResourceConfig[]): string | undefined {
   const maps = entries.flatMap(({ 'resource-id': id, 'alto-networkmap-params': params }) =>
     params && !params.filtered ? [{ id, isDefault: params['is-default'] }] : [],
   );
   const [chosen, second] = maps.filter(map => map.isDefault);
-  if (second) throw entryError('resource', second.id, `${quote(chosen.id)} is the default network map already`);
+  if (second) throw invalidEntry('resource', second.id, `${quote(chosen.id)} is the default network map already`);
   return (chosen ?? maps.find(map => map.isDefault === undefined) ?? maps[0])?.id;
 }
 
 /**
- * A cost type and a network map identify one full cost map (RFC 7285 §6.1). A second one is allowed only as an alias: it
- * must have the same algorithm and parameters, and be covered by a different set of update services.
+ * A cost type and a network map identify one full cost map (RFC 7285 §6.1). A second one is allowed only as an alias:
+ * it must have the same algorithm and parameters, and be covered by a different set of update services.
  */
 export function checkCostMapsUnique(resources: ResourcePlan[]): void {
   // For each resource, a key made of the ids of the update services that cover it.
@@ -110,7 +113,7 @@ export function checkCostMapsUnique(resources: ResourcePlan[]): void {
     const differs = first !== plan && JSON.stringify(first.algorithm) !== JSON.stringify(plan.algorithm);
     if (differs || coverages.has(coverage.get(spec.id))) {
       const reason = `${quote(first.spec.id)} is the full cost map of ${key} already, and there may be only one`;
-      throw entryError('resource', spec.id, `${reason} (RFC 7285 §6.1)`);
+      throw invalidEntry('resource', spec.id, `${reason} (RFC 7285 §6.1)`);
     }
     taken.set(key, { first, coverages: coverages.add(coverage.get(spec.id)) });
   }

@@ -1,13 +1,11 @@
-// Helpers for planning one entry of the lists resource, cost-type and meta: errors that carry the entry's path, the
-// resource's algorithm, and checks of its dependencies.
+// What the planners of all kinds of resource share: their context, the configured algorithm, and checks of
+// dependencies.
 import type { Algorithm, ResourceOptions } from '../../algorithms/algorithm.js';
 import { findAlgorithm } from '../../algorithms/registry.js';
 import type { AlgorithmPlan } from '../../model/build-plan.js';
 import type { CostType, ResourceKind, ResourceSpec } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
-import { DataError } from '../../yang/error.js';
-import { literal } from '../../yang/path.js';
 
 /** What the planner of one resource knows besides the resource's own parameters. */
 export interface ResourceContext {
@@ -18,24 +16,10 @@ export interface ResourceContext {
   costTypes: Map<string, CostType>;
 }
 
-const KEYS = { resource: 'resource-id', 'cost-type': 'cost-type-name', meta: 'meta-key' };
+/** The prefix of an algorithm's member name in a resource's parameters. */
 const MODULE = 'altod-algorithm:';
 
-/** Makes the error for an invalid list entry, with the entry's path. */
-export function entryError(list: keyof typeof KEYS, key: string, reason: string): DataError {
-  const path = `/ietf-alto:alto/alto-server/${list}[${KEYS[list]}=${literal(key)}]`;
-  return new DataError('invalid-value', reason, { path });
-}
-
-/** Runs `plan`, and turns an InputError from it into a DataError with the path of the entry. */
-export function withinEntry<T>(list: keyof typeof KEYS, key: string, plan: () => T): T {
-  try {
-    return plan();
-  } catch (error) {
-    throw error instanceof InputError ? entryError(list, key, error.message) : error;
-  }
-}
-
+/** Throws an InputError if the condition holds. The caller's withinEntry adds the path of the list entry. */
 export function refuseIf(condition: unknown, reason: string): void {
   if (condition) throw new InputError(reason);
 }
