@@ -6,8 +6,9 @@ import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
 import { AltoService } from '../engine/service.js';
 import type { DaemonLogger } from '../logging/logger.js';
+import { Management } from '../management/management.js';
 import { entryPath } from '../plan/paths.js';
-import { createManagementApp } from '../restconf/app.js';
+import { createRestconfApp } from '../restconf/app.js';
 import type { Report } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
@@ -40,7 +41,7 @@ export class Daemon {
   /** Resolves once the configuration is being served. After a failure, call stop. */
   async start(): Promise<void> {
     const { options, log } = this;
-    const management = await createManagementServer(options, log);
+    const managementServer = await createManagementServer(options, log);
     this.cleanups.push(lockStateDir(options.stateDir).release);
 
     const service = new AltoService(options, log);
@@ -51,23 +52,27 @@ export class Daemon {
     this.cleanups.push(() => close(metrics));
 
     const [{ yang, datastore }] = await Promise.all([this.openCore(service), service.start()]);
-    const app = createManagementApp({
+    const management = new Management({
       yang,
       datastore,
       adminPassword: await adminPassword(options.stateDir, log),
       log,
       state: stateProviders(yang, service, report),
       operations: consoleOperations(service.builder),
+    });
+    const restconf = createRestconfApp({
+      management,
+      log,
       pages: consolePages(),
       behindTlsProxy: options.behindTlsProxy,
     });
-    this.cleanups.push(() => app.close());
+    this.cleanups.push(() => restconf.close());
     service.onEvent = event =>
-      app.notify('ietf-alto:alto-resource-event', event, entryPath('resource', event['resource-id']));
+      management.notify('ietf-alto:alto-resource-event', event, entryPath('resource', event['resource-id']));
 
     await datastore.start(options.configFile ? await seedFrom(options.configFile, yang.schema) : undefined);
-    app.attach(management);
-    const managementUrl = await this.openManagement(management);
+    restconf.attach(managementServer);
+    const managementUrl = await this.openManagement(managementServer);
     // First at a stop: the commit that is under way gets its answer before the listeners close.
     this.cleanups.push(() => datastore.close());
     this.ready = true;

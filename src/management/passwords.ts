@@ -1,4 +1,4 @@
-// A password that is given in the clear is hashed before it is stored (RFC 7317 §5).
+// Hashes the cleartext passwords in a configuration before it is stored (RFC 7317 §5).
 import { checkHash, hashPassword, verifyPassword } from '../support/crypt.js';
 import { InputError } from '../support/errors.js';
 import { getAt, replaceAt } from '../yang/edit.js';
@@ -12,23 +12,24 @@ const CLEARTEXT = '$0$';
 
 const holdsPassword = subtreeTest(node => isCryptHash(node.type));
 
-/** Takes a normalized tree. A password that matches its hash in "previous" keeps that hash, and so is no change. */
+/** Takes a normalized tree. A password that matches its hash in "previous" keeps that hash, so it is not a change. */
 export async function hashPasswords(schema: Schema, tree: Tree, previous: Tree = {}): Promise<Tree> {
   let result = tree;
   for (const { node, path, value } of subtreeOf({ node: schema.root, path: [], value: tree }, holdsPassword)) {
     if (node.kind !== 'leaf' || typeof value !== 'string') continue;
-    refuseUnusable(value, path);
+    checkPasswordValue(value, path);
     if (!value.startsWith(CLEARTEXT)) continue;
-    const [password, old] = [value.slice(CLEARTEXT.length), getAt(previous, path)];
+    const password = value.slice(CLEARTEXT.length);
+    const old = getAt(previous, path);
     const unchanged = typeof old === 'string' && !old.startsWith(CLEARTEXT) && (await verifyPassword(password, old));
     result = replaceAt(result, path, unchanged ? old : await hashPassword(password));
   }
   return result;
 }
 
-function refuseUnusable(value: string, path: Path): void {
+function checkPasswordValue(value: string, path: Path): void {
   try {
-    // Most likely a variable that was not set.
+    // An empty password most likely comes from a shell or template variable that was not set.
     if (value === CLEARTEXT) throw new InputError('the password is empty');
     checkHash(value);
   } catch (error) {

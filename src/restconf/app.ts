@@ -1,88 +1,85 @@
-// The application behind the management listener.
+// The Express application behind the management listener: its middleware and its routes.
 import type { Server } from 'node:http';
-import express, { type RequestHandler } from 'express';
-import type { Datastore } from '../datastore/datastore.js';
-import type { Operation, StateProvider } from '../management/application.js';
+import express, { Router, type RequestHandler } from 'express';
+import type { Management } from '../management/management.js';
 import { quote } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import type { YangEngine } from '../yang/engine.js';
-import type { Tree } from '../yang/tree.js';
-import { libraryState } from './discovery.js';
-import { announce } from './events/config-change.js';
-import { EventStream } from './events/stream.js';
-import { guardBrowsers } from './http/browsers.js';
-import { applyLimits, waitForHandlers } from './http/connections.js';
-import { notFound } from './http/error.js';
+import { dataResource, nmdaResource } from './data/resource.js';
+import { MODULES_PATH, apiResource, documentResource, hostMeta, moduleResource } from './discovery.js';
+import { EventStreams, streamPath } from './event-stream.js';
+import { dispatch } from './http/dispatch.js';
+import { errorHandler } from './http/error-handler.js';
+import { notFound } from './http/errors.js';
+import { applyLimits, guardBrowsers, keepOpenWhileHandling } from './http/guards.js';
 import { requireLogin } from './http/login.js';
-import { answerErrors } from './http/refusals.js';
-import { denialState, monitoringState } from './monitoring.js';
-import { hostedRpc } from './operations.js';
-import { REVISION_RPCS, revisionState } from './revisions.js';
-import { routes } from './routes.js';
-import type { Services } from './services.js';
-import { limitsOf } from './settings.js';
+import { ENCODINGS } from './http/representation.js';
+import type { Resource } from './http/resource.js';
+import { operationResource } from './operations.js';
 
-export interface ManagementOptions {
-  yang: YangEngine;
-  datastore: Datastore;
-  adminPassword: string;
+export interface RestconfOptions {
+  management: Management;
   log: Log;
-  state: readonly StateProvider[];
-  /** By "module:rpc". Those of altod-system are built in. */
-  operations: ReadonlyMap<string, Operation>;
-  /** The console: whatever no other route takes, behind the login. */
+  /** Serves the console. It receives the requests that match no other route, after the login. */
   pages?: RequestHandler;
-  /** One proxy in front ends TLS, and names the client in X-Forwarded-For. */
+  /** Whether one proxy in front terminates TLS and names the client in X-Forwarded-For. */
   behindTlsProxy: boolean;
 }
 
-export interface ManagementApp {
-  /** Answers the server's requests, and keeps its timeouts and its number of connections as they are configured. */
+export interface RestconfApp {
+  /** Handles the server's requests, and keeps its timeouts and its connection limit in step with the configuration. */
   attach(server: Server): void;
-  /** "name" is "module:notification". "subject" is the node that it tells of: who may not read that does not get it. */
-  notify(name: string, content: Tree, subject?: string): void;
   /** Ends the event streams, which would keep the server from closing. */
   close(): void;
 }
 
-export function createManagementApp(options: ManagementOptions): ManagementApp {
-  const { yang, datastore, log } = options;
-  const denials = { 'denied-operations': 0, 'denied-data-writes': 0, 'denied-notifications': 0 };
-  const stream = new EventStream();
-  const app = createExpressApp({ yang, datastore, log, denials }, stream, options);
-  datastore.onRevision((revision, _, address) => announce(stream.events, revision, address));
-  return {
-    attach(server) {
-      const configure = () => applyLimits(server, limitsOf(yang.schema, datastore.current.config));
-      configure();
-      datastore.onRevision(configure);
-      // A client that waits for "100 Continue" gets it only once its login and its length have passed.
-      server.on('request', app).on('checkContinue', app);
-    },
-    notify: (name, content, subject) => stream.events.add({ name, subject, contentFor: () => content }),
-    close: () => stream.close(),
-  };
-}
-
-function createExpressApp(services: Services, stream: EventStream, options: ManagementOptions): express.Express {
-  const sources = [
-    ...options.state,
-    ...libraryState(services.yang),
-    revisionState(services.datastore),
-    monitoringState(stream.events),
-    denialState(services.denials),
-  ];
-  const hosted = [...options.operations].map(([name, operation]) => [name, hostedRpc(operation)] as const);
-  const rpcs = new Map([...REVISION_RPCS, ...hosted]);
-
+export function createRestconfApp({ management, log, pages, behindTlsProxy }: RestconfOptions): RestconfApp {
+  const streams = new EventStreams();
   const app = express()
     .disable('x-powered-by')
-    .set('trust proxy', options.behindTlsProxy && 1);
-  app.use(waitForHandlers, guardBrowsers, requireLogin(services, options.adminPassword));
-  app.use(routes(services, { sources, rpcs, stream }));
-  if (options.pages) app.use(options.pages);
+    .set('trust proxy', behindTlsProxy && 1);
+  app.use(keepOpenWhileHandling, guardBrowsers, requireLogin(management));
+  app.use(routes(management, log, streams));
+  if (pages) app.use(pages);
   app.use(request => {
     throw notFound(`there is no resource ${quote(request.path)}`);
   });
-  return app.use(answerErrors(services));
+  app.use(errorHandler(management.schema, log));
+  return {
+    attach(server) {
+      management.watchLimits(limits => applyLimits(server, limits));
+      // Handling checkContinue delays "100 Continue" until the login and the Content-Length have been accepted.
+      server.on('request', app).on('checkContinue', app);
+    },
+    close: () => streams.close(),
+  };
+}
+
+/** Every URL of the management listener except the console's pages. */
+function routes(management: Management, log: Log, streams: EventStreams): Router {
+  const { schema } = management;
+  const router = Router({ caseSensitive: true });
+  const handlerFor = (find: (rest: string) => Resource) => dispatch(management, log, find);
+  const at = (path: string, resource: Resource) =>
+    router.all(
+      path,
+      handlerFor(() => resource),
+    );
+  const below = (path: string, find: (rest: string) => Resource) => router.use(path, handlerFor(find));
+
+  at('/.well-known/host-meta', hostMeta);
+  at('/restconf', apiResource(management));
+  at('/restconf/yang-library-version', apiResource(management, 'yang-library-version'));
+  at('/restconf/operations', apiResource(management, 'operations'));
+  below('/restconf/operations', rest => operationResource(management, rest));
+  below('/restconf/data', rest => dataResource(schema, 'unified', rest));
+  below('/restconf/ds', rest => nmdaResource(schema, rest));
+  below(MODULES_PATH, rest => moduleResource(management, rest));
+  for (const encoding of ENCODINGS) at(streamPath(encoding), streams.resource(encoding));
+
+  // These two are not part of RESTCONF. The command line and the console use them.
+  const schemaDocument = documentResource('application/json', () => JSON.stringify(schema));
+  const sessionDocument = documentResource('application/json', ({ session }) => JSON.stringify({ user: session.user }));
+  at('/altod/schema', schemaDocument);
+  at('/altod/session', sessionDocument);
+  return router;
 }

@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
-import { Access } from '../../dist/restconf/access/access.js';
+import { UserAccess } from '../../dist/management/nacm/access.js';
 import { DataError } from '../../dist/yang/error.js';
 import { parsePath } from '../../dist/yang/path.js';
 import { costType, source, staticMap } from '../support/config.js';
-import { DATA, NACM, SERVER, SYSTEM, errorOf, managementApps, rule, rulesFor, types, users } from './harness.js';
+import { DATA, NACM, SERVER, SYSTEM, errorOf, restconfApps, rule, rulesFor, types, users } from './harness.js';
 
 const HIDDEN = "cost-type[cost-type-name='hidden']";
 const WITH_HIDDEN = { 'cost-type': [costType('rc'), { ...costType('hidden'), description: 'confidential' }] };
 const described = text => ({ 'ietf-alto:description': text });
 
 describe('NACM', () => {
-  const startApp = managementApps();
+  const startApp = restconfApps();
   async function start(rules, { nacm, server = WITH_HIDDEN, prepare } = {}) {
     const app = await startApp({ server, prepare, top: rulesFor('ann', rules, nacm) });
     return { ...app, ann: app.as('ann') };
@@ -82,7 +82,7 @@ describe('NACM', () => {
     await ann.expect(403, 'GET', `${SERVER}/listen/http`);
   });
 
-  it('withholds a refusal that points at a hidden node or quotes one', async () => {
+  it('redacts an error that points at a hidden node or quotes one', async () => {
     let refusal;
     const prepare = () => refusal && Promise.reject(refusal);
     const { ann, admin } = await start([rule(HIDDEN, '*', 'deny')], { nacm: { 'write-default': 'permit' }, prepare });
@@ -155,16 +155,16 @@ describe('NACM', () => {
     await ann.expect(401, 'GET', SYSTEM);
   });
 
-  it('opens nothing for a path that it cannot read', () => {
-    const { schema } = startApp.yang;
+  it('fails closed on a rule whose path cannot be parsed', async () => {
+    const { schema } = (await startApp()).management;
     const permits = (...rules) =>
-      new Access(schema, rulesFor('ann', rules), 'ann').permits('update', parsePath(schema, '/ietf-alto:alto'));
+      new UserAccess(schema, rulesFor('ann', rules), 'ann').permits('update', parsePath(schema, '/ietf-alto:alto'));
     assert.equal(permits({ action: 'permit' }), true);
     assert.equal(permits({ path: '/absent:node', action: 'permit' }), false);
     assert.equal(permits({ path: '/absent:node', action: 'deny' }, { action: 'permit' }), false);
   });
 
-  it('asks no right for the case of a choice that another displaces', async () => {
+  it('needs no right to delete the case of a choice that another case replaces', async () => {
     const server = {
       resource: [staticMap('net', { all: ['0.0.0.0/0'] })],
       'data-source': [source('s', 'file', { path: 'a.csv' })],
@@ -178,7 +178,7 @@ describe('NACM', () => {
     await ann.expect(201, 'POST', params, { 'altod-algorithm:from-source': { source: ['s'] } });
   });
 
-  it('checks the inside of an entry that moves', async () => {
+  it('checks the changes inside an entry that moves', async () => {
     const { ann, admin } = await start([
       { path: '/ietf-netconf-acm:nacm', 'access-operations': 'read update', action: 'permit' },
     ]);

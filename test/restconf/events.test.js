@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { childNamed, parseXml } from '../../dist/support/xml.js';
 import { openRequest } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { DATA, NACM, SERVER, SYSTEM, managementApps, rule, rulesFor, types, users } from './harness.js';
+import { DATA, NACM, SERVER, SYSTEM, restconfApps, rule, rulesFor, types, users } from './harness.js';
 
 const STREAM = '/streams/NETCONF/json';
 const CHANGE = 'ietf-netconf-notifications:netconf-config-change';
@@ -32,14 +32,15 @@ async function subscribe({ url, authorization }, path = STREAM) {
 }
 
 describe('the NETCONF event stream', () => {
-  const start = managementApps();
+  const start = restconfApps();
 
   it('sends one notification for each commit that changes something, in both encodings', async () => {
     const { admin, url } = await start();
     const location = await admin.get(
       `${DATA}/ietf-restconf-monitoring:restconf-state/streams/stream=NETCONF/access=xml/location`,
     );
-    const [json, xml] = [await subscribe(admin), await subscribe(admin, location.replace(url, ''))];
+    const json = await subscribe(admin);
+    const xml = await subscribe(admin, location.replace(url, ''));
     await admin.expect(200, 'POST', `${SERVER}?dry-run=true`, types('tried'));
     await admin.expect(204, 'PUT', `${SERVER}/cost-type=rc`, types('rc'));
     await admin.expect(201, 'POST', SERVER, types('a\n\nb'));
@@ -55,19 +56,23 @@ describe('the NETCONF event stream', () => {
     assert.match(childNamed(childNamed(change, 'edit'), 'target').text, /ietf-alto:cost-type-name='a\n\nb'/);
   });
 
-  it('tells a user only of what the rules let them read', async () => {
-    const { admin, app, as } = await start({
+  it('notifies a user only of what the rules let them read', async () => {
+    const { admin, management, as } = await start({
       top: rulesFor('ann', [rule("cost-type[cost-type-name='hidden']", '*', 'deny')]),
     });
     const stream = await subscribe(as('ann'));
-    app.notify(EVENT, { 'resource-id': 'one' }, "/ietf-alto:alto/alto-server/cost-type[cost-type-name='hidden']");
-    app.notify(EVENT, { 'resource-id': 'two' }, '/ietf-alto:alto');
+    management.notify(
+      EVENT,
+      { 'resource-id': 'one' },
+      "/ietf-alto:alto/alto-server/cost-type[cost-type-name='hidden']",
+    );
+    management.notify(EVENT, { 'resource-id': 'two' }, '/ietf-alto:alto');
     await admin.expect(204, 'PATCH', SERVER, {
       'ietf-alto:alto-server': { 'cost-type': types('hidden', 'a')['ietf-alto:cost-type'] },
     });
     const deny = { name: 'quiet', 'notification-name': 'netconf-config-change', action: 'deny' };
     await admin.expect(201, 'POST', `${NACM}/rule-list=staff`, { 'ietf-netconf-acm:rule': [deny] });
-    app.notify(EVENT, { 'resource-id': 'three' });
+    management.notify(EVENT, { 'resource-id': 'three' });
     const seen = (await stream.notifications(3)).map(
       event => event[EVENT]?.['resource-id'] ?? event[CHANGE].edit.length,
     );
@@ -76,7 +81,7 @@ describe('the NETCONF event stream', () => {
   });
 
   it('sends only what an XPath filter selects, in order, and lets it see nothing hidden', async () => {
-    const { admin, app, as } = await start({
+    const { admin, management, as } = await start({
       top: rulesFor('ann', [rule("cost-type[cost-type-name='hidden']", '*', 'deny')]),
     });
     const filter = `/ietf-alto:*[resource-id != 'b'] or netconf-config-change/edit[contains(target, 'hidden')]`;
@@ -85,7 +90,7 @@ describe('the NETCONF event stream', () => {
       await subscribe(as('ann'), `${STREAM}?${new URLSearchParams({ filter })}`),
     ];
     for (const name of ['other', 'hidden']) await admin.expect(201, 'POST', SERVER, types(name));
-    for (const id of ['a', 'b', 'd']) app.notify(EVENT, { 'resource-id': id });
+    for (const id of ['a', 'b', 'd']) management.notify(EVENT, { 'resource-id': id });
     const seen = async (stream, count) =>
       (await stream.notifications(count)).map(event => event[EVENT]?.['resource-id'] ?? event[CHANGE].edit[0].target);
     const hidden = "/ietf-alto:alto/alto-server/cost-type[cost-type-name='hidden']";
@@ -126,12 +131,14 @@ describe('the NETCONF event stream', () => {
     await admin.expect(406, 'GET', STREAM);
   });
 
-  it('drops a reader that falls behind, and frees its place', async () => {
-    const { admin, app } = await start({ top: { 'altod-system:system': { limits: { 'max-event-streams': 1 } } } });
+  it('drops a reader that falls behind, and frees its slot', async () => {
+    const { admin, management } = await start({
+      top: { 'altod-system:system': { limits: { 'max-event-streams': 1 } } },
+    });
     const stream = await subscribe(admin);
     assert.ok((await admin.expect(503, 'GET', STREAM, undefined, AS_EVENTS)).headers['retry-after']);
     // Nothing is read during this loop.
-    for (let count = 0; count < 2000; count++) app.notify(EVENT, { 'resource-id': 'x'.repeat(100_000) });
+    for (let count = 0; count < 2000; count++) management.notify(EVENT, { 'resource-id': 'x'.repeat(100_000) });
     await stream.closed();
     assert.ok((await stream.received(0)).length < 500);
     await until(() => subscribe(admin));

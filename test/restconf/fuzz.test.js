@@ -5,7 +5,7 @@ import { DataError } from '../../dist/yang/error.js';
 import { formatApiPath, formatPath } from '../../dist/yang/path.js';
 import { costType } from '../support/config.js';
 import { seeded } from '../support/random.js';
-import { ALTO_NS, AS_XML, DATA, SERVER, managementApps, rule, rulesFor } from './harness.js';
+import { ALTO_NS, AS_XML, DATA, SERVER, restconfApps, rule, rulesFor } from './harness.js';
 
 const PATHS = [
   '/ietf-alto:alto/alto-server/cost-type=a%2Cb/description',
@@ -16,7 +16,7 @@ const PATHS = [
 ];
 const FIELDS = 'ietf-alto:alto/alto-server(cost-type(description;cost-mode);listen/http);altod-system:system';
 
-/** Gives nothing for a refusal, and lets any other error through. */
+/** Returns undefined if the input is refused, and rethrows any other error. */
 function attempt(parse) {
   try {
     return parse();
@@ -26,18 +26,20 @@ function attempt(parse) {
 }
 
 describe('RESTCONF under mangled input', () => {
-  const start = managementApps();
+  const start = restconfApps();
 
-  it('reads a path so that it can be written and read again, or refuses it', () => {
-    const [random, { schema }] = [seeded(1), start.yang];
+  it('parses a path so that it survives a round trip, or refuses it', async () => {
+    const random = seeded(1);
+    const { schema } = (await start()).management;
     const texts = random.list(10_000, () => random.mutate(random.pick(PATHS)).toString());
     const paths = texts.map(text => attempt(() => parseApiPath(schema, text))).filter(Boolean);
     for (const path of paths) assert.equal(formatPath(parseApiPath(schema, formatApiPath(path))), formatPath(path));
     assert.ok(paths.length > 100);
   });
 
-  it('reads fields or refuses them', () => {
-    const [random, { schema }] = [seeded(2), start.yang];
+  it('parses the parameter fields, or refuses it', async () => {
+    const random = seeded(2);
+    const { schema } = (await start()).management;
     const texts = [...random.list(10_000, () => random.mutate(FIELDS).toString()), '('.repeat(100_000)];
     assert.ok(texts.filter(text => attempt(() => parseFields(schema.root, text))).length > 10);
     for (const text of [

@@ -4,10 +4,10 @@ import { request as httpRequest } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { basicLogin } from '../support/http.js';
-import { ALTO_NS, AS_XML, JSON_TYPE, SERVER, SYSTEM, errorOf, managementApps, types, users } from './harness.js';
+import { ALTO_NS, AS_XML, JSON_TYPE, SERVER, SYSTEM, errorOf, restconfApps, types, users } from './harness.js';
 
 describe('the guards of the management listener', () => {
-  const start = managementApps();
+  const start = restconfApps();
   const withLimits = (limits, options) => start({ top: { 'altod-system:system': { limits } }, ...options });
   const refusals = logged => logged.filter(({ audit }) => audit === 'refusal');
 
@@ -108,7 +108,7 @@ describe('the guards of the management listener', () => {
     assert.deepEqual(await send('{}', ''), [401, false]);
   });
 
-  it('limits the rate of each user apart', async () => {
+  it('limits the request rate of each user separately', async () => {
     const { admin, as } = await start({ top: users('ann') });
     await admin.expect(201, 'PUT', `${SYSTEM}/limits/max-request-rate`, { 'altod-system:max-request-rate': 1 });
     const answers = await Promise.all(Array.from({ length: 20 }, () => as('ann').send('GET', '/restconf')));

@@ -1,16 +1,13 @@
-// The management application on loopback, over libyang and a real datastore, with no ALTO service behind it.
+// The RESTCONF application on loopback, over a real management layer, and a client for it.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { openDatastore } from '../../dist/datastore/open.js';
-import { hashPasswords } from '../../dist/management/passwords.js';
-import { createManagementApp } from '../../dist/restconf/app.js';
-import { logTo, silentLog } from '../../dist/support/log.js';
-import { startYang } from '../../dist/yang/engine.js';
-import { normalize } from '../../dist/yang/normalize.js';
-import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
-import { costType, listenHttp } from '../support/config.js';
+import { createRestconfApp } from '../../dist/restconf/app.js';
+import { managementFactory, passwordOf } from '../management/harness.js';
+import { testScope } from '../support/cleanup.js';
 import { basicLogin, request } from '../support/http.js';
+
+export { passwordOf, rule, rulesFor, types, users } from '../management/harness.js';
 
 export const DATA = '/restconf/data';
 export const SERVER = `${DATA}/ietf-alto:alto/alto-server`;
@@ -21,26 +18,6 @@ export const XML_TYPE = 'application/yang-data+xml';
 export const AS_XML = { accept: XML_TYPE, 'content-type': XML_TYPE };
 export const ALTO_NS = 'urn:ietf:params:xml:ns:yang:ietf-alto';
 
-export const passwordOf = user => `password-of-${user}`;
-export const types = (...names) => ({ 'ietf-alto:cost-type': names.map(name => costType(name)) });
-export const users = (...names) => ({
-  'altod-system:system': { user: names.map(name => ({ name, 'hashed-password': `$0$${passwordOf(name)}` })) },
-});
-/** The path is relative to alto-server. */
-export const rule = (path, operations, action) => ({
-  path: `/ietf-alto:alto/alto-server/${path}`,
-  'access-operations': operations,
-  action,
-});
-/** The top-level members for one user with these access rules. */
-export const rulesFor = (user, rules, more) => ({
-  ...users(user),
-  'ietf-netconf-acm:nacm': {
-    groups: { group: [{ name: 'staff', 'user-name': [user] }] },
-    'rule-list': [{ name: 'staff', group: ['staff'], rule: rules.map((each, at) => ({ name: `r${at}`, ...each })) }],
-    ...more,
-  },
-});
 export const errorOf = response => response.json['ietf-restconf:errors'].error[0];
 
 class Client {
@@ -83,47 +60,24 @@ class Client {
   }
 }
 
-async function startApp(scope, yang, { server: content, top, prepare = () => {}, ...options }) {
-  const logged = [];
-  const log = logTo(([level, fields, message]) => logged.push({ level, message, ...fields }));
-  const pipeline = {
-    validate: async (tree, previous) => yang.validate(await hashPasswords(yang.schema, tree, previous), previous),
-    async prepare(config) {
-      await prepare(config);
-      return { apply: async () => {}, abort: async () => {} };
-    },
-  };
-  const datastore = await openDatastore({ stateDir: scratchDir(scope), schema: yang.schema, pipeline, log });
-  const usual = { adminPassword: passwordOf('admin'), state: [], operations: new Map(), behindTlsProxy: false };
-  const app = createManagementApp({ yang, datastore, log, ...usual, ...options });
-  const server = createServer();
-  app.attach(server);
-  scope.defer(async () => {
-    app.close();
-    server.close().closeAllConnections();
-    await datastore.close();
-  });
-  const alto = { 'alto-server': { listen: listenHttp(8000), 'cost-type': [costType('rc')], ...content } };
-  const config = normalize(yang.schema, [], { 'ietf-alto:alto': alto, ...top });
-  await datastore.start({ digest: 'test', read: () => config });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${server.address().port}`;
-  return { url, app, datastore, logged, admin: new Client(url, 'admin'), as: user => new Client(url, user) };
-}
-
 /**
- * Call inside "describe". Gives a function that starts an application for one test, and takes:
- *   server   more content of alto-server, which has the cost type "rc"
- *   top      other top-level members
- *   prepare  sees each configuration that is about to be served, and may refuse it
- *   and any option of createManagementApp.
+ * Call inside "describe". Returns a function that starts an application for one test. That function takes the options
+ * of managementFactory, and "pages" and "behindTlsProxy" for createRestconfApp.
  */
-export function managementApps() {
-  const [suite, scope] = [suiteScope(), testScope()];
-  const start = (options = {}) => startApp(scope, start.yang, options);
-  before(async () => {
-    start.yang = await startYang({ yangDirs: [], log: silentLog, mayDownload: true });
-    suite.defer(() => start.yang.close());
-  });
-  return start;
+export function restconfApps() {
+  const startManagement = managementFactory();
+  const scope = testScope();
+  return async ({ pages, behindTlsProxy = false, ...options } = {}) => {
+    const { management, datastore, log, logged } = await startManagement(options);
+    const app = createRestconfApp({ management, log, pages, behindTlsProxy });
+    const server = createServer();
+    app.attach(server);
+    scope.defer(() => {
+      app.close();
+      server.close().closeAllConnections();
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const url = `http://127.0.0.1:${server.address().port}`;
+    return { url, management, datastore, logged, admin: new Client(url, 'admin'), as: user => new Client(url, user) };
+  };
 }

@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { StoreUnavailableError } from '../../dist/datastore/datastore.js';
 import { parseXml } from '../../dist/support/xml.js';
 import { costType } from '../support/config.js';
-import { ALTO_NS, AS_XML, DATA, NACM, SERVER, SYSTEM, XML_TYPE, errorOf, managementApps, types } from './harness.js';
+import { ALTO_NS, AS_XML, DATA, NACM, SERVER, SYSTEM, XML_TYPE, errorOf, restconfApps, types } from './harness.js';
 
 const TYPE = `${SERVER}/cost-type=rc`;
 const described = text => ({ 'ietf-alto:description': text });
 
 describe('RESTCONF methods', () => {
-  const start = managementApps();
+  const start = restconfApps();
 
-  it('takes back what it gave with marks, and the Accept headers that clients send', async () => {
+  it('accepts its own annotated output as input, and the Accept headers that clients send', async () => {
     const { admin } = await start();
     const path = '/ietf-alto:alto/alto-server/cost-type=rc';
     for (const target of [path, `${path}/cost-mode`]) {
@@ -46,7 +46,7 @@ describe('RESTCONF methods', () => {
     await admin.expect(404, 'GET', `${SERVER}/cost-type=a`);
   });
 
-  it('takes the datastore back as it gave it, in both encodings, as no change', async () => {
+  it('treats a PUT of the datastore as it was read, in either encoding, as no change', async () => {
     const rule = { name: 'r', path: "/ietf-alto:alto/alto-server/resource[resource-id='net']", action: 'deny' };
     const { admin } = await start({ top: { 'ietf-netconf-acm:nacm': { 'rule-list': [{ name: 'l', rule: [rule] }] } } });
     for (const headers of [{}, AS_XML]) {
@@ -169,7 +169,7 @@ describe('RESTCONF methods', () => {
     assert.equal(await allowed('/restconf/operations/altod-system:confirm'), 'OPTIONS, POST');
   });
 
-  it('answers 503 while the store is away, and keeps the cause of a fault for the log', async () => {
+  it('answers 503 while the store is unreachable, and keeps the cause of a fault for the log', async () => {
     let fault;
     const { admin, logged } = await start({ prepare: () => fault && Promise.reject(fault) });
     fault = new StoreUnavailableError('the disk is full');

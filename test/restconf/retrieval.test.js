@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { costType } from '../support/config.js';
-import { AS_XML, DATA, SERVER, SYSTEM, managementApps, types } from './harness.js';
+import { AS_XML, DATA, SERVER, SYSTEM, restconfApps, types } from './harness.js';
 
 const LIMITS = `${SYSTEM}/limits`;
 const STATS = 'ietf-alto-stats:server-level-stats';
 const inStore = (name, path) => path.replace(DATA, `/restconf/ds/ietf-datastores:${name}`);
 
 describe('RESTCONF retrieval', () => {
-  const startApp = managementApps();
+  const startApp = restconfApps();
   let reads;
   const provider = {
     member: 'ietf-alto:alto',
@@ -76,7 +76,7 @@ describe('RESTCONF retrieval', () => {
     await admin.expect(404, 'GET', inStore('running', path));
   });
 
-  it('tells the origin of each value in the operational datastore alone', async () => {
+  it('reports the origin of each value, in the operational datastore only', async () => {
     const { admin } = await start();
     const limits = await admin.get(inStore('operational', `${LIMITS}?with-origin`));
     assert.deepEqual(limits['@max-nesting'], { 'ietf-origin:origin': 'ietf-origin:intended' });
@@ -94,7 +94,7 @@ describe('RESTCONF retrieval', () => {
     await admin.expect(404, 'GET', '/yang/..%2Fpackage.json');
   });
 
-  describe('with conditions', () => {
+  describe('conditional requests', () => {
     const tagOf = async (client, path, headers) =>
       (await client.expect(200, 'HEAD', path, undefined, headers)).headers.etag;
 

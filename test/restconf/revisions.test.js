@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { DataError } from '../../dist/yang/error.js';
 import { until } from '../support/waiting.js';
-import { AS_XML, SERVER, SYSTEM, errorOf, managementApps, passwordOf, types, users } from './harness.js';
+import { AS_XML, SERVER, SYSTEM, errorOf, restconfApps, passwordOf, types, users } from './harness.js';
 
 const TARGET = "/ietf-alto:alto/alto-server/cost-type[cost-type-name='rc']/description";
 const describeType = (client, status, text, query = '') =>
@@ -9,7 +9,7 @@ const describeType = (client, status, text, query = '') =>
 const outputOf = response => response.json['altod-system:output'];
 
 describe('revisions over RESTCONF', () => {
-  const start = managementApps();
+  const start = restconfApps();
 
   it('lists who changed what, reads and compares revisions, and rolls back', async () => {
     const { admin } = await start();
@@ -68,7 +68,7 @@ describe('revisions over RESTCONF', () => {
     assert.equal(datastore.current.number, 2);
   });
 
-  it('holds other users off until an edit is confirmed, and undoes one that is not', async () => {
+  it('locks other users out until an edit is confirmed, and undoes one that is not', async () => {
     const { admin, as } = await start({
       top: { ...users('ann'), 'ietf-netconf-acm:nacm': { 'write-default': 'permit' } },
     });

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { childNamed, parseXml } from '../../dist/support/xml.js';
-import { ALTO_NS, DATA, NACM, SERVER, XML_TYPE, managementApps, types } from './harness.js';
+import { ALTO_NS, DATA, NACM, SERVER, XML_TYPE, restconfApps, types } from './harness.js';
 
 const statusOf = response => response.json['ietf-yang-patch:yang-patch-status'];
 
 describe('YANG Patch', () => {
-  const start = managementApps();
+  const start = restconfApps();
 
   it('applies every operation in order, as one revision', async () => {
     const { admin, datastore } = await start();

@@ -1,14 +1,17 @@
-// Data resource identifiers (RFC 8040 §3.5.3).
+// Parses the paths in RESTCONF URLs (RFC 8040 §3.5.3), and the positions of list entries that refer to such paths.
 import { quote } from '../../support/errors.js';
+import type { Position } from '../../yang/edit.js';
 import { UnknownNodeError } from '../../yang/nearest.js';
 import { formatPath, isWholeList, keyNodesOf, nodeAt, stepWithKeys, type Path, type Step } from '../../yang/path.js';
 import { childOf, type Schema } from '../../yang/schema.js';
-import { badRequest, notFound } from '../http/error.js';
-import { cut, percentDecode } from '../http/query.js';
+import { badRequest, notFound } from '../http/errors.js';
+import { percentDecode, splitOnce } from '../http/query.js';
+
+export const INSERT_POSITIONS = ['first', 'last', 'before', 'after'] as const;
 
 const SLASH_IN_VALUE = 'nothing lies below a value: write a slash in it as %2F';
 
-/** Reads "/a:b/list=k1,k2/leaf" from "base" on. Only the last step may be a whole list. */
+/** Parses "/a:b/list=k1,k2/leaf", relative to "base". Only the last step may be a whole list. */
 export function parseApiPath(schema: Schema, text: string, base: Path = []): Path {
   const path = [...base];
   const relative = text.replace(/^\//, '');
@@ -21,7 +24,7 @@ export function parseApiPath(schema: Schema, text: string, base: Path = []): Pat
 }
 
 function parseStep(schema: Schema, parent: Path, segment: string): Step {
-  const [encodedName, keys] = cut(segment, '=');
+  const [encodedName, keys] = splitOnce(segment, '=');
   const name = percentDecode(encodedName);
   if (name === '') throw badRequest('the path has a step without a name');
   const node = childOf(nodeAt(schema, parent), name);
@@ -34,6 +37,7 @@ function parseStep(schema: Schema, parent: Path, segment: string): Step {
   throw badRequest(`${quote(node.name)} takes ${takes}`, formatPath([...parent, { node }]));
 }
 
+/** Throws if the path names a whole list instead of one of its entries. */
 export function requireOneInstance(path: Path): void {
   if (!isWholeList(path)) return;
   const { node } = path.at(-1)!;
@@ -42,9 +46,17 @@ export function requireOneInstance(path: Path): void {
   throw badRequest(`${quote(node.name)} has entries: ${hint}`, formatPath(path));
 }
 
-/** RFC 8072 calls a point absolute, and its examples are relative to the target resource. Either will do. */
+/** Accepts an absolute point, as RFC 8072 defines it, and one relative to the target resource, as in its examples. */
 export function parsePoint(schema: Schema, text: string, base: Path = []): Path {
   const point = text.replace(/^\/restconf\/data(?=\/)/, '');
   const isAbsolute = schema.root.children.has(percentDecode(/^\/?([^/=]*)/.exec(point)![1]));
   return parseApiPath(schema, point, isAbsolute ? [] : base);
+}
+
+/** Combines "insert" and "point", and checks that they fit each other (RFC 8040 §4.8.5, §4.8.6). */
+export function positionOf(insert: Position['insert'] | undefined, point: Path | undefined): Position | undefined {
+  const isRelative = insert === 'before' || insert === 'after';
+  if (isRelative && !point) throw badRequest(`"${insert}" needs a point`);
+  if (point && !isRelative) throw badRequest('a point goes with "before" or "after" only');
+  return insert && { insert, point };
 }

@@ -1,15 +1,16 @@
-// The structure "yang-patch" (RFC 8072 §2.2). Its targets and values are left as they came.
+// Parses the structure "yang-patch" (RFC 8072 §2.2). The targets and values of its edits are decoded later.
+import type { Edit } from '../../management/edit.js';
 import { quote } from '../../support/errors.js';
 import { isJsonObject } from '../../support/json.js';
 import type { XmlElement } from '../../support/xml.js';
 import { DataError } from '../../yang/error.js';
 import type { Schema } from '../../yang/schema.js';
-import { malformed, unwrap, type Content } from '../http/body.js';
-import { badRequest } from '../http/error.js';
-import { PLACES, type Edit } from './edits.js';
+import { malformed, unwrap, type BodyContent } from '../http/body.js';
+import { badRequest } from '../http/errors.js';
+import { INSERT_POSITIONS } from './api-path.js';
 
 const YANG_PATCH = 'ietf-yang-patch:yang-patch';
-/** Each edit copies the lists on its way, and all of them run in one turn of the event loop. */
+/** This bounds how long a patch blocks the event loop, since each edit copies the lists above its target. */
 const MAX_EDITS = 10_000;
 const OPERATIONS = ['create', 'delete', 'insert', 'merge', 'move', 'replace', 'remove'] as const;
 
@@ -18,8 +19,8 @@ export interface PatchEdit {
   operation: Edit['operation'];
   target: string;
   point?: string;
-  where?: (typeof PLACES)[number];
-  value?: Content;
+  where?: (typeof INSERT_POSITIONS)[number];
+  value?: BodyContent;
 }
 
 export interface PatchDocument {
@@ -28,44 +29,47 @@ export interface PatchDocument {
   edits: PatchEdit[];
 }
 
-export function readPatchDocument(schema: Schema, content: Content): PatchDocument {
+export function readPatchDocument(schema: Schema, content: BodyContent): PatchDocument {
   const inner = unwrap(schema, content, YANG_PATCH);
   if (!inner) throw malformed(`the body must hold just ${quote(YANG_PATCH)}`);
-  const members = new Members('the patch', inner, ['patch-id', 'comment', 'edit']);
+  const members = new MemberReader('the patch', inner, ['patch-id', 'comment', 'edit']);
   const edits = members.entries('edit').map(readEdit);
   if (edits.length > MAX_EDITS) throw new DataError('too-big', `a patch may have at most ${MAX_EDITS} edits`);
   const ids = new Set<string>();
-  const repeated = edits.find(({ id }) => ids.size === ids.add(id).size);
-  if (repeated) throw badRequest(`the edit-id ${quote(repeated.id)} is given twice`);
+  for (const { id } of edits) {
+    if (ids.has(id)) throw badRequest(`the edit-id ${quote(id)} is given twice`);
+    ids.add(id);
+  }
   return { id: members.required('patch-id'), comment: members.text('comment'), edits };
 }
 
-function readEdit(content: Content, index: number): PatchEdit {
+function readEdit(content: BodyContent, index: number): PatchEdit {
   const known = ['edit-id', 'operation', 'target', 'point', 'where', 'value'];
-  const members = new Members(`edit ${index + 1}`, content, known);
+  const members = new MemberReader(`edit ${index + 1}`, content, known);
   return {
     id: members.required('edit-id'),
     operation: members.oneOf('operation', OPERATIONS),
-    // Indented XML puts space around them. One within a key is percent-encoded.
+    // Indented XML puts white space around paths. Trimming is safe, because a space in a key is percent-encoded.
     target: members.required('target').trim(),
     point: members.text('point')?.trim(),
-    where: members.text('where') === undefined ? undefined : members.oneOf('where', PLACES),
+    where: members.text('where') === undefined ? undefined : members.oneOf('where', INSERT_POSITIONS),
     value: members.content('value'),
   };
 }
 
-/** The members of a JSON object or the children of an element, read in the same way. */
-class Members {
+/** Reads the members of a JSON object or the children of an XML element through one interface. */
+class MemberReader {
   constructor(
     private readonly place: string,
-    private readonly source: Content,
+    private readonly source: BodyContent,
     known: string[],
   ) {
     if ('json' in source && !isJsonObject(source.json)) throw badRequest(`${place} must be an object`);
     const names = 'xml' in source ? source.xml.map(({ name }) => name) : Object.keys(source.json!);
     const unknown = names.find(name => !known.includes(name));
-    if (unknown !== undefined)
+    if (unknown !== undefined) {
       throw new DataError('unknown-element', `${place} has the unknown node ${quote(unknown)}`);
+    }
   }
 
   text(name: string): string | undefined {
@@ -87,12 +91,14 @@ class Members {
     throw badRequest(`${quote(name)} of ${this.place} must be one of ${choices.join(', ')}, not ${quote(text)}`);
   }
 
-  content(name: string): Content | undefined {
-    const [element, json] = [this.element(name), this.member(name)];
-    return element ? { xml: element.children } : json === undefined ? undefined : { json };
+  content(name: string): BodyContent | undefined {
+    const element = this.element(name);
+    if (element) return { xml: element.children };
+    const json = this.member(name);
+    return json === undefined ? undefined : { json };
   }
 
-  entries(name: string): Content[] {
+  entries(name: string): BodyContent[] {
     if ('xml' in this.source) return this.elements(name).map(({ children }) => ({ xml: children }));
     const entries = this.member(name) ?? [];
     if (!Array.isArray(entries)) throw badRequest(`${quote(name)} of ${this.place} must be an array`);

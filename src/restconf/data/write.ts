@@ -1,81 +1,103 @@
-// POST, PUT, plain PATCH and DELETE (RFC 8040 §4.4 to §4.7).
-import type { Revision } from '../../datastore/datastore.js';
-import { getAt, type Position } from '../../yang/edit.js';
+// POST, PUT, plain PATCH and DELETE (RFC 8040 §4.4 to §4.7), and the parameters and headers that all commits share.
+import { MAX_CONFIRM_SECONDS, type CommitOptions, type CommitResult } from '../../management/commit.js';
+import type { ConfigEditor, Edit } from '../../management/edit.js';
+import { nodeNotFound } from '../../management/errors.js';
+import type { Position } from '../../yang/edit.js';
 import { formatApiPath, formatPath, type Path } from '../../yang/path.js';
-import type { Tree } from '../../yang/tree.js';
-import type { Access } from '../access/access.js';
-import { commit, preview } from '../commit.js';
-import { requireContent } from '../http/body.js';
-import { RestconfError, notFound } from '../http/error.js';
-import type { Exchange, Reply } from '../http/exchange.js';
-import { parsePoint } from './api-path.js';
+import type { Schema } from '../../yang/schema.js';
+import { requireBodyContent } from '../http/body.js';
+import { RestconfError } from '../http/errors.js';
+import type { Query } from '../http/query.js';
+import { representStructure } from '../http/representation.js';
+import type { Reply, RequestContext } from '../http/resource.js';
+import { INSERT_POSITIONS, parsePoint, positionOf } from './api-path.js';
 import { decodeChild, decodeTarget } from './decode.js';
-import { PLACES, apply, positionOf, requireExisting, screen, type Edit } from './edits.js';
-import { Validators } from './validators.js';
+import { Validators, checkPreconditions } from './preconditions.js';
 
-/** "root" is the URL path of the datastore. */
-export async function post(exchange: Exchange, path: Path, root: string): Promise<Reply> {
-  const position = positionIn(exchange);
-  const child = decodeChild(exchange.yang.schema, path, await requireContent(exchange));
-  const reply = await write(exchange, path, { operation: 'create', ...child, position }, config => {
-    requireExisting(config, path);
-    if (getAt(config, child.path) === undefined) return 201;
+export const COMMIT_PARAMETERS = ['dry-run', 'confirm-timeout'];
+
+/** The member in which the response to a dry run lists what would change. */
+export const CHANGES = 'altod-system:changes';
+
+/** "root" is the URL path of the datastore, for the Location header. */
+export async function post(context: RequestContext, path: Path, root: string): Promise<Reply> {
+  const position = requestedPosition(context);
+  const child = decodeChild(context.schema, path, await requireBodyContent(context));
+  const reply = await write(context, path, { operation: 'create', ...child, position }, editor => {
+    editor.requireExisting(path);
+    if (!editor.has(child.path)) return 201;
     throw new RestconfError(409, 'resource-denied', 'the node exists already', { path: formatPath(child.path) });
   });
-  const location = exchange.session.origin + root + formatApiPath(child.path);
+  const location = context.origin + root + formatApiPath(child.path);
   return reply.status === 201 ? { ...reply, headers: { ...reply.headers, Location: location } } : reply;
 }
 
-export async function put(exchange: Exchange, path: Path): Promise<Reply> {
-  const position = positionIn(exchange);
-  const target = decodeTarget(exchange.yang.schema, path, await requireContent(exchange));
-  // Containers on the way come with the target, but a mistyped key must not create an entry.
+export async function put(context: RequestContext, path: Path): Promise<Reply> {
+  const position = requestedPosition(context);
+  const target = decodeTarget(context.schema, path, await requireBodyContent(context));
+  // Missing containers above the target are created. List entries are not, or a mistyped key would create one.
   const nearestEntry = path.slice(0, path.slice(0, -1).findLastIndex(step => step.keys) + 1);
-  return write(exchange, path, { operation: 'replace', ...target, position }, config => {
-    requireExisting(config, nearestEntry);
-    return getAt(config, path) === undefined ? 201 : 204;
+  return write(context, path, { operation: 'replace', ...target, position }, editor => {
+    editor.requireExisting(nearestEntry);
+    return editor.has(path) ? 204 : 201;
   });
 }
 
-export async function patch(exchange: Exchange, path: Path): Promise<Reply> {
-  const target = decodeTarget(exchange.yang.schema, path, await requireContent(exchange));
-  return write(exchange, path, { operation: 'merge', ...target }, config => {
-    requireExisting(config, path);
+export async function patch(context: RequestContext, path: Path): Promise<Reply> {
+  const target = decodeTarget(context.schema, path, await requireBodyContent(context));
+  return write(context, path, { operation: 'merge', ...target }, editor => {
+    editor.requireExisting(path);
     return 204;
   });
 }
 
-export function remove(exchange: Exchange, path: Path): Promise<Reply> {
-  return write(exchange, path, { operation: 'remove', path }, config => {
-    if (getAt(config, path) !== undefined) return 204;
-    throw notFound('the node does not exist', formatPath(path));
+export function remove(context: RequestContext, path: Path): Promise<Reply> {
+  return write(context, path, { operation: 'remove', path }, editor => {
+    if (!editor.has(path)) throw nodeNotFound(path);
+    return 204;
   });
 }
 
-function positionIn({ query, yang }: Exchange): Position | undefined {
+/** Reads the query parameters "insert" and "point". */
+function requestedPosition({ query, schema }: RequestContext): Position | undefined {
   const point = query.text('point');
-  return positionOf(query.oneOf('insert', PLACES), point === undefined ? point : parsePoint(yang.schema, point));
+  const insert = query.oneOf('insert', INSERT_POSITIONS);
+  return positionOf(insert, point === undefined ? undefined : parsePoint(schema, point));
 }
 
-/** "check" sees the configuration before the edit. It refuses, or gives the status of the answer. */
-async function write(exchange: Exchange, resource: Path, edit: Edit, check: (config: Tree) => number): Promise<Reply> {
-  const { schema } = exchange.yang;
+/** Commits one edit. "checkTarget" sees the configuration before the edit, and throws or returns the status. */
+async function write(
+  { management, schema, session, request, query, encoding }: RequestContext,
+  resource: Path,
+  edit: Edit,
+  checkTarget: (editor: ConfigEditor) => number,
+): Promise<Reply> {
   let status = 0;
-  const committed = await commit(exchange, 'edit', (current, rights) => {
-    screen(rights, current.config, edit);
-    status = check(current.config);
-    checkPreconditions(exchange, current, rights, resource);
-    return apply(schema, current.config, edit);
+  const result = await management.edit(session, commitOptionsOf(query), editor => {
+    editor.authorize(edit);
+    status = checkTarget(editor);
+    checkPreconditions(request.headers, editor, resource);
+    editor.apply(edit);
   });
-  const { revision, access, headers, changes } = committed;
-  if (changes) return preview(committed);
-  const validators = 'value' in edit && new Validators(revision, access, edit.path).headers(exchange.encoding);
-  return { status, headers: { ...headers, ...validators } };
+  const reply = commitReply(schema, result, status);
+  if (result.changes || !('value' in edit)) return reply;
+  return { ...reply, headers: { ...reply.headers, ...new Validators(result.revision, edit.path).headers(encoding) } };
 }
 
-export function checkPreconditions({ request }: Exchange, current: Revision, access: Access, path: Path): void {
-  const validators = new Validators(current, access, path);
-  const exists = getAt(current.config, path) !== undefined;
-  validators.requireUnchanged(request.headers, exists);
-  validators.requireNoMatch(request.headers, exists);
+export function commitOptionsOf(query: Query): CommitOptions {
+  return {
+    dryRun: query.oneOf('dry-run', ['true', 'false']) === 'true',
+    confirmSeconds: query.positiveInteger('confirm-timeout', MAX_CONFIRM_SECONDS),
+  };
+}
+
+export function revisionHeaders({ revision, previousNumber }: CommitResult): Record<string, string> {
+  return { 'Altod-Revision': `${revision.number}`, 'Altod-Previous-Revision': `${previousNumber}` };
+}
+
+/** A commit is answered with "status" and no body. A dry run is answered with 200 and the list of changes. */
+export function commitReply(schema: Schema, result: CommitResult, status: number): Reply {
+  const headers = revisionHeaders(result);
+  if (!result.changes) return { status, headers };
+  return { status: 200, headers, body: representStructure(schema, CHANGES, result.changes) };
 }

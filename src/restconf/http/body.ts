@@ -1,4 +1,4 @@
-// Request bodies, in either encoding.
+// Reads a request body within the configured limits, and parses it as JSON or XML.
 import { isUtf8 } from 'node:buffer';
 import { visit } from 'jsonc-parser';
 import { InputError, messageOf, quote } from '../../support/errors.js';
@@ -7,79 +7,78 @@ import { isJsonObject, type Json } from '../../support/json.js';
 import { TextError, parseJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
 import type { Schema } from '../../yang/schema.js';
-import { ACCEPT_PATCH } from './dispatch.js';
-import { RestconfError, badRequest } from './error.js';
-import type { Exchange } from './exchange.js';
-import { ENCODINGS, dataType, patchType, xmlNameOf, type Encoding } from './representation.js';
+import { RestconfError, badRequest } from './errors.js';
+import { ACCEPT_PATCH, ENCODINGS, dataType, patchType, xmlNameOf, type Encoding } from './representation.js';
+import type { RequestContext } from './resource.js';
 
-/** Data that is not yet matched with the schema: a JSON object of members, or sibling elements. */
-export type Content = { json: Json } | { xml: XmlElement[] };
+/** Parsed data that is not yet matched with the schema: a JSON object, or a list of sibling XML elements. */
+export type BodyContent = { json: Json } | { xml: XmlElement[] };
 
-function mediaTypeOf({ request }: Exchange): string {
+function mediaTypeOf({ request }: RequestContext): string {
   return (request.headers['content-type'] ?? '').split(';')[0].trim().toLowerCase();
 }
 
-export function isYangPatch(exchange: Exchange): boolean {
-  return ENCODINGS.map(patchType).includes(mediaTypeOf(exchange));
+export function isYangPatch(context: RequestContext): boolean {
+  return ENCODINGS.map(patchType).includes(mediaTypeOf(context));
 }
 
-/** Undefined for a request without a body. */
-export async function readContent(exchange: Exchange, typeOf = dataType): Promise<Content | undefined> {
-  const bytes = await readBytes(exchange);
+/** Returns undefined if there is no body. "typeOf" gives the media type that is expected for each encoding. */
+export async function readBodyContent(context: RequestContext, typeOf = dataType): Promise<BodyContent | undefined> {
+  const bytes = await readBytes(context);
   if (bytes.length === 0) return undefined;
-  const encoding = encodingOf(exchange, typeOf);
+  const encoding = encodingOf(context, typeOf);
   if (!isUtf8(bytes)) throw malformed('the body is not UTF-8');
-  const [text, depth] = [new TextDecoder().decode(bytes), exchange.session.limits['max-nesting']];
+  const text = new TextDecoder().decode(bytes);
+  const depth = context.management.limits['max-nesting'];
   try {
     if (encoding === 'xml') return { xml: [parseXml(text, 'the body', depth)] };
     const json = parseJson(text, 'the body', depth);
-    refuseRepeatedMembers(text);
+    rejectDuplicateMembers(text);
     return { json };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // What the XML parser takes for an entity or a tag may be the rest of a password with an unescaped "&" or "<".
+    // Drop the entity or tag that the XML parser quotes: it may be part of a password with an unescaped "&" or "<".
     throw malformed(error.message.replace(/(: &| for element ).*/s, ''));
   }
 }
 
-export async function requireContent(exchange: Exchange, typeOf = dataType): Promise<Content> {
-  const content = await readContent(exchange, typeOf);
-  if (!content) throw badRequest(`${exchange.request.method} takes a body`);
+export async function requireBodyContent(context: RequestContext, typeOf = dataType): Promise<BodyContent> {
+  const content = await readBodyContent(context, typeOf);
+  if (!content) throw badRequest(`${context.request.method} takes a body`);
   return content;
 }
 
-async function readBytes({ request, response, session }: Exchange): Promise<Buffer> {
-  const limit = session.limits['max-body-size'];
-  const waits = request.headers.expect?.toLowerCase() === '100-continue';
-  if (waits && !(Number(request.headers['content-length']) > limit)) response.writeContinue();
+async function readBytes({ request, response, management }: RequestContext): Promise<Buffer> {
+  const limit = management.limits['max-body-size'];
+  const expectsContinue = request.headers.expect?.toLowerCase() === '100-continue';
+  if (expectsContinue && !(Number(request.headers['content-length']) > limit)) response.writeContinue();
   const bytes = await readBody(request, limit).catch(error => Promise.reject(malformed(messageOf(error))));
   if (!bytes) throw new RestconfError(413, 'too-big', `a request body may have at most ${limit} bytes`);
   return bytes;
 }
 
-function encodingOf(exchange: Exchange, typeOf: (encoding: Encoding) => string): Encoding {
-  const { method, headers } = exchange.request;
+function encodingOf(context: RequestContext, typeOf: (encoding: Encoding) => string): Encoding {
+  const { method, headers } = context.request;
   const unsupported = (message: string) =>
     new RestconfError(415, 'invalid-value', message, { headers: method === 'PATCH' ? ACCEPT_PATCH : {} });
-  const encoding = ENCODINGS.find(candidate => typeOf(candidate) === mediaTypeOf(exchange));
+  const encoding = ENCODINGS.find(candidate => typeOf(candidate) === mediaTypeOf(context));
   if (!encoding) {
-    throw unsupported(
-      `Content-Type must be ${ENCODINGS.map(typeOf).join(' or ')}, not ${quote(mediaTypeOf(exchange))}`,
-    );
+    throw unsupported(`Content-Type must be ${ENCODINGS.map(typeOf).join(' or ')}, not ${quote(mediaTypeOf(context))}`);
   }
   if ((headers['content-encoding'] ?? 'identity') !== 'identity') throw unsupported('the body must not be compressed');
   return encoding;
 }
 
-/** JSON.parse would keep the last of them, and lose the others without a word. */
-function refuseRepeatedMembers(text: string): void {
+/** Rejects an object with two members of one name. JSON.parse would silently keep only the last. */
+function rejectDuplicateMembers(text: string): void {
   const open: Set<string>[] = [];
   visit(text, {
     onObjectBegin: () => void open.push(new Set()),
     onObjectEnd: () => void open.pop(),
     onObjectProperty(name, _offset, _length, line) {
-      if (open.at(-1)!.has(name)) throw new TextError('the body', line + 1, `${quote(name)} is given twice`);
-      open.at(-1)!.add(name);
+      const names = open[open.length - 1];
+      if (names.has(name)) throw new TextError('the body', line + 1, `${quote(name)} is given twice`);
+      names.add(name);
     },
   });
 }
@@ -88,8 +87,8 @@ export function malformed(message: string): RestconfError {
   return new RestconfError(400, 'malformed-message', message, { type: 'rpc' });
 }
 
-/** What is inside, if the content is just the wrapper "module:name". */
-export function unwrap(schema: Schema, content: Content, name: string): Content | undefined {
+/** Returns what is inside the wrapper "module:name", or undefined if the content is anything but that wrapper. */
+export function unwrap(schema: Schema, content: BodyContent, name: string): BodyContent | undefined {
   const { local, namespace } = xmlNameOf(schema, name);
   if ('xml' in content) {
     const [root] = content.xml;

@@ -1,31 +1,50 @@
-// From a resource to its method, and from the method's reply to the response.
+// Dispatches a request to the method of its resource, negotiates the encoding, and writes the reply.
 import type { Request, RequestHandler, Response } from 'express';
-import type { Services } from '../services.js';
-import { RestconfError } from './error.js';
-import { sessionOf, type Method, type Reply, type Resource } from './exchange.js';
+import type { Management } from '../../management/management.js';
+import { formatHostPort } from '../../support/host-port.js';
+import type { Log } from '../../support/log.js';
+import { RestconfError } from './errors.js';
+import { sessionOf } from './login.js';
 import { Query } from './query.js';
-import { ENCODINGS, dataType, encode, patchType, type Encoding } from './representation.js';
+import { ACCEPT_PATCH, ENCODINGS, dataType, encode, type Encoding } from './representation.js';
+import type { Method, Reply, Resource } from './resource.js';
 
-export const ACCEPT_PATCH = { 'Accept-Patch': [...ENCODINGS.map(dataType), ...ENCODINGS.map(patchType)].join(', ') };
-
-/** "find" gets what follows the mount point in the URL's path, still percent-encoded, without a slash at the end. */
-export function serve(services: Services, find: (rest: string) => Resource): RequestHandler {
+/** "find" receives the URL path after the mount point, still percent-encoded and without a trailing slash. */
+export function dispatch(management: Management, log: Log, find: (rest: string) => Resource): RequestHandler {
   return async (request, response) => {
     const resource = find(request.path.replace(/\/$/, ''));
     const method = methodOf(resource, request.method);
     const query = new Query(request.originalUrl, method.parameters ?? []);
-    const encoding = encodingFor(request);
+    const encoding = negotiateEncoding(request);
     const { produces, ignoresAccept } = method;
-    const acceptable = produces ? preferredOf(request, [produces]) >= 0 : encoding || !isRetrieval(request);
-    if (!acceptable && !ignoresAccept) throw notAcceptable(produces);
-    const exchange = { ...services, request, response, session: sessionOf(response), query };
-    const reply = await method.handle({ ...exchange, encoding: encoding ?? 'json' });
+    const isAcceptable = produces ? preferredIndex(request, [produces]) >= 0 : encoding || !isRetrieval(request);
+    if (!isAcceptable && !ignoresAccept) throw notAcceptable(produces);
+    const reply = await method.handle({
+      management,
+      schema: management.schema,
+      log,
+      session: sessionOf(response),
+      request,
+      response,
+      query,
+      origin: originOf(request),
+      encoding: encoding ?? 'json',
+    });
     if (reply) send(request, response, reply);
   };
 }
 
 export function isRetrieval({ method }: Request): boolean {
   return method === 'GET' || method === 'HEAD';
+}
+
+/** The origin by which the client reaches this listener. Behind a TLS proxy, the host is from X-Forwarded-Host. */
+export function originOf(request: Request): string {
+  const scheme = request.app.get('trust proxy') ? 'https' : request.protocol;
+  const { localAddress = 'localhost', localPort = 0 } = request.socket;
+  const hasValidHost = /^[\w.:[\]-]+$/.test(request.host ?? '') && URL.canParse(`${scheme}://${request.host}`);
+  const host = hasValidHost ? request.host : formatHostPort({ host: localAddress.split('%')[0], port: localPort });
+  return new URL(`${scheme}://${host}`).origin;
 }
 
 function methodOf(resource: Resource, name: string): Method {
@@ -41,26 +60,30 @@ function notAcceptable(produces = ENCODINGS.map(dataType).join(' or ')): Restcon
   return new RestconfError(406, 'invalid-value', `this resource comes as ${produces}, which Accept does not allow`);
 }
 
-/** RFC 8040 §5.2: what Accept prefers, else the encoding of the request. Plain JSON and XML types count too. */
-function encodingFor(request: Request): Encoding | undefined {
+/**
+ * Chooses the encoding that Accept prefers, and on a tie that of the request (RFC 8040 §5.2). The plain types
+ * application/json and application/xml count too. Returns undefined if Accept allows none of them.
+ */
+function negotiateEncoding(request: Request): Encoding | undefined {
   const order = /xml\s*(;|$)/i.test(request.headers['content-type'] ?? '') ? ENCODINGS.toReversed() : ENCODINGS;
   const types = [...order.map(dataType), ...order.map(encoding => `application/${encoding}`)];
-  return order[preferredOf(request, types) % order.length];
+  const index = preferredIndex(request, types);
+  return index < 0 ? undefined : order[index % order.length];
 }
 
-/** The index of the type that Accept prefers, or -1. Some clients name the charset there. */
-function preferredOf(request: Request, types: string[]): number {
+/** The index of the type that Accept prefers, or -1. The offers have a charset because some clients ask for one. */
+function preferredIndex(request: Request, types: string[]): number {
   const offers = types.map(type => `${type};charset=utf-8`);
   return offers.indexOf(request.accepts(offers) || '');
 }
 
-/** Not Express's own send, which adds a charset and answers conditional requests by itself. */
+/** Writes a reply. Express's own "send" would add a charset and answer conditional requests by itself. */
 export function send(request: Request, response: Response, { status, headers = {}, body }: Reply): void {
   if (!body) {
     response.status(status).set(headers).end();
     return;
   }
-  const encoding = encodingFor(request) ?? 'json';
+  const encoding = negotiateEncoding(request) ?? 'json';
   const { type, text } = 'text' in body ? body : { type: dataType(encoding), text: `${encode(body, encoding)}\n` };
   response.writeHead(status, { ...headers, 'Content-Type': type, 'Content-Length': Buffer.byteLength(text) }).end(text);
 }

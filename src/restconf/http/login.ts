@@ -1,42 +1,38 @@
-// Every request logs in with HTTP Basic (RFC 8040 §2.5).
-import type { Request, RequestHandler } from 'express';
+// Authenticates every request with HTTP Basic (RFC 8040 §2.5).
+import type { Request, RequestHandler, Response } from 'express';
+import { LoginError } from '../../management/errors.js';
+import type { Management } from '../../management/management.js';
+import type { Session } from '../../management/session.js';
 import { unmapIpv4 } from '../../support/host-port.js';
-import { Logins, parseBasic } from '../../support/login.js';
-import { RateLimiter } from '../../support/rate-limit.js';
-import { ADMIN, Access } from '../access/access.js';
-import type { Services } from '../services.js';
-import { limitsOf, passwordHashOf } from '../settings.js';
-import { originOf } from './browsers.js';
-import { RestconfError, tryLater } from './error.js';
-import type { Session } from './exchange.js';
+import { parseBasic } from '../../support/login.js';
+import { BASIC_CHALLENGE, RestconfError } from './errors.js';
 
-const CHALLENGE = { 'WWW-Authenticate': 'Basic realm="altod management", charset="UTF-8"' };
-
-export function requireLogin({ yang: { schema }, datastore }: Services, adminPassword: string): RequestHandler {
-  const hashOf = (user: string) =>
-    user === ADMIN ? `$0$${adminPassword}` : passwordHashOf(datastore.current.config, user);
-  const logins = new Logins(hashOf);
-  const rates = new RateLimiter();
+/** Opens a management session for the request, and applies the user's rate limit. */
+export function requireLogin(management: Management): RequestHandler {
   return async (request, response, next) => {
     const { authorization } = request.headers;
-    const address = addressOf(request);
-    const login = await logins.verify(authorization, address ?? '');
-    if (login.outcome !== 'accepted') {
-      // A name that is no user's stays out of the log, since it may be a password in the wrong field.
-      const claimed = parseBasic(authorization)?.user;
-      if (claimed !== undefined && hashOf(claimed)) response.locals.claimedUser = claimed;
-      if (login.outcome === 'busy') throw tryLater(429, 'too many logins from this address are waiting', 1);
-      const message = authorization ? 'the user name or the password is wrong' : 'log in with HTTP Basic';
-      throw new RestconfError(401, 'access-denied', message, { headers: CHALLENGE });
+    if (!authorization) {
+      throw new RestconfError(401, 'access-denied', 'log in with HTTP Basic', { headers: BASIC_CHALLENGE });
     }
-    const { user } = login;
-    const { config } = datastore.current;
-    const [access, limits] = [new Access(schema, config, user), limitsOf(schema, config)];
-    response.locals.session = { user, address, origin: originOf(request), access, limits } satisfies Session;
-    const rate = limits['max-request-rate'];
-    if (!rates.admit(user, rate)) throw tryLater(429, `a user may send ${rate} requests a second`, 1);
+    const credentials = parseBasic(authorization);
+    if (!credentials) throw new LoginError();
+    // An unknown name stays out of the audit log, since it may be a password in the wrong field.
+    if (management.hasUser(credentials.user)) response.locals.user = credentials.user;
+    const session = await management.login(credentials, addressOf(request));
+    management.admitRequest(session);
+    response.locals.session = session;
     next();
   };
+}
+
+/** The session of a request that has passed requireLogin. */
+export function sessionOf(response: Response): Session {
+  return response.locals.session as Session;
+}
+
+/** The user that the request names, if that user exists. The password may have been wrong. */
+export function userOf(response: Response): string | undefined {
+  return response.locals.user as string | undefined;
 }
 
 /** The client's IP address. */

@@ -1,6 +1,6 @@
-// Query parameters (RFC 8040 §4.8).
+// Parses and checks query parameters (RFC 8040 §4.8).
 import { quote } from '../../support/errors.js';
-import { badRequest } from './error.js';
+import { badRequest } from './errors.js';
 
 export function percentDecode(text: string): string {
   try {
@@ -10,19 +10,20 @@ export function percentDecode(text: string): string {
   }
 }
 
-/** Cuts at the first separator. */
-export function cut(text: string, separator: string): [string, string | undefined] {
+/** Splits at the first separator. The second part is undefined if there is no separator. */
+export function splitOnce(text: string, separator: string): [string, string | undefined] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
 }
 
+/** The query string of one request. An unexpected, repeated or malformed parameter is a 400 error. */
 export class Query {
-  /** Still percent-encoded. */
+  /** The values are still percent-encoded. */
   private readonly values = new Map<string, string>();
 
   constructor(url: string, allowed: readonly string[]) {
-    for (const pair of (cut(url, '?')[1] ?? '').split('&').filter(Boolean)) {
-      const [encodedName, value = ''] = cut(pair, '=');
+    for (const pair of (splitOnce(url, '?')[1] ?? '').split('&').filter(Boolean)) {
+      const [encodedName, value = ''] = splitOnce(pair, '=');
       const name = percentDecode(encodedName);
       if (!allowed.includes(name)) {
         const choices = allowed.length > 0 ? `takes ${allowed.join(', ')}` : 'takes none';
@@ -33,13 +34,13 @@ export class Query {
     }
   }
 
-  /** A "+" stays what it is: the URL is no HTML form, and time zones hold one. */
+  /** A "+" is not decoded as a space, because the URL is not an HTML form and time zones contain one. */
   text(name: string): string | undefined {
     const value = this.values.get(name);
     return value && percentDecode(value);
   }
 
-  /** Text with spaces, which curl and most HTTP libraries write as "+". One that writes "%20" means its "+". */
+  /** Text in which "+" is a space, as curl and most libraries write it. If the value has a "%20", "+" is literal. */
   phrase(name: string): string | undefined {
     const value = this.values.get(name);
     return value && percentDecode(value.includes('%20') ? value : value.replaceAll('+', ' '));
@@ -51,8 +52,7 @@ export class Query {
     throw this.malformed(name, choices.map(choice => quote(choice)).join(' or '));
   }
 
-  /** From 1. */
-  count(name: string, highest: number): number | undefined {
+  positiveInteger(name: string, highest: number): number | undefined {
     const value = this.text(name);
     if (value === undefined) return undefined;
     if (/^[1-9]\d*$/.test(value) && Number(value) <= highest) return Number(value);

@@ -1,4 +1,4 @@
-// A message in the two encodings of RFC 8040 §5.2.
+// Encodes response bodies as JSON or XML (RFC 8040 §5.2).
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { escapeXml } from '../../support/xml.js';
 import { qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
@@ -13,6 +13,9 @@ export const DATASTORE = 'ietf-restconf:data';
 export const dataType = (encoding: Encoding): string => `application/yang-data+${encoding}`;
 export const patchType = (encoding: Encoding): string => `application/yang-patch+${encoding}`;
 
+export const ACCEPT_PATCH = { 'Accept-Patch': [...ENCODINGS.map(dataType), ...ENCODINGS.map(patchType)].join(', ') };
+
+/** A body in both encodings. The XML is built only if it is asked for. */
 export interface Representation {
   json: JsonObject;
   xml(): string;
@@ -22,7 +25,7 @@ export function encode(representation: Representation, encoding: Encoding): stri
   return encoding === 'json' ? JSON.stringify(representation.json) : representation.xml();
 }
 
-/** A data node with the value of its member, or the datastore. "metadata" is that of a leaf (RFC 7952 §5.2.3). */
+/** Represents a data node or the whole datastore. "metadata" holds the annotations of a leaf (RFC 7952 §5.2.3). */
 export function representNode(schema: Schema, node: SchemaNode, value: Value, metadata?: Json): Representation {
   if (!node.parent) {
     const xml = () => topElement(schema, DATASTORE, encodeXml(schema, node, value as Tree));
@@ -32,7 +35,7 @@ export function representNode(schema: Schema, node: SchemaNode, value: Value, me
   return { json: members(qualifiedName(node)), xml: () => encodeXml(schema, node.parent!, members(node.member)) };
 }
 
-/** One of the protocol's own structures, which are no nodes of the schema. Its name is "module:name". */
+/** Represents a structure that is not in the schema, such as "errors". Its name has the form "module:name". */
 export function representStructure(schema: Schema, name: string, content: Json): Representation {
   return { json: { [name]: content }, xml: () => structureXml(schema, name, content) };
 }
@@ -54,7 +57,7 @@ function topElement(schema: Schema, name: string, inner: string): string {
   return `<${local} xmlns="${namespace}">${inner}</${local}>`;
 }
 
-/** Of "module:name". */
+/** Converts "module:name" to the local name and the namespace of an XML element. */
 export function xmlNameOf(schema: Schema, name: string): { local: string; namespace: string } {
   const [module, local] = name.split(':');
   return { local, namespace: schema.modules.get(module)!.namespace };

@@ -1,4 +1,4 @@
-// The configuration of the management listener itself.
+// Reads the settings of management itself, its limits and its users, from a configuration.
 import type { Config, SystemLimitsConfig } from '../model/config-types.js';
 import { getAt } from '../yang/edit.js';
 import { parsePath } from '../yang/path.js';
@@ -9,7 +9,7 @@ export const SYSTEM = 'altod-system:system';
 
 export type Limits = SystemLimitsConfig;
 
-/** An instance with the defaults of its own leaves, for settings that are needed at once. */
+/** Fills in the defaults of an instance's own leaves. Unlike libyang's defaults, this needs no asynchronous call. */
 export function withLeafDefaults<T>(node: SchemaNode, instance: object | undefined): T {
   const leaves = [...node.children.values()].filter(child => child.kind === 'leaf' && child.defaults);
   return { ...Object.fromEntries(leaves.map(leaf => [leaf.member, leaf.defaults![0]])), ...instance } as T;
@@ -20,7 +20,7 @@ export function limitsOf(schema: Schema, config: Tree): Limits {
   return withLeafDefaults(path.at(-1)!.node, getAt(config, path) as Tree | undefined);
 }
 
-/** Undefined for a user who is not configured. */
+/** Returns undefined for a user who is not configured. */
 export function passwordHashOf(config: Tree, user: string): string | undefined {
   return (config as Partial<Config>)[SYSTEM]?.user?.find(({ name }) => name === user)?.['hashed-password'];
 }

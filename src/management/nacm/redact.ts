@@ -1,26 +1,26 @@
-// RFC 8341 §3.2.5: an error must not expose what the user may not read.
+// Keeps error messages from exposing data that the user may not read (RFC 8341 §3.2.5).
 import { DataError } from '../../yang/error.js';
 import { formatPath, parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import { subtreeOf } from '../../yang/walk.js';
-import type { Access } from './access.js';
+import type { UserAccess } from './access.js';
 
 const WITHHELD = 'the edit is refused for a reason that involves data which this user may not read';
 
-/** Validation sees the whole configuration, so its errors may point at hidden nodes or quote them. */
-export function redact(error: DataError, access: Access, config: Tree): DataError {
+/** Replaces an error that points at a hidden node or quotes a hidden value, as errors from validation can. */
+export function redactError(error: DataError, access: UserAccess, config: Tree): DataError {
   if (access.unrestricted) return error;
   const { tag, appTag, path, message } = error;
-  const shown = path && shownPartOf(access, path);
+  const shown = path && visiblePartOf(access, path);
   if (shown !== path) return new DataError(tag, WITHHELD, { appTag, path: shown });
   const visible = stringsOf(access.schema, access.filterTree(config));
   const exposes = [...stringsOf(access.schema, config)].some(text => !visible.has(text) && isQuotedIn(message, text));
   return exposes ? new DataError(tag, WITHHELD, { appTag, path }) : error;
 }
 
-/** The name of a hidden leaf, such as a password that the user has just sent, tells nothing. */
-function shownPartOf(access: Access, identifier: string): string | undefined {
+/** Cuts a path before its first hidden node. A hidden leaf, such as a password, stays: its name reveals nothing. */
+function visiblePartOf(access: UserAccess, identifier: string): string | undefined {
   try {
     const path = parsePath(access.schema, identifier);
     const part = access.readablePart(path);

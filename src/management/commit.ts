@@ -1,0 +1,72 @@
+// Commits on behalf of a user. Every edit and every rollback passes through here, so that NACM checks them all alike.
+import type { CommitRequest, Revision } from '../datastore/datastore.js';
+import { DataError } from '../yang/error.js';
+import type { Tree } from '../yang/tree.js';
+import { markAudited } from './errors.js';
+import type { ManagementContext } from './management.js';
+import type { UserAccess } from './nacm/access.js';
+import { redactError } from './nacm/redact.js';
+import { checkEdit, checkValidated } from './nacm/writes.js';
+import { RevisionView, changesBetween } from './revision-view.js';
+import type { Session } from './session.js';
+
+/** The longest time that a client may ask for to confirm a commit. */
+export const MAX_CONFIRM_SECONDS = 7 * 24 * 3600;
+
+export interface CommitOptions {
+  /** Run every check and report the changes, but store and serve nothing. */
+  dryRun?: boolean;
+  /** Undo the commit after this many seconds unless it is confirmed. */
+  confirmSeconds?: number;
+}
+
+export interface CommitResult {
+  /** The revision that is served now, seen with the rights that the user had when the edit was made. */
+  revision: RevisionView;
+  /** The number of the revision that the edit was applied to. */
+  previousNumber: number;
+  /** Set after a dry run only: what the commit would change. */
+  changes?: Tree;
+}
+
+/** Commits the configuration that "edit" returns. It is called in the commit queue, with the user's rights there. */
+export async function commit(
+  { yang: { schema }, datastore, denials }: ManagementContext,
+  session: Session,
+  { origin, dryRun = false, confirmSeconds }: CommitOptions & Pick<CommitRequest, 'origin'>,
+  edit: (current: Revision, access: UserAccess) => Tree,
+): Promise<CommitResult> {
+  // The datastore calls "edit" first, and again for each retry. This is set while the latest call has succeeded.
+  let accepted: { base: Revision; access: UserAccess } | undefined;
+  let changes: Tree | undefined;
+  const request: CommitRequest = {
+    user: session.user,
+    address: session.address,
+    origin,
+    dryRun,
+    confirmSeconds,
+    edit(current) {
+      accepted = undefined;
+      const access = session.accessUnder(schema, current.config);
+      const candidate = edit(current, access);
+      checkEdit(access, current.config, candidate);
+      accepted = { base: current, access };
+      return candidate;
+    },
+    authorize({ config }, candidate) {
+      const { access } = accepted!;
+      checkValidated(access, config, candidate);
+      if (dryRun) changes = changesBetween(access, config, candidate);
+    },
+  };
+  try {
+    const revision = await datastore.commit(request);
+    const { base, access } = accepted!;
+    return { revision: new RevisionView(revision, access), previousNumber: base.number, changes };
+  } catch (error) {
+    if (!(error instanceof DataError)) throw markAudited(error);
+    if (error.tag === 'access-denied') denials['denied-data-writes']++;
+    // An error after the edit was accepted comes from validation, which also sees the data that is hidden.
+    throw markAudited(accepted ? redactError(error, accepted.access, accepted.base.config) : error);
+  }
+}

@@ -1,0 +1,109 @@
+// The edit operations of RFC 8072 §2.5. They cover RESTCONF's methods and NETCONF's edit-config alike.
+import type { Revision } from '../datastore/datastore.js';
+import { createAt, getAt, mergeAt, moveAt, removeAt, replaceAt, type Position } from '../yang/edit.js';
+import { nodeAt, type Path } from '../yang/path.js';
+import { isStructural, type Schema } from '../yang/schema.js';
+import type { Tree } from '../yang/tree.js';
+import type { Instance } from '../yang/walk.js';
+import { nodeNotFound } from './errors.js';
+import type { UserAccess } from './nacm/access.js';
+import type { AccessOperation } from './nacm/rules.js';
+import { rejectProbe, rejectProbesIn, requireRight } from './nacm/writes.js';
+import { RevisionView } from './revision-view.js';
+
+export type Edit =
+  | (Instance & { operation: 'create' | 'insert' | 'merge' | 'replace'; position?: Position })
+  | { operation: 'move'; path: Path; position: Position }
+  | { operation: 'delete' | 'remove'; path: Path };
+
+/** The right that each operation needs for its target. A merge or a replace needs rights only for what it changes. */
+const RIGHT_FOR_TARGET: Partial<Record<Edit['operation'], AccessOperation>> = {
+  create: 'create',
+  insert: 'create',
+  move: 'update',
+  delete: 'delete',
+  remove: 'delete',
+};
+
+/**
+ * Applies one user's edits, in order, to a copy of a revision. Only the final result has to be valid.
+ * Authorize an edit before asking whether its target exists, or the answer would reveal hidden data.
+ */
+export class ConfigEditor {
+  /** The revision that the edits start from. */
+  readonly base: RevisionView;
+  private readonly baseConfig: Tree;
+  private readonly authorized = new Set<Edit>();
+  private tree: Tree;
+
+  constructor(
+    base: Revision,
+    private readonly access: UserAccess,
+  ) {
+    this.base = new RevisionView(base, access);
+    this.baseConfig = base.config;
+    this.tree = base.config;
+  }
+
+  /** The configuration with the edits so far. */
+  get result(): Tree {
+    return this.tree;
+  }
+
+  /** Throws if the user may not make this edit, whatever the data is. The commit checks the actual changes later. */
+  authorize(edit: Edit): void {
+    const { access, baseConfig } = this;
+    if ('position' in edit && edit.position?.point) rejectProbe(access, baseConfig, edit.position.point);
+    const right = RIGHT_FOR_TARGET[edit.operation];
+    // A container without presence needs no right of its own. The commit checks the rights for its content.
+    if (right && !isStructural(nodeAt(access.schema, edit.path))) requireRight(access, right, edit.path);
+    else if (!('value' in edit)) rejectProbe(access, baseConfig, edit.path);
+    if ('value' in edit) rejectProbesIn(access, baseConfig, edit);
+    this.authorized.add(edit);
+  }
+
+  /** Authorizes a request that names a node but has no edits. Throws if the user may neither read nor write it. */
+  authorizePath(path: Path): void {
+    rejectProbe(this.access, this.baseConfig, path);
+  }
+
+  /** Applies the edit, and authorizes it first if the caller has not. */
+  apply(edit: Edit): void {
+    if (!this.authorized.has(edit)) this.authorize(edit);
+    // RFC 8072 §2.2: delete and move need their target, while remove does not.
+    if ((edit.operation === 'delete' || edit.operation === 'move') && !this.has(edit.path)) {
+      throw nodeNotFound(edit.path, 'data-missing');
+    }
+    this.tree = applyEdit(this.access.schema, this.tree, edit);
+  }
+
+  /** Whether the node is explicitly set. */
+  has(path: Path): boolean {
+    return getAt(this.tree, path) !== undefined;
+  }
+
+  /** Throws unless the node exists. A container without presence or a leaf with a default exists if its parent does. */
+  requireExisting(path: Path): void {
+    if (this.has(path)) return;
+    const node = nodeAt(this.access.schema, path);
+    const isImplicit = isStructural(node) || (node.kind === 'leaf' && node.defaults !== undefined);
+    if (!isImplicit) throw nodeNotFound(path);
+    this.requireExisting(path.slice(0, -1));
+  }
+}
+
+function applyEdit(schema: Schema, tree: Tree, edit: Edit): Tree {
+  switch (edit.operation) {
+    case 'create':
+    case 'insert':
+      return createAt(tree, edit.path, edit.value, edit.position);
+    case 'merge':
+      return mergeAt(schema, tree, edit.path, edit.value);
+    case 'replace':
+      return replaceAt(tree, edit.path, edit.value, edit.position);
+    case 'move':
+      return moveAt(tree, edit.path, edit.position);
+    default:
+      return removeAt(tree, edit.path);
+  }
+}

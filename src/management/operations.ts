@@ -1,0 +1,107 @@
+// Finds and invokes YANG rpcs: checks the user's right, validates the input, and calls the implementation.
+import { quote } from '../support/errors.js';
+import { suggestion } from '../yang/nearest.js';
+import type { SchemaNode } from '../yang/schema.js';
+import type { Tree } from '../yang/tree.js';
+import type { Operation } from './application.js';
+import type { CommitOptions, CommitResult } from './commit.js';
+import { ManagementError, NotFoundError, NotImplementedError } from './errors.js';
+import type { ManagementContext } from './management.js';
+import type { UserAccess } from './nacm/access.js';
+import type { Session } from './session.js';
+
+export interface OperationInfo {
+  node: SchemaNode;
+  /** Whether the operation can be a dry run or a confirmed commit. */
+  takesCommitOptions: boolean;
+}
+
+export interface OperationRequest {
+  /** Decodes the input. It is called after the access check, so a user without the right gets no other error. */
+  readInput(): Tree | Promise<Tree>;
+  commitOptions?: CommitOptions;
+}
+
+export interface OperationResult {
+  /** The output, without the "output" wrapper. */
+  output?: Tree;
+  /** Set if the operation made a commit. */
+  commit?: CommitResult;
+}
+
+/** An authorized call with validated input. */
+export interface Invocation {
+  context: ManagementContext;
+  session: Session;
+  access: UserAccess;
+  input: Tree;
+  commitOptions: CommitOptions;
+}
+
+/** An implementation inside this folder. Unlike an application's Operation, it can reach the datastore. */
+export interface OperationHandler {
+  takesCommitOptions?: boolean;
+  run(invocation: Invocation): Promise<OperationResult>;
+}
+
+/** The implemented operations, by "module:rpc". */
+export class OperationRegistry {
+  private readonly handlers: Map<string, OperationHandler>;
+
+  constructor(
+    private readonly context: ManagementContext,
+    builtIn: ReadonlyMap<string, OperationHandler>,
+    application: ReadonlyMap<string, Operation>,
+  ) {
+    this.handlers = new Map(builtIn);
+    for (const [name, operation] of application) this.handlers.set(name, handlerFor(operation));
+  }
+
+  names(): string[] {
+    return [...this.handlers.keys()];
+  }
+
+  describe(name: string): OperationInfo {
+    const { node, handler } = this.find(name);
+    return { node, takesCommitOptions: handler.takesCommitOptions ?? false };
+  }
+
+  async invoke(session: Session, name: string, request: OperationRequest): Promise<OperationResult> {
+    const { context } = this;
+    const { yang, datastore, denials } = context;
+    const { node, handler } = this.find(name);
+    const access = session.accessUnder(yang.schema, datastore.current.config);
+    if (!access.permits('exec', [{ node }])) {
+      denials['denied-operations']++;
+      const message = 'the access rules do not let this user invoke the operation';
+      throw new ManagementError('access-denied', message, { path: `/${node.member}` });
+    }
+    const input = await yang.validateInput(node, await request.readInput(), datastore.current.config);
+    return handler.run({ context, session, access, input, commitOptions: request.commitOptions ?? {} });
+  }
+
+  private find(name: string): { node: SchemaNode; handler: OperationHandler } {
+    const node = this.context.yang.schema.rpcs.get(name);
+    if (!node) {
+      throw new NotFoundError('invalid-value', `there is no operation ${quote(name)}${suggestion(name, this.names())}`);
+    }
+    const handler = this.handlers.get(name);
+    if (!handler) throw new NotImplementedError(`${quote(name)} is not implemented`);
+    return { node, handler };
+  }
+}
+
+function handlerFor(operation: Operation): OperationHandler {
+  return {
+    async run({ context, session, access, input }) {
+      const output = await operation({
+        input,
+        user: session.user,
+        address: session.address,
+        mayRead: path => access.mayReadIdentifier(path),
+        mayReadAll: path => access.mayReadAll(context.datastore.current.config, path),
+      });
+      return { output };
+    },
+  };
+}

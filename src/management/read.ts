@@ -1,0 +1,121 @@
+// Reads configuration and state from one of the datastores of RFC 8342, filtered by the user's access rights.
+import type { Json } from '../support/json.js';
+import { getAt, mergeAt } from '../yang/edit.js';
+import { formatPath, nodeAt, type Path } from '../yang/path.js';
+import { hasEntries, isKey, type SchemaNode } from '../yang/schema.js';
+import type { Tree, Value } from '../yang/tree.js';
+import { mapChildren, subtreeTest, type Instance } from '../yang/walk.js';
+import type { StateProvider } from './application.js';
+import { annotate, trimDefaults, type AnnotationOptions, type DefaultsMode } from './defaults.js';
+import { ManagementError, nodeNotFound } from './errors.js';
+import type { ManagementContext } from './management.js';
+import type { UserAccess } from './nacm/access.js';
+import { RevisionView } from './revision-view.js';
+import type { Session } from './session.js';
+
+/** "unified" is the running configuration together with the state, as in /restconf/data and in NETCONF's get. */
+export type DatastoreName = 'unified' | 'running' | 'intended' | 'operational';
+
+/** A StateProvider whose answer may depend on the reader's rights. */
+export interface StateSource {
+  member: string;
+  read(config: Tree, access: UserAccess): Tree | Promise<Tree>;
+}
+
+export interface ReadRequest {
+  datastore: DatastoreName;
+  path: Path;
+  /** The default is "all". */
+  content?: 'config' | 'nonconfig' | 'all';
+  /** The default is "explicit". */
+  defaults?: DefaultsMode;
+  /** Annotate each node with its origin (RFC 8342 §5.3.4). */
+  withOrigin?: boolean;
+  /** State that only the calling protocol can supply, such as its own monitoring module. */
+  protocolState?: readonly StateProvider[];
+  /** The protocol's own filter. It sees each instance at the path after NACM has removed what is hidden. */
+  prune?(instance: Instance): Value;
+}
+
+export interface ReadResult {
+  /** For a list or a leaf-list this is an array of entries, even if the path names only one. */
+  value: Value;
+  /** The annotations of a leaf or a leaf-list, which go beside its value (RFC 7952 §5.2.3). */
+  metadata?: Json;
+  /** The revision that the configuration was read from. */
+  revision: RevisionView;
+  /** Whether the result may hold state, which changes without a new revision. */
+  includesState: boolean;
+}
+
+const holdsState = subtreeTest(node => !node.config);
+
+/** Throws access-denied if the user may not read the node, and a NotFoundError if it does not exist. */
+export async function read(
+  { yang, datastore }: ManagementContext,
+  stateSources: readonly StateSource[],
+  session: Session,
+  request: ReadRequest,
+): Promise<ReadResult> {
+  const { schema } = yang;
+  const { path, protocolState = [] } = request;
+  const node = nodeAt(schema, path);
+  const revision = datastore.current;
+  const { config } = revision;
+  const access = session.accessUnder(schema, config);
+  if (!access.mayRead(path)) {
+    // The rules decide by the path alone, so this error does not reveal whether the node exists.
+    const message = 'the access rules do not let this user read the node';
+    throw new ManagementError('access-denied', message, { path: formatPath(path) });
+  }
+
+  let tree = needsDefaults(request, node) ? await yang.withDefaults(config) : config;
+  const includesState = needsState(request, node);
+  const sources: StateSource[] = includesState ? [...stateSources, ...protocolState] : [];
+  for (const source of sources) {
+    if (path.length > 0 && path[0].node.member !== source.member) continue;
+    tree = mergeAt(schema, tree, [], await source.read(config, access));
+  }
+  const values = access.visibleAt(tree, path).map(instance => select(request, instance));
+  if (values.length === 0) throw nodeNotFound(path);
+
+  const result = { revision: new RevisionView(revision, access), includesState };
+  const value = hasEntries(node) ? values : values[0];
+  const annotations = annotationsFor(request);
+  if (!annotations.origin && !annotations.defaults) return { ...result, value };
+  const explicit = getAt(config, hasEntries(node) ? [...path.slice(0, -1), { node }] : path);
+  return { ...result, ...annotate(node, value, explicit, annotations) };
+}
+
+function needsDefaults({ datastore, defaults }: ReadRequest, node: SchemaNode): boolean {
+  // A leaf that is not set reads as its default (RFC 8040 §3.5.4), but not in the NMDA datastores (RFC 8527 §3.2).
+  if (datastore === 'unified' && node.defaults !== undefined) return true;
+  return datastore === 'operational' || defaults === 'report-all' || defaults === 'report-all-tagged';
+}
+
+function needsState({ datastore, content }: ReadRequest, node: SchemaNode): boolean {
+  return content !== 'config' && (datastore === 'unified' || datastore === 'operational') && holdsState(node);
+}
+
+function annotationsFor({ datastore, defaults, withOrigin = false }: ReadRequest): AnnotationOptions {
+  if (defaults !== 'report-all-tagged') return { origin: withOrigin };
+  return { origin: withOrigin, defaults: datastore === 'operational' ? 'equal' : 'unset' };
+}
+
+/** Applies the request's filters to one instance. */
+function select({ content, defaults, prune }: ReadRequest, instance: Instance): Value {
+  let { value } = instance;
+  if (content === 'nonconfig' && instance.node.config) value = stateOnly(instance);
+  if (defaults === 'trim') value = trimDefaults({ ...instance, value });
+  return prune ? prune({ ...instance, value }) : value;
+}
+
+/** Removes the configuration, except for the ancestors and keys that lead to state data. */
+function stateOnly(instance: Instance): Value {
+  return mapChildren(instance, child => {
+    if (!child.node.config || isKey(child.node)) return child.value;
+    if (!holdsState(child.node)) return undefined;
+    const state = stateOnly(child) as Tree;
+    return Object.keys(state).length > child.node.keys.length ? state : undefined;
+  });
+}

@@ -1,0 +1,66 @@
+// What one user may see of a revision, and of the difference between two configurations.
+import { createHash } from 'node:crypto';
+import type { Revision } from '../datastore/datastore.js';
+import { diffTrees } from '../yang/diff.js';
+import { formatPath, nodeAt, type Path } from '../yang/path.js';
+import type { SchemaNode } from '../yang/schema.js';
+import type { Tree, Value } from '../yang/tree.js';
+import { mapChildren, type Instance } from '../yang/walk.js';
+import type { UserAccess } from './nacm/access.js';
+
+const MASK = '(secret)';
+
+/** Describes a revision to a protocol without handing it the unfiltered configuration. */
+export class RevisionView {
+  readonly number: number;
+  /** The time of the commit, in RFC 3339 form. */
+  readonly time: string;
+  private readonly config: Tree;
+
+  constructor(
+    revision: Revision,
+    private readonly access: UserAccess,
+  ) {
+    this.number = revision.number;
+    this.time = revision.time;
+    this.config = revision.config;
+  }
+
+  /**
+   * A hash of what the user may read at the path. It reveals nothing about hidden data, and it is the same on every
+   * replica.
+   */
+  digestAt(path: Path): string {
+    const visible = this.access.visibleAt(this.config, path).map(({ value }) => value);
+    return createHash('sha256').update(JSON.stringify(visible)).digest('hex').slice(0, 32);
+  }
+}
+
+/** Lists the differences that the user may read, with secrets masked, in the form of the output of diff-revisions. */
+export function changesBetween(access: UserAccess, before: Tree, after: Tree): Tree {
+  const { schema } = access;
+  const list = diffTrees(schema, access.filterTree(before), access.filterTree(after)).map(difference => {
+    const { operation, path } = difference;
+    const change: Tree = { target: formatPath(path), operation };
+    for (const side of ['before', 'after'] as const) {
+      const value = difference[side];
+      if (value !== undefined) change[side] = JSON.stringify(maskSecrets({ node: nodeAt(schema, path), path, value }));
+    }
+    return change;
+  });
+  return list.length > 0 ? { change: list } : {};
+}
+
+function maskSecrets(instance: Instance): Value {
+  return isCredential(instance.node) ? MASK : mapChildren(instance, maskSecrets);
+}
+
+/**
+ * Whether the node is a secret leaf, such as a password. Leaves under a top-level node that is secret as a whole do
+ * not count: those are the access rules, and a diff of them is useful to anyone who may read them.
+ */
+function isCredential(node: SchemaNode): boolean {
+  let top = node;
+  while (top.parent?.parent) top = top.parent;
+  return node.type !== undefined && node.secret && !top.secret;
+}

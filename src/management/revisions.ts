@@ -1,0 +1,96 @@
+// The history of revisions as state data, and the operations of altod-system that work on it.
+import type { Datastore, Decider } from '../datastore/datastore.js';
+import { DataError } from '../yang/error.js';
+import type { Tree, Value } from '../yang/tree.js';
+import { mapChildren, type Instance } from '../yang/walk.js';
+import { commit } from './commit.js';
+import { markAudited } from './errors.js';
+import { ADMIN, type UserAccess } from './nacm/access.js';
+import type { Invocation, OperationHandler, OperationResult } from './operations.js';
+import type { StateSource } from './read.js';
+import { RevisionView, changesBetween } from './revision-view.js';
+import type { Session } from './session.js';
+import { SYSTEM } from './settings.js';
+
+export const REVISION_OPERATIONS = new Map<string, OperationHandler>([
+  ['altod-system:rollback', { run: rollback, takesCommitOptions: true }],
+  ['altod-system:confirm', { run: confirm }],
+  ['altod-system:cancel-commit', { run: cancelCommit }],
+  ['altod-system:get-revision', { run: getRevision }],
+  ['altod-system:diff-revisions', { run: diffRevisions }],
+]);
+
+/** The container "revisions". Each revision lists only the changes to nodes that the reader may read. */
+export function revisionState(datastore: Datastore): StateSource {
+  return { member: SYSTEM, read: (_config, access) => ({ [SYSTEM]: { revisions: historyOf(datastore, access) } }) };
+}
+
+function historyOf(datastore: Datastore, access: UserAccess): Tree {
+  const { current, pending } = datastore;
+  const revision = datastore.history().map(({ number, time, user, origin, changes }) => {
+    const visible = changes.filter(({ target }) => access.mayReadIdentifier(target));
+    const change = visible.map(({ target, operation }) => ({ target, operation }));
+    return { number, time, user, origin, ...(change.length > 0 && { change }) };
+  });
+  const confirmation = pending && { user: pending.user, deadline: pending.deadline, 'revert-to': pending.revertTo };
+  return {
+    current: current.number,
+    ...(confirmation && { 'pending-confirmation': confirmation }),
+    ...(revision.length > 0 && { revision }),
+  };
+}
+
+async function rollback({ context, session, input, commitOptions }: Invocation): Promise<OperationResult> {
+  // Revision 0 is the empty configuration. A rollback to it is more likely a mistake than intended.
+  if (input.revision === 0) throw new DataError('invalid-value', 'there is no revision 0: revisions count from 1');
+  const { config } = await context.datastore.revision(input.revision as number);
+  return { commit: await commit(context, session, { ...commitOptions, origin: 'rollback' }, () => config) };
+}
+
+/** Admin may confirm or cancel another user's commit, so that recovery never waits for that user's deadline. */
+function actorOf({ user, address }: Session): Decider {
+  return { user, address, overrules: user === ADMIN };
+}
+
+async function confirm({ context, session }: Invocation): Promise<OperationResult> {
+  await context.datastore.confirm(actorOf(session));
+  return {};
+}
+
+async function cancelCommit({ context: { datastore }, session, access }: Invocation): Promise<OperationResult> {
+  const previousNumber = datastore.current.number;
+  try {
+    const revision = await datastore.cancel(actorOf(session));
+    return { commit: { revision: new RevisionView(revision, access), previousNumber } };
+  } catch (error) {
+    throw markAudited(error);
+  }
+}
+
+async function getRevision(invocation: Invocation): Promise<OperationResult> {
+  const { access, input } = invocation;
+  const stored = await configOf(invocation, input.revision as number);
+  const known = dropUnknownNodes({ node: access.schema.root, path: [], value: stored }) as Tree;
+  return { output: { config: access.filterTree(known) } };
+}
+
+/** An old revision may hold nodes of a module that is no longer loaded. Any of them could be a secret. */
+function dropUnknownNodes(instance: Instance): Value {
+  return mapChildren(instance, dropUnknownNodes);
+}
+
+async function diffRevisions(invocation: Invocation): Promise<OperationResult> {
+  const input = invocation.input as { from?: number; to?: number };
+  const to = input.to ?? invocation.context.datastore.current.number;
+  const from = input.from ?? Math.max(to - 1, 0);
+  const after = await configOf(invocation, to);
+  const before = await configOf(invocation, from);
+  return { output: changesBetween(invocation.access, before, after) };
+}
+
+/** Loads a revision's configuration. The user needs the right to read that revision's entry in the history. */
+async function configOf({ context, access }: Invocation, number: number): Promise<Tree> {
+  const path = `/${SYSTEM}/revisions/revision[number='${number}']`;
+  if (access.mayReadIdentifier(path)) return (await context.datastore.revision(number)).config;
+  throw new DataError('access-denied', 'the access rules do not let this user read the revision', { path });
+}
