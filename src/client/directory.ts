@@ -1,4 +1,4 @@
-// Information resource directories (RFC 7285 §9), with those that they delegate to.
+// Reads information resource directories (RFC 7285 §9), including the directories that they delegate to.
 import { InputError, quote } from '../support/errors.js';
 import { isJsonObject, type JsonObject } from '../support/json.js';
 import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './exchange.js';
@@ -13,6 +13,7 @@ export interface CostType {
   metric: string;
 }
 
+/** One resource in a directory. */
 export interface Entry extends Target {
   id: string;
   uses: string[];
@@ -21,19 +22,19 @@ export interface Entry extends Target {
 }
 
 export interface Directory {
-  /** With absolute URIs. An id may repeat among delegations; the nearest comes first. */
+  /** Their URIs are absolute. Delegated directories may repeat an id; the entry nearest to the root comes first. */
   entries: Entry[];
   defaultMap: string | undefined;
-  /** Why delegations could not be read. */
+  /** The errors of the delegated directories that could not be read. */
   problems: string[];
 }
 
-/** The login goes to the server of the first directory, and not to others that it points at. */
+/** Sends the credentials only to the server of this URL, and not to other servers that its directory links to. */
 export function loginOnlyAt(url: string, access: HttpAccess): HttpAccess {
   return { loginOrigin: url, ...access };
 }
 
-/** Of the directories that the DNS names, those that may be used: a forged answer must not be able to turn TLS off. */
+/** With credentials or TLS settings, keeps only the https URLs, so that a forged DNS answer cannot turn TLS off. */
 export function safeDirectories(urls: string[], { username, bearerToken, ca, cert }: HttpAccess): string[] {
   if ([username, bearerToken, ca, cert].every(setting => setting === undefined)) return urls;
   const secure = urls.filter(url => url.startsWith('https:'));
@@ -41,11 +42,13 @@ export function safeDirectories(urls: string[], { username, bearerToken, ca, cer
   throw new InputError(`the DNS names only ${displayUrl(urls[0])}, and a login or TLS settings need https`);
 }
 
-/** Given a `wanted` id, it follows no more delegations than it needs to find it. */
+/**
+ * Reads a directory and its delegations. If `wanted` is given, it stops once it has found the resource with that id.
+ */
 export async function readDirectory(url: string, access: HttpAccess, wanted?: string): Promise<Directory> {
   const directory: Directory = { ...(await readOne(url, access)), problems: [] };
   const visited = new Set([new URL(url).href]);
-  // The loop also meets the entries that it adds.
+  // The loop also visits the entries that it appends.
   for (const { uri, mediaType } of directory.entries) {
     if (mediaType !== DIRECTORY || visited.has(uri)) continue;
     if (directory.entries.some(({ id }) => id === wanted)) break;
@@ -104,14 +107,14 @@ export function entryNamed({ entries, problems }: Directory, id: string): Entry 
   );
 }
 
-/** Refuses an input that the resource does not take, or the lack of one that it needs. */
+/** Throws if an input is given to a resource that takes none, or is missing for one that needs it. */
 export function checkInput({ id, accepts }: Entry, input: unknown): void {
   if (accepts && input === undefined)
     throw new InputError(`${quote(id)} is no full map: it needs an input of type ${accepts}`);
   if (!accepts && input !== undefined) throw new InputError(`${quote(id)} takes no input`);
 }
 
-/** The parameter of a multipart type says what is inside (RFC 9275 §7.2.1); those of other types say nothing. */
+/** Drops the parameters of a media type, except for a multipart type, where they name the content (RFC 9275 §7.2.1). */
 function fullMediaType(text = ''): string {
   return text.startsWith('multipart/') ? text : mediaTypeOf(text);
 }

@@ -1,4 +1,4 @@
-// One ALTO request and its JSON answer (RFC 7285 §8.3).
+// Makes ALTO requests, and parses their JSON responses and errors (RFC 7285 §8.3).
 import { InputError } from '../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
 import { decodeText, parseJson } from '../support/text.js';
@@ -16,10 +16,11 @@ import {
 export interface Target {
   uri: string;
   mediaType: string;
-  /** Present for a resource that takes POST. */
+  /** The media type of the request body. Only a resource that takes POST has one. */
   accepts?: string;
 }
 
+/** Builds a GET request for the resource, or a POST request if there is an input. */
 export function requestFor({ mediaType, accepts }: Target, access: HttpAccess, input?: Json): HttpRequest {
   const accept = `${mediaType},application/alto-error+json`;
   if (input === undefined) return { ...access, headers: { accept } };
@@ -45,7 +46,7 @@ export function requireDocument(value: Json | undefined, url: string | URL): Jso
   throw new InputError(`${displayUrl(url)}: the answer is not a JSON object`);
 }
 
-/** The error for a status other than 200, with what an ALTO error (RFC 7285 §8.5.2) says. */
+/** Makes the error for a status other than 200, including the details of an ALTO error (RFC 7285 §8.5.2). */
 export function refusal(response: HttpResponse): InputError {
   let meta: JsonObject;
   try {
@@ -65,7 +66,8 @@ export function mediaTypeOf(header: string | undefined): string {
   return (header ?? '').split(';')[0].trim().toLowerCase();
 }
 
-// Another server's documents may have any shape. These give what is expected, or an empty value.
+// Another server's documents may have any shape. These accessors return an empty value where the type is not as
+// expected.
 
 export function valueAt(value: Json | undefined, ...path: string[]): Json | undefined {
   return path.reduce(

@@ -1,4 +1,4 @@
-// Keeps a copy of another server's resource, by the best means that the server offers.
+// Follows a resource of another server: by an update stream if it offers one, else by TIPS, else by polling.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, quote } from '../support/errors.js';
@@ -11,21 +11,24 @@ import { followStream, followTips, type Subscription, type Versions } from './su
 export interface FollowOptions {
   directory: string;
   resourceId: string;
-  /** For a resource that takes POST. */
+  /** The request body, for a resource that takes POST. */
   input?: Json;
-  /** Its signal ends the following, with an error. */
+  /** Aborting its signal makes the generator throw. */
   http: HttpAccess;
-  /** Between two requests where the server pushes nothing. With 0 the resource is fetched once. */
+  /** The poll interval for a server that pushes no updates. With 0, the resource is fetched once. */
   pollSeconds: number;
 }
 
-/** By the media type of the service, the better first. */
-const FOLLOWERS: [string, (subscription: Subscription) => Versions][] = [
+/** The update protocols by the media type of their service, in order of preference. */
+const UPDATE_PROTOCOLS: [string, (subscription: Subscription) => Versions][] = [
   ['text/event-stream', followStream],
   ['application/alto-tips+json', followTips],
 ];
 
-/** Throws an InputError at the first failure; trying again is up to the caller. Documents must not be changed. */
+/**
+ * Yields each version of the resource, which the caller must not modify. It throws an InputError at the first failure
+ * and does not retry.
+ */
 export async function* followResource({
   directory: url,
   resourceId,
@@ -43,7 +46,7 @@ export async function* followResource({
       throw new InputError(`${quote(resourceId)} is of type ${resource.mediaType}, and only JSON can be followed`);
     }
     checkInput(resource, input);
-    for (const [mediaType, follow] of pollSeconds > 0 ? FOLLOWERS : []) {
+    for (const [mediaType, follow] of pollSeconds > 0 ? UPDATE_PROTOCOLS : []) {
       const services = directory.entries.filter(
         entry => entry.mediaType === mediaType && entry.uses.includes(resourceId),
       );
@@ -55,6 +58,7 @@ export async function* followResource({
   }
 }
 
+/** Fetches a resource, and uses the ETag or a digest of the body to notice that it has not changed. */
 class Poller {
   private etag: string | undefined;
   private digest: string | undefined;
@@ -73,7 +77,7 @@ class Poller {
     if (response.status === 304 && this.etag) return undefined;
     const digest = createHash('sha256').update(response.body).digest('base64');
     const document = response.status === 200 && digest === this.digest ? undefined : documentOf(response);
-    // A conditional POST would be a precondition, and not a question (RFC 9110 §13.1.2).
+    // Keep no ETag for POST: a match would give 412 and not 304 (RFC 9110 §13.1.2).
     this.etag = resource.accepts ? undefined : response.headers.etag;
     this.digest = digest;
     return document;

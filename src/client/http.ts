@@ -13,33 +13,33 @@ import { InputError, quote } from '../support/errors.js';
 import { BOMB, isBomb } from '../support/expansion.js';
 import { networkCause } from '../support/network-cause.js';
 
-/** How to reach one server. */
+/** The credentials, TLS settings and limits for requests to one server. */
 export interface HttpAccess {
-  /** For the whole exchange, redirects included; for a stream, until its head has arrived. */
+  /** The time limit for the whole request, redirects included. For a stream, it ends when the headers have arrived. */
   timeoutMs: number;
-  /** Of a whole body, after decompression. */
+  /** The size limit of a response body, after decompression. */
   maxBytes: number;
   username?: string;
   password?: string;
   bearerToken?: string;
-  /** PEM. `ca` replaces the system's authorities. */
+  /** These three are in PEM form. `ca` replaces the system's CAs. */
   ca?: string | Buffer;
   cert?: string | Buffer;
   key?: string | Buffer;
-  /** A URL of the only server that gets the login and the client certificate; by default the request's own. */
+  /** Only the server of this URL gets the credentials and the client certificate. The default is the request's URL. */
   loginOrigin?: string | URL;
   signal?: AbortSignal;
 }
 
 export interface HttpRequest extends HttpAccess {
-  /** GET, or POST with a body. */
+  /** The default is GET, or POST if there is a body. */
   method?: string;
   headers?: Record<string, string | undefined>;
   body?: string | Buffer;
 }
 
 export interface HttpResponse<Body = Buffer> {
-  /** After redirects. */
+  /** The final URL, after any redirects. */
   url: URL;
   status: number;
   headers: IncomingHttpHeaders;
@@ -49,17 +49,17 @@ export interface HttpResponse<Body = Buffer> {
 const MAX_REDIRECTS = 5;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
-/** A URL for messages: without the login and the query, where tokens live. */
+/** Formats a URL for messages, without the credentials and the query, which may hold a token. */
 export function displayUrl(url: string | URL): string {
   const { origin, pathname } = new URL(url);
   return origin + pathname;
 }
 
-/** Gives the response whatever its status. */
+/** Fetches a whole response. An error status is returned, not thrown. */
 export async function fetchBytes(url: string | URL, request: HttpRequest): Promise<HttpResponse> {
-  const exchange = new Exchange(url, request);
+  const outgoing = new OutgoingRequest(url, request);
   try {
-    const response = await exchange.open();
+    const response = await outgoing.open();
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of response.body) {
@@ -70,61 +70,63 @@ export async function fetchBytes(url: string | URL, request: HttpRequest): Promi
     }
     return { ...response, body: Buffer.concat(chunks, size) };
   } catch (error) {
-    throw exchange.explain(error);
+    throw outgoing.toInputError(error);
   } finally {
-    exchange.end();
+    outgoing.end();
   }
 }
 
 /**
- * Gives the response as soon as its head is there. Its body has no size limit, and fails after `idleMs` without a byte.
- * Leaving the loop over the body closes the connection, and so does the request's signal.
+ * Returns the response as soon as its headers have arrived. The body has no size limit, and fails after `idleMs`
+ * without a byte. Leaving the loop over the body closes the connection, and so does aborting the request's signal.
  */
 export async function fetchStream(
   url: string | URL,
   request: HttpRequest & { idleMs: number },
 ): Promise<HttpResponse<AsyncIterable<Buffer>>> {
-  const exchange = new Exchange(url, request);
-  const response = await exchange.open().catch(error => {
-    exchange.end();
-    throw exchange.explain(error);
+  const outgoing = new OutgoingRequest(url, request);
+  const response = await outgoing.open().catch(error => {
+    outgoing.end();
+    throw outgoing.toInputError(error);
   });
-  exchange.allow(request.idleMs);
+  outgoing.setDeadline(request.idleMs);
   async function* chunks(): AsyncGenerator<Buffer> {
     try {
       for await (const chunk of response.body) {
         yield chunk;
-        exchange.allow(request.idleMs);
+        outgoing.setDeadline(request.idleMs);
       }
     } catch (error) {
-      throw exchange.explain(error);
+      throw outgoing.toInputError(error);
     } finally {
-      exchange.end();
+      outgoing.end();
     }
   }
   return { ...response, body: chunks() };
 }
 
-/** The error for a status that the caller has no use for. `detail` is the server's own explanation. */
+/** Makes the error for an unexpected status. `detail` is the server's own explanation. */
 export function statusError({ url, status }: HttpResponse<unknown>, detail?: string): InputError {
   const answer = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
   return new InputError(`${displayUrl(url)}: the server answered ${answer}${detail ? `: ${quote(detail)}` : ''}`);
 }
 
-/** A portal or a proxy answers 200 with a page of its own, and a parser's complaint would hide that. */
+/**
+ * A login portal or a proxy may answer 200 with an HTML page. Say so, since a parse error would hide the real cause.
+ */
 export function refuseWebPage({ url, body }: HttpResponse): void {
   if (/^\s*<(!doctype html|html)[\s>]/i.test(body.toString('utf8', 0, 200)))
     throw new InputError(`${displayUrl(url)}: the answer is a web page, not data; check the URL and the login`);
 }
 
 /** One request with its redirects, under one deadline. */
-class Exchange {
+class OutgoingRequest {
   private url: URL;
   private readonly loginOrigin: URL;
   private readonly aborter = new AbortController();
   private readonly cancel = () => this.aborter.abort(new Error('the request was cancelled'));
   private deadline: NodeJS.Timeout | undefined;
-  private outgoing: ClientRequest | undefined;
+  private current: ClientRequest | undefined;
 
   constructor(
     url: string | URL,
@@ -135,10 +137,10 @@ class Exchange {
     this.loginOrigin = new URL(request.loginOrigin ?? url);
     if (request.signal?.aborted) this.cancel();
     request.signal?.addEventListener('abort', this.cancel);
-    this.allow(request.timeoutMs);
+    this.setDeadline(request.timeoutMs);
   }
 
-  allow(ms: number): void {
+  setDeadline(ms: number): void {
     clearTimeout(this.deadline);
     this.deadline = setTimeout(() => this.aborter.abort(new Error(`timed out after ${ms / 1000} s`)), ms).unref();
   }
@@ -155,7 +157,7 @@ class Exchange {
     throw new Error(`more than ${MAX_REDIRECTS} redirects`);
   }
 
-  explain(error: unknown): InputError {
+  toInputError(error: unknown): InputError {
     const { aborted, reason } = this.aborter.signal;
     return new InputError(`${displayUrl(this.url)}: ${networkCause(aborted ? reason : error)}`);
   }
@@ -163,7 +165,7 @@ class Exchange {
   end(): void {
     clearTimeout(this.deadline);
     this.request.signal?.removeEventListener('abort', this.cancel);
-    this.outgoing?.destroy();
+    this.current?.destroy();
   }
 
   private send(): Promise<IncomingMessage> {
@@ -173,7 +175,7 @@ class Exchange {
     const authorization = trusted ? authorizationOf(request) : undefined;
     const headers = { 'user-agent': 'altod', 'accept-encoding': 'gzip', authorization, ...request.headers };
     return new Promise((resolve, reject) => {
-      this.outgoing = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
+      this.current = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
         method: request.method ?? (request.body === undefined ? 'GET' : 'POST'),
         headers: Object.fromEntries(Object.entries(headers).filter(([, value]) => value !== undefined)),
         agent: false,
@@ -199,7 +201,7 @@ class Exchange {
   }
 }
 
-/** The same origin, or its usual move from port 80 to TLS on port 443. */
+/** Whether `next` has the same origin, or is the same host upgraded from port 80 to TLS on port 443. */
 function isSameServer(first: URL, next: URL): boolean {
   return next.origin === first.origin || (first.port === '' && next.origin === `https://${first.host}`);
 }
@@ -215,6 +217,6 @@ function decoded(response: IncomingMessage): IncomingMessage | Gunzip {
   if (coding === 'identity' || empty) return response;
   if (coding !== 'gzip' && coding !== 'x-gzip')
     throw new Error(`the content coding ${quote(coding)} was not asked for`);
-  // The pipeline hands a failure of either stream to whoever reads the second.
+  // The pipeline passes an error of either stream on to the reader of the decompressed body.
   return pipeline(response, createGunzip({ chunkSize: 1 << 16 }), () => {});
 }

@@ -1,3 +1,5 @@
+// Applies JSON merge patches (RFC 7396) and JSON patches (RFC 6902), and lists what changed between two versions. A
+// patch never modifies the old document; the new one shares all unchanged parts with it.
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, quote } from '../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
@@ -6,14 +8,14 @@ import { stringAt, valueAt } from './exchange.js';
 export const MERGE_PATCH = 'application/merge-patch+json';
 export const JSON_PATCH = 'application/json-patch+json';
 
-/** The document after an update of this media type. Any other than a patch replaces it. */
+/** Returns the document after an update. An update whose media type is not a patch replaces the document. */
 export function applyUpdate(document: Json | undefined, mediaType: string, update: Json): Json {
   if (mediaType !== MERGE_PATCH && mediaType !== JSON_PATCH) return update;
   if (document === undefined) throw new InputError('a patch came before the document');
   return mediaType === MERGE_PATCH ? merge(document, update) : new Patcher(document).apply(update);
 }
 
-/** An assignment to "__proto__" would set the prototype. */
+/** Defines the member, because a plain assignment to "__proto__" would set the prototype. */
 function setMember(object: JsonObject, name: string, value: Json): void {
   Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
 }
@@ -30,11 +32,12 @@ function merge(target: Json | undefined, patch: Json): Json {
 
 type Container = Json[] | JsonObject;
 
+/** Applies one JSON patch, and copies each object or array the first time that the patch changes it. */
 class Patcher {
-  /** The document is its member "", as the first token of every pointer has it. */
+  /** Holds the document as its member "", which is the first token of every split JSON pointer. */
   private readonly holder: JsonObject;
-  /** The copies that this patch has made, and so may change. */
-  private readonly own = new Set<Container>();
+  /** The containers that this patch has already copied, and may therefore modify. */
+  private readonly copied = new Set<Container>();
 
   constructor(document: Json) {
     this.holder = { '': document };
@@ -90,7 +93,7 @@ class Patcher {
     return value;
   }
 
-  /** The parent of a pointer's target, made this patch's own, and the last token (RFC 6901). */
+  /** Resolves a JSON pointer (RFC 6901) to its parent container and last token, copying the containers on the way. */
   private locate(pointer: string | undefined): [Container, string] | undefined {
     const tokens = pointer?.split('/').map(token => token.replaceAll('~1', '/').replaceAll('~0', '~'));
     if (tokens?.[0] !== '') return undefined;
@@ -98,8 +101,9 @@ class Patcher {
     for (const token of tokens.slice(0, -1)) {
       let child = childOf(parent, token);
       if (typeof child !== 'object' || child === null) return undefined;
-      if (!this.own.has(child)) {
-        this.own.add((child = Array.isArray(child) ? [...child] : { ...child }));
+      if (!this.copied.has(child)) {
+        child = Array.isArray(child) ? [...child] : { ...child };
+        this.copied.add(child);
         setMember(parent as JsonObject, token, child);
       }
       parent = child;
@@ -114,17 +118,20 @@ function childOf(parent: Container, token: string): Json | undefined {
   return Array.isArray(parent) ? parent[indexOf(token)] : valueAt(parent, token);
 }
 
-/** Without `before` the value is new, and without `after` it is gone. */
+/** One difference between two documents. `before` is absent for an added value, and `after` for a removed one. */
 export interface Change {
   path: string[];
   before?: Json;
   after?: Json;
 }
 
-/** Members whose arrays are sets: a change to one is the items that came and went. */
+/** The arrays in these members are sets, so their changes are listed as added and removed items. */
 const SETS = new Set(['ipv4', 'ipv6', 'capabilities-with-footprints']);
 
-/** How two versions of a document differ. What a patch left untouched is shared, and costs nothing to compare. */
+/**
+ * Lists the differences between two versions. Parts that a patch left untouched are shared, so they are skipped at
+ * once.
+ */
 export function* changesBetween(
   before: Json | undefined,
   after: Json | undefined,

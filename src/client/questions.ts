@@ -1,4 +1,5 @@
-// The two everyday questions, each put to the resource that answers it with the least data.
+// Asks a server for the PID of an address or the cost between two ends, using the resource that transfers the least
+// data.
 import { FAMILIES, formatAddressEntity, parsePrefix, type Prefix } from '../model/address.js';
 import { buildPrefixIndex, lookUp } from '../model/prefix-index.js';
 import { PrefixList } from '../model/prefix-list.js';
@@ -18,7 +19,7 @@ export interface Server {
   access: HttpAccess;
 }
 
-/** The id of the full network map that is wanted, else of the default one. */
+/** Returns the id of the wanted full network map, or of the default one if none is named. */
 export function networkMapId({ directory }: Server, wanted: string | undefined): string {
   const maps = ofKind(directory, 'networkmap').filter(({ accepts }) => !accepts);
   const id = wanted ?? directory.defaultMap ?? maps[0]?.id;
@@ -27,7 +28,7 @@ export function networkMapId({ directory }: Server, wanted: string | undefined):
   return id;
 }
 
-/** The PID of each address, or of the longest prefix that covers each block. */
+/** Returns the PID of each address. For a prefix, it is the PID of the longest prefix that covers it. */
 export async function pidsOf(
   { directory, access }: Server,
   mapId: string,
@@ -58,7 +59,7 @@ function matchLocally(map: JsonObject, subjects: Prefix[]): (string | undefined)
   return subjects.map(subject => names[lookUp(index, subject)]);
 }
 
-export interface CostQuestion {
+export interface CostQuery {
   /** The source and the destination: each an address, a prefix or the name of a PID. */
   ends: readonly (Prefix | string)[];
   map?: string;
@@ -69,21 +70,23 @@ export interface CostQuestion {
 export interface Cost {
   type: CostType;
   resource: string;
-  /** As they were asked for: endpoints or PIDs. */
+  /** The endpoints or PIDs that were sent in the request. */
   src: string;
   dst: string;
   cost: Json | undefined;
 }
 
-/** One answer for each cost type: from an endpoint cost service, else a filtered cost map, else a full one. */
-export async function costsBetween(server: Server, question: CostQuestion): Promise<Cost[]> {
+/**
+ * Returns one cost for each cost type. It prefers an endpoint cost service, then a filtered cost map, then a full one.
+ */
+export async function costsBetween(server: Server, query: CostQuery): Promise<Cost[]> {
   const costs: Cost[] = [];
   let pids: string[] | undefined;
-  for (const [type, entry] of chooseResources(server, question)) {
+  for (const [type, entry] of chooseResources(server, query)) {
     const byEndpoint = entry.mediaType.includes('endpointcost');
     const [src, dst] = byEndpoint
-      ? (question.ends as Prefix[]).map(formatAddressEntity)
-      : (pids ??= await endPids(server, question));
+      ? (query.ends as Prefix[]).map(formatAddressEntity)
+      : (pids ??= await endPids(server, query));
     const input: JsonObject = {
       'cost-type': { 'cost-mode': type.mode, 'cost-metric': type.metric },
       [byEndpoint ? 'endpoints' : 'pids']: { srcs: [src], dsts: [dst] },
@@ -100,18 +103,20 @@ export async function costsBetween(server: Server, question: CostQuestion): Prom
   return costs;
 }
 
-function chooseResources(server: Server, { ends, map, costType }: CostQuestion): [CostType, Entry][] {
+function chooseResources(server: Server, { ends, map, costType }: CostQuery): [CostType, Entry][] {
   const maps = ofKind(server.directory, 'costmap');
   const mapId = maps.length > 0 || map !== undefined ? networkMapId(server, map) : '';
   const onMap = maps.filter(({ uses }) => uses.length === 0 || uses.includes(mapId));
-  // An endpoint cost service does not say which network map it rests on.
+  // An endpoint cost service does not name its network map, so it is not used if a particular map is wanted.
   const services = ends.every(isAddress) && map === undefined ? ofKind(server.directory, 'endpointcost') : [];
-  const offers = [
+  const candidates = [
     ...services,
     ...onMap.filter(entry => entry.accepts),
     ...onMap.filter(entry => !entry.accepts),
   ].flatMap(entry => entry.costTypes.map((type): [CostType, Entry] => [type, entry]));
-  const distinct = offers.filter(([type], at) => offers.findIndex(([other]) => other.name === type.name) === at);
+  const distinct = candidates.filter(
+    ([type], at) => candidates.findIndex(([other]) => other.name === type.name) === at,
+  );
   const chosen = distinct.filter(
     ([{ name, metric }]) => costType === undefined || costType === name || costType === metric,
   );
@@ -122,7 +127,7 @@ function chooseResources(server: Server, { ends, map, costType }: CostQuestion):
   );
 }
 
-async function endPids(server: Server, { ends, map }: CostQuestion): Promise<string[]> {
+async function endPids(server: Server, { ends, map }: CostQuery): Promise<string[]> {
   const prefixes = ends.filter(end => typeof end !== 'string');
   const found = prefixes.length > 0 ? await pidsOf(server, networkMapId(server, map), prefixes) : [];
   return ends.map(end => {

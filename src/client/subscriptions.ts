@@ -1,3 +1,4 @@
+// Follows one resource through an update service: an update stream (RFC 8895) or a TIPS view (RFC 9569).
 import type { EventSourceMessage } from 'eventsource-parser';
 import { InputError, messageOf, quote } from '../support/errors.js';
 import type { Json, JsonObject } from '../support/json.js';
@@ -20,15 +21,15 @@ import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
 export interface Subscription {
   service: Entry;
   resource: Entry;
-  /** For a resource that takes POST. */
+  /** The request body, for a resource that takes POST. */
   input?: Json;
   access: HttpAccess;
 }
 
-/** Each version of a document, whole. Undefined says that the server is there and has nothing new. */
+/** Yields each version as a whole document. Undefined means that the server is alive and has nothing new. */
 export type Versions = AsyncGenerator<JsonObject | undefined, void>;
 
-/** The member of a request that names the resource (RFC 8895 §6.5, RFC 9569 §6.1). */
+/** Builds the part of a request that names the resource (RFC 8895 §6.5, RFC 9569 §6.1). */
 function resourceRequest({ resource, input }: Subscription): JsonObject {
   return { 'resource-id': resource.id, ...(input !== undefined && { input }) };
 }
@@ -52,15 +53,15 @@ const CONTROL = 'application/alto-updatestreamcontrol+json';
 const SUBSTREAM = 'followed';
 
 /** Servers should send a keep-alive every 15 seconds (RFC 8895 §6.8). */
-const SILENCE_MS = 90_000;
+const STREAM_IDLE_MS = 90_000;
 
-/** Gives nothing if the server refuses the subscription; once it has accepted, the only end is an error. */
+/** Yields nothing if the server refuses the subscription. Once the server has accepted, it ends only by throwing. */
 export async function* followStream(subscription: Subscription): Versions {
   const { service, access } = subscription;
   const request = requestFor(service, access, { add: { [SUBSTREAM]: resourceRequest(subscription) } });
-  const response = await fetchStream(service.uri, { ...request, idleMs: SILENCE_MS });
+  const response = await fetchStream(service.uri, { ...request, idleMs: STREAM_IDLE_MS });
   if (response.status !== 200) {
-    // A body must be begun before leaving it closes the connection.
+    // Start reading the body, because ending an iterator that has not started would not close the connection.
     const chunks = response.body[Symbol.asyncIterator]();
     await chunks.next();
     await chunks.return?.();
@@ -87,7 +88,7 @@ function reasonToStop(control: JsonObject): string | undefined {
   return stringsAt(control, 'stopped').includes(SUBSTREAM) ? (stringAt(control, 'description') ?? '') : undefined;
 }
 
-/** The events that each chunk completes, so that a burst makes one version. A keep-alive gives an empty list. */
+/** Yields the events of each chunk together, so that a burst makes one version. A keep-alive yields an empty list. */
 async function* eventsOf(
   body: AsyncIterable<Buffer>,
   maxBytes: number,
@@ -116,29 +117,33 @@ async function* eventsOf(
   }
 }
 
-/** A long poll is made anew after this time, which also shows whether the server is still there. */
+/** A long poll is repeated after this time, which also shows whether the server is still there. */
 const LONG_POLL_MS = 90_000;
 
-/** Gives nothing if the server refuses a view; once it has opened one, the only end is an error. */
+/** Yields nothing if the server refuses to open a view. Once the view is open, it ends only by throwing. */
 export async function* followTips(subscription: Subscription): Versions {
   const { service, access } = subscription;
   const opened = await fetchBytes(service.uri, requestFor(service, access, resourceRequest(subscription)));
   if (opened.status !== 200) return;
   const { view, first, newest } = describeView(opened);
   let document: JsonObject | undefined;
-  for (let [from, to] = [0, first]; ;) {
-    const edge = await takeEdge(subscription, `${view}/ug/${from}/${to}`);
+  let from = 0;
+  let to = first;
+  for (;;) {
+    const edge = await fetchEdge(subscription, `${view}/ug/${from}/${to}`);
     if (edge) {
       document = nextVersion(subscription, document, mediaTypeOf(edge.headers['content-type']), jsonOf(edge));
       from = to;
       to = to + 1;
     }
-    // The versions on the way to the newest are history.
+    // Do not yield the older versions that lead up to the newest.
     if (from >= newest) yield edge && document;
   }
 }
 
-/** RFC 9569 §6.2. Without a tag in the request, the recommended edge is a snapshot. */
+/**
+ * Parses the response that opens a view (RFC 9569 §6.2). The request had no tag, so the recommended edge is a snapshot.
+ */
 function describeView(response: HttpResponse): { view: string; first: number; newest: number } {
   const answer = documentOf(response);
   const link = stringAt(answer, 'tips-view-uri');
@@ -151,8 +156,8 @@ function describeView(response: HttpResponse): { view: string; first: number; ne
   return { view: new URL(link, response.url).href.replace(/\/$/, ''), first, newest };
 }
 
-/** Undefined when the long poll has run out. */
-async function takeEdge({ resource, access }: Subscription, uri: string): Promise<HttpResponse | undefined> {
+/** Fetches one edge of the updates graph. Returns undefined if the long poll times out. */
+async function fetchEdge({ resource, access }: Subscription, uri: string): Promise<HttpResponse | undefined> {
   const target = { uri, mediaType: `${resource.mediaType},${MERGE_PATCH},${JSON_PATCH}` };
   const timeoutMs = LONG_POLL_MS + access.timeoutMs;
   const started = performance.now();

@@ -16,12 +16,12 @@ export interface DnsServer {
 
 const QUERY_LIMITS = { timeout: 1500, tries: 2 };
 
-/** For one name, with the non-terminal records that lead on from it. */
+/** The limit on queries for one name, including those for the non-terminal records that it leads to. */
 const MAX_QUERIES = 8;
 
 /**
- * The URLs of the directories at the most specific name that has any: those with TLS first, then by order and
- * preference. Without `servers` the system's resolvers are asked. Finding none is an InputError only if a query failed.
+ * Returns the directory URLs at the most specific name that has any: https first, then by order and preference. Without
+ * `servers`, the system's resolvers are asked. If it finds none, it throws an InputError only if a query failed.
  */
 export async function discoverDirectories(
   subject: Prefix | string,
@@ -62,7 +62,7 @@ export async function discoverDirectories(
 
 const isPlain = (url: string) => url.startsWith('http:');
 
-/** A server whose name is unknown is left out, as long as another remains. */
+/** Resolves the names of the DNS servers. A name that fails is left out, unless all of them fail. */
 async function socketAddresses(servers: DnsServer[]): Promise<string[]> {
   const outcomes = await Promise.allSettled(
     servers.map(async ({ address, port }) => {
@@ -77,7 +77,10 @@ async function socketAddresses(servers: DnsServer[]): Promise<string[]> {
   );
 }
 
-/** U-NAPTR (RFC 4848 §4.4): the flag "u" gives a URI, and no flag points at further records. */
+/**
+ * Follows the U-NAPTR records of a name (RFC 4848 §4.4). The flag "u" gives a URI, and an empty flag points to more
+ * records.
+ */
 async function directoriesAt(
   name: string,
   query: (name: string) => Promise<NaptrRecord[]>,

@@ -1,12 +1,12 @@
 // The names in the reverse tree at which RFC 8686 looks for an ALTO server.
 import { truncate, type Family, type Prefix } from '../model/address.js';
 
-/** RFC 8686 §3.3. A record at any other label is never asked for. */
+/** The prefix lengths that a client looks up (RFC 8686 §3.3). A record at any other length is never found. */
 const LOOKUP_LENGTHS: Record<Family, number[]> = { ipv4: [8, 16, 24, 32], ipv6: [32, 40, 48, 56, 64, 128] };
 
 const TREES = { ipv4: { bits: 8, radix: 10, root: 'in-addr.arpa.' }, ipv6: { bits: 4, radix: 16, root: 'ip6.arpa.' } };
 
-/** For a prefix that ends at a label: 198.51.100.0/24 gives "100.51.198.in-addr.arpa." */
+/** The prefix must end at a label boundary. For example, 198.51.100.0/24 gives "100.51.198.in-addr.arpa." */
 function reverseName({ family, words, length }: Prefix): string {
   const { bits, radix, root } = TREES[family];
   const labels = [root];
@@ -15,13 +15,13 @@ function reverseName({ family, words, length }: Prefix): string {
   return labels.reverse().join('.');
 }
 
-/** What a client asks for, in order (RFC 8686 §3.4). Nothing for a prefix that is too short. */
+/** Returns the names that a client looks up, in order (RFC 8686 §3.4). A prefix that is too short has none. */
 export function lookupNames(prefix: Prefix): string[] {
   const lengths = LOOKUP_LENGTHS[prefix.family].filter(length => length <= prefix.length);
   return lengths.reverse().map(length => reverseName(truncate(prefix, length)));
 }
 
-/** Enough for every prefix but those of IPv6 that are shorter than /24, or from /65 to /119. */
+/** A prefix is split into at most 256 names. That covers all but IPv6 prefixes shorter than /24 or from /65 to /119. */
 const MAX_SPLIT_BITS = 8;
 
 const nextLength = ({ family, length }: Prefix) => LOOKUP_LENGTHS[family].find(other => other >= length)!;
@@ -30,7 +30,7 @@ export function isPublishable(prefix: Prefix): boolean {
   return nextLength(prefix) - prefix.length <= MAX_SPLIT_BITS;
 }
 
-/** The names that lead exactly the addresses of a publishable prefix to a record: a /22 has four. */
+/** Returns the names whose records cover exactly the addresses of a publishable prefix. For example, a /22 has four. */
 export function ownerNames(prefix: Prefix): string[] {
   const length = nextLength(prefix);
   const word = (length - 1) >> 5;

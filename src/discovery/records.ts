@@ -1,3 +1,5 @@
+// Computes the U-NAPTR records that lead clients to this server, as the state data of altod-discovery and as a zone
+// file.
 import {
   FAMILIES,
   formatPrefix,
@@ -13,7 +15,7 @@ import { PrefixList, readPrefix } from '../model/prefix-list.js';
 import { quote } from '../support/errors.js';
 import { absoluteName, isPublishable, ownerNames } from './names.js';
 
-/** The container "records". All records differ only in their owner. */
+/** The YANG container "records". The records differ only in their owner name, so the other fields are given once. */
 export type RecordSet = {
   ttl: number;
   order: number;
@@ -27,12 +29,12 @@ export type RecordSet = {
 
 const MAX_OWNERS = 500_000;
 
-/** Of a character-string (RFC 1035 §3.3). */
+/** The greatest length of a DNS character-string (RFC 1035 §3.3). */
 const MAX_REGEXP_BYTES = 255;
 
 /**
- * The state to merge into rdns-naptr-records. `datasetOf` gives nothing for a source without data so far, and
- * `directoryUrl` is absent while the server has no listener.
+ * Returns the state to merge into rdns-naptr-records. `datasetOf` returns undefined for a source that has no data yet,
+ * and `directoryUrl` is undefined while the server has no listener.
  */
 export function discoveryState(
   settings: RdnsNaptrRecordsConfig,
@@ -58,14 +60,14 @@ export function discoveryState(
   };
 }
 
-/** RFC 4848 §4.6, with the service tags of RFC 7286 §3.2. */
+/** Makes the service and regexp fields of the records (RFC 4848 §4.6), with the service tags of RFC 7286 §3.2. */
 function ruleFor(link: string | undefined, omissions: string[]): { service: string; regexp: string } | undefined {
   if (link === undefined || !URL.canParse(link)) {
     omissions.push('all records: the URL of the directory is not known; set base-uri or directory-uri');
     return undefined;
   }
   const { origin, protocol, pathname, search } = new URL(link);
-  // "!" would end the rule, and a backslash begin an escape.
+  // Percent-encode "!", which would end the regexp, and the backslash, which would begin an escape.
   const regexp = `!.*!${origin}${(pathname + search).replaceAll('!', '%21').replaceAll('\\', '%5C')}!`;
   if (regexp.length <= MAX_REGEXP_BYTES) return { service: `ALTO:${protocol.slice(0, -1)}`, regexp };
   omissions.push(`all records: the URL of the directory does not fit in the ${MAX_REGEXP_BYTES} bytes of a rule`);
@@ -84,12 +86,16 @@ function* allPrefixes(
       omissions.push(`the source ${quote(id)}: ${dataset ? 'a cost table has no prefixes' : 'it has no data yet'}`);
       continue;
     }
-    // A default route, or the /0 that completes a network map, is no claim to the whole Internet.
+    // Skip /0. It is a default route or completes a network map, and does not mean that this server covers the whole
+    // Internet.
     for (const prefix of prefixesOf(dataset)) if (prefix.length > 0) yield prefix;
   }
 }
 
-/** A prefix inside another needs no record, since a lookup goes on to shorter names. */
+/**
+ * Returns the owner names for these prefixes. A prefix inside another needs none, since a lookup goes on to shorter
+ * names.
+ */
 function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
   const publishable = new PrefixList();
   const others = new PrefixList();
@@ -118,7 +124,7 @@ function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
   return owners;
 }
 
-/** Every prefix that a dataset mentions. */
+/** Yields every prefix that a dataset mentions. */
 function* prefixesOf(dataset: Dataset): Generator<Prefix> {
   if (dataset.kind === 'prefix-table') {
     for (let row = 0; row < dataset.prefixes.size; row++) yield readPrefix(dataset.prefixes, row);
@@ -136,7 +142,7 @@ function* prefixesOf(dataset: Dataset): Generator<Prefix> {
 export interface ZoneOptions {
   /** Only the records at or below this name. */
   origin?: string;
-  /** With an origin, these make a whole zone: it gets its SOA and NS records. */
+  /** If these are given with an origin, the text is a complete zone with SOA and NS records. */
   nameServers?: string[];
   serial: number;
 }
@@ -149,14 +155,16 @@ export function ownersIn({ owner = [] }: RecordSet, origin: string | undefined):
   return owner.filter(name => `.${name}`.endsWith(suffix));
 }
 
+/** Formats the records as a master file (RFC 1035 §5). */
 export function zoneText(records: RecordSet, { origin, nameServers = [], serial }: ZoneOptions): string {
   const { ttl, order, preference, flags, service, regexp } = records;
   const line = (name: string, type: string, data: string) => `${absoluteName(name)} ${ttl} IN ${type} ${data}\n`;
   const servers = nameServers.map(absoluteName);
-  const head = servers.map(server => line(origin!, 'NS', server));
-  if (servers.length > 0) {
+  const head: string[] = [];
+  if (origin !== undefined && servers.length > 0) {
     const mailbox = `hostmaster.${servers[0].replace(/^[^.]+\./, '')}`;
-    head.unshift(line(origin!, 'SOA', `${servers[0]} ${mailbox} ${serial} ${SOA_TIMERS} ${ttl}`));
+    head.push(line(origin, 'SOA', `${servers[0]} ${mailbox} ${serial} ${SOA_TIMERS} ${ttl}`));
+    head.push(...servers.map(server => line(origin, 'NS', server)));
   }
   const data = `${order} ${preference} "${flags}" "${service}" "${regexp}" .`;
   return [...head, ...ownersIn(records, origin).map(name => line(name, 'NAPTR', data))].join('');

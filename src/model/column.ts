@@ -1,10 +1,11 @@
+// Dictionary-encoded table columns, which keep large tables with few distinct values small.
 import type { Json } from '../support/json.js';
 
 /** One column of a table. Each distinct value is kept once. */
 export interface Column {
-  /** values[0] is undefined: code 0 is an empty cell. */
+  /** The distinct values. The first is undefined, so code 0 stands for an empty cell. */
   values: (Json | undefined)[];
-  /** One for each row. */
+  /** For each row, an index into `values`. */
   codes: Uint32Array;
 }
 
@@ -12,6 +13,7 @@ export function cellOf(column: Column, row: number): Json | undefined {
   return column.values[column.codes[row]];
 }
 
+/** Builds a column cell by cell, and gives equal values the same code. */
 export class ColumnBuilder {
   private readonly values: Column['values'] = [undefined];
   private readonly codeOfPrimitive = new Map<Json, number>();
@@ -22,7 +24,7 @@ export class ColumnBuilder {
     this.codes = new Uint32Array(Math.max(16, expectedRows));
   }
 
-  /** Rows may come in any order; those never set stay empty. */
+  /** Rows may be set in any order. A row that is never set stays empty. */
   set(row: number, value: Json | undefined): void {
     if (value === undefined) return;
     if (row >= this.codes.length) this.codes = resized(this.codes, 2 * row);
@@ -30,7 +32,10 @@ export class ColumnBuilder {
     const known = structured ? this.codeOfStructure : this.codeOfPrimitive;
     const key = structured ? JSON.stringify(value) : value;
     let code = known.get(key);
-    if (code === undefined) known.set(key, (code = this.values.push(value) - 1));
+    if (code === undefined) {
+      code = this.values.push(value) - 1;
+      known.set(key, code);
+    }
     this.codes[row] = code;
   }
 

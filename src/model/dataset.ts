@@ -12,7 +12,7 @@ export type Dataset = PrefixTable | CostTable | PropertyTable | Topology | Adver
 export type DatasetKind = Dataset['kind'];
 export type DatasetOf<Kind extends DatasetKind> = Extract<Dataset, { kind: Kind }>;
 
-/** What one reading of a source holds: at least one dataset, and at most one of each kind. The first is its main one. */
+/** The datasets of one reading: at least one, and at most one of each kind. The first is the main dataset. */
 export type Datasets = { [Kind in DatasetKind]?: DatasetOf<Kind> };
 
 export function byKind(...datasets: Dataset[]): Datasets {
@@ -23,11 +23,15 @@ export function mainDataset(datasets: Datasets): Dataset {
   return Object.values(datasets)[0];
 }
 
-/** The dataset of the first of these kinds that is present. Otherwise the main one, which the reader then refuses by name. */
+/**
+ * Returns the dataset of the first listed kind that is present. If none is, it returns the main dataset, so that the
+ * caller's error can say what the source holds instead.
+ */
 export function selectDataset(datasets: Datasets, kinds: readonly DatasetKind[]): Dataset {
   return kinds.map(kind => datasets[kind]).find(dataset => dataset !== undefined) ?? mainDataset(datasets);
 }
 
+/** The number of records that the status of a source shows. */
 export function countRecords(dataset: Dataset): number {
   switch (dataset.kind) {
     case 'prefix-table':
@@ -87,45 +91,47 @@ interface Table {
   provenance: RowProvenance;
 }
 
-/** A prefix may stand in several rows. */
+/** Rows of prefixes with named columns. The same prefix may appear in several rows. */
 export interface PrefixTable extends Table {
   kind: 'prefix-table';
   prefixes: PrefixArrays;
-  /** By the header as written, without the space around it. Readers compare headers without regard to case. */
+  /** Keyed by the heading as written, trimmed. Headings are matched without regard to case. */
   columns: Map<string, Column>;
   /** PIDs of an ALTO network map that hold no prefix. */
   emptyPids?: string[];
 }
 
+/** Rows of costs between pairs of PIDs. Each typed array has one element for each row. */
 export interface CostTable extends Table {
   kind: 'cost-table';
-  /** What `src` and `dst` point into. */
+  /** The PID names. `src` and `dst` hold indexes into this list. */
   names: string[];
   src: Uint32Array;
   dst: Uint32Array;
   /** The calendar interval of each row, where the table has that column. */
   interval?: Uint32Array;
-  /** By cost metric, in lower case. NaN is no value. */
+  /** Keyed by the cost metric in lower case. NaN means that the row has no value. */
   metrics: Map<string, Float64Array>;
-  /** The values are another server's ranks, and no use for a numerical cost type. */
+  /** The values are ranks from another server, so they cannot serve a numerical cost type. */
   ordinal?: boolean;
 }
 
+/** Rows of entities (RFC 9240) with a column for each property. */
 export interface PropertyTable extends Table {
   kind: 'property-table';
   /** Full identifiers: "ipv4:192.0.2.0/24", "net.pid:p1", ".ane:dc21". Addresses in them are known to be well-formed. */
   entities: string[];
-  /** As in a prefix table. */
+  /** Keyed like the columns of a prefix table. */
   columns: Map<string, Column>;
 }
 
 export interface TopologyNode {
   /** Unique in the topology. */
   id: string;
-  /** The label, else the id. Two nodes may have the same. */
+  /** The node's label, or its id if it has none. Labels need not be unique. */
   label: string;
   prefixes: { prefix: Prefix; metric: number }[];
-  /** Whatever `group-by` may name. */
+  /** The attributes that `group-by` can refer to. */
   attributes: Map<string, string>;
   latitude?: number;
   longitude?: number;
@@ -133,16 +139,16 @@ export interface TopologyNode {
 
 /** One direction of a link. */
 export interface TopologyLink {
-  /** Positions in `nodes`. */
+  /** `from` and `to` are indexes into the topology's nodes. */
   from: number;
   to: number;
-  /** At least 0; 1 where the source has none. */
+  /** Never negative. It is 1 if the source gives no metric. */
   metric: number;
-  /** µs */
+  /** In microseconds. */
   delay?: number;
-  /** bit/s */
+  /** In bits per second. */
   bandwidth?: number;
-  /** % */
+  /** In percent. */
   loss?: number;
   persistentEntityId?: string;
 }
@@ -153,7 +159,7 @@ export interface Topology {
   links: TopologyLink[];
 }
 
-/** RFC 9241 §3.6. Without footprints it is global. */
+/** One capability of a CDN (RFC 9241 §3.6). Without footprints it applies everywhere. */
 export type BaseAdvertisementObject = {
   'capability-type': string;
   'capability-value': Json;

@@ -1,3 +1,5 @@
+// The interface of a format, which turns bytes into datasets, and the helpers that all formats share. A new format is
+// one file, one line in formats/index.ts and one YANG enum.
 import { Skipped, byKind, type Dataset } from '../model/dataset.js';
 import { InputError } from '../support/errors.js';
 import type { Input } from './formats/input.js';
@@ -6,84 +8,89 @@ import type { Reading } from './transport.js';
 export interface ReadOptions {
   /** What messages call the input: a path, a URL without credentials, "inline content". Its extension hints at the format. */
   name: string;
-  /** By extension and content when absent. */
+  /** If it is absent, the format is detected from the extension and the content. */
   format?: string;
   skipInvalid: boolean;
   /** Chooses among the networks of an RFC 8345 document, or the graphs of a GraphML file. */
   network?: string;
-  /** After decompression. */
+  /** The size limit of the input after decompression. */
   maxBytes?: number;
-  /** The encoding that a server has named. It counts for text that is not Unicode. */
+  /** The character encoding that a server declared. It is used only for text that is not Unicode. */
   charset?: string;
 }
 
 export interface Format {
-  /** Without the dot. */
+  /** The usual file extensions, without the dot. */
   extensions: string[];
   /** The content is not text, so it cannot be written in the configuration. */
   binary?: boolean;
-  /** Its bad records are always skipped. */
+  /** Bad records are always skipped, whatever skip-invalid says. */
   tolerant?: boolean;
-  /** Whether the content is of this format, for input that names none. */
+  /** Whether the content looks like this format. It is asked only if no format is configured. */
   recognises(input: Input): boolean;
-  /** Reports each bad record to `records`, and throws an InputError for a fault that spoils the whole input. */
-  read(input: Input, records: Records): Dataset | Dataset[] | Promise<Dataset | Dataset[]>;
+  /**
+   * Returns one dataset, or several of different kinds with the main one first. It reports each bad record to
+   * `context`, and throws an InputError if the input as a whole is unusable.
+   */
+  read(input: Input, context: ParseContext): Dataset | Dataset[] | Promise<Dataset | Dataset[]>;
 }
 
 /** A line number, or words such as "at /network-map/p1". */
-export type Place = number | string;
+export type RecordLocation = number | string;
 
-/** The account of one reading: it names places in the input, and decides what a bad record does. */
-export class Records {
+/** Collects the parse errors of one input with their locations, and decides whether a bad record is fatal. */
+export class ParseContext {
   constructor(
     readonly options: ReadOptions,
     readonly skipped = new Skipped(),
   ) {}
 
-  /** The same account, for a format whose bad records are always skipped. */
-  tolerant(): Records {
-    return new Records({ ...this.options, skipInvalid: true }, this.skipped);
+  /** Returns a context that skips every bad record, and counts them together with this one. */
+  tolerant(): ParseContext {
+    return new ParseContext({ ...this.options, skipInvalid: true }, this.skipped);
   }
 
-  private describe(place?: Place): string {
-    if (place === undefined) return this.options.name;
-    return `${this.options.name} ${typeof place === 'number' ? `line ${place}` : place}`;
+  private describe(location?: RecordLocation): string {
+    if (location === undefined) return this.options.name;
+    return `${this.options.name} ${typeof location === 'number' ? `line ${location}` : location}`;
   }
 
-  fault(cause: string, place?: Place): InputError {
-    return new InputError(`${this.describe(place)}: ${cause}`);
+  /** Makes an error that names the input and, if given, the location in it. */
+  error(cause: string, location?: RecordLocation): InputError {
+    return new InputError(`${this.describe(location)}: ${cause}`);
   }
 
-  /** A bad record: it fails the source, unless such records are skipped. */
-  reject(cause: string, place: Place): void {
-    if (!this.options.skipInvalid) throw this.fault(cause, place);
-    this.skipped.add(`${this.describe(place)}: ${cause}`);
+  /** Reports a bad record. It throws unless bad records are to be skipped. */
+  rejectRecord(cause: string, location: RecordLocation): void {
+    if (!this.options.skipInvalid) throw this.error(cause, location);
+    this.skipped.add(`${this.describe(location)}: ${cause}`);
   }
 
-  /** Reads one record. An InputError from `read` is the cause for which it is bad. */
-  attempt<T>(place: Place | (() => Place), read: () => T): T | undefined {
+  /** Runs `read` for one record, and treats an InputError from it as a bad record at this location. */
+  readRecord<T>(location: RecordLocation | (() => RecordLocation), read: () => T): T | undefined {
     try {
       return read();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.reject(error.message, typeof place === 'function' ? place() : place);
+      this.rejectRecord(error.message, typeof location === 'function' ? location() : location);
       return undefined;
     }
   }
 
+  /** Puts the datasets and the skipped records together as the result of the parse. */
   reading(format: string, datasets: Dataset | Dataset[]): Reading {
     return { datasets: byKind(...[datasets].flat()), format, skipped: this.skipped.summary() };
   }
 }
 
-/** The place of a value in a JSON document. */
-export function jsonPlace(...path: (string | number)[]): string {
+/** Describes the location of a value in a JSON document. */
+export function jsonLocation(...path: (string | number)[]): string {
   return `at /${path.join('/')}`;
 }
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 
-/** A finite number with a decimal point, or NaN. Unlike Number(), it takes neither "" nor "0x10". */
+/** Parses a finite decimal number, or returns NaN. Unlike Number(), it accepts neither "" nor "0x10". */
 export function parseDecimal(text: string): number {
   const value = DECIMAL.test(text) ? Number(text) : NaN;
   return Number.isFinite(value) ? value : NaN;

@@ -1,4 +1,5 @@
-// How a source gets its data. A transport is one file, one line in transports/index.ts and one YANG container.
+// The interface of a transport, which is how a source gets its data. A new transport is one file, one line in
+// transports/index.ts and one YANG container.
 import type { Config, DataSourceConfig } from '../model/config-types.js';
 import type { Datasets, SkippedRecords } from '../model/dataset.js';
 import type { Log } from '../support/log.js';
@@ -9,9 +10,9 @@ export interface Reading {
   /** The name of the format that was read. */
   format: string;
   skipped: SkippedRecords;
-  /** The format skips bad records whatever skip-invalid says, and so must what is built from it. */
+  /** The format always skips bad records, so the algorithms must also skip the rows that they cannot use. */
   tolerant?: boolean;
-  /** Part of the data is kept from a sender that has been lost. */
+  /** Some of the data is left over from a sender that has disconnected. */
   stale?: boolean;
 }
 
@@ -32,7 +33,7 @@ export interface DeferredReading {
   urgent?: boolean;
 }
 
-/** Where a started source reports. Each call also tells its health. */
+/** Receives the reports of a running source. Each report also updates the source's health. */
 export interface Feed {
   data(reading: Reading): void;
   /** The source has new data, and makes a reading of it on demand. */
@@ -43,14 +44,19 @@ export interface Feed {
   failed(message: string): void;
 }
 
-/** Making one has no side effect. The order is prepare, perhaps start, then close; close also follows a failure. */
+/**
+ * One configured data source. Creating it has no side effects. The engine calls prepare, then start if the commit
+ * succeeds, and close in every case, even after prepare has failed.
+ */
 export interface Source {
   /**
-   * Does what may refuse a commit, by an InputError. A local source gives its data; a listening one binds its port
-   * unless `bind` is false. No remote host is contacted.
+   * Does everything that can refuse a commit, and throws an InputError to do so. A local source returns its data. A
+   * listening source binds its port, unless `bind` is false. No remote host is contacted.
    */
   prepare(options: { bind: boolean }): Promise<Reading | undefined>;
-  /** Watches, polls or listens until close. It also follows a failed prepare, and then reports when the fault is mended. */
+  /**
+   * Watches, polls or listens until close. It may be called after a failed prepare, and must then report the recovery.
+   */
   start(feed: Feed): void;
   close(): Promise<void>;
 }

@@ -14,7 +14,7 @@ const recordsOf = (settings, datasets = {}, url = DIRECTORY) =>
 const ownersOf = (...prefixes) => recordsOf({ 'static-prefix': prefixes }).owner;
 
 describe('discovery records', () => {
-  it('stand at the labels that a lookup asks for', () => {
+  it('are at the labels that a lookup asks for', () => {
     assert.deepEqual(ownersOf('198.51.100.0/23', '198.51.100.128/25', '192.0.2.6/31', '2001:db8::/47'), [
       '6.2.0.192.in-addr.arpa.',
       '7.2.0.192.in-addr.arpa.',

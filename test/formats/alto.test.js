@@ -22,7 +22,7 @@ describe('alto documents', () => {
     assert.deepEqual([rowsOf(reading).length, reading.skipped.count], [1, 2]);
   });
 
-  it('takes a PID that is given twice for a bad record, and a brace in a name for none', async () => {
+  it('rejects a PID that is given twice, and accepts a brace in a name', async () => {
     const map = '{"network-map": {"a": {"ipv4": ["192.0.2.0/24"]},\n"a": {"ipv4": ["10.0.0.0/8"]}}}';
     await refused('m.json', map, 'm.json line 2: the member "a" is given twice');
     assert.deepEqual(rowsOf(await read('m.json', map, SKIP)), [['10.0.0.0/8', { pid: 'a' }]]);
@@ -31,7 +31,7 @@ describe('alto documents', () => {
     await refused('c.json', costs, /"a" is given twice/);
   });
 
-  it('reads a cost map, and knows ranks from values', async () => {
+  it('reads a cost map, and distinguishes ranks from values', async () => {
     const reading = await read('c', {
       meta: { 'cost-type': type('hopcount', 'ordinal') },
       'cost-map': { a: { b: 2, c: '3' } },
@@ -81,5 +81,5 @@ describe('alto documents', () => {
     assert.deepEqual((await read('a.json', document, SKIP)).dataset.objects, [offer(['192.0.2.0/24']), offer([])]);
   });
 
-  it('says which member it misses', () => refused('m.json', { a: {} }, /"network-map"/));
+  it('says which member is missing', () => refused('m.json', { a: {} }, /"network-map"/));
 });

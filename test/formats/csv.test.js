@@ -82,7 +82,7 @@ describe('csv', () => {
     assert.equal(locateRow(reading.dataset, 0), 't.csv line 4');
   });
 
-  it('reads a table in which a heading of no meaning is repeated', async () => {
+  it('reads a table in which an unused heading is repeated', async () => {
     assert.deepEqual(rowsOf(await read('t.csv', 'entity,note,Note\nIPv4:192.0.2.1,a,b\n')), [
       ['ipv4:192.0.2.1', { 'note (column 2)': 'a', 'Note (column 3)': 'b' }],
     ]);
@@ -117,7 +117,7 @@ describe('csv', () => {
     ['\t', ['1,250', '2,5'], [1.25, 2.5]],
     ['\t', ['1.250', '2,5'], /ambiguous/],
   ]) {
-    it(`settles the decimal mark of ${cells.join(' beside ')} between ${JSON.stringify(delimiter)}`, async () => {
+    it(`resolves the decimal mark of ${cells.join(' beside ')} between ${JSON.stringify(delimiter)}`, async () => {
       const content = [['src', 'dst', 'tput'], ...cells.map(cell => ['a', 'b', cell])]
         .map(row => row.join(delimiter))
         .join('\n');
@@ -140,7 +140,7 @@ describe('geofeed', () => {
   const FEED =
     '# a feed\n192.0.2.0/25,us,US-WA,Seattle,98101 # office\n192.0.2.200,,,\n2001:db8::/32,PL,,"Łódź, centrum" # "new"\n';
 
-  it('is told from its content, and has country, region and city', async () => {
+  it('is detected from its content, and has country, region and city', async () => {
     const reading = await read('feed.csv', FEED);
     assert.equal(reading.format, 'geofeed');
     assert.deepEqual(rowsOf(reading), [

@@ -78,7 +78,7 @@ describe('mmdb', () => {
     return refused('geo.mmdb', database(chain), /not a tree/);
   });
 
-  it('refuses a file that has slipped, even where bad records are skipped', () =>
+  it('refuses a file whose bytes are shifted, even where bad records are skipped', () =>
     refused('geo.mmdb', database(nodes).subarray(30), /the tree does not end/, { skipInvalid: true }));
 
   it('refuses a file without its end', () =>

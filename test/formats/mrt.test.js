@@ -59,7 +59,7 @@ describe('mrt', () => {
     ['2001:db8:1::/48', { 'next-hop': '10.0.0.1' }],
   ];
 
-  it('reads the unicast routes of a dump, told from its content', async () => {
+  it('reads the unicast routes of a dump, detected from its content', async () => {
     assert.deepEqual(rowsOf(await read('rib.20261220', DUMP)), ROWS);
     assert.deepEqual(rowsOf(await read('rib.gz', gzipSync(DUMP))), ROWS);
   });

@@ -115,7 +115,7 @@ describe('ietf-network', () => {
     assert.match(skipped.examples[0], /prefix\/1: "192\.0\.2\.0\/33" is not a prefix/);
   });
 
-  it('lists the networks when the choice is open', async () => {
+  it('lists the networks when none is chosen', async () => {
     const both = networks(core, { ...core, 'network-id': 'metro', node: [], 'ietf-network-topology:link': [] });
     await refused('igp.json', both, /set "network" to one of "core", "metro"/);
     await refused('igp.json', both, /no network "edge" among "core", "metro"/, { network: 'edge' });

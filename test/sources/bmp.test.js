@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { Rib } from '../../dist/sources/formats/bgp/rib.js';
 import { MessageSplitter } from '../../dist/sources/transports/bmp/headers.js';
-import { admits } from '../../dist/sources/transports/bmp/station.js';
+import { isAllowedRouter } from '../../dist/sources/transports/bmp/station.js';
 import { Router } from '../../dist/sources/transports/bmp/router.js';
 import { testScope } from '../support/cleanup.js';
 import { freePort } from '../support/http.js';
@@ -88,14 +88,14 @@ describe('BMP messages', () => {
 
 describe('bmp source', () => {
   const scope = testScope();
-  let place;
-  beforeEach(async () => (place = { address: '127.0.0.1', port: await freePort() }));
-  const station = params => runSource(scope, 'bmp', { ...place, ...params });
+  let endpoint;
+  beforeEach(async () => (endpoint = { address: '127.0.0.1', port: await freePort() }));
+  const station = params => runSource(scope, 'bmp', { ...endpoint, ...params });
   const successorOf = ({ source }, params) =>
-    newSource(scope, 'bmp', { ...place, ...params }, { predecessors: [source] });
+    newSource(scope, 'bmp', { ...endpoint, ...params }, { predecessors: [source] });
 
   function router(name, ...messages) {
-    const socket = connect(place.port, '127.0.0.1').on('error', () => {});
+    const socket = connect(endpoint.port, '127.0.0.1').on('error', () => {});
     scope.defer(() => socket.destroy());
     const send = (...more) => socket.write(Buffer.concat(more));
     send(initiation(name), ...messages);
@@ -109,6 +109,19 @@ describe('bmp source', () => {
       await new Promise(done => setImmediate(done, send(near.announce([1], `192.0.2.${host}`))));
     await run.gives(256, ({ prefixes }) => prefixes.size);
     assert.ok(run.readings.length < 10);
+  });
+
+  it('asks for a pause that grows with the table, which the end of a dump skips', async () => {
+    const run = await station();
+    const { send } = router('r1', near.up, near.announce([1], A), near.endOfIpv4);
+    await run.gives({ [A]: '1' }, origins);
+    const [dump] = run.changes.slice(-1);
+    const restForOneRoute = dump.restMs(run.readings.at(-1));
+    assert.ok(dump.urgent && restForOneRoute > 0);
+    send(near.announce([1], B));
+    await run.gives({ [A]: '1', [B]: '1' }, origins);
+    const [update] = run.changes.slice(-1);
+    assert.deepEqual([update.urgent, update.restMs(run.readings.at(-1))], [false, 2 * restForOneRoute]);
   });
 
   it("keeps a lost router's routes until it has sent every family again", async () => {
@@ -135,7 +148,7 @@ describe('bmp source', () => {
     assert.deepEqual(run.failures, []);
   });
 
-  it('drops the routes of a router that stays away, when another remains', async () => {
+  it('drops the routes of a router that does not reconnect, when another remains', async () => {
     const run = await station({ 'stale-time': 0.1 });
     const first = router('r1', near.up, near.announce([1], A), near.endOfIpv4);
     router('r2', near.up, near.announce([2, 2], A, B), near.endOfIpv4);
@@ -147,7 +160,7 @@ describe('bmp source', () => {
   it('admits only loopback where no router is listed', () => {
     const addresses = ['127.0.0.2', '::1', '192.0.2.1', '2001:db8::1'];
     assert.deepEqual(
-      addresses.filter(address => admits({}, address)),
+      addresses.filter(address => isAllowedRouter({}, address)),
       ['127.0.0.2', '::1'],
     );
   });
@@ -210,10 +223,10 @@ describe('bmp source', () => {
   });
 
   it('refuses a port that is taken, unless it need not bind, and gets it once it is free', async () => {
-    const holder = createServer().listen(place.port, place.address);
+    const holder = createServer().listen(endpoint.port, endpoint.address);
     await once(holder, 'listening');
-    await newSource(scope, 'bmp', place).prepare(false);
-    const run = newSource(scope, 'bmp', place);
+    await newSource(scope, 'bmp', endpoint).prepare(false);
+    const run = newSource(scope, 'bmp', endpoint);
     await assert.rejects(run.prepare(), /cannot listen: the port is in use/);
     await run.start().fails(/in use/);
     holder.close();

@@ -39,7 +39,7 @@ describe('data files', () => {
       assert.equal(String(await readDataFile({ dataDir: at('../current') }, at('plan'))), 'one');
     });
 
-    it('refuses a way out, whether or not the file exists', async () => {
+    it('refuses a path that leaves the directory, whether or not the file exists', async () => {
       symlinkSync('../data-outside', at('link'));
       symlinkSync('..', at('up'));
       for (const path of ['../data-outside', '../absent', at('../data-outside'), 'link', 'up/data-outside'])
@@ -125,7 +125,7 @@ describe('data files', () => {
       await reaches('three');
     });
 
-    it('tells only the open watches of the file that changed', async () => {
+    it('notifies only the open watches of the file that changed', async () => {
       write('other', 'one');
       const [closed, open, other] = [watch('plan'), watch('plan'), watch('other')];
       closed.watcher.close();

@@ -79,7 +79,7 @@ describe('netconf source', () => {
     await source.gives({ 'A B': 1 });
   });
 
-  it('knows the server by any of its keys, as a line or as a fingerprint', async () => {
+  it('accepts the server by any of its keys, as a line or as a fingerprint', async () => {
     for (const key of [
       `# comment\n[127.0.0.1]:830 ${second.line}\r\n`,
       `384 ${second.fingerprint} router (ECDSA)`,

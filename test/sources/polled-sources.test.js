@@ -132,7 +132,7 @@ describe('sources over HTTP', () => {
     }
     const table = (_, response) => response.end(plan('east'));
 
-    it('trusts a private authority, from a file or as indented text, and no other', async () => {
+    it('trusts a private CA, from a file or as indented text, and no other', async () => {
       const { ca, other, start } = await lab(table);
       await (await start({ 'ca-file': 'ca.pem' })).gives(EAST);
       await (await start({ 'ca-certificates': (other.cert + ca.cert).replace(/^/gm, '    ') })).gives(EAST);
@@ -140,7 +140,7 @@ describe('sources over HTTP', () => {
       await (await start()).fails(/not from a trusted authority/);
     });
 
-    it('shows a client certificate, and refuses a key that is not its own', async () => {
+    it('presents a client certificate, and refuses a key that is not its own', async () => {
       const { start } = await lab(table, { requestCert: true });
       const tls = { 'ca-file': 'ca.pem', 'certificate-file': 'me.pem' };
       await (await start({ ...tls, 'key-file': 'me.key' })).gives(EAST);

@@ -23,6 +23,7 @@ const USUAL = {
 
 class SourceRun {
   readings = [];
+  changes = [];
   failures = [];
   unchanged = 0;
   log = [];
@@ -41,6 +42,11 @@ class SourceRun {
   start() {
     this.source.start({
       data: reading => this.readings.push(reading),
+      changed: deferred => {
+        this.changes.push(deferred);
+        const reading = deferred.read();
+        if (reading) this.readings.push(reading);
+      },
       unchanged: () => this.unchanged++,
       failed: message => this.failures.push(message),
     });

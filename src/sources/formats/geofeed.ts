@@ -1,4 +1,5 @@
-// Self-published geolocation feeds (RFC 8805): prefix, country, region, city and postal code, without a header.
+// Reads self-published geolocation feeds (RFC 8805): lines of prefix, country, region, city and postal code, without a
+// header.
 import { formatPrefix, parsePrefix, requirePrefix } from '../../model/address.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Format } from '../format.js';
@@ -7,7 +8,7 @@ import { PrefixTableBuilder, RowLines } from './tables.js';
 
 const COUNTRY = /^[A-Za-z]{2}$/;
 
-/** The delimiter under which one of the first lines is an entry with a country. */
+/** Finds the delimiter that splits one of the first lines into a prefix and a country code. */
 function delimiterOf(text: string): string | undefined {
   for (const { content } of openingLines(text)) {
     const found = DELIMITERS.find(delimiter => {
@@ -24,7 +25,7 @@ export const geofeed: Format = {
   // RFC 8805 §2.1.3: a bad entry is discarded, and the rest of the feed counts.
   tolerant: true,
   recognises: ({ text }) => delimiterOf(text) !== undefined,
-  read(input, records) {
+  read(input, context) {
     // RFC 8805 §2.1: a comment may also follow an entry.
     const text = input.composedText.replace(/^([^"#\n]*(?:"[^"\n]*"[^"#\n]*){0,16})#.*/gm, '$1');
     const table = new PrefixTableBuilder(['country', 'region', 'city']);
@@ -43,12 +44,12 @@ export const geofeed: Format = {
     forEachRow(
       { text, firstLine: 1, delimiter: delimiterOf(text) ?? ',' },
       {
-        row: (cells, line) => /^(ip.?)?prefix$/i.test(cells[0]) || records.attempt(line, () => add(cells, line)),
-        malformed: (cause, line) => records.reject(cause, line),
+        row: (cells, line) => /^(ip.?)?prefix$/i.test(cells[0]) || context.readRecord(line, () => add(cells, line)),
+        malformed: (cause, line) => context.rejectRecord(cause, line),
       },
     );
-    const [firstFault] = records.skipped.examples;
-    if (firstFault && table.prefixes.size === 0) throw new InputError(`${firstFault}; no line is a geofeed entry`);
-    return table.finish(lines.finish(records.options.name));
+    const [firstError] = context.skipped.examples;
+    if (firstError && table.prefixes.size === 0) throw new InputError(`${firstError}; no line is a geofeed entry`);
+    return table.finish(lines.finish(context.options.name));
   },
 };

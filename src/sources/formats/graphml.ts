@@ -1,35 +1,36 @@
-// GraphML topologies, as the Internet Topology Zoo, NetworkX, Gephi and yEd write them.
+// Reads GraphML topologies, as the Internet Topology Zoo, NetworkX, Gephi and yEd write them.
 import { quote } from '../../support/errors.js';
 import { childNamed, childrenNamed, type XmlElement } from '../../support/xml.js';
-import type { Format, Records } from '../format.js';
+import type { Format, ParseContext } from '../format.js';
 import { TopologyBuilder, chooseNetwork, optionalNumber } from './topology.js';
 
 export const graphml: Format = {
   extensions: ['graphml', 'xml'],
   recognises: input => input.looksLikeXml && input.xml.name === 'graphml',
-  read({ xml: root }, records) {
+  read({ xml: root }, context) {
     if (root.name !== 'graphml')
-      throw records.fault(`the root element is ${quote(root.name)}, not "graphml"`, root.line);
+      throw context.error(`the root element is ${quote(root.name)}, not "graphml"`, root.line);
     const graphs = childrenNamed(root, 'graph').map(content => ({ id: content.attributes.id ?? '', content }));
-    const reader = new GraphReader(root, records);
-    const parts = withNested(chooseNetwork(graphs, records));
-    // An edge may come before its nodes.
+    const reader = new GraphReader(root, context);
+    const parts = withNested(chooseNetwork(graphs, context));
+    // Read all nodes first, since an edge may come before its nodes in the file.
     for (const graph of parts) for (const node of childrenNamed(graph, 'node')) reader.readNode(node);
     for (const graph of parts) {
-      for (const edge of childrenNamed(graph, 'edge')) records.attempt(edge.line, () => reader.readEdge(edge, graph));
+      for (const edge of childrenNamed(graph, 'edge'))
+        context.readRecord(edge.line, () => reader.readEdge(edge, graph));
       for (const { line } of childrenNamed(graph, 'hyperedge'))
-        records.reject('a hyperedge is no link between two nodes', line);
+        context.rejectRecord('a hyperedge is no link between two nodes', line);
     }
     return reader.builder.topology;
   },
 };
 
-/** A node may hold a graph, which editors use for groups. */
+/** Returns the graph and all graphs nested in its nodes, which is how editors store groups. */
 function withNested(graph: XmlElement): XmlElement[] {
   return [graph, ...childrenNamed(graph, 'node').flatMap(node => childrenNamed(node, 'graph').flatMap(withNested))];
 }
 
-/** yEd keeps the label in the drawing of a node, and yEd Live in another way. */
+/** Finds the label in a node's drawing. yEd writes it as NodeLabel, and yEd Live as Label or Label.Text. */
 function drawnLabel(element: XmlElement): string | undefined {
   if (element.name === 'NodeLabel' || element.name === 'Label.Text') return element.text.trim();
   if (element.name === 'Label' && element.attributes.Text) return element.attributes.Text.trim();
@@ -39,6 +40,7 @@ function drawnLabel(element: XmlElement): string | undefined {
     .find(Boolean);
 }
 
+/** Reads nodes and edges into a topology, using the key declarations of one file. */
 class GraphReader {
   readonly builder = new TopologyBuilder();
   private readonly nameOfKey = new Map<string, string>();
@@ -46,7 +48,7 @@ class GraphReader {
 
   constructor(
     root: XmlElement,
-    private readonly records: Records,
+    private readonly context: ParseContext,
   ) {
     for (const key of childrenNamed(root, 'key')) {
       const { id = '', for: domain = 'all', 'attr.name': name = id } = key.attributes;
@@ -59,17 +61,17 @@ class GraphReader {
   }
 
   readNode(element: XmlElement): void {
-    const { builder, records } = this;
+    const { builder, context } = this;
     const { line, attributes } = element;
     const data = this.dataOf(element);
     const value = ignoringCase(data);
-    const node = records.attempt(line, () =>
+    const node = context.readRecord(line, () =>
       builder.addNode(attributes.id, value('label') ?? drawnLabel(element), data),
     );
     if (!node) return;
     for (const prefix of value('prefixes')?.match(/[^\s,;]+/g) ?? [])
-      records.attempt(line, () => builder.addPrefix(node, prefix));
-    records.attempt(line, () => {
+      context.readRecord(line, () => builder.addPrefix(node, prefix));
+    context.readRecord(line, () => {
       const latitude = optionalNumber(value('latitude'), 'Latitude', -90, 90);
       const longitude = optionalNumber(value('longitude'), 'Longitude', -360, 360);
       if (latitude !== undefined && longitude !== undefined) Object.assign(node, { latitude, longitude });
@@ -93,7 +95,7 @@ class GraphReader {
     if (!oneWay && source !== target) this.builder.addLink(name, target, source, values);
   }
 
-  /** By the names of the keys. Data under a key that is not declared goes by that key. */
+  /** Returns an element's data by attribute name, with defaults applied. An undeclared key is used as its own name. */
   private dataOf(element: XmlElement): Map<string, string> {
     const data = new Map(this.defaults[element.name]);
     for (const {

@@ -1,6 +1,7 @@
+// The registry of formats, and the entry point that unpacks an input, detects its format and reads it.
 import { quote } from '../../support/errors.js';
 import { TextError } from '../../support/text.js';
-import { Records, type Format, type ReadOptions } from '../format.js';
+import { ParseContext, type Format, type ReadOptions } from '../format.js';
 import type { Reading } from '../transport.js';
 import { alto } from './alto/index.js';
 import { csv } from './csv/index.js';
@@ -12,7 +13,7 @@ import { mmdb } from './mmdb.js';
 import { mrt } from './mrt.js';
 import { unpack } from './unpack.js';
 
-/** In the order of detection: binary formats come before anything is decoded as text. */
+/** Formats are detected in this order. The binary ones come first, so that their bytes are never decoded as text. */
 const FORMATS = new Map<string, Format>([
   ['mmdb', mmdb],
   ['mrt', mrt],
@@ -29,21 +30,24 @@ export function isBinaryFormat(name: string): boolean {
   return FORMATS.get(name)?.binary === true;
 }
 
-/** Throws an InputError that names the place and the cause. */
+/** Reads a whole document. Bad input throws an InputError that names the location and the cause. */
 export async function readDataset(bytes: Uint8Array, options: ReadOptions): Promise<Reading> {
-  const records = new Records(options);
-  const input = new Input(await unpack(bytes, records), options.name, options.charset);
-  if (input.bytes.length === 0) throw records.fault('it is empty');
-  const name = options.format ?? detect(input, records);
+  const context = new ParseContext(options);
+  const input = new Input(await unpack(bytes, context), options.name, options.charset);
+  if (input.bytes.length === 0) throw context.error('it is empty');
+  const name = options.format ?? detect(input, context);
   const format = FORMATS.get(name);
-  if (!format) throw records.fault(`the format ${quote(name)} is not one of ${NAMES}`);
+  if (!format) throw context.error(`the format ${quote(name)} is not one of ${NAMES}`);
   const { tolerant } = format;
-  return { ...records.reading(name, await format.read(input, tolerant ? records.tolerant() : records)), tolerant };
+  return { ...context.reading(name, await format.read(input, tolerant ? context.tolerant() : context)), tolerant };
 }
 
-/** The content decides. The extension says what to try first, and whose error to give when nothing fits. */
-function detect(input: Input, records: Records): string {
-  const extension = /\.(\w+?)(?:\.gz|\.bz2)?$/.exec(records.options.name.toLowerCase())?.[1] ?? '';
+/**
+ * Detects the format from the content. The extension only says which formats to try first, and which one reports the
+ * error if none matches.
+ */
+function detect(input: Input, context: ParseContext): string {
+  const extension = /\.(\w+?)(?:\.gz|\.bz2)?$/.exec(context.options.name.toLowerCase())?.[1] ?? '';
   const hinted = [...FORMATS].filter(([, format]) => format.extensions.includes(extension));
   const fits = ([, format]: [string, Format]) => format.recognises(input);
   let found = hinted.find(fits);
@@ -53,6 +57,6 @@ function detect(input: Input, records: Records): string {
     if (hinted.length === 0 || !(error instanceof TextError)) throw error;
   }
   found ??= hinted[0];
-  if (!found) throw records.fault(`its format is not recognised; name one of ${NAMES} to learn why`);
+  if (!found) throw context.error(`its format is not recognised; name one of ${NAMES} to learn why`);
   return found[0];
 }

@@ -1,3 +1,4 @@
+// The bytes of one input, with their decodings as text, JSON and XML.
 import type { Json } from '../../support/json.js';
 import {
   TextError,
@@ -11,12 +12,12 @@ import { parseXml, type XmlElement } from '../../support/xml.js';
 
 /** Just under the longest string that V8 can hold. */
 const MAX_TEXT_BYTES = 500 << 20;
-/** What DOS tools and block-wise copies leave at the end of a file. */
+/** The padding that DOS tools and block-wise copies leave at the end of a file. */
 const PADDING = '\x1a\0';
 /** Zero-width spaces and marks of direction, which come along with text from a web page. */
 const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 
-/** The content of a source. Each view of it is made once, for detection and reading alike. */
+/** Each decoding is made on first use and cached, so that format detection and reading share the work. */
 export class Input {
   private decoded?: string;
   private parsedJson?: Json;
@@ -31,14 +32,17 @@ export class Input {
     if (charset && !isUsualLabel(charset) && isKnownEncoding(charset)) this.charset = charset;
   }
 
-  /** Every line end is LF. */
+  /** The decoded text, with every line ending turned into LF. */
   get text(): string {
     const line = this.decoded === undefined && !this.charset && lineInUnknownCodePage(this.textBytes);
     if (line) throw new TextError(this.name, line, 'the text is neither Unicode nor Windows-1252; save it as UTF-8');
     return (this.decoded ??= decodeText(this.textBytes, this.charset).replace(/\r\n?/g, '\n'));
   }
 
-  /** For tables, in which a name must be the same whichever way it was typed or pasted. */
+  /**
+   * The text without padding or invisible characters, in Unicode NFC. Tables use it so that names that look the same
+   * are equal.
+   */
   get composedText(): string {
     let end = this.text.length;
     while (end > 0 && PADDING.includes(this.text[end - 1])) end--;

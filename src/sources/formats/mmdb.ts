@@ -1,18 +1,22 @@
-// MaxMind DB files. The library looks up one address, so the walk over all networks of the search tree is done here.
+// Reads MaxMind DB files. The library only looks up single addresses, so this file walks the search tree to list all
+// networks.
 import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
-import type { Format, Records } from '../format.js';
+import type { Format, ParseContext } from '../format.js';
 import { PrefixTableBuilder } from './tables.js';
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
 const METADATA_MAX_BYTES = 128 << 10;
-/** Zeros between the search tree and the data. */
+/** The number of zero bytes between the search tree and the data section. */
 const SEPARATOR_BYTES = 16;
 const CACHED_VALUES = 50_000;
 
-/** Where each column's value may stand in a record: MaxMind's layout first, then the flat one of other publishers. */
+/**
+ * The paths at which a record may hold each column's value: MaxMind's layout first, then the flat layout of other
+ * publishers.
+ */
 const COLUMNS: Record<string, string[]> = {
   asn: ['autonomous_system_number', 'traits.autonomous_system_number', 'asn'],
   organization: ['autonomous_system_organization', 'traits.autonomous_system_organization', 'organization', 'as_name'],
@@ -29,9 +33,9 @@ export const mmdb: Format = {
   extensions: ['mmdb'],
   binary: true,
   recognises: ({ bytes }) => hasMetadata(bytes),
-  async read({ bytes }, records) {
+  async read({ bytes }, context) {
     const cache = new Map<string | number, unknown>();
-    const reader = await open(bytes, cache, records);
+    const reader = await open(bytes, cache, context);
     const table = new PrefixTableBuilder(Object.keys(COLUMNS));
     const cellsOfPointer = new Map<number, (Json | undefined)[]>();
     const add = (prefix: Prefix, pointer: number) => {
@@ -39,18 +43,22 @@ export const mmdb: Format = {
       if (!cellsOfPointer.has(pointer)) cellsOfPointer.set(pointer, cellsAt(reader, prefix));
       table.add(prefix, cellsOfPointer.get(pointer)!);
     };
-    new SearchTree(bytes, reader.metadata, records).walk((prefix, pointer) =>
-      records.attempt(
+    new SearchTree(bytes, reader.metadata, context).walk((prefix, pointer) =>
+      context.readRecord(
         () => `at ${formatPrefix(prefix)}`,
         () => add(prefix, pointer),
       ),
     );
-    return table.finish({ by: 'key', input: records.options.name });
+    return table.finish({ by: 'key', input: context.options.name });
   },
 };
 
-async function open(bytes: Buffer, cache: Map<string | number, unknown>, records: Records): Promise<Reader<Response>> {
-  if (!hasMetadata(bytes)) throw records.fault('it is not a MaxMind DB file, or its end is missing');
+async function open(
+  bytes: Buffer,
+  cache: Map<string | number, unknown>,
+  context: ParseContext,
+): Promise<Reader<Response>> {
+  if (!hasMetadata(bytes)) throw context.error('it is not a MaxMind DB file, or its end is missing');
   const { Reader } = await import('mmdb-lib');
   try {
     const reader = new Reader(bytes, { cache });
@@ -61,7 +69,7 @@ async function open(bytes: Buffer, cache: Map<string | number, unknown>, records
     if (ipVersion !== 4 && ipVersion !== 6) throw new Error('the IP version is neither 4 nor 6');
     return reader;
   } catch (error) {
-    throw records.fault(`its MaxMind DB metadata is damaged: ${messageOf(error)}`);
+    throw context.error(`its MaxMind DB metadata is damaged: ${messageOf(error)}`);
   }
 }
 
@@ -78,16 +86,19 @@ function cellsAt(reader: Reader<Response>, prefix: Prefix): (Json | undefined)[]
   return PATHS.map(paths => paths.map(valueAt).find(isCell) as Json | undefined);
 }
 
-/** A binary trie. A node's two links each lead to a node, to nothing (the node count), or to data (above it). */
+/**
+ * The search tree is a binary trie. Each node has two links. A link below the node count leads to another node, one
+ * equal to it means no data, and one above it points to a record.
+ */
 class SearchTree {
   private budget: number;
 
   constructor(
     private readonly bytes: Buffer,
     private readonly metadata: Reader<Response>['metadata'],
-    private readonly records: Records,
+    private readonly context: ParseContext,
   ) {
-    // Shared subtrees could make a small file stand for billions of networks.
+    // Limit the walk, because shared subtrees could make a small file describe billions of networks.
     this.budget = 4 * metadata.nodeCount;
   }
 
@@ -101,7 +112,7 @@ class SearchTree {
       // ::/96 holds the IPv4 tree, and ranges such as ::ffff:0:0/96 and 2002::/16 are aliases of it.
       if (node === nodeCount || (family === 'ipv6' && node === ipv4Root)) return;
       if (length === 32 * WIDTH[family] || this.budget-- === 0)
-        throw this.records.fault('its search tree is not a tree');
+        throw this.context.error('its search tree is not a tree');
       const word = length >> 5;
       const before = words[length >> 5];
       descend(this.link(node, 0), family, words, length + 1);

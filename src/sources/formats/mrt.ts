@@ -1,4 +1,4 @@
-// Routing tables in MRT (RFC 6396), with path identifiers too (RFC 8050).
+// Reads BGP routing tables from MRT files (RFC 6396), including those with ADD-PATH identifiers (RFC 8050).
 import { FAMILIES, formatAddress, truncate, type Family, type Prefix } from '../../model/address.js';
 import { InputError } from '../../support/errors.js';
 import type { Format } from '../format.js';
@@ -19,33 +19,33 @@ const hasBgpHeader = (bytes: Buffer) =>
 export const mrt: Format = {
   extensions: ['mrt'],
   binary: true,
-  // A CR in UTF-16 text has the bytes of type 13, but what follows it is no subtype.
+  // Check the subtype and length too, because a carriage return in UTF-16 text looks like type 13.
   recognises: ({ bytes }) =>
     hasBgpHeader(bytes) && bytes.readUInt16BE(6) <= 12 && bytes.readUInt32BE(8) <= bytes.length,
-  read({ bytes }, records) {
+  read({ bytes }, context) {
     const reader = new MrtReader();
     let offset = 0;
     let number = 0;
-    const place = () => `record ${number} (byte ${offset})`;
+    const location = () => `record ${number} (byte ${offset})`;
     while (offset < bytes.length) {
       number++;
       const start = offset + HEADER_BYTES;
       const end = start > bytes.length ? Infinity : start + bytes.readUInt32BE(offset + 8);
       if (end > bytes.length) {
-        if (reader.rib) records.reject('the file ends inside this record', place());
+        if (reader.rib) context.rejectRecord('the file ends inside this record', location());
         break;
       }
       const type = bytes.readUInt16BE(offset + 4);
       const subtype = bytes.readUInt16BE(offset + 6);
-      records.attempt(place, () => reader.read(type, subtype, new Cursor(bytes, start, end)));
+      context.readRecord(location, () => reader.read(type, subtype, new Cursor(bytes, start, end)));
       offset = end;
     }
-    if (!reader.rib) throw records.fault('it holds no whole MRT record of a BGP table or session');
-    return reader.rib.table(records.options.name);
+    if (!reader.rib) throw context.error('it holds no whole MRT record of a BGP table or session');
+    return reader.rib.table(context.options.name);
   },
 };
 
-/** By subtype of TABLE_DUMP_V2. The others hold multicast routes or the list of peers. */
+/** The subtypes of TABLE_DUMP_V2 that are read. The others hold multicast routes or the list of peers. */
 const RIB_RECORDS = new Map<number, { family?: Family; pathIdIn?: 'entry' | 'prefix' }>([
   [2, { family: 'ipv4' }],
   [4, { family: 'ipv6' }],
@@ -55,7 +55,7 @@ const RIB_RECORDS = new Map<number, { family?: Family; pathIdIn?: 'entry' | 'pre
   [12, { pathIdIn: 'prefix' }],
 ]);
 
-/** By subtype of BGP4MP. The others hold what the collector itself sent. */
+/** The subtypes of BGP4MP that are read. The others hold messages that the collector itself sent. */
 const SESSION_RECORDS = new Map<number, Encoding & { isStateChange?: true }>([
   [0, { asBytes: 2, addPath: [], isStateChange: true }],
   [1, { asBytes: 2, addPath: [] }],
@@ -67,28 +67,29 @@ const SESSION_RECORDS = new Map<number, Encoding & { isStateChange?: true }>([
 
 const ESTABLISHED = 6;
 
+/** Builds a RIB from the records of one file. */
 class MrtReader {
   private dumped: Rib | undefined;
   private replayed: Rib | undefined;
   private readonly peers = new Map<string, number>();
 
-  /** A table dump counts before the messages of sessions, which only tell what changed. */
+  /** A table dump takes precedence over recorded sessions, because their messages only carry changes. */
   get rib(): Rib | undefined {
     return this.dumped ?? this.replayed;
   }
 
   read(type: number, subtype: number, body: Cursor): void {
-    if (type === TABLE_DUMP) this.readOldEntry((this.dumped ??= new Rib()), subtype, body);
+    if (type === TABLE_DUMP) this.readTableDumpEntry((this.dumped ??= new Rib()), subtype, body);
     else if (type === TABLE_DUMP_V2) readEntries((this.dumped ??= new Rib()), subtype, body);
     else if (type === BGP4MP || type === BGP4MP_ET) {
-      // RFC 6396 §3: microseconds come first.
+      // An extended timestamp puts microseconds before the message (RFC 6396 §3).
       if (type === BGP4MP_ET) body.skip(4);
       this.replay((this.replayed ??= new Rib()), subtype, body);
     }
   }
 
-  /** RFC 6396 §4.2 */
-  private readOldEntry(rib: Rib, afi: number, body: Cursor): void {
+  /** Reads one entry in the older TABLE_DUMP format (RFC 6396 §4.2). */
+  private readTableDumpEntry(rib: Rib, afi: number, body: Cursor): void {
     const family = requireFamily(afi);
     body.skip(4);
     const prefix = truncate(body.address(family), checkLength(body.u8(), family));
@@ -98,7 +99,7 @@ class MrtReader {
     rib.announce(peer, 0, prefix, readRoute(body, family, 2));
   }
 
-  /** RFC 6396 §4.4 */
+  /** Applies one recorded BGP message or state change (RFC 6396 §4.4). */
   private replay(rib: Rib, subtype: number, body: Cursor): void {
     const kind = SESSION_RECORDS.get(subtype);
     if (!kind) return;
@@ -117,7 +118,7 @@ class MrtReader {
   }
 }
 
-/** RFC 6396 §4.3. A record has all routes to its prefix, so only the best is kept. */
+/** Reads a TABLE_DUMP_V2 record (RFC 6396 §4.3). It holds all routes to its prefix, so only the best is kept. */
 function readEntries(rib: Rib, subtype: number, body: Cursor): void {
   const kind = RIB_RECORDS.get(subtype);
   if (!kind) return;
@@ -132,7 +133,10 @@ function readEntries(rib: Rib, subtype: number, body: Cursor): void {
     const peer = body.u16();
     body.skip(kind.pathIdIn === 'entry' ? 8 : 4);
     const route = readRoute(body, family, 4);
-    if (!best || compareRoutes(route, best) < 0) [best, bestPeer] = [route, peer];
+    if (!best || compareRoutes(route, best) < 0) {
+      best = route;
+      bestPeer = peer;
+    }
   }
   if (best) rib.announce(bestPeer, 0, prefix, best);
 }

@@ -1,3 +1,4 @@
+// Builders for prefix, property and cost tables. To keep large tables small, none of them makes an object for each row.
 import { parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
 import { ColumnBuilder, type Column } from '../../model/column.js';
 import type { CostTable, LineRuns, PrefixTable, PropertyTable, RowProvenance } from '../../model/dataset.js';
@@ -7,7 +8,7 @@ import type { Json } from '../../support/json.js';
 
 type Cells = (Json | undefined)[];
 
-/** A column takes memory for every row, whether the row has a value in it or not. */
+/** The number of columns is limited because each takes memory for every row, even where it is empty. */
 export const MAX_COLUMNS = 256;
 
 class Columns {
@@ -26,6 +27,7 @@ class Columns {
   }
 }
 
+/** Collects rows that each have a prefix and one cell for each named column. */
 export class PrefixTableBuilder {
   readonly prefixes = new PrefixList();
   private readonly columns: Columns;
@@ -44,6 +46,7 @@ export class PrefixTableBuilder {
   }
 }
 
+/** Collects rows that each have an entity identifier and one cell for each named column. */
 export class PropertyTableBuilder {
   readonly entities: string[] = [];
   private readonly columns: Columns;
@@ -65,7 +68,7 @@ export class PropertyTableBuilder {
   }
 }
 
-/** RFC 9240 §5.1.3: a domain's name, a colon, and the identifier within the domain. */
+/** An entity identifier is a domain name, a colon, and an identifier within that domain (RFC 9240 §5.1.3). */
 function checkEntity(entity: string): void {
   if (/^ipv[46]:/.test(entity)) {
     if (parseAddressEntity(entity)) return;
@@ -114,7 +117,7 @@ export class CostTableBuilder {
   private interval: Uint32Array | undefined;
   private values: Float64Array[];
 
-  /** With a good guess of the `rows` to come, the arrays are never copied. */
+  /** `rows` is the expected number of rows. If it is not too low, the arrays are never copied. */
   constructor(
     private readonly metrics: string[],
     rows = 16,
@@ -124,7 +127,7 @@ export class CostTableBuilder {
     this.values = metrics.map(() => new Float64Array(rows));
   }
 
-  /** One value for each metric; NaN is none. */
+  /** `values` has one number for each metric. NaN means no value. */
   add(src: string, dst: string, values: number[], interval?: number): void {
     if (this.size === this.src.length) this.resize(2 * this.size + 1);
     const row = this.size++;
@@ -149,8 +152,11 @@ export class CostTableBuilder {
 
   private codeOf(name: string): number {
     let code = this.codes.get(name);
-    // A name cut from a file's text would keep all that text in memory; its clone does not.
-    if (code === undefined) this.codes.set(structuredClone(name), (code = this.codes.size));
+    if (code === undefined) {
+      code = this.codes.size;
+      // A substring keeps the whole text of its file in memory, so store a copy of the name.
+      this.codes.set(structuredClone(name), code);
+    }
     return code;
   }
 

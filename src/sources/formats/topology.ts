@@ -1,9 +1,10 @@
+// What the topology formats share: building the graph, choosing among networks, and parsing numeric attributes.
 import { requirePrefix } from '../../model/address.js';
 import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
 import { InputError, quote } from '../../support/errors.js';
-import { parseDecimal, type Records } from '../format.js';
+import { parseDecimal, type ParseContext } from '../format.js';
 
-/** Each method throws an InputError for a bad record. */
+/** Builds a topology from its nodes and then its links. Each method throws an InputError for a bad record. */
 export class TopologyBuilder {
   readonly topology: Topology = { kind: 'topology', nodes: [], links: [] };
   private readonly positions = new Map<string, number>();
@@ -40,29 +41,35 @@ export class TopologyBuilder {
   }
 }
 
-/** The network that the `network` setting names, else the only one, else the only `preferred` one. */
-export function chooseNetwork<T>(networks: { id: string; preferred?: boolean; content: T }[], records: Records): T {
-  if (networks.length === 0) throw records.fault('it holds no network');
-  const wanted = records.options.network;
-  const fitting = networks.filter(({ id, preferred }) =>
+/**
+ * Returns the network that the `network` setting names. Without that setting, it returns the only network or the only
+ * `preferred` one, and otherwise throws an error that lists them.
+ */
+export function chooseNetwork<T>(
+  networks: { id: string; preferred?: boolean; content: T }[],
+  context: ParseContext,
+): T {
+  if (networks.length === 0) throw context.error('it holds no network');
+  const wanted = context.options.network;
+  const matching = networks.filter(({ id, preferred }) =>
     wanted === undefined ? preferred || networks.length === 1 : id === wanted,
   );
-  if (fitting.length === 1) return fitting[0].content;
+  if (matching.length === 1) return matching[0].content;
   const ids = networks
     .slice(0, 50)
     .map(({ id }) => quote(id))
     .join(', ');
-  if (wanted === undefined) throw records.fault(`it holds several networks; set "network" to one of ${ids}`);
-  throw records.fault(
-    `it holds ${fitting.length === 0 ? 'no' : 'more than one'} network ${quote(wanted)} among ${ids}`,
+  if (wanted === undefined) throw context.error(`it holds several networks; set "network" to one of ${ids}`);
+  throw context.error(
+    `it holds ${matching.length === 0 ? 'no' : 'more than one'} network ${quote(wanted)} among ${ids}`,
   );
 }
 
-/** Undefined for no value. `name` is what the error calls it. */
-export function optionalNumber(text: string | undefined, name: string, least = 0, most = Infinity): number | undefined {
+/** Parses a number within a range, or returns undefined for an empty value or "NaN". `name` is what errors call it. */
+export function optionalNumber(text: string | undefined, name: string, min = 0, max = Infinity): number | undefined {
   if (!text || text.toLowerCase() === 'nan') return undefined;
   const value = parseDecimal(text);
-  if (value >= least && value <= most) return value;
-  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  if (value >= min && value <= max) return value;
+  const range = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
   throw new InputError(`${name} must be a number ${range}, not ${quote(text)}`);
 }

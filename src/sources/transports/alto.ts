@@ -1,4 +1,5 @@
-// A resource of another ALTO server, which is configured or found through the DNS (RFC 8686).
+// The alto transport follows a resource of another ALTO server, which is configured or discovered in the DNS (RFC
+// 8686).
 import { networkInterfaces } from 'node:os';
 import { safeDirectories } from '../../client/directory.js';
 import { followResource } from '../../client/follow.js';
@@ -11,7 +12,7 @@ import { readAltoDocument } from '../formats/alto/index.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { checkUrl, sourceOverHttp } from './http-source.js';
 
-/** The plan adds the DNS servers of the alto-client entry. */
+/** The YANG container, plus the DNS servers of the alto-client entry that it names. */
 type AltoParams = ParamsOf<'alto'> & { 'dns-server'?: DnsServer[] };
 
 export const alto: Transport<AltoParams> = {
@@ -32,11 +33,11 @@ function withDnsServers(params: AltoParams, config: Config): AltoParams {
 }
 
 function altoSource(params: AltoParams, context: SourceContext): Source {
-  return sourceOverHttp(params, context, async (access, found) => {
+  return sourceOverHttp(params, context, async (access, report) => {
     const failures: unknown[] = [];
     for (const directory of params.directory ? [params.directory] : await discover(params, access)) {
       try {
-        return await follow(directory, params, access, found);
+        return await follow(directory, params, access, report);
       } catch (error) {
         failures.push(error);
       }
@@ -49,14 +50,14 @@ async function follow(
   directory: string,
   { 'resource-id': resourceId, 'poll-interval': pollSeconds, 'skip-invalid': skipInvalid }: AltoParams,
   http: HttpAccess,
-  found: (reading?: Reading) => void,
+  report: (reading?: Reading) => void,
 ): Promise<void> {
   const options = { name: `${quote(resourceId)} of ${displayUrl(directory)}`, skipInvalid };
   for await (const document of followResource({ directory, resourceId, http, pollSeconds }))
-    found(document && readAltoDocument(document, options));
+    report(document && readAltoDocument(document, options));
 }
 
-/** Gives at least one directory. */
+/** Returns the URL of at least one directory, or throws. */
 async function discover(params: AltoParams, access: HttpAccess): Promise<string[]> {
   const subjects = params['discover-for'] ? [params['discover-for']] : ownAddresses();
   let failure: InputError | undefined;
@@ -66,14 +67,17 @@ async function discover(params: AltoParams, access: HttpAccess): Promise<string[
       if (found.length > 0) return safeDirectories(found, access);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      // DNS servers often refuse to answer for the private addresses of a machine, and do for its next one.
+      // Try the next address. DNS servers often refuse queries about a machine's private addresses, yet answer for its
+      // public ones.
       failure ??= error;
     }
   }
   throw failure ?? new InputError(`the DNS names no ALTO server for ${subjects.join(', ')}`);
 }
 
-/** Loopback comes last, and link-local addresses have no reverse tree. */
+/**
+ * Lists this machine's addresses with loopback last. Link-local addresses are left out, since they have no reverse DNS.
+ */
 function ownAddresses(): string[] {
   return Object.values(networkInterfaces())
     .flatMap(addresses => addresses ?? [])

@@ -1,3 +1,4 @@
+// Parses the successive versions of a source's document, and skips the work when the content has not changed.
 import { createHash } from 'node:crypto';
 import type { ReadOptions } from '../format.js';
 import { readDataset } from '../formats/index.js';
@@ -5,8 +6,8 @@ import type { ParamsOf, Reading } from '../transport.js';
 
 export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'skip-invalid' | 'network'> & { 'max-size'?: number };
 
-/** Reads the successive versions of one source's document. */
-export class Reader {
+/** Remembers a digest of the last content that it parsed successfully. */
+export class DocumentReader {
   private lastGood: string | undefined;
 
   constructor(private readonly params: ReadingParams) {}
@@ -17,12 +18,14 @@ export class Reader {
     return { name, format, skipInvalid, network, maxBytes };
   }
 
-  /** Gives nothing when the bytes equal the last that could be read. */
+  /**
+   * Parses the bytes in the source's format. Returns undefined if they equal the last that were parsed successfully.
+   */
   read(bytes: Buffer, name: string, charset?: string): Promise<Reading | undefined> {
     return this.ifChanged(bytes, () => readDataset(bytes, { ...this.optionsFor(name), charset }));
   }
 
-  /** As read, for content that `make` turns into data. */
+  /** Like `read`, for a transport that parses the content itself in `make`. */
   async ifChanged(content: Buffer | string, make: () => Reading | Promise<Reading>): Promise<Reading | undefined> {
     const digest = createHash('sha256').update(content).digest('base64');
     if (digest === this.lastGood) return undefined;

@@ -1,13 +1,14 @@
+// The file transport reads a file in the data directory, and reads it again whenever it changes.
 import { readDataFile, watchDataFile } from '../../support/data-files.js';
 import { messageOf } from '../../support/errors.js';
 import type { PathWatch } from '../../support/path-watch.js';
 import type { Feed, ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
-import { Reader } from './document-reader.js';
+import { DocumentReader } from './document-reader.js';
 
 export const file: Transport<ParamsOf<'file'>> = { originLeaves: ['path', 'format', 'network'], create: fileSource };
 
 function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
-  const reader = new Reader(params);
+  const reader = new DocumentReader(params);
   let watch: PathWatch | undefined;
   let feed: Feed | undefined;
   let changed = false;
@@ -17,8 +18,8 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
     return reader.read(await readDataFile(context, params.path, params['max-size']), params.path);
   }
 
-  /** One reading at a time; the changes that come meanwhile make one more. */
-  async function catchUp(): Promise<void> {
+  /** Runs one read at a time. All changes that arrive during a read are covered by one more. */
+  async function readChanges(): Promise<void> {
     if (busy) return;
     busy = true;
     while (changed && feed) {
@@ -35,13 +36,13 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
     prepare() {
       watch = watchDataFile(context, params.path, () => {
         changed = true;
-        void catchUp();
+        void readChanges();
       });
       return read();
     },
     start(target) {
       feed = target;
-      void catchUp();
+      void readChanges();
     },
     async close() {
       feed = undefined;

@@ -1,4 +1,4 @@
-// What the transports over HTTP share: their login, TLS settings and limits.
+// What all transports over HTTP share: URL checks, credentials, TLS settings and limits.
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import type { HttpAccess } from '../../client/http.js';
@@ -11,11 +11,14 @@ import { polledSource } from './polling.js';
 type HttpParams = Omit<ParamsOf<'http'>, 'url' | 'format'>;
 type TlsParams = NonNullable<HttpParams['tls']>;
 
-/** `visit` is as in Remote. */
+/**
+ * Makes a polled source. `poll` works like that of RemoteServer, and gets the credentials and TLS settings for its
+ * requests.
+ */
 export function sourceOverHttp(
   params: HttpParams,
   context: SourceContext,
-  visit: (access: HttpAccess, found: (reading?: Reading) => void) => Promise<void>,
+  poll: (access: HttpAccess, report: (reading?: Reading) => void) => Promise<void>,
 ): Source {
   const { username, password, timeout, tls = {} } = params;
   // A token that was pasted from a file ends in a newline.
@@ -27,7 +30,7 @@ export function sourceOverHttp(
         throw new InputError('bearer-token must be printable ASCII without spaces');
       await readTls(tls, context);
     },
-    visit: async (found, signal) => visit({ ...fixed, ...(await readTls(tls, context)), signal }, found),
+    poll: async (report, signal) => poll({ ...fixed, ...(await readTls(tls, context)), signal }, report),
   });
 }
 
@@ -42,17 +45,18 @@ export function checkUrl(leaf: string, url: string, tls: TlsParams = {}): void {
     throw new InputError(`tls has no effect unless ${leaf} starts with https`);
 }
 
-/** The URL of `path` below another URL, whose query stays. */
-export function below(base: string | URL, path: string): URL {
+/** Appends `path` to the path of a URL, and keeps the URL's query. */
+export function appendPath(base: string | URL, path: string): URL {
   const url = new URL(base);
   url.pathname = url.pathname.replace(/\/+$/, '') + path;
   return url;
 }
 
+/** Reads and checks the TLS files. It runs for each poll, so that renewed certificates take effect. */
 async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<HttpAccess, 'ca' | 'cert' | 'key'>> {
   const read = (path?: string) => (path === undefined ? undefined : readDataFile(context, path));
   const [caFile, cert, key] = await Promise.all([tls['ca-file'], tls['certificate-file'], tls['key-file']].map(read));
-  // XML and YAML files indent the lines of a certificate.
+  // Remove the indentation that a certificate has in an XML or YAML file.
   const ca = caFile ?? tls['ca-certificates']?.replace(/^[ \t]+/gm, '');
   if (ca !== undefined && !holdsCertificate(ca))
     throw new InputError(`${tls['ca-file'] ?? 'ca-certificates'}: it holds no certificate in PEM form`);

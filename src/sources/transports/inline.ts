@@ -1,7 +1,8 @@
+// The inline transport reads data that is written in the configuration itself, so it changes only with a commit.
 import { InputError } from '../../support/errors.js';
 import { isBinaryFormat } from '../formats/index.js';
 import type { ParamsOf, Source, Transport } from '../transport.js';
-import { Reader } from './document-reader.js';
+import { DocumentReader } from './document-reader.js';
 
 export const inline: Transport<ParamsOf<'inline'>> = {
   originLeaves: ['content', 'format', 'network'],
@@ -14,7 +15,7 @@ export const inline: Transport<ParamsOf<'inline'>> = {
 
 function inlineSource(params: ParamsOf<'inline'>): Source {
   return {
-    prepare: () => new Reader(params).read(Buffer.from(params.content), 'inline content'),
+    prepare: () => new DocumentReader(params).read(Buffer.from(params.content), 'inline content'),
     start() {},
     async close() {},
   };

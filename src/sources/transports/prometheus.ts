@@ -1,18 +1,18 @@
-// Costs from an instant query of Prometheus' HTTP API.
+// The prometheus transport makes a cost table from an instant query to the Prometheus HTTP API.
 import { displayUrl, fetchBytes, refuseWebPage, statusError, type HttpResponse } from '../../client/http.js';
 import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { parseJson } from '../../support/text.js';
-import { Records } from '../format.js';
+import { ParseContext } from '../format.js';
 import { CostTableBuilder } from '../formats/tables.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
-import { Reader } from './document-reader.js';
-import { below, checkUrl, sourceOverHttp } from './http-source.js';
+import { DocumentReader } from './document-reader.js';
+import { appendPath, checkUrl, sourceOverHttp } from './http-source.js';
 
 type PrometheusParams = ParamsOf<'prometheus'>;
 
 interface Series {
-  /** As PromQL writes them: {from="east",to="west"} */
+  /** The labels as PromQL writes them: {from="east",to="west"}. */
   name: string;
   labels: JsonObject;
   value: Json | undefined;
@@ -28,16 +28,16 @@ export const prometheus: Transport<PrometheusParams> = {
 };
 
 function prometheusSource(params: PrometheusParams, context: SourceContext): Source {
-  const reader = new Reader(params);
-  const url = below(params.url, '/api/v1/query');
+  const reader = new DocumentReader(params);
+  const url = appendPath(params.url, '/api/v1/query');
   url.searchParams.set('query', params.query);
   url.searchParams.set('timeout', `${params.timeout}s`);
-  return sourceOverHttp(params, context, async (access, found) => {
+  return sourceOverHttp(params, context, async (access, report) => {
     const series = seriesIn(await fetchBytes(url, { ...access, headers: { accept: 'application/json' } }));
-    // The answer itself differs each time, by its time stamps and its order.
+    // Compare only the sorted labels and values, since the timestamps and the order differ in every response.
     const content = series.map(({ name, value }) => `${name} ${JSON.stringify(value)}`).join('\n');
-    const records = new Records(reader.optionsFor(displayUrl(url)));
-    found(await reader.ifChanged(content, () => costsOf(series, params, records)));
+    const parseContext = new ParseContext(reader.optionsFor(displayUrl(url)));
+    report(await reader.ifChanged(content, () => costsOf(series, params, parseContext)));
   });
 }
 
@@ -53,7 +53,7 @@ function seriesIn(response: HttpResponse): Series[] {
   return result.map(readSeries).sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-/** A refusal may come from a proxy, in any form. */
+/** An error response may come from a proxy and need not be JSON. It is then reported by its status. */
 function answerIn(response: HttpResponse): JsonObject {
   try {
     refuseWebPage(response);
@@ -74,12 +74,12 @@ function membersOf(value: Json | undefined): JsonObject {
   return isJsonObject(value) ? value : {};
 }
 
-function costsOf(series: Series[], params: PrometheusParams, records: Records): Reading {
+function costsOf(series: Series[], params: PrometheusParams, context: ParseContext): Reading {
   const { 'src-label': srcLabel, 'dst-label': dstLabel } = params;
   const table = new CostTableBuilder([params.metric], series.length);
   const pairs = new Set<string>();
   for (const { name, labels, value } of series) {
-    records.attempt(`series ${name.slice(0, 200)}`, () => {
+    context.readRecord(`series ${name.slice(0, 200)}`, () => {
       const src = labelOf(labels, srcLabel);
       const dst = labelOf(labels, dstLabel);
       const cost = numberOf(value);
@@ -91,7 +91,7 @@ function costsOf(series: Series[], params: PrometheusParams, records: Records): 
       table.add(src, dst, [cost]);
     });
   }
-  return records.reading('prometheus', table.finish({ by: 'key', input: records.options.name }));
+  return context.reading('prometheus', table.finish({ by: 'key', input: context.options.name }));
 }
 
 function labelOf(labels: JsonObject, name: string): string {

@@ -1,8 +1,9 @@
+// The restconf transport polls the RFC 8345 topology of a controller over RESTCONF (RFC 8040).
 import { displayUrl, fetchBytes, type HttpAccess } from '../../client/http.js';
 import { parseJson } from '../../support/text.js';
 import { childNamed, childrenNamed, parseXml } from '../../support/xml.js';
 import type { ParamsOf, Source, SourceContext, Transport } from '../transport.js';
-import { below, checkUrl, sourceOverHttp } from './http-source.js';
+import { appendPath, checkUrl, sourceOverHttp } from './http-source.js';
 import { RemoteDocument } from './http.js';
 
 const HEADERS = { accept: 'application/yang-data+json, application/yang-data+xml;q=0.9' };
@@ -16,33 +17,36 @@ export const restconf: Transport<ParamsOf<'restconf'>> = {
 function restconfSource(params: ParamsOf<'restconf'>, context: SourceContext): Source {
   const networks = new RemoteDocument({ ...params, format: 'ietf-network' }, errorMessageOf);
   let root: URL | undefined;
-  return sourceOverHttp(params, context, async (access, found) => {
+  return sourceOverHttp(params, context, async (access, report) => {
     try {
       root ??= await findRoot(params.url, access);
       const request = { ...access, loginOrigin: params.url, headers: HEADERS };
-      found(await networks.read(below(root, '/data/ietf-network:networks'), request));
+      report(await networks.read(appendPath(root, '/data/ietf-network:networks'), request));
     } catch (error) {
-      // The server may have moved its API.
+      // Look for the root again next time, in case the server has moved its API.
       root = undefined;
       throw error;
     }
   });
 }
 
-/** RFC 8040 §3.1. Several controllers have no host-meta, or answer for it with a page or with endless redirects. */
+/**
+ * Finds the API root through host-meta (RFC 8040 §3.1). Any failure falls back to a default, because several
+ * controllers have no host-meta, or answer with a web page or endless redirects.
+ */
 async function findRoot(url: string, access: HttpAccess): Promise<URL> {
   const headers = { accept: 'application/xrd+xml' };
-  const response = await fetchBytes(below(url, '/.well-known/host-meta'), { ...access, headers }).catch(() => {});
+  const response = await fetchBytes(appendPath(url, '/.well-known/host-meta'), { ...access, headers }).catch(() => {});
   const linked = attempt(() => {
     if (!response) return undefined;
     const links = childrenNamed(parseXml(response.body, displayUrl(url)), 'Link');
     const href = links.find(({ attributes }) => attributes.rel === 'restconf')?.attributes.href;
     return href === undefined ? undefined : new URL(href, response.url);
   });
-  return linked ?? below(url, new URL(url).pathname === '/' ? '/restconf' : '');
+  return linked ?? appendPath(url, new URL(url).pathname === '/' ? '/restconf' : '');
 }
 
-/** RFC 8040 §7.1, in either encoding. */
+/** Extracts the error-message of a RESTCONF error (RFC 8040 §7.1) in JSON or XML. */
 function errorMessageOf(body: Buffer): string | undefined {
   type Errors = { 'ietf-restconf:errors': { error: { 'error-message'?: string }[] } };
   return (

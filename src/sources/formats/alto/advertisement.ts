@@ -1,9 +1,9 @@
-// CDNI advertisements (RFC 9241 §3.6).
+// Reads CDNI advertisements (RFC 9241 §3.6).
 import { formatPrefix, type Family } from '../../../model/address.js';
 import type { Advertisement, BaseAdvertisementObject } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
-import { jsonPlace, type Records } from '../../format.js';
+import { jsonLocation, type ParseContext } from '../../format.js';
 import { prefixOfFamily } from './maps.js';
 
 type Footprint = Required<BaseAdvertisementObject>['footprints'][number];
@@ -14,16 +14,17 @@ const FAMILY_OF_FOOTPRINT = new Map<string, Family>([
   ['ipv6cidr', 'ipv6'],
 ]);
 
-export function readAdvertisement(data: JsonObject, records: Records): Advertisement {
+export function readAdvertisement(data: JsonObject, context: ParseContext): Advertisement {
   const list = data[LIST];
-  if (!Array.isArray(list)) throw records.fault(`the array ${quote(LIST)} is missing`, jsonPlace('cdni-advertisement'));
+  if (!Array.isArray(list))
+    throw context.error(`the array ${quote(LIST)} is missing`, jsonLocation('cdni-advertisement'));
   const objects: BaseAdvertisementObject[] = [];
   for (const [at, value] of list.entries()) {
-    const place = jsonPlace('cdni-advertisement', LIST, at);
-    const object = records.attempt(place, () => readObject(value));
+    const location = jsonLocation('cdni-advertisement', LIST, at);
+    const object = context.readRecord(location, () => readObject(value));
     if (!object) continue;
     object.footprints?.forEach((footprint, number) =>
-      cleanPrefixes(footprint, records, `${place}/footprints/${number}`),
+      cleanPrefixes(footprint, context, `${location}/footprints/${number}`),
     );
     objects.push(object);
   }
@@ -51,11 +52,14 @@ function readFootprint(value: Json): Footprint {
   );
 }
 
-/** A footprint that loses every prefix stays, and covers nothing: without it the object would be global. */
-function cleanPrefixes(footprint: Footprint, records: Records, place: string): void {
+/**
+ * Normalizes the prefixes of a footprint. A footprint whose prefixes are all skipped is kept empty, because an object
+ * without footprints would apply everywhere.
+ */
+function cleanPrefixes(footprint: Footprint, context: ParseContext, location: string): void {
   const family = FAMILY_OF_FOOTPRINT.get(footprint['footprint-type']);
   if (!family) return;
   footprint['footprint-value'] = footprint['footprint-value'].flatMap(
-    value => records.attempt(place, () => formatPrefix(prefixOfFamily(value, family))) ?? [],
+    value => context.readRecord(location, () => formatPrefix(prefixOfFamily(value, family))) ?? [],
   );
 }

@@ -1,15 +1,16 @@
+// Reads the JSON documents that an ALTO server returns.
 import { createRequire } from 'node:module';
 import type { Dataset } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
-import { Records, jsonPlace, type Format, type ReadOptions } from '../../format.js';
+import { ParseContext, jsonLocation, type Format, type ReadOptions } from '../../format.js';
 import type { Reading } from '../../transport.js';
 import { readAdvertisement } from './advertisement.js';
 import { readCostMap, readNetworkMap, readPropertyMap } from './maps.js';
 
-type Reader = (data: JsonObject, records: Records, context: { member: string; meta: JsonObject }) => Dataset;
+type Reader = (data: JsonObject, context: ParseContext, document: { member: string; meta: JsonObject }) => Dataset;
 
-/** By the member that holds the data. */
+/** The reader for each top-level member that can hold the data. */
 const READERS: Record<string, Reader> = {
   'network-map': readNetworkMap,
   'cost-map': readCostMap,
@@ -23,32 +24,35 @@ const dataMember = (document: JsonObject) => Object.keys(READERS).find(member =>
 export const alto: Format = {
   extensions: ['json'],
   recognises: input => input.looksLikeJson && isJsonObject(input.json) && dataMember(input.json) !== undefined,
-  read(input, records) {
-    const dataset = readDocument(input.json, records);
-    rejectRepeatedMembers(input.text, input.json as JsonObject, records);
+  read(input, context) {
+    const dataset = readDocument(input.json, context);
+    rejectRepeatedMembers(input.text, input.json as JsonObject, context);
     return dataset;
   },
 };
 
-/** For a transport that has parsed the document already. */
+/** Reads a document that a transport has already parsed. */
 export function readAltoDocument(document: Json, options: ReadOptions): Reading {
-  const records = new Records(options);
-  return records.reading('alto', readDocument(document, records));
+  const context = new ParseContext(options);
+  return context.reading('alto', readDocument(document, context));
 }
 
-function readDocument(value: Json, records: Records): Dataset {
+function readDocument(value: Json, context: ParseContext): Dataset {
   const document = isJsonObject(value) ? value : {};
   const member = dataMember(document);
   if (!member) {
     const wanted = Object.keys(READERS).map(quote).join(', ');
-    throw records.fault(`it is no ALTO document, which is an object with one of the members ${wanted}`);
+    throw context.error(`it is no ALTO document, which is an object with one of the members ${wanted}`);
   }
   const data = document[member];
-  if (!isJsonObject(data)) throw records.fault(`${quote(data)} is not an object`, jsonPlace(member));
-  return READERS[member](data, records, { member, meta: isJsonObject(document.meta) ? document.meta : {} });
+  if (!isJsonObject(data)) throw context.error(`${quote(data)} is not an object`, jsonLocation(member));
+  return READERS[member](data, context, { member, meta: isJsonObject(document.meta) ? document.meta : {} });
 }
 
-function rejectRepeatedMembers(text: string, document: JsonObject, records: Records): void {
+/**
+ * Reports members that an object has twice. JSON.parse silently keeps the later one, which would lose a PID's prefixes.
+ */
+function rejectRepeatedMembers(text: string, document: JsonObject, context: ParseContext): void {
   if (!mayHaveLostObjects(text, document)) return;
   const { visit } = createRequire(import.meta.url)('jsonc-parser') as typeof import('jsonc-parser');
   const open: Set<string>[] = [];
@@ -57,17 +61,17 @@ function rejectRepeatedMembers(text: string, document: JsonObject, records: Reco
     onObjectEnd: () => void open.pop(),
     onObjectProperty(name, _offset, _length, line) {
       const names = open.at(-1)!;
-      if (names.has(name)) records.reject(`the member ${quote(name)} is given twice`, line + 1);
+      if (names.has(name)) context.rejectRecord(`the member ${quote(name)} is given twice`, line + 1);
       names.add(name);
     },
   });
 }
 
-/** A second parse is slow, so it is kept for a text with more braces than the document has objects. */
+/** The second parse is slow, so it runs only if the text has more opening braces than the document has objects. */
 function mayHaveLostObjects(text: string, { 'cost-map': costs, ...rest }: JsonObject): boolean {
   let braces = 0;
   for (let at = text.indexOf('{'); at >= 0; at = text.indexOf('{', at + 1)) braces++;
-  // The rows of a cost map hold no objects, and millions of numbers.
+  // Do not descend into the rows of a cost map: they hold millions of numbers and no objects.
   return braces > objectsIn(rest) + (isJsonObject(costs) ? 1 + Object.keys(costs).length : 0);
 }
 

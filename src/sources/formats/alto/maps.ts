@@ -1,18 +1,20 @@
+// Reads ALTO network maps, property maps and cost maps into tables.
 import { FAMILIES, requirePrefix, type Family, type Prefix } from '../../../model/address.js';
 import type { CostTable, PrefixTable, PropertyTable } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
-import { jsonPlace, parseDecimal, type Records } from '../../format.js';
+import { jsonLocation, parseDecimal, type ParseContext } from '../../format.js';
 import { CostTableBuilder, MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 
-/** The members of a map whose values are objects; any other is a bad record. */
-function* objectMembers(map: JsonObject, records: Records, member: string): Generator<[string, JsonObject]> {
+/** Yields the members whose values are objects, and reports every other member as a bad record. */
+function* objectMembers(map: JsonObject, context: ParseContext, member: string): Generator<[string, JsonObject]> {
   for (const [name, value] of Object.entries(map)) {
     if (isJsonObject(value)) yield [name, value];
-    else records.reject(`${quote(value)} is not an object`, jsonPlace(member, name));
+    else context.rejectRecord(`${quote(value)} is not an object`, jsonLocation(member, name));
   }
 }
 
+/** Parses a prefix from a JSON value. It throws an InputError unless the prefix is of this family. */
 export function prefixOfFamily(value: Json, family: Family): Prefix {
   if (typeof value !== 'string') throw new InputError(`${quote(value)} is not a prefix in a string`);
   const prefix = requirePrefix(value.trim());
@@ -20,19 +22,20 @@ export function prefixOfFamily(value: Json, family: Family): Prefix {
   return prefix;
 }
 
-/** RFC 7285 §11.2.1.6. Address types other than IPv4 and IPv6 are ignored. */
-export function readNetworkMap(map: JsonObject, records: Records): PrefixTable {
+/** Reads a network map (RFC 7285 §11.2.1.6). Address types other than IPv4 and IPv6 are ignored. */
+export function readNetworkMap(map: JsonObject, context: ParseContext): PrefixTable {
   const table = new PrefixTableBuilder(['pid']);
   const emptyPids: string[] = [];
-  for (const [pid, group] of objectMembers(map, records, 'network-map')) {
+  for (const [pid, group] of objectMembers(map, context, 'network-map')) {
     const before = table.prefixes.size;
     for (const family of FAMILIES) {
       const list = group[family] ?? [];
-      if (!Array.isArray(list)) records.reject(`${quote(list)} is not an array`, jsonPlace('network-map', pid, family));
+      if (!Array.isArray(list))
+        context.rejectRecord(`${quote(list)} is not an array`, jsonLocation('network-map', pid, family));
       else {
         list.forEach((value, at) =>
-          records.attempt(
-            () => jsonPlace('network-map', pid, family, at),
+          context.readRecord(
+            () => jsonLocation('network-map', pid, family, at),
             () => table.add(prefixOfFamily(value, family), [pid]),
           ),
         );
@@ -40,32 +43,39 @@ export function readNetworkMap(map: JsonObject, records: Records): PrefixTable {
     }
     if (table.prefixes.size === before) emptyPids.push(pid);
   }
-  return { ...table.finish({ by: 'key', input: records.options.name }), emptyPids };
+  return { ...table.finish({ by: 'key', input: context.options.name }), emptyPids };
 }
 
-/** RFC 9240 §7.6, or RFC 7285 §11.4.1.6. Values keep their JSON types, null too. */
-export function readPropertyMap(map: JsonObject, records: Records, { member }: { member: string }): PropertyTable {
-  const entries = [...objectMembers(map, records, member)];
+/**
+ * Reads a property map (RFC 9240 §7.6) or endpoint properties (RFC 7285 §11.4.1.6). Values keep their JSON types,
+ * including null.
+ */
+export function readPropertyMap(map: JsonObject, context: ParseContext, { member }: { member: string }): PropertyTable {
+  const entries = [...objectMembers(map, context, member)];
   const names = [...new Set(entries.flatMap(([, properties]) => Object.keys(properties)))];
-  if (names.length > MAX_COLUMNS) throw records.fault(`it has more than the limit of ${MAX_COLUMNS} properties`);
+  if (names.length > MAX_COLUMNS) throw context.error(`it has more than the limit of ${MAX_COLUMNS} properties`);
   const table = new PropertyTableBuilder(names);
   for (const [entity, properties] of entries) {
     const cells = names.map(name => (Object.hasOwn(properties, name) ? properties[name] : undefined));
-    records.attempt(
-      () => jsonPlace(member, entity),
+    context.readRecord(
+      () => jsonLocation(member, entity),
       () => table.add(entity, cells),
     );
   }
-  return table.finish({ by: 'key', input: records.options.name });
+  return table.finish({ by: 'key', input: context.options.name });
 }
 
-export function readCostMap(map: JsonObject, records: Records, { meta }: { meta: JsonObject }): CostTable {
+/**
+ * Reads a cost map (RFC 7285 §11.2.3.6), which may have several cost types (RFC 8189 §4.1.3) or calendars (RFC 8896
+ * §5.1.2).
+ */
+export function readCostMap(map: JsonObject, context: ParseContext, { meta }: { meta: JsonObject }): CostTable {
   const multi = Array.isArray(meta['multi-cost-types']) ? meta['multi-cost-types'] : undefined;
-  const types = (multi ?? [meta['cost-type']]).map(type => readCostType(type, records));
+  const types = (multi ?? [meta['cost-type']]).map(type => readCostType(type, context));
   const ordinal = types.every(type => type.ordinal);
-  // Ranks beside real values are of no use: an ordinal cost type ranks those values itself.
+  // If the map has numerical types, drop its ordinal ones: altod derives ranks from the numerical values.
   const kept = [...types.keys()].filter(at => types[at].ordinal === ordinal);
-  const rows = [...objectMembers(map, records, 'cost-map')];
+  const rows = [...objectMembers(map, context, 'cost-map')];
   const pairs = rows.reduce((count, [, row]) => count + Object.keys(row).length, 0);
   const table = new CostTableBuilder(
     kept.map(at => types[at].metric),
@@ -87,25 +97,25 @@ export function readCostMap(map: JsonObject, records: Records, { meta }: { meta:
   };
   for (const [src, row] of rows) {
     for (const dst in row)
-      records.attempt(
-        () => jsonPlace('cost-map', src, dst),
+      context.readRecord(
+        () => jsonLocation('cost-map', src, dst),
         () => add(src, dst, row[dst]),
       );
   }
-  return { ...table.finish({ by: 'key', input: records.options.name }), ...(ordinal && { ordinal }) };
+  return { ...table.finish({ by: 'key', input: context.options.name }), ...(ordinal && { ordinal }) };
 }
 
-function readCostType(type: Json | undefined, records: Records): { metric: string; ordinal: boolean } {
+function readCostType(type: Json | undefined, context: ParseContext): { metric: string; ordinal: boolean } {
   const { 'cost-metric': metric, 'cost-mode': mode = 'numerical' } = isJsonObject(type) ? type : ({} as JsonObject);
   if (typeof metric !== 'string')
-    throw records.fault('a cost map needs a "cost-type" with a "cost-metric"', jsonPlace('meta'));
+    throw context.error('a cost map needs a "cost-type" with a "cost-metric"', jsonLocation('meta'));
   if (mode !== 'numerical' && mode !== 'ordinal') {
-    throw records.fault(`the cost mode ${quote(mode)} is neither numerical nor ordinal`, jsonPlace('meta'));
+    throw context.error(`the cost mode ${quote(mode)} is neither numerical nor ordinal`, jsonLocation('meta'));
   }
   return { metric, ordinal: mode === 'ordinal' };
 }
 
-/** A number in quotes is taken as meant. */
+/** Returns NaN for null. A number that is written as a string is accepted. */
 function readCost(value: Json | undefined): number {
   if (value === null) return NaN;
   const cost = typeof value === 'string' ? parseDecimal(value.trim()) : value;

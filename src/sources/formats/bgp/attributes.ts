@@ -1,4 +1,4 @@
-// BGP path attributes (RFC 4271 §4.3), reduced to what chooses a route and what becomes a column.
+// Parses BGP path attributes (RFC 4271 §4.3), keeping those that select the best route or become a column.
 import type { Prefix } from '../../../model/address.js';
 import { InputError } from '../../../support/errors.js';
 import type { Cursor } from './cursor.js';
@@ -8,7 +8,7 @@ export interface Route {
   pathLength: number;
   nextHop?: Prefix;
   originAs?: number;
-  /** The lowest one. */
+  /** The lowest of the route's communities. */
   community?: number;
 }
 
@@ -41,13 +41,13 @@ export function readAttributes(cursor: Cursor, asBytes: 2 | 4): Attributes {
     community: undefined,
   };
   const attributes: Attributes = { route, reach: undefined, unreach: undefined };
-  let wideOrigin: number | undefined;
+  let as4Origin: number | undefined;
   while (cursor.left > 0) {
     const flags = cursor.u8();
     const type = cursor.u8();
     const value = cursor.take(flags & EXTENDED_LENGTH ? cursor.u16() : cursor.u8());
     if (type === AS_PATH) ({ length: route.pathLength, origin: route.originAs } = readPath(value, asBytes));
-    else if (type === AS4_PATH) wideOrigin = readPath(value, 4).origin;
+    else if (type === AS4_PATH) as4Origin = readPath(value, 4).origin;
     else if (type === NEXT_HOP) route.nextHop = readNextHop(value);
     else if (type === LOCAL_PREF) route.localPreference = value.u32();
     else if (type === COMMUNITIES)
@@ -55,14 +55,15 @@ export function readAttributes(cursor: Cursor, asBytes: 2 | 4): Attributes {
     else if (type === MP_REACH) attributes.reach = value;
     else if (type === MP_UNREACH) attributes.unreach = value;
   }
-  // RFC 6793 §4.2.3: a speaker of two-byte numbers passes the real ones on in AS4_PATH.
-  if (route.originAs === AS_TRANS) route.originAs = wideOrigin ?? AS_TRANS;
+  // A speaker with two-byte AS numbers passes the four-byte ones on in AS4_PATH (RFC 6793 §4.2.3).
+  if (route.originAs === AS_TRANS) route.originAs = as4Origin ?? AS_TRANS;
   return attributes;
 }
 
 /**
- * A set counts as one hop, and a confederation's segments as none (RFC 4271 §9.1.2.2, RFC 5065 §5.3). Behind a set of
- * several members there is no one origin, so the AS that made the aggregate stands for it.
+ * Returns the length and the origin AS of a path. A set counts as one hop, and confederation segments count as none
+ * (RFC 4271 §9.1.2.2, RFC 5065 §5.3). A final set with several members has no single origin, so the aggregating AS is
+ * used.
  */
 function readPath(cursor: Cursor, asBytes: 2 | 4): { length: number; origin: number | undefined } {
   let length = 0;
@@ -81,20 +82,24 @@ function readPath(cursor: Cursor, asBytes: 2 | 4): { length: number; origin: num
   return { length, origin };
 }
 
-/** The length tells the family (RFC 8950 §3). Of a global and a link-local address, the first counts (RFC 2545 §3). */
+/**
+ * The length gives the address family (RFC 8950 §3). If a link-local address follows the global one, it is ignored (RFC
+ * 2545 §3).
+ */
 export function readNextHop(cursor: Cursor): Prefix | undefined {
   if (cursor.left === 0) return undefined;
   if (cursor.left === 4) return cursor.address('ipv4');
   if (cursor.left !== 16 && cursor.left !== 32) throw new InputError(`a next hop has ${cursor.left} bytes`);
   const hop = cursor.address('ipv6');
-  // A router that carries IPv6 over an IPv4 core gives its address as ::ffff:a.b.c.d (RFC 4798 §2); it is one router.
+  // A router that carries IPv6 over an IPv4 core gives its address as ::ffff:a.b.c.d (RFC 4798 §2). Unmap it, so that
+  // the router has the same next hop in both families.
   const [first, second, third, last] = hop.words;
   return first === 0 && second === 0 && third === 0xffff ? { family: 'ipv4', words: [last], length: 32 } : hop;
 }
 
 /**
- * Negative when `a` is the better route: highest local preference, shortest path, lowest next hop. The origin and the
- * community settle the rest, so that the order of arrival never matters.
+ * Negative if `a` is the better route: highest local preference, then shortest path, then lowest next hop. The origin
+ * and the community break ties, so that the order of arrival never matters.
  */
 export function compareRoutes(a: Route, b: Route): number {
   const lowest = (x = 2 ** 32, y = 2 ** 32) => x - y;

@@ -1,7 +1,8 @@
+// Bounds-checked reading of the binary fields of BGP, BMP and MRT.
 import { WIDTH, maskOf, type Family, type Prefix } from '../../../model/address.js';
 import { InputError } from '../../../support/errors.js';
 
-/** Reads big-endian fields, and throws an InputError rather than pass its end. */
+/** Reads big-endian fields in order. Reading past the end throws an InputError. */
 export class Cursor {
   constructor(
     private readonly bytes: Uint8Array,
@@ -13,10 +14,12 @@ export class Cursor {
     return this.end - this.at;
   }
 
-  /** Gives the position before the step. */
+  /** Advances by `count` bytes, and returns the position at which they start. */
   skip(count: number): number {
     if (count < 0 || count > this.end - this.at) throw new InputError('a field runs past the end of its message');
-    return (this.at += count) - count;
+    const start = this.at;
+    this.at += count;
+    return start;
   }
 
   u8(): number {
@@ -32,7 +35,7 @@ export class Cursor {
     return this.u16() * 0x10000 + this.u16();
   }
 
-  /** The next bytes, as a cursor of their own. */
+  /** Consumes the next `count` bytes, and returns a cursor over just those. */
   take(count: number): Cursor {
     const start = this.skip(count);
     return new Cursor(this.bytes, start, start + count);
@@ -46,7 +49,7 @@ export class Cursor {
     return this.bits(family, 32 * WIDTH[family]);
   }
 
-  /** A length, then just the bytes that it needs (RFC 4271 §4.3). Trailing bits are cleared. */
+  /** Reads a prefix length and the address bytes that it needs (RFC 4271 §4.3). Host bits are cleared. */
   prefix(family: Family): Prefix {
     return this.bits(family, checkLength(this.u8(), family));
   }
@@ -68,7 +71,7 @@ export function checkLength(length: number, family: Family): number {
 
 const UNICAST = 1;
 
-/** The family of an address family identifier, unless the routes are of another kind than unicast IP. */
+/** Maps an AFI and a SAFI to an address family, or to undefined for anything but unicast IPv4 and IPv6. */
 export function unicastFamily(afi: number, safi = UNICAST): Family | undefined {
   return safi !== UNICAST ? undefined : afi === 1 ? 'ipv4' : afi === 2 ? 'ipv6' : undefined;
 }

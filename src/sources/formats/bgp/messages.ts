@@ -1,10 +1,11 @@
+// Parses BGP UPDATE and OPEN messages (RFC 4271 §4), as MRT files and BMP sessions carry them.
 import { FAMILIES, type Family, type Prefix } from '../../../model/address.js';
 import { InputError } from '../../../support/errors.js';
 import { readAttributes, readNextHop } from './attributes.js';
 import { Cursor, unicastFamily } from './cursor.js';
 import type { Rib } from './rib.js';
 
-/** What a session has agreed on. */
+/** The negotiated options that change how an UPDATE is encoded. */
 export interface Encoding {
   asBytes: 2 | 4;
   /** The families whose prefixes come with a path identifier (RFC 7911). */
@@ -28,8 +29,8 @@ function readPaths(cursor: Cursor, family: Family | undefined, { addPath }: Enco
 }
 
 /**
- * Applies an UPDATE of one peer, and ignores other messages. A malformed one throws an InputError and changes nothing.
- * For an End-of-RIB marker, which is an UPDATE without routes (RFC 4724 §2), it gives the family.
+ * Applies one peer's UPDATE to the RIB, and ignores other messages. A malformed UPDATE throws an InputError and changes
+ * nothing. For an End-of-RIB marker, which is an UPDATE without routes (RFC 4724 §2), it returns the address family.
  */
 export function applyMessage(
   rib: Rib,
@@ -39,30 +40,31 @@ export function applyMessage(
 ): Family | undefined {
   const { type, body } = readMessage(message instanceof Cursor ? message : new Cursor(message));
   if (type !== UPDATE) return undefined;
-  const withdrawn = readPaths(body.take(body.u16()), 'ipv4', encoding);
+  const withdrawnIpv4 = readPaths(body.take(body.u16()), 'ipv4', encoding);
   const { route, reach, unreach } = readAttributes(body.take(body.u16()), encoding.asBytes);
   const announced = [{ route, paths: readPaths(body, 'ipv4', encoding) }];
-  const lostFamily = unreach ? unicastFamily(unreach.u16(), unreach.u8()) : 'ipv4';
-  const lost = withdrawn.concat(unreach ? readPaths(unreach, lostFamily, encoding) : []);
+  const withdrawnFamily = unreach ? unicastFamily(unreach.u16(), unreach.u8()) : 'ipv4';
+  const withdrawn = withdrawnIpv4.concat(unreach ? readPaths(unreach, withdrawnFamily, encoding) : []);
   const family = reach && unicastFamily(reach.u16(), reach.u8());
   if (reach && family) {
     const nextHop = readNextHop(reach.take(reach.u8()));
     reach.skip(1);
     announced.push({ route: { ...route, nextHop }, paths: readPaths(reach, family, encoding) });
   }
-  for (const [pathId, prefix] of lost) rib.withdraw(peer, pathId, prefix);
+  for (const [pathId, prefix] of withdrawn) rib.withdraw(peer, pathId, prefix);
   for (const { route, paths } of announced)
     for (const [pathId, prefix] of paths) rib.announce(peer, pathId, prefix, route);
-  return !reach && lost.length === 0 && announced[0].paths.length === 0 ? lostFamily : undefined;
+  return !reach && withdrawn.length === 0 && announced[0].paths.length === 0 ? withdrawnFamily : undefined;
 }
 
+/** What two BGP speakers agree on in their OPEN messages (RFC 4271 §4.2, RFC 5492). */
 export interface Negotiated {
   /** The unicast families of the session. */
   families: Family[];
-  /** Those whose prefixes have path identifiers on their way to the speaker, and from it (RFC 7911 §5). */
+  /** The families with path identifiers in what the speaker receives, and in what it sends (RFC 7911 §5). */
   incoming: Family[];
   outgoing: Family[];
-  /** Those that the speaker itself lists for ADD-PATH in any direction, which is what counts for a Loc-RIB (RFC 9069 §5.2). */
+  /** The families that the speaker lists for ADD-PATH in either direction. A Loc-RIB uses these (RFC 9069 §5.2). */
   listed: Family[];
 }
 
@@ -76,8 +78,8 @@ const SENDS = 2;
 
 /** Reads a speaker's own OPEN, and then that of its peer. */
 export function readOpens(cursor: Cursor): Negotiated {
-  const own = readOffer(cursor);
-  const peer = readOffer(cursor);
+  const own = readOpen(cursor);
+  const peer = readOpen(cursor);
   return {
     families: FAMILIES.filter(family => own.families.includes(family) && peer.families.includes(family)),
     incoming: FAMILIES.filter(family => own.addPath[family] & RECEIVES && peer.addPath[family] & SENDS),
@@ -86,11 +88,11 @@ export function readOpens(cursor: Cursor): Negotiated {
   };
 }
 
-function readOffer(cursor: Cursor): { families: (Family | undefined)[]; addPath: Record<Family, number> } {
+function readOpen(cursor: Cursor): { families: (Family | undefined)[]; addPath: Record<Family, number> } {
   const families: (Family | undefined)[] = [];
   const addPath = { ipv4: 0, ipv6: 0 };
   for (const [code, value] of readCapabilities(cursor)) {
-    // RFC 4760 §8: a reserved byte stands before the SAFI.
+    // A reserved byte comes before the SAFI (RFC 4760 §8).
     if (code === MULTIPROTOCOL) families.push(unicastFamily(value.u16(), value.u16() & 0xff));
     while (code === ADD_PATH && value.left > 0) {
       const family = unicastFamily(value.u16(), value.u8());

@@ -1,3 +1,4 @@
+// A routing information base (RIB): the routes of many peers, from which the best one is chosen for each prefix.
 import { FAMILIES, WIDTH, formatAddress, type Family, type Prefix } from '../../../model/address.js';
 import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
@@ -6,15 +7,17 @@ import type { Json } from '../../../support/json.js';
 import { compareRoutes, type Route } from './attributes.js';
 import { RowSet } from './row-set.js';
 
-/** The words of a path after the address of its prefix. Those before ROUTE are its key. */
+/**
+ * A path is a row of words: the address of its prefix, then the words at these offsets. All before ROUTE are its key.
+ */
 const LENGTH = 0;
 const PEER = 1;
 const PATH_ID = 2;
 const ROUTE = 3;
 const TAIL_WORDS = 4;
-/** A flag beside the number of the route. */
+/** This bit of the ROUTE word marks the path as stale. The other bits are the route's number in the pool. */
 const STALE = 1 << 30;
-/** Below this, unused routes are not worth a pass over the table. */
+/** With fewer routes than this, removing the unused ones is not worth a pass over the table. */
 const SPARE_ROUTES = 4096;
 
 const COLUMNS: Record<string, (route: Route) => Json | undefined> = {
@@ -25,6 +28,7 @@ const COLUMNS: Record<string, (route: Route) => Json | undefined> = {
 
 const pathsOf = (family: Family) => new RowSet(WIDTH[family] + TAIL_WORDS, WIDTH[family] + ROUTE);
 
+/** Keeps its paths in typed arrays, so that it can hold millions of them. The caller numbers the peers. */
 export class Rib {
   private readonly paths = { ipv4: pathsOf('ipv4'), ipv6: pathsOf('ipv6') };
   private pool = new RoutePool();
@@ -43,7 +47,7 @@ export class Rib {
     const paths = this.paths[prefix.family];
     const width = WIDTH[prefix.family];
     const before = this.size;
-    const row = paths.obtain(this.keyOf(peer, pathId, prefix));
+    const row = paths.findOrAdd(this.keyOf(peer, pathId, prefix));
     paths.words[row * (width + TAIL_WORDS) + width + ROUTE] = this.pool.numberOf(route);
     this.count(peer, this.size - before);
   }
@@ -58,7 +62,7 @@ export class Rib {
     this.forPathsOf(peers, (words, tail, family) => this.drop(words, tail, family));
   }
 
-  /** The routes go on counting. Each stays stale until its peer announces it again. */
+  /** Marks the routes of these peers as stale. They stay in use, and each loses the mark when it is announced again. */
   markStale(peers: number[]): void {
     this.forPathsOf(peers, (words, tail) => (words[tail + ROUTE] |= STALE));
   }
@@ -69,7 +73,7 @@ export class Rib {
     });
   }
 
-  /** One row for each prefix, with the columns next-hop, origin-as and community of its best route. */
+  /** Makes a table with one row for each prefix, and the next-hop, origin-as and community of its best route. */
   table(name: string): PrefixTable {
     const best = { ipv4: this.bestPaths('ipv4'), ipv6: this.bestPaths('ipv6') };
     const prefixes = new PrefixList();
@@ -87,7 +91,7 @@ export class Rib {
     return { kind: 'prefix-table', prefixes: prefixes.finish(), columns, provenance: { by: 'key', input: name } };
   }
 
-  /** Where the best path to each prefix starts. */
+  /** Returns, for each prefix, the offset of its best path in the array of words. */
   private bestPaths(family: Family): Uint32Array {
     const paths = this.paths[family];
     const width = WIDTH[family];
@@ -95,7 +99,7 @@ export class Rib {
     return paths.bestOfEach(width + PEER, (one, other) => compareRoutes(routeAt(one), routeAt(other)) < 0);
   }
 
-  /** Formats each distinct route once. */
+  /** Builds one column of the table, formatting each distinct route only once. */
   private column(routes: Uint32Array, cellOf: (route: Route) => Json | undefined): Column {
     const builder = new ColumnBuilder(this.pool.size);
     const seen = new Uint8Array(this.pool.size);
@@ -107,7 +111,10 @@ export class Rib {
     return { values, codes: routes.map(number => codes[number]) };
   }
 
-  /** The pool only grows, so a station that runs for months starts a new one from time to time. */
+  /**
+   * The pool never shrinks, so a long-running station replaces it now and then with one that has only the routes in
+   * use.
+   */
   private dropUnusedRoutes(): void {
     const { pool } = this;
     if (pool.size > this.size / 2) {
@@ -120,7 +127,7 @@ export class Rib {
     this.poolLimit = 2 * this.pool.size + SPARE_ROUTES;
   }
 
-  /** One pass over all paths, unless these peers have none. It runs backwards, so `visit` may drop its path. */
+  /** Visits the paths of these peers in one pass over the table. It runs backwards, so `visit` may delete its path. */
   private forPathsOf(peers: number[], visit: (words: Uint32Array, tail: number, family: Family) => void): void {
     const wanted = new Set(peers.filter(peer => this.pathsOfPeer.has(peer)));
     if (wanted.size === 0) return;
@@ -155,7 +162,7 @@ export class Rib {
   }
 }
 
-/** The words of a route. The next hop takes up to four. */
+/** The offsets of a route's words in the pool. The next hop takes up to four words. */
 const PREFERENCE = 0;
 const LENGTH_AND_FLAGS = 1;
 const ORIGIN = 2;
@@ -167,6 +174,7 @@ const HAS_COMMUNITY = 1 << 17;
 const IPV4_HOP = 1 << 18;
 const IPV6_HOP = 1 << 19;
 
+/** Stores each distinct route once and numbers it, since many prefixes share the same route. */
 class RoutePool {
   private readonly rows = new RowSet(ROUTE_WORDS, ROUTE_WORDS);
   private readonly key = new Uint32Array(ROUTE_WORDS);
@@ -186,7 +194,7 @@ class RoutePool {
     key[ORIGIN] = originAs ?? 0;
     key[COMMUNITY] = community ?? 0;
     for (let word = 0; word < 4; word++) key[HOP + word] = nextHop?.words[word] ?? 0;
-    return this.rows.obtain(key);
+    return this.rows.findOrAdd(key);
   }
 
   at(number: number): Route {

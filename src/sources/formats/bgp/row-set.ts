@@ -1,8 +1,12 @@
+// A compact hash table of fixed-width rows, on which the RIB is built.
 import { randomInt } from 'node:crypto';
 import { returnLargeArrays } from '../../../support/libc.js';
 
 const SEED = randomInt(2 ** 32);
-/** Each rebuild from a table of this size frees arrays that glibc would hold on to: some 50 MB at a million rows. */
+/**
+ * From this size on, each rebuild frees arrays that glibc would not return to the system: about 50 MB at a million
+ * rows.
+ */
 const MANY_ROWS = 1 << 18;
 
 function hash(words: Uint32Array, start: number, width: number): number {
@@ -19,11 +23,14 @@ function sameWords(one: Uint32Array, start: number, other: Uint32Array, otherSta
   return true;
 }
 
-/** Rows of 32-bit words in one array, without gaps, found by their first words. A Map would take several times the memory. */
+/**
+ * Rows of 32-bit words, packed into one array and keyed by their first words. A Map would take several times the
+ * memory.
+ */
 export class RowSet {
   size = 0;
   words: Uint32Array;
-  /** Open addressing with linear probing; a slot holds its row plus one. */
+  /** The hash slots, with linear probing. A slot holds its row's index plus one, or 0 if it is free. */
   private slots = new Uint32Array(32);
 
   constructor(
@@ -33,8 +40,10 @@ export class RowSet {
     this.words = new Uint32Array((width * this.slots.length) / 2);
   }
 
-  /** The row whose key stands at `start` in `key`. A new one is the last, and its other words are to be set. */
-  obtain(key: Uint32Array, start = 0): number {
+  /**
+   * Finds the row whose key begins at `start` in `key`, or appends one. The caller sets the other words of a new row.
+   */
+  findOrAdd(key: Uint32Array, start = 0): number {
     if (2 * this.size === this.slots.length) this.grow();
     const slot = this.slotOf(key, start);
     if (this.slots[slot] === 0) {
@@ -44,23 +53,23 @@ export class RowSet {
     return this.slots[slot] - 1;
   }
 
-  /** The last row moves into the place of the deleted one. */
+  /** Deletes the row with this key, if there is one. The last row moves into its place. */
   delete(key: Uint32Array, start = 0): void {
     const slot = this.slotOf(key, start);
     const row = this.slots[slot] - 1;
     if (row < 0) return;
-    this.vacate(slot);
+    this.freeSlot(slot);
     const last = --this.size * this.width;
     if (row === this.size) return;
     this.slots[this.slotOf(this.words, last)] = row + 1;
     this.words.copyWithin(row * this.width, last, last + this.width);
   }
 
-  /** For each group of rows that agree in their first `groupWidth` words, where its best row starts in `words`. */
+  /** Groups the rows by their first `groupWidth` words, and returns the offset in `words` of each group's best row. */
   bestOfEach(groupWidth: number, isBetter: (start: number, otherStart: number) => boolean): Uint32Array {
     const { words, width } = this;
     const best = new Uint32Array(this.size);
-    // As `slots`, but with places in `best`.
+    // A hash table like `slots`, whose entries point into `best`.
     const groups = new Uint32Array(this.slots.length);
     const mask = groups.length - 1;
     let count = 0;
@@ -75,7 +84,7 @@ export class RowSet {
     return best.subarray(0, count);
   }
 
-  /** The slot that has the key, or the free one where it belongs. */
+  /** Returns the slot that holds the key, or the free slot where it belongs. */
   private slotOf(key: Uint32Array, start: number): number {
     const { slots, words, width, keyWidth } = this;
     const mask = slots.length - 1;
@@ -84,8 +93,8 @@ export class RowSet {
     }
   }
 
-  /** Moves later entries back, so that no probe stops early at the gap. */
-  private vacate(gap: number): void {
+  /** Frees a slot and moves later entries back, so that no probe stops early at the gap. */
+  private freeSlot(gap: number): void {
     const { slots } = this;
     const mask = slots.length - 1;
     for (let slot = (gap + 1) & mask; slots[slot] !== 0; slot = (slot + 1) & mask) {
@@ -100,7 +109,8 @@ export class RowSet {
   private grow(): void {
     if (this.size === MANY_ROWS) returnLargeArrays();
     const { words } = this;
-    (this.words = new Uint32Array(2 * words.length)).set(words);
+    this.words = new Uint32Array(2 * words.length);
+    this.words.set(words);
     this.slots = new Uint32Array(2 * this.slots.length);
     for (let row = 0; row < this.size; row++) this.slots[this.slotOf(this.words, row * this.width)] = row + 1;
   }

@@ -1,17 +1,22 @@
+// Reads the rows of a CSV cost table: src, dst, a column for each cost metric, and an optional interval. Numbers may be
+// as a spreadsheet writes them, with either decimal mark and with thousands separators.
 import type { CostTable, RowProvenance } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { lineFinder } from '../../../support/text.js';
-import { parseDecimal, type Records } from '../../format.js';
+import { parseDecimal, type ParseContext } from '../../format.js';
 import { CostTableBuilder } from '../tables.js';
 import type { Header } from './header.js';
 import type { Section } from './rows.js';
 
-/** RFC 7285 §14.2 and RFC 9439 §8. A statistical operator may follow a colon. */
+/**
+ * The registered cost metrics (RFC 7285 §14.2, RFC 9439 §8). In a heading, a statistical operator may follow after a
+ * colon.
+ */
 const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available'.split(
   ' ',
 );
 
-/** A header may spell "delay-ow" as "Delay OW" or "delay_ow". */
+/** Finds the metric that a heading means. For example, "Delay OW" and "delay_ow" both mean "delay-ow". */
 function metricNamed(header: string): { metric: string; isKnown: boolean; isPercent: boolean } {
   const [base, ...operator] = header.split(':').map(part => part.trim());
   const letters = (name: string) => name.replace(/[\s_-]/g, '');
@@ -23,24 +28,26 @@ function metricNamed(header: string): { metric: string; isKnown: boolean; isPerc
   };
 }
 
-/** Reserving room for more would let a file of blank lines take much memory. */
+/** This bounds the number of rows to reserve, so that a file of blank lines cannot take much memory. */
 const SHORTEST_ROW = 'a,b,1\n'.length;
 
+/** Checks the header of a cost table, and returns a builder for its rows. */
 export function costRows(
   { keys, body, line }: Header,
-  records: Records,
+  context: ParseContext,
 ): { add(cells: string[]): void; finish(provenance: RowProvenance): CostTable } {
   const [srcAt, dstAt, intervalAt] = ['src', 'dst', 'interval'].map(key => keys.indexOf(key));
-  // Any other column may be a metric of an extension. It is dropped, as a note, once it shows text.
+  // An unknown column may be a metric of an extension. Once it is seen to hold text, it is dropped as a column of
+  // notes.
   const columns = keys
     .map((key, at) => ({ at, ...metricNamed(key), isNote: false }))
     .filter(({ at, metric }) => metric !== '' && ![srcAt, dstAt, intervalAt].includes(at));
   if (columns.length === 0)
-    throw records.fault('a cost table needs a column for a cost metric, such as routingcost', line);
+    throw context.error('a cost table needs a column for a cost metric, such as routingcost', line);
   for (const column of columns) {
     column.isNote = columns.some(other => other !== column && other.metric === column.metric);
     if (column.isNote && column.isKnown)
-      throw records.fault(`the header has the metric ${quote(column.metric)} twice`, line);
+      throw context.error(`the header has the metric ${quote(column.metric)} twice`, line);
   }
   const rows = Math.min(lineFinder(body.text)(body.text.length), Math.ceil(body.text.length / SHORTEST_ROW));
   const table = new CostTableBuilder(
@@ -82,19 +89,25 @@ function readInterval(text: string): number {
   throw new InputError(`interval ${quote(text)} is not a whole number from 0 up`);
 }
 
-/** One separator before three digits may be either kind: 1.234 and 1,234. */
+/** A single separator before three digits, as in 1.234 or 1,234, may be a decimal mark or a thousands separator. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
 
-/** Gives a function that reads a cell of this table, or throws an InputError. NaN is no value. */
+/**
+ * Returns a parser for the numbers of this table. The parser returns NaN for "NaN", and throws an InputError for other
+ * text.
+ */
 function cellNumberReader(section: Section): (cell: string) => number {
   const usual = section.delimiter === ';' ? ',' : '.';
-  let shown: string[] | undefined;
+  let marksInUse: string[] | undefined;
 
-  /** What the other cells show decides, unless it speaks against the mark that goes with the delimiter. */
-  const settle = (cell: string, mark: string): number => {
-    shown ??= ['.', ','].filter(other => showsDecimalMark(section, other));
-    const decimal = shown.length === 1 ? shown[0] : undefined;
+  /**
+   * Resolves an ambiguous number. The decimal mark is the one that the other cells clearly use, or else the usual one
+   * for the delimiter. A separator is read as thousands only if the cells and the delimiter agree on that.
+   */
+  const resolveAmbiguous = (cell: string, mark: string): number => {
+    marksInUse ??= ['.', ','].filter(other => showsDecimalMark(section, other));
+    const decimal = marksInUse.length === 1 ? marksInUse[0] : undefined;
     if (mark === (decimal ?? usual)) return Number(cell.replace(',', '.'));
     if (decimal === usual) return Number(cell.replace(mark, ''));
     throw new InputError(`${quote(cell)} is ambiguous: write ${cell.replace(mark, '')} or ${cell}0`);
@@ -102,7 +115,7 @@ function cellNumberReader(section: Section): (cell: string) => number {
 
   return cell => {
     const mark = AMBIGUOUS.exec(cell)?.[1];
-    if (mark) return settle(cell, mark);
+    if (mark) return resolveAmbiguous(cell, mark);
     const plain = parseDecimal(cell);
     if (!Number.isNaN(plain)) return plain;
     const [, whole, separator, fraction = 0] = GROUPED.exec(cell) ?? [];

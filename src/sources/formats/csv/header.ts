@@ -7,15 +7,15 @@ type TableKind = 'prefix' | 'cost' | 'property';
 
 export interface Header {
   kind: TableKind;
-  /** As written. */
+  /** The headings as they are written. */
   names: string[];
-  /** In lower case. */
+  /** The headings in lower case. */
   keys: string[];
   line: number;
   body: Section;
 }
 
-/** The first kind whose columns are all there is the table's. */
+/** A table is of the first kind whose required columns are all in its header. */
 const KINDS: [TableKind, string[]][] = [
   ['prefix', ['prefix', 'pid']],
   ['cost', ['src', 'dst']],
@@ -27,13 +27,13 @@ const MAX_WRAPPED = 4096;
 
 const kindOf = (keys: string[]) => KINDS.find(([, needed]) => needed.every(key => keys.includes(key)));
 
-/** With `inComments` it looks for a header that is written as a comment: "# prefix,pid". */
+/** Finds the header among the first lines. With `inComments`, it also accepts one in a comment: "# prefix,pid". */
 export function findHeader(text: string, inComments = false): Header | undefined {
   let found: Header | undefined;
   for (const { content, line, next } of openingLines(text)) {
     const wrapped = restOfWrappedRow(content, text, next);
     const header = readHeader((inComments ? content.replace(/^\s*#+/, '') : content) + wrapped.replaceAll('\n', ' '));
-    if (!header || (found && certainty(header) <= certainty(found))) continue;
+    if (!header || (found && headerScore(header) <= headerScore(found))) continue;
     const firstLine = line + wrapped.split('\n').length;
     found = {
       ...header,
@@ -44,20 +44,20 @@ export function findHeader(text: string, inComments = false): Header | undefined
   return found;
 }
 
-/** A heading may be wrapped within its quoted cell. Gives the further lines of such a row, from the break on. */
+/** A quoted heading may contain line breaks. Returns the rest of such a row from the first break on, or "". */
 function restOfWrappedRow(content: string, text: string, next: number): string {
   if (!/(?:^|[,;\t])"[^"]+$/.test(content) || content.split('"').length % 2 === 1) return '';
   return /^\n[^"]*"[^"\n]*(?:"[^"]*"[^"\n]*)*(?=\n|$)/.exec(text.slice(next - 1, next + MAX_WRAPPED))?.[0] ?? '';
 }
 
-/** Files that were joined repeat their header. Gives whether a row is the header again, as it was or in another order. */
-export function repeatOf({ keys }: Header): (cells: string[]) => 'same' | 'reordered' | undefined {
+/** Concatenated files repeat their header. Returns a test for whether a row is the header again, and in which order. */
+export function repeatedHeaderTest({ keys }: Header): (cells: string[]) => 'same' | 'reordered' | undefined {
   const named = keys.filter(Boolean);
   const longest = Math.max(...named.map(key => key.length));
   const [first] = kindOf(keys)![1];
   const keyAt = keys.indexOf(first);
   return cells => {
-    // Nearly every row ends here.
+    // This cheap test rules out nearly every data row.
     if (!cells[keyAt] || cells[keyAt].length > longest || !named.includes(cells[keyAt].toLowerCase())) return undefined;
     const again = cells.map(cell => cell.toLowerCase().replaceAll('\n', ' '));
     if (keys.every((key, at) => key === (again[at] ?? ''))) return 'same';
@@ -65,24 +65,27 @@ export function repeatOf({ keys }: Header): (cells: string[]) => 'same' | 'reord
   };
 }
 
-/** A title may be "Prefix" or "Entity,Example Ltd", so a row that is more like a header takes its place. */
-function certainty({ keys }: Pick<Header, 'keys'>): number {
+/**
+ * Scores how much a row looks like a header. A title such as "Prefix" or "Entity,Example Ltd" also names a key column,
+ * so the row with the highest score wins.
+ */
+function headerScore({ keys }: Pick<Header, 'keys'>): number {
   return kindOf(keys)![1].length > 1 ? 2 : keys.filter(Boolean).length > 1 ? 1 : 0;
 }
 
 function readHeader(content: string): (Pick<Header, 'kind' | 'names' | 'keys'> & { delimiter: string }) | undefined {
   if (!/prefix|src|entity/i.test(content)) return undefined;
-  const readings = DELIMITERS.flatMap(delimiter => {
+  const candidates = DELIMITERS.flatMap(delimiter => {
     const names = cellsOfLine(content, delimiter);
     const keys = names.map(name => name.toLowerCase());
     const kind = kindOf(keys)?.[0];
     return kind ? [{ kind, names, keys, delimiter }] : [];
   });
-  return readings.sort((a, b) => b.names.length - a.names.length)[0];
+  return candidates.sort((a, b) => b.names.length - a.names.length)[0];
 }
 
-/** The line of a row that is no title but data, as when a table was sorted together with its header. */
-export function dataAbove(text: string, { kind, keys, line: headerLine, body }: Header): number | undefined {
+/** Returns the line of a data row above the header, which happens when a table is sorted together with its header. */
+export function findDataAboveHeader(text: string, { kind, keys, line: headerLine, body }: Header): number | undefined {
   const isData = (cells: string[]) => {
     const cell = (key: string) => cells[keys.indexOf(key)] ?? '';
     if (kind === 'prefix') return parsePrefix(cell('prefix')) !== undefined;

@@ -1,4 +1,4 @@
-// Rows of delimited text (RFC 4180), with their lines.
+// Splits delimited text (RFC 4180) into rows, and keeps track of their line numbers.
 import { createRequire } from 'node:module';
 
 /** A piece of text whose lines end in LF. */
@@ -9,13 +9,13 @@ export interface Section {
 }
 
 export interface RowVisitor {
-  /** Cells are trimmed. Blank rows and comments never arrive. */
+  /** Receives a row with its cells trimmed. It is not called for blank rows or comments. */
   row(cells: string[], line: number): void;
-  /** A row whose quotes are wrong. Reading goes on at the next line. */
+  /** Is called for a row with wrong quoting. Reading continues on the next line. */
   malformed(cause: string, line: number): void;
 }
 
-/** The longest row that may span lines. It also bounds what a quote without its partner costs. */
+/** The longest row that may span several lines. It also bounds the time that an unclosed quote costs. */
 const MAX_SPAN = 1 << 16;
 const OPENING_LINES = 100;
 
@@ -25,7 +25,7 @@ export function forEachRow({ text, firstLine, delimiter }: Section, visitor: Row
   for (let start = 0, line = firstLine; start < text.length; line++) {
     let end = endOfLine(text, start);
     const content = text.slice(start, end);
-    let cells = content.trimStart()[0] === '#' ? [] : splitSimply(content, delimiter);
+    let cells = content.trimStart()[0] === '#' ? [] : splitFast(content, delimiter);
     const rowLine = line;
     if (!cells) {
       const parsed = parseRow(text, start, delimiter);
@@ -50,8 +50,11 @@ function hasContent(cells: string[]): boolean {
   return false;
 }
 
-/** Splits a line in which no quote protects anything. Nearly every line is such, and the parser is many times slower. */
-function splitSimply(line: string, delimiter: string): string[] | undefined {
+/**
+ * The fast path for a line whose quotes enclose no delimiter, quote or line break. Nearly every line is like that, and
+ * the full parser is many times slower. Returns undefined for any other line.
+ */
+function splitFast(line: string, delimiter: string): string[] | undefined {
   const cells = line.split(delimiter);
   if (!line.includes('"')) return cells;
   for (const [at, cell] of cells.entries()) {
@@ -61,14 +64,17 @@ function splitSimply(line: string, delimiter: string): string[] | undefined {
   return cells;
 }
 
-/** The cells of one line, or none when it is blank or malformed. */
+/** Returns the cells of one line, or an empty list if it is blank or malformed. */
 export function cellsOfLine(text: string, delimiter: string): string[] {
   let found: string[] = [];
   forEachRow({ text, firstLine: 1, delimiter }, { row: cells => (found = cells), malformed: () => {} });
   return found;
 }
 
-/** The lines among which a header or a first record is looked for, each with the offset of the next. */
+/**
+ * Yields the first lines of a text, to search for a header or a first record. `next` is the offset of the following
+ * line.
+ */
 export function* openingLines(text: string): Generator<{ content: string; line: number; next: number }> {
   for (let start = 0, line = 1, tried = 0; start < text.length && tried < OPENING_LINES; line++) {
     const end = endOfLine(text, start);
@@ -84,7 +90,7 @@ type CsvParser = typeof import('csv-parse/sync');
 /** The library is loaded for the first row that needs it. Most files have no such row. */
 let csvParser: CsvParser | undefined;
 
-/** The cells of the row that begins at `start`, or why it is malformed. */
+/** Returns the cells of the row that begins at `start`, or a string that says why it is malformed. */
 function parseRow(text: string, start: number, delimiter: string): string[] | string {
   csvParser ??= createRequire(import.meta.url)('csv-parse/sync') as CsvParser;
   const { CsvError, parse } = csvParser;

@@ -1,19 +1,23 @@
 // One view of YANG data in JSON (RFC 7951) and in XML, so that the topology is read by the same code from both.
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import type { XmlElement } from '../../../support/xml.js';
-import { jsonPlace, type Place } from '../../format.js';
+import { jsonLocation, type RecordLocation } from '../../format.js';
 
+/** A container or list entry of YANG data, in either encoding. */
 export interface Branch {
-  place(): Place;
-  /** What stands in the place of an entry that is a plain value. */
+  location(): RecordLocation;
+  /** The node's own text, for a list entry that is written as a plain value. */
   readonly text: string;
-  /** The entries of a list, or the one container, of this name in a standard topology module. */
+  /** Returns the list entries or the container of this name from one of the standard topology modules. */
   branches(name: string): Branch[];
-  /** The trimmed text of the leaves of any module, by local name. Of a leaf-list, the first value. */
+  /** Returns the trimmed text of the leaves of any module, by local name. A leaf-list gives its first value. */
   leaves(): Map<string, string>;
 }
 
-/** Controllers often leave the module out. The -state modules are for servers without NMDA (RFC 8345 Appendix B). */
+/**
+ * The standard modules. Controllers often omit the module name, so that is accepted too. The -state modules are for
+ * servers without NMDA (RFC 8345 Appendix B).
+ */
 const STANDARD = '(?:ietf-(?:network|network-topology|l3-unicast-topology)(?:-state)?)';
 const STANDARD_MEMBER = new RegExp(`^(?:[^:]*$|${STANDARD}:|ietf-(?:restconf|yang-instance-data):)`);
 const STANDARD_NAMESPACE = new RegExp(
@@ -34,8 +38,8 @@ export class JsonBranch implements Branch {
     this.value = isJsonObject(value) ? value : {};
   }
 
-  place(): Place {
-    return jsonPlace(...this.path);
+  location(): RecordLocation {
+    return jsonLocation(...this.path);
   }
 
   branches(name: string): Branch[] {
@@ -63,7 +67,7 @@ export class XmlBranch implements Branch {
     return this.element.text.trim();
   }
 
-  place(): Place {
+  location(): RecordLocation {
     return this.element.line;
   }
 
@@ -81,7 +85,7 @@ export class XmlBranch implements Branch {
   }
 }
 
-/** A vendor's leaf never hides the standard one of its name. */
+/** Standard leaves come first, so that a vendor's leaf of the same name never hides one. */
 function collectLeaves(members: { name: string; text: string; isStandard: boolean }[]): Map<string, string> {
   const leaves = new Map<string, string>();
   for (const { name, text } of members.sort((a, b) => Number(b.isStandard) - Number(a.isStandard))) {

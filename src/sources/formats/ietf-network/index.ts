@@ -1,9 +1,9 @@
-// Topologies of RFC 8345, with the prefixes and metrics of RFC 8346.
+// Reads RFC 8345 topologies in JSON or XML, with the prefixes and metrics of RFC 8346.
 import type { Topology } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import type { Json } from '../../../support/json.js';
 import type { XmlElement } from '../../../support/xml.js';
-import { Records, type Format, type ReadOptions } from '../../format.js';
+import { ParseContext, type Format, type ReadOptions } from '../../format.js';
 import type { Reading } from '../../transport.js';
 import type { Input } from '../input.js';
 import { TopologyBuilder, chooseNetwork, optionalNumber } from '../topology.js';
@@ -15,13 +15,13 @@ export const ietfNetwork: Format = {
   extensions: ['json', 'xml'],
   recognises: input =>
     (input.looksLikeJson || input.looksLikeXml) && findNetworks(topOf(documentOf(input))) !== undefined,
-  read: (input, records) => readTopology(documentOf(input), records),
+  read: (input, context) => readTopology(documentOf(input), context),
 };
 
-/** For a transport that has parsed its reply already. */
+/** Reads a reply that a transport has already parsed. */
 export function readNetworks(document: Document, options: ReadOptions): Reading {
-  const records = new Records(options);
-  return records.reading('ietf-network', readTopology(document, records));
+  const context = new ParseContext(options);
+  return context.reading('ietf-network', readTopology(document, context));
 }
 
 function documentOf(input: Input): Document {
@@ -34,10 +34,10 @@ function topOf(document: Document): Branch {
     : new JsonBranch(document.json);
 }
 
-/** What NETCONF, RESTCONF and instance data files (RFC 9195) put around the data. */
+/** The elements in which NETCONF, RESTCONF and instance data files (RFC 9195) wrap the data. */
 const WRAPPERS = ['rpc-reply', 'data', 'config', 'instance-data-set', 'content-data'];
 
-/** The whole container, or single entries of its list. */
+/** Finds the networks, whether the document holds the whole "networks" container or only entries of its list. */
 function findNetworks(branch: Branch): Branch[] | undefined {
   const containers = branch.branches('networks');
   if (containers.length > 0) return containers.flatMap(container => container.branches('network'));
@@ -48,38 +48,38 @@ function findNetworks(branch: Branch): Branch[] | undefined {
     .find(Boolean);
 }
 
-function readTopology(document: Document, records: Records): Topology {
+function readTopology(document: Document, context: ParseContext): Topology {
   const networks = findNetworks(topOf(document));
-  if (!networks) throw records.fault('it has no "ietf-network:networks" (RFC 8345)');
+  if (!networks) throw context.error('it has no "ietf-network:networks" (RFC 8345)');
   const choices = networks.map(content => ({
     id: content.leaves().get('network-id') ?? '',
     preferred: content.branches('network-types').some(types => types.branches('l3-unicast-topology').length > 0),
     content,
   }));
-  const network = chooseNetwork(choices, records);
+  const network = chooseNetwork(choices, context);
   const builder = new TopologyBuilder();
-  for (const node of network.branches('node')) readNode(node, builder, records);
+  for (const node of network.branches('node')) readNode(node, builder, context);
   for (const link of network.branches('link'))
-    records.attempt(
-      () => link.place(),
+    context.readRecord(
+      () => link.location(),
       () => readLink(link, builder),
     );
   return builder.topology;
 }
 
-function readNode(branch: Branch, builder: TopologyBuilder, records: Records): void {
+function readNode(branch: Branch, builder: TopologyBuilder, context: ParseContext): void {
   const [layer3] = branch.branches('l3-node-attributes');
   const own = branch.leaves();
   const attributes = new Map([...own, ...(layer3?.leaves() ?? [])]);
-  const node = records.attempt(
-    () => branch.place(),
+  const node = context.readRecord(
+    () => branch.location(),
     () => builder.addNode(own.get('node-id'), undefined, attributes),
   );
   if (!node) return;
   for (const entry of layer3?.branches('prefix') ?? []) {
     const leaves = entry.leaves();
-    records.attempt(
-      () => entry.place(),
+    context.readRecord(
+      () => entry.location(),
       () => builder.addPrefix(node, leaves.get('prefix') ?? entry.text, leaves.get('metric')),
     );
   }

@@ -1,11 +1,16 @@
+// Parses the common header of BMP (RFC 7854 §4.1), which frames its messages, and the per-peer header (§4.2, with the
+// additions of RFC 8671 and RFC 9069).
 import { InputError } from '../../../support/errors.js';
 
 const VERSION = 3;
 const HEADER_BYTES = 6;
-/** Room for the two longest OPEN messages and their information. */
+/** This is enough for a Peer Up with two OPEN messages of the greatest length and its information fields. */
 const MAX_MESSAGE_BYTES = 1 << 18;
 
-/** Cuts a stream into messages. After an InputError the stream is lost, since nothing marks the start of a message. */
+/**
+ * Splits a stream into messages. It cannot recover from an InputError, since nothing marks the start of the next
+ * message.
+ */
 export class MessageSplitter {
   private parts: Buffer[] = [];
   private buffered = 0;
@@ -26,7 +31,7 @@ export class MessageSplitter {
   }
 }
 
-/** The length of the message, or as much as is needed to know more. */
+/** Returns the length of the message at `at`. If its header is incomplete, returns how many bytes to wait for. */
 function lengthAt(bytes: Buffer, at: number): number {
   if (at === bytes.length) return 1;
   if (bytes[at] !== VERSION) throw new InputError(`a message has version ${bytes[at]}, and altod reads BMP ${VERSION}`);
@@ -47,9 +52,9 @@ const LEGACY_AS_PATH = 0x20;
 const ADJ_RIB_OUT = 0x10;
 
 export interface PeerHeader {
-  /** Tells the peer from the router's others. */
+  /** Identifies the peer among those of the same router. */
   key: string;
-  /** The route distinguisher of its routing instance; none for the global one. */
+  /** The route distinguisher of the peer's routing instance, or undefined for the global instance. */
   instance: string | undefined;
   /** Which of the router's tables the message is about. */
   view: 'pre-policy' | 'post-policy' | 'loc-rib' | 'other';
@@ -60,7 +65,7 @@ export function readPeerHeader(body: Buffer): PeerHeader {
   if (body.length < PEER_HEADER_BYTES) throw new InputError('a message ends within its per-peer header');
   const type = body[0];
   const instance = type === GLOBAL_INSTANCE ? undefined : distinguisherIn(body);
-  // The flags of a Loc-RIB mean other things, and it has no address.
+  // A Loc-RIB has no peer address, and its flags have other meanings.
   if (type === LOC_RIB) return { key: `loc-rib ${instance}`, instance, view: 'loc-rib', asBytes: 4 };
   const flags = body[1];
   const inbound = flags & POST_POLICY ? 'post-policy' : 'pre-policy';
@@ -72,7 +77,7 @@ export function readPeerHeader(body: Buffer): PeerHeader {
   };
 }
 
-/** RFC 4364 §4.2. All zeros is none. */
+/** Formats the route distinguisher (RFC 4364 §4.2), or returns undefined if it is all zeros. */
 function distinguisherIn(body: Buffer): string | undefined {
   if (body.readBigUInt64BE(2) === 0n) return undefined;
   const type = body.readUInt16BE(2);

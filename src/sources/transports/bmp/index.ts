@@ -1,4 +1,5 @@
-// A passive BMP station (RFC 7854). Its port and its routes outlive a commit that changes its other settings.
+// The bmp transport is a passive BMP station (RFC 7854). Its port, sessions and routes survive a commit that changes
+// its other settings.
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 import { InputError, codeOf, messageOf } from '../../../support/errors.js';
@@ -21,15 +22,18 @@ function bmpSource(params: BmpParams, context: SourceContext, predecessors: Sour
   return new BmpSource(params, context, predecessors.filter(samePort));
 }
 
-/** What a source hands to its successor. The last holder closes it. */
-interface Post {
+/**
+ * The socket and station that a source shares with its successor during a commit. The last source to close shuts them
+ * down.
+ */
+interface SharedListener {
   station: Station;
   server: Server;
-  holders: number;
+  referenceCount: number;
 }
 
 class BmpSource implements Source {
-  private post: Post | undefined;
+  private listener: SharedListener | undefined;
   private started = false;
   private readonly aborter = new AbortController();
 
@@ -41,44 +45,48 @@ class BmpSource implements Source {
 
   async prepare({ bind }: { bind: boolean }): Promise<Reading | undefined> {
     const predecessors = this.predecessors.splice(0);
-    this.post = predecessors.find(({ params }) => params.address === this.params.address)?.post ?? this.newPost();
-    this.post.holders++;
+    const predecessor = predecessors.find(({ params }) => params.address === this.params.address);
+    this.listener = predecessor?.listener ?? this.createListener();
+    this.listener.referenceCount++;
     try {
-      if (bind) await this.listen(this.post);
+      if (bind) await this.listen(this.listener);
     } catch (error) {
-      // A predecessor with an overlapping address frees the port before the start.
+      // A predecessor on an overlapping address still holds the port. It closes before this source starts, and start
+      // binds again.
       if (predecessors.length === 0 || codeOf((error as Error).cause) !== 'EADDRINUSE') throw error;
     }
-    return this.post.station.readingUnder(this.params);
+    return this.listener.station.readingFor(this.params);
   }
 
   start(feed: Feed): void {
+    // Even a failed prepare has set the listener.
+    const listener = this.listener!;
     this.started = true;
-    this.post!.station.attach(this.params, feed);
-    void this.listenInTheEnd(this.post!, feed);
+    listener.station.attach(this.params, feed);
+    void this.retryListen(listener, feed);
   }
 
   async close(): Promise<void> {
-    const { post } = this;
-    this.post = undefined;
+    const { listener } = this;
+    this.listener = undefined;
     this.aborter.abort();
-    if (this.started) post?.station.detach();
-    if (!post || --post.holders > 0) return;
-    post.station.close();
-    await new Promise(closed => post.server.close(closed));
+    if (this.started) listener?.station.detach();
+    if (!listener || --listener.referenceCount > 0) return;
+    listener.station.close();
+    await new Promise(closed => listener.server.close(closed));
   }
 
-  private newPost(): Post {
+  private createListener(): SharedListener {
     const station = new Station(this.params, this.context.log);
     const server = createServer(socket => station.accept(socket));
     server.maxConnections = MAX_ROUTERS;
     server.on('error', error => {
       if (server.listening) this.context.log.warn({ error: messageOf(error) }, 'could not accept a BMP connection');
     });
-    return { station, server, holders: 0 };
+    return { station, server, referenceCount: 0 };
   }
 
-  private async listen({ server }: Post): Promise<void> {
+  private async listen({ server }: SharedListener): Promise<void> {
     if (server.listening) return;
     try {
       await once(server.listen(this.params.port, this.params.address), 'listening');
@@ -87,10 +95,11 @@ class BmpSource implements Source {
     }
   }
 
-  private async listenInTheEnd(post: Post, feed: Feed): Promise<void> {
+  /** Tries to bind the port until that succeeds or the source closes, and reports each failure. */
+  private async retryListen(listener: SharedListener, feed: Feed): Promise<void> {
     const { signal } = this.aborter;
-    for (let failures = 0; !signal.aborted && !post.server.listening;) {
-      await this.listen(post).then(
+    for (let failures = 0; !signal.aborted && !listener.server.listening;) {
+      await this.listen(listener).then(
         () => feed.unchanged(),
         error => {
           feed.failed(messageOf(error));

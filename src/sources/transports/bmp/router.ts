@@ -1,4 +1,4 @@
-// What one BMP session has told: the router's name, its peers, and their routes in the station's RIB.
+// Interprets the BMP messages of one router: its name, its peers, and their routes, which go into the station's RIB.
 import type { Family } from '../../../model/address.js';
 import { InputError } from '../../../support/errors.js';
 import { Cursor } from '../../formats/bgp/cursor.js';
@@ -7,7 +7,7 @@ import type { Rib } from '../../formats/bgp/rib.js';
 import type { ParamsOf } from '../../transport.js';
 import { PEER_HEADER_BYTES, readPeerHeader, type PeerHeader } from './headers.js';
 
-/** RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
+/** The message types of RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
 const ROUTE_MONITORING = 0;
 const PEER_DOWN = 2;
 const PEER_UP = 3;
@@ -19,9 +19,9 @@ const ENDPOINT_BYTES = 20;
 const MAX_PEERS = 100_000;
 
 interface Peer {
-  /** Its number in the RIB. */
+  /** The peer's number in the RIB. */
   id: number;
-  /** The view that its routes in the RIB are from. */
+  /** The view from which the peer's routes in the RIB were taken. */
   view?: PeerHeader['view'];
   addPath: Family[];
   families: Family[];
@@ -31,10 +31,13 @@ interface Peer {
 
 let peerSerial = 0;
 
+/** The state of one router, as learned in one BMP session. */
 export class Router {
   name = '';
   private readonly peers = new Map<string, Peer>();
-  /** The peers of an earlier session, by key, until the dump has ended. */
+  /**
+   * The RIB numbers of the peers of this router's previous session, by key. They are kept until the new dump has ended.
+   */
   private inherited = new Map<string, number>();
 
   constructor(
@@ -43,12 +46,12 @@ export class Router {
   ) {}
 
   /** Whether every peer's first table dump has ended (§3.3). */
-  get hasDumped(): boolean {
+  get isDumpComplete(): boolean {
     const done = ({ families, ended }: Peer) => families.every(family => ended.has(family));
     return this.peers.size > 0 && [...this.peers.values()].every(done);
   }
 
-  /** Tells what the message did to the RIB. A malformed one throws an InputError. */
+  /** Applies one message, and returns what it changed. A malformed message throws an InputError. */
   handle(type: number, body: Buffer): 'routes' | 'end-of-rib' | undefined {
     if (type === INITIATION) this.readName(new Cursor(body), body);
     if (type !== ROUTE_MONITORING && type !== PEER_DOWN && type !== PEER_UP) return undefined;
@@ -61,7 +64,10 @@ export class Router {
     return undefined;
   }
 
-  /** Takes over the routes of a lost session. They count until they are sent again, or dropStale finds that they were not. */
+  /**
+   * Takes over the routes of a lost session as stale. They stay in use until they are sent again or dropStale removes
+   * them.
+   */
   inherit(earlier: Router): void {
     this.inherited = earlier.ids();
     this.rib.markStale([...this.inherited.values()]);
@@ -91,13 +97,13 @@ export class Router {
     }
   }
 
-  /** Routers repeat it for each view, so it withdraws nothing. */
+  /** Routers send a Peer Up for each view of the same peer, so it must not withdraw any routes. */
   private peerUp(header: PeerHeader, content: Cursor): void {
     content.skip(ENDPOINT_BYTES);
     const { incoming, listed, families } = readOpens(content);
     const peer = this.peerOf(header);
     peer.families = families;
-    // A Loc-RIB negotiates with no one, and may come up once for each family (RFC 9069 §5.2, §6.1.1).
+    // A Loc-RIB has no peer to negotiate with, and may send one Peer Up for each family (RFC 9069 §5.2, §6.1.1).
     peer.addPath = header.view === 'loc-rib' ? [...new Set([...peer.addPath, ...listed])] : incoming;
   }
 
@@ -111,15 +117,15 @@ export class Router {
 
   private monitor(header: PeerHeader, update: Cursor): 'routes' | 'end-of-rib' | undefined {
     const peer = this.peerOf(header);
-    if (!this.takes(peer, header)) return undefined;
+    if (!this.selectView(peer, header)) return undefined;
     const ended = this.apply(peer, update, header.asBytes);
     if (!ended) return 'routes';
     peer.ended.add(ended);
     return 'end-of-rib';
   }
 
-  /** A peer's first post-policy message puts that view in the place of the pre-policy one. */
-  private takes(peer: Peer, { key, view }: PeerHeader): boolean {
+  /** Whether the routes of this view are used. A peer's first post-policy message replaces its pre-policy routes. */
+  private selectView(peer: Peer, { key, view }: PeerHeader): boolean {
     const { policy } = this.params;
     const pre = view === 'pre-policy';
     if (pre ? policy === 'post-policy' || peer.view === 'post-policy' : policy === 'pre-policy') return false;
@@ -142,7 +148,7 @@ export class Router {
     }
   }
 
-  /** Routes without a Peer Up are taken too: some routers send none for their own. */
+  /** Creates the peer on first use, even without a Peer Up: some routers send none for their own routes. */
   private peerOf({ key }: PeerHeader): Peer {
     let peer = this.peers.get(key);
     if (peer) return peer;

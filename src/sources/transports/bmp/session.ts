@@ -1,3 +1,4 @@
+// The TCP sessions of the routers that report to a station, and the rules for keeping the routes of a lost session.
 import type { Socket } from 'node:net';
 import { InputError, messageOf, quote } from '../../../support/errors.js';
 import { MessageSplitter } from './headers.js';
@@ -5,31 +6,32 @@ import { INITIATION, TERMINATION, type Router } from './router.js';
 
 /** A dump without End-of-RIB markers counts as complete after this much quiet. */
 const DUMP_QUIET_MS = 3000;
-/** A busy router is never quiet. */
+/** A dump also counts as complete after this long, since a busy router is never quiet. */
 const LONGEST_DUMP_MS = 300_000;
-/** The station never sends, so only TCP's own probes tell that a router has gone. */
+/** The station never sends anything, so only TCP keep-alive can detect that a router has gone. */
 const KEEP_ALIVE_MS = 30_000;
 
 interface SessionEvents {
-  /** The router has had its chance to give its name. */
-  introduced(): void;
+  /** The Initiation messages are over, so the router's name is known if it sent one. */
+  initiated(): void;
   routesChanged(): void;
-  dumped(): void;
-  /** Whether a malformed message is left out. Otherwise it ends the session. */
-  skips(message: string): boolean;
-  ended(fault: string | undefined): void;
+  dumpEnded(): void;
+  /** Reports a malformed message. Returns true to skip it, or false to end the session. */
+  skipMalformed(message: string): boolean;
+  ended(failure: string | undefined): void;
 }
 
+/** The connection of one router. It feeds the messages to the Router, and detects the end of the table dump. */
 export class Session {
   hasRoutes = false;
   /** The router has sent its whole table. */
   complete = false;
-  private fault: string | undefined;
-  private introduced = false;
+  private failure: string | undefined;
+  private initiated = false;
   private deadline: NodeJS.Timeout | undefined;
   private quiet: NodeJS.Timeout | undefined;
-  /** What the chunk that is being read has brought. */
-  private news = { routes: false, endOfRib: false };
+  /** What the messages of the current chunk have changed. */
+  private effects = { routes: false, endOfRib: false };
   private readonly splitter = new MessageSplitter((type, body) => this.handle(type, body));
 
   constructor(
@@ -41,20 +43,20 @@ export class Session {
     socket
       .setKeepAlive(true, KEEP_ALIVE_MS)
       .on('data', chunk => this.receive(chunk))
-      // A broken connection is a lost router like any other.
+      // An error is followed by "close", which handles it like any other lost session.
       .on('error', () => {})
       .on('close', () => {
         this.close();
-        events.ended(this.fault);
+        events.ended(this.failure);
       });
   }
 
-  /** For messages. Two sessions of one router have the same. */
+  /** Names the router in messages. Sessions with the same title are taken to be of the same router. */
   get title(): string {
     return `router ${this.address}${this.router.name && ` (${quote(this.router.name)})`}`;
   }
 
-  /** Carries on from a lost session of the same router. */
+  /** Takes over the routes of a lost session of the same router. */
   resume(earlier: Session): void {
     this.router.inherit(earlier.router);
     this.beginDump();
@@ -66,36 +68,37 @@ export class Session {
   }
 
   private receive(chunk: Buffer): void {
-    const news = (this.news = { routes: false, endOfRib: false });
+    const effects = (this.effects = { routes: false, endOfRib: false });
     try {
       this.splitter.push(chunk);
     } catch (error) {
-      this.fault = messageOf(error);
+      this.failure = messageOf(error);
       this.close();
     }
-    if (!news.routes) return;
+    if (!effects.routes) return;
     this.beginDump();
     this.events.routesChanged();
     if (this.complete || this.socket.destroyed) return;
-    if (news.endOfRib && this.router.hasDumped) this.completeDump();
+    if (effects.endOfRib && this.router.isDumpComplete) this.completeDump();
     else (this.quiet ??= setTimeout(() => this.completeDump(), DUMP_QUIET_MS)).refresh();
   }
 
   private handle(type: number, body: Buffer): void {
-    // RFC 7854 §4.5. What came before it still counts.
+    // Close after this chunk is processed, so that the routes before the Termination (RFC 7854 §4.5) are still
+    // reported.
     if (type === TERMINATION) return process.nextTick(() => this.close());
-    if (!this.introduced && type !== INITIATION) {
-      this.introduced = true;
-      this.events.introduced();
+    if (!this.initiated && type !== INITIATION) {
+      this.initiated = true;
+      this.events.initiated();
     }
     try {
       const effect = this.router.handle(type, body);
-      this.news.routes ||= effect !== undefined;
-      this.news.endOfRib ||= effect === 'end-of-rib';
+      this.effects.routes ||= effect !== undefined;
+      this.effects.endOfRib ||= effect === 'end-of-rib';
     } catch (error) {
-      const fault = `a message of type ${type} is malformed: ${messageOf(error)}`;
-      if (!(error instanceof InputError && this.events.skips(`${this.title}: ${fault}`)))
-        throw new Error(fault, { cause: error });
+      const failure = `a message of type ${type} is malformed: ${messageOf(error)}`;
+      if (!(error instanceof InputError && this.events.skipMalformed(`${this.title}: ${failure}`)))
+        throw new Error(failure, { cause: error });
     }
   }
 
@@ -108,7 +111,7 @@ export class Session {
     this.stopTimers();
     this.complete = true;
     this.router.dropStale();
-    this.events.dumped();
+    this.events.dumpEnded();
   }
 
   private stopTimers(): void {
@@ -117,9 +120,13 @@ export class Session {
   }
 }
 
-export class Sessions {
+/**
+ * Tracks the sessions whose routes are in use: the connected ones, and for a while the lost ones, so that a reconnect
+ * changes no map.
+ */
+export class SessionTable {
   private readonly live = new Set<Session>();
-  /** The timer is gone once the stale time is over. */
+  /** Each lost session has its stale-time timer, or undefined once that has expired. */
   private readonly lost = new Map<Session, NodeJS.Timeout | undefined>();
 
   constructor(private readonly routesDropped: () => void) {}
@@ -128,7 +135,7 @@ export class Sessions {
     return [...this.live, ...this.lost.keys()];
   }
 
-  get reporting(): Session[] {
+  get withRoutes(): Session[] {
     return [...this.live].filter(({ hasRoutes }) => hasRoutes);
   }
 
@@ -140,16 +147,18 @@ export class Sessions {
     this.live.add(session);
   }
 
-  /** Hands a session the routes of its router's lost one. */
-  reunite(session: Session): void {
+  /** If this session's router has a lost session, hands over that session's routes. */
+  resumeLost(session: Session): void {
     const earlier = [...this.lost.keys()].find(({ title }) => title === session.title);
     if (!earlier) return;
     this.forget(earlier);
     session.resume(earlier);
   }
 
-  /** False if the end is no loss: the session had been dropped, or another has taken its place. */
-  lose(session: Session, staleMs: number): boolean {
+  /**
+   * Records that a session has ended. Returns false if that is no failure, because it was dropped or has been replaced.
+   */
+  markLost(session: Session, staleMs: number): boolean {
     if (!this.live.delete(session)) return false;
     const expire = () => {
       this.lost.set(session, undefined);
@@ -161,11 +170,11 @@ export class Sessions {
   }
 
   /**
-   * A lost session's routes go when their time is over and others remain, or when the router has sent its table on a
-   * connection that it opened before the loss was noticed.
+   * Drops the routes of a lost session in two cases. Either its stale time is over and another router has sent a
+   * complete table, or the same router has sent its table on a connection that it opened before the loss was noticed.
    */
   dropStale(): void {
-    const complete = this.reporting.filter(session => session.complete);
+    const complete = this.withRoutes.filter(session => session.complete);
     for (const [lost, timer] of this.lost) {
       const replaced = complete.some(({ title }) => title === lost.title);
       if (replaced || (!timer && complete.length > 0)) this.drop(lost);

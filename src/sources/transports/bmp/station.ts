@@ -1,24 +1,28 @@
+// A BMP station accepts the connections of routers, and reports their combined routes as one prefix table.
 import { BlockList, isIPv6, type Socket } from 'node:net';
 import { Skipped, byKind } from '../../../model/dataset.js';
 import { formatHostPort, isLoopback, unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
 import { Rib } from '../../formats/bgp/rib.js';
 import type { Feed, ParamsOf, Reading } from '../../transport.js';
-import { Coalescer } from './coalescer.js';
+import { BurstDetector } from './burst-detector.js';
 import { Router } from './router.js';
-import { Session, Sessions } from './session.js';
+import { Session, SessionTable } from './session.js';
 
 export type BmpParams = ParamsOf<'bmp'>;
 
 /** Connections that give no routes are logged at most this often. */
 const WARNING_MS = 10_000;
+/** A rebuild costs time for every route in the table, so the pause after it grows with the table: 5 s for a million. */
+const REST_MS_PER_ROUTE = 0.005;
 
+/** Owns the RIB and the sessions. It outlives a source whose settings change, and is then attached to the successor. */
 export class Station {
   private readonly name: string;
   private readonly rib = new Rib();
-  private readonly coalescer = new Coalescer(() => this.publish());
-  private readonly sessions = new Sessions(() => this.coalescer.changed());
-  /** Since the last table that was published. */
+  private readonly bursts = new BurstDetector(urgent => this.reportChange(urgent));
+  private readonly sessions = new SessionTable(() => this.bursts.changed());
+  /** The messages that were skipped since the last reading that the engine took. */
   private skipped = new Skipped();
   private feed: Feed | undefined;
   private warnedAt = -Infinity;
@@ -30,17 +34,17 @@ export class Station {
     this.name = stationName(params);
   }
 
-  /** The data so far, if these other settings would have given the same. */
-  readingUnder(params: BmpParams): Reading | undefined {
+  /** Returns the current data, provided that the given settings would have produced the same routes. */
+  readingFor(params: BmpParams): Reading | undefined {
     return this.sessions.all.every(session => this.fits(session, params)) ? this.reading() : undefined;
   }
 
-  /** Reports go to this feed from now on. A router whose routes do not fit the settings must send them again. */
+  /** Switches to these settings and this feed. A router whose routes do not fit the settings is disconnected. */
   attach(params: BmpParams, feed: Feed): void {
     for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
     this.params = params;
     this.feed = feed;
-    this.coalescer.hurry();
+    this.bursts.changedUrgently();
   }
 
   detach(): void {
@@ -49,26 +53,29 @@ export class Station {
 
   close(): void {
     this.sessions.close();
-    this.coalescer.cancel();
+    this.bursts.cancel();
   }
 
   accept(socket: Socket): void {
     const address = socket.remoteAddress && unmapIpv4(socket.remoteAddress).split('%')[0];
-    if (address === undefined || !admits(this.params, address)) {
+    if (address === undefined || !isAllowedRouter(this.params, address)) {
       socket.destroy();
       return this.refused(address);
     }
     const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
-      introduced: () => this.sessions.reunite(session),
+      initiated: () => this.sessions.resumeLost(session),
       routesChanged: () => this.routesChanged(session),
-      dumped: () => this.dumped(session),
-      skips: message => this.skips(message),
-      ended: fault => this.ended(session, fault),
+      dumpEnded: () => this.dumpEnded(session),
+      skipMalformed: message => this.skipMalformed(message),
+      ended: failure => this.ended(session, failure),
     });
     this.sessions.add(session);
   }
 
-  /** While nothing else reports, a missing entry in the list is the likely cause, so the source's status tells it. */
+  /**
+   * If no router is connected, the list of routers probably lacks this address, so the source's status shows the
+   * refusal.
+   */
   private refused(address: string | undefined): void {
     const logged = this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
     if (logged && address && this.sessions.all.length === 0)
@@ -76,44 +83,44 @@ export class Station {
   }
 
   private fits({ address }: Session, params: BmpParams): boolean {
-    return sameView(params, this.params) && admits(params, address);
+    return sameView(params, this.params) && isAllowedRouter(params, address);
   }
 
   private routesChanged(session: Session): void {
     const limit = this.params['max-routes'];
-    if (this.rib.size <= limit) return this.coalescer.changed(session.complete ? 0 : this.rib.size);
+    if (this.rib.size <= limit) return this.bursts.changed(session.complete ? 0 : this.rib.size);
     this.sessions.drop(session);
     this.fail(session, `its routes pass the max-routes of ${limit}`);
   }
 
-  private dumped(session: Session): void {
+  private dumpEnded(session: Session): void {
     this.log.info({ station: this.name, router: session.title }, 'a router has sent its table');
     this.sessions.dropStale();
-    this.coalescer.hurry();
+    this.bursts.changedUrgently();
   }
 
-  private skips(message: string): boolean {
+  private skipMalformed(message: string): boolean {
     if (!this.params['skip-invalid']) return false;
     this.skipped.add(message);
-    this.coalescer.changed();
+    this.bursts.changed();
     return true;
   }
 
-  /** Without a fault and without routes, it may have been a health check. */
-  private ended(session: Session, fault: string | undefined): void {
-    if (!this.sessions.lose(session, this.params['stale-time'] * 1000)) return;
-    if (session.hasRoutes || (fault && this.sessions.reporting.length === 0))
-      this.fail(session, fault ?? 'the session has ended');
-    else if (fault) this.warn({ router: session.title, error: fault }, 'closed a BMP connection');
+  /** A session that ends without an error and without routes is not reported, since it may have been a health check. */
+  private ended(session: Session, failure: string | undefined): void {
+    if (!this.sessions.markLost(session, this.params['stale-time'] * 1000)) return;
+    if (session.hasRoutes || (failure && this.sessions.withRoutes.length === 0))
+      this.fail(session, failure ?? 'the session has ended');
+    else if (failure) this.warn({ router: session.title, error: failure }, 'closed a BMP connection');
   }
 
   private fail(session: Session, cause: string): void {
-    // Data marks the source as healthy, so what waits goes first.
-    this.coalescer.flush();
+    // Report waiting changes first. Data that is reported after the failure would mark the source as healthy again.
+    this.bursts.flush();
     this.feed?.failed(`${this.name}, ${session.title}: ${cause}`);
   }
 
-  /** False if it is too soon after the last. */
+  /** Logs a warning, unless one was logged recently. Returns whether it did. */
   private warn(fields: object, message: string): boolean {
     if (performance.now() - this.warnedAt < WARNING_MS) return false;
     this.warnedAt = performance.now();
@@ -121,12 +128,15 @@ export class Station {
     return true;
   }
 
-  private publish(): number {
-    const reading = this.feed && this.reading();
-    if (!reading) return 0;
-    this.skipped = new Skipped();
-    this.feed?.data(reading);
-    return this.rib.size;
+  private reportChange(urgent: boolean): void {
+    this.feed?.changed({ read: () => this.takeReading(), restMs: () => this.rib.size * REST_MS_PER_ROUTE, urgent });
+  }
+
+  /** Makes the reading for a rebuild, and starts a new count of skipped messages. */
+  private takeReading(): Reading | undefined {
+    const reading = this.reading();
+    if (reading) this.skipped = new Skipped();
+    return reading;
   }
 
   private reading(): Reading | undefined {
@@ -144,8 +154,8 @@ export function stationName({ address, port }: BmpParams): string {
   return `BMP station ${formatHostPort({ host: address, port })}`;
 }
 
-/** BMP has no login: the address is all that tells a router from a stranger (RFC 7854 §11). */
-export function admits({ router = [] }: BmpParams, address: string): boolean {
+/** BMP has no authentication, so only the address can decide whether a router may connect (RFC 7854 §11). */
+export function isAllowedRouter({ router = [] }: BmpParams, address: string): boolean {
   if (router.length === 0) return isLoopback(address);
   const familyOf = (text: string) => (isIPv6(text) ? 'ipv6' : 'ipv4');
   const listed = new BlockList();
@@ -156,7 +166,7 @@ export function admits({ router = [] }: BmpParams, address: string): boolean {
   return listed.check(address, familyOf(address));
 }
 
-/** Whether both settings keep the same routes of a router. */
+/** Whether both settings select the same routes of a router. */
 function sameView(a: BmpParams, b: BmpParams): boolean {
   return a.policy === b.policy && a['route-distinguisher'] === b['route-distinguisher'];
 }

@@ -1,4 +1,4 @@
-// The two ways in which NETCONF over SSH marks the end of a message (RFC 6242 §4).
+// The two framings of NETCONF over SSH: the end-of-message marker and chunks (RFC 6242 §4).
 const END_OF_MESSAGE = Buffer.from(']]>]]>');
 const LONGEST_CHUNK_HEADER = '\n#4294967295\n'.length;
 
@@ -6,7 +6,7 @@ export function frame(message: string, chunked: boolean): string {
   return chunked ? `\n#${Buffer.byteLength(message)}\n${message}\n##\n` : `${message}${END_OF_MESSAGE}`;
 }
 
-/** Takes whole messages from a stream of bytes, however it is cut. */
+/** Reassembles whole messages from a stream of bytes, wherever the stream is split. */
 export class MessageReader {
   private readonly input: AsyncIterator<Buffer>;
   private unread: Buffer = Buffer.alloc(0);
@@ -51,7 +51,7 @@ export class MessageReader {
     if (this.size === 0) throw new Error('a NETCONF message has no chunk');
   }
 
-  /** The size of the next chunk, or 0 at the end of the message. */
+  /** Returns the size of the next chunk, or 0 at the end of the message. */
   private async readChunkHeader(): Promise<number> {
     for (;;) {
       const text = this.unread.toString('latin1', 0, LONGEST_CHUNK_HEADER);
@@ -60,7 +60,7 @@ export class MessageReader {
         this.skip(header.length);
         return Number(size);
       }
-      // Servers are known to end their hello with a line break of its own.
+      // Some servers send an extra line break after their hello.
       if (this.size === 0 && /^(\r|\n[\r\n])/.test(text)) this.skip(1);
       else if (/^(\n(#(#|[1-9]\d{0,9})?)?)?$/.test(text)) await this.receive();
       else throw new Error(`a NETCONF chunk starts with ${JSON.stringify(text)}, and not with its size`);

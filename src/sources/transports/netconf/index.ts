@@ -1,40 +1,42 @@
+// The netconf transport polls the RFC 8345 topology of a controller or router over NETCONF. The SSH library is loaded
+// only when such a source is prepared.
 import { InputError } from '../../../support/errors.js';
 import { formatHostPort } from '../../../support/host-port.js';
 import { networkCause } from '../../../support/network-cause.js';
 import { childNamed } from '../../../support/xml.js';
 import { readNetworks } from '../../formats/ietf-network/index.js';
 import type { ParamsOf, Source, Transport } from '../../transport.js';
-import { Reader } from '../document-reader.js';
+import { DocumentReader } from '../document-reader.js';
 import { pause, polledSource } from '../polling.js';
 import { NetconfSession, type Reply } from './session.js';
 import type { SshServer } from './ssh.js';
 
 type NetconfParams = ParamsOf<'netconf'>;
 
-/** How long the server may take to confirm the end of a session whose data has arrived. */
+/** How long to wait for the reply to close-session once the data has arrived. */
 const CLOSE_MS = 1000;
 
 export const netconf: Transport<NetconfParams> = { originLeaves: ['host', 'port', 'network'], create: netconfSource };
 
 function netconfSource(params: NetconfParams): Source {
   const name = `NETCONF server ${formatHostPort(params)}`;
-  const reader = new Reader(params);
+  const reader = new DocumentReader(params);
   let server: SshServer | undefined;
   const sshServer = async () => (server ??= new (await import('./ssh.js')).SshServer(params));
   return polledSource(params, {
     check: sshServer,
-    async visit(found, signal) {
+    async poll(report, signal) {
       const { bytes, xml } = await fetchNetworks(await sshServer(), params, signal).catch(error => {
         throw new InputError(`${name}: ${networkCause(error)}`);
       });
       if (!childNamed(xml, 'data')?.children.length)
         throw new InputError(`${name}: it has no ietf-network data that this user may read`);
-      found(await reader.ifChanged(bytes, () => readNetworks({ xml }, reader.optionsFor(name))));
+      report(await reader.ifChanged(bytes, () => readNetworks({ xml }, reader.optionsFor(name))));
     },
   });
 }
 
-/** Each reading has a session of its own: routers allow few, and drop idle ones. */
+/** Opens a new session for each poll, because routers allow few sessions and drop idle ones. */
 async function fetchNetworks(server: SshServer, params: NetconfParams, signal: AbortSignal): Promise<Reply> {
   signal.throwIfAborted();
   const connection = new AbortController();
@@ -44,7 +46,7 @@ async function fetchNetworks(server: SshServer, params: NetconfParams, signal: A
   signal.addEventListener('abort', end);
   try {
     const session = new NetconfSession(await server.openNetconf(connection.signal), params['max-size']);
-    await session.greet();
+    await session.exchangeHellos();
     const reply = await session.readNetworks();
     await Promise.race([session.close(), pause(CLOSE_MS, connection.signal)]).catch(() => {});
     return reply;

@@ -1,3 +1,4 @@
+// Parses the SSH keys of a netconf source: the server's host keys and the user's private key.
 import { createHash, createPrivateKey } from 'node:crypto';
 import ssh2 from 'ssh2';
 import type { ServerHostKeyAlgorithm } from 'ssh2';
@@ -13,12 +14,12 @@ const ALGORITHMS = new Map<string, ServerHostKeyAlgorithm[]>([
 ]);
 
 export interface HostKey {
-  /** A fingerprint alone does not tell it. */
+  /** It is absent if only the fingerprint is configured. */
   type?: string;
   fingerprint: string;
 }
 
-/** Lines as in a .pub file, in known_hosts, or from ssh-keygen -l. */
+/** Parses one key from each line, in the form of a .pub file, of known_hosts, or of the output of ssh-keygen -l. */
 export function parseHostKeys(text: string): HostKey[] {
   const lines = text.split('\n').filter(line => !/^\s*(#|$)/.test(line));
   const keys = lines.map(parseLine).filter(key => key !== undefined);
@@ -28,20 +29,22 @@ export function parseHostKeys(text: string): HostKey[] {
   );
 }
 
-/** A key in the wire format of RFC 4253 §6.6, which starts with its type. */
+/** Returns the type and fingerprint of a key in the wire format of RFC 4253 §6.6, which starts with the type. */
 export function describeKey(blob: Buffer): Required<HostKey> {
   const type = blob.length < 4 ? '' : blob.toString('latin1', 4, 4 + blob.readUInt32BE());
   return { type, fingerprint: `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=$/, '')}` };
 }
 
-/** What to ask the server for, so that it shows a key that may be a known one. */
+/**
+ * Returns the host key algorithms to offer: those of every type that could match a known key and has not failed yet.
+ */
 export function algorithmsFor(known: HostKey[], refusedTypes: string[]): ServerHostKeyAlgorithm[] {
   const wanted = (type: string) => !refusedTypes.includes(type) && known.some(key => (key.type ?? type) === type);
   return [...ALGORITHMS].flatMap(([type, algorithms]) => (wanted(type) ? algorithms : []));
 }
 
 function parseLine(line: string): HostKey | undefined {
-  // Such a line of known_hosts names a revoked key or an authority.
+  // In known_hosts, a line that starts with "@" holds a revoked key or a CA, and not a host key.
   if (line.trim().startsWith('@')) return undefined;
   const [fingerprint] = /\bSHA256:[A-Za-z0-9+/]{43}(?![A-Za-z0-9+/])/.exec(line) ?? [];
   if (fingerprint) return { fingerprint };
@@ -49,11 +52,11 @@ function parseLine(line: string): HostKey | undefined {
   return blobs.map(blob => describeKey(Buffer.from(blob, 'base64'))).find(({ type }) => ALGORITHMS.has(type));
 }
 
-/** The library's own messages are not passed on: they quote bytes of a damaged key. */
+/** Parses a private key. The library's error messages are not passed on, because they quote bytes of a damaged key. */
 export function parsePrivateKey(text: string, passphrase?: string): ssh2.ParsedKey {
-  // XML and YAML files indent the lines of a key.
-  const tidy = text.trim().replace(/[ \t\r]*\n[ \t]*/g, '\n');
-  const key = ssh2.utils.parseKey(withoutPkcs8(tidy, passphrase), passphrase);
+  // Remove the indentation that a key has in an XML or YAML file.
+  const unindented = text.trim().replace(/[ \t\r]*\n[ \t]*/g, '\n');
+  const key = ssh2.utils.parseKey(convertPkcs8(unindented, passphrase), passphrase);
   if (!key || key instanceof Error) {
     const cause = passphrase === undefined ? 'it needs a passphrase' : 'the passphrase is wrong';
     throw new InputError(`private-key cannot be read: it is not a whole key as ssh-keygen writes it, or ${cause}`);
@@ -63,7 +66,7 @@ export function parsePrivateKey(text: string, passphrase?: string): ssh2.ParsedK
 }
 
 /** OpenSSL writes PKCS #8, and ssh2 reads only the older PEM forms. */
-function withoutPkcs8(text: string, passphrase?: string): string | Buffer {
+function convertPkcs8(text: string, passphrase?: string): string | Buffer {
   if (!/^-----BEGIN (ENCRYPTED )?PRIVATE KEY/.test(text)) return text;
   try {
     const key = createPrivateKey({ key: text, passphrase: passphrase ?? '' });

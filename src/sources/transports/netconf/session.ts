@@ -8,7 +8,7 @@ const YANG = 'urn:ietf:params:xml:ns:yang';
 const NAMESPACE = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 const BASE_1_0 = 'urn:ietf:params:netconf:base:1.0';
 const BASE_1_1 = 'urn:ietf:params:netconf:base:1.1';
-/** By this a server tells that it has an operational datastore (RFC 8526 §2). */
+/** This capability means that the server has an operational datastore (RFC 8526 §2). */
 const NMDA = 'urn:ietf:params:netconf:capability:yang-library:1.1';
 
 const NETWORKS = `<networks xmlns="${YANG}:ietf-network"/>`;
@@ -24,6 +24,7 @@ export interface Reply {
 
 class RpcError extends Error {}
 
+/** The client side of one session. Call exchangeHellos first, since it selects the framing. */
 export class NetconfSession {
   private readonly reader: MessageReader;
   private capabilities: string[] = [];
@@ -36,7 +37,7 @@ export class NetconfSession {
     this.reader = new MessageReader(channel, maxBytes);
   }
 
-  async greet(): Promise<void> {
+  async exchangeHellos(): Promise<void> {
     const own = [BASE_1_0, BASE_1_1].map(uri => `<capability>${uri}</capability>`).join('');
     this.send(`<hello xmlns="${NAMESPACE}"><capabilities>${own}</capabilities></hello>`);
     const { xml } = await this.receive('hello');
@@ -46,7 +47,7 @@ export class NetconfSession {
       throw new Error("the server's hello offers neither NETCONF 1.0 nor 1.1");
   }
 
-  /** A topology that the server has learned is in its operational datastore alone (RFC 8345 §4.4.10). */
+  /** Prefers get-data, because a learned topology is only in the operational datastore (RFC 8345 §4.4.10). */
   async readNetworks(): Promise<Reply> {
     if (!this.capabilities.includes(NMDA)) return this.call(GET);
     try {

@@ -1,4 +1,4 @@
-// The "netconf" subsystem of an SSH server (RFC 6242 §3).
+// Connects to the "netconf" subsystem of an SSH server (RFC 6242 §3).
 import type { Duplex } from 'node:stream';
 import ssh2, { type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
 import type { ParamsOf } from '../../transport.js';
@@ -6,26 +6,28 @@ import { algorithmsFor, describeKey, parseHostKeys, parsePrivateKey, type HostKe
 
 type SshParams = ParamsOf<'netconf'>;
 
-class UnknownHostKey extends Error {
+class UnknownHostKeyError extends Error {
   constructor(readonly key: Required<HostKey>) {
     super(`the server's host key, ${key.type} ${key.fingerprint}, is not the configured host-key`);
   }
 }
 
+/** The remote server, with its expected host keys and the credentials for it. */
 export class SshServer {
   private readonly hostKeys: HostKey[];
-  private readonly logins: AnyAuthMethod[];
+  private readonly authMethods: AnyAuthMethod[];
 
   /** Throws an InputError for a key that cannot be used. */
   constructor(private readonly params: SshParams) {
     this.hostKeys = parseHostKeys(params['host-key']);
-    this.logins = loginsOf(params);
+    this.authMethods = authMethodsOf(params);
   }
 
   /** The connection lasts until the signal aborts. */
   async openNetconf(signal: AbortSignal): Promise<Duplex> {
-    // A server has keys of several types and shows one. A fingerprint may be that of another, so each is asked for.
-    const refused: UnknownHostKey[] = [];
+    // A server has keys of several types and presents one per connection. A configured fingerprint may belong to any of
+    // them, so reconnect until each type has been tried.
+    const refused: UnknownHostKeyError[] = [];
     for (;;) {
       const types = refused.map(({ key }) => key.type);
       const algorithms = algorithmsFor(this.hostKeys, types);
@@ -33,8 +35,8 @@ export class SshServer {
       try {
         return await this.connect(algorithms, signal);
       } catch (error) {
-        if (error instanceof UnknownHostKey && !types.includes(error.key.type)) refused.push(error);
-        else throw refused.length > 0 && levelOf(error) === 'handshake' ? refused[0] : this.reword(error);
+        if (error instanceof UnknownHostKeyError && !types.includes(error.key.type)) refused.push(error);
+        else throw refused.length > 0 && levelOf(error) === 'handshake' ? refused[0] : this.clarifyError(error);
       }
     }
   }
@@ -51,7 +53,7 @@ export class SshServer {
       const hostVerifier = (blob: Buffer): boolean => {
         const key = describeKey(blob);
         const known = this.hostKeys.some(({ fingerprint }) => fingerprint === key.fingerprint);
-        if (!known) reject(new UnknownHostKey(key));
+        if (!known) reject(new UnknownHostKeyError(key));
         return known;
       };
       signal.addEventListener('abort', () => fail(signal.reason));
@@ -61,7 +63,7 @@ export class SshServer {
         .on('ready', () =>
           client.subsys('netconf', (error, channel) => {
             if (error) return fail(new Error('the server does not offer the SSH subsystem "netconf"'));
-            // Unread, it would stall the channel.
+            // Discard stderr, which would stall the channel if nobody read it.
             channel.stderr.resume();
             resolve(channel);
           }),
@@ -72,14 +74,14 @@ export class SshServer {
           username,
           hostVerifier,
           algorithms: { serverHostKey },
-          authHandler: [...this.logins],
+          authHandler: [...this.authMethods],
           readyTimeout: 0,
         })
         .setNoDelay(true);
     });
   }
 
-  private reword(error: unknown): unknown {
+  private clarifyError(error: unknown): unknown {
     if (levelOf(error) === 'client-authentication') return new Error('the server refused the login');
     const noSuchKey = String(error).includes('no matching host key format');
     return noSuchKey ? new Error('the server has no key of the type of the configured host-key') : error;
@@ -90,14 +92,14 @@ function levelOf(error: unknown): string | undefined {
   return (error as { level?: string }).level;
 }
 
-function loginsOf({ username, password, 'private-key': key, passphrase }: SshParams): AnyAuthMethod[] {
-  const logins: AnyAuthMethod[] = [];
-  if (key !== undefined) logins.push({ type: 'publickey', username, key: parsePrivateKey(key, passphrase) });
-  if (password === undefined) return logins;
+function authMethodsOf({ username, password, 'private-key': key, passphrase }: SshParams): AnyAuthMethod[] {
+  const authMethods: AnyAuthMethod[] = [];
+  if (key !== undefined) authMethods.push({ type: 'publickey', username, key: parsePrivateKey(key, passphrase) });
+  if (password === undefined) return authMethods;
   return [
-    ...logins,
+    ...authMethods,
     { type: 'password', username, password },
-    // Many routers take a password only this way (RFC 4256).
+    // Many routers accept a password only by keyboard-interactive authentication (RFC 4256).
     {
       type: 'keyboard-interactive',
       username,
