@@ -6,7 +6,10 @@ import type { Input } from './formats/input.js';
 import type { Reading } from './transport.js';
 
 export interface ReadOptions {
-  /** What messages call the input: a path, a URL without credentials, "inline content". Its extension hints at the format. */
+  /**
+   * What messages call the input: a path, a URL without credentials, or "inline content". Its extension is a hint for
+   * format detection.
+   */
   name: string;
   /** If it is absent, the format is detected from the extension and the content. */
   format?: string;

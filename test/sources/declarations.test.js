@@ -33,8 +33,10 @@ describe('the registry of transports', () => {
       await import(${JSON.stringify(registry)});
       const session = new Session();
       session.connect();
-      session.on('Debugger.scriptParsed', ({ params }) => console.log(params.url));
-      session.post('Debugger.enable');`;
+      const urls = [];
+      session.on('Debugger.scriptParsed', ({ params }) => urls.push(params.url));
+      session.post('Debugger.enable');
+      console.log(urls.join());`;
     const loaded = execFileSync(process.execPath, ['--input-type=module', '--eval', script], { encoding: 'utf8' });
     const libraries = new Set(loaded.match(/(?<=node_modules\/)(@[^/]+\/)?[^/]+/g));
     assert.deepEqual([...libraries], ['@rgrove/parse-xml']);

@@ -1,5 +1,5 @@
-// The alto transport follows a resource of another ALTO server, which is configured or discovered in the DNS (RFC
-// 8686).
+// The alto transport follows a resource of another ALTO server, which is configured or discovered in the DNS
+// (RFC 8686).
 import { networkInterfaces } from 'node:os';
 import { safeDirectories } from '../../client/directory.js';
 import { followResource } from '../../client/follow.js';

@@ -66,8 +66,8 @@ export function readPropertyMap(map: JsonObject, context: ParseContext, { member
 }
 
 /**
- * Reads a cost map (RFC 7285 §11.2.3.6), which may have several cost types (RFC 8189 §4.1.3) or calendars (RFC 8896
- * §5.1.2).
+ * Reads a cost map (RFC 7285 §11.2.3.6), which may have several cost types (RFC 8189 §4.1.3) or calendars
+ * (RFC 8896 §5.1.2).
  */
 export function readCostMap(map: JsonObject, context: ParseContext, { meta }: { meta: JsonObject }): CostTable {
   const multi = Array.isArray(meta['multi-cost-types']) ? meta['multi-cost-types'] : undefined;

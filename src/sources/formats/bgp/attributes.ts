@@ -83,8 +83,8 @@ function readPath(cursor: Cursor, asBytes: 2 | 4): { length: number; origin: num
 }
 
 /**
- * The length gives the address family (RFC 8950 §3). If a link-local address follows the global one, it is ignored (RFC
- * 2545 §3).
+ * The length gives the address family (RFC 8950 §3). If a link-local address follows the global one, it is ignored
+ * (RFC 2545 §3).
  */
 export function readNextHop(cursor: Cursor): Prefix | undefined {
   if (cursor.left === 0) return undefined;

@@ -68,7 +68,8 @@ export class Session {
   }
 
   private receive(chunk: Buffer): void {
-    const effects = (this.effects = { routes: false, endOfRib: false });
+    const effects = { routes: false, endOfRib: false };
+    this.effects = effects;
     try {
       this.splitter.push(chunk);
     } catch (error) {
