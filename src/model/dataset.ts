@@ -119,7 +119,7 @@ export interface CostTable extends Table {
 /** Rows of entities (RFC 9240) with a column for each property. */
 export interface PropertyTable extends Table {
   kind: 'property-table';
-  /** Full identifiers: "ipv4:192.0.2.0/24", "net.pid:p1", ".ane:dc21". Addresses in them are known to be well-formed. */
+  /** Full identifiers, such as "ipv4:192.0.2.0/24" or "net.pid:p1". Any address in them has been validated. */
   entities: string[];
   /** Keyed like the columns of a prefix table. */
   columns: Map<string, Column>;
