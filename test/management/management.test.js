@@ -128,9 +128,12 @@ describe('management without a protocol', () => {
     });
 
     it('describes a failed store by error-tag, and marks the error as audited', async () => {
-      let failure;
-      const { admin, commit, create } = await start({ prepare: () => failure && Promise.reject(failure) });
-      failure = new StoreUnavailableError('the disk is full');
+      const prepare = config => {
+        if (namesOf(config['ietf-alto:alto']['alto-server']['cost-type']).includes('a')) {
+          throw new StoreUnavailableError('the disk is full');
+        }
+      };
+      const { admin, commit, create } = await start({ prepare });
       const thrown = await commit(admin, [create('a')]).catch(error => error);
       const error = toManagementError(thrown);
       assert.ok(error instanceof TemporaryError);
