@@ -2,7 +2,7 @@
 // Sources and destinations are given as places. A place is a PID's number, or for distances between addresses a
 // position in the table of coordinates. The place -1 stands for an address that the resource does not cover.
 import type { Resources } from '../../../encoding/meta.js';
-import { greatCircleKm } from '../../../model/geo.js';
+import { greatCircleKm } from '../../../model/metrics.js';
 import type { CostData, CostMatrix, LocationData, NetworkMapData, PidGrid } from '../../../model/resource-data.js';
 import type { CostType, SpecOf } from '../../../model/resource-spec.js';
 

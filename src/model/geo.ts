@@ -1,1 +1,0 @@
-export { greatCircleKm } from './metrics.js';
