@@ -1,8 +1,8 @@
 // Reads information resource directories (RFC 7285 §9), including the directories that they delegate to.
 import { InputError, quote } from '../support/errors.js';
 import { isJsonObject, type JsonObject } from '../support/json.js';
-import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './exchange.js';
 import { displayUrl, fetchBytes, type HttpAccess } from './http.js';
+import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './requests.js';
 
 const DIRECTORY = 'application/alto-directory+json';
 const MAX_DIRECTORIES = 32;
@@ -14,7 +14,7 @@ export interface CostType {
 }
 
 /** One resource in a directory. */
-export interface Entry extends Target {
+export interface DirectoryEntry extends Target {
   id: string;
   uses: string[];
   capabilities: JsonObject;
@@ -23,14 +23,14 @@ export interface Entry extends Target {
 
 export interface Directory {
   /** Their URIs are absolute. Delegated directories may repeat an id; the entry nearest to the root comes first. */
-  entries: Entry[];
+  entries: DirectoryEntry[];
   defaultMap: string | undefined;
   /** The errors of the delegated directories that could not be read. */
   problems: string[];
 }
 
 /** Sends the credentials only to the server of this URL, and not to other servers that its directory links to. */
-export function loginOnlyAt(url: string, access: HttpAccess): HttpAccess {
+export function restrictCredentialsTo(url: string, access: HttpAccess): HttpAccess {
   return { loginOrigin: url, ...access };
 }
 
@@ -75,7 +75,7 @@ async function readOne(uri: string, access: HttpAccess): Promise<Omit<Directory,
     const [mode, metric] = ['cost-mode', 'cost-metric'].map(member => stringAt(meta, 'cost-types', name, member));
     return mode && metric ? [{ name, mode, metric }] : [];
   };
-  const entries = Object.entries(resources).flatMap(([id, entry]): Entry[] => {
+  const entries = Object.entries(resources).flatMap(([id, entry]): DirectoryEntry[] => {
     const link = stringAt(entry, 'uri');
     if (link === undefined || !URL.canParse(link, response.url.href)) return [];
     const capabilities = objectAt(entry, 'capabilities');
@@ -94,7 +94,7 @@ async function readOne(uri: string, access: HttpAccess): Promise<Omit<Directory,
   return { entries, defaultMap: stringAt(meta, 'default-alto-network-map') };
 }
 
-export function entryNamed({ entries, problems }: Directory, id: string): Entry {
+export function entryNamed({ entries, problems }: Directory, id: string): DirectoryEntry {
   const entry = entries.find(entry => entry.id === id);
   if (entry) return entry;
   const known =
@@ -108,7 +108,7 @@ export function entryNamed({ entries, problems }: Directory, id: string): Entry 
 }
 
 /** Throws if an input is given to a resource that takes none, or is missing for one that needs it. */
-export function checkInput({ id, accepts }: Entry, input: unknown): void {
+export function checkInput({ id, accepts }: DirectoryEntry, input: unknown): void {
   if (accepts && input === undefined)
     throw new InputError(`${quote(id)} is no full map: it needs an input of type ${accepts}`);
   if (!accepts && input !== undefined) throw new InputError(`${quote(id)} takes no input`);

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, quote } from '../support/errors.js';
 import type { Json, JsonObject } from '../support/json.js';
-import { checkInput, entryNamed, loginOnlyAt, readDirectory, type Entry } from './directory.js';
-import { documentOf, requestFor } from './exchange.js';
+import { checkInput, entryNamed, readDirectory, restrictCredentialsTo, type DirectoryEntry } from './directory.js';
 import { fetchBytes, type HttpAccess } from './http.js';
+import { documentOf, requestFor } from './requests.js';
 import { followStream, followTips, type Subscription, type Versions } from './subscriptions.js';
 
 export interface FollowOptions {
@@ -36,7 +36,7 @@ export async function* followResource({
   http,
   pollSeconds,
 }: FollowOptions): Versions {
-  const access = loginOnlyAt(url, http);
+  const access = restrictCredentialsTo(url, http);
   const poller = new Poller(access, input);
   // Each poll starts from the directory, so that a moved resource or a new update service is noticed.
   for (;;) {
@@ -68,7 +68,7 @@ class Poller {
     private readonly input: Json | undefined,
   ) {}
 
-  async poll(resource: Entry): Promise<JsonObject | undefined> {
+  async poll(resource: DirectoryEntry): Promise<JsonObject | undefined> {
     const request = requestFor(resource, this.access, this.input);
     const response = await fetchBytes(resource.uri, {
       ...request,

@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, quote } from '../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
-import { stringAt, valueAt } from './exchange.js';
+import { stringAt, valueAt } from './requests.js';
 
 export const MERGE_PATCH = 'application/merge-patch+json';
 export const JSON_PATCH = 'application/json-patch+json';
@@ -119,7 +119,7 @@ function childOf(parent: Container, token: string): Json | undefined {
 }
 
 /** One difference between two documents. `before` is absent for an added value, and `after` for a removed one. */
-export interface Change {
+export interface DocumentChange {
   path: string[];
   before?: Json;
   after?: Json;
@@ -136,7 +136,7 @@ export function* changesBetween(
   before: Json | undefined,
   after: Json | undefined,
   path: string[] = [],
-): Generator<Change> {
+): Generator<DocumentChange> {
   if (before === after) return;
   const sides = [before, after].filter(side => side !== undefined);
   const names = sides.every(isJsonObject) ? new Set(sides.flatMap(Object.keys)) : undefined;

@@ -3,7 +3,9 @@ import type { EventSourceMessage } from 'eventsource-parser';
 import { InputError, messageOf, quote } from '../support/errors.js';
 import type { Json, JsonObject } from '../support/json.js';
 import { parseJson } from '../support/text.js';
-import type { Entry } from './directory.js';
+import type { DirectoryEntry } from './directory.js';
+import { displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
+import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
 import {
   documentOf,
   jsonOf,
@@ -13,14 +15,12 @@ import {
   stringAt,
   stringsAt,
   valueAt,
-} from './exchange.js';
-import { displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
-import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
+} from './requests.js';
 
 /** What a client asks of an update service. */
 export interface Subscription {
-  service: Entry;
-  resource: Entry;
+  service: DirectoryEntry;
+  resource: DirectoryEntry;
   /** The request body, for a resource that takes POST. */
   input?: Json;
   access: HttpAccess;

@@ -1,9 +1,8 @@
 // The sources of a candidate configuration. They are opened beside the running ones, and collect the readings that
 // the commit takes to the gate.
 import { BuildError, type SourcePlan } from '../model/build-plan.js';
-import { sameOrigin } from '../sources/origin.js';
 import type { Reading, SourceContext } from '../sources/transport.js';
-import { createSource } from '../sources/transports/index.js';
+import { createSource, sameOrigin } from '../sources/transports/index.js';
 import { InputError } from '../support/errors.js';
 import type { Readings } from './gate.js';
 import { RunningSource, type SourceObserver } from './running-source.js';

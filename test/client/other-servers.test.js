@@ -1,8 +1,8 @@
 // Servers that use the freedoms of the RFCs, or misbehave, where altod's own does not.
 import assert from 'node:assert/strict';
-import { entryNamed, loginOnlyAt, readDirectory } from '../../dist/client/directory.js';
+import { entryNamed, restrictCredentialsTo, readDirectory } from '../../dist/client/directory.js';
 import { followResource } from '../../dist/client/follow.js';
-import { costsBetween } from '../../dist/client/questions.js';
+import { costsBetween } from '../../dist/client/queries.js';
 import { parsePrefix } from '../../dist/model/address.js';
 import { testScope } from '../support/cleanup.js';
 import { serveHttp } from '../support/mock-server.js';
@@ -47,7 +47,10 @@ describe('the ALTO client', () => {
     const origin = await serve({
       '/': { resources: { sub: link(`${other}/sub/ird`, 'directory'), dead: link('/x', 'directory') } },
     });
-    const directory = await readDirectory(origin, loginOnlyAt(origin, { ...ACCESS, username: 'u', password: 'p' }));
+    const directory = await readDirectory(
+      origin,
+      restrictCredentialsTo(origin, { ...ACCESS, username: 'u', password: 'p' }),
+    );
     assert.deepEqual([entryNamed(directory, 'far').uri, logins], [`${other}/map`, [undefined]]);
     assert.throws(() => entryNamed(directory, 'near'), /no resource "near".*\/x: the server answered 404/);
   });

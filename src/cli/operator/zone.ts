@@ -1,6 +1,5 @@
 // "altod zone": prints the DNS records by which clients discover the running daemon.
-import type { RecordSet } from '../../discovery/records.js';
-import { ownersIn, zoneText } from '../../discovery/zone.js';
+import { ownersIn, zoneText, type RecordSet } from '../../discovery/records.js';
 import { InputError } from '../../support/errors.js';
 import { DATA, ResponseError, type DaemonClient } from '../remote/client.js';
 import { EXIT_FINDINGS } from '../remote/command.js';

@@ -1,16 +1,16 @@
 // The subcommands of "altod query" that send one request: list, get, pid and cost.
-import { checkInput, entryNamed, type Entry } from '../../client/directory.js';
-import { documentOf, refusal, requestFor } from '../../client/exchange.js';
+import { checkInput, entryNamed, type DirectoryEntry } from '../../client/directory.js';
 import { fetchBytes } from '../../client/http.js';
-import { costsBetween, networkMapId, pidsOf } from '../../client/questions.js';
+import { costsBetween, networkMapId, pidsOf } from '../../client/queries.js';
+import { documentOf, requestFor, responseError } from '../../client/requests.js';
 import { InputError, quote } from '../../support/errors.js';
 import { EXIT_FINDINGS } from '../remote/command.js';
-import { print, printJson, warn, formatTable } from '../terminal.js';
+import { formatTable, print, printJson, warn } from '../terminal.js';
 import { cellFor, printDocument } from './documents.js';
 import { addressOrPid, connect, inputOf, requireAddress, type QueryFlags } from './server.js';
 
 /** Returns a short name for a resource's media type, such as "networkmap" for application/alto-networkmap+json. */
-function kindOf({ mediaType }: Entry): string {
+function kindOf({ mediaType }: DirectoryEntry): string {
   if (mediaType === 'text/event-stream') return 'update stream';
   const name = /alto-(\w+)\+json/.exec(mediaType)?.[1] ?? mediaType;
   return mediaType.startsWith('multipart/') ? `${name} (path vector)` : name;
@@ -53,7 +53,7 @@ export async function get(id: string, flags: QueryFlags): Promise<void> {
     throw new InputError(`${quote(id)} is an update stream: watch a resource that it covers`);
   checkInput(entry, input);
   const response = await fetchBytes(entry.uri, requestFor(entry, access, input));
-  if (response.status !== 200) throw refusal(response);
+  if (response.status !== 200) throw responseError(response);
   if (entry.mediaType.startsWith('multipart/')) print(response.body.toString().replaceAll('\r\n', '\n'));
   else if (flags.json) print(JSON.stringify(documentOf(response)));
   else printDocument(documentOf(response));

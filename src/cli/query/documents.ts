@@ -1,5 +1,5 @@
 // Prints ALTO responses as tables.
-import { objectAt } from '../../client/exchange.js';
+import { objectAt } from '../../client/requests.js';
 import type { Json, JsonObject } from '../../support/json.js';
 import { print, printJson, formatTable, type Cell } from '../terminal.js';
 

@@ -1,8 +1,8 @@
 // Finds the ALTO server that the flags of "altod query" name, and gathers the credentials and the input for it.
-import { loginOnlyAt, readDirectory, safeDirectories } from '../../client/directory.js';
-import { stringsAt } from '../../client/exchange.js';
+import { readDirectory, restrictCredentialsTo, safeDirectories } from '../../client/directory.js';
 import type { HttpAccess } from '../../client/http.js';
-import type { Server } from '../../client/questions.js';
+import type { AltoServer } from '../../client/queries.js';
+import { stringsAt } from '../../client/requests.js';
 import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
 import { parseAddress, parseAddressEntity, parsePrefix, requirePrefix, type Prefix } from '../../model/address.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
@@ -32,12 +32,12 @@ export interface QueryFlags {
 const MAX_ANSWER_BYTES = 500 << 20;
 
 /** Tries each candidate directory URL in turn, and returns the first that responds. */
-export async function connect(flags: QueryFlags, wanted?: string): Promise<Server & { url: string }> {
+export async function connect(flags: QueryFlags, wanted?: string): Promise<AltoServer & { url: string }> {
   const urls = await directoryUrls(flags);
   const given = await accessOf(flags);
   let failure: unknown;
   for (const url of flags.discover === undefined ? urls : safeDirectories(urls, given)) {
-    const access = loginOnlyAt(url, given);
+    const access = restrictCredentialsTo(url, given);
     try {
       return { url, access, directory: await readDirectory(url, access, wanted) };
     } catch (error) {

@@ -1,11 +1,11 @@
 // altod query watch: follows a resource, and prints what changes.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { changesBetween, type Change } from '../../client/changes.js';
-import { stringAt } from '../../client/exchange.js';
 import { followResource, type FollowOptions } from '../../client/follow.js';
+import { changesBetween, type DocumentChange } from '../../client/patches.js';
+import { stringAt } from '../../client/requests.js';
 import { InputError } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
-import { localTime, print, warn, printable } from '../terminal.js';
+import { localTime, print, printable, warn } from '../terminal.js';
 import { cellFor } from './documents.js';
 import { connect, inputOf, type QueryFlags } from './server.js';
 
@@ -59,12 +59,16 @@ async function* followWithRetries(options: FollowOptions): AsyncGenerator<JsonOb
   }
 }
 
-function asJson(time: string, document: JsonObject, changes: Iterable<Change> | undefined): string | undefined {
+function asJson(time: string, document: JsonObject, changes: Iterable<DocumentChange> | undefined): string | undefined {
   const list = changes && [...changes];
   return list?.length === 0 ? undefined : JSON.stringify(list ? { time, changes: list } : { time, document });
 }
 
-function asText(title: string, document: JsonObject, changes: Iterable<Change> | undefined): string | undefined {
+function asText(
+  title: string,
+  document: JsonObject,
+  changes: Iterable<DocumentChange> | undefined,
+): string | undefined {
   const tag = stringAt(document, 'meta', 'vtag', 'tag');
   const version = tag === undefined ? '' : `, tag ${printable(tag)}`;
   if (!changes) return `${title}: watching${version}`;
@@ -80,7 +84,7 @@ function asText(title: string, document: JsonObject, changes: Iterable<Change> |
   return [`${title}: ${count} change${count === 1 ? '' : 's'}${version}`, ...lines].join('\n');
 }
 
-function describe({ path, before, after }: Change): string {
+function describe({ path, before, after }: DocumentChange): string {
   const place = path.slice(1).join(' ');
   if (before === undefined) return `+ ${place}: ${cellFor(after)}`;
   return after === undefined ? `- ${place}: ${cellFor(before)}` : `~ ${place}: ${cellFor(before)} -> ${cellFor(after)}`;

@@ -5,22 +5,22 @@ import { buildPrefixIndex, lookUp } from '../model/prefix-index.js';
 import { PrefixList } from '../model/prefix-list.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json, JsonObject } from '../support/json.js';
-import { entryNamed, type CostType, type Directory, type Entry } from './directory.js';
-import { fetchDocument, objectAt, stringAt, stringsAt, valueAt } from './exchange.js';
+import { entryNamed, type CostType, type Directory, type DirectoryEntry } from './directory.js';
 import type { HttpAccess } from './http.js';
+import { fetchDocument, objectAt, stringAt, stringsAt, valueAt } from './requests.js';
 
 const ofKind = ({ entries }: Directory, kind: string) =>
   entries.filter(({ mediaType }) => mediaType === `application/alto-${kind}+json`);
 const isAddress = (prefix: Prefix | string): prefix is Prefix =>
   typeof prefix !== 'string' && prefix.length === 32 * prefix.words.length;
 
-export interface Server {
+export interface AltoServer {
   directory: Directory;
   access: HttpAccess;
 }
 
 /** Returns the id of the wanted full network map, or of the default one if none is named. */
-export function networkMapId({ directory }: Server, wanted: string | undefined): string {
+export function networkMapId({ directory }: AltoServer, wanted: string | undefined): string {
   const maps = ofKind(directory, 'networkmap').filter(({ accepts }) => !accepts);
   const id = wanted ?? directory.defaultMap ?? maps[0]?.id;
   if (id === undefined) throw new InputError('the server offers no network map');
@@ -30,7 +30,7 @@ export function networkMapId({ directory }: Server, wanted: string | undefined):
 
 /** Returns the PID of each address. For a prefix, it is the PID of the longest prefix that covers it. */
 export async function pidsOf(
-  { directory, access }: Server,
+  { directory, access }: AltoServer,
   mapId: string,
   subjects: Prefix[],
 ): Promise<(string | undefined)[]> {
@@ -79,7 +79,7 @@ export interface Cost {
 /**
  * Returns one cost for each cost type. It prefers an endpoint cost service, then a filtered cost map, then a full one.
  */
-export async function costsBetween(server: Server, query: CostQuery): Promise<Cost[]> {
+export async function costsBetween(server: AltoServer, query: CostQuery): Promise<Cost[]> {
   const costs: Cost[] = [];
   let pids: string[] | undefined;
   for (const [type, entry] of chooseResources(server, query)) {
@@ -103,7 +103,7 @@ export async function costsBetween(server: Server, query: CostQuery): Promise<Co
   return costs;
 }
 
-function chooseResources(server: Server, { ends, map, costType }: CostQuery): [CostType, Entry][] {
+function chooseResources(server: AltoServer, { ends, map, costType }: CostQuery): [CostType, DirectoryEntry][] {
   const maps = ofKind(server.directory, 'costmap');
   const mapId = maps.length > 0 || map !== undefined ? networkMapId(server, map) : '';
   const onMap = maps.filter(({ uses }) => uses.length === 0 || uses.includes(mapId));
@@ -113,7 +113,7 @@ function chooseResources(server: Server, { ends, map, costType }: CostQuery): [C
     ...services,
     ...onMap.filter(entry => entry.accepts),
     ...onMap.filter(entry => !entry.accepts),
-  ].flatMap(entry => entry.costTypes.map((type): [CostType, Entry] => [type, entry]));
+  ].flatMap(entry => entry.costTypes.map((type): [CostType, DirectoryEntry] => [type, entry]));
   const distinct = candidates.filter(
     ([type], at) => candidates.findIndex(([other]) => other.name === type.name) === at,
   );
@@ -127,7 +127,7 @@ function chooseResources(server: Server, { ends, map, costType }: CostQuery): [C
   );
 }
 
-async function endPids(server: Server, { ends, map }: CostQuery): Promise<string[]> {
+async function endPids(server: AltoServer, { ends, map }: CostQuery): Promise<string[]> {
   const prefixes = ends.filter(end => typeof end !== 'string');
   const found = prefixes.length > 0 ? await pidsOf(server, networkMapId(server, map), prefixes) : [];
   return ends.map(end => {

@@ -32,7 +32,7 @@ export async function fetchDocument(target: Target, access: HttpAccess, input?: 
 }
 
 export function jsonOf(response: HttpResponse): Json {
-  if (response.status !== 200) throw refusal(response);
+  if (response.status !== 200) throw responseError(response);
   refuseWebPage(response);
   return parseJson(decodeText(response.body), displayUrl(response.url));
 }
@@ -47,7 +47,7 @@ export function requireDocument(value: Json | undefined, url: string | URL): Jso
 }
 
 /** Makes the error for a status other than 200, including the details of an ALTO error (RFC 7285 §8.5.2). */
-export function refusal(response: HttpResponse): InputError {
+export function responseError(response: HttpResponse): InputError {
   let meta: JsonObject;
   try {
     meta = objectAt(parseJson(response.body.toString(), ''), 'meta');
