@@ -9,9 +9,9 @@ import {
 import { request as httpsRequest } from 'node:https';
 import { pipeline } from 'node:stream';
 import { createGunzip, type Gunzip } from 'node:zlib';
+import { BOMB_MESSAGE, isDecompressionBomb } from '../support/decompression-bomb.js';
 import { InputError, quote } from '../support/errors.js';
-import { BOMB, isBomb } from '../support/expansion.js';
-import { networkCause } from '../support/network-cause.js';
+import { describeNetworkError } from '../support/network-errors.js';
 
 /** The credentials, TLS settings and limits for requests to one server. */
 export interface HttpAccess {
@@ -65,7 +65,8 @@ export async function fetchBytes(url: string | URL, request: HttpRequest): Promi
     for await (const chunk of response.body) {
       size += chunk.length;
       if (size > request.maxBytes) throw new Error(`the answer is larger than the limit of ${request.maxBytes} bytes`);
-      if ('bytesWritten' in response.body && isBomb(response.body.bytesWritten, size)) throw new Error(BOMB);
+      if ('bytesWritten' in response.body && isDecompressionBomb(response.body.bytesWritten, size))
+        throw new Error(BOMB_MESSAGE);
       chunks.push(chunk);
     }
     return { ...response, body: Buffer.concat(chunks, size) };
@@ -159,7 +160,7 @@ class OutgoingRequest {
 
   toInputError(error: unknown): InputError {
     const { aborted, reason } = this.aborter.signal;
-    return new InputError(`${displayUrl(this.url)}: ${networkCause(aborted ? reason : error)}`);
+    return new InputError(`${displayUrl(this.url)}: ${describeNetworkError(aborted ? reason : error)}`);
   }
 
   end(): void {

@@ -1,11 +1,10 @@
 // Reads a JSON or YAML document into a tree. The schema guides the reading, so each scalar gets the type of its leaf.
 import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
-import { LineError } from '../yang/line-error.js';
-import { unknownNode } from '../yang/nearest.js';
 import { lenientChildOf, normalize } from '../yang/normalize.js';
-import { keyNodesOf, stepWithKeys, type Path, type Step } from '../yang/path.js';
+import { LineError, keyNodesOf, stepWithKeys, type Path, type Step } from '../yang/path.js';
 import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
+import { unknownNodeMessage } from '../yang/suggestions.js';
 import type { Tree } from '../yang/tree.js';
 import { alternativesOf, textOf } from '../yang/values.js';
 
@@ -44,7 +43,7 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVis
     const tree: Tree = {};
     for (const { name, line, value } of syntax.members()) {
       const child = lenientChildOf(node, name);
-      if (!child) throw new LineError('unknown-element', unknownNode(node, name), line, path);
+      if (!child) throw new LineError('unknown-element', unknownNodeMessage(node, name), line, path);
       if (Object.hasOwn(tree, child.member))
         throw new LineError('bad-element', `${quote(name)} is given twice`, line, path);
       const childPath = [...path, { node: child }];

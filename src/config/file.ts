@@ -7,9 +7,8 @@ import type { Json } from '../support/json.js';
 import { TextError, asBuffer, decodeText, lineFinder, parseJson } from '../support/text.js';
 import { parseXml, type XmlElement } from '../support/xml.js';
 import { DataError } from '../yang/error.js';
-import { LineError } from '../yang/line-error.js';
 import { normalize } from '../yang/normalize.js';
-import { formatPath, parsePath, type Path } from '../yang/path.js';
+import { LineError, formatPath, parsePath, type Path } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { XmlDecoder } from '../yang/xml-decode.js';
@@ -40,12 +39,12 @@ export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): Co
     return { name, tree: normalize(schema, [], read(), { lenient: true }), lineOf };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(explain({ name, lineOf }, error), { cause: error });
+    throw new InputError(formatConfigError({ name, lineOf }, error), { cause: error });
   }
 }
 
 /** Formats an error in the file's content as "file:line: path: cause". Parts that are unknown are left out. */
-export function explain(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknown): string {
+export function formatConfigError(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknown): string {
   const path = error instanceof DataError ? error.path : undefined;
   const line = error instanceof LineError || error instanceof TextError ? error.line : path && file.lineOf(path);
   const cause = error instanceof TextError ? error.reason : messageOf(error);

@@ -54,9 +54,9 @@ export interface PendingConfirmation {
 }
 
 /** The user who confirms or cancels a commit. */
-export interface Decider extends Pick<CommitRequest, 'user' | 'address'> {
+export interface Actor extends Pick<CommitRequest, 'user' | 'address'> {
   /** Whether this user may also confirm or cancel another user's commit. */
-  overrules?: boolean;
+  mayOverride?: boolean;
 }
 
 /** The edit may be valid, but it cannot be stored right now: etcd is unreachable, or the disk is full. */
@@ -71,9 +71,9 @@ export interface Datastore {
   readonly pending: PendingConfirmation | undefined;
   /** Resolves, once the commit is durable and served, with the revision that is then current. */
   commit(request: CommitRequest): Promise<Revision>;
-  confirm(actor: Decider): Promise<void>;
+  confirm(actor: Actor): Promise<void>;
   /** Undoes the unconfirmed commit now. */
-  cancel(actor: Decider): Promise<Revision>;
+  cancel(actor: Actor): Promise<Revision>;
   /** The revisions that are kept, the oldest first. */
   history(): readonly RevisionInfo[];
   /** Reads a past revision. Throws a DataError if it is no longer kept. */

@@ -10,7 +10,7 @@ import { RunningDatastore } from './running.js';
 import { TransactionRunner, type Differ } from './transaction-runner.js';
 
 export type { EtcdOptions } from './etcd/options.js';
-export type { StartupConfig as Seed } from './transaction-types.js';
+export type { StartupConfig } from './transaction-types.js';
 export type { RunningDatastore } from './running.js';
 export { lockStateDir, writeDurably } from './state-dir.js';
 

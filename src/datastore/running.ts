@@ -1,7 +1,7 @@
 // The running datastore. It queues transactions, undoes unconfirmed commits on time, and follows other replicas.
 import { InputError, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import { Queue } from '../support/queue.js';
+import { TaskQueue } from '../support/task-queue.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { Audit, type CommitReport } from './audit.js';
@@ -9,7 +9,7 @@ import {
   StoreUnavailableError,
   type CommitRequest,
   type Datastore,
-  type Decider,
+  type Actor,
   type PendingConfirmation,
   type Revision,
   type RevisionInfo,
@@ -38,7 +38,7 @@ export interface StoreHealth {
 }
 
 export class RunningDatastore implements Datastore {
-  private readonly queue = new Queue();
+  private readonly queue = new TaskQueue();
   private readonly audit: Audit;
   private timer: NodeJS.Timeout | undefined;
   /** Why a stored revision or an undo could not be applied. While it is set, reconcile() is retried. */
@@ -92,13 +92,13 @@ export class RunningDatastore implements Datastore {
     return (await this.enqueue(() => this.transact(editTransaction(request)))).revision;
   }
 
-  async confirm(actor: Decider): Promise<void> {
+  async confirm(actor: Actor): Promise<void> {
     const { revision } = await this.enqueue(() => this.runner.run(confirmTransaction(actor)));
     const { user, address } = actor;
     this.log.info({ audit: 'confirm', user, address, revision: revision.number }, 'commit confirmed');
   }
 
-  async cancel(actor: Decider): Promise<Revision> {
+  async cancel(actor: Actor): Promise<Revision> {
     return (await this.enqueue(() => this.transact(cancelTransaction(actor, this.configOf)))).revision;
   }
 

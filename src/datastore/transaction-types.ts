@@ -3,7 +3,7 @@
 import { quote } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
-import type { CommitRequest, Decider, PendingConfirmation } from './datastore.js';
+import type { CommitRequest, Actor, PendingConfirmation } from './datastore.js';
 import type { Head, Store } from './store.js';
 import type { Transaction } from './transaction-runner.js';
 
@@ -51,14 +51,14 @@ export function editTransaction(request: CommitRequest): Transaction {
 type ConfigOf = (number: number) => Promise<Tree>;
 
 /** Returns the unconfirmed commit. Throws if there is none, or if this user may not confirm or cancel it. */
-function pendingFor({ user, overrules }: Decider, { pending }: Head): PendingConfirmation {
+function pendingFor({ user, mayOverride }: Actor, { pending }: Head): PendingConfirmation {
   if (!pending) throw new DataError('invalid-value', 'no commit awaits a confirmation');
-  if (pending.user !== user && !overrules) throw awaitingConfirmationError(pending);
+  if (pending.user !== user && !mayOverride) throw awaitingConfirmationError(pending);
   return pending;
 }
 
 /** Makes the unconfirmed commit permanent. The configuration does not change. */
-export function confirmTransaction(actor: Decider): Transaction {
+export function confirmTransaction(actor: Actor): Transaction {
   return {
     ...actor,
     origin: 'edit',
@@ -71,7 +71,7 @@ export function confirmTransaction(actor: Decider): Transaction {
 }
 
 /** Undoes the unconfirmed commit at a user's request. */
-export function cancelTransaction(actor: Decider, configOf: ConfigOf): Transaction {
+export function cancelTransaction(actor: Actor, configOf: ConfigOf): Transaction {
   return {
     ...actor,
     origin: 'rollback',

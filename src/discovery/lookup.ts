@@ -5,7 +5,7 @@ import { isIP } from 'node:net';
 import { formatPrefix, type Prefix } from '../model/address.js';
 import { InputError, codeOf } from '../support/errors.js';
 import { formatHostPort } from '../support/host-port.js';
-import { networkCause } from '../support/network-cause.js';
+import { describeNetworkError } from '../support/network-errors.js';
 import { lookupNames } from './names.js';
 
 export interface DnsServer {
@@ -73,7 +73,7 @@ async function socketAddresses(servers: DnsServer[]): Promise<string[]> {
   const found = outcomes.flatMap(outcome => (outcome.status === 'fulfilled' ? outcome.value : []));
   if (found.length > 0) return found;
   throw new InputError(
-    `the DNS server ${servers[0].address}: ${networkCause((outcomes[0] as PromiseRejectedResult).reason)}`,
+    `the DNS server ${servers[0].address}: ${describeNetworkError((outcomes[0] as PromiseRejectedResult).reason)}`,
   );
 }
 

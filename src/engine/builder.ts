@@ -4,10 +4,10 @@ import { BuildError, planDelta, type BuildPlan } from '../model/build-plan.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
-import { Peer, PeerGoneError } from '../support/calls.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import { Queue } from '../support/queue.js';
+import { RpcPeer, PeerClosedError } from '../support/rpc.js';
+import { TaskQueue } from '../support/task-queue.js';
 import type { Purpose } from './engine.js';
 import type { MainCalls, ThreadCalls, ThreadData } from './thread.js';
 
@@ -30,7 +30,7 @@ export interface PreparedBuild {
 
 interface BuildThread {
   worker: Worker;
-  peer: Peer<ThreadCalls>;
+  peer: RpcPeer<ThreadCalls>;
   /** False for a new thread, until a plan has been applied in it. */
   runsPlan: boolean;
   /** The next plan is sent as a delta against this one. */
@@ -45,7 +45,7 @@ export class Builder {
   readonly sourceStatus = new Map<string, SourceStatus>();
   private plan: BuildPlan | undefined;
   private thread: BuildThread | undefined;
-  private readonly transactions = new Queue();
+  private readonly transactions = new TaskQueue();
   private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };
   private stopped = false;
 
@@ -55,11 +55,11 @@ export class Builder {
 
   /** Builds a plan beside the running one. Bad data throws a BuildError. */
   async prepare(plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
-    return this.prepareLocked(await this.transactions.hold(), plan, purpose);
+    return this.prepareLocked(await this.transactions.acquire(), plan, purpose);
   }
 
   /** Asks the thread about the data that it holds. */
-  get call(): Peer<ThreadCalls>['call'] {
+  get call(): RpcPeer<ThreadCalls>['call'] {
     const { peer } = (this.thread ??= this.spawn());
     return peer.call.bind(peer);
   }
@@ -107,7 +107,7 @@ export class Builder {
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
     const workerData: ThreadData = { dataDir, stateDir, inherited };
     const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
-    const peer = new Peer<ThreadCalls>(worker, {
+    const peer = new RpcPeer<ThreadCalls>(worker, {
       log: ([level, fields, message]) => log[level](fields, message),
       sourceStatus: (id, status) => void this.sourceStatus.set(id, status),
       rebuilt: (change: SnapshotChange, seconds) => {
@@ -142,7 +142,7 @@ export class Builder {
   }
 
   private async recover(): Promise<void> {
-    const release = await this.transactions.hold();
+    const release = await this.transactions.acquire();
     if (this.stopped || !this.plan || this.thread?.runsPlan) return release();
     const started = performance.now();
     const prepared = await this.prepareLocked(release, this.plan, 'restore');
@@ -154,5 +154,5 @@ export class Builder {
 }
 
 function ignoreIfGone(error: unknown): void {
-  if (!(error instanceof PeerGoneError)) throw error;
+  if (!(error instanceof PeerClosedError)) throw error;
 }

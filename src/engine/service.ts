@@ -10,7 +10,7 @@ import { Statistics, type Observations } from '../stats/statistics.js';
 import { Thresholds, type ResourceEvent, type ResourceLimits } from '../stats/thresholds.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import { Queue } from '../support/queue.js';
+import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
 import { Builder } from './builder.js';
 
@@ -40,7 +40,7 @@ export class AltoService {
   /** Called when a resource reaches one of its limits. */
   onEvent: (event: ResourceEvent) => void = () => {};
   private readonly thresholds = new Thresholds(event => this.onEvent(event));
-  private readonly swaps = new Queue();
+  private readonly swaps = new TaskQueue();
   private pool: WorkerPool | undefined;
   private listener: ListenerSettings | undefined;
 
@@ -63,7 +63,7 @@ export class AltoService {
       workers: this.options.workers,
       serverCounters: this.statistics.serverCounters,
       log: this.log,
-      onStreamCount: (resourceId, open) => this.thresholds.followStreams(resourceId, open),
+      onStreamCount: (resourceId, open) => this.thresholds.setOpenStreams(resourceId, open),
       onRestart: () => this.statistics.countRestart('serving'),
     });
   }
@@ -80,7 +80,7 @@ export class AltoService {
       this.listener = plan.listener;
       this.statistics.setWindow(windowSeconds);
       await this.swaps.run(() => listener.apply(this.serviceOf(build.snapshot)));
-      this.thresholds.follow(build.snapshot, limits);
+      this.thresholds.setSnapshot(build.snapshot, limits);
       // This comes last, because the build thread publishes new source data again as soon as it has applied.
       await build.apply();
     };
@@ -127,7 +127,7 @@ export class AltoService {
     this.swaps
       .run(async () => {
         await this.pool!.publish(this.serviceOf(snapshot));
-        this.thresholds.follow(snapshot);
+        this.thresholds.setSnapshot(snapshot);
       })
       .catch((error: unknown) => log.error({ error: messageOf(error) }, 'new data could not be published'));
   }

@@ -8,8 +8,8 @@ import { BuildError, applyPlanDelta, type BuildPlan, type ErrorLocation, type Pl
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import { selectDataset, type Dataset } from '../model/dataset.js';
 import type { SnapshotChange } from '../model/snapshot.js';
-import { Peer } from '../support/calls.js';
 import { logTo, type LogEntry } from '../support/log.js';
+import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
 
 export interface ThreadData {
@@ -67,12 +67,12 @@ function servedData(): ServedData {
 }
 
 const data = workerData as ThreadData;
-const main = new Peer<MainCalls>(parentPort!, calls);
+const main = new RpcPeer<MainCalls>(parentPort!, calls);
 const engine: BuildEngine = new BuildEngine(
-  { dataDir: data.dataDir, stateDir: data.stateDir, log: logTo(entry => main.tell('log', entry)) },
+  { dataDir: data.dataDir, stateDir: data.stateDir, log: logTo(entry => main.notify('log', entry)) },
   {
-    rebuilt: (change, seconds) => main.tell('rebuilt', change, seconds),
-    sourceStatus: (id, status) => main.tell('sourceStatus', id, status),
+    rebuilt: (change, seconds) => main.notify('rebuilt', change, seconds),
+    sourceStatus: (id, status) => main.notify('sourceStatus', id, status),
   },
   data.inherited,
 );

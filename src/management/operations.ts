@@ -1,7 +1,7 @@
 // Finds and invokes YANG rpcs: checks the user's right, validates the input, and calls the implementation.
 import { quote } from '../support/errors.js';
-import { suggestion } from '../yang/nearest.js';
 import type { SchemaNode } from '../yang/schema.js';
+import { didYouMean } from '../yang/suggestions.js';
 import type { Tree } from '../yang/tree.js';
 import type { Operation } from './application.js';
 import type { CommitOptions, CommitResult } from './commit.js';
@@ -83,7 +83,7 @@ export class OperationRegistry {
   private find(name: string): { node: SchemaNode; handler: OperationHandler } {
     const node = this.context.yang.schema.rpcs.get(name);
     if (!node) {
-      throw new NotFoundError('invalid-value', `there is no operation ${quote(name)}${suggestion(name, this.names())}`);
+      throw new NotFoundError('invalid-value', `there is no operation ${quote(name)}${didYouMean(name, this.names())}`);
     }
     const handler = this.handlers.get(name);
     if (!handler) throw new NotImplementedError(`${quote(name)} is not implemented`);

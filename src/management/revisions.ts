@@ -1,5 +1,5 @@
 // The history of revisions as state data, and the operations of altod-system that work on it.
-import type { Datastore, Decider } from '../datastore/datastore.js';
+import type { Datastore, Actor } from '../datastore/datastore.js';
 import { DataError } from '../yang/error.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, type Instance } from '../yang/walk.js';
@@ -48,8 +48,8 @@ async function rollback({ context, session, input, commitOptions }: Invocation):
 }
 
 /** Admin may confirm or cancel another user's commit, so that recovery never waits for that user's deadline. */
-function actorOf({ user, address }: Session): Decider {
-  return { user, address, overrules: user === ADMIN };
+function actorOf({ user, address }: Session): Actor {
+  return { user, address, mayOverride: user === ADMIN };
 }
 
 async function confirm({ context, session }: Invocation): Promise<OperationResult> {

@@ -1,5 +1,5 @@
 // Logins, and the sessions that they open.
-import { Logins, type Credentials } from '../support/login.js';
+import { PasswordAuthenticator, type Credentials } from '../support/login.js';
 import { DataError } from '../yang/error.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
@@ -39,7 +39,7 @@ export class Session {
 
 /** Checks the passwords of admin and of the configured users. All protocols share its delays after a failure. */
 export class Authenticator {
-  private readonly logins = new Logins(user => this.hashOf(user));
+  private readonly logins = new PasswordAuthenticator(user => this.hashOf(user));
 
   constructor(
     private readonly adminPassword: string,

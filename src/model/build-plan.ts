@@ -2,7 +2,7 @@
 import { InputError } from '../support/errors.js';
 import type { JsonObject } from '../support/json.js';
 import type { DatasetKind } from './dataset.js';
-import type { Catalog, ResourceSpec } from './resource-spec.js';
+import type { DirectoryCatalog, ResourceSpec } from './resource-spec.js';
 
 export interface SourcePlan {
   id: string;
@@ -35,7 +35,7 @@ export interface ResourcePlan {
 }
 
 export interface BuildPlan {
-  catalog: Catalog;
+  catalog: DirectoryCatalog;
   sources: SourcePlan[];
   /** Each comes after those that it depends on. */
   resources: ResourcePlan[];

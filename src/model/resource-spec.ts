@@ -63,7 +63,7 @@ export type ResourceKind = ResourceSpec['kind'];
 export type SpecOf<Kind extends ResourceKind> = Extract<ResourceSpec, { kind: Kind }>;
 
 /** The content of the directory's "meta": the cost types, the default network map and the operator's own members. */
-export interface Catalog {
+export interface DirectoryCatalog {
   costTypes: CostType[];
   defaultNetworkMap?: string;
   meta: JsonObject;

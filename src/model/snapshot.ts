@@ -1,6 +1,6 @@
 // One consistent version of the whole service. A request reads a single snapshot from its start to its end.
 import type { ResourceData } from './resource-data.js';
-import type { Catalog, ResourceSpec } from './resource-spec.js';
+import type { DirectoryCatalog, ResourceSpec } from './resource-spec.js';
 
 /** The answer to a GET, encoded once for each version. */
 export interface Document {
@@ -30,14 +30,14 @@ export interface Resource {
 }
 
 export interface Snapshot {
-  catalog: Catalog;
+  catalog: DirectoryCatalog;
   /** Each resource comes after those that it depends on. One that did not change is the same object as before. */
   resources: Map<string, Resource>;
 }
 
 /** The step from one snapshot to the next: only this crosses threads. */
 export interface SnapshotChange {
-  catalog: Catalog;
+  catalog: DirectoryCatalog;
   /** Every id of the new snapshot, in its order. */
   order: string[];
   changed: Resource[];

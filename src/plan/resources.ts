@@ -4,7 +4,7 @@ import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
-import { remembered } from '../support/memo.js';
+import { cachedResult } from '../support/memoize.js';
 import { invalidEntry, withinEntry } from './paths.js';
 import { checkCostMapsUnique, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
 import { planCostMap, planEndpointCost } from './resource/costs.js';
@@ -29,7 +29,7 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
     const { 'resource-id': id, description, 'accepted-role': roles = [], dependency: dependencyIds = [] } = entry;
     const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
     const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
-    const plan = remembered([entry, costTypeEntries, ...dependencies], 'plan', () =>
+    const plan = cachedResult([entry, costTypeEntries, ...dependencies], 'plan', () =>
       withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes })),
     );
     specs.set(id, plan.spec);

@@ -1,7 +1,7 @@
 // Turns a topology into flat arrays in a canonical order, so that no route depends on the order of the source's
 // records.
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
-import { remembered } from '../support/memo.js';
+import { cachedResult } from '../support/memoize.js';
 
 /** A directed graph as adjacency arrays. Nodes and links are identified by their positions. */
 export interface Graph {
@@ -46,7 +46,7 @@ function compareLinks(a: TopologyLink, b: TopologyLink): number {
 
 /** The graph of a topology. It is cached, so all resources on one topology get the same object. */
 export function graphOf(topology: Topology): Graph {
-  return remembered([topology], 'graph', () => flatten(topology));
+  return cachedResult([topology], 'graph', () => flatten(topology));
 }
 
 function flatten(topology: Topology): Graph {

@@ -2,7 +2,7 @@
 import type { TopologyLink } from '../model/dataset.js';
 import { greatCircleKm } from '../model/metrics.js';
 import { sharedArray } from '../model/shared-memory.js';
-import { remembered } from '../support/memo.js';
+import { cachedResult } from '../support/memoize.js';
 import type { Graph } from './graph.js';
 import { treeOf, type Routing } from './routing.js';
 import { END, TreeSearch, type PathTree } from './tree.js';
@@ -86,7 +86,7 @@ export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map<string, R
 /** The costs between all pairs of attachments, row by row. `name` must be a key of ROUTE_METRICS. */
 export function measureRoutes(routing: Routing, name: string): Float64Array {
   const metric = ROUTE_METRICS.get(name)!;
-  return remembered([routing, metric], 'costs', () => measure(routing, metric));
+  return cachedResult([routing, metric], 'costs', () => measure(routing, metric));
 }
 
 function measure(routing: Routing, { reader, roundTrip, divisor, precision }: RouteMetric): Float64Array {

@@ -1,7 +1,7 @@
 // Copies routes into shared memory, in the form from which the serving threads make path vectors (RFC 9275).
 import type { PidGrid, RouteTable } from '../model/resource-data.js';
 import { sharedArray } from '../model/shared-memory.js';
-import { remembered } from '../support/memo.js';
+import { cachedResult } from '../support/memoize.js';
 import { treeOf, type Routing } from './routing.js';
 import { TreeSearch } from './tree.js';
 
@@ -18,8 +18,8 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
     ...grid,
     nodes: graph.nodes.length,
     // These two are cached by the trees, which stay the same object when only a bandwidth changes.
-    lastNode: remembered([arrivals], 'last nodes', () => lastNodesOf(routing)),
-    arrival: remembered([arrivals], 'shared', () => sharedCopy(arrivals)),
+    lastNode: cachedResult([arrivals], 'last nodes', () => lastNodesOf(routing)),
+    arrival: cachedResult([arrivals], 'shared', () => sharedCopy(arrivals)),
     linkFrom: sharedCopy(graph.from),
     bandwidth,
     persistentIds,

@@ -20,7 +20,7 @@ export class Thresholds {
   constructor(private readonly raise: (event: ResourceEvent) => void) {}
 
   /** Checks a new snapshot against the limits. If no limits are given, the previous ones apply. */
-  follow(snapshot: Snapshot, limits = this.limits): void {
+  setSnapshot(snapshot: Snapshot, limits = this.limits): void {
     this.limits = limits;
     this.memoryOf = new Map([...limits.keys()].map(id => [id, snapshot.resources.get(id)?.memoryBytes ?? 0]));
     for (const id of this.openStreams.keys()) if (!snapshot.resources.has(id)) this.openStreams.delete(id);
@@ -28,7 +28,7 @@ export class Thresholds {
   }
 
   /** Records the number of open streams of a resource, and checks it against the limit. */
-  followStreams(resourceId: string, open: number): void {
+  setOpenStreams(resourceId: string, open: number): void {
     this.openStreams.set(resourceId, open);
     if (this.limits.has(resourceId)) this.check();
   }

@@ -4,7 +4,7 @@ import { constants } from 'node:fs';
 import { open, readlink, realpath } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
 import { InputError, codeOf } from './errors.js';
-import { fileCause } from './files.js';
+import { describeFileError } from './files.js';
 import { watchPath, type PathWatch } from './path-watch.js';
 
 export interface DataDirs {
@@ -18,7 +18,7 @@ export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 <
     return await readConfined(dirs, path, maxBytes);
   } catch (error) {
     const where = codeOf(error) === 'ENOENT' ? ` in the data directory ${resolve(dirs.dataDir)}` : '';
-    throw new InputError(`${path}: ${fileCause(error)}${where}`);
+    throw new InputError(`${path}: ${describeFileError(error)}${where}`);
   }
 }
 

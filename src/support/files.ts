@@ -13,7 +13,7 @@ const CAUSES = new Map([
 ]);
 
 /** Why a file could not be read, in words. */
-export function fileCause(error: unknown): string {
+export function describeFileError(error: unknown): string {
   return CAUSES.get(codeOf(error) ?? '') ?? messageOf(error);
 }
 
@@ -22,6 +22,6 @@ export async function readNamedFile(path: string): Promise<Buffer> {
   try {
     return await readFile(path);
   } catch (error) {
-    throw new InputError(`${path}: ${fileCause(error)}`, { cause: error });
+    throw new InputError(`${path}: ${describeFileError(error)}`, { cause: error });
   }
 }

@@ -5,9 +5,9 @@ import { createSecureContext } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, messageOf } from './errors.js';
 import type { Log } from './log.js';
-import { networkCause } from './network-cause.js';
+import { describeNetworkError } from './network-errors.js';
 import { watchPath, type PathWatch } from './path-watch.js';
-import { Queue } from './queue.js';
+import { TaskQueue } from './task-queue.js';
 
 /** A private key and its certificate chain, both in PEM. */
 export interface KeyPair {
@@ -38,7 +38,7 @@ function orInputError<T>(parse: () => T, message: string): T {
   try {
     return parse();
   } catch (error) {
-    throw new InputError(`${message}: ${networkCause(error)}`);
+    throw new InputError(`${message}: ${describeNetworkError(error)}`);
   }
 }
 
@@ -53,7 +53,7 @@ export class WatchedKeyPair {
   onRenewal: () => void = () => {};
   private readonly watches: PathWatch[] = [];
   /** Loads run one at a time, so that a slow one cannot overwrite a newer pair. */
-  private readonly loads = new Queue();
+  private readonly loads = new TaskQueue();
 
   private constructor(
     private readonly source: KeyPairSource,

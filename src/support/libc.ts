@@ -42,7 +42,7 @@ let bound: ReturnType<typeof bind> | undefined;
 export const libc = (): ReturnType<typeof bind> => (bound ??= bind());
 
 /** Returns a system call's result, or throws an error with the code of errno if it is negative. */
-export function checked(result: number, call: string): number {
+export function checkSyscall(result: number, call: string): number {
   if (result >= 0) return result;
   const code = getSystemErrorName(-libc().errno());
   throw Object.assign(new Error(`${call} failed: ${code}`), { code });
@@ -52,12 +52,12 @@ export function checked(result: number, call: string): number {
 export function tryLockFile(fd: number): boolean {
   const result = libc().flock(fd, LOCK_EX | LOCK_NB) as number;
   if (result < 0 && libc().errno() === constants.errno.EWOULDBLOCK) return false;
-  return checked(result, 'flock') === 0;
+  return checkSyscall(result, 'flock') === 0;
 }
 
 /** A second descriptor of the same socket or file, which child processes do not inherit. */
 export function duplicateFd(fd: number): number {
-  return checked(libc().fcntl(fd, F_DUPFD_CLOEXEC, 'int', 0) as number, 'fcntl');
+  return checkSyscall(libc().fcntl(fd, F_DUPFD_CLOEXEC, 'int', 0) as number, 'fcntl');
 }
 
 /**
@@ -79,7 +79,7 @@ const M_MMAP_THRESHOLD = -3;
  * Makes the allocator return large blocks to the system when they are freed. By default glibc keeps blocks of up to 32
  * MB for reuse, which is faster but takes more memory. Other C libraries neither do that nor have this call.
  */
-export function returnLargeArrays(): void {
+export function releaseLargeAllocations(): void {
   try {
     libc().library.func('int mallopt(int, int)')(M_MMAP_THRESHOLD, 1 << 20);
   } catch {
@@ -93,9 +93,9 @@ export function sendUnixDatagram(path: string, message: Uint8Array): void {
   const address = Buffer.alloc(2 + SUN_PATH_BYTES);
   address.set(DARWIN ? [address.length, AF_UNIX] : new Uint8Array(Uint16Array.of(AF_UNIX).buffer));
   address.write(path, 2);
-  const fd = checked(libc().socket(AF_UNIX, SOCK_DGRAM, 0) as number, 'socket');
+  const fd = checkSyscall(libc().socket(AF_UNIX, SOCK_DGRAM, 0) as number, 'socket');
   try {
-    checked(Number(libc().sendto(fd, message, message.length, MSG_DONTWAIT, address, address.length)), 'sendto');
+    checkSyscall(Number(libc().sendto(fd, message, message.length, MSG_DONTWAIT, address, address.length)), 'sendto');
   } finally {
     closeSync(fd);
   }

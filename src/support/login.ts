@@ -3,7 +3,7 @@ import { hash as digestOf, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { verifyPassword } from './crypt.js';
-import { Queue } from './queue.js';
+import { TaskQueue } from './task-queue.js';
 
 const CACHE_SIZE = 10_000;
 const MAX_WAITING_PER_CLIENT = 64;
@@ -19,12 +19,12 @@ export interface Credentials {
 }
 
 /** "busy" means that too many attempts of this client are waiting: answer 429. */
-export type Login = { outcome: 'accepted'; user: string } | { outcome: 'refused' | 'busy' };
+export type LoginResult = { outcome: 'accepted'; user: string } | { outcome: 'refused' | 'busy' };
 
 interface Attempts {
-  queue: Queue;
+  queue: TaskQueue;
   /** The pending checks by cache key, so that identical concurrent attempts share one. */
-  waiting: Map<string, Promise<Login>>;
+  waiting: Map<string, Promise<LoginResult>>;
   failures: number;
   lastFailure: number;
 }
@@ -38,7 +38,7 @@ export function parseBasic(authorization: string | undefined): Credentials | und
 }
 
 /** Authenticates users. In its methods, `authorization` is the header's value and `client` is the peer's address. */
-export class Logins {
+export class PasswordAuthenticator {
   private readonly verified = new LRUCache<string, { user: string; hash: string }>({ max: CACHE_SIZE });
   private readonly attempts = new LRUCache<string, Attempts>({ max: CACHE_SIZE });
   private readonly pepper = randomBytes(12).toString('base64');
@@ -47,20 +47,20 @@ export class Logins {
   constructor(private readonly hashOf: (user: string) => string | undefined) {}
 
   /** Returns the user if this client has already logged in with this header, and the password has not changed since. */
-  remembered(authorization: string, client: string): string | undefined {
+  cachedUser(authorization: string, client: string): string | undefined {
     const entry = this.verified.get(this.keyOf(authorization, client));
     return entry && this.hashOf(entry.user) === entry.hash ? entry.user : undefined;
   }
 
   /** Checks the value of an Authorization header. */
-  async verify(authorization: string | undefined, client: string): Promise<Login> {
+  async verify(authorization: string | undefined, client: string): Promise<LoginResult> {
     const credentials = parseBasic(authorization);
     if (authorization === undefined || !credentials) return { outcome: 'refused' };
     return this.attempt(credentials, authorization, client);
   }
 
   /** Checks a user name and a password that any protocol may have carried. */
-  verifyCredentials(credentials: Credentials, client: string): Promise<Login> {
+  verifyCredentials(credentials: Credentials, client: string): Promise<LoginResult> {
     return this.attempt(credentials, JSON.stringify([credentials.user, credentials.password]), client);
   }
 
@@ -68,8 +68,8 @@ export class Logins {
    * A client's attempts are checked one at a time, and each failure takes longer than the one before.
    * `text` identifies the credentials in the cache.
    */
-  private async attempt(credentials: Credentials, text: string, client: string): Promise<Login> {
-    const user = this.remembered(text, client);
+  private async attempt(credentials: Credentials, text: string, client: string): Promise<LoginResult> {
+    const user = this.cachedUser(text, client);
     if (user !== undefined) return { outcome: 'accepted', user };
     const key = this.keyOf(text, client);
     const attempts = this.attemptsOf(client);
@@ -82,7 +82,7 @@ export class Logins {
     return waiting.get(key)!;
   }
 
-  private async check({ user, password }: Credentials, key: string, attempts: Attempts): Promise<Login> {
+  private async check({ user, password }: Credentials, key: string, attempts: Attempts): Promise<LoginResult> {
     const hash = this.hashOf(user);
     const matches = await verifyPassword(password, hash ?? DUMMY_HASH);
     if (matches && hash !== undefined && hash === this.hashOf(user)) {
@@ -96,7 +96,7 @@ export class Logins {
   }
 
   private attemptsOf(client: string): Attempts {
-    const fresh = () => ({ queue: new Queue(), waiting: new Map(), failures: 0, lastFailure: 0 });
+    const fresh = () => ({ queue: new TaskQueue(), waiting: new Map(), failures: 0, lastFailure: 0 });
     if (!this.attempts.has(client)) this.attempts.set(client, fresh());
     return this.attempts.get(client)!;
   }

@@ -24,7 +24,7 @@ const root = newNode();
  * Returns the cached result for these inputs and this name, or calls `make`. Results are held weakly, so one stays
  * cached only while something else refers to it.
  */
-export function remembered<T extends object>(inputs: object[], name: string, make: () => T): T {
+export function cachedResult<T extends object>(inputs: object[], name: string, make: () => T): T {
   let node = root;
   for (const input of inputs) {
     if (!node.next.has(input)) node.next.set(input, newNode());

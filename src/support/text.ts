@@ -79,7 +79,7 @@ export function lineInUnknownCodePage(bytes: Buffer): number | undefined {
 /**
  * Whether this is a charset label that editors and servers put on any text, so that it says nothing about the bytes.
  */
-export function isUsualLabel(label: string): boolean {
+export function isGenericCharset(label: string): boolean {
   return /^(utf|us-ascii$|iso-8859-1$)/i.test(label);
 }
 

@@ -2,7 +2,7 @@
 // declares is an error.
 import { XmlElement as ParsedElement, XmlError, XmlText, parseXml as parseDocument } from '@rgrove/parse-xml';
 import { quote } from './errors.js';
-import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, isUsualLabel, lineFinder } from './text.js';
+import { MAX_DEPTH, TextError, asBuffer, decodeText, isKnownEncoding, isGenericCharset, lineFinder } from './text.js';
 
 export interface XmlElement {
   /** The local name. */
@@ -72,7 +72,7 @@ export function parseXml(input: string | Uint8Array, source: string, maxDepth = 
 function decodeXml(bytes: Uint8Array, source: string): string {
   const head = asBuffer(bytes).toString('latin1', 0, 200);
   const label = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
-  if (!label || isUsualLabel(label)) return decodeText(bytes);
+  if (!label || isGenericCharset(label)) return decodeText(bytes);
   if (!isKnownEncoding(label)) throw new TextError(source, 1, `the encoding ${quote(label)} is not known`);
   return decodeText(bytes, label);
 }

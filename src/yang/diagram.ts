@@ -1,6 +1,6 @@
 // Draws the schema as a tree diagram in the notation of RFC 8340, adding defaults and descriptions.
 import { hasEntries, isKey, type SchemaNode } from './schema.js';
-import { typeName } from './wording.js';
+import { typeName } from './type-text.js';
 import { alternativesOf, textOf } from './values.js';
 
 const MIN_TEXT_WIDTH = 40;

@@ -1,9 +1,9 @@
 // Finds the data node that a libyang error refers to. libyang's paths cannot simply be parsed: their keys are not
 // escaped, and are often missing.
 import { memberOf } from './edit.js';
-import { localName } from './nearest.js';
 import { keyNodesOf, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, type CaseOfChoice, type SchemaNode } from './schema.js';
+import { localName } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 
 /** A data node, with its schema node and its path. */

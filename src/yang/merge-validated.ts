@@ -3,14 +3,14 @@
 import { quote } from '../support/errors.js';
 import { memberOf } from './edit.js';
 import { DataError } from './error.js';
-import { UnknownNodeError } from './nearest.js';
 import { isFromInput } from './normalize.js';
 import { formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
 import { entryFinder } from './structural-sharing.js';
+import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
+import { describeCondition } from './type-text.js';
 import { alternativesOf, canonicalValue } from './values.js';
-import { describeCondition } from './wording.js';
 
 /** The same data in two forms: only what was set explicitly, and with the defaults added. */
 export interface TreeForms<T = Tree> {

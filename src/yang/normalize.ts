@@ -2,12 +2,12 @@
 import { quote } from '../support/errors.js';
 import { isJsonObject, type Json } from '../support/json.js';
 import { DataError, type ErrorTag } from './error.js';
-import { localName, UnknownNodeError } from './nearest.js';
 import { entryId, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, choiceBetween, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import { localName, UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
+import { describeType, quoteValue } from './type-text.js';
 import { alternativesOf, canonicalValue, jsonKindOf, textOf, valueFromText } from './values.js';
-import { describeType, quoteValue } from './wording.js';
 
 export interface NormalizeOptions {
   /**
@@ -46,7 +46,7 @@ export function isFromInput(instance: Tree): boolean {
  * Whether a member is an annotation (RFC 7952) that a read adds. These are dropped, so output can be sent back as
  * input.
  */
-export function isMark(name: string, value: Json): boolean {
+export function isReadAnnotation(name: string, value: Json): boolean {
   const harmless = (annotations: Json) =>
     Object.keys(annotations ?? {}).every(annotation => /:(default|origin)$/.test(annotation));
   return name.startsWith('@') && typeof value === 'object' && [value].flat().every(harmless);
@@ -70,7 +70,7 @@ class Normalizer {
   members(node: SchemaNode, path: Path, value: Json, result: Tree = {}): Tree {
     const seen: SchemaNode[] = [];
     for (const [name, item] of Object.entries(this.object(node, path, value))) {
-      if (isMark(name, item)) continue;
+      if (isReadAnnotation(name, item)) continue;
       const child = this.child(node, path, name);
       if (child.when) fromInput.add(result);
       if (seen.includes(child)) throw errorAt('bad-element', `${quote(child.name)} is given twice`, path);

@@ -2,9 +2,9 @@
 // functions that the console also needs are in steps.ts, and are exported here too.
 import { quote } from '../support/errors.js';
 import { DataError, type ErrorTag } from './error.js';
-import { UnknownNodeError } from './nearest.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { formatPath, textOf, type Path, type Step } from './steps.js';
+import { UnknownNodeError } from './suggestions.js';
 import { valueFromText } from './values.js';
 
 export { entryId, formatApiPath, formatPath, isWithin, literal, stepId, stepToEntry } from './steps.js';

@@ -4,12 +4,12 @@ import { getAt, memberOf, replaceAt } from './edit.js';
 import { DataError, type ErrorTag } from './error.js';
 import type { Diagnostic } from './libyang/binding.js';
 import { findIncomplete, followDataPath, type Instance } from './locate.js';
-import { suggestion } from './nearest.js';
 import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, isKey, type Schema } from './schema.js';
+import { didYouMean } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
-import { describeType, quoteValue } from './wording.js';
+import { describeType, quoteValue } from './type-text.js';
 import { alternativesOf, textOf } from './values.js';
 
 /** Validates data with libyang. `printed` is its output, which is absent if a value could not be parsed. */
@@ -81,7 +81,7 @@ function badValue({ node, path, value }: Instance, message: string): Violation {
   // For an empty value, libyang 2.1 may quote the text that follows it, so its message is not used.
   const builtIn = text === '' || BUILT_IN_MESSAGE.test(message);
   const names = alternativesOf(node.type).flatMap(type => type.values ?? []);
-  const expected = `expected ${describeType(node.type)}${suggestion(text, names)}`;
+  const expected = `expected ${describeType(node.type)}${didYouMean(text, names)}`;
   const cause = builtIn || (node.secret && message.includes(text)) ? expected : message;
   return { tag: 'invalid-value', message: `${quoteValue(node, text)} is not valid: ${cause}`, path };
 }

@@ -2,10 +2,10 @@
 import { quote } from '../support/errors.js';
 import type { XmlElement } from '../support/xml.js';
 import type { ErrorTag } from './error.js';
-import { unknownNode } from './nearest.js';
 import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
 import { LineError, nodeAt, stepWithKeys, mapPathNames, type Path, type Step } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import { unknownNodeMessage } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, valueFromText } from './values.js';
 
@@ -59,7 +59,7 @@ export class XmlDecoder {
       const message = `${quote(element.name)} belongs in the namespace ${quote(namespace)}`;
       throw new LineError(module ? 'unknown-element' : 'unknown-namespace', message, element.line, path);
     }
-    throw new LineError('unknown-element', unknownNode(parent, element.name), element.line, path);
+    throw new LineError('unknown-element', unknownNodeMessage(parent, element.name), element.line, path);
   }
 
   private stepTo(node: SchemaNode, element: XmlElement): Step {

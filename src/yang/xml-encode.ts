@@ -1,9 +1,9 @@
 // Encodes YANG data as XML (RFC 7950 §7). Each module's name is used as its prefix, because names are unique.
 import { isJsonObject } from '../support/json.js';
 import { escapeXml, escapeXmlAttribute } from '../support/xml.js';
-import { UnknownNodeError } from './nearest.js';
 import { mapPathNames } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { alternativesOf, textOf } from './values.js';
 

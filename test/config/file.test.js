@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { explain, parseConfig } from '../../dist/config/file.js';
+import { formatConfigError, parseConfig } from '../../dist/config/file.js';
 import { seeded } from '../support/random.js';
 import { LAB, engine, lab, schema, solid } from '../yang/lab.js';
 
@@ -48,7 +48,7 @@ async function errorFor(name, text) {
     file = parse(name, text);
     await engine.validate(file.tree);
   } catch (error) {
-    return (file ? explain(file, error) : error.message).replace(`/${LAB}`, '');
+    return (file ? formatConfigError(file, error) : error.message).replace(`/${LAB}`, '');
   }
   assert.fail('it was accepted');
 }

@@ -101,7 +101,7 @@ export function itIsADatastore(emptyStore) {
   it('undoes a cancelled commit at once and permanently', async () => {
     await node.label('second', LATER);
     await assert.rejects(node.datastore.cancel({ user: 'bob' }), { tag: 'in-use' });
-    const { number, user } = await node.datastore.cancel({ user: 'bob', overrules: true });
+    const { number, user } = await node.datastore.cancel({ user: 'bob', mayOverride: true });
     await restart();
     assert.deepEqual([number, user, node.served(), node.datastore.pending], [3, 'bob', 'first', undefined]);
     await assert.rejects(node.datastore.cancel({ user: 'alice' }), { tag: 'invalid-value' });

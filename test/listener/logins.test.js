@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { checkHash, hashPassword, verifyPassword } from '../../dist/support/crypt.js';
-import { Logins, parseBasic } from '../../dist/support/login.js';
+import { PasswordAuthenticator, parseBasic } from '../../dist/support/login.js';
 import { RateLimiter, createRateTable } from '../../dist/support/rate-limit.js';
 import { basicLogin } from '../support/http.js';
 
@@ -45,17 +45,17 @@ describe('logins', () => {
 
   it('remembers a login for one client, until the hash changes', async () => {
     const hashes = new Map([['ann', '$0$one']]);
-    const logins = new Logins(user => hashes.get(user));
+    const logins = new PasswordAuthenticator(user => hashes.get(user));
     const header = basicLogin('ann', 'one');
     assert.deepEqual(await logins.verify(header, '192.0.2.1'), { outcome: 'accepted', user: 'ann' });
-    assert.equal(logins.remembered(header, '192.0.2.1'), 'ann');
-    assert.equal(logins.remembered(header, '192.0.2.2'), undefined);
+    assert.equal(logins.cachedUser(header, '192.0.2.1'), 'ann');
+    assert.equal(logins.cachedUser(header, '192.0.2.2'), undefined);
     hashes.set('ann', '$0$two');
     assert.deepEqual(await logins.verify(header, '192.0.2.1'), { outcome: 'refused' });
   });
 
   it('lets only so many attempts of a client wait, and counts equal ones once', async () => {
-    const logins = new Logins(user => `$0$${user}`);
+    const logins = new PasswordAuthenticator(user => `$0$${user}`);
     const outcomes = async nameOf => {
       const attempts = Array.from({ length: 70 }, (_, at) => logins.verify(basicLogin(nameOf(at), nameOf(at)), '::1'));
       return (await Promise.all(attempts)).filter(({ outcome }) => outcome === 'busy').length;

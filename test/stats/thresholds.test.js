@@ -7,18 +7,18 @@ describe('resource limits', () => {
   it('raises one event each time that memory reaches its limit', () => {
     const events = [];
     const thresholds = new Thresholds(event => events.push(event));
-    thresholds.follow(holding(99), new Map([['map', { 'notify-res-mem-limit': '100' }]]));
+    thresholds.setSnapshot(holding(99), new Map([['map', { 'notify-res-mem-limit': '100' }]]));
     assert.deepEqual(events, []);
-    for (const bytes of [100, 150, 99, 101]) thresholds.follow(holding(bytes));
+    for (const bytes of [100, 150, 99, 101]) thresholds.setSnapshot(holding(bytes));
     assert.deepEqual(events, Array(2).fill({ 'resource-id': 'map', 'notify-res-mem-threshold': '100' }));
   });
 
   it('counts streams that opened before their limit was set', () => {
     const events = [];
     const thresholds = new Thresholds(event => events.push(event));
-    thresholds.followStreams('map', 2);
-    thresholds.follow(holding(0), new Map([['map', { 'notify-upd-stream-limit': '2' }]]));
-    thresholds.followStreams('map', 3);
+    thresholds.setOpenStreams('map', 2);
+    thresholds.setSnapshot(holding(0), new Map([['map', { 'notify-upd-stream-limit': '2' }]]));
+    thresholds.setOpenStreams('map', 3);
     assert.deepEqual(events, [{ 'resource-id': 'map', 'notify-upd-stream-threshold': '2' }]);
   });
 });

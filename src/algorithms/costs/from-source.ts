@@ -1,7 +1,7 @@
 // The algorithm "from-source" for costs: reads each cost type from the column of its metric in one or more cost tables.
 import type { PidGrid } from '../../model/resource-data.js';
 import { InputError, quote } from '../../support/errors.js';
-import { remembered } from '../../support/memo.js';
+import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { inputsOf, listNames, requireNetworkMap, requireSources, sourcesOf } from '../inputs.js';
 import { costDataOf, refusePathVectors, type CostInput, type CostSpec, type MetricValues } from './matrix.js';
@@ -56,6 +56,6 @@ function readMetric(metric: string, tables: PlacedTable[], grid: PidGrid, input:
   const cacheKey = [requireNetworkMap(input).pids, ...tables.map(({ dataset }) => dataset)];
   const values = tablesOfMetric.some(table => table.skipInvalid)
     ? merge()
-    : remembered(cacheKey, `${metric} ${intervals}`, merge);
+    : cachedResult(cacheKey, `${metric} ${intervals}`, merge);
   return { intervals, values, ranked: ranked !== undefined };
 }

@@ -6,7 +6,7 @@ import type { CostData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { placePids } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
-import { remembered } from '../../support/memo.js';
+import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm, SourceData } from '../algorithm.js';
 import { networkMapIn, sourcesOf } from '../inputs.js';
 import { locationsOf } from './locations.js';
@@ -49,7 +49,7 @@ function betweenPids({ id, dataset: topology }: SourceData<Topology>, input: Cos
     throw new InputError(`no node of the source ${quote(id)} has a Latitude and a Longitude`);
   const { pids, attachments } = placePids(nodes, map);
   const grid = gridOf(map.pids.length, pids, pids);
-  const values = remembered([topology, map], 'distances', () =>
+  const values = cachedResult([topology, map], 'distances', () =>
     distances(attachments.map(attachment => attachment.map(node => nodes[node]).filter(isLocated))),
   );
   return costDataOf(input, grid, () => ({ intervals: 1, values }));

@@ -5,7 +5,7 @@ import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/reso
 import type { CostType, SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError, quote } from '../../support/errors.js';
-import { remembered } from '../../support/memo.js';
+import { cachedResult } from '../../support/memoize.js';
 import type { AlgorithmInput } from '../algorithm.js';
 import { tagOf } from '../tags.js';
 import { ranksOf } from './ranks.js';
@@ -87,7 +87,7 @@ export function costDataOf(
     const { intervals, values, ranked } = measured.get(metric)!;
     // The lowest rank is the most preferred (RFC 7285 §6.1.2.2), so the highest bandwidth gets rank 1.
     const descending = MORE_IS_BETTER.test(metric) && !ranked;
-    const rank = () => remembered([values], `ranks ${descending}`, () => ranksOf(values, descending));
+    const rank = () => cachedResult([values], `ranks ${descending}`, () => ranksOf(values, descending));
     matrices.set(name, { ...grid, intervals, values: mode === 'ordinal' ? rank() : values });
   }
   const parts: unknown[] = [...matrices].flatMap(([name, { values }]) => [name, values]);

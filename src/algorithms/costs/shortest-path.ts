@@ -8,7 +8,7 @@ import { placePids } from '../../routing/placement.js';
 import { routeTableOf } from '../../routing/route-table.js';
 import { routeAll, type Routing } from '../../routing/routing.js';
 import { InputError } from '../../support/errors.js';
-import { remembered } from '../../support/memo.js';
+import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { requireNetworkMap, sourcesOf } from '../inputs.js';
 import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
@@ -48,7 +48,7 @@ function routeCosts(input: CostInput): CostData {
   // This throws for a matrix that is too large, before any time goes into routing.
   countCosts(grid);
   const previous = input.previous && routingOf.get(input.previous);
-  const routing = remembered([graph, map], 'routing', () => routeAll(graph, attachments, previous));
+  const routing = cachedResult([graph, map], 'routing', () => routeAll(graph, attachments, previous));
   const data = costDataOf(
     input,
     grid,

@@ -2,7 +2,7 @@
 import type { Resource } from '../../model/snapshot.js';
 import { collectBody } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
-import { Logins } from '../../support/login.js';
+import { PasswordAuthenticator } from '../../support/login.js';
 import type { RateLimiter } from '../../support/rate-limit.js';
 import { loginNeeded } from './access.js';
 import type { AltoExchange } from './exchange.js';
@@ -17,7 +17,7 @@ const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 
 /** Handles every request of one worker. */
 export class Router {
-  private readonly logins = new Logins(user => this.context.settings.access.hashes.get(user));
+  private readonly logins = new PasswordAuthenticator(user => this.context.settings.access.hashes.get(user));
   private routes: RouteTable;
   /** Counts the refreshes, so that a request can tell whether a commit came while its body was read. */
   private generation = 0;
@@ -85,7 +85,7 @@ export class Router {
     const { hashes } = this.context.settings.access;
     exchange.identity = { login: undefined, certificate };
     if (authorization === undefined || hashes.size === 0) return true;
-    const user = this.logins.remembered(authorization, address);
+    const user = this.logins.cachedUser(authorization, address);
     if (user === undefined) return !/^basic( |$)/i.test(authorization);
     exchange.identity.login = { user, hash: hashes.get(user)! };
     return true;

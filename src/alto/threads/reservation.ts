@@ -3,7 +3,7 @@
 import { closeSync } from 'node:fs';
 import { isIPv4 } from 'node:net';
 import type { HostPort } from '../../support/host-port.js';
-import { DARWIN, checked, duplicateFd, libc } from '../../support/libc.js';
+import { DARWIN, checkSyscall, duplicateFd, libc } from '../../support/libc.js';
 
 type SocketOption = [level: number, name: number];
 
@@ -19,11 +19,11 @@ const ACCEPT_QUEUE = 511;
 /** Returns a socket that holds the address but does not listen yet. `own` lists our sockets that overlap it. */
 export function reserveAddress(address: HostPort & { ipv6Only: boolean }, own: number[]): number {
   const family = isIPv4(address.host) ? AF_INET : AF_INET6;
-  const fd = checked(libc().socket(family, SOCK_STREAM, 0) as number, 'socket');
+  const fd = checkSyscall(libc().socket(family, SOCK_STREAM, 0) as number, 'socket');
   try {
     if (family === AF_INET6) setOption(fd, IPV6_V6ONLY, address.ipv6Only);
     const name = socketAddress(family, address);
-    withReusePort(fd, own, () => checked(libc().bind(fd, name, name.length) as number, 'bind'));
+    withReusePort(fd, own, () => checkSyscall(libc().bind(fd, name, name.length) as number, 'bind'));
     // With SO_REUSEADDR on, another program could bind the address for as long as this socket does not listen.
     setOption(fd, SO_REUSEADDR, false);
     return duplicateFd(fd);
@@ -34,7 +34,7 @@ export function reserveAddress(address: HostPort & { ipv6Only: boolean }, own: n
 
 /** Makes a reserved socket listen. */
 export function openReserved(fd: number, own: number[]): void {
-  withReusePort(fd, own, () => checked(libc().listen(fd, ACCEPT_QUEUE) as number, 'listen'));
+  withReusePort(fd, own, () => checkSyscall(libc().listen(fd, ACCEPT_QUEUE) as number, 'listen'));
 }
 
 function withReusePort(fd: number, own: number[], call: () => void): void {
@@ -49,7 +49,7 @@ function withReusePort(fd: number, own: number[], call: () => void): void {
 }
 
 function setOption(fd: number, [level, name]: SocketOption, on: boolean): void {
-  checked(libc().setsockopt(fd, level, name, Int32Array.of(Number(on)), 4) as number, 'setsockopt');
+  checkSyscall(libc().setsockopt(fd, level, name, Int32Array.of(Number(on)), 4) as number, 'setsockopt');
 }
 
 /** Encodes the address as a sockaddr_in or a sockaddr_in6. */

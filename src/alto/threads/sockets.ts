@@ -5,7 +5,7 @@ import { createServer, isIPv4, type AddressInfo } from 'node:net';
 import { InputError } from '../../support/errors.js';
 import { formatHostPort, type HostPort } from '../../support/host-port.js';
 import { duplicateFd } from '../../support/libc.js';
-import { bindCause } from '../../support/network-cause.js';
+import { describeBindError } from '../../support/network-errors.js';
 import { isWildcard } from '../listener/settings.js';
 import { openReserved, reserveAddress } from './reservation.js';
 
@@ -71,7 +71,7 @@ export async function prepareSockets(current: BoundSocket[], addresses: HostPort
       else rebinding.reserved.push({ id: ++lastSocketId, fd: reserveAddress(bind, overlapping), ...bind, bind });
     } catch (error) {
       closeSockets([...rebinding.fresh, ...rebinding.reserved]);
-      throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${bindCause(error)}`, { cause: error });
+      throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${describeBindError(error)}`, { cause: error });
     }
   }
   return rebinding;

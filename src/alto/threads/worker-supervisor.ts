@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import { EMPTY_SNAPSHOT, changeBetween } from '../../model/snapshot.js';
-import { Peer, PeerGoneError } from '../../support/calls.js';
 import { duplicateFd } from '../../support/libc.js';
+import { RpcPeer, PeerClosedError } from '../../support/rpc.js';
 import { GRACE_MS } from '../listener/connection.js';
 import type { Service } from '../listener/worker-context.js';
 import type { ListenerState, MainCalls, WorkerCalls, WorkerSetup } from './calls.js';
@@ -32,7 +32,7 @@ export interface SupervisingPool {
 
 export class WorkerSupervisor {
   private worker!: Worker;
-  private peer!: Peer<WorkerCalls>;
+  private peer!: RpcPeer<WorkerCalls>;
   /** The state that the worker has been sent. Undefined while it is not running. */
   private sent: WorkerState | undefined;
   private stopping = false;
@@ -45,7 +45,7 @@ export class WorkerSupervisor {
   async start(): Promise<void> {
     const startedAt = performance.now();
     this.worker = new Worker(new URL('./worker.js', import.meta.url), { workerData: this.setup });
-    const peer = new Peer<WorkerCalls>(this.worker, this.pool.handlers);
+    const peer = new RpcPeer<WorkerCalls>(this.worker, this.pool.handlers);
     this.peer = peer;
     let cause: unknown;
     this.worker.on('error', error => (cause = error));
@@ -84,7 +84,7 @@ export class WorkerSupervisor {
     try {
       return await this.peer.call(name, ...args);
     } catch (error) {
-      if (error instanceof PeerGoneError) return undefined;
+      if (error instanceof PeerClosedError) return undefined;
       throw error;
     }
   }

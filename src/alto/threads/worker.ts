@@ -2,9 +2,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { collectBeforeOtherThreads, retireSharedMemory } from '../../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes } from '../../model/snapshot.js';
-import { Peer } from '../../support/calls.js';
 import { logTo } from '../../support/log.js';
 import { RateLimiter } from '../../support/rate-limit.js';
+import { RpcPeer } from '../../support/rpc.js';
 import { AccessPolicy } from '../listener/access.js';
 import { Backlog } from '../listener/backlog.js';
 import { HttpServer } from '../listener/http-server.js';
@@ -29,7 +29,7 @@ function createServer(settings: ListenerSettings) {
     serverCounters,
     gauges,
     backlog: new Backlog(),
-    log: logTo(entry => main.tell('log', entry)),
+    log: logTo(entry => main.notify('log', entry)),
     compress: (resourceId, document) => main.call('compress', resourceId, document),
     settings,
     access: new AccessPolicy(settings.access),
@@ -37,7 +37,7 @@ function createServer(settings: ListenerSettings) {
   };
   const hub = new UpdateHub(context, {
     forward: (owner, request) => main.call('forward', owner, request),
-    countStreams: (resourceId, open) => main.tell('countStreams', resourceId, open),
+    countStreams: (resourceId, open) => main.notify('countStreams', resourceId, open),
   });
   const router = new Router(context, new RateLimiter(rateTable), (resource, below) =>
     updateRoute(hub, resource, below),
@@ -75,4 +75,4 @@ const handlers: WorkerCalls = {
   },
 };
 
-const main: Peer<MainCalls> = new Peer(parentPort!, handlers);
+const main: RpcPeer<MainCalls> = new RpcPeer(parentPort!, handlers);

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import { retiredBytes, type Resource, type Snapshot } from '../../model/snapshot.js';
-import { Queue } from '../../support/queue.js';
+import { TaskQueue } from '../../support/task-queue.js';
 import { AltoError } from '../errors.js';
 import { notReady, tryLater } from '../listener/http-error.js';
 import type { WorkerContext } from '../listener/worker-context.js';
@@ -36,7 +36,7 @@ export class UpdateFeed {
   snapshot: Snapshot;
   private readonly topics = new Map<string, Topic>();
   /** Subscribing and advancing never overlap, so that no client gets a cost map that is newer than its network map. */
-  private readonly queue = new Queue();
+  private readonly queue = new TaskQueue();
   private batchEnds = Infinity;
   private timer: NodeJS.Timeout | undefined;
 

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fragmentAt, objectSyntax } from '../../config/document.js';
-import { explain, parseConfig, type ConfigFile } from '../../config/file.js';
+import { formatConfigError, parseConfig, type ConfigFile } from '../../config/file.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { decodeText } from '../../support/text.js';
 import { diffTrees } from '../../yang/diff.js';
@@ -94,7 +94,7 @@ class EditSession {
       return await this.send(this.resultOf(file.tree), flags);
     } catch (error) {
       if (!file) throw new CorrectableError(messageOf(error));
-      throw error instanceof DataError ? new CorrectableError(explain(file, error)) : error;
+      throw error instanceof DataError ? new CorrectableError(formatConfigError(file, error)) : error;
     }
   }
 

@@ -1,6 +1,6 @@
 // The commands that change the configuration in one step: set, delete, apply and passwd. "diff" is a dry run of apply.
 import { arraySyntax, fragmentAt, objectSyntax, scalarSyntax, type Syntax } from '../../config/document.js';
-import { explain, parseConfig } from '../../config/file.js';
+import { formatConfigError, parseConfig } from '../../config/file.js';
 import { parseYamlSyntax } from '../../config/yaml.js';
 import { hashPassword } from '../../support/crypt.js';
 import { InputError } from '../../support/errors.js';
@@ -113,7 +113,7 @@ async function replaceWith(daemon: DaemonClient, source: string, flags: CommitFl
     if (daemon.user !== ADMIN) return await updateConfig(daemon, await daemon.readConfig(), () => file.tree, flags);
     return await submitEdit(daemon, { method: 'PUT', body: { [DATASTORE]: file.tree } }, flags);
   } catch (error) {
-    throw error instanceof DataError && error.path ? new InputError(explain(file, error)) : error;
+    throw error instanceof DataError && error.path ? new InputError(formatConfigError(file, error)) : error;
   }
 }
 

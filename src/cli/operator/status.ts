@@ -1,7 +1,7 @@
 // "altod status": prints the health and the request counts of the server, its resources and its sources.
 import { InputError } from '../../support/errors.js';
-import { localName } from '../../yang/nearest.js';
 import { parsePath } from '../../yang/path.js';
+import { localName } from '../../yang/suggestions.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
 import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';

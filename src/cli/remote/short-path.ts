@@ -1,10 +1,10 @@
 // Parses and formats the short paths that operators type, such as resource=net/pid=east.
 import { InputError, quote } from '../../support/errors.js';
 import { getAt } from '../../yang/edit.js';
-import { suggestion } from '../../yang/nearest.js';
 import { lenientChildOf } from '../../yang/normalize.js';
 import { isWholeList, keyNodesOf, nodeAt, parsePath, stepWithKeys, type Path, type Step } from '../../yang/path.js';
 import { hasEntries, qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
+import { didYouMean } from '../../yang/suggestions.js';
 import type { Tree } from '../../yang/tree.js';
 
 /** Short paths are relative to this node, unless they name a top-level one. */
@@ -86,7 +86,7 @@ function findDescendant(schema: Schema, from: Path, name: string, config: Tree |
   if (insideList) throw missingKeysError(insideList.slice(from.length).find(({ node }) => hasEntries(node))!.node);
   const place = from.length > 0 ? ` in ${formatShortPath(from)}` : '';
   const names = seen.map(candidate => nodeAt(schema, candidate).name);
-  const hint = suggestion(name, names) || '; "altod schema" shows what there is';
+  const hint = didYouMean(name, names) || '; "altod schema" shows what there is';
   throw new InputError(`there is no node ${quote(name)}${place}${hint}`);
 }
 

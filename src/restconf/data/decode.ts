@@ -2,7 +2,7 @@
 import { quote } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import type { XmlElement } from '../../support/xml.js';
-import { isMark, normalize } from '../../yang/normalize.js';
+import { isReadAnnotation, normalize } from '../../yang/normalize.js';
 import { formatPath, keyNodesOf, nodeAt, type Path, type Step } from '../../yang/path.js';
 import { childOf, qualifiedName, type Schema } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
@@ -37,7 +37,9 @@ export function decodeTarget(schema: Schema, path: Path, content: BodyContent): 
   const names =
     'xml' in content
       ? content.xml.map(({ name }) => name)
-      : Object.entries(Object(content.json) as Tree).flatMap(([name, value]) => (isMark(name, value) ? [] : name));
+      : Object.entries(Object(content.json) as Tree).flatMap(([name, value]) =>
+          isReadAnnotation(name, value) ? [] : name,
+        );
   const isTarget = (name: string) => name === step.node.name || childOf(step.node.parent!, name) === step.node;
   const wrongNode = () => badRequest(`the data must hold just ${quote(qualifiedName(step.node))}`, formatPath(path));
   if (!names.every(isTarget)) throw wrongNode();

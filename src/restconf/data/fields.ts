@@ -1,7 +1,7 @@
 // The query parameters "fields" and "depth", which prune the result of a GET (RFC 8040 §4.8.2, §4.8.3).
 import { quote } from '../../support/errors.js';
-import { suggestion } from '../../yang/nearest.js';
 import { childOf, isKey, type SchemaNode } from '../../yang/schema.js';
+import { didYouMean } from '../../yang/suggestions.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { mapChildren, type Instance } from '../../yang/walk.js';
 import { badRequest } from '../http/errors.js';
@@ -79,5 +79,5 @@ export function parseFields(target: SchemaNode, text: string): Fields {
 function childNamed(parent: SchemaNode, name: string): SchemaNode {
   const node = childOf(parent, name);
   if (node) return node;
-  throw badRequest(`fields names the unknown node ${quote(name)}${suggestion(name, parent.children.keys())}`);
+  throw badRequest(`fields names the unknown node ${quote(name)}${didYouMean(name, parent.children.keys())}`);
 }

@@ -4,7 +4,7 @@ import {
   TextError,
   decodeText,
   isKnownEncoding,
-  isUsualLabel,
+  isGenericCharset,
   lineInUnknownCodePage,
   parseJson,
 } from '../../support/text.js';
@@ -29,7 +29,7 @@ export class Input {
     private readonly name: string,
     charset?: string,
   ) {
-    if (charset && !isUsualLabel(charset) && isKnownEncoding(charset)) this.charset = charset;
+    if (charset && !isGenericCharset(charset) && isKnownEncoding(charset)) this.charset = charset;
   }
 
   /** The decoded text, with every line ending turned into LF. */

@@ -2,8 +2,8 @@
 // databases). Each is detected by its magic bytes.
 import { createRequire } from 'node:module';
 import { createGunzip } from 'node:zlib';
+import { BOMB_MESSAGE, isDecompressionBomb } from '../../support/decompression-bomb.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
-import { BOMB, isBomb } from '../../support/expansion.js';
 import { asBuffer } from '../../support/text.js';
 import type { ParseContext } from '../format.js';
 
@@ -62,7 +62,7 @@ class BoundedOutput {
   add(chunk: Buffer, consumed: number): void {
     const size = this.size + chunk.length;
     if (size > this.maxBytes) throw new InputError(`it expands to more than the max-size of ${this.maxBytes} bytes`);
-    if (isBomb(consumed, size)) throw new InputError(BOMB);
+    if (isDecompressionBomb(consumed, size)) throw new InputError(BOMB_MESSAGE);
     if (size > this.buffer.length) {
       const larger = Buffer.allocUnsafeSlow(Math.min(4 * size, this.maxBytes));
       this.bytes.copy(larger);

@@ -4,7 +4,7 @@ import { createSecureContext } from 'node:tls';
 import type { HttpAccess } from '../../client/http.js';
 import { readDataFile } from '../../support/data-files.js';
 import { InputError } from '../../support/errors.js';
-import { networkCause } from '../../support/network-cause.js';
+import { describeNetworkError } from '../../support/network-errors.js';
 import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
 import { polledSource } from './polling.js';
 
@@ -65,7 +65,9 @@ async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<Htt
   try {
     if (key) createSecureContext({ cert, key });
   } catch (error) {
-    throw new InputError(`${tls['key-file']}: it is not the key of ${tls['certificate-file']}: ${networkCause(error)}`);
+    throw new InputError(
+      `${tls['key-file']}: it is not the key of ${tls['certificate-file']}: ${describeNetworkError(error)}`,
+    );
   }
   return { ca, cert, key };
 }

@@ -1,7 +1,7 @@
 // The entry point of the child process that runs libyang, so that a crash in native code cannot end the daemon.
 import koffi from 'koffi';
-import { Peer } from '../../support/calls.js';
 import { messageOf } from '../../support/errors.js';
+import { RpcPeer } from '../../support/rpc.js';
 import { Libyang, type Diagnostic } from './binding.js';
 import { LibyangContext, type ValidationResult } from './context.js';
 import { readInventory, type ModuleInventory } from './inventory.js';
@@ -44,4 +44,4 @@ if (process.platform === 'linux') {
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {});
 
 const postMessage = (message: unknown) => process.send!(message, undefined, {}, () => {});
-new Peer({ postMessage, on: (event, listener) => process.on(event, listener as never) }, handlers);
+new RpcPeer({ postMessage, on: (event, listener) => process.on(event, listener as never) }, handlers);

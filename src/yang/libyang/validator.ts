@@ -1,7 +1,7 @@
 // Runs libyang in a child process, and replaces the process when it dies.
 import { fork, type ChildProcess } from 'node:child_process';
-import { Peer } from '../../support/calls.js';
-import { Queue } from '../../support/queue.js';
+import { RpcPeer } from '../../support/rpc.js';
+import { TaskQueue } from '../../support/task-queue.js';
 import { findLibyang, type SearchOptions } from './find.js';
 import type { ModuleInventory } from './inventory.js';
 import { readModules, type ModuleSet } from './modules.js';
@@ -16,7 +16,7 @@ export class LibyangChild {
   /** Resolves when the process has ended, with the reason. */
   readonly ended: Promise<string>;
   private readonly process: ChildProcess;
-  private readonly peer: Peer<LibyangCalls>;
+  private readonly peer: RpcPeer<LibyangCalls>;
   private timeoutReason: string | undefined;
 
   constructor() {
@@ -27,7 +27,7 @@ export class LibyangChild {
     });
     // A failed send means that the process has ended, which is reported below.
     const postMessage = (message: unknown) => this.process.send(message as object, () => {});
-    this.peer = new Peer({ postMessage, on: (event, listener) => this.process.on(event, listener as never) }, {});
+    this.peer = new RpcPeer({ postMessage, on: (event, listener) => this.process.on(event, listener as never) }, {});
     this.ended = new Promise(resolve => {
       this.process.on('exit', (code, signal) => resolve(this.timeoutReason ?? signal ?? `exit code ${code}`));
       this.process.on('error', error => resolve(error.message));
@@ -59,7 +59,7 @@ export class LibyangChild {
 
 /** Sends calls to the process one at a time, so that a crash fails only the call that was running. */
 export class Validator {
-  private readonly queue = new Queue();
+  private readonly queue = new TaskQueue();
   private child: LibyangChild | undefined;
   private closed = false;
 

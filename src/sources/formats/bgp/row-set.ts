@@ -1,6 +1,6 @@
 // A compact hash table of fixed-width rows, on which the RIB is built.
 import { randomInt } from 'node:crypto';
-import { returnLargeArrays } from '../../../support/libc.js';
+import { releaseLargeAllocations } from '../../../support/libc.js';
 
 const SEED = randomInt(2 ** 32);
 /**
@@ -107,7 +107,7 @@ export class RowSet {
   }
 
   private grow(): void {
-    if (this.size === MANY_ROWS) returnLargeArrays();
+    if (this.size === MANY_ROWS) releaseLargeAllocations();
     const { words } = this;
     this.words = new Uint32Array(2 * words.length);
     this.words.set(words);

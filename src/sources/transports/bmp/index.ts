@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 import { InputError, codeOf, messageOf } from '../../../support/errors.js';
-import { networkCause } from '../../../support/network-cause.js';
+import { describeNetworkError } from '../../../support/network-errors.js';
 import type { Feed, Reading, Source, SourceContext, Transport } from '../../transport.js';
 import { pause, retryDelay } from '../polling.js';
 import { Station, stationName, type BmpParams } from './station.js';
@@ -91,7 +91,7 @@ class BmpSource implements Source {
     try {
       await once(server.listen(this.params.port, this.params.address), 'listening');
     } catch (cause) {
-      throw new InputError(`${stationName(this.params)} cannot listen: ${networkCause(cause)}`, { cause });
+      throw new InputError(`${stationName(this.params)} cannot listen: ${describeNetworkError(cause)}`, { cause });
     }
   }
 

@@ -2,7 +2,7 @@
 // only when such a source is prepared.
 import { InputError } from '../../../support/errors.js';
 import { formatHostPort } from '../../../support/host-port.js';
-import { networkCause } from '../../../support/network-cause.js';
+import { describeNetworkError } from '../../../support/network-errors.js';
 import { childNamed } from '../../../support/xml.js';
 import { readNetworks } from '../../formats/ietf-network/index.js';
 import type { ParamsOf, Source, Transport } from '../../transport.js';
@@ -27,7 +27,7 @@ function netconfSource(params: NetconfParams): Source {
     check: sshServer,
     async poll(report, signal) {
       const { bytes, xml } = await fetchNetworks(await sshServer(), params, signal).catch(error => {
-        throw new InputError(`${name}: ${networkCause(error)}`);
+        throw new InputError(`${name}: ${describeNetworkError(error)}`);
       });
       if (!childNamed(xml, 'data')?.children.length)
         throw new InputError(`${name}: it has no ietf-network data that this user may read`);

@@ -1,7 +1,7 @@
 // A queue that serializes asynchronous tasks.
 
 /** Runs tasks one at a time, in the order of their arrival. A failed task does not hold up the next. */
-export class Queue {
+export class TaskQueue {
   private last: Promise<unknown> = Promise.resolve();
 
   run<T>(task: () => T | Promise<T>): Promise<T> {
@@ -14,7 +14,7 @@ export class Queue {
   /**
    * Uses the queue as a lock: waits for earlier tasks, then blocks later ones until the returned function is called.
    */
-  hold(): Promise<() => void> {
+  acquire(): Promise<() => void> {
     return new Promise(granted => void this.run(() => new Promise<void>(release => granted(release))));
   }
 }

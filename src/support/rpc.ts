@@ -11,15 +11,15 @@ type Outcome = { value: unknown } | { error: string; input: boolean; stack?: str
 type Message = { id?: number; name: string; args: unknown[] } | ({ id: number } & Outcome);
 
 /** The other side ended before it answered. */
-export class PeerGoneError extends Error {
-  override name = 'PeerGoneError';
+export class PeerClosedError extends Error {
+  override name = 'PeerClosedError';
 }
 
 /** One end of a channel. `Remote` is the type of the other end's handlers. */
-export class Peer<Remote extends Handlers<Remote>> {
+export class RpcPeer<Remote extends Handlers<Remote>> {
   private readonly pending = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
   private lastId = 0;
-  private gone: PeerGoneError | undefined;
+  private gone: PeerClosedError | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -41,13 +41,13 @@ export class Peer<Remote extends Handlers<Remote>> {
   }
 
   /** Calls a remote handler without waiting for a result. If the handler throws, the other side crashes. */
-  tell<Name extends keyof Remote>(name: Name, ...args: Parameters<Remote[Name]>): void {
+  notify<Name extends keyof Remote>(name: Name, ...args: Parameters<Remote[Name]>): void {
     if (!this.gone) this.channel.postMessage({ name, args });
   }
 
   /** Rejects all pending calls, and any that are made later. */
   close(reason: string): void {
-    this.gone ??= new PeerGoneError(reason);
+    this.gone ??= new PeerClosedError(reason);
     for (const { reject } of this.pending.values()) reject(this.gone);
     this.pending.clear();
   }

@@ -23,12 +23,12 @@ const CAUSES = new Map([
 ]);
 
 /** Why a port could not be bound. */
-export function bindCause(error: unknown): string {
-  return codeOf(error) === 'EACCES' ? 'this user may not bind that port (EACCES)' : networkCause(error);
+export function describeBindError(error: unknown): string {
+  return codeOf(error) === 'EACCES' ? 'this user may not bind that port (EACCES)' : describeNetworkError(error);
 }
 
 /** Why a connection failed, in an operator's words and with the code to search for. */
-export function networkCause(error: unknown): string {
+export function describeNetworkError(error: unknown): string {
   const code = codeOf(error);
   // OpenSSL's messages carry its own file names; "reason" is the readable part.
   const cause = CAUSES.get(code ?? '') ?? (error as { reason?: string })?.reason ?? messageOf(error);

@@ -12,7 +12,7 @@ export function localName(name: string): string {
 }
 
 /** Returns '; did you mean "x"?', or '' if no name is close. Module prefixes are ignored in the comparison. */
-export function suggestion(given: string, names: Iterable<string>): string {
+export function didYouMean(given: string, names: Iterable<string>): string {
   const byLocalName = new Map([...names].map(name => [localName(name).toLowerCase(), name]));
   const wanted = localName(given).toLowerCase();
   if (byLocalName.size === 0 || wanted.length > MAX_NAME_LENGTH) return '';
@@ -22,8 +22,8 @@ export function suggestion(given: string, names: Iterable<string>): string {
 }
 
 /** The error message for a name that is not a child of `parent`, with a hint if there is one. */
-export function unknownNode(parent: SchemaNode, name: string): string {
-  return `unknown node ${quote(name)}${misplacementHint(parent, name) || suggestion(name, parent.children.keys())}`;
+export function unknownNodeMessage(parent: SchemaNode, name: string): string {
+  return `unknown node ${quote(name)}${misplacementHint(parent, name) || didYouMean(name, parent.children.keys())}`;
 }
 
 /** The hint for a valid name that is one level too high or too low, as happens with wrong indentation in YAML. */
@@ -37,6 +37,6 @@ function misplacementHint(parent: SchemaNode, name: string): string {
 export class UnknownNodeError extends DataError {
   /** `path` is the path of the parent, since the unknown node has none. */
   constructor(parent: SchemaNode, name: string, path: string) {
-    super('unknown-element', unknownNode(parent, name), { path: parent.parent && path });
+    super('unknown-element', unknownNodeMessage(parent, name), { path: parent.parent && path });
   }
 }

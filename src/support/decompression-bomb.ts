@@ -5,9 +5,9 @@ const MAX_RATIO = 250;
 /** Output up to this size is cheap to produce, so its ratio is not checked. */
 const HARMLESS_BYTES = 32 << 20;
 
-export const BOMB = `it expands more than ${MAX_RATIO} times, as a decompression bomb does; provide it uncompressed`;
+export const BOMB_MESSAGE = `it expands more than ${MAX_RATIO} times, as a decompression bomb does; provide it uncompressed`;
 
 /** Call it while decompressing, with the numbers of bytes read and produced so far. */
-export function isBomb(compressed: number, expanded: number): boolean {
+export function isDecompressionBomb(compressed: number, expanded: number): boolean {
   return expanded > HARMLESS_BYTES && expanded > MAX_RATIO * compressed;
 }

@@ -1,1 +1,0 @@
-export { LineError } from './path.js';
