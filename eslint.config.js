@@ -24,6 +24,7 @@ const LAYERS = {
   logging: [],
   engine: ['model', 'sources', 'algorithms', 'encoding', 'analysis', 'alto', 'discovery', 'stats'],
   plan: ['model', 'yang', 'algorithms', 'sources', 'alto', 'engine', 'stats', 'logging'],
+  application: ['model', 'yang', 'management', 'analysis', 'stats', 'engine', 'plan'],
   console: [],
   daemon: ['*'],
   cli: ['model', 'yang', 'config', 'client', 'discovery', 'sources'],

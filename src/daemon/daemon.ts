@@ -1,32 +1,30 @@
-// Starts the parts, joins them, and stops them again.
+// The daemon: creates its parts, connects them, and stops them in reverse order.
 import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { consoleOperations } from '../application/console-operations.js';
+import { stateProviders } from '../application/state.js';
 import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
 import { AltoService } from '../engine/service.js';
 import type { DaemonLogger } from '../logging/logger.js';
 import { Management } from '../management/management.js';
+import { adminPassword } from '../management/passwords.js';
 import { entryPath } from '../plan/paths.js';
 import { createRestconfApp } from '../restconf/app.js';
+import { createMetricsServer } from '../stats/metrics-server.js';
 import type { Report } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
 import { startYang, type YangEngine } from '../yang/engine.js';
-import { adminPassword } from './admin-password.js';
-import { consoleOperations } from './console-operations.js';
-import { listen } from './listen.js';
-import { createManagementServer } from './management-server.js';
-import { createMetricsServer } from './metrics-listener.js';
+import { closeServer, listen, createManagementServer } from './listeners.js';
 import type { DaemonOptions } from './options.js';
-import { commitPipeline } from './pipeline.js';
-import { seedFrom } from './seed.js';
-import { stateProviders } from './state.js';
+import { commitPipeline, readStartupConfig } from './pipeline.js';
 
 export class Daemon {
   private readonly log: Log;
-  /** Run from the last to the first. */
+  /** A stop runs these in reverse order. */
   private readonly cleanups: (() => unknown)[] = [];
   private core: { yang: YangEngine; datastore: RunningDatastore } | undefined;
   private ready = false;
@@ -49,7 +47,7 @@ export class Daemon {
     const report = () => this.report(service);
     const metrics = createMetricsServer({ isReady: () => this.ready, report }, log);
     const metricsUrl = `http://${await listen(metrics, options.metrics, '--metrics')}/metrics`;
-    this.cleanups.push(() => close(metrics));
+    this.cleanups.push(() => closeServer(metrics));
 
     const [{ yang, datastore }] = await Promise.all([this.openCore(service), service.start()]);
     const management = new Management({
@@ -70,10 +68,10 @@ export class Daemon {
     service.onEvent = event =>
       management.notify('ietf-alto:alto-resource-event', event, entryPath('resource', event['resource-id']));
 
-    await datastore.start(options.configFile ? await seedFrom(options.configFile, yang.schema) : undefined);
+    await datastore.start(options.configFile ? await readStartupConfig(options.configFile, yang.schema) : undefined);
     restconf.attach(managementServer);
     const managementUrl = await this.openManagement(managementServer);
-    // First at a stop: the commit that is under way gets its answer before the listeners close.
+    // A stop closes the datastore first, so that a commit under way gets its answer before the listeners close.
     this.cleanups.push(() => datastore.close());
     this.ready = true;
     const urls = { alto: service.directoryUrls(), management: managementUrl, metrics: metricsUrl };
@@ -86,7 +84,7 @@ export class Daemon {
     if (!this.ready) return this.log.warn({}, 'no reload: the daemon is starting or stopping');
     if (!configFile) return this.log.warn({}, 'no reload: the daemon has no --config');
     const { yang, datastore } = this.core!;
-    const outcome = await datastore.reload(await seedFrom(configFile, yang.schema)).catch(() => 'refused');
+    const outcome = await datastore.reload(await readStartupConfig(configFile, yang.schema)).catch(() => 'refused');
     this.log.info({ file: configFile, outcome }, `the configuration file is ${outcome}`);
   }
 
@@ -117,8 +115,8 @@ export class Daemon {
   private async openManagement(server: Server): Promise<string> {
     const { manage, tls, stateDir } = this.options;
     const url = `${tls ? 'https' : 'http'}://${await listen(server, manage, '--manage')}`;
-    this.cleanups.push(() => close(server));
-    // The CLI finds the daemon by this file. It can do without, so a full disk does not prevent the start.
+    this.cleanups.push(() => closeServer(server));
+    // The CLI finds the daemon by this file. The file is optional, so a full disk must not prevent the start.
     const file = join(stateDir, 'management-url');
     await writeDurably(file, `${url}\n`).catch((error: unknown) => this.log.warn({ file }, messageOf(error)));
     this.cleanups.push(() => rm(file, { force: true }));
@@ -129,10 +127,4 @@ export class Daemon {
     const datastore = this.core?.datastore;
     return service.report({ revision: datastore?.current.number ?? 0, storeError: datastore?.health.error });
   }
-}
-
-/** Answers that are being written get a moment; event streams would never end by themselves. */
-function close(server: Server): Promise<unknown> {
-  const timer = setTimeout(() => server.closeAllConnections(), 250);
-  return new Promise(closed => server.close(closed)).finally(() => clearTimeout(timer));
 }

@@ -1,8 +1,9 @@
+// The settings that the command line gives to the daemon.
 import type { EtcdOptions } from '../datastore/open.js';
 import type { HostPort } from '../support/host-port.js';
 
-/** Where a configuration's meaning comes from, besides its own text. Paths are absolute. */
-export interface Surroundings {
+/** The settings outside a configuration that it depends on. Paths are absolute. */
+export interface Environment {
   dataDir: string;
   stateDir?: string;
   yangDirs: string[];
@@ -10,7 +11,7 @@ export interface Surroundings {
   altoBind?: HostPort;
 }
 
-export interface DaemonOptions extends Surroundings {
+export interface DaemonOptions extends Environment {
   stateDir: string;
   configFile?: string;
   manage: HostPort;

@@ -1,6 +1,12 @@
-// Hashes the cleartext passwords in a configuration before it is stored (RFC 7317 §5).
+// The passwords of management: those in a configuration, which are hashed before it is stored (RFC 7317 §5), and
+// that of the user admin.
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeDurably } from '../datastore/open.js';
 import { checkHash, hashPassword, verifyPassword } from '../support/crypt.js';
-import { InputError } from '../support/errors.js';
+import { InputError, codeOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
 import { getAt, replaceAt } from '../yang/edit.js';
 import { DataError } from '../yang/error.js';
 import { formatPath, type Path } from '../yang/path.js';
@@ -37,4 +43,19 @@ function checkPasswordValue(value: string, path: Path): void {
       ? new DataError('invalid-value', error.message, { path: formatPath(path) })
       : error;
   }
+}
+
+/** Gives ALTOD_ADMIN_PASSWORD if it is set. Otherwise it reads the password file, which the first start creates. */
+export async function adminPassword(stateDir: string, log: Log): Promise<string> {
+  if (process.env.ALTOD_ADMIN_PASSWORD) return process.env.ALTOD_ADMIN_PASSWORD;
+  const file = join(stateDir, 'admin-password');
+  const stored = await readFile(file, 'utf8').catch((error: unknown) => {
+    if (codeOf(error) === 'ENOENT') return '';
+    throw error;
+  });
+  if (stored.trim() !== '') return stored.trim();
+  const password = randomBytes(18).toString('base64url');
+  await writeDurably(file, `${password}\n`);
+  log.info({ file }, 'made a password for the user admin');
+  return password;
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { checkFile } from '../../dist/daemon/check.js';
+import { checkFile } from '../../dist/daemon/pipeline.js';
 import { logTo } from '../../dist/support/log.js';
 
 const EXAMPLES = fileURLToPath(new URL('../../examples', import.meta.url));

@@ -24,7 +24,7 @@ export function initCommand(program: Command): void {
     .action(async (paths: string[], flags: InitFlags) => {
       const [{ writeStarter }, { checkFile }] = await Promise.all([
         import('../init/write.js'),
-        import('../../daemon/check.js'),
+        import('../../daemon/pipeline.js'),
       ]);
       await writeStarter(paths, flags, checkFile);
     });

@@ -31,7 +31,7 @@ async function validate(
   file: string,
   { dataDir = dirname(file), yangDir = [], download, json }: ValidateFlags,
 ): Promise<void> {
-  const { checkFile } = await import('../../daemon/check.js');
+  const { checkFile } = await import('../../daemon/pipeline.js');
   const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
   try {
     const outcome = outcomeOf(await checkFile(file, environment, logTo(printLogEntry)));

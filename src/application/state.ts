@@ -1,4 +1,4 @@
-// The state data that RESTCONF shows under ietf-alto.
+// Supplies the state data under ietf-alto: the statistics and the discovery records.
 import type { AltoService } from '../engine/service.js';
 import type { StateProvider } from '../management/application.js';
 import type { Config } from '../model/config-types.js';

@@ -1,11 +1,14 @@
-// Creates the HTTP or HTTPS server on which RESTCONF and the console are served.
+// Creates the server for RESTCONF and the console, and opens and closes the listeners that flags configure.
+import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
+import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../support/errors.js';
-import { formatHostPort, isLoopback } from '../support/host-port.js';
+import { formatHostPort, isLoopback, reachableHost, type HostPort } from '../support/host-port.js';
 import { WatchedKeyPair, checkKeyPair, type KeyPair } from '../support/key-pair.js';
 import type { Log } from '../support/log.js';
+import { describeBindError } from '../support/network-errors.js';
 import type { DaemonOptions } from './options.js';
 
 type TlsFiles = NonNullable<DaemonOptions['tls']>;
@@ -42,4 +45,20 @@ async function readKeyPair({ certFile, keyFile }: TlsFiles): Promise<KeyPair> {
   } catch (error) {
     throw new InputError(`${certFile} and ${keyFile} are not a certificate and its key in PEM: ${messageOf(error)}`);
   }
+}
+
+/** Binds the address of a flag, and gives the HOST:PORT at which this machine reaches it. */
+export async function listen(server: Server, address: HostPort, flag: string): Promise<string> {
+  try {
+    await once(server.listen(address.port, address.host), 'listening');
+  } catch (error) {
+    throw new InputError(`cannot listen on ${formatHostPort(address)} (${flag}): ${describeBindError(error)}`);
+  }
+  return formatHostPort({ host: reachableHost(address.host), port: (server.address() as AddressInfo).port });
+}
+
+/** Gives answers that are being written a moment, then closes all connections: event streams never end on their own. */
+export function closeServer(server: Server): Promise<unknown> {
+  const timer = setTimeout(() => server.closeAllConnections(), 250);
+  return new Promise(closed => server.close(closed)).finally(() => clearTimeout(timer));
 }

@@ -1,9 +1,9 @@
 // /metrics, /healthz and /readyz, without a login.
 import { createServer, type Server } from 'node:http';
-import { PrometheusView } from '../stats/prometheus.js';
-import type { Report } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
+import { PrometheusView } from './prometheus.js';
+import type { Report } from './report.js';
 
 export interface Probe {
   isReady(): boolean;
