@@ -91,7 +91,7 @@ export class BuildEngine {
   /** Gives what a plan would serve, and logs what it would leave out. Nothing is bound or started. */
   async check(plan: BuildPlan): Promise<Snapshot> {
     const { verdict, abort } = await this.prepare(plan, 'check');
-    for (const [source, reading] of verdict.admitted) source.logSkipped(reading);
+    for (const [source, reading] of verdict.admitted) source.logProblems(reading);
     this.logResourceProblems(verdict.assembly);
     await abort();
     return verdict.assembly.snapshot;

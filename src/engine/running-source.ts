@@ -94,13 +94,13 @@ export class RunningSource {
 
   /** The gate has admitted this reading. */
   serve(reading: Reading): void {
+    this.logProblems(reading);
     this.servedReading = reading;
     this.holdReason = undefined;
     if (this.pendingReading === reading) {
       this.pendingReading = undefined;
       if (!this.deferred) this.dueAt = Infinity;
     }
-    this.logSkipped(reading);
     if (reading.stale) this.reportStatus();
     else this.recordSuccess();
   }
@@ -120,7 +120,8 @@ export class RunningSource {
     this.reportStatus();
   }
 
-  logSkipped({ datasets, skipped: { count, examples } }: Reading): void {
+  /** Logs what a reading leaves out, and the warnings that the served reading does not have. */
+  logProblems({ datasets, warnings = [], skipped: { count, examples } }: Reading): void {
     const { log } = this.observer;
     const source = this.plan.id;
     if (this.plan.params.network !== undefined && !datasets.topology && !this.warnedOfNetwork) {
@@ -128,6 +129,9 @@ export class RunningSource {
       log.warn({ source, dataset: mainDataset(datasets).kind }, 'network has no effect: only a topology has networks');
     }
     if (count > 0) log.warn({ source, skipped: count, examples }, 'skipped bad records');
+    for (const warning of warnings) {
+      if (!this.servedReading?.warnings?.includes(warning)) log.warn({ source, warning }, 'source has a warning');
+    }
   }
 
   async close(): Promise<void> {
@@ -166,6 +170,7 @@ export class RunningSource {
         dataset: mainDataset(reading.datasets).kind,
         records: countRecords(mainDataset(reading.datasets)),
         skipped: reading.skipped.count,
+        warnings: reading.warnings ?? [],
       },
     });
   }

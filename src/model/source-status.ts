@@ -1,3 +1,4 @@
+// The health of a data source, as the engine reports it for the state data and the metrics.
 export interface SourceStatus {
   health: 'waiting' | 'healthy' | 'stale' | 'failed';
   /** Milliseconds since the Unix epoch. */
@@ -5,5 +6,5 @@ export interface SourceStatus {
   lastError?: { message: string; time: number };
   failures: number;
   /** About the data that is being served. */
-  content?: { format: string; dataset: string; records: number; skipped: number };
+  content?: { format: string; dataset: string; records: number; skipped: number; warnings: string[] };
 }

@@ -38,6 +38,8 @@ export interface Format {
   read(input: Input, context: ParseContext): Dataset | Dataset[] | Promise<Dataset | Dataset[]>;
 }
 
+const MAX_WARNINGS = 20;
+
 /** A line number, or words such as "at /network-map/p1". */
 export type RecordLocation = number | string;
 
@@ -46,11 +48,12 @@ export class ParseContext {
   constructor(
     readonly options: ReadOptions,
     readonly skipped = new Skipped(),
+    private readonly warnings = new Set<string>(),
   ) {}
 
   /** Returns a context that skips every bad record, and counts them together with this one. */
   tolerant(): ParseContext {
-    return new ParseContext({ ...this.options, skipInvalid: true }, this.skipped);
+    return new ParseContext({ ...this.options, skipInvalid: true }, this.skipped, this.warnings);
   }
 
   private describe(location?: RecordLocation): string {
@@ -69,6 +72,11 @@ export class ParseContext {
     this.skipped.add(`${this.describe(location)}: ${cause}`);
   }
 
+  /** Reports data that looks meant but is left unused, or a doubt about the input. The reading is served all the same. */
+  warn(cause: string, location?: RecordLocation): void {
+    if (this.warnings.size < MAX_WARNINGS) this.warnings.add(`${this.describe(location)}: ${cause}`);
+  }
+
   /** Runs `read` for one record, and treats an InputError from it as a bad record at this location. */
   readRecord<T>(location: RecordLocation | (() => RecordLocation), read: () => T): T | undefined {
     try {
@@ -82,7 +90,12 @@ export class ParseContext {
 
   /** Puts the datasets and the skipped records together as the result of the parse. */
   reading(format: string, datasets: Dataset | Dataset[]): Reading {
-    return { datasets: byKind(...[datasets].flat()), format, skipped: this.skipped.summary() };
+    return {
+      datasets: byKind(...[datasets].flat()),
+      format,
+      skipped: this.skipped.summary(),
+      ...(this.warnings.size > 0 && { warnings: [...this.warnings] }),
+    };
   }
 }
 

@@ -10,6 +10,8 @@ export interface Reading {
   /** The name of the format that was read. */
   format: string;
   skipped: SkippedRecords;
+  /** What the operator should know although the data is served, such as data that looks meant but is left unused. */
+  warnings?: string[];
   /** The format always skips bad records, so the algorithms must also skip the rows that they cannot use. */
   tolerant?: boolean;
   /** Some of the data is left over from a sender that has disconnected. */

@@ -108,6 +108,7 @@ function sourceStatus({ health, lastSuccess, lastError, failures, content }: Sou
       dataset: content.dataset,
       records: String(content.records),
       'skipped-records': String(content.skipped),
+      ...(content.warnings.length > 0 && { warning: content.warnings.map(yangString) }),
     }),
   };
 }
