@@ -144,6 +144,8 @@ export interface TopologyLink {
   to: number;
   /** Never negative. It is 1 if the source gives no metric. */
   metric: number;
+  /** Set if the source gives no metric. `linkMetric` fills in both fields. */
+  metricAssumed?: true;
   /** In microseconds. */
   delay?: number;
   /** In bits per second. */
@@ -151,6 +153,11 @@ export interface TopologyLink {
   /** In percent. */
   loss?: number;
   persistentEntityId?: string;
+}
+
+/** The metric fields of a link. A link for which the source gives no metric counts as one hop. */
+export function linkMetric(given: number | undefined): Pick<TopologyLink, 'metric' | 'metricAssumed'> {
+  return given === undefined ? { metric: 1, metricAssumed: true } : { metric: given };
 }
 
 export interface Topology {

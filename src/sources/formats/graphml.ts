@@ -82,7 +82,7 @@ class GraphReader {
     const { id, source, target, directed } = element.attributes;
     const value = ignoringCase(this.dataOf(element));
     const values = {
-      metric: optionalNumber(value('metric'), 'metric') ?? 1,
+      metric: optionalNumber(value('metric'), 'metric'),
       delay: optionalNumber(value('delay'), 'delay'),
       bandwidth:
         optionalNumber(value('bandwidth'), 'bandwidth') ?? optionalNumber(value('linkspeedraw'), 'LinkSpeedRaw'),

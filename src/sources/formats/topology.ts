@@ -1,6 +1,6 @@
 // What the topology formats share: building the graph, choosing among networks, and parsing numeric attributes.
 import { requirePrefix } from '../../model/address.js';
-import type { Topology, TopologyLink, TopologyNode } from '../../model/dataset.js';
+import { linkMetric, type Topology, type TopologyLink, type TopologyNode } from '../../model/dataset.js';
 import { InputError, quote } from '../../support/errors.js';
 import { parseDecimal, type ParseContext } from '../format.js';
 
@@ -24,12 +24,12 @@ export class TopologyBuilder {
     });
   }
 
-  /** `name` is what errors call the link. */
+  /** `name` is what errors call the link. Leave `metric` undefined if the source gives none. */
   addLink(
     name: string,
     from: string | undefined,
     to: string | undefined,
-    values: Omit<TopologyLink, 'from' | 'to'>,
+    values: Partial<Omit<TopologyLink, 'from' | 'to'>>,
   ): void {
     const positionOf = (id: string | undefined, end: string) => {
       if (!id) throw new InputError(`${name} has no ${end} node`);
@@ -37,7 +37,12 @@ export class TopologyBuilder {
       if (position === undefined) throw new InputError(`the ${end} of ${name} is the unknown node ${quote(id)}`);
       return position;
     };
-    this.topology.links.push({ from: positionOf(from, 'source'), to: positionOf(to, 'destination'), ...values });
+    this.topology.links.push({
+      from: positionOf(from, 'source'),
+      to: positionOf(to, 'destination'),
+      ...values,
+      ...linkMetric(values.metric),
+    });
   }
 }
 

@@ -89,6 +89,6 @@ function readLink(link: Branch, builder: TopologyBuilder): void {
   const leafIn = (container: string, leaf: string) => link.branches(container)[0]?.leaves().get(leaf);
   const id = link.leaves().get('link-id');
   const name = id ? `the link ${quote(id)}` : 'a link';
-  const metric = optionalNumber(leafIn('l3-link-attributes', 'metric1'), `metric1 of ${name}`) ?? 1;
+  const metric = optionalNumber(leafIn('l3-link-attributes', 'metric1'), `metric1 of ${name}`);
   builder.addLink(name, leafIn('source', 'source-node'), leafIn('destination', 'dest-node'), { metric });
 }
