@@ -2,11 +2,11 @@
 // is the head.
 import { mkdir, readFile, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { PRIVATE_DIR_MODE, TEMP_SUFFIX, syncDir, writeDurably } from '../support/durable-files.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { StoreUnavailableError, type Revision, type RevisionInfo } from './datastore.js';
 import { decodeInfo, decodeRecord, encodeRecord } from './record.js';
-import { PRIVATE_DIR_MODE, TEMP_SUFFIX, syncDir, writeDurably } from './state-dir.js';
 import { CorruptDataError, NO_REVISION, infoOf, isKept, padNumber, type Head, type Store } from './store.js';
 
 export class FileStore implements Store {

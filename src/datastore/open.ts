@@ -12,7 +12,8 @@ import { TransactionRunner, type Differ } from './transaction-runner.js';
 export type { EtcdOptions } from './etcd/options.js';
 export type { StartupConfig } from './transaction-types.js';
 export type { RunningDatastore } from './running.js';
-export { lockStateDir, writeDurably } from './state-dir.js';
+export { writeDurably } from '../support/durable-files.js';
+export { lockStateDir } from './state-dir.js';
 
 export interface DatastoreOptions {
   /** The state directory, which the caller must have locked. */

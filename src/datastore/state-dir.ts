@@ -1,13 +1,9 @@
-// The state directory. It is private to the daemon's user, locked by one daemon at a time, and written atomically.
+// Creates the state directory, and locks it for one daemon at a time.
 import { closeSync, constants, ftruncateSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { PRIVATE_DIR_MODE, PRIVATE_FILE_MODE } from '../support/durable-files.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { tryLockFile } from '../support/libc.js';
-
-export const PRIVATE_DIR_MODE = 0o700;
-export const PRIVATE_FILE_MODE = 0o600;
-export const TEMP_SUFFIX = '.tmp';
 
 /**
  * Creates the directory and locks it. The lock lasts until release() is called or the process ends, even by a crash.
@@ -38,29 +34,4 @@ function openLockFile(dir: string): number {
   } catch (error) {
     throw new InputError(`cannot use ${dir} as the state directory: ${messageOf(error)}`, { cause: error });
   }
-}
-
-/** Replaces a file atomically: a crash leaves the old content or the new. Once this resolves, the new is on disk. */
-export async function writeDurably(path: string, content: string): Promise<void> {
-  const temporary = path + TEMP_SUFFIX;
-  try {
-    const file = await open(temporary, 'w', PRIVATE_FILE_MODE);
-    try {
-      await file.writeFile(content);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    await rename(temporary, path);
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => {});
-    throw error;
-  }
-  await syncDir(dirname(path));
-}
-
-/** Flushes a directory, which makes the creation or renaming of its entries durable. */
-export async function syncDir(path: string): Promise<void> {
-  const dir = await open(path, 'r');
-  await dir.sync().finally(() => dir.close());
 }

@@ -38,7 +38,10 @@ export interface DeferredReading {
 /** Receives the reports of a running source. Each report also updates the source's health. */
 export interface Feed {
   data(reading: Reading): void;
-  /** The source has new data, and makes a reading of it on demand. */
+  /**
+   * A live session has new data, and makes a reading of it on demand. Its sender has withdrawn whatever is missing, so
+   * this reading is served even if it is empty.
+   */
   changed(deferred: DeferredReading): void;
   /** The source was reached and has nothing new. */
   unchanged(): void;
@@ -53,9 +56,10 @@ export interface Feed {
 export interface Source {
   /**
    * Does everything that can refuse a commit, and throws an InputError to do so. A local source returns its data. A
-   * listening source binds its port, unless `bind` is false. No remote host is contacted.
+   * listening source binds its port, unless `bind` is false. No remote host is contacted. `stored` is the source's
+   * last good reading, from before a restart or a commit, which the engine serves until the source gives a new one.
    */
-  prepare(options: { bind: boolean }): Promise<Reading | undefined>;
+  prepare(options: { bind: boolean; stored?: Reading }): Promise<Reading | undefined>;
   /**
    * Watches, polls or listens until close. It may be called after a failed prepare, and must then report the recovery.
    */
@@ -77,6 +81,8 @@ export interface Transport<Params> {
    * the source keeps its last good data until it has read new data.
    */
   originLeaves: readonly (keyof Params)[];
+  /** The configuration itself holds the data, so the engine keeps no copy of it in the state directory. */
+  configured?: boolean;
   /** Adds to the settings whatever they refer to elsewhere in the configuration. */
   resolve?(params: Params, config: Config): Params;
   /** Throws an InputError for settings that the schema allows but that cannot work. It must not do any I/O. */

@@ -1,10 +1,10 @@
 // A copy of the cluster's head in the state directory. A replica starts from it while etcd is unreachable.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeDurably } from '../../support/durable-files.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { decodeRecord, encodeRecord } from '../record.js';
-import { writeDurably } from '../state-dir.js';
 import { CorruptDataError, type Head } from '../store.js';
 
 export class LocalCopy {

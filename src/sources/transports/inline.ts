@@ -6,6 +6,7 @@ import { DocumentReader } from './document-reader.js';
 
 export const inline: Transport<ParamsOf<'inline'>> = {
   originLeaves: ['content', 'format', 'network'],
+  configured: true,
   check({ format }) {
     if (isBinaryFormat(format))
       throw new InputError(`the format ${format} is binary, so it cannot be inline; use a file source`);
