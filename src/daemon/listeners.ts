@@ -1,10 +1,10 @@
 // Creates the server for RESTCONF and the console, and opens and closes the listeners that flags configure.
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../support/errors.js';
+import { readNamedFile } from '../support/files.js';
 import { formatHostPort, isLoopback, reachableHost, type HostPort } from '../support/host-port.js';
 import { WatchedKeyPair, checkKeyPair, type KeyPair } from '../support/key-pair.js';
 import type { Log } from '../support/log.js';
@@ -39,8 +39,8 @@ async function createTlsServer(files: TlsFiles, log: Log): Promise<Server> {
 }
 
 async function readKeyPair({ certFile, keyFile }: TlsFiles): Promise<KeyPair> {
+  const pair = { cert: String(await readNamedFile(certFile)), key: String(await readNamedFile(keyFile)) };
   try {
-    const pair = { cert: await readFile(certFile, 'utf8'), key: await readFile(keyFile, 'utf8') };
     return checkKeyPair(pair, keyFile, certFile);
   } catch (error) {
     throw new InputError(`${certFile} and ${keyFile} are not a certificate and its key in PEM: ${messageOf(error)}`);

@@ -71,7 +71,7 @@ export class AltoService {
   /** Bad data throws a BuildError, and a listener that cannot be opened throws an InputError. */
   async prepare(plan: ServicePlan, purpose: 'commit' | 'restore'): Promise<PreparedService> {
     const build = await this.builder.prepare(plan.build, purpose);
-    const listener = await this.pool!.prepare(plan.listener).catch(async (error: unknown) => {
+    const listener = await this.pool!.prepare(plan.listener, purpose).catch(async (error: unknown) => {
       await build.abort();
       throw error;
     });

@@ -4,7 +4,7 @@ import { constants } from 'node:fs';
 import { open, readlink, realpath } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
 import { InputError, codeOf } from './errors.js';
-import { describeFileError } from './files.js';
+import { describeFileError, isTransient } from './files.js';
 import { watchPath, type PathWatch } from './path-watch.js';
 
 export interface DataDirs {
@@ -18,7 +18,7 @@ export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 <
     return await readConfined(dirs, path, maxBytes);
   } catch (error) {
     const where = codeOf(error) === 'ENOENT' ? ` in the data directory ${resolve(dirs.dataDir)}` : '';
-    throw new InputError(`${path}: ${describeFileError(error)}${where}`);
+    throw new InputError(`${path}: ${describeFileError(error)}${where}`, { cause: error });
   }
 }
 
@@ -31,7 +31,7 @@ export function watchDataFile({ dataDir }: DataDirs, path: string, changed: () =
 }
 
 async function readConfined({ dataDir, stateDir }: DataDirs, path: string, maxBytes: number): Promise<Buffer> {
-  const [data, state] = await Promise.all([realpath(dataDir), stateDir && realpath(stateDir).catch(() => stateDir)]);
+  const [data, state] = await Promise.all([realpath(dataDir), stateDir && realStateDir(stateDir)]);
   const confine = (real: string): string => {
     if (!isInside(data, real)) throw new Error(`it is outside the data directory ${resolve(dataDir)}`);
     if (state && isInside(resolve(state), real)) throw new Error('it is in the state directory, which is private');
@@ -55,6 +55,14 @@ async function readConfined({ dataDir, stateDir }: DataDirs, path: string, maxBy
   } finally {
     await file.close();
   }
+}
+
+/** The directory need not exist yet. After a transient failure its real path is unknown, so nothing may be read. */
+function realStateDir(stateDir: string): Promise<string> {
+  return realpath(stateDir).catch((error: unknown) => {
+    if (isTransient(error)) throw error;
+    return stateDir;
+  });
 }
 
 function isInside(directory: string, path: string): boolean {

@@ -10,7 +10,24 @@ const CAUSES = new Map([
   ['ELOOP', 'its symbolic links form a loop'],
   ['ENAMETOOLONG', 'its name is too long'],
   ['ENXIO', 'it is not a regular file'],
+  ['EMFILE', 'the process has no file descriptor left (EMFILE)'],
+  ['ENFILE', 'the system has no file descriptor left (ENFILE)'],
+  ['EIO', 'its device reports an input/output error (EIO)'],
+  ['ESTALE', 'its network file system has lost track of it (ESTALE)'],
 ]);
+
+/** These errors tell of the machine or of a network file system, and end without any change to the file. */
+// prettier-ignore
+const TRANSIENT_CODES = new Set([
+  'EMFILE', 'ENFILE', 'ENOMEM', 'ENOBUFS', 'ENOSPC', 'ERR_MEMORY_ALLOCATION_FAILED',
+  'EAGAIN', 'EINTR', 'EBUSY', 'ENOLCK', 'EIO', 'EREMOTEIO', 'ESTALE',
+  'ETIMEDOUT', 'ENOTCONN', 'ECONNRESET', 'ECONNABORTED', 'EHOSTDOWN', 'EHOSTUNREACH', 'ENETDOWN', 'ENETUNREACH',
+]);
+
+/** Whether a file operation may succeed if it is simply repeated. The error's causes count too. */
+export function isTransient(error: unknown): boolean {
+  return error instanceof Error && (TRANSIENT_CODES.has(codeOf(error) ?? '') || isTransient(error.cause));
+}
 
 /** Why a file could not be read, in words. */
 export function describeFileError(error: unknown): string {

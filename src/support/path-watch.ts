@@ -1,9 +1,16 @@
 // Watches the file at a path. Any directory or symbolic link on the path may be replaced, so those are watched too.
-import { lstatSync, readlinkSync, statSync, watch, type FSWatcher, type WatchEventType } from 'node:fs';
-import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { lstatSync, readlinkSync, statSync, type WatchEventType } from 'node:fs';
+import { dirname, isAbsolute, join, sep } from 'node:path';
+import { watchEntry } from './directory-watch.js';
 import { codeOf } from './errors.js';
+import { isTransient } from './files.js';
 
 export interface PathWatch {
+  /**
+   * Call this when reading the file has failed. If the cause is transient, the file is reported again after a pause,
+   * which doubles with each failure until the file changes.
+   */
+  retryAfter(error: unknown): void;
   close(): void;
 }
 
@@ -18,6 +25,8 @@ const MAX_TRIES = 10;
 /** Network file systems and single-file mounts send no events, so the file is also polled. */
 const POLL_MS = 2000;
 const MAX_LINKS = 40;
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 10_000;
 
 /**
  * Calls `changed` when the file has changed and settled. `path` must be absolute. It does not keep the process alive.
@@ -44,6 +53,11 @@ class Watch implements PathWatch {
   /** The file's fingerprint when it was created or renamed into place, unless it has been written to since. */
   private fingerprintAtRename: string | undefined;
   private unsettled: (FileState & { tries: number }) | undefined;
+  /** Set while a step of the path has no watch for a transient reason. Each poll then tries again. */
+  private lacksWatch = false;
+  private retryTimer: NodeJS.Timeout | undefined;
+  private retryMs = FIRST_RETRY_MS;
+  private closed = false;
 
   constructor(
     private readonly path: string,
@@ -53,7 +67,20 @@ class Watch implements PathWatch {
     this.reported = stateOf(path).fingerprint;
   }
 
+  retryAfter(error: unknown): void {
+    if (this.closed || !isTransient(error)) return;
+    clearTimeout(this.retryTimer);
+    this.retryTimer = setTimeout(() => {
+      // A file that is being written is reported once it has settled.
+      this.touched ||= this.timer !== undefined;
+      if (!this.timer) this.changed();
+    }, this.retryMs).unref();
+    this.retryMs = Math.min(2 * this.retryMs, LONGEST_RETRY_MS);
+  }
+
   close(): void {
+    this.closed = true;
+    clearTimeout(this.retryTimer);
     clearInterval(this.poll);
     clearTimeout(this.timer);
     for (const stop of this.stops.splice(0)) stop();
@@ -63,8 +90,15 @@ class Watch implements PathWatch {
   private rewatch(): void {
     const earlier = this.stops;
     this.stops = [];
-    for (const { directory, name, last } of stepsTo(this.path))
-      this.stops.push(watchEntry(directory, name, event => this.onEvent(last ? event : undefined)));
+    this.lacksWatch = false;
+    for (const { directory, name, last } of stepsTo(this.path)) {
+      try {
+        this.stops.push(watchEntry(directory, name, event => this.onEvent(last ? event : undefined)));
+      } catch (error) {
+        // Polling still finds a change below a directory that the system cannot watch.
+        this.lacksWatch ||= isTransient(error);
+      }
+    }
     for (const stop of earlier) stop();
   }
 
@@ -78,7 +112,7 @@ class Watch implements PathWatch {
   }
 
   private pollForChange(): void {
-    if (!this.timer && stateOf(this.path).fingerprint !== this.reported) this.check();
+    if (!this.timer && (this.lacksWatch || stateOf(this.path).fingerprint !== this.reported)) this.check();
   }
 
   private check(): void {
@@ -90,6 +124,8 @@ class Watch implements PathWatch {
       this.reported = state.fingerprint;
       this.touched = false;
       this.fingerprintAtRename = undefined;
+      clearTimeout(this.retryTimer);
+      this.retryMs = FIRST_RETRY_MS;
       return this.changed();
     }
     this.unsettled = { ...state, tries: (this.unsettled?.tries ?? 0) + 1 };
@@ -141,60 +177,5 @@ function* stepsTo(path: string): Generator<{ directory: string; name: string; la
     } catch {
       return;
     }
-  }
-}
-
-type Listener = (event: WatchEventType) => void;
-
-const directoryWatches = new Map<string, DirectoryWatch>();
-
-/**
- * Watches one name in a directory, and returns a function that stops the watch. If the system cannot watch the
- * directory, the listener is never called.
- */
-function watchEntry(directory: string, name: string, listener: Listener): () => void {
-  try {
-    const key = `${statSync(directory).ino}:${directory}`;
-    if (!directoryWatches.has(key)) directoryWatches.set(key, new DirectoryWatch(key, directory));
-    return directoryWatches.get(key)!.add(name, listener);
-  } catch {
-    return () => {};
-  }
-}
-
-/** One fs.watch of a directory, shared by all who watch a name in it. */
-class DirectoryWatch {
-  private readonly listeners = new Map<string, Set<Listener>>();
-  private readonly watcher: FSWatcher;
-
-  constructor(
-    private readonly key: string,
-    directory: string,
-  ) {
-    this.watcher = watch(directory, { persistent: false }, (event, name) => {
-      // This event means that the directory itself was removed. A new one may reuse its inode number.
-      if (name === null || name === basename(directory)) this.invalidate();
-      else for (const listener of this.listeners.get(name) ?? []) listener(event);
-    }).on('error', () => this.invalidate());
-  }
-
-  add(name: string, listener: Listener): () => void {
-    const ofName = this.listeners.get(name) ?? new Set();
-    this.listeners.set(name, ofName.add(listener));
-    return () => {
-      if (ofName.delete(listener) && ofName.size === 0) this.listeners.delete(name);
-      if (this.listeners.size === 0) this.close();
-    };
-  }
-
-  /** Closes the watcher and notifies every listener, which then resolves its path again and gets a new watcher. */
-  private invalidate(): void {
-    this.close();
-    for (const ofName of this.listeners.values()) for (const listener of ofName) listener('change');
-  }
-
-  private close(): void {
-    this.watcher.close();
-    if (directoryWatches.get(this.key) === this) directoryWatches.delete(this.key);
   }
 }

@@ -1,7 +1,7 @@
 // Keys and certificates for tests, made with the openssl command.
 import { execFileSync } from 'node:child_process';
 import { createPrivateKey } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
@@ -19,6 +19,22 @@ export function makeCertificate(dir, name, { issuer, authority = !issuer, subjec
   execFileSync('openssl', ['req', '-x509', ...key, ...signer, ...own, ...added], { cwd: dir, stdio: 'pipe' });
   const read = extension => readFileSync(join(dir, `${name}.${extension}`), 'utf8');
   return { key: read('key'), cert: read('pem') };
+}
+
+/** Signs NAME.key anew as a certificate for 127.0.0.1 between two times in milliseconds, and returns it in PEM. */
+export function certificateBetween(dir, name, { issuer, subject = name, from, to }) {
+  const openssl = (...args) => execFileSync('openssl', args, { cwd: dir, stdio: 'pipe' }).toString();
+  const stamp = time => `${new Date(time).toISOString().replace(/\D/g, '').slice(0, 14)}Z`;
+  // Of the commands of OpenSSL 3.0, only "ca" takes exact dates.
+  const settings =
+    'database=index\nnew_certs_dir=.\nrand_serial=yes\ndefault_md=sha256\npolicy=any\ncopy_extensions=copy';
+  writeFileSync(join(dir, 'ca.conf'), `[ca]\ndefault_ca=own\n[own]\n${settings}\n[any]\ncommonName=supplied\n`);
+  writeFileSync(join(dir, 'index'), '');
+  const names = ['-subj', `/CN=${subject}`, '-addext', 'subjectAltName=IP:127.0.0.1'];
+  openssl('req', '-new', '-key', `${name}.key`, ...names, '-out', 'request.csr');
+  const signer = ['-config', 'ca.conf', '-cert', `${issuer}.pem`, '-keyfile', `${issuer}.key`];
+  const dates = ['-startdate', stamp(from), '-enddate', stamp(to)];
+  return openssl('ca', '-batch', '-notext', ...signer, ...dates, '-in', 'request.csr');
 }
 
 /** The named certificates of `dir` as the cert-data of RFC 9640. */

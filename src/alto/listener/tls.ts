@@ -2,7 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { TLSSocket } from 'node:tls';
 import { readDataFile } from '../../support/data-files.js';
-import { WatchedKeyPair, checkKeyPair, type KeyPair } from '../../support/key-pair.js';
+import { WatchedKeyPair, checkKeyPair, type KeyPair, type Takeover } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import type { KeyFiles } from './settings.js';
 
@@ -10,13 +10,13 @@ const MAX_CHAIN = 10;
 const MAX_PEM_FILE_BYTES = 1 << 20;
 
 /** Loads the listener's key pair, or throws an InputError. A pair from files is watched until it is closed. */
-export function openListenerKeys(identity: KeyPair | KeyFiles, log: Log): Promise<WatchedKeyPair> {
+export function openListenerKeys(identity: KeyPair | KeyFiles, log: Log, takeover?: Takeover): Promise<WatchedKeyPair> {
   const owner = 'the ALTO listener';
-  if ('key' in identity) return WatchedKeyPair.open({ owner, load: async () => identity }, log);
+  if ('key' in identity) return WatchedKeyPair.open({ owner, load: async () => identity }, log, takeover);
   const { dirs, keyFile, certFile } = identity;
   const read = async (path: string) => new TextDecoder().decode(await readDataFile(dirs, path, MAX_PEM_FILE_BYTES));
   const load = async () => checkKeyPair({ cert: await read(certFile), key: await read(keyFile) }, keyFile, certFile);
-  return WatchedKeyPair.open({ owner, files: { directory: dirs.dataDir, certFile, keyFile }, load }, log);
+  return WatchedKeyPair.open({ owner, files: { directory: dirs.dataDir, certFile, keyFile }, load }, log, takeover);
 }
 
 export interface ClientCertificate {

@@ -68,8 +68,8 @@ export class WorkerPool {
   }
 
   /** Binds the new ports and loads the keys, or throws an InputError. Undefined settings mean no listener. */
-  async prepare(settings: ListenerSettings | undefined): Promise<PreparedListener> {
-    const keys = await this.keysFor(settings);
+  async prepare(settings: ListenerSettings | undefined, purpose: 'commit' | 'restore'): Promise<PreparedListener> {
+    const keys = await this.keysFor(settings, purpose);
     const dropKeys = () => {
       if (keys !== this.keys) keys?.close();
     };
@@ -117,9 +117,14 @@ export class WorkerPool {
   }
 
   /** Key files that are already in use are not read again, so that a file which has gone bad cannot block a commit. */
-  private async keysFor(settings: ListenerSettings | undefined): Promise<WatchedKeyPair | undefined> {
+  private async keysFor(
+    settings: ListenerSettings | undefined,
+    purpose: 'commit' | 'restore',
+  ): Promise<WatchedKeyPair | undefined> {
     if (this.keys && isDeepStrictEqual(settings?.identity, this.settings?.identity)) return this.keys;
-    return settings?.identity && openListenerKeys(settings.identity, this.options.log);
+    // An expired certificate refuses a commit to a running listener, but never a start or a stored revision.
+    const takeover = { inUse: this.keys?.current, requireValid: purpose === 'commit' && this.sockets.length > 0 };
+    return settings?.identity && openListenerKeys(settings.identity, this.options.log, takeover);
   }
 
   private useKeys(keys: WatchedKeyPair | undefined): void {

@@ -15,7 +15,12 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
   let busy = false;
 
   async function read(): Promise<Reading | undefined> {
-    return reader.read(await readDataFile(context, params.path, params['max-size']), params.path);
+    try {
+      return await reader.read(await readDataFile(context, params.path, params['max-size']), params.path);
+    } catch (error) {
+      watch?.retryAfter(error);
+      throw error;
+    }
   }
 
   /** Runs one read at a time. All changes that arrive during a read are covered by one more. */

@@ -1,10 +1,9 @@
 // What all transports over HTTP share: URL checks, credentials, TLS settings and limits.
 import { X509Certificate } from 'node:crypto';
-import { createSecureContext } from 'node:tls';
 import type { HttpAccess } from '../../client/http.js';
 import { readDataFile } from '../../support/data-files.js';
 import { InputError } from '../../support/errors.js';
-import { describeNetworkError } from '../../support/network-errors.js';
+import { checkKeyPair, validityProblem, type KeyPair } from '../../support/key-pair.js';
 import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
 import { polledSource } from './polling.js';
 
@@ -24,13 +23,14 @@ export function sourceOverHttp(
   // A token that was pasted from a file ends in a newline.
   const bearerToken = params['bearer-token']?.trim();
   const fixed = { username, password, bearerToken, timeoutMs: timeout * 1000, maxBytes: params['max-size'] };
+  const readTls = tlsReader(tls, context);
   return polledSource(params, {
     async check() {
       if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
         throw new InputError('bearer-token must be printable ASCII without spaces');
-      await readTls(tls, context);
+      await readTls();
     },
-    poll: async (report, signal) => poll({ ...fixed, ...(await readTls(tls, context)), signal }, report),
+    poll: async (report, signal) => poll({ ...fixed, ...(await readTls()), signal }, report),
   });
 }
 
@@ -52,8 +52,28 @@ export function appendPath(base: string | URL, path: string): URL {
   return url;
 }
 
-/** Reads and checks the TLS files. It runs for each poll, so that renewed certificates take effect. */
-async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<HttpAccess, 'ca' | 'cert' | 'key'>> {
+/**
+ * Returns a function that reads the TLS files. It runs for each poll, so that renewed certificates take effect. A client
+ * certificate that is outside its dates does not replace one that is within them.
+ */
+function tlsReader(tls: TlsParams, context: SourceContext): () => Promise<Pick<HttpAccess, 'ca' | 'cert' | 'key'>> {
+  let inUse: KeyPair | undefined;
+  let lastProblem: string | undefined;
+  return async () => {
+    const { ca, pair } = await readTlsFiles(tls, context);
+    const problem = pair && validityProblem(pair);
+    const keepsOld = problem !== undefined && inUse !== undefined && validityProblem(inUse) === undefined;
+    if (problem !== undefined && problem !== lastProblem) {
+      const consequence = keepsOld ? 'keeps its old certificate' : 'has a certificate that servers will refuse';
+      context.log.warn({ file: tls['certificate-file'], error: problem }, `a source ${consequence}`);
+    }
+    lastProblem = problem;
+    if (!keepsOld) inUse = pair;
+    return { ca, ...inUse };
+  };
+}
+
+async function readTlsFiles(tls: TlsParams, context: SourceContext): Promise<{ ca?: string | Buffer; pair?: KeyPair }> {
   const read = (path?: string) => (path === undefined ? undefined : readDataFile(context, path));
   const [caFile, cert, key] = await Promise.all([tls['ca-file'], tls['certificate-file'], tls['key-file']].map(read));
   // Remove the indentation that a certificate has in an XML or YAML file.
@@ -62,14 +82,9 @@ async function readTls(tls: TlsParams, context: SourceContext): Promise<Pick<Htt
     throw new InputError(`${tls['ca-file'] ?? 'ca-certificates'}: it holds no certificate in PEM form`);
   if (cert && !holdsCertificate(cert))
     throw new InputError(`${tls['certificate-file']}: it holds no certificate in PEM form`);
-  try {
-    if (key) createSecureContext({ cert, key });
-  } catch (error) {
-    throw new InputError(
-      `${tls['key-file']}: it is not the key of ${tls['certificate-file']}: ${describeNetworkError(error)}`,
-    );
-  }
-  return { ca, cert, key };
+  if (!cert || !key) return { ca };
+  const pair = { cert: String(cert), key: String(key) };
+  return { ca, pair: checkKeyPair(pair, `${tls['key-file']}: it`, tls['certificate-file']!) };
 }
 
 function holdsCertificate(pem: string | Buffer): boolean {
