@@ -42,6 +42,12 @@ export async function readDataset(bytes: Uint8Array, options: ReadOptions): Prom
   return { ...context.reading(name, await format.read(input, tolerant ? context.tolerant() : context)), tolerant };
 }
 
+/** Reads the pages of one answer, in their order, as one reading. */
+export async function readDocuments(pages: Uint8Array[], options: ReadOptions): Promise<Reading> {
+  if (pages.length > 1) throw new ParseContext(options).error('its format cannot be read in pages');
+  return readDataset(pages[0], options);
+}
+
 /**
  * Detects the format from the content. The extension only says which formats to try first, and which one reports the
  * error if none matches.
