@@ -6,7 +6,7 @@ import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
-import { buildResource, resourceNotReady, resourceWithoutData, specKey } from './resource.js';
+import { buildResource, resourceNotReady, resourceWithoutData, specKey, updateExposures } from './resource.js';
 
 /** What a resource was built from. It is rebuilt when any of this changes. */
 interface Provenance {
@@ -73,6 +73,7 @@ export function assemble(
       next.provenance.set(id, { ...provenance, skipped });
     }
   }
+  updateExposures(plan, resources);
   return next;
 }
 

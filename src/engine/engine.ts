@@ -8,6 +8,7 @@ import type { SourceContext } from '../sources/transport.js';
 import { EMPTY_ASSEMBLY, inheritAssembly, type Assembly } from './assembly.js';
 import { CandidateSources, sameSettings } from './candidate-sources.js';
 import { applyVerdict, judgeReadings, type Readings, type Verdict } from './gate.js';
+import { logNewWarnings } from './resource.js';
 import type { RunningSource, SourceObserver } from './running-source.js';
 
 /** A "restore" tolerates data that has gone bad. A "check" is as strict as a "commit", but binds no port. */
@@ -172,9 +173,10 @@ export class BuildEngine {
     this.assembly = assembly;
   }
 
-  /** Logs the skipped rows and the errors that are new since the current snapshot. */
+  /** Logs the warnings, the skipped rows and the errors that are new since the current snapshot. */
   private logResourceProblems({ snapshot, provenance }: Assembly): void {
     const { log } = this.context;
+    logNewWarnings(log, this.assembly.snapshot, snapshot);
     for (const [resource, { error }] of snapshot.resources) {
       const builtFrom = provenance.get(resource);
       if (builtFrom?.skipped?.count && builtFrom !== this.assembly.provenance.get(resource)) {

@@ -1,13 +1,17 @@
 // Builds one resource from its inputs: runs its algorithm, gives the result a version, and encodes it.
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { runAlgorithm } from '../algorithms/registry.js';
+import { findExposures } from '../analysis/exposure.js';
+import { dataWarnings } from '../analysis/warnings.js';
 import { encodeDocument } from '../encoding/documents.js';
-import type { AlgorithmPlan } from '../model/build-plan.js';
+import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
 import { Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { collectGarbage, memorySize, retireSharedMemory } from '../model/shared-memory.js';
-import type { Resource } from '../model/snapshot.js';
+import type { Resource, ResourceWarning, Snapshot } from '../model/snapshot.js';
+import type { Log } from '../support/log.js';
 
 /** A network map with more IPv4 prefixes than this is taken for a full BGP table. */
 const FULL_TABLE_PREFIXES = 500_000;
@@ -49,18 +53,48 @@ export function buildResource(
   });
   const version = hashOf(specKey(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
   const skippedRecords = skipped.count;
+  const warnings = [
+    ...dataWarnings({ spec, algorithm, data, sources, dependencies: dependencyData }),
+    ...(previous?.warnings ?? []).filter(isExposure),
+  ];
   // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
   if (previous?.version === version) {
     retireSharedMemory(memorySize(data));
-    return {
-      resource: previous.skippedRecords === skippedRecords ? previous : { ...previous, skippedRecords },
-      skipped,
-    };
+    const kept = previous.skippedRecords === skippedRecords ? previous : { ...previous, skippedRecords };
+    return { resource: withWarnings(kept, warnings), skipped };
   }
   // Sorting a full BGP table leaves about 50 MB of garbage. Collecting it before encoding lowers the peak memory.
   if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
   const resource = { spec, ready: true, version, data, document, builtAt: Date.now(), memoryBytes, skippedRecords };
-  return { resource, skipped };
+  return { resource: withWarnings(resource, warnings), skipped };
+}
+
+/** Brings the warnings about exposed data up to date. They depend on roles, which change without a rebuild. */
+export function updateExposures(plan: BuildPlan, resources: Map<string, Resource>): void {
+  const exposures = findExposures(plan);
+  for (const [id, resource] of resources) {
+    const ofData = resource.warnings?.filter(warning => !isExposure(warning)) ?? [];
+    resources.set(id, withWarnings(resource, [...ofData, ...(exposures.get(id) ?? [])]));
+  }
+}
+
+/** Logs each warning once, when it appears. */
+export function logNewWarnings(log: Log, before: Snapshot, after: Snapshot): void {
+  for (const [resource, { warnings = [] }] of after.resources) {
+    const known = before.resources.get(resource)?.warnings ?? [];
+    for (const { message: warning } of warnings) {
+      if (!known.some(({ message }) => message === warning)) log.warn({ resource, warning }, 'resource has a warning');
+    }
+  }
+}
+
+function isExposure({ cause }: ResourceWarning): boolean {
+  return cause === 'exposure';
+}
+
+/** A resource whose warnings are unchanged stays the same object, so that it is not sent to other threads again. */
+function withWarnings(resource: Resource, warnings: ResourceWarning[]): Resource {
+  return isDeepStrictEqual(resource.warnings ?? [], warnings) ? resource : { ...resource, warnings };
 }

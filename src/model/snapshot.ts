@@ -10,6 +10,15 @@ export interface Document {
   etag: string;
 }
 
+/** Something that an operator should know about a resource, although it is served. Never for clients. */
+export interface ResourceWarning {
+  cause: 'empty' | 'unplaced-pids' | 'links' | 'exposure';
+  message: string;
+  /** The other resources and the sources that the message names or quotes. Only a user who may read them all sees it. */
+  resources: string[];
+  sources: string[];
+}
+
 export interface Resource {
   spec: ResourceSpec;
   /** False until its sources and its dependencies have data: it then answers 503. An update resource is always ready. */
@@ -27,6 +36,7 @@ export interface Resource {
   error?: string;
   /** Rows of its sources that it leaves out. */
   skippedRecords?: number;
+  warnings?: ResourceWarning[];
 }
 
 export interface Snapshot {

@@ -134,6 +134,8 @@ export const METRICS: Metric[] = [
     '0 while a resource answers 503 because it has no data.'),
   gauge('altod_resource_skipped_records', perResource(r => r.resource.skippedRecords ?? 0),
     'Rows of its sources that a resource leaves out.'),
+  gauge('altod_resource_warnings', perResource(r => r.resource.warnings?.length ?? 0),
+    'Warnings about a resource, such as that it is empty or exposes protected data.'),
 
   gauge('altod_source_up', perSource(s => Number(s.health === 'healthy')),
     "1 while a source's latest data is being served."),
@@ -147,6 +149,8 @@ export const METRICS: Metric[] = [
     'Records in the data that a source is serving.'),
   gauge('altod_source_skipped_records', perSource(s => s.content?.skipped ?? 0),
     'Bad records that were left out of the data that a source is serving.'),
+  gauge('altod_source_warnings', perSource(s => s.content?.warnings.length ?? 0),
+    'Warnings about the data that a source is serving.'),
   summary('altod_rebuild_duration_seconds', r => sumAndCount(r.rebuilds.seconds, r.rebuilds.count),
     'Time taken to rebuild resources from new source data.'),
 

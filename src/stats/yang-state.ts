@@ -88,12 +88,14 @@ function streamStats(streams: StreamCount[]): Tree {
 }
 
 function resourceStatus({ resource, changedAt }: ResourceReport): Tree {
+  const { warnings = [] } = resource;
   return {
     ready: resource.ready,
     ...(resource.error !== undefined && { error: yangString(resource.error) }),
     ...(resource.data && { tag: resource.data.tag }),
     'last-change': dateAndTime(changedAt),
     'skipped-records': String(resource.skippedRecords ?? 0),
+    ...(warnings.length > 0 && { warning: warnings.map(({ message }) => yangString(message)) }),
   };
 }
 

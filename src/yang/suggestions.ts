@@ -1,10 +1,8 @@
 // Suggests what the user may have meant when a name is unknown.
-import { closest, distance } from 'fastest-levenshtein';
 import { quote } from '../support/errors.js';
+import { spellingHint } from '../support/spelling.js';
 import { DataError } from './error.js';
 import type { SchemaNode } from './schema.js';
-
-const MAX_NAME_LENGTH = 200;
 
 /** Removes the module from a qualified name. */
 export function localName(name: string): string {
@@ -13,12 +11,7 @@ export function localName(name: string): string {
 
 /** Returns '; did you mean "x"?', or '' if no name is close. Module prefixes are ignored in the comparison. */
 export function didYouMean(given: string, names: Iterable<string>): string {
-  const byLocalName = new Map([...names].map(name => [localName(name).toLowerCase(), name]));
-  const wanted = localName(given).toLowerCase();
-  if (byLocalName.size === 0 || wanted.length > MAX_NAME_LENGTH) return '';
-  const nearest = closest(wanted, [...byLocalName.keys()]);
-  const near = distance(wanted, nearest) <= Math.max(2, wanted.length / 3);
-  return near ? `; did you mean ${quote(byLocalName.get(nearest))}?` : '';
+  return spellingHint(given, names, localName);
 }
 
 /** The error message for a name that is not a child of `parent`, with a hint if there is one. */

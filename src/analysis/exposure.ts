@@ -1,0 +1,139 @@
+// Finds the data of protected resources that clients can read through another resource. It needs only the plan.
+// Update services expose nothing: they ask a client for the roles of each resource that it follows.
+import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
+import { isDerived, splitName } from '../model/entities.js';
+import type { ResourceSpec } from '../model/resource-spec.js';
+import type { ResourceWarning } from '../model/snapshot.js';
+import { quote } from '../support/errors.js';
+import { memoize } from '../support/memoize.js';
+
+/** One resource can expose any number of others, and a few are enough to show what is wrong. */
+const MAX_WARNINGS = 5;
+
+/** One kind of data in a source, such as "prefixes" or "column city". */
+type Topic = string;
+
+/** The protected resources that serve each topic, by source id and then by topic. */
+type ProtectedTopics = Map<string, Map<Topic, string[]>>;
+
+/** The warnings of each resource through which clients can read what another resource keeps from them. */
+export const findExposures = memoize(({ resources }: BuildPlan): Map<string, ResourceWarning[]> => {
+  const specs = new Map(resources.map(({ spec }) => [spec.id, spec]));
+  const topics = protectedTopicsOf(resources);
+  const exposures = new Map<string, ResourceWarning[]>();
+  const add = (id: string, warning: ResourceWarning) => {
+    const found = exposures.get(id) ?? [];
+    const isKnown = found.some(({ resources: [other] }) => other === warning.resources[0]);
+    if (!isKnown && found.length < MAX_WARNINGS) exposures.set(id, [...found, warning]);
+  };
+  for (const entry of resources) {
+    const { spec } = entry;
+    for (const id of spec.dependencies) {
+      const dependency = specs.get(id)!;
+      const shown = shownOf(dependency, spec);
+      if (shown && admitsMore(spec, dependency)) add(spec.id, exposure(spec, id, `its ${shown}`));
+      const isView = spec.kind === 'network-map';
+      if (isView && isOpen(dependency) && !isOpen(spec))
+        add(id, exposure(dependency, spec.id, 'its PIDs and prefixes'));
+    }
+    // Resources on one source that each have roles are the usual way to serve several partners.
+    if (isOpen(spec)) for (const warning of throughSources(entry, topics)) add(spec.id, warning);
+  }
+  return exposures;
+});
+
+function isOpen({ roles }: ResourceSpec): boolean {
+  return roles.length === 0;
+}
+
+/** Whether the roles let a client read `one` that may not read `other`. */
+function admitsMore(one: ResourceSpec, other: ResourceSpec): boolean {
+  return !isOpen(other) && (isOpen(one) || one.roles.some(role => !other.roles.includes(role)));
+}
+
+function exposure(through: ResourceSpec, protectedId: string, what: string, sources: string[] = []): ResourceWarning {
+  const who = isOpen(through) ? 'anyone can read' : 'clients without any of them can read';
+  const message = `${quote(protectedId)} is only for its accepted roles, but ${who} ${what} through ${quote(through.id)}`;
+  return { cause: 'exposure', message, resources: [protectedId], sources };
+}
+
+/** What the answers of a resource show of one of its dependencies. Endpoint costs name no PID (RFC 7285 §11.5.1.6). */
+function shownOf(dependency: ResourceSpec, spec: ResourceSpec): string | undefined {
+  const isMap = dependency.kind === 'network-map';
+  const isOwned = (name: string) => splitName(name).owner === dependency.id;
+  switch (spec.kind) {
+    case 'network-map':
+      return 'PIDs and prefixes';
+    case 'cost-map':
+    case 'cdni':
+      return isMap ? 'PID names' : undefined;
+    case 'endpoint-prop':
+    case 'property-map':
+      if (propertiesOf(spec).some(name => isOwned(name) && isDerived(name)))
+        return isMap ? 'PIDs by address' : 'capabilities';
+      if (spec.kind === 'property-map' && [...spec.mappings.keys()].some(isOwned))
+        return isMap ? 'PID names' : 'entities';
+      return undefined;
+    default:
+      return undefined;
+  }
+}
+
+function propertiesOf(spec: ResourceSpec): string[] {
+  if (spec.kind === 'property-map') return [...spec.mappings.values()].flat();
+  return spec.kind === 'endpoint-prop' ? spec.properties : [];
+}
+
+function protectedTopicsOf(resources: ResourcePlan[]): ProtectedTopics {
+  const bySource: ProtectedTopics = new Map();
+  for (const entry of resources.filter(({ spec }) => !isOpen(spec))) {
+    for (const { source } of entry.algorithm?.inputs ?? []) {
+      const byTopic = bySource.get(source) ?? new Map<Topic, string[]>();
+      bySource.set(source, byTopic);
+      for (const topic of topicsOf(entry)) {
+        const ids = byTopic.get(topic) ?? [];
+        if (ids.length < MAX_WARNINGS) byTopic.set(topic, [...ids, entry.spec.id]);
+      }
+    }
+  }
+  return bySource;
+}
+
+/** Sharing a source is not enough: an open map of a topology's prefixes shows nothing of the costs on that topology. */
+function throughSources(entry: ResourcePlan, topics: ProtectedTopics): ResourceWarning[] {
+  const { spec, algorithm } = entry;
+  const shown = [...topicsOf(entry), ...impliedTopicsOf(entry)];
+  return (algorithm?.inputs ?? []).flatMap(({ source }) =>
+    shown
+      .flatMap(topic => topics.get(source)?.get(topic) ?? [])
+      .map(id => exposure(spec, id, `its data from the source ${quote(source)}`, [source])),
+  );
+}
+
+/** What a resource is there to serve from its sources. */
+function topicsOf({ spec, algorithm }: ResourcePlan): Topic[] {
+  // A column is matched as the algorithms match it: in any case, and without "." or "priv:".
+  const column = (name: string) => `column ${name.toLowerCase().replace(/^\.?(priv:)?/, '')}`;
+  switch (spec.kind) {
+    case 'network-map':
+      return ['prefixes', column(String(algorithm?.params['group-by']))];
+    case 'cost-map':
+    case 'endpoint-cost':
+      return spec.offer.types.map(({ mode, metric }) => `${algorithm?.name} ${metric} ${mode}`);
+    case 'cdni':
+      return ['advertisement'];
+    default:
+      return propertiesOf(spec)
+        .filter(name => !isDerived(name))
+        .map(column);
+  }
+}
+
+/** What follows from its answers besides. Costs give their ranks, but ranks hide the costs (RFC 7285 §6.1.2.2). */
+function impliedTopicsOf(entry: ResourcePlan): Topic[] {
+  const { spec } = entry;
+  const topics = topicsOf(entry);
+  if ('offer' in spec) return topics.map(topic => topic.replace(/ numerical$/, ' ordinal'));
+  const listsAddresses = spec.kind === 'property-map' && (spec.mappings.has('ipv4') || spec.mappings.has('ipv6'));
+  return listsAddresses && topics.length > 0 ? ['prefixes'] : [];
+}
