@@ -233,15 +233,32 @@ export type SourceParamsConfig = {
 };
 
 export type InlineConfig = {
-  format: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
   content: string;
+  table?: TableConfig;
   'skip-invalid': boolean;
   network?: string;
 };
 
+export type TableConfig = {
+  records?: string[];
+  header: boolean;
+  column?: ColumnConfig[];
+  where?: WhereConfig[];
+  matrix?: MatrixConfig;
+  directed: boolean;
+};
+
+export type ColumnConfig = { name: string; from?: string[]; value?: string; scale?: string };
+
+export type WhereConfig = { column: string; value: string[] };
+
+export type MatrixConfig = { metric: string; scale?: string };
+
 export type FileConfig = {
   path: string;
-  format?: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  table?: TableConfig;
   'skip-invalid': boolean;
   network?: string;
   'max-size': number;
@@ -250,7 +267,8 @@ export type FileConfig = {
 
 export type SourceParamsHttpConfig = {
   url: string;
-  format?: 'alto' | 'csv' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  table?: TableConfig;
   'skip-invalid': boolean;
   network?: string;
   'poll-interval': number;

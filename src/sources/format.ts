@@ -3,7 +3,10 @@
 import { Skipped, byKind, type Dataset } from '../model/dataset.js';
 import { InputError } from '../support/errors.js';
 import type { Input } from './formats/input.js';
-import type { Reading } from './transport.js';
+import type { ParamsOf, Reading } from './transport.js';
+
+/** The container "table" of a source, with its defaults. */
+export type TableMapping = NonNullable<ParamsOf<'file'>['table']>;
 
 export interface ReadOptions {
   /**
@@ -13,6 +16,7 @@ export interface ReadOptions {
   name: string;
   /** If it is absent, the format is detected from the extension and the content. */
   format?: string;
+  table?: TableMapping;
   skipInvalid: boolean;
   /** Chooses among the networks of an RFC 8345 document, or the graphs of a GraphML file. */
   network?: string;

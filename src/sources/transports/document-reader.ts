@@ -4,7 +4,9 @@ import type { ReadOptions } from '../format.js';
 import { readDataset } from '../formats/index.js';
 import type { ParamsOf, Reading } from '../transport.js';
 
-export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'skip-invalid' | 'network'> & { 'max-size'?: number };
+export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'table' | 'skip-invalid' | 'network'> & {
+  'max-size'?: number;
+};
 
 /** Remembers a digest of the last content that it parsed successfully. */
 export class DocumentReader {
@@ -14,8 +16,8 @@ export class DocumentReader {
 
   /** `name` is what messages call the document. */
   optionsFor(name: string): ReadOptions {
-    const { format, 'skip-invalid': skipInvalid, network, 'max-size': maxBytes } = this.params;
-    return { name, format, skipInvalid, network, maxBytes };
+    const { format, table, 'skip-invalid': skipInvalid, network, 'max-size': maxBytes } = this.params;
+    return { name, format, table, skipInvalid, network, maxBytes };
   }
 
   /**

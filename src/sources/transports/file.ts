@@ -5,7 +5,10 @@ import type { PathWatch } from '../../support/path-watch.js';
 import type { Feed, ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { DocumentReader } from './document-reader.js';
 
-export const file: Transport<ParamsOf<'file'>> = { originLeaves: ['path', 'format', 'network'], create: fileSource };
+export const file: Transport<ParamsOf<'file'>> = {
+  originLeaves: ['path', 'format', 'table', 'network'],
+  create: fileSource,
+};
 
 function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
   const reader = new DocumentReader(params);

@@ -12,7 +12,7 @@ import { DocumentReader, type ReadingParams } from './document-reader.js';
 import { checkUrl, sourceOverHttp } from './http-source.js';
 
 export const http: Transport<ParamsOf<'http'>> = {
-  originLeaves: ['url', 'format', 'network'],
+  originLeaves: ['url', 'format', 'table', 'network'],
   check: ({ url, tls }) => checkUrl('url', url, tls),
   create: httpSource,
 };

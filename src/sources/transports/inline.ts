@@ -5,7 +5,7 @@ import type { ParamsOf, Source, Transport } from '../transport.js';
 import { DocumentReader } from './document-reader.js';
 
 export const inline: Transport<ParamsOf<'inline'>> = {
-  originLeaves: ['content', 'format', 'network'],
+  originLeaves: ['content', 'format', 'table', 'network'],
   configured: true,
   check({ format }) {
     if (isBinaryFormat(format))
