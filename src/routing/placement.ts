@@ -25,6 +25,9 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement
     // A label that is exactly the PID's name wins over one that only becomes that name when it is cleaned.
     node => (isPidName(node.label) ? [findPid(node.label)] : []),
     node => [findPid(node.label)],
+    // igraph and RFC 8346 keep a node's name in an attribute, beside an id such as "n0" or a router's address.
+    node =>
+      [...node.attributes].filter(([key]) => key.toLowerCase() === 'name').map(([, name]) => findPid(name.normalize())),
     node => pidsOfPrefixes(node, map),
   ];
   const attachmentOf = new Map<number, Attachment>();

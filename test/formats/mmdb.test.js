@@ -72,6 +72,23 @@ describe('mmdb', () => {
     });
   }
 
+  const withRecord = record => {
+    const tree = [[]];
+    reach(tree, '2001:db8::/32', encode(record));
+    return read('geo.mmdb', database(tree));
+  };
+
+  it('reads coordinates named lat and lng', async () => {
+    const reading = await withRecord({ lat: '59.9', lng: '10.7' });
+    assert.deepEqual(rowsOf(reading), [['2001:db8::/32', { latitude: '59.9', longitude: '10.7' }]]);
+    assert.equal(reading.warnings, undefined);
+  });
+
+  it('names the fields if it reads none of them, or only one coordinate', async () => {
+    assert.match((await withRecord({ site: 'ams' })).warnings[0], /none of the fields .*: "site"$/);
+    assert.match((await withRecord({ lat: '1', east: '2' })).warnings[0], /only one of the two .*"lat", "east"$/);
+  });
+
   it('refuses a tree whose shared nodes stand for countless networks', () => {
     const chain = [[encode({ asn: 1 }), undefined]];
     while (chain.length < 90) chain.unshift([chain[0], chain[0]]);

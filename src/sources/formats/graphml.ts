@@ -1,7 +1,10 @@
 // Reads GraphML topologies, as the Internet Topology Zoo, NetworkX, Gephi and yEd write them.
+import { parsePrefix } from '../../model/address.js';
+import type { Topology } from '../../model/dataset.js';
 import { quote } from '../../support/errors.js';
 import { childNamed, childrenNamed, type XmlElement } from '../../support/xml.js';
 import type { Format, ParseContext } from '../format.js';
+import { AttributeReader, ignoringCase } from './topology-attributes.js';
 import { TopologyBuilder, chooseNetwork, optionalNumber } from './topology.js';
 
 export const graphml: Format = {
@@ -21,7 +24,7 @@ export const graphml: Format = {
       for (const { line } of childrenNamed(graph, 'hyperedge'))
         context.rejectRecord('a hyperedge is no link between two nodes', line);
     }
-    return reader.builder.topology;
+    return reader.finish();
   },
 };
 
@@ -40,9 +43,12 @@ function drawnLabel(element: XmlElement): string | undefined {
     .find(Boolean);
 }
 
+const EDGE_NUMBER = /^(metric|weight|cost|delay|bandwidth|linkspeedraw|loss)$/i;
+
 /** Reads nodes and edges into a topology, using the key declarations of one file. */
 class GraphReader {
-  readonly builder = new TopologyBuilder();
+  private readonly builder = new TopologyBuilder();
+  private readonly attributes: AttributeReader;
   private readonly nameOfKey = new Map<string, string>();
   private readonly defaults: Record<string, [name: string, value: string][]> = { node: [], edge: [] };
 
@@ -50,6 +56,7 @@ class GraphReader {
     root: XmlElement,
     private readonly context: ParseContext,
   ) {
+    this.attributes = new AttributeReader(context);
     for (const key of childrenNamed(root, 'key')) {
       const { id = '', for: domain = 'all', 'attr.name': name = id } = key.attributes;
       const fallback = childNamed(key, 'default')?.text.trim();
@@ -69,30 +76,46 @@ class GraphReader {
       builder.addNode(attributes.id, value('label') ?? drawnLabel(element), data),
     );
     if (!node) return;
+    if (this.attributes.isDown('node', data, line)) builder.downNodes.add(node.id);
     for (const prefix of value('prefixes')?.match(/[^\s,;]+/g) ?? [])
       context.readRecord(line, () => builder.addPrefix(node, prefix));
     context.readRecord(line, () => {
       const latitude = optionalNumber(value('latitude'), 'Latitude', -90, 90);
       const longitude = optionalNumber(value('longitude'), 'Longitude', -360, 360);
-      if (latitude !== undefined && longitude !== undefined) Object.assign(node, { latitude, longitude });
+      this.attributes.locate(node, value, line, { latitude, longitude });
     });
   }
 
   readEdge(element: XmlElement, graph: XmlElement): void {
     const { id, source, target, directed } = element.attributes;
-    const value = ignoringCase(this.dataOf(element));
+    const data = this.dataOf(element);
+    if (this.attributes.isDown('link', data, element.line)) return;
+    const value = ignoringCase(data);
     const values = {
-      metric: optionalNumber(value('metric'), 'metric'),
+      metric: optionalNumber(value('metric'), 'metric') ?? this.attributes.weightOrCost(value, element.line),
       delay: optionalNumber(value('delay'), 'delay'),
       bandwidth:
         optionalNumber(value('bandwidth'), 'bandwidth') ?? optionalNumber(value('linkspeedraw'), 'LinkSpeedRaw'),
       loss: optionalNumber(value('loss'), 'loss', 0, 100),
       persistentEntityId: value('persistent-entity-id'),
     };
+    const others = [...data].filter(([key]) => !EDGE_NUMBER.test(key));
+    this.attributes.noteUnused(values, others, element.line);
     const name = id ? `the link ${quote(id)}` : 'a link';
     const oneWay = directed === undefined ? graph.attributes.edgedefault === 'directed' : /^(true|1)$/i.test(directed);
     this.builder.addLink(name, source, target, values);
     if (!oneWay && source !== target) this.builder.addLink(name, target, source, values);
+  }
+
+  finish(): Topology {
+    this.attributes.report();
+    const topology = this.builder.finish(this.context);
+    if (topology.nodes.every(node => node.prefixes.length === 0)) {
+      const holdsPrefix = ([, text]: [string, string]) => text.includes('/') && parsePrefix(text.split(/[\s,;]/, 1)[0]);
+      const [name] = topology.nodes.flatMap(node => [...node.attributes]).find(holdsPrefix) ?? [];
+      if (name) this.context.warn(`the key ${quote(name)} holds prefixes, which are read only from a key "prefixes"`);
+    }
+    return topology;
   }
 
   /** Returns an element's data by attribute name, with defaults applied. An undeclared key is used as its own name. */
@@ -106,9 +129,4 @@ class GraphReader {
     }
     return data;
   }
-}
-
-function ignoringCase(data: Map<string, string>): (lowerCaseName: string) => string | undefined {
-  const lowered = new Map([...data].map(([name, value]) => [name.toLowerCase(), value]));
-  return name => data.get(name) ?? lowered.get(name);
 }

@@ -2,7 +2,7 @@
 // networks.
 import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
-import { InputError, messageOf } from '../../support/errors.js';
+import { InputError, messageOf, quote } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
 import { PrefixTableBuilder } from './tables.js';
@@ -12,6 +12,7 @@ const METADATA_MAX_BYTES = 128 << 10;
 /** The number of zero bytes between the search tree and the data section. */
 const SEPARATOR_BYTES = 16;
 const CACHED_VALUES = 50_000;
+const MAX_FIELDS_NAMED = 20;
 
 /**
  * The paths at which a record may hold each column's value: MaxMind's layout first, then the flat layout of other
@@ -22,8 +23,8 @@ const COLUMNS: Record<string, string[]> = {
   organization: ['autonomous_system_organization', 'traits.autonomous_system_organization', 'organization', 'as_name'],
   country: ['country.iso_code', 'country_code', 'country'],
   city: ['city.names.en', 'city'],
-  latitude: ['location.latitude', 'latitude'],
-  longitude: ['location.longitude', 'longitude'],
+  latitude: ['location.latitude', 'latitude', 'lat', 'location.lat'],
+  longitude: ['location.longitude', 'longitude', 'lng', 'lon', 'location.lng', 'location.lon'],
 };
 const PATHS = Object.values(COLUMNS).map(paths => paths.map(path => path.split('.')));
 
@@ -38,9 +39,10 @@ export const mmdb: Format = {
     const reader = await open(bytes, cache, context);
     const table = new PrefixTableBuilder(Object.keys(COLUMNS));
     const cellsOfPointer = new Map<number, (Json | undefined)[]>();
+    const fields = new Set<string>();
     const add = (prefix: Prefix, pointer: number) => {
       if (cache.size > CACHED_VALUES) cache.clear();
-      if (!cellsOfPointer.has(pointer)) cellsOfPointer.set(pointer, cellsAt(reader, prefix));
+      if (!cellsOfPointer.has(pointer)) cellsOfPointer.set(pointer, cellsAt(reader, prefix, fields));
       table.add(prefix, cellsOfPointer.get(pointer)!);
     };
     new SearchTree(bytes, reader.metadata, context).walk((prefix, pointer) =>
@@ -49,6 +51,7 @@ export const mmdb: Format = {
         () => add(prefix, pointer),
       ),
     );
+    warnOfUnused(fields, [...cellsOfPointer.values()], context);
     return table.finish({ by: 'key', input: context.options.name });
   },
 };
@@ -73,13 +76,25 @@ async function open(
   }
 }
 
-function cellsAt(reader: Reader<Response>, prefix: Prefix): (Json | undefined)[] {
+/** Warns if no record filled any column, or only one of the two coordinates. */
+function warnOfUnused(fields: Set<string>, rows: (Json | undefined)[][], context: ParseContext): void {
+  const filled = Object.keys(COLUMNS).filter((_, column) => rows.some(cells => cells[column] !== undefined));
+  const found = [...fields].map(quote).join(', ');
+  if (filled.length === 0 && fields.size > 0) context.warn(`none of the fields of its records is read: ${found}`);
+  if (filled.includes('latitude') !== filled.includes('longitude'))
+    context.warn(`only one of the two coordinates was found among the fields ${found}`);
+}
+
+/** Returns a record's value for each column, and adds the names of its fields to `fields`. */
+function cellsAt(reader: Reader<Response>, prefix: Prefix, fields: Set<string>): (Json | undefined)[] {
   let record: unknown;
   try {
     record = reader.get(formatAddress(prefix));
   } catch (error) {
     throw new InputError(`the record is damaged: ${messageOf(error)}`);
   }
+  if (isJsonObject(record) && fields.size < MAX_FIELDS_NAMED)
+    for (const name of Object.keys(record).slice(0, MAX_FIELDS_NAMED)) fields.add(name);
   const valueAt = (path: string[]) =>
     path.reduce((value, name) => (isJsonObject(value) ? value[name] : undefined), record);
   const isCell = (value: unknown) => Number.isFinite(value) || (typeof value === 'string' && value !== '');

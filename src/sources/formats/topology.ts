@@ -4,10 +4,15 @@ import { linkMetric, type Topology, type TopologyLink, type TopologyNode } from 
 import { InputError, quote } from '../../support/errors.js';
 import { parseDecimal, type ParseContext } from '../format.js';
 
+/** The document is well-formed, and has no topology in it. */
+export class NoNetworkError extends InputError {}
+
 /** Builds a topology from its nodes and then its links. Each method throws an InputError for a bad record. */
 export class TopologyBuilder {
   readonly topology: Topology = { kind: 'topology', nodes: [], links: [] };
   private readonly positions = new Map<string, number>();
+  /** The ids of the nodes that are out of service. They keep their prefixes, and get no links. */
+  readonly downNodes = new Set<string>();
 
   addNode(id: string | undefined, label: string | undefined, attributes: Map<string, string>): TopologyNode {
     if (!id) throw new InputError('a node has no id');
@@ -37,12 +42,22 @@ export class TopologyBuilder {
       if (position === undefined) throw new InputError(`the ${end} of ${name} is the unknown node ${quote(id)}`);
       return position;
     };
-    this.topology.links.push({
-      from: positionOf(from, 'source'),
-      to: positionOf(to, 'destination'),
-      ...values,
-      ...linkMetric(values.metric),
-    });
+    const ends = { from: positionOf(from, 'source'), to: positionOf(to, 'destination') };
+    if (this.downNodes.has(from!) || this.downNodes.has(to!)) return;
+    this.topology.links.push({ ...ends, ...values, ...linkMetric(values.metric) });
+  }
+
+  /** Returns the topology. It warns if only some links lack a metric, since their 1 would draw traffic to them. */
+  finish(context: ParseContext): Topology {
+    const { nodes, links } = this.topology;
+    const without = links.filter(link => link.metricAssumed);
+    if (without.length > 0 && without.length < links.length) {
+      const first = `from ${quote(nodes[without[0].from].label)} to ${quote(nodes[without[0].to].label)}`;
+      context.warn(
+        `the metric is missing on ${without.length} of ${links.length} links, first ${first}; it counts as 1`,
+      );
+    }
+    return this.topology;
   }
 }
 
@@ -54,7 +69,7 @@ export function chooseNetwork<T>(
   networks: { id: string; preferred?: boolean; content: T }[],
   context: ParseContext,
 ): T {
-  if (networks.length === 0) throw context.error('it holds no network');
+  if (networks.length === 0) throw new NoNetworkError(context.error('it holds no network').message);
   const wanted = context.options.network;
   const matching = networks.filter(({ id, preferred }) =>
     wanted === undefined ? preferred || networks.length === 1 : id === wanted,

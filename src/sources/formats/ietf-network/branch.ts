@@ -12,13 +12,23 @@ export interface Branch {
   branches(name: string): Branch[];
   /** Returns the trimmed text of the leaves of any module, by local name. A leaf-list gives its first value. */
   leaves(): Map<string, string>;
+  /** Lists the leaves of any module at any depth. */
+  nestedLeaves(): [name: string, text: string][];
+  /** Whether it belongs to ietf-network-state, in which a server without NMDA shows what is in effect. */
+  readonly isState: boolean;
+}
+
+/** Returns the leaves of the container at this path, or none if it is absent. */
+export function leavesAt(branch: Branch, ...path: string[]): Map<string, string> {
+  const container = path.reduce<Branch | undefined>((outer, name) => outer?.branches(name)[0], branch);
+  return container?.leaves() ?? new Map();
 }
 
 /**
  * The standard modules. Controllers often omit the module name, so that is accepted too. The -state modules are for
  * servers without NMDA (RFC 8345 Appendix B).
  */
-const STANDARD = '(?:ietf-(?:network|network-topology|l3-unicast-topology)(?:-state)?)';
+const STANDARD = '(?:ietf-(?:network|network-topology|l3-unicast-topology|te-topology)(?:-state)?)';
 const STANDARD_MEMBER = new RegExp(`^(?:[^:]*$|${STANDARD}:|ietf-(?:restconf|yang-instance-data):)`);
 const STANDARD_NAMESPACE = new RegExp(
   `^$|^urn:ietf:params:xml:ns:(?:yang:${STANDARD}$|netconf:|yang:ietf-(?:restconf|netconf|yang-instance-data))`,
@@ -36,6 +46,19 @@ export class JsonBranch implements Branch {
   ) {
     this.text = typeof value === 'object' ? '' : String(value).trim();
     this.value = isJsonObject(value) ? value : {};
+  }
+
+  get isState(): boolean {
+    return this.path.some(step => String(step).startsWith('ietf-network-state:'));
+  }
+
+  nestedLeaves(): [string, string][] {
+    const within = (name: string, value: Json): [string, string][] => {
+      if (Array.isArray(value)) return value.flatMap(entry => within(name, entry));
+      if (!isJsonObject(value)) return [[localName(name), String(value)]];
+      return Object.entries(value).flatMap(([member, inner]) => within(member, inner));
+    };
+    return within('', this.value);
   }
 
   location(): RecordLocation {
@@ -61,7 +84,17 @@ export class JsonBranch implements Branch {
 }
 
 export class XmlBranch implements Branch {
-  constructor(private readonly element: Pick<XmlElement, 'children' | 'line' | 'text'>) {}
+  constructor(private readonly element: Pick<XmlElement, 'children' | 'line' | 'text' | 'namespace'>) {}
+
+  get isState(): boolean {
+    return this.element.namespace.endsWith(':ietf-network-state');
+  }
+
+  nestedLeaves(): [string, string][] {
+    const within = ({ name, text, children }: XmlElement): [string, string][] =>
+      children.length > 0 ? children.flatMap(within) : [[name, text.trim()]];
+    return this.element.children.flatMap(within);
+  }
 
   get text(): string {
     return this.element.text.trim();

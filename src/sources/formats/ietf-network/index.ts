@@ -1,4 +1,4 @@
-// Reads RFC 8345 topologies in JSON or XML, with the prefixes and metrics of RFC 8346.
+// Reads RFC 8345 topologies in JSON or XML, with the prefixes and metrics of RFC 8346 and RFC 8795.
 import type { Topology } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import type { Json } from '../../../support/json.js';
@@ -6,8 +6,10 @@ import type { XmlElement } from '../../../support/xml.js';
 import { ParseContext, type Format, type ReadOptions } from '../../format.js';
 import type { Reading } from '../../transport.js';
 import type { Input } from '../input.js';
-import { TopologyBuilder, chooseNetwork, optionalNumber } from '../topology.js';
-import { JsonBranch, XmlBranch, type Branch } from './branch.js';
+import { AttributeReader } from '../topology-attributes.js';
+import { NoNetworkError, TopologyBuilder, chooseNetwork } from '../topology.js';
+import { JsonBranch, XmlBranch, leavesAt, type Branch } from './branch.js';
+import { linkValues } from './links.js';
 
 type Document = { json: Json } | { xml: XmlElement };
 
@@ -30,7 +32,7 @@ function documentOf(input: Input): Document {
 
 function topOf(document: Document): Branch {
   return 'xml' in document
-    ? new XmlBranch({ children: [document.xml], line: 1, text: '' })
+    ? new XmlBranch({ children: [document.xml], line: 1, text: '', namespace: '' })
     : new JsonBranch(document.json);
 }
 
@@ -48,47 +50,84 @@ function findNetworks(branch: Branch): Branch[] | undefined {
     .find(Boolean);
 }
 
+/** Whether the document has a network with at least one node. */
+export function holdsNodes(document: Document): boolean {
+  return findNetworks(topOf(document))?.some(network => network.branches('node').length > 0) ?? false;
+}
+
 function readTopology(document: Document, context: ParseContext): Topology {
   const networks = findNetworks(topOf(document));
-  if (!networks) throw context.error('it has no "ietf-network:networks" (RFC 8345)');
-  const choices = networks.map(content => ({
+  if (!networks) throw new NoNetworkError(context.error('it has no "ietf-network:networks" (RFC 8345)').message);
+  const all = networks.map(content => ({
     id: content.leaves().get('network-id') ?? '',
     preferred: content.branches('network-types').some(types => types.branches('l3-unicast-topology').length > 0),
     content,
   }));
-  const network = chooseNetwork(choices, context);
-  const builder = new TopologyBuilder();
-  for (const node of network.branches('node')) readNode(node, builder, context);
-  for (const link of network.branches('link'))
-    context.readRecord(
-      () => link.location(),
-      () => readLink(link, builder),
-    );
-  return builder.topology;
+  // A server without NMDA lists a configured network twice, and its state is what is in effect (RFC 8345 Appendix B).
+  const inState = new Set(all.filter(({ content }) => content.isState).map(({ id }) => id));
+  const choices = all.filter(({ id, content }) => content.isState || !inState.has(id));
+  return new NetworkReader(context).read(chooseNetwork(choices, context));
 }
 
-function readNode(branch: Branch, builder: TopologyBuilder, context: ParseContext): void {
-  const [layer3] = branch.branches('l3-node-attributes');
-  const own = branch.leaves();
-  const attributes = new Map([...own, ...(layer3?.leaves() ?? [])]);
-  const node = context.readRecord(
-    () => branch.location(),
-    () => builder.addNode(own.get('node-id'), undefined, attributes),
-  );
-  if (!node) return;
-  for (const entry of layer3?.branches('prefix') ?? []) {
-    const leaves = entry.leaves();
-    context.readRecord(
-      () => entry.location(),
-      () => builder.addPrefix(node, leaves.get('prefix') ?? entry.text, leaves.get('metric')),
-    );
+/** Where a link may say that it is down: in a vendor's leaf, or in the oper-status and admin-status of RFC 8795. */
+const STATUS_CONTAINERS = [[], ['l3-link-attributes'], ['te'], ['te', 'te-link-attributes']];
+
+/** Reads the nodes and links of one network. */
+class NetworkReader {
+  private readonly builder = new TopologyBuilder();
+  private readonly attributes: AttributeReader;
+  /** The termination points that are out of service, by the id of their node. */
+  private readonly downPorts = new Map<string | undefined, Set<string | undefined>>();
+
+  constructor(private readonly context: ParseContext) {
+    this.attributes = new AttributeReader(context);
   }
-}
 
-function readLink(link: Branch, builder: TopologyBuilder): void {
-  const leafIn = (container: string, leaf: string) => link.branches(container)[0]?.leaves().get(leaf);
-  const id = link.leaves().get('link-id');
-  const name = id ? `the link ${quote(id)}` : 'a link';
-  const metric = optionalNumber(leafIn('l3-link-attributes', 'metric1'), `metric1 of ${name}`);
-  builder.addLink(name, leafIn('source', 'source-node'), leafIn('destination', 'dest-node'), { metric });
+  read(network: Branch): Topology {
+    for (const node of network.branches('node')) this.readNode(node);
+    for (const link of network.branches('link')) this.context.readRecord(link.location(), () => this.readLink(link));
+    this.attributes.report();
+    return this.builder.finish(this.context);
+  }
+
+  private readNode(branch: Branch): void {
+    const { builder, context, attributes } = this;
+    const location = branch.location();
+    const [layer3] = branch.branches('l3-node-attributes');
+    const own = branch.leaves();
+    const te = leavesAt(branch, 'te', 'te-node-attributes');
+    const leaves = new Map([...te, ...own, ...(layer3?.leaves() ?? [])]);
+    const node = context.readRecord(location, () => builder.addNode(own.get('node-id'), undefined, leaves));
+    if (!node) return;
+    if (attributes.isDown('node', [...leaves, ...leavesAt(branch, 'te')], location)) builder.downNodes.add(node.id);
+    const place = leavesAt(branch, 'te', 'geolocation');
+    attributes.locate(node, name => place.get(name) ?? leaves.get(name), location);
+    const downPorts = branch
+      .branches('termination-point')
+      .filter(port => attributes.isDown('link', [...port.leaves(), ...leavesAt(port, 'te')], port.location()));
+    this.downPorts.set(node.id, new Set(downPorts.flatMap(port => port.leaves().get('tp-id') ?? [])));
+    for (const entry of layer3?.branches('prefix') ?? []) {
+      const values = entry.leaves();
+      context.readRecord(
+        () => entry.location(),
+        () => builder.addPrefix(node, values.get('prefix') ?? entry.text, values.get('metric')),
+      );
+    }
+  }
+
+  private readLink(link: Branch): void {
+    const source = leavesAt(link, 'source');
+    const destination = leavesAt(link, 'destination');
+    const from = source.get('source-node');
+    const to = destination.get('dest-node');
+    const statuses = STATUS_CONTAINERS.flatMap(path => [...leavesAt(link, ...path)]);
+    const isDown =
+      this.attributes.isDown('link', statuses, link.location()) ||
+      this.downPorts.get(from)?.has(source.get('source-tp')) ||
+      this.downPorts.get(to)?.has(destination.get('dest-tp'));
+    if (isDown) return;
+    const id = link.leaves().get('link-id');
+    const name = id ? `the link ${quote(id)}` : 'a link';
+    this.builder.addLink(name, from, to, linkValues(link, name, this.attributes));
+  }
 }
