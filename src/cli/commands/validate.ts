@@ -3,9 +3,10 @@ import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
 import { InputError } from '../../support/errors.js';
-import { logTo, type LogEntry } from '../../support/log.js';
+import type { LogEntry } from '../../support/log.js';
 import { dataDirOption, examples, noDownloadOption, yangDirOption } from '../options.js';
 import { printable } from '../terminal.js';
+import { printWarning, warningLog, type Warning } from '../warnings.js';
 
 interface ValidateFlags {
   dataDir?: string;
@@ -33,8 +34,11 @@ async function validate(
 ): Promise<void> {
   const { checkFile } = await import('../../daemon/pipeline.js');
   const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
+  const warnings: Warning[] = [];
+  const log = warningLog(warning => warnings.push(warning), printLogEntry);
   try {
-    const outcome = outcomeOf(await checkFile(file, environment, logTo(printLogEntry)));
+    const outcome = outcomeOf(await checkFile(file, environment, log), warnings);
+    for (const warning of warnings) printWarning(warning);
     console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
   } catch (error) {
     if (!json || !(error instanceof InputError)) throw error;
@@ -43,9 +47,14 @@ async function validate(
   }
 }
 
-function outcomeOf({ resources }: Snapshot) {
+function outcomeOf({ resources }: Snapshot, warnings: Warning[]) {
   const ids = (wanted: boolean) => [...resources].filter(([, { ready }]) => ready === wanted).map(([id]) => id);
-  return { valid: true, built: ids(true), 'awaiting-remote-data': ids(false) };
+  return {
+    valid: true,
+    built: ids(true),
+    'awaiting-remote-data': ids(false),
+    ...(warnings.length > 0 && { warnings }),
+  };
 }
 
 function summary(file: string, { built, 'awaiting-remote-data': waiting }: ReturnType<typeof outcomeOf>): string {

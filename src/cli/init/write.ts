@@ -8,8 +8,9 @@ import { readDataset } from '../../sources/formats/index.js';
 import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import type { HostPort } from '../../support/host-port.js';
-import { silentLog, type Log } from '../../support/log.js';
+import type { Log } from '../../support/log.js';
 import { print, warn } from '../terminal.js';
+import { printWarning, warningLog } from '../warnings.js';
 import { hasPrefixes, placeholderPrefixes, starterConfig, type DataFile } from './starter.js';
 
 export interface InitFlags {
@@ -50,7 +51,7 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   output.set('config.yaml', starterConfig(files, flags.listen, flags.groupBy));
   await writeAll(dir, output, flags.force);
   const config = join(dir, 'config.yaml');
-  await check(config, { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download }, silentLog);
+  await check(config, { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download }, warningLog(printWarning));
   print(
     `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
   );

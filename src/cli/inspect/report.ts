@@ -15,20 +15,23 @@ export interface InspectFlags {
 
 export async function inspect(file: string, flags: InspectFlags): Promise<void> {
   const { name, bytes } = await readInput(file);
-  const { format, datasets, skipped, tolerant } = await readDataset(bytes, {
-    name,
-    format: flags.format,
-    network: flags.network,
-    skipInvalid: true,
-  });
+  const {
+    format,
+    datasets,
+    skipped,
+    tolerant,
+    warnings = [],
+  } = await readDataset(bytes, { name, format: flags.format, network: flags.network, skipInvalid: true });
   const dataset = mainDataset(datasets);
   if (flags.network !== undefined && dataset.kind !== 'topology')
     warn('--network has no effect: only a topology has networks');
   const summary = summarise(dataset, flags.rows);
   const failsSource = skipped.count > 0 && !tolerant;
-  if (flags.json) printJson({ format, dataset: dataset.kind, ...summary, skipped });
+  if (flags.json)
+    printJson({ format, dataset: dataset.kind, ...summary, skipped, ...(warnings.length > 0 && { warnings }) });
   else
     print([overview(format, dataset.kind, summary), ...tablesOf(summary), badRecords(skipped, failsSource)].join('\n'));
+  for (const warning of warnings) warn(`warning: ${printable(warning)}`);
   if (failsSource) process.exitCode = EXIT_FINDINGS;
 }
 

@@ -1,7 +1,15 @@
 // Summarises each kind of dataset for "altod inspect": its counts, its columns and its first rows.
 import { formatPrefix } from '../../model/address.js';
 import { cellOf, type Column } from '../../model/column.js';
-import type { Advertisement, CostTable, Dataset, PrefixTable, PropertyTable, Topology } from '../../model/dataset.js';
+import type {
+  Advertisement,
+  CostTable,
+  Dataset,
+  PrefixTable,
+  PropertyTable,
+  Topology,
+  TopologyLink,
+} from '../../model/dataset.js';
 import { readPrefix } from '../../model/prefix-list.js';
 import type { Json } from '../../support/json.js';
 
@@ -100,6 +108,11 @@ function summariseCosts({ names, src, dst, interval, metrics }: CostTable, maxRo
 
 const LINK_VALUES = ['metric', 'delay', 'bandwidth', 'loss'] as const;
 
+/** The value as the file has it. A metric that was only assumed is absent. */
+function givenValue(link: TopologyLink, name: (typeof LINK_VALUES)[number]): number | undefined {
+  return name === 'metric' && link.metricAssumed ? undefined : link[name];
+}
+
 function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary {
   const attributes = [...new Set(nodes.flatMap(node => [...node.attributes.keys()]))].map(name => {
     const values = nodes.flatMap(node => node.attributes.get(name) ?? []);
@@ -116,7 +129,7 @@ function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary
     ]);
   const linkRows = links
     .slice(0, maxRows)
-    .map(link => [nodes[link.from].label, nodes[link.to].label, ...LINK_VALUES.map(name => link[name])]);
+    .map(link => [nodes[link.from].label, nodes[link.to].label, ...LINK_VALUES.map(name => givenValue(link, name))]);
   return {
     counts: {
       nodes: nodes.length,
@@ -128,7 +141,7 @@ function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary
       ...LINK_VALUES.map(name =>
         numberColumn(
           `link ${name}`,
-          links.map(link => link[name]),
+          links.map(link => givenValue(link, name)),
         ),
       ),
     ],

@@ -14,9 +14,10 @@ import { DATASTORE, type DaemonClient, type RestconfResponse } from '../remote/c
 import { EXIT_FINDINGS, type CommitFlags, type OutputFlags } from '../remote/command.js';
 import { mergeConfig, reportCommit, submitEdit, updateConfig } from '../remote/commit.js';
 import { ADMIN } from '../remote/connection.js';
-import { changesOfDryRun, formatChanges } from '../remote/revisions.js';
+import { changesOfDryRun, formatChanges, warningsOfDryRun } from '../remote/revisions.js';
 import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
+import { printWarning } from '../warnings.js';
 
 export interface SetFlags extends CommitFlags {
   file?: string;
@@ -99,7 +100,9 @@ export async function apply(daemon: DaemonClient, source: string, flags: CommitF
 
 /** Compares by a dry run, so that an unchanged password or another spelling of a value shows no difference. */
 export async function diff(daemon: DaemonClient, source: string, { json }: OutputFlags): Promise<void> {
-  const changes = changesOfDryRun(await replaceWith(daemon, source, { dryRun: true }));
+  const response = await replaceWith(daemon, source, { dryRun: true });
+  const changes = changesOfDryRun(response);
+  for (const warning of warningsOfDryRun(response)) printWarning(warning);
   if (changes.length > 0) process.exitCode = EXIT_FINDINGS;
   if (json) printJson({ changes });
   else if (changes.length > 0) print(formatChanges(daemon.schema, changes));

@@ -7,9 +7,11 @@ import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
+import { formatWarnings, type Warning } from '../warnings.js';
 
 const FIELDS = [
   'altod-stats:server-status',
+  'altod-listener:maintenance',
   'ietf-alto-stats:server-level-stats',
   'ietf-alto-stats:server-level-monitor-config',
   'resource(resource-id;resource-type;ietf-alto-stats:resource-level-stats;altod-stats:resource-status)',
@@ -19,7 +21,11 @@ const FIELDS = [
 /** Every leaf is optional, because NACM may hide it. 64-bit counters are strings (RFC 7951 §6.1). */
 type Leaves = Partial<Record<string, string>>;
 
+type Warned = { warning?: string[] };
+type Maintenance = { 'retry-after'?: number; redirect?: string };
+
 interface ServerState {
+  'altod-listener:maintenance'?: Maintenance;
   'altod-stats:server-status'?: Leaves & { 'directory-url'?: string[] };
   'ietf-alto-stats:server-level-stats'?: Leaves;
   'ietf-alto-stats:server-level-monitor-config'?: Leaves;
@@ -27,9 +33,9 @@ interface ServerState {
     'resource-id': string;
     'resource-type'?: string;
     'ietf-alto-stats:resource-level-stats'?: Leaves;
-    'altod-stats:resource-status'?: Leaves & { ready?: boolean };
+    'altod-stats:resource-status'?: Leaves & Warned & { ready?: boolean };
   }[];
-  'data-source'?: { 'source-id': string; 'source-type'?: string; 'altod-stats:source-status'?: Leaves }[];
+  'data-source'?: { 'source-id': string; 'source-type'?: string; 'altod-stats:source-status'?: Leaves & Warned }[];
 }
 
 type Status = ReturnType<typeof summarize>;
@@ -49,13 +55,14 @@ export async function status(daemon: DaemonClient, { json }: OutputFlags): Promi
   if (problems.length > 0) process.exitCode = EXIT_FINDINGS;
   if (json) return printJson({ healthy: problems.length === 0, ...summary, 'pending-confirmation': pending });
   const notes = [...problems, ...(pending ? [describePending(pending)] : [])].map(line => `${printable(line)}\n`);
-  print([headOf(summary), ...tablesOf(summary), notes.join('')].filter(Boolean).join('\n'));
+  const foot = notes.join('') + formatWarnings(summary.warnings);
+  print([headOf(summary), ...tablesOf(summary), foot].filter(Boolean).join('\n'));
 }
 
 /** The server's status is inside ietf-alto:alto, which does not exist until a daemon is configured. */
 function reportUnconfigured(revisions: Revisions | void, json?: boolean): void {
   const { current: revision, 'pending-confirmation': pending } = revisions ?? {};
-  const nothing = { 'directory-urls': [], resources: [], sources: [] };
+  const nothing = { 'directory-urls': [], resources: [], sources: [], warnings: [] };
   if (json) return printJson({ healthy: true, revision, ...nothing, 'pending-confirmation': pending });
   print('altod is running, and no ALTO service is configured. "altod apply FILE" configures one.');
   if (pending) print(describePending(pending));
@@ -81,6 +88,7 @@ function summarize(state: ServerState) {
     revision: numberOf(server.revision),
     'directory-urls': server['directory-url'] ?? [],
     'store-error': server['store-error'],
+    maintenance: state['altod-listener:maintenance'],
     ...requestsOf(totals, 'num-total'),
     resources: (state.resource ?? []).map(entry => {
       const { 'altod-stats:resource-status': { ready, error, tag } = {} } = entry;
@@ -99,7 +107,24 @@ function summarize(state: ServerState) {
       const type = localName(entry['source-type'] ?? '');
       return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error };
     }),
+    warnings: warningsOf(state),
   };
+}
+
+function warningsOf({ 'data-source': sources = [], resource: resources = [] }: ServerState): Warning[] {
+  const listed = (subject: Omit<Warning, 'message'>, { warning = [] }: Warned = {}) =>
+    warning.map(message => ({ ...subject, message }));
+  return [
+    ...sources.flatMap(entry => listed({ 'source-id': entry['source-id'] }, entry['altod-stats:source-status'])),
+    ...resources.flatMap(entry =>
+      listed({ 'resource-id': entry['resource-id'] }, entry['altod-stats:resource-status']),
+    ),
+  ];
+}
+
+function describeMaintenance({ redirect }: Maintenance): string {
+  const fate = redirect === undefined ? 'is refused with 503' : `is redirected to ${printable(redirect)}`;
+  return `In maintenance: every ALTO request ${fate}. "altod delete maintenance" ends it.\n`;
 }
 
 function problemsOf({ 'store-error': storeError, resources, sources }: Status): string[] {
@@ -117,6 +142,7 @@ function headOf(summary: Status): string {
   return (
     `altod ${version}, revision ${revision}, up since ${started && localTime(started)}\n` +
     `Directory: ${urls.join(', ') || 'none, as no ALTO listener is configured'}\n` +
+    (summary.maintenance ? describeMaintenance(summary.maintenance) : '') +
     `Requests: ${requests}, of which ${failures} failed; lately ${summary['requests-per-second'] ?? 0} a second\n`
   );
 }

@@ -5,6 +5,7 @@ import type { Schema, SchemaNode } from '../../yang/schema.js';
 import { formatApiPath, getAt, isWithin, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
 import { print, printJson } from '../terminal.js';
+import { formatWarnings } from '../warnings.js';
 import {
   DATA,
   DATASTORE,
@@ -22,6 +23,7 @@ import {
   formatChanges,
   describePending,
   readRevisions,
+  warningsOfDryRun,
   type ConfigChange,
 } from './revisions.js';
 
@@ -82,11 +84,14 @@ export async function reportCommit(
   if (revision !== previous) changes = await ignoringErrors(changesBetween(daemon, previous, revision));
   const changed = dryRun ? dryRunChanges.length > 0 : revision !== previous;
   const pending = dryRun ? undefined : (await ignoringErrors(readRevisions(daemon)))?.['pending-confirmation'];
-  if (json)
-    return printJson({ revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending });
+  const warnings = dryRun ? warningsOfDryRun(response) : [];
+  if (json) {
+    const outcome = { revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending };
+    return printJson({ ...outcome, ...(warnings.length > 0 && { warnings }) });
+  }
 
   const done = dryRun ? 'The change is valid. It was not made: this is a dry run.' : `Committed revision ${revision}.`;
-  print(formatChanges(daemon.schema, changes ?? []) + (changed ? done : 'Nothing changed.'));
+  print(formatChanges(daemon.schema, changes ?? []) + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
   if (pending) print(describePending(pending));
 }
 

@@ -3,6 +3,7 @@ import type { Json, JsonObject } from '../../support/json.js';
 import { parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { localTime, formatYaml } from '../terminal.js';
+import type { Warning } from '../warnings.js';
 import type { DaemonClient, RestconfResponse } from './client.js';
 import { shortenIdentifier } from './short-path.js';
 
@@ -50,9 +51,17 @@ function decode({ change = [] }: ChangeList): ConfigChange[] {
   return change.map(({ before, after, ...rest }) => ({ ...rest, before: parse(before), after: parse(after) }));
 }
 
-export function changesOfDryRun({ json }: RestconfResponse): ConfigChange[] {
+function outcomeOfDryRun({ json }: RestconfResponse): ChangeList & { warning?: Warning[] } {
   const holder = (json['ietf-yang-patch:yang-patch-status'] ?? json) as JsonObject;
-  return decode(holder['altod-system:changes'] as ChangeList);
+  return holder['altod-system:changes'] as ChangeList;
+}
+
+export function changesOfDryRun(response: RestconfResponse): ConfigChange[] {
+  return decode(outcomeOfDryRun(response));
+}
+
+export function warningsOfDryRun(response: RestconfResponse): Warning[] {
+  return outcomeOfDryRun(response).warning ?? [];
 }
 
 /** "to" defaults to the current revision, and "from" to the one before "to". */

@@ -1,0 +1,34 @@
+// The one form in which commands show the warnings of resources and sources.
+import { logTo, type Log, type LogEntry } from '../support/log.js';
+import { printable, warn } from './terminal.js';
+
+/** A warning as a dry run reports it, and as the JSON output of commands has it. It has one of the two ids. */
+export interface Warning {
+  'resource-id'?: string;
+  'source-id'?: string;
+  message: string;
+}
+
+function describeWarning({ 'resource-id': resource, 'source-id': source, message }: Warning): string {
+  const subject = resource === undefined ? `source ${source}` : `resource ${resource}`;
+  return printable(`${subject}: ${message}`);
+}
+
+/** One line for each warning, as a part of a command's report. */
+export function formatWarnings(warnings: Warning[]): string {
+  return warnings.map(warning => `Warning: ${describeWarning(warning)}\n`).join('');
+}
+
+/** Prints on standard error, so that warnings do not get into output that a script reads. */
+export function printWarning(warning: Warning): void {
+  warn(`warning: ${describeWarning(warning)}`);
+}
+
+/** A log for a check without a daemon. It tells the warnings of resources and sources from the other entries. */
+export function warningLog(onWarning: (warning: Warning) => void, onOther?: (entry: LogEntry) => void): Log {
+  return logTo(entry => {
+    const { resource, source, warning } = entry[1] as Partial<Record<string, string>>;
+    if (warning === undefined) onOther?.(entry);
+    else onWarning({ 'resource-id': resource, 'source-id': source, message: warning });
+  });
+}
