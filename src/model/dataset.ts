@@ -125,12 +125,34 @@ export interface PropertyTable extends Table {
   columns: Map<string, Column>;
 }
 
+/** A prefix that a node advertises. */
+export interface NodePrefix {
+  prefix: Prefix;
+  metric: number;
+  /** The node does not originate the prefix, but has it from another IS-IS level or OSPF area. */
+  passedOn?: boolean;
+}
+
+/** Negative if `a` has the better claim to a prefix: its originator wins, and then the lowest metric. */
+export function compareNodePrefixes(a: NodePrefix, b: NodePrefix): number {
+  return Number(a.passedOn ?? false) - Number(b.passedOn ?? false) || a.metric - b.metric;
+}
+
 export interface TopologyNode {
   /** Unique in the topology. */
   id: string;
   /** The node's label, or its id if it has none. Labels need not be unique. */
   label: string;
-  prefixes: { prefix: Prefix; metric: number }[];
+  prefixes: NodePrefix[];
+  /** The router ids and interface addresses of a router, by which a BGP next hop can name it. */
+  addresses?: Prefix[];
+  /** Routes start and end at the node, but do not cross it. */
+  noTransit?: boolean;
+  /**
+   * The node is a LAN that joins routers (a pseudonode), so it has no prefixes and is never a PID. Crossing it is one
+   * hop. The links that leave it have the metric 0, and add nothing to any other metric.
+   */
+  lan?: boolean;
   /** The attributes that `group-by` can refer to. */
   attributes: Map<string, string>;
   latitude?: number;
@@ -148,8 +170,11 @@ export interface TopologyLink {
   metricAssumed?: true;
   /** In microseconds. */
   delay?: number;
-  /** In bits per second. */
+  /** The capacity, in bits per second. It stands in for each of the next three that is absent. */
   bandwidth?: number;
+  reservableBandwidth?: number;
+  residualBandwidth?: number;
+  availableBandwidth?: number;
   /** In percent. */
   loss?: number;
   persistentEntityId?: string;

@@ -2,7 +2,7 @@
 import type { Graph } from './graph.js';
 import { END, NO_LINK, type PathTree } from './tree.js';
 
-/** A link whose weight has changed counts as both removed and added. */
+/** A link that a search would treat differently, such as one of another weight, counts as both removed and added. */
 export interface GraphDiff {
   /** The new position of each old node, or -1 if it was removed. */
   nodes: Int32Array;
@@ -26,7 +26,7 @@ export function diffGraphs(old: Graph, graph: Graph): GraphDiff {
   const links = Int32Array.from(old.links, ({ from, to }, oldLink) => {
     const ends = nodes[from] < 0 || nodes[to] < 0 ? -1 : nodes[from] * size + nodes[to];
     const link = unmatched.get(ends);
-    if (link === undefined || graph.weight[link] !== old.weight[oldLink]) {
+    if (link === undefined || !routesAlike(old, oldLink, graph, link)) {
       removedLinks.push({ link: oldLink, node: to });
       return NO_LINK;
     }
@@ -38,6 +38,14 @@ export function diffGraphs(old: Graph, graph: Graph): GraphDiff {
     nodes.every((node, position) => node === position) &&
     links.every((link, position) => link === position || link === NO_LINK);
   return { nodes, links, removedLinks, addedLinks: [...unmatched.values()], samePositions };
+}
+
+function routesAlike(old: Graph, oldLink: number, graph: Graph, link: number): boolean {
+  return (
+    old.weight[oldLink] === graph.weight[link] &&
+    old.halfHops[oldLink] === graph.halfHops[link] &&
+    old.noTransit[old.from[oldLink]] === graph.noTransit[graph.from[link]]
+  );
 }
 
 /** Whether the two graphs give the same routes. Link values other than the weight may still differ. */

@@ -17,6 +17,10 @@ export interface Graph {
   scale: number;
   /** False if the metrics are so large that their sums are rounded. */
   exact: boolean;
+  /** For each link 2, or 1 if it enters or leaves a LAN, so that crossing a LAN counts as one hop. */
+  halfHops: Uint8Array;
+  /** 1 for each node that a route may start or end at, but not cross. */
+  noTransit: Uint8Array;
   /** The links that leave node n are firstOut[n] up to firstOut[n + 1]. */
   firstOut: Int32Array;
   /** The links that enter node n are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
@@ -40,6 +44,9 @@ function compareLinks(a: TopologyLink, b: TopologyLink): number {
     (b.bandwidth ?? -1) - (a.bandwidth ?? -1) ||
     (a.delay ?? Number.MAX_VALUE) - (b.delay ?? Number.MAX_VALUE) ||
     (a.loss ?? Number.MAX_VALUE) - (b.loss ?? Number.MAX_VALUE) ||
+    (b.availableBandwidth ?? -1) - (a.availableBandwidth ?? -1) ||
+    (b.residualBandwidth ?? -1) - (a.residualBandwidth ?? -1) ||
+    (b.reservableBandwidth ?? -1) - (a.reservableBandwidth ?? -1) ||
     compareText(a.persistentEntityId, b.persistentEntityId)
   );
 }
@@ -63,7 +70,9 @@ function flatten(topology: Topology): Graph {
   const inbound = Int32Array.from(links.keys()).sort((a, b) => to[a] - to[b]);
   const firstOut = startsOf(from, nodes.length);
   const firstIn = startsOf(to, nodes.length);
-  return { nodes, links, from, to, ...weightsOf(links), firstOut, firstIn, inbound };
+  const halfHops = Uint8Array.from(links, link => (nodes[link.from].lan || nodes[link.to].lan ? 1 : 2));
+  const noTransit = Uint8Array.from(nodes, node => (node.noTransit ? 1 : 0));
+  return { nodes, links, from, to, ...weightsOf(links), halfHops, noTransit, firstOut, firstIn, inbound };
 }
 
 /** For links sorted by these ends, gives the position at which each node's links start. */

@@ -24,7 +24,10 @@ interface RouteMetric {
 /** Light covers 200 km of fibre in a millisecond. */
 const MICROSECONDS_PER_KM = 5;
 
-/** Makes a reader that accumulates a link value along each route. If a link lacks the value, routes over it get NaN. */
+/**
+ * Makes a reader that accumulates a link value along each route. If a link lacks the value, routes over it get NaN.
+ * `start` must leave a route's value as it is, because it is also the value of a link that leaves a LAN.
+ */
 function accumulate(
   ofLink: (link: TopologyLink, graph: Graph) => number | undefined,
   start: number,
@@ -32,7 +35,9 @@ function accumulate(
 ): RouteMetric['reader'] {
   return graph => {
     const { from } = graph;
-    const byLink = Float64Array.from(graph.links, link => ofLink(link, graph) ?? NaN);
+    const byLink = Float64Array.from(graph.links, link =>
+      graph.nodes[link.from].lan ? start : (ofLink(link, graph) ?? NaN),
+    );
     const byNode = new Float64Array(graph.nodes.length);
     return (_, { arrival, order }) => {
       byNode.fill(start);
@@ -47,8 +52,8 @@ function accumulate(
 
 function hopReader({ nodes }: Graph): MetricReader {
   const byNode = new Float64Array(nodes.length);
-  return ({ hops }) => {
-    byNode.set(hops);
+  return ({ halfHops }) => {
+    byNode.set(halfHops);
     return byNode;
   };
 }
@@ -61,8 +66,12 @@ export function delayOf({ delay, from, to }: TopologyLink, { nodes }: Pick<Graph
   return delay ?? km() * MICROSECONDS_PER_KM;
 }
 
+/** The least bandwidth along a route, in bytes per second. A link without this measurement gives its capacity. */
+function bottleneck(measurement: 'residualBandwidth' | 'availableBandwidth'): RouteMetric {
+  return { reader: accumulate(link => link[measurement] ?? link.bandwidth, Infinity, Math.min), divisor: () => 8 };
+}
+
 const DELAY: RouteMetric = { reader: accumulate(delayOf, 0, (route, link) => route + link), precision: 1e6 };
-const BANDWIDTH: RouteMetric = { reader: accumulate(link => link.bandwidth, Infinity, Math.min), divisor: () => 8 };
 const LOSS: RouteMetric = {
   reader: accumulate(
     link => link.loss,
@@ -75,12 +84,12 @@ const LOSS: RouteMetric = {
 /** The metrics that a topology can give, by their name in the protocol. */
 export const ROUTE_METRICS: ReadonlyMap<string, RouteMetric> = new Map<string, RouteMetric>([
   ['routingcost', { reader: () => search => search.distance, divisor: graph => graph.scale }],
-  ['hopcount', { reader: hopReader }],
+  ['hopcount', { reader: hopReader, divisor: () => 2 }],
   ['delay-ow', DELAY],
   ['delay-rt', { ...DELAY, roundTrip: true }],
   ['lossrate', LOSS],
-  ['bw-residual', BANDWIDTH],
-  ['bw-available', BANDWIDTH],
+  ['bw-residual', bottleneck('residualBandwidth')],
+  ['bw-available', bottleneck('availableBandwidth')],
 ]);
 
 /** The costs between all pairs of attachments, row by row. `name` must be a key of ROUTE_METRICS. */

@@ -21,8 +21,9 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement
   const names = uniqueNodeNames(nodes);
   // Each rule gives the PIDs that match a node. The rules are tried in order; the first that matches places the PID.
   const rules: ((node: TopologyNode) => number[])[] = [
+    // A name or label that is exactly the PID's name wins over one that only becomes that name when it is cleaned.
+    node => (isPidName(names.get(node) ?? '') ? [findPid(names.get(node)!)] : []),
     node => (names.has(node) ? [findPid(names.get(node)!)] : []),
-    // A label that is exactly the PID's name wins over one that only becomes that name when it is cleaned.
     node => (isPidName(node.label) ? [findPid(node.label)] : []),
     node => [findPid(node.label)],
     // igraph and RFC 8346 keep a node's name in an attribute, beside an id such as "n0" or a router's address.
@@ -34,6 +35,7 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement
   for (const rule of rules) {
     const placed = new Set(attachmentOf.keys());
     for (const [position, node] of nodes.entries()) {
+      if (node.lan) continue;
       for (const pid of new Set(rule(node))) {
         if (pid < 0 || placed.has(pid)) continue;
         const attachment = attachmentOf.get(pid);
@@ -47,11 +49,11 @@ export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement
 }
 
 /**
- * Names each node that has prefixes: by its label, followed by its id if another such node has the same label. A
- * network map that is built from a topology names its PIDs this way, so placement finds their nodes again.
+ * Names each node that has prefixes or addresses: by its label, followed by its id if another such node has the same
+ * label. A network map that is built from a topology names its PIDs this way, so placement finds their nodes again.
  */
 export function uniqueNodeNames(nodes: TopologyNode[]): Map<TopologyNode, string> {
-  const advertising = nodes.filter(node => node.prefixes.length > 0);
+  const advertising = nodes.filter(node => node.prefixes.length > 0 || node.addresses?.length);
   const labelCounts = new Map<string, number>();
   for (const { label } of advertising) labelCounts.set(label, (labelCounts.get(label) ?? 0) + 1);
   return new Map(

@@ -3,7 +3,7 @@ import type { PidGrid, RouteTable } from '../model/resource-data.js';
 import { sharedArray } from '../model/shared-memory.js';
 import { cachedResult } from '../support/memoize.js';
 import { treeOf, type Routing } from './routing.js';
-import { TreeSearch } from './tree.js';
+import { NO_LINK, TreeSearch } from './tree.js';
 
 /** The grid must have one row and one column for each attachment of the routing, in the same order. */
 export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
@@ -11,7 +11,7 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
   const bandwidth = sharedArray(Float64Array, graph.links.length);
   const persistentIds = new Map<number, string>();
   for (const [position, link] of graph.links.entries()) {
-    bandwidth[position] = link.bandwidth ?? NaN;
+    bandwidth[position] = link.reservableBandwidth ?? link.bandwidth ?? NaN;
     if (link.persistentEntityId !== undefined) persistentIds.set(position, link.persistentEntityId);
   }
   return {
@@ -19,7 +19,7 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
     nodes: graph.nodes.length,
     // These two are cached by the trees, which stay the same object when only a bandwidth changes.
     lastNode: cachedResult([arrivals], 'last nodes', () => lastNodesOf(routing)),
-    arrival: cachedResult([arrivals], 'shared', () => sharedCopy(arrivals)),
+    arrival: cachedResult([arrivals], 'shared', () => arrivalsAcrossLans(routing)),
     linkFrom: sharedCopy(graph.from),
     bandwidth,
     persistentIds,
@@ -29,6 +29,17 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
 function sharedCopy(array: Int32Array): Int32Array {
   const copy = sharedArray(Int32Array, array.length);
   copy.set(array);
+  return copy;
+}
+
+/** Crossing a LAN is one element of a path vector, so a node behind a LAN gets the link into the LAN as its arrival. */
+function arrivalsAcrossLans({ graph: { nodes, from }, arrivals }: Routing): Int32Array {
+  const copy = sharedCopy(arrivals);
+  if (!nodes.some(node => node.lan)) return copy;
+  for (let at = 0; at < copy.length; at++) {
+    const link = arrivals[at];
+    if (link !== NO_LINK && nodes[from[link]].lan) copy[at] = arrivals[at - (at % nodes.length) + from[link]];
+  }
   return copy;
 }
 

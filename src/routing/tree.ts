@@ -1,6 +1,6 @@
 // Computes and repairs shortest-path trees. The route to a node has the lowest weight; ties go to the fewest hops, and
 // then to the route whose last link comes first in the graph. A graph and its roots therefore have exactly one tree,
-// whether it is computed from scratch or repaired.
+// whether it is computed from scratch or repaired. No route leaves a node without transit, unless it starts there.
 import type { Graph } from './graph.js';
 import { NodeHeap } from './heap.js';
 import type { Attachment } from './placement.js';
@@ -28,7 +28,8 @@ const MAX_LINKS_TO_TEST = 16;
 export class TreeSearch {
   /** The distance of each node in the latest tree, or Infinity if it is unreachable. */
   readonly distance: Float64Array;
-  readonly hops: Int32Array;
+  /** Twice the hops to each reachable node; see `Graph.halfHops`. Only a root has 0. */
+  readonly halfHops: Int32Array;
   private readonly unreached: Int32Array;
   private readonly startOfLevel: Int32Array;
   private readonly queue: NodeHeap;
@@ -36,10 +37,10 @@ export class TreeSearch {
   constructor(private readonly graph: Graph) {
     const { length } = graph.nodes;
     this.distance = new Float64Array(length);
-    this.hops = new Int32Array(length);
+    this.halfHops = new Int32Array(length);
     this.unreached = new Int32Array(length);
-    this.startOfLevel = new Int32Array(length + 2);
-    this.queue = new NodeHeap(this.distance, this.hops);
+    this.startOfLevel = new Int32Array(2 * length + 2);
+    this.queue = new NodeHeap(this.distance, this.halfHops);
   }
 
   /** Fills a tree from scratch by Dijkstra's algorithm, starting from all of its roots at once. */
@@ -73,17 +74,17 @@ export class TreeSearch {
     this.settle(tree);
   }
 
-  /** Sets `distance` and `hops` from a tree that exists already. */
+  /** Sets `distance` and `halfHops` from a tree that exists already. */
   load({ roots, arrival, order }: PathTree): void {
     const { from, weight } = this.graph;
-    const { distance, hops } = this;
+    const { distance, halfHops } = this;
     this.startAt(roots);
     for (let at = 0; order[at] !== END; at++) {
       const node = order[at];
       const link = arrival[node];
       if (link === NO_LINK) continue;
       distance[node] = distance[from[link]] + weight[link];
-      hops[node] = hops[from[link]] + 1;
+      halfHops[node] = halfHops[from[link]] + this.graph.halfHops[link];
     }
   }
 
@@ -106,7 +107,7 @@ export class TreeSearch {
    * Each call overwrites the array that the previous call returned.
    */
   nearestNodeFinder(attachments: Attachment[]): () => Int32Array {
-    const { distance, hops } = this;
+    const { distance, halfHops } = this;
     const firstNodes = Int32Array.from(attachments, nodes => nodes[0]);
     const multihomed = [...attachments.keys()].filter(at => attachments[at].length > 1);
     const nearest = new Int32Array(attachments.length);
@@ -115,7 +116,7 @@ export class TreeSearch {
       for (const at of multihomed) {
         for (const node of attachments[at]) {
           const best = nearest[at];
-          if (distance[node] < distance[best] || (distance[node] === distance[best] && hops[node] < hops[best]))
+          if (distance[node] < distance[best] || (distance[node] === distance[best] && halfHops[node] < halfHops[best]))
             nearest[at] = node;
         }
       }
@@ -128,7 +129,7 @@ export class TreeSearch {
     this.distance.fill(Infinity);
     for (const node of roots) {
       this.distance[node] = 0;
-      this.hops[node] = 0;
+      this.halfHops[node] = 0;
     }
   }
 
@@ -144,28 +145,34 @@ export class TreeSearch {
 
   /** Fills `order` by a counting sort on hops. Roots are not listed, so the array always has room for END. */
   private sortByHops({ arrival, order }: PathTree): void {
-    const { hops, startOfLevel } = this;
+    const { halfHops, startOfLevel } = this;
     startOfLevel.fill(0);
-    for (let node = 0; node < arrival.length; node++) if (arrival[node] !== NO_LINK) startOfLevel[hops[node] + 1]++;
-    let level = 2;
-    for (; startOfLevel[level] > 0; level++) startOfLevel[level] += startOfLevel[level - 1];
-    order[startOfLevel[level - 1]] = END;
+    let deepest = 0;
+    for (let node = 0; node < arrival.length; node++) {
+      if (arrival[node] === NO_LINK) continue;
+      startOfLevel[halfHops[node] + 1]++;
+      if (halfHops[node] > deepest) deepest = halfHops[node];
+    }
+    for (let level = 1; level <= deepest; level++) startOfLevel[level + 1] += startOfLevel[level];
+    order[startOfLevel[deepest + 1]] = END;
     for (let node = 0; node < arrival.length; node++)
-      if (arrival[node] !== NO_LINK) order[startOfLevel[hops[node]]++] = node;
+      if (arrival[node] !== NO_LINK) order[startOfLevel[halfHops[node]]++] = node;
   }
 
   /** Makes a link the arrival link of its far end, if that gives a better path than the present one. */
   private relax(arrival: Int32Array, link: number): void {
-    const { distance, hops, graph } = this;
+    const { distance, halfHops, graph } = this;
     const parent = graph.from[link];
     const node = graph.to[link];
     const candidate = distance[parent] + graph.weight[link];
     if (candidate > distance[node] || candidate === Infinity) return;
-    if (candidate < distance[node] || hops[parent] + 1 < hops[node]) {
+    if (graph.noTransit[parent] === 1 && halfHops[parent] > 0) return;
+    const depth = halfHops[parent] + graph.halfHops[link];
+    if (candidate < distance[node] || depth < halfHops[node]) {
       distance[node] = candidate;
-      hops[node] = hops[parent] + 1;
+      halfHops[node] = depth;
       arrival[node] = link;
       this.queue.push(node);
-    } else if (hops[parent] + 1 === hops[node] && link < arrival[node]) arrival[node] = link;
+    } else if (depth === halfHops[node] && link < arrival[node]) arrival[node] = link;
   }
 }
