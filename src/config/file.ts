@@ -1,10 +1,10 @@
 // Reads a configuration file in JSON, XML or YAML, and maps each node back to its line for error messages.
 import { isUtf8 } from 'node:buffer';
 import { extname } from 'node:path';
-import { parseTree, type Node } from 'jsonc-parser';
 import { InputError, messageOf } from '../support/errors.js';
+import { HeapError, HeapGuard } from '../support/heap.js';
 import type { Json } from '../support/json.js';
-import { TextError, asBuffer, decodeText, lineFinder, parseJson } from '../support/text.js';
+import { TextError, asBuffer, decodeText, lineFinder, parseJson, visitJson } from '../support/text.js';
 import { parseXml, type XmlElement } from '../support/xml.js';
 import { DataError } from '../yang/error.js';
 import { normalize } from '../yang/normalize.js';
@@ -12,7 +12,7 @@ import { LineError, formatPath, parsePath, type Path } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { XmlDecoder } from '../yang/xml-decode.js';
-import { WRAPPERS, readDocument, type NodeVisitor, type Syntax } from './document.js';
+import { WRAPPERS, readDocument, type Member, type NodeVisitor, type Syntax } from './document.js';
 import { parseYamlSyntax } from './yaml.js';
 
 const MAX_FILE_MIB = 64;
@@ -47,7 +47,7 @@ export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): Co
 export function formatConfigError(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknown): string {
   const path = error instanceof DataError ? error.path : undefined;
   const line = error instanceof LineError || error instanceof TextError ? error.line : path && file.lineOf(path);
-  const cause = error instanceof TextError ? error.reason : messageOf(error);
+  const cause = error instanceof TextError || error instanceof HeapError ? error.reason : messageOf(error);
   return [line ? `${file.name}:${line}` : file.name, path, cause].filter(Boolean).join(': ');
 }
 
@@ -117,27 +117,37 @@ function decodeConfig(bytes: Uint8Array, name: string): string {
 
 /** Parses JSON. Unlike JSON.parse, it keeps line numbers, repeated members and all the digits of numbers. */
 function parseJsonSyntax(text: string, name: string): Syntax {
-  // The tree parser repairs invalid JSON, so check first that the text is strict JSON.
+  // The visitor is recursive, so check the limits on JSON first.
   parseJson(text, name);
-  const lineAt = lineFinder(text);
-
-  const convert = ({ type, offset, length, value, children = [] }: Node): Syntax => {
-    const line = lineAt(offset);
-    if (type === 'array') {
-      const items = children.map(convert);
-      return { kind: 'array', line, items: () => items };
-    }
-    if (type === 'object') {
-      const members = children.map(({ offset, children: [key, item] = [] }) => ({
-        name: key.value as string,
-        line: lineAt(offset),
-        value: convert(item),
-      }));
-      return { kind: 'object', line, members: () => members };
-    }
-    return { kind: 'scalar', line, value, text: type === 'string' ? value : text.slice(offset, offset + length) };
+  const heap = new HeapGuard(name);
+  let document: Syntax;
+  /** For each open array or object, the function that adds a value to it. */
+  const open: ((value: Syntax) => void)[] = [value => (document = value)];
+  let member = { name: '', line: 0 };
+  const add = (value: Syntax) => {
+    heap.step();
+    open[open.length - 1](value);
   };
-  return convert(parseTree(text)!);
+  visitJson(text, name, {
+    onArrayBegin(_offset, _length, line) {
+      const items: Syntax[] = [];
+      add({ kind: 'array', line: line + 1, items: () => items });
+      open.push(value => items.push(value));
+    },
+    onObjectBegin(_offset, _length, line) {
+      const members: Member[] = [];
+      add({ kind: 'object', line: line + 1, members: () => members });
+      open.push(value => members.push({ name: member.name, line: member.line, value }));
+    },
+    onArrayEnd: () => void open.pop(),
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty: (property, _offset, _length, line) => void (member = { name: property, line: line + 1 }),
+    onLiteralValue(value, offset, length, line) {
+      const written = typeof value === 'string' ? value : text.slice(offset, offset + length);
+      add({ kind: 'scalar', line: line + 1, value, text: written });
+    },
+  });
+  return document!;
 }
 
 /**

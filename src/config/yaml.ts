@@ -1,12 +1,18 @@
 // Parses YAML into the syntax tree that document.ts reads, with limits on aliases and merges.
 import { createRequire } from 'node:module';
-import type { Alias, Document, Node, YAMLMap } from 'yaml';
-import { TextError } from '../support/text.js';
+import type { Alias, CST, Document, LineCounter, Node, YAMLMap } from 'yaml';
+import { HeapGuard, requireHeap } from '../support/heap.js';
+import { TextError, withLineFeeds } from '../support/text.js';
 import type { Member, Syntax } from './document.js';
 
 /** Nested aliases can expand exponentially, so one pass over a document may reach only this many nodes through them. */
 const MAX_ALIASED_NODES = 1_000_000;
 const MAX_MERGE_DEPTH = 20;
+const MAX_ERRORS = 100;
+/** What the library takes to turn its tokens into nodes: for each lexeme, and for each character that it unescapes. */
+const NODE_BYTES_PER_LEXEME = 100;
+const NODE_BYTES_PER_CHARACTER = 32;
+const LONG_SCALAR = 4096;
 
 /** Loads the library on first use, because many commands neither read nor print YAML. */
 export const yamlLibrary = (): typeof import('yaml') => createRequire(import.meta.url)('yaml');
@@ -18,24 +24,27 @@ export const yamlLibrary = (): typeof import('yaml') => createRequire(import.met
 export function parseYamlSyntax(source: string, name: string): () => Syntax | undefined {
   const yaml = yamlLibrary();
   const lineCounter = new yaml.LineCounter();
-  const document = yaml.parseDocument(source.replace(/\r\n?/g, '\n'), {
-    lineCounter,
-    prettyErrors: false,
-    uniqueKeys: false,
-  });
+  const text = withLineFeeds(source);
+  const heap = new HeapGuard(name);
+  const [document, second] = composeDocuments(text, name, lineCounter);
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
   // Treat warnings as errors: a warning reports an unknown tag, whose value would be lost.
-  const [problem] = [...document.errors, ...document.warnings];
+  const problem = document.errors[0] ?? document.warnings[0];
   if (problem) {
     const line = lineAt(problem.pos[0]);
-    const hint = source.split(/\r\n?|\n/)[line - 1]?.includes('\u00a0') ? '; the line has a no-break space' : '';
+    const hint = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]).includes('\u00a0')
+      ? '; the line has a no-break space'
+      : '';
     throw new TextError(name, line, `not valid YAML: ${causeOf(problem)}${hint}`);
   }
+  if (second)
+    throw new TextError(name, lineAt(second.range?.[0]), 'not valid YAML: the file holds more than one document');
   const anchored = anchoredNodes(document);
   let budget: number;
 
   const convert = (node: Node | null, aliased: boolean): Syntax => {
     const line = lineAt(node?.range?.[0]);
+    heap.step();
     if (aliased && --budget < 0)
       throw new TextError(name, line, `aliases expand to more than ${MAX_ALIASED_NODES} nodes`);
     if (yaml.isAlias(node)) {
@@ -81,6 +90,37 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
   };
 }
 
+/** Does what the library's parseDocument does, in steps between which the heap is checked. It yields at least once. */
+function composeDocuments(text: string, name: string, lineCounter: LineCounter): Iterable<Document> {
+  const { Composer, Lexer, Parser } = yamlLibrary();
+  const heap = new HeapGuard(name);
+  const parser = new Parser(lineCounter.addNewLine);
+  lineCounter.addNewLine(0);
+  let nodeBytes = 0;
+  function* checked(tokens: Iterable<CST.Token>): Iterable<CST.Token> {
+    for (const token of tokens) {
+      requireHeap(nodeBytes, name);
+      nodeBytes = 0;
+      yield token;
+    }
+  }
+  function* allTokens(): Iterable<CST.Token> {
+    for (const lexeme of new Lexer().lex(text)) {
+      heap.step();
+      const isCostly = lexeme[0] === '"' || lexeme.length > LONG_SCALAR;
+      nodeBytes += NODE_BYTES_PER_LEXEME + (isCostly ? NODE_BYTES_PER_CHARACTER * lexeme.length : 0);
+      yield* checked(parser.next(lexeme));
+    }
+    yield* checked(parser.end());
+  }
+  const composer = new Composer({ uniqueKeys: false });
+  // The library keeps every error, at a kilobyte each, and has no option to stop at the first.
+  const keepError = composer['onError'] as (...details: unknown[]) => void;
+  let errors = 0;
+  composer['onError'] = (...details: unknown[]) => errors++ < MAX_ERRORS && keepError(...details);
+  return composer.compose(allTokens(), true, text.length);
+}
+
 /** Resolves all aliases in one pass. The library's own lookup walks the whole document for each alias. */
 function anchoredNodes(document: Document): Map<Alias, Node | undefined> {
   const yaml = yamlLibrary();
@@ -97,7 +137,6 @@ function anchoredNodes(document: Document): Map<Alias, Node | undefined> {
 
 /** Rewords the library's error. Its messages quote the file after a colon, and that text may be a password. */
 function causeOf({ code, message }: { code: string; message: string }): string {
-  if (code === 'MULTIPLE_DOCS') return 'the file holds more than one document';
   if (code === 'TAG_RESOLVE_FAILED') return 'a tag is not known; quote a value that starts with !';
   return message.split(': ')[0].replace(/^./, first => first.toLowerCase());
 }

@@ -9,8 +9,9 @@ import { encodeDocument } from '../encoding/documents.js';
 import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
 import { Skipped } from '../model/dataset.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
-import { collectGarbage, memorySize, retireSharedMemory } from '../model/shared-memory.js';
+import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource, ResourceWarning, Snapshot } from '../model/snapshot.js';
+import { collectGarbage } from '../support/heap.js';
 import type { Log } from '../support/log.js';
 
 /** A network map with more IPv4 prefixes than this is taken for a full BGP table. */

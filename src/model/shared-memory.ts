@@ -1,7 +1,6 @@
 // Allocates, measures and releases shared memory. The build thread fills a resource's arrays once, and the serving
 // threads read them without a copy.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { collectGarbage } from '../support/heap.js';
 import { withHugePages } from '../support/libc.js';
 
 interface ArrayType<T> {
@@ -28,17 +27,6 @@ const COLLECT_AFTER_BYTES = 16 << 20;
 /** The shared memory that this thread has stopped using since its last forced collection. */
 let retiredBytes = 0;
 let collectAfterMs = 200;
-let collect: (() => void) | undefined;
-
-/** Forces a full garbage collection in this thread. */
-export function collectGarbage(): void {
-  if (!collect) {
-    // The flag adds gc() only to contexts that are created after it is set.
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as () => void;
-  }
-  collect();
-}
 
 /**
  * Makes this thread collect earlier than the others. A serving thread calls it, so that its collection does not compete

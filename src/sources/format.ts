@@ -2,6 +2,7 @@
 // one file, one line in formats/index.ts and one YANG enum.
 import { Skipped, byKind, type Dataset } from '../model/dataset.js';
 import { InputError } from '../support/errors.js';
+import { HeapError, HeapGuard } from '../support/heap.js';
 import type { Input } from './formats/input.js';
 import type { ParamsOf, Reading } from './transport.js';
 
@@ -49,11 +50,15 @@ export type RecordLocation = number | string;
 
 /** Collects the parse errors of one input with their locations, and decides whether a bad record is fatal. */
 export class ParseContext {
+  private readonly heap: HeapGuard;
+
   constructor(
     readonly options: ReadOptions,
     readonly skipped = new Skipped(),
     private readonly warnings = new Set<string>(),
-  ) {}
+  ) {
+    this.heap = new HeapGuard(options.name);
+  }
 
   /** Returns a context that skips every bad record, and counts them together with this one. */
   tolerant(): ParseContext {
@@ -81,12 +86,16 @@ export class ParseContext {
     if (this.warnings.size < MAX_WARNINGS) this.warnings.add(`${this.describe(location)}: ${cause}`);
   }
 
-  /** Runs `read` for one record, and treats an InputError from it as a bad record at this location. */
+  /**
+   * Runs `read` for one record, and treats an InputError from it as a bad record at this location. It also ends the
+   * reading before the records fill the heap.
+   */
   readRecord<T>(location: RecordLocation | (() => RecordLocation), read: () => T): T | undefined {
+    this.heap.step();
     try {
       return read();
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+      if (!(error instanceof InputError) || error instanceof HeapError) throw error;
       this.rejectRecord(error.message, typeof location === 'function' ? location() : location);
       return undefined;
     }

@@ -1,11 +1,21 @@
 // Decodes text files in the encodings that editors use, and parses JSON with errors that give the line.
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
+import type { JSONVisitor } from 'jsonc-parser';
 import { InputError, messageOf, quote } from './errors.js';
-import { nestsDeeperThan, type Json } from './json.js';
+import { HeapGuard, fitsEasily, requireHeap } from './heap.js';
+import { measureJson, type Json, type JsonObject } from './json.js';
 
 /** The deepest JSON or XML that is read unless the caller sets its own limit. */
 export const MAX_DEPTH = 100;
+
+/** V8 takes quadratic time for an object with 2^23 members, and ends the process at an array of 2^27 items. */
+const MAX_MEMBERS = 8_000_000;
+const MAX_ITEMS = 50_000_000;
+/** The most that a JSON value takes, besides its characters. That is a member whose name gives its object a new shape. */
+const MAX_BYTES_PER_VALUE = 200;
+/** Large texts are rewritten in pieces of this length, since a replacement takes some 60 bytes for each match. */
+const PIECE_LENGTH = 1 << 16;
 
 // Few inputs need these libraries, so no thread pays for loading them at start.
 const require = createRequire(import.meta.url);
@@ -47,6 +57,8 @@ const isUtf8Run = (run: string) => run.length > 1 && isUtf8(Buffer.from(run, 'la
 export function decodeText(bytes: Uint8Array, declared?: string): string {
   const buffer = asBuffer(bytes);
   const wide = wideEncoding(buffer);
+  // One character beyond Latin-1 makes V8 store the whole text in two bytes for each.
+  requireHeap(buffer.length * (isAscii(buffer) ? 1 : 2), 'the text');
   if (wide) return iconv().decode(buffer, wide);
   const body = buffer.toString('hex', 0, 3) === 'efbbbf' ? buffer.subarray(3) : buffer;
   if (isUtf8(body)) return body.toString();
@@ -58,9 +70,27 @@ export function decodeText(bytes: Uint8Array, declared?: string): string {
   let votes = 0;
   for (const [run] of raw.matchAll(NON_ASCII_RUN)) votes += isUtf8Run(run) ? 1 : -1;
   if (votes < 0) return decodeWindows1252(body);
-  return raw.replace(NON_ASCII_RUN, run =>
-    isUtf8Run(run) ? Buffer.from(run, 'latin1').toString() : decodeWindows1252(Buffer.from(run, 'latin1')),
-  );
+  const decodeRun = (run: string) =>
+    isUtf8Run(run) ? Buffer.from(run, 'latin1').toString() : decodeWindows1252(Buffer.from(run, 'latin1'));
+  return rewrite(raw, /[\x80-\xff]*/y, piece => piece.replace(NON_ASCII_RUN, decodeRun));
+}
+
+/** Turns CRLF and CR into LF. */
+export function withLineFeeds(text: string): string {
+  return text.includes('\r') ? rewrite(text, /\n?/y, piece => piece.split(/\r\n?/).join('\n')) : text;
+}
+
+/** Rewrites a text piece by piece. A piece also takes what the sticky pattern `rest` matches at its end. */
+export function rewrite(text: string, rest: RegExp, change: (piece: string) => string): string {
+  const pieces: string[] = [];
+  const copyBytes = text.length * (/[^\0-\xff]/.test(text) ? 2 : 1);
+  for (let start = 0; start < text.length; start = rest.lastIndex) {
+    requireHeap(copyBytes, 'the text');
+    rest.lastIndex = Math.min(start + PIECE_LENGTH, text.length);
+    rest.test(text);
+    pieces.push(change(text.slice(start, rest.lastIndex)));
+  }
+  return pieces.join('');
 }
 
 /**
@@ -104,22 +134,65 @@ export function lineFinder(text: string): (offset: number) => number {
   };
 }
 
-/** Parses strict JSON, or throws a TextError in which `source` names the input. */
+/**
+ * Parses strict JSON. It throws a TextError, or a HeapError if the value does not fit into memory; `source` names the
+ * input in both.
+ */
 export function parseJson(text: string, source: string, maxDepth = MAX_DEPTH): Json {
-  if (nestsDeeperThan(text, maxDepth)) {
-    throw new TextError(source, undefined, `the JSON nests deeper than ${maxDepth} levels`);
-  }
+  const { depth, values, members, items } = measureJson(text, maxDepth);
+  const refusal = (reason: string) => new TextError(source, undefined, reason);
+  if (depth > maxDepth) throw refusal(`the JSON nests deeper than ${maxDepth} levels`);
+  if (members > MAX_MEMBERS) throw refusal(`a JSON object has more than ${MAX_MEMBERS} members`);
+  if (items > MAX_ITEMS) throw refusal(`a JSON array has more than ${MAX_ITEMS} items`);
+  if (!/\S/.test(text)) throw refusal('there is no JSON value in it');
+  if (!isSureToFit(text, values)) return parseJsonInSteps(text, source);
   try {
     return JSON.parse(text) as Json;
   } catch (error) {
-    if (!/\S/.test(text)) throw new TextError(source, undefined, 'there is no JSON value in it');
-    const fault = firstJsonError(text);
-    throw new TextError(
-      source,
-      fault && lineFinder(text)(fault.offset),
-      `not valid JSON: ${fault?.cause ?? messageOf(error)}`,
-    );
+    // V8's message often lacks the position, and quotes nearby text that may be a secret.
+    visitJson(text, source, {});
+    throw refusal(`not valid JSON: ${messageOf(error)}`);
   }
+}
+
+/** Whether JSON.parse, which cannot be stopped, is safe for a text with so many values. */
+export function isSureToFit(text: string, values: number): boolean {
+  return fitsEasily(values * MAX_BYTES_PER_VALUE + 2 * text.length);
+}
+
+/** Gives what JSON.parse gives. It is several times slower, but can stop when the heap is nearly full. */
+export function parseJsonInSteps(text: string, source: string): Json {
+  const heap = new HeapGuard(source);
+  const top: Json[] = [];
+  const open = [{ container: top as Json[] | JsonObject, size: 0 }];
+  let name = '';
+  const add = (value: Json) => {
+    const parent = open[open.length - 1];
+    const { container } = parent;
+    // An array grows by half of its 8 bytes an item. An object's hash table doubles, at 36 bytes a member.
+    heap.step(++parent.size * (Array.isArray(container) ? 12 : 72));
+    if (Array.isArray(container)) container.push(value);
+    else if (name !== '__proto__') container[name] = value;
+    else Object.defineProperty(container, name, { value, enumerable: true, writable: true, configurable: true });
+  };
+  const begin = (container: Json[] | JsonObject) => {
+    add(container);
+    open.push({ container, size: 0 });
+  };
+  const end = () => void open.pop();
+  visitJson(text, source, {
+    onObjectBegin: () => begin({}),
+    onArrayBegin: () => begin([]),
+    onObjectEnd: end,
+    onArrayEnd: end,
+    onObjectProperty: property => void (name = property),
+    onLiteralValue(_value, offset, length) {
+      requireHeap(2 * length, source);
+      // The visitor's own string would be a slice, which keeps the whole text in memory.
+      add(JSON.parse(text.slice(offset, offset + length)) as Json);
+    },
+  });
+  return top[0];
 }
 
 const JSON_ERRORS: Record<string, string> = {
@@ -139,18 +212,25 @@ const JSON_ERRORS: Record<string, string> = {
   UnexpectedEndOfNumber: 'a number is malformed',
 };
 
-/** Locates a syntax error. V8's message often lacks the position, and quotes nearby text that may be a secret. */
-function firstJsonError(text: string): { offset: number; cause: string } | undefined {
+/** Calls the visitor for each part of the text, and throws a TextError at the first syntax error. */
+export function visitJson(text: string, source: string, visitor: JSONVisitor): void {
   const { visit, printParseErrorCode } = jsonc();
-  let fault: { offset: number; cause: string } | undefined;
   const onError = (code: number, offset: number) => {
-    fault = { offset, cause: JSON_ERRORS[printParseErrorCode(code)] ?? `unexpected ${quote(text[offset])}` };
-    throw fault;
+    const cause = JSON_ERRORS[printParseErrorCode(code)] ?? `unexpected ${quote(text[offset])}`;
+    throw new TextError(source, lineFinder(text)(offset), `not valid JSON: ${cause}`);
   };
-  try {
-    visit(text, { onError }, { disallowComments: true });
-  } catch (error) {
-    if (error !== fault) throw error;
+  // The library joins a string from a part for each escape, and each part takes 64 bytes.
+  requireHeap(64 * mostEscapesInString(text), source);
+  visit(text, { ...visitor, onError }, { disallowComments: true });
+}
+
+function mostEscapesInString(text: string): number {
+  let most = 0;
+  for (let at = text.indexOf('\\'), count = 0; at >= 0 && at < text.length; at++) {
+    if (text[at] === '"') count = 0;
+    if (text[at] !== '\\') continue;
+    most = Math.max(most, ++count);
+    at++;
   }
-  return fault;
+  return most;
 }

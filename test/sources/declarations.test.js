@@ -26,7 +26,7 @@ describe('the origin of a source', () => {
 });
 
 describe('the registry of transports', () => {
-  it('loads no library but the XML parser, which the main thread needs anyway', () => {
+  it('loads no library', () => {
     const registry = new URL('../../dist/sources/transports/index.js', import.meta.url);
     const script = `
       import { Session } from 'node:inspector';
@@ -39,6 +39,6 @@ describe('the registry of transports', () => {
       console.log(urls.join());`;
     const loaded = execFileSync(process.execPath, ['--input-type=module', '--eval', script], { encoding: 'utf8' });
     const libraries = new Set(loaded.match(/(?<=node_modules\/)(@[^/]+\/)?[^/]+/g));
-    assert.deepEqual([...libraries], ['@rgrove/parse-xml']);
+    assert.deepEqual([...libraries], []);
   });
 });

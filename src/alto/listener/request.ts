@@ -3,7 +3,9 @@ import { LRUCache } from 'lru-cache';
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { messageOf } from '../../support/errors.js';
-import { nestsDeeperThan, type Json } from '../../support/json.js';
+import { HeapError, requireHeap } from '../../support/heap.js';
+import { measureJson, type Json } from '../../support/json.js';
+import { isSureToFit, parseJson } from '../../support/text.js';
 import { syntaxError } from '../errors.js';
 import { HttpError } from './http-error.js';
 import type { ListenerLimits } from './settings.js';
@@ -74,13 +76,17 @@ export function checkInputType(headers: IncomingHttpHeaders, accepts: string): v
 /** Parses the JSON body of a POST. `body` is undefined if it was too large. */
 export function parseInput(body: Buffer | undefined, { bodyBytes, nesting }: ListenerLimits): Json {
   if (!body) throw new HttpError(413, `A request may have at most ${bodyBytes} bytes.`);
-  const text = body.toString();
-  // Decoding turns each invalid byte into U+FFFD, so only a text with that character needs the full check.
-  if (text.includes('\ufffd') && !isUtf8(body)) throw syntaxError('the request is not UTF-8');
-  if (nestsDeeperThan(text, nesting)) throw syntaxError(`the request has more than ${nesting} levels`);
   try {
-    return JSON.parse(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text) as Json;
+    requireHeap(2 * body.length, 'the request');
+    const text = body.toString();
+    // Decoding turns each invalid byte into U+FFFD, so only a text with that character needs the full check.
+    if (text.includes('\ufffd') && !isUtf8(body)) throw new Error('the request is not UTF-8');
+    const { depth, values } = measureJson(text, nesting);
+    if (depth > nesting) throw new Error(`the request has more than ${nesting} levels`);
+    const json = text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text;
+    return isSureToFit(json, values) ? (JSON.parse(json) as Json) : parseJson(json, 'the request', nesting);
   } catch (error) {
+    if (error instanceof HeapError) throw new HttpError(413, 'The request needs more memory than the server has.');
     throw syntaxError(messageOf(error));
   }
 }

@@ -1,15 +1,18 @@
 // Reads a request body within the configured limits, and parses it as JSON or XML.
 import { isUtf8 } from 'node:buffer';
-import { visit } from 'jsonc-parser';
 import { InputError, messageOf, quote } from '../../support/errors.js';
+import { HeapError, HeapGuard, requireHeap } from '../../support/heap.js';
 import { readBody } from '../../support/http-body.js';
 import { isJsonObject, type Json } from '../../support/json.js';
-import { TextError, parseJson } from '../../support/text.js';
+import { TextError, parseJson, visitJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
 import type { Schema } from '../../yang/schema.js';
 import { RestconfError, badRequest } from './errors.js';
 import { ACCEPT_PATCH, ENCODINGS, dataType, patchType, xmlNameOf, type Encoding } from './representation.js';
 import type { RequestContext } from './resource.js';
+
+/** A full Set is copied into one of twice its size, which takes this much for each of its entries. */
+const SET_GROWTH_BYTES = 40;
 
 /** Parsed data that is not yet matched with the schema: a JSON object, or a list of sibling XML elements. */
 export type BodyContent = { json: Json } | { xml: XmlElement[] };
@@ -28,14 +31,16 @@ export async function readBodyContent(context: RequestContext, typeOf = dataType
   if (bytes.length === 0) return undefined;
   const encoding = encodingOf(context, typeOf);
   if (!isUtf8(bytes)) throw malformed('the body is not UTF-8');
-  const text = new TextDecoder().decode(bytes);
   const depth = context.management.limits['max-nesting'];
   try {
+    requireHeap(2 * bytes.length, 'the body');
+    const text = new TextDecoder().decode(bytes);
     if (encoding === 'xml') return { xml: [parseXml(text, 'the body', depth)] };
     const json = parseJson(text, 'the body', depth);
     rejectDuplicateMembers(text);
     return { json };
   } catch (error) {
+    if (error instanceof HeapError) throw new RestconfError(413, 'too-big', error.message);
     if (!(error instanceof InputError)) throw error;
     // Drop the entity or tag that the XML parser quotes: it may be part of a password with an unescaped "&" or "<".
     throw malformed(error.message.replace(/(: &| for element ).*/s, ''));
@@ -72,12 +77,14 @@ function encodingOf(context: RequestContext, typeOf: (encoding: Encoding) => str
 /** Rejects an object with two members of one name. JSON.parse would silently keep only the last. */
 function rejectDuplicateMembers(text: string): void {
   const open: Set<string>[] = [];
-  visit(text, {
+  const heap = new HeapGuard('the body');
+  visitJson(text, 'the body', {
     onObjectBegin: () => void open.push(new Set()),
     onObjectEnd: () => void open.pop(),
     onObjectProperty(name, _offset, _length, line) {
       const names = open[open.length - 1];
       if (names.has(name)) throw new TextError('the body', line + 1, `${quote(name)} is given twice`);
+      heap.step(SET_GROWTH_BYTES * names.size);
       names.add(name);
     },
   });

@@ -7,6 +7,8 @@ import {
   isGenericCharset,
   lineInUnknownCodePage,
   parseJson,
+  rewrite,
+  withLineFeeds,
 } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
 
@@ -36,7 +38,7 @@ export class Input {
   get text(): string {
     const line = this.decoded === undefined && !this.charset && lineInUnknownCodePage(this.textBytes);
     if (line) throw new TextError(this.name, line, 'the text is neither Unicode nor Windows-1252; save it as UTF-8');
-    return (this.decoded ??= decodeText(this.textBytes, this.charset).replace(/\r\n?/g, '\n'));
+    return (this.decoded ??= withLineFeeds(decodeText(this.textBytes, this.charset)));
   }
 
   /**
@@ -47,8 +49,9 @@ export class Input {
     let end = this.text.length;
     while (end > 0 && PADDING.includes(this.text[end - 1])) end--;
     const text = this.text.slice(0, end);
-    // Normalising copies the text twice, and only characters from U+0300 up can need it.
-    return /[\u0300-\uffff]/.test(text) ? text.replace(INVISIBLE, '').normalize() : text;
+    // Normalising copies the text, and only characters from U+0300 up can need it.
+    if (!/[\u0300-\uffff]/.test(text)) return text;
+    return rewrite(text, /.{0,4096}/y, piece => piece.split(INVISIBLE).join('').normalize());
   }
 
   get looksLikeJson(): boolean {

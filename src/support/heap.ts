@@ -1,0 +1,83 @@
+// Keeps input from filling the JavaScript heap. V8 ends a thread whose heap is full, and often the whole process, so a
+// parser has to stop before that. The limit follows the heap that there is: what fits is read.
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { InputError } from './errors.js';
+
+const MEBIBYTE = 1 << 20;
+/** Input may fill this share of the heap. Above it, V8 gives up if its collections free little. */
+const USABLE_SHARE = 0.8;
+/** Garbage is collected only above this higher share, so that collections do not follow each other closely. */
+const COLLECT_ABOVE_SHARE = 0.87;
+/** So little is never refused, so that the edit which relieves a full heap can still be read. */
+const HARMLESS_BYTES = MEBIBYTE;
+const STEPS_BETWEEN_CHECKS = 2048;
+
+/** The size that long-lived objects may reach. V8's own figure includes the young generation, of 48 MiB or more. */
+function findHeapLimit(): number {
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  const total = getHeapStatistics().heap_size_limit;
+  const estimate = total - Math.min(48 * MEBIBYTE, total / 4);
+  return Number(given) > 0 ? Math.min(Number(given) * MEBIBYTE, total) : estimate;
+}
+
+/** The size of this thread's heap, in bytes. */
+export const HEAP_LIMIT = findHeapLimit();
+
+/** An input that does not fit into memory. It concerns the input as a whole, so it is never skipped as a bad record. */
+export class HeapError extends InputError {
+  readonly reason: string;
+
+  constructor(source: string) {
+    const reason =
+      `it needs more memory than is left of the heap of ${Math.round(HEAP_LIMIT / MEBIBYTE)} MiB; ` +
+      'make it smaller, or raise --max-old-space-size in NODE_OPTIONS';
+    super(`${source}: ${reason}`);
+    this.reason = reason;
+  }
+}
+
+let collect: (() => void) | undefined;
+
+/** Forces a full garbage collection in this thread. */
+export function collectGarbage(): void {
+  if (!collect) {
+    // The flag adds gc() only to contexts that are created after it is set.
+    setFlagsFromString('--expose-gc');
+    collect = runInNewContext('gc') as () => void;
+  }
+  collect();
+}
+
+function fitsWithin(share: number, bytes: number): boolean {
+  return getHeapStatistics().used_heap_size + bytes <= share * HEAP_LIMIT;
+}
+
+/** Whether so many more bytes fit even if no garbage is collected. */
+export function fitsEasily(bytes: number): boolean {
+  return bytes <= HARMLESS_BYTES || fitsWithin(USABLE_SHARE, bytes);
+}
+
+function checkHeap(bytes: number, source: string): void {
+  if (fitsWithin(COLLECT_ABOVE_SHARE, bytes)) return;
+  if (bytes < HEAP_LIMIT) collectGarbage();
+  if (!fitsWithin(USABLE_SHARE, bytes)) throw new HeapError(source);
+}
+
+/** Call it before a step that takes so many bytes and cannot be interrupted. `source` names the input in the error. */
+export function requireHeap(bytes: number, source: string): void {
+  if (bytes > HARMLESS_BYTES) checkHeap(bytes, source);
+}
+
+/** Watches the heap while one input is being read in small steps. */
+export class HeapGuard {
+  private steps = 0;
+
+  constructor(private readonly source: string) {}
+
+  /** Call it for each thing that is built. `reserve` is what a growing array or table may take at once. */
+  step(reserve = 0): void {
+    if (++this.steps % STEPS_BETWEEN_CHECKS === 0) checkHeap(reserve, this.source);
+  }
+}
