@@ -5,6 +5,7 @@ import type { Reading, SourceContext } from '../sources/transport.js';
 import { createSource, sameOrigin } from '../sources/transports/index.js';
 import { InputError } from '../support/errors.js';
 import type { Readings } from './gate.js';
+import type { ReadingStore } from './reading-store.js';
 import { RunningSource, type SourceObserver } from './running-source.js';
 
 export function sameSettings(one: SourcePlan, other: SourcePlan): boolean {
@@ -16,6 +17,8 @@ export interface OpenOptions {
   bind: boolean;
   /** Whether this source may be unreadable without refusing the configuration. */
   mayFail(plan: SourcePlan): boolean;
+  /** Where the last good data of a source is looked for, if no running source has it. */
+  store?: ReadingStore;
 }
 
 export class CandidateSources {
@@ -33,7 +36,7 @@ export class CandidateSources {
   ) {}
 
   /** Opens and reads the new sources. A source whose settings are unchanged keeps running, whatever its health. */
-  async open(plans: SourcePlan[], { bind, mayFail }: OpenOptions): Promise<void> {
+  async open(plans: SourcePlan[], { bind, mayFail, store }: OpenOptions): Promise<void> {
     for (const plan of plans) {
       const current = this.running.get(plan.id);
       if (current && sameSettings(current.plan, plan)) this.sources.set(plan.id, current);
@@ -44,15 +47,13 @@ export class CandidateSources {
       const added = new RunningSource(plan, createSource(plan, this.context, predecessors), this.observer);
       this.opened.set(added, undefined);
       this.sources.set(plan.id, added);
+      await this.findLastGoodData(added, store);
       try {
-        await this.collect(added, added.source.prepare({ bind }));
+        await this.collect(added, added.source.prepare({ bind, stored: added.servedReading }));
       } catch (error) {
         if (!(error instanceof BuildError && mayFail(plan))) throw error;
         this.opened.set(added, error.reason);
       }
-      // A new password or interval must not make the resources of a remote source answer 503.
-      const before = this.running.get(plan.id);
-      if (before && sameOrigin(before.plan, plan)) added.servedReading = before.servedReading;
     }
   }
 
@@ -88,6 +89,14 @@ export class CandidateSources {
 
   async closeOpened(): Promise<void> {
     await Promise.all([...this.opened.keys()].map(source => source.close()));
+  }
+
+  /** Neither a restart nor a new password or interval may make the resources of a remote source answer 503. */
+  private async findLastGoodData(added: RunningSource, store: ReadingStore | undefined): Promise<void> {
+    const before = this.running.get(added.plan.id);
+    if (before && sameOrigin(before.plan, added.plan)) return added.inheritData(before);
+    const stored = await store?.load(added.plan);
+    if (stored) added.restore(stored);
   }
 
   private async collect(source: RunningSource, result: Promise<Reading | undefined>): Promise<void> {

@@ -5,11 +5,14 @@ import { retireSharedMemory } from '../model/shared-memory.js';
 import { changeBetween, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { SourceContext } from '../sources/transport.js';
+import { InputError, quote } from '../support/errors.js';
 import { EMPTY_ASSEMBLY, inheritAssembly, type Assembly } from './assembly.js';
 import { CandidateSources, sameSettings } from './candidate-sources.js';
 import { applyVerdict, judgeReadings, type Readings, type Verdict } from './gate.js';
 import { logNewWarnings } from './resource.js';
-import type { RunningSource, SourceObserver } from './running-source.js';
+import { sourcesBehind } from './plan-graph.js';
+import type { ReadingStore } from './reading-store.js';
+import type { HoldReason, RunningSource, SourceObserver } from './running-source.js';
 
 /** A "restore" tolerates data that has gone bad. A "check" is as strict as a "commit", but binds no port. */
 export type Purpose = 'commit' | 'restore' | 'check';
@@ -45,15 +48,22 @@ export class BuildEngine {
   private timer: NodeJS.Timeout | undefined;
   private readonly observer: SourceObserver;
 
-  /** `inherited` is what an earlier build thread was serving when it died. */
+  /** `inherited` is what an earlier build thread was serving when it died. Without a store, no data is kept on disk. */
   constructor(
     private readonly context: SourceContext,
     private readonly events: EngineEvents,
+    private readonly store?: ReadingStore,
     inherited?: ServedState,
   ) {
     this.plan = inherited?.plan ?? { catalog: EMPTY_ASSEMBLY.snapshot.catalog, sources: [], resources: [] };
     this.assembly = inherited ? inheritAssembly(inherited.plan, inherited.snapshot) : EMPTY_ASSEMBLY;
-    this.observer = { log: context.log, statusChanged: events.sourceStatus, dataPending: () => this.schedule() };
+    this.observer = {
+      log: context.log,
+      statusChanged: events.sourceStatus,
+      dataPending: () => this.schedule(),
+      served: (plan, reading) => store?.save(plan, reading),
+    };
+    if (store) store.onHealthChange = (id, error) => this.sources.get(id)?.setStoreError(error);
   }
 
   get served(): ServedState {
@@ -72,7 +82,7 @@ export class BuildEngine {
     this.inTransaction = true;
     try {
       const mayFail = (source: SourcePlan) => purpose === 'restore' || this.isInherited(source);
-      await candidates.open(plan.sources, { bind: purpose !== 'check', mayFail });
+      await candidates.open(plan.sources, { bind: purpose !== 'check', mayFail, store: this.store });
       const verdict = await this.judgeCandidate(plan, candidates, purpose);
       return {
         change: changeBetween(this.assembly.snapshot, verdict.assembly.snapshot),
@@ -96,6 +106,17 @@ export class BuildEngine {
     this.logResourceProblems(verdict.assembly);
     await abort();
     return verdict.assembly.snapshot;
+  }
+
+  /**
+   * Serves the reading that a source is holding back, although it is empty or has shrunk. It must not be called during
+   * a transaction. Gives the reason if a resource cannot be built from that reading.
+   */
+  accept(id: string): HoldReason | undefined {
+    const source = this.sources.get(id);
+    const reading = source?.isHoldingData ? source.takeDueReading() : undefined;
+    if (!source || !reading) throw new InputError(`the source ${quote(id)} is holding no data back`);
+    return this.update(new Map([[source, reading]]), performance.now(), source).held.get(source)?.reason;
   }
 
   /** Whether the source belongs to the plan of a build thread that died, and has not been reopened since. */
@@ -126,10 +147,11 @@ export class BuildEngine {
     this.sources = candidates.sources;
     this.swap(verdict.assembly);
     await candidates.closeRetired();
+    // A reading that was held back under the old configuration may fit the new one.
+    for (const source of this.sources.values()) if (source.heldReading && !verdict.held.has(source)) source.dueAt = 0;
+    this.store?.keepOnly(plan.sources);
     applyVerdict(verdict);
     candidates.startOpened();
-    // A reading that was held back under the old configuration may fit the new one.
-    for (const source of this.sources.values()) if (source.isHeld) source.dueAt = 0;
   }
 
   private endTransaction(): void {
@@ -156,15 +178,18 @@ export class BuildEngine {
       const reading = source.dueAt <= started ? source.takeDueReading() : undefined;
       if (reading) readings.set(source, reading);
     }
-    if (readings.size > 0) {
-      const { plan, sources, assembly: current } = this;
-      const verdict = judgeReadings({ occasion: 'update', plan, sources, current, readings });
-      this.swap(verdict.assembly);
-      applyVerdict(verdict);
-      const change = changeBetween(current.snapshot, verdict.assembly.snapshot);
-      if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000);
-    }
+    if (readings.size > 0) this.update(readings, started);
     this.schedule();
+  }
+
+  private update(readings: Readings, started: number, accepted?: RunningSource): Verdict {
+    const { plan, sources, assembly: current } = this;
+    const verdict = judgeReadings({ occasion: 'update', plan, sources, current, readings, accepted });
+    this.swap(verdict.assembly);
+    applyVerdict(verdict);
+    const change = changeBetween(current.snapshot, verdict.assembly.snapshot);
+    if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000);
+    return verdict;
   }
 
   private swap(assembly: Assembly): void {
@@ -187,16 +212,4 @@ export class BuildEngine {
       if (isNew) log.error({ resource, error }, 'resource cannot be built and answers 503');
     }
   }
-}
-
-/** The sources of a resource and of all that it depends on. */
-function sourcesBehind(plan: BuildPlan, resourceId: string): string[] {
-  const wanted = new Set([resourceId]);
-  const sources: string[] = [];
-  for (const { spec, algorithm } of plan.resources.toReversed()) {
-    if (!wanted.has(spec.id)) continue;
-    for (const id of spec.dependencies) wanted.add(id);
-    for (const { source } of algorithm?.inputs ?? []) sources.push(source);
-  }
-  return sources;
 }

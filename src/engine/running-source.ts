@@ -5,19 +5,33 @@ import { countRecords, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
 import type { Log } from '../support/log.js';
+import type { StoredReading } from './reading-store.js';
 
 export interface SourceObserver {
   log: Log;
   statusChanged(id: string, status: SourceStatus): void;
   /** The source has new data, so `dueAt` has changed. */
   dataPending(): void;
+  /** The reading is served from now on. */
+  served(plan: SourcePlan, reading: Reading): void;
+}
+
+/** Why the gate holds a reading back. */
+export interface HoldReason {
+  message: string;
+  /** The resource that the message is about, if any. */
+  resource?: string;
+  /** The reading could be served, but it is empty or has shrunk. The operator may accept it. */
+  acceptable: boolean;
 }
 
 export class RunningSource {
   /** The reading that resources are built from. */
   servedReading: Reading | undefined;
   /** A newer reading. One that the gate holds back stays here, since a change elsewhere may make it fit. */
-  pendingReading: Reading | undefined;
+  private pendingReading: Reading | undefined;
+  /** Whether the data comes from a live session, and not from documents. */
+  isLive = false;
   /** When the new data is to go to the gate, on the clock of performance.now(). Infinity if there is none. */
   dueAt = Infinity;
   /** New data that has not been made into a reading yet. `failedSince` is set if a failure was reported after it. */
@@ -25,12 +39,17 @@ export class RunningSource {
   private lastRebuildAt = -Infinity;
   private restUntil = -Infinity;
   /** Why the gate holds the pending reading back. */
-  private holdReason: string | undefined;
+  private holdReason: HoldReason | undefined;
+  /** The time of the served reading, while that is still the one from the state directory. */
+  private storedAt: number | undefined;
+  /** Why the served reading cannot be written to the state directory. */
+  private storeError: string | undefined;
   /** Why the last attempt to read the source failed. */
   private readError: string | undefined;
   private history: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
   private warnedOfNetwork = false;
   private closed = false;
+  private readonly createdAt = Date.now();
 
   constructor(
     readonly plan: SourcePlan,
@@ -38,14 +57,32 @@ export class RunningSource {
     private readonly observer: SourceObserver,
   ) {}
 
-  /** Whether the gate has held the pending reading back, and nothing newer has arrived. */
-  get isHeld(): boolean {
-    return this.pendingReading !== undefined && this.dueAt === Infinity;
+  /** The reading that the gate has held back, unless newer data has arrived. */
+  get heldReading(): Reading | undefined {
+    return this.dueAt === Infinity ? this.pendingReading : undefined;
+  }
+
+  get isHoldingData(): boolean {
+    return this.holdReason !== undefined;
+  }
+
+  /** Serves data from the state directory until the source gives a reading. */
+  restore({ reading, time }: StoredReading): void {
+    this.servedReading = reading;
+    this.storedAt = time;
+    this.history = { ...this.history, lastSuccess: time };
+  }
+
+  /** Serves the data of the source that this one replaces, until it gives a reading. */
+  inheritData(predecessor: RunningSource): void {
+    this.servedReading = predecessor.servedReading;
+    this.storedAt = predecessor.storedAt;
   }
 
   /** Continues the failure count of the source that had this id before a commit. */
   inheritHistory(predecessor: RunningSource): void {
     this.history = predecessor.history;
+    this.storeError = predecessor.storeError;
   }
 
   start(): void {
@@ -58,13 +95,14 @@ export class RunningSource {
         this.scheduleRebuild(true);
       },
       changed: deferred => {
+        this.isLive = true;
         const urgent = deferred.urgent === true || this.deferred?.urgent === true;
         this.deferred = { ...deferred, urgent };
         this.scheduleRebuild(urgent);
       },
       unchanged: () => {
         this.readError = undefined;
-        if (this.pendingReading) this.reportStatus();
+        if (this.pendingReading || this.storedAt !== undefined) this.reportStatus();
         else this.recordSuccess();
       },
       failed: message => this.fail(message),
@@ -97,6 +135,8 @@ export class RunningSource {
     this.logProblems(reading);
     this.servedReading = reading;
     this.holdReason = undefined;
+    this.storedAt = undefined;
+    this.observer.served(this.plan, reading);
     if (this.pendingReading === reading) {
       this.pendingReading = undefined;
       if (!this.deferred) this.dueAt = Infinity;
@@ -105,9 +145,10 @@ export class RunningSource {
     else this.recordSuccess();
   }
 
-  /** The gate has held the pending reading back. */
-  hold(reason: string): void {
-    this.recordFailure(reason, this.holdReason === reason);
+  /** The gate has held this reading back. */
+  hold(reading: Reading, reason: HoldReason): void {
+    this.pendingReading ??= reading;
+    this.recordFailure(reason, this.holdReason?.message === reason.message);
     this.holdReason = reason;
     this.reportStatus();
   }
@@ -115,8 +156,13 @@ export class RunningSource {
   /** The source could not be read. */
   fail(message: string): void {
     if (this.deferred) this.deferred.failedSince = true;
-    this.recordFailure(message, this.readError === message);
+    this.recordFailure({ message }, this.readError === message);
     this.readError = message;
+    this.reportStatus();
+  }
+
+  setStoreError(error: string | undefined): void {
+    this.storeError = error;
     this.reportStatus();
   }
 
@@ -153,8 +199,12 @@ export class RunningSource {
     this.reportStatus();
   }
 
-  private recordFailure(message: string, repeated: boolean): void {
-    this.history = { ...this.history, failures: this.history.failures + 1, lastError: { message, time: Date.now() } };
+  private recordFailure({ message, resource }: { message: string; resource?: string }, repeated: boolean): void {
+    this.history = {
+      ...this.history,
+      failures: this.history.failures + 1,
+      lastError: { message, resource, time: Date.now() },
+    };
     const fields = { source: this.plan.id, error: message, keepsLastGoodData: this.servedReading !== undefined };
     this.observer.log[repeated ? 'debug' : 'warn'](fields, 'source failed');
   }
@@ -162,22 +212,35 @@ export class RunningSource {
   private reportStatus(): void {
     if (this.closed) return;
     const reading = this.servedReading;
+    const storeWarnings = this.storeError ? [`its data cannot be stored for a restart: ${this.storeError}`] : [];
     this.observer.statusChanged(this.plan.id, {
       ...this.history,
+      lastError: this.currentProblem() ?? this.history.lastError,
+      awaitsAcceptance: this.holdReason?.acceptable,
       health: this.health(),
       content: reading && {
         format: reading.format,
         dataset: mainDataset(reading.datasets).kind,
         records: countRecords(mainDataset(reading.datasets)),
         skipped: reading.skipped.count,
-        warnings: reading.warnings ?? [],
+        warnings: [...(reading.warnings ?? []), ...storeWarnings],
       },
     });
+  }
+
+  /** Why a source that can be read is stale all the same. The latest failure may have been a different, passing one. */
+  private currentProblem(): SourceStatus['lastError'] {
+    if (this.readError !== undefined) return undefined;
+    const time = this.history.lastError?.time ?? this.createdAt;
+    if (this.holdReason) return { message: this.holdReason.message, resource: this.holdReason.resource, time };
+    if (this.storedAt === undefined) return undefined;
+    const since = new Date(this.storedAt).toISOString();
+    return { message: `its stored data from ${since} is served until it gives a whole reading`, time };
   }
 
   private health(): SourceStatus['health'] {
     const hasError = this.readError !== undefined || this.holdReason !== undefined;
     if (!this.servedReading) return hasError ? 'failed' : 'waiting';
-    return hasError || this.servedReading.stale ? 'stale' : 'healthy';
+    return hasError || this.servedReading.stale || this.storedAt !== undefined ? 'stale' : 'healthy';
   }
 }

@@ -11,6 +11,8 @@ import type { SnapshotChange } from '../model/snapshot.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
+import { ReadingStore } from './reading-store.js';
+import type { HoldReason } from './running-source.js';
 
 export interface ThreadData {
   dataDir: string;
@@ -48,6 +50,8 @@ const calls = {
     transaction = undefined;
     await finishing?.[step]();
   },
+  acceptSource: (id: string): HoldReason | undefined => engine.accept(id),
+  flush: async (): Promise<void> => store?.flush(),
   discoveryRecords: (
     settings: RdnsNaptrRecordsConfig,
     directoryUrl: string | undefined,
@@ -68,12 +72,15 @@ function servedData(): ServedData {
 
 const data = workerData as ThreadData;
 const main = new RpcPeer<MainCalls>(parentPort!, calls);
+const log = logTo(entry => main.notify('log', entry));
+const store = data.stateDir === undefined ? undefined : new ReadingStore(data.stateDir, log);
 const engine: BuildEngine = new BuildEngine(
-  { dataDir: data.dataDir, stateDir: data.stateDir, log: logTo(entry => main.notify('log', entry)) },
+  { dataDir: data.dataDir, stateDir: data.stateDir, log },
   {
     rebuilt: (change, seconds) => main.notify('rebuilt', change, seconds),
     sourceStatus: (id, status) => main.notify('sourceStatus', id, status),
   },
+  store,
   data.inherited,
 );
 // workerData lives as long as the thread, and would keep the inherited snapshot in memory.

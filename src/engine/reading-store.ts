@@ -1,0 +1,179 @@
+// Keeps the last good reading of each source in the state directory, so that it outlives a restart.
+import { createHash } from 'node:crypto';
+import { mkdir, readFile, readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { SourcePlan } from '../model/build-plan.js';
+import { cleanName } from '../model/names.js';
+import type { Reading } from '../sources/transport.js';
+import { transportNamed } from '../sources/transports/index.js';
+import { PRIVATE_DIR_MODE, writeDurably } from '../support/durable-files.js';
+import { codeOf, messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
+import { TaskQueue } from '../support/task-queue.js';
+import { decodeReading, encodeReading, type ReadingHeader } from './reading-file.js';
+
+export interface StoredReading {
+  reading: Reading;
+  /** When the source gave it, in milliseconds since the Unix epoch. */
+  time: number;
+}
+
+/** The state of one source's file. */
+interface Entry {
+  plan: SourcePlan;
+  /** The reading that waits to be written. */
+  unwritten?: StoredReading;
+  /** The header of the file, if it has been read or written. */
+  header?: ReadingHeader;
+  /** On the clock of performance.now(). */
+  nextWriteAt: number;
+  timer?: NodeJS.Timeout;
+  error?: string;
+}
+
+/** A write waits this long at least, so that the change reaches clients before the disk is busy. */
+const WRITE_DELAY_MS = 300;
+/** After a write, a source pauses for as long as its file takes at this rate: about 5 minutes for a million routes. */
+const BYTES_PER_SECOND = 100_000;
+const SHORTEST_PAUSE_MS = 1000;
+const RETRY_MS = 5000;
+
+export class ReadingStore {
+  /** Called when a source's file can no longer be written, or can be written again. */
+  onHealthChange: (sourceId: string, error: string | undefined) => void = () => {};
+  private readonly dir: string;
+  private readonly entries = new Map<string, Entry>();
+  /** One file is written at a time, and a removal cannot overtake a write. */
+  private readonly writes = new TaskQueue();
+  private keptFiles: Set<string> | undefined;
+
+  constructor(
+    stateDir: string,
+    private readonly log: Log,
+  ) {
+    this.dir = join(stateDir, 'sources');
+  }
+
+  /** Gives the stored reading if it came from where this plan reads. A damaged file is ignored with a warning. */
+  async load(plan: SourcePlan): Promise<StoredReading | undefined> {
+    if (transportNamed(plan.transport).configured) return undefined;
+    const file = join(this.dir, fileNameOf(plan.id));
+    try {
+      const { header, reading } = decodeReading(await readFile(file));
+      // Only the stored settings are compared, so a leaf that a later release adds does not discard the data.
+      const origin = originOf(plan);
+      if (Object.entries(header.origin).some(([name, hash]) => origin[name] !== hash)) return undefined;
+      this.entryOf(plan).header = header;
+      return { reading, time: Date.parse(header.time) };
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return undefined;
+      this.log.warn({ source: plan.id, file, error: messageOf(error) }, 'the stored data of a source is ignored');
+      return undefined;
+    }
+  }
+
+  /** Writes the reading once the source's pause is over, unless a newer one arrives first. */
+  save(plan: SourcePlan, reading: Reading): void {
+    if (transportNamed(plan.transport).configured) return;
+    const entry = this.entryOf(plan);
+    if (entry.plan !== plan && !isDeepStrictEqual(originOf(entry.plan), originOf(plan))) {
+      // The file is of no use to the new settings, so it is replaced without a pause.
+      clearTimeout(entry.timer);
+      entry.timer = undefined;
+      entry.nextWriteAt = 0;
+    }
+    entry.plan = plan;
+    entry.unwritten = { reading, time: Date.now() };
+    this.schedule(entry);
+  }
+
+  /** Removes the files of all other sources, and what a crash has left half written. */
+  keepOnly(plans: SourcePlan[]): void {
+    const kept = new Set(plans.map(({ id }) => fileNameOf(id)));
+    if (isDeepStrictEqual(kept, this.keptFiles)) return;
+    this.keptFiles = kept;
+    for (const [id, entry] of this.entries) {
+      if (kept.has(fileNameOf(id))) continue;
+      entry.unwritten = undefined;
+      this.entries.delete(id);
+    }
+    this.writes
+      .run(async () => {
+        for (const name of await readdir(this.dir)) if (!kept.has(name)) await rm(join(this.dir, name));
+      })
+      .catch((error: unknown) => {
+        if (codeOf(error) !== 'ENOENT') this.log.warn({ error: messageOf(error) }, 'old source data was not removed');
+      });
+  }
+
+  /** Writes every reading that waits, for a clean stop. */
+  async flush(): Promise<void> {
+    await Promise.all([...this.entries.values()].map(entry => this.writes.run(() => this.write(entry))));
+  }
+
+  private entryOf(plan: SourcePlan): Entry {
+    const entry = this.entries.get(plan.id) ?? { plan, nextWriteAt: 0 };
+    this.entries.set(plan.id, entry);
+    return entry;
+  }
+
+  private schedule(entry: Entry): void {
+    if (entry.timer || !entry.unwritten) return;
+    const write = async () => {
+      await this.write(entry);
+      entry.timer = undefined;
+      this.schedule(entry);
+    };
+    const delayMs = Math.max(WRITE_DELAY_MS, entry.nextWriteAt - performance.now());
+    entry.timer = setTimeout(() => void this.writes.run(write), delayMs).unref();
+  }
+
+  private async write(entry: Entry): Promise<void> {
+    const { plan, unwritten } = entry;
+    if (!unwritten) return;
+    try {
+      const about = { source: plan.id, origin: originOf(plan), time: new Date(unwritten.time).toISOString() };
+      const { header, parts } = encodeReading(unwritten.reading, about);
+      const isStored = header.sha256 === entry.header?.sha256 && isDeepStrictEqual(header.origin, entry.header.origin);
+      if (!isStored) {
+        await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR_MODE });
+        await writeDurably(join(this.dir, fileNameOf(plan.id)), parts);
+        entry.header = header;
+        const bytes = parts.reduce((sum, part) => sum + part.length, 0);
+        entry.nextWriteAt = performance.now() + Math.max(SHORTEST_PAUSE_MS, (1000 * bytes) / BYTES_PER_SECOND);
+      }
+      if (entry.unwritten === unwritten) entry.unwritten = undefined;
+      this.setError(entry, undefined);
+    } catch (error) {
+      entry.nextWriteAt = performance.now() + RETRY_MS;
+      this.setError(entry, messageOf(error));
+    }
+  }
+
+  private setError(entry: Entry, error: string | undefined): void {
+    if (error === entry.error) return;
+    entry.error = error;
+    const source = entry.plan.id;
+    if (error === undefined) this.log.info({ source }, 'the data of a source is stored again');
+    else this.log.warn({ source, error }, 'the data of a source cannot be stored');
+    this.onHealthChange(source, error);
+  }
+}
+
+function hashOf(value: unknown): string {
+  return createHash('sha256')
+    .update(JSON.stringify([value]))
+    .digest('hex')
+    .slice(0, 16);
+}
+
+/** A source id may hold any character, so a hash keeps the names of the files distinct. */
+function fileNameOf(sourceId: string): string {
+  return `${cleanName(sourceId)}-${hashOf(sourceId)}.data`;
+}
+
+function originOf({ transport, params }: SourcePlan): ReadingHeader['origin'] {
+  const leaves = transportNamed(transport).originLeaves.map(leaf => [leaf, hashOf(params[leaf])]);
+  return { ...Object.fromEntries(leaves), transport };
+}
