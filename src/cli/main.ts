@@ -11,6 +11,7 @@ import {
   passwdCommand,
   setCommand,
 } from './commands/editing.js';
+import { acceptCommand } from './commands/data.js';
 import { initCommand } from './commands/init.js';
 import { queryCommand } from './commands/query.js';
 import { inspectCommand, getCommand, schemaCommand, statusCommand, zoneCommand } from './commands/reading.js';
@@ -26,6 +27,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   serveCommand,
   validateCommand,
   statusCommand,
+  acceptCommand,
   getCommand,
   setCommand,
   deleteCommand,

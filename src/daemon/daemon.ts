@@ -3,6 +3,7 @@ import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { consoleOperations } from '../application/console-operations.js';
+import { sourceOperations } from '../application/source-operations.js';
 import { stateProviders } from '../application/state.js';
 import { consolePages } from '../console/pages.js';
 import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
@@ -56,7 +57,7 @@ export class Daemon {
       adminPassword: await adminPassword(options.stateDir, log),
       log,
       state: stateProviders(yang, service, report),
-      operations: consoleOperations(service.builder),
+      operations: new Map([...consoleOperations(service.builder), ...sourceOperations(service, log)]),
     });
     const restconf = createRestconfApp({
       management,

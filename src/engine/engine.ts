@@ -45,6 +45,7 @@ export class BuildEngine {
   private sources = new Map<string, RunningSource>();
   /** New readings wait while a transaction is open, so that its change still applies to the current snapshot. */
   private inTransaction = false;
+  private readonly afterTransaction: (() => void)[] = [];
   private timer: NodeJS.Timeout | undefined;
   private readonly observer: SourceObserver;
 
@@ -109,10 +110,11 @@ export class BuildEngine {
   }
 
   /**
-   * Serves the reading that a source is holding back, although it is empty or has shrunk. It must not be called during
-   * a transaction. Gives the reason if a resource cannot be built from that reading.
+   * Serves the reading that a source is holding back, although it is empty or has shrunk. Gives the
+   * reason if a resource cannot be built from that reading.
    */
-  accept(id: string): HoldReason | undefined {
+  async accept(id: string): Promise<HoldReason | undefined> {
+    while (this.inTransaction) await new Promise<void>(resolve => this.afterTransaction.push(resolve));
     const source = this.sources.get(id);
     const reading = source?.isHoldingData ? source.takeDueReading() : undefined;
     if (!source || !reading) throw new InputError(`the source ${quote(id)} is holding no data back`);
@@ -156,6 +158,7 @@ export class BuildEngine {
 
   private endTransaction(): void {
     this.inTransaction = false;
+    for (const resume of this.afterTransaction.splice(0)) resume();
     this.schedule();
   }
 

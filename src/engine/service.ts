@@ -1,5 +1,6 @@
 // The running ALTO service. It joins the build thread to the serving threads, so that a commit or new source data
 // reaches clients as one swap of the snapshot.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ListenerSettings } from '../alto/listener/settings.js';
 import type { Service } from '../alto/listener/worker-context.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
@@ -13,6 +14,7 @@ import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
 import { Builder } from './builder.js';
+import type { HoldReason } from './running-source.js';
 
 export interface ServiceOptions {
   dataDir: string;
@@ -33,6 +35,8 @@ export interface PreparedService {
   apply(): Promise<void>;
   abort(): Promise<void>;
 }
+
+const FLUSH_TIMEOUT_MS = 5000;
 
 export class AltoService {
   readonly statistics: Statistics;
@@ -87,6 +91,14 @@ export class AltoService {
     return { apply, abort: () => listener.abort().finally(build.abort) };
   }
 
+  /** Serves a source's held reading, and resolves when clients get it. Gives the reason if it cannot be served. */
+  async acceptSource(id: string): Promise<HoldReason | undefined> {
+    const reason = await this.builder.call('acceptSource', id);
+    // The new snapshot was queued for the serving threads before the build thread answered.
+    await this.swaps.run(() => {});
+    return reason;
+  }
+
   directoryUrls(): string[] {
     return this.pool?.directoryUrls() ?? [];
   }
@@ -112,8 +124,19 @@ export class AltoService {
   }
 
   async stop(): Promise<void> {
+    await this.flushReadings();
     await this.builder.stop();
     await this.swaps.run(() => this.pool?.stop());
+  }
+
+  /** A build thread that is stuck, or a disk that hangs, must not prevent the stop. */
+  private async flushReadings(): Promise<void> {
+    const timeout = sleep(FLUSH_TIMEOUT_MS, undefined, { ref: false }).then(() => {
+      throw new Error(`it took more than ${FLUSH_TIMEOUT_MS / 1000} seconds`);
+    });
+    await Promise.race([this.builder.call('flush'), timeout]).catch((error: unknown) =>
+      this.log.warn({ error: messageOf(error) }, 'the newest data of the sources was not stored'),
+    );
   }
 
   private serviceOf(snapshot: Snapshot): Service {

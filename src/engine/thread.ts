@@ -50,7 +50,7 @@ const calls = {
     transaction = undefined;
     await finishing?.[step]();
   },
-  acceptSource: (id: string): HoldReason | undefined => engine.accept(id),
+  acceptSource: (id: string): Promise<HoldReason | undefined> => engine.accept(id),
   flush: async (): Promise<void> => store?.flush(),
   discoveryRecords: (
     settings: RdnsNaptrRecordsConfig,

@@ -237,6 +237,7 @@ export type InlineConfig = {
   content: string;
   table?: TableConfig;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
 };
 
@@ -260,6 +261,7 @@ export type FileConfig = {
   format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'max-size': number;
   'feed-interval': number;
@@ -270,6 +272,7 @@ export type SourceParamsHttpConfig = {
   format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
   timeout: number;
@@ -290,6 +293,7 @@ export type TlsConfig = {
 export type RestconfConfig = {
   url: string;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
   timeout: number;
@@ -309,6 +313,7 @@ export type NetconfConfig = {
   passphrase?: string;
   'host-key': string;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
   timeout: number;
@@ -322,6 +327,7 @@ export type PrometheusConfig = {
   'dst-label': string;
   metric: string;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
   timeout: number;
@@ -341,6 +347,7 @@ export type BmpConfig = {
   'stale-time': number;
   'max-routes': number;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'feed-interval': number;
 };
@@ -351,6 +358,7 @@ export type SourceParamsAltoConfig = {
   'discover-for'?: string;
   'resource-id': string;
   'skip-invalid': boolean;
+  'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
   timeout: number;

@@ -99,11 +99,12 @@ function resourceStatus({ resource, changedAt }: ResourceReport): Tree {
   };
 }
 
-function sourceStatus({ health, lastSuccess, lastError, failures, content }: SourceStatus): Tree {
+function sourceStatus({ health, lastSuccess, lastError, awaitsAcceptance, failures, content }: SourceStatus): Tree {
   return {
     health,
     ...(lastSuccess !== undefined && { 'last-success': dateAndTime(lastSuccess) }),
     ...(lastError && { 'last-error': yangString(lastError.message), 'last-error-time': dateAndTime(lastError.time) }),
+    ...(awaitsAcceptance && { 'awaits-acceptance': true }),
     failures: String(failures),
     ...(content && {
       format: content.format,

@@ -56,10 +56,11 @@ describe('the daemon', () => {
     assert.deepEqual(await listed(daemon), ['other']);
   });
 
-  it('starts although a file of the stored configuration is gone, and answers 503 until it is back', async () => {
+  it('starts although a file and its stored copy are gone, and answers 503 until it is back', async () => {
     const daemon = await startDaemon(scope, { files, server });
     await daemon.stop();
     rmSync(join(daemon.dir, 'sites.csv'));
+    rmSync(join(daemon.stateDir, 'sources'), { recursive: true });
     await daemon.start();
     const waiting = await daemon.alto('net');
     assert.deepEqual([waiting.status, 'retry-after' in waiting.headers], [503, true]);

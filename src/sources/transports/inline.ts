@@ -16,7 +16,12 @@ export const inline: Transport<ParamsOf<'inline'>> = {
 
 function inlineSource(params: ParamsOf<'inline'>): Source {
   return {
-    prepare: () => new DocumentReader(params).read(Buffer.from(params.content), 'inline content'),
+    async prepare() {
+      const reading = await new DocumentReader(params).read(Buffer.from(params.content), 'inline content');
+      if (!reading || params['max-shrink'] === undefined) return reading;
+      const warning = 'max-shrink has no effect: inline content changes only by a commit, which is never held back';
+      return { ...reading, warnings: [...(reading.warnings ?? []), warning] };
+    },
     start() {},
     async close() {},
   };
