@@ -22,7 +22,9 @@ export function encodeDirectory({ catalog, resources }: Snapshot, { uriOf, mayRe
     const { spec } = resource;
     if (!mayRead(spec)) continue;
     const { mediaType, accepts } = mediaTypesOf(spec);
-    const uses = announcedUses(resource, resources).filter(isVisible);
+    // An update service offers only what the client may read. Any other entry is invalid without all that it uses
+    // (RFC 7285 §11.2.3.5), and its answers name those resources anyway.
+    const uses = announcedUses(resource, resources).filter(used => spec.kind !== 'update' || isVisible(used));
     entries[id] = {
       uri: spec.kind === 'ird' ? spec.delegation : uriOf(id),
       'media-type': mediaType,

@@ -1,9 +1,10 @@
 // Flags that several commands share, and the rule that gives every flag its ALTOD_* variable.
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { Command, InvalidArgumentError, Option } from 'commander';
-import { InputError, messageOf } from '../support/errors.js';
+import { Command, InvalidArgumentError, Option, type HelpContext } from 'commander';
+import { InputError, messageOf, quote } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
+import { spellingHint } from '../support/spelling.js';
 
 /** Wraps a parser so that commander reports its errors as an invalid value of the flag. */
 function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
@@ -56,6 +57,18 @@ export function noDownloadOption(): Option {
 
 /** A command that gives each flag an environment variable: ALTOD_STATE_DIR for --state-dir, and so on. */
 export class AltodCommand extends Command {
+  constructor(name?: string) {
+    super(name);
+    this.hook('preSubcommand', refuseUnknownSubcommand);
+  }
+
+  /** Commander answers "help" for an unknown command with the whole help, and does not say why. */
+  override help(context?: HelpContext | ((text: string) => string)): never {
+    const [first, topic] = this.args;
+    if (first === 'help' && topic !== undefined) requireSubcommand(this, topic);
+    return super.help(context as HelpContext);
+  }
+
   override createCommand(name?: string): Command {
     return new AltodCommand(name);
   }
@@ -65,6 +78,20 @@ export class AltodCommand extends Command {
     if (isUnset(variable, !option.required && !option.optional)) delete process.env[variable];
     return super.addOption(option.env(variable));
   }
+}
+
+/** Commander hands a misspelt subcommand to the default one, which would only complain of too many arguments. */
+function refuseUnknownSubcommand(command: Command, chosen: Command): void {
+  const [first] = command.args;
+  if (first !== undefined && !first.startsWith('-') && chosen.registeredArguments.length === 0)
+    requireSubcommand(command, first);
+}
+
+function requireSubcommand(command: Command, name: string): void {
+  const names = command.commands.flatMap(subcommand => [subcommand.name(), ...subcommand.aliases()]);
+  if (names.includes(name)) return;
+  const hint = spellingHint(name, names) || `; the commands are ${names.join(', ')}`;
+  command.error(`error: unknown command ${quote(name)}${hint}`);
 }
 
 /** Tells whether a variable is empty or, for a switch, false. Commander would turn a switch on for any value at all. */

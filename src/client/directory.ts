@@ -102,9 +102,8 @@ export function entryNamed({ entries, problems }: Directory, id: string): Direct
       .slice(0, 20)
       .map(entry => quote(entry.id))
       .join(', ') + (entries.length > 20 ? ' and more' : '');
-  throw new InputError(
-    [`the directory has no resource ${quote(id)}; it has ${known || 'none'}`, ...problems].join('; '),
-  );
+  const absence = `the directory has no resource ${quote(id)}; it has ${known || 'none'}`;
+  throw new InputError([absence, ...problems, 'a server may hide what the client has no right to read'].join('; '));
 }
 
 /** Throws if an input is given to a resource that takes none, or is missing for one that needs it. */

@@ -5,6 +5,7 @@ import { buildPrefixIndex, lookUp } from '../model/prefix-index.js';
 import { PrefixList } from '../model/prefix-list.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json, JsonObject } from '../support/json.js';
+import { spellingHint } from '../support/spelling.js';
 import { entryNamed, type CostType, type Directory, type DirectoryEntry } from './directory.js';
 import type { HttpAccess } from './http.js';
 import { fetchDocument, objectAt, stringAt, stringsAt, valueAt } from './requests.js';
@@ -105,7 +106,7 @@ export async function costsBetween(server: AltoServer, query: CostQuery): Promis
 
 function chooseResources(server: AltoServer, { ends, map, costType }: CostQuery): [CostType, DirectoryEntry][] {
   const maps = ofKind(server.directory, 'costmap');
-  const mapId = maps.length > 0 || map !== undefined ? networkMapId(server, map) : '';
+  const mapId = maps.length > 0 || map !== undefined ? mapIdForCosts(server, maps, map) : '';
   const onMap = maps.filter(({ uses }) => uses.length === 0 || uses.includes(mapId));
   // An endpoint cost service does not name its network map, so it is not used if a particular map is wanted.
   const services = ends.every(isAddress) && map === undefined ? ofKind(server.directory, 'endpointcost') : [];
@@ -121,10 +122,51 @@ function chooseResources(server: AltoServer, { ends, map, costType }: CostQuery)
     ([{ name, metric }]) => costType === undefined || costType === name || costType === metric,
   );
   if (chosen.length > 0) return chosen;
-  if (distinct.length === 0) throw new InputError('the server offers no cost between such ends');
+  if (distinct.length === 0) throw new InputError(whyNoCosts(server, mapId));
   throw new InputError(
     `there is no cost type ${quote(costType)} among ${distinct.map(([{ name }]) => quote(name)).join(', ')}`,
   );
+}
+
+/** A client may be allowed a cost map without its network map. It can still ask for the costs between named PIDs. */
+function mapIdForCosts(server: AltoServer, costMaps: DirectoryEntry[], wanted: string | undefined): string {
+  const used = costMaps.flatMap(({ uses }) => uses.slice(0, 1));
+  if (wanted !== undefined) return used.includes(wanted) ? wanted : networkMapId(server, wanted);
+  return ofKind(server.directory, 'networkmap').length === 0 && used.length > 0
+    ? used[0]
+    : networkMapId(server, wanted);
+}
+
+function whyNoCosts({ directory }: AltoServer, mapId: string): string {
+  if (ofKind(directory, 'costmap').length > 0)
+    return `the server offers no cost map on the network map ${quote(mapId)}; name another with --map`;
+  if (ofKind(directory, 'endpointcost').length > 0)
+    return 'the server offers only endpoint costs, which take two addresses, and no PID, prefix or --map';
+  return 'the server offers no costs';
+}
+
+/**
+ * Says which of the PIDs is not in the network map of a cost map. A server leaves out an unknown PID just as it leaves out a
+ * pair without a cost (RFC 7285 §11.3.2.6), so only the network map can tell them apart.
+ */
+export async function describeUnknownPid(
+  { directory, access }: AltoServer,
+  costMap: string,
+  pids: string[],
+): Promise<string | undefined> {
+  const [mapId] = entryNamed(directory, costMap).uses;
+  const maps = ofKind(directory, 'networkmap');
+  const filtered = maps.find(({ accepts, uses }) => accepts && uses.includes(mapId));
+  const full = maps.find(({ id }) => id === mapId);
+  const namesIn = async (entry: DirectoryEntry, input?: Json) =>
+    Object.keys(objectAt(await fetchDocument(entry, access, input), 'network-map'));
+  // A full map may have a million prefixes, so it is fetched only if the filtered one does not settle the question.
+  let known = filtered && (await namesIn(filtered, { pids: [...new Set(pids)] }));
+  const firstUnknown = () => pids.find(pid => !known?.includes(pid));
+  if (full && firstUnknown() !== undefined) known = await namesIn(full);
+  const unknown = firstUnknown();
+  if (!known || unknown === undefined) return undefined;
+  return `the network map ${quote(mapId)} has no PID ${quote(unknown)}${spellingHint(unknown, known)}`;
 }
 
 async function endPids(server: AltoServer, { ends, map }: CostQuery): Promise<string[]> {

@@ -15,7 +15,9 @@ export function nearestName(
   const wanted = keyOf(given).toLowerCase();
   if (byKey.size === 0 || wanted.length > MAX_NAME_LENGTH) return undefined;
   const nearest = closest(wanted, [...byKey.keys()]);
-  return distance(wanted, nearest) <= Math.max(2, wanted.length / 3) ? byKey.get(nearest) : undefined;
+  // Some of the name must be left, or every short name would be close to every other.
+  const mostEdits = Math.min(Math.max(2, wanted.length / 3), Math.max(wanted.length, nearest.length) - 1);
+  return distance(wanted, nearest) <= mostEdits ? byKey.get(nearest) : undefined;
 }
 
 /** Returns '; did you mean "x"?' for the end of an error message, or '' if no name is close. */

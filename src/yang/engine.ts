@@ -67,7 +67,8 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
     const { printed, diagnostic } = await check(given);
     // Merge first: its error about a misplaced node is more useful than libyang's about the node that is then missing.
     const forms = printed && mergeValidated(nodeAt(schema, base), base, printed, given, old);
-    if (diagnostic) throw await toDataError(diagnostic, { schema, base, given, printed, check });
+    if (diagnostic)
+      throw await toDataError(diagnostic, { schema, base, given, printed, previous: old?.explicit, check });
     return forms!;
   };
 

@@ -6,6 +6,7 @@ import type { Diagnostic } from './libyang/binding.js';
 import { findIncomplete, followDataPath, type Instance } from './locate.js';
 import { normalize } from './normalize.js';
 import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
+import { danglingReferenceMessage } from './references.js';
 import { childOf, hasEntries, isKey, type Schema } from './schema.js';
 import { didYouMean } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
@@ -22,6 +23,8 @@ interface FailedValidation {
   base: Path;
   given: Tree;
   printed?: Tree;
+  /** The valid configuration that was edited, if there is one. */
+  previous?: Tree;
   check: Validate;
 }
 
@@ -45,7 +48,8 @@ export async function toDataError(diagnostic: Diagnostic, validation: FailedVali
 
   let violation: Violation;
   if (!printed) violation = badValue(await findInvalidEntry(named, validation), diagnostic.message);
-  else if (!MISSING.test(diagnostic.message)) violation = brokenConstraint(named, diagnostic);
+  else if (!MISSING.test(diagnostic.message))
+    violation = brokenConstraint(named, diagnostic, root, validation.previous);
   else {
     const found = diagnostic.dataPath
       ? undefined
@@ -86,15 +90,16 @@ function badValue({ node, path, value }: Instance, message: string): Violation {
   return { tag: 'invalid-value', message: `${quoteValue(node, text)} is not valid: ${cause}`, path };
 }
 
-function brokenConstraint(instance: Instance, { message, appTag }: Diagnostic): Violation {
+function brokenConstraint(
+  instance: Instance,
+  { message, appTag }: Diagnostic,
+  root: Instance,
+  previous?: Tree,
+): Violation {
   const { node, path, value } = instance;
   if (node.type?.leafref && appTag === 'instance-required' && value !== undefined) {
-    const [list, key] = node.type.leafref.split('/').slice(-2);
-    return {
-      tag: 'data-missing',
-      message: `there is no ${list} whose ${key} is ${quoteValue(node, textOf(value))}`,
-      path,
-    };
+    const cause = danglingReferenceMessage({ node, path, value }, { ...root, value: root.value ?? {} }, previous);
+    return { tag: 'data-missing', message: cause, path };
   }
   if (appTag) return { tag: appTag === 'instance-required' ? 'data-missing' : 'operation-failed', message, path };
   if (message.startsWith('Data for both cases')) return { tag: 'bad-element', message, path };

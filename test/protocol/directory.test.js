@@ -83,9 +83,11 @@ describe('the directory', () => {
     assert.equal(resources.stream.capabilities['support-stream-control'], true);
   });
 
-  it('never names a resource that the client may not read', () => {
+  it('lists and offers updates of only what the client may read, but keeps the network map that a cost map uses', () => {
     const limited = seenBy(spec => spec.roles.length === 0);
-    assert.doesNotMatch(JSON.stringify(limited), /"net"/);
+    assert.equal(limited.resources.net, undefined);
+    assert.equal(limited.meta['default-alto-network-map'], undefined);
+    assert.deepEqual([limited.resources.costs.uses, limited.resources.tips.uses], [['net'], ['costs']]);
     assert.deepEqual(limited.resources.tips.capabilities, {
       'incremental-change-media-types': { costs: 'application/merge-patch+json,application/json-patch+json' },
     });

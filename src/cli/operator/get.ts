@@ -4,9 +4,9 @@ import { getAt } from '../../yang/edit.js';
 import { nodeAt, type Path } from '../../yang/path.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { textOf } from '../../yang/values.js';
-import type { DaemonClient } from '../remote/client.js';
+import { ResponseError, type DaemonClient } from '../remote/client.js';
 import type { OutputFlags } from '../remote/command.js';
-import { formatShortPath, parseShortPath } from '../remote/short-path.js';
+import { describeMissingEntry, formatShortPath, parseShortPath } from '../remote/short-path.js';
 import { print, printJson, formatYaml } from '../terminal.js';
 
 export interface GetFlags extends OutputFlags {
@@ -24,7 +24,11 @@ export async function get(daemon: DaemonClient, text: string, flags: GetFlags): 
       ? (await daemon.readConfig()).config
       : ((await daemon.output<{ config: Tree }>('get-revision', { revision })).config ?? {});
   const path = parseShortPath(daemon.schema, text, config);
-  const value = revision === undefined ? await readLive(daemon, path, flags) : getAt(config, path);
+  const explain = (error: unknown) => {
+    const missing = error instanceof ResponseError && error.status === 404 && describeMissingEntry(path, config);
+    throw missing ? new InputError(missing) : error;
+  };
+  const value = revision === undefined ? await readLive(daemon, path, flags).catch(explain) : getAt(config, path);
   if (value === undefined) throw new InputError(`revision ${revision} has no ${formatShortPath(path)}`);
   if (flags.json) printJson(value);
   else print(nodeAt(daemon.schema, path).type ? [value].flat().map(textOf).join('\n') : formatYaml(value));

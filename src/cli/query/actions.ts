@@ -1,7 +1,7 @@
 // The subcommands of "altod query" that send one request: list, get, pid and cost.
 import { checkInput, entryNamed, type DirectoryEntry } from '../../client/directory.js';
 import { fetchBytes } from '../../client/http.js';
-import { costsBetween, networkMapId, pidsOf } from '../../client/queries.js';
+import { costsBetween, describeUnknownPid, networkMapId, pidsOf } from '../../client/queries.js';
 import { documentOf, requestFor, responseError } from '../../client/requests.js';
 import { InputError, quote } from '../../support/errors.js';
 import { EXIT_FINDINGS } from '../remote/command.js';
@@ -82,7 +82,8 @@ export async function cost(
 ): Promise<void> {
   const { map, costType } = flags;
   const ends = [addressOrPid(from), addressOrPid(to)] as const;
-  const costs = await costsBetween(await connect(flags), { ends, map, costType });
+  const server = await connect(flags);
+  const costs = await costsBetween(server, { ends, map, costType });
   if (flags.json) {
     printJson(
       costs.map(({ type, resource, src, dst, cost = null }) => ({
@@ -107,5 +108,9 @@ export async function cost(
     ]);
     print(formatTable(['COST TYPE', 'METRIC', 'MODE', 'FROM', 'TO', 'COST', 'RESOURCE'], rows));
   }
-  if (costs.every(({ cost }) => cost === undefined)) process.exitCode = EXIT_FINDINGS;
+  if (costs.some(({ cost }) => cost !== undefined)) return;
+  const pids = ends.filter(end => typeof end === 'string');
+  const unknown = pids.length > 0 ? await describeUnknownPid(server, costs[0].resource, pids) : undefined;
+  warn(unknown ?? `the server has no cost from ${quote(from)} to ${quote(to)}`);
+  process.exitCode = EXIT_FINDINGS;
 }

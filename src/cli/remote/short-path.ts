@@ -1,11 +1,21 @@
 // Parses and formats the short paths that operators type, such as resource=net/pid=east.
 import { InputError, quote } from '../../support/errors.js';
+import { spellingHint } from '../../support/spelling.js';
 import { getAt } from '../../yang/edit.js';
 import { lenientChildOf } from '../../yang/normalize.js';
-import { isWholeList, keyNodesOf, nodeAt, parsePath, stepWithKeys, type Path, type Step } from '../../yang/path.js';
+import {
+  isWholeList,
+  keyNodesOf,
+  nodeAt,
+  parsePath,
+  stepToEntry,
+  stepWithKeys,
+  type Path,
+  type Step,
+} from '../../yang/path.js';
 import { hasEntries, qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
 import { didYouMean } from '../../yang/suggestions.js';
-import type { Tree } from '../../yang/tree.js';
+import type { Tree, Value } from '../../yang/tree.js';
 
 /** Short paths are relative to this node, unless they name a top-level one. */
 export const ALTO_SERVER = '/ietf-alto:alto/alto-server';
@@ -41,6 +51,17 @@ export function parseShortPath(schema: Schema, text: string, config?: Tree): Pat
 export function requireConfigurable(path: Path): Path {
   if (path.every(({ node }) => node.config)) return path;
   throw new InputError(`${formatShortPath(path)} is state data, which cannot be changed`);
+}
+
+/** Says which entry on the path the configuration lacks, and suggests a similar one. Undefined if it has them all. */
+export function describeMissingEntry(path: Path, config: Tree): string | undefined {
+  const upTo = (depth: number) => path.slice(0, depth + 1);
+  const depth = path.findIndex(({ node, keys }, at) => node.config && keys && getAt(config, upTo(at)) === undefined);
+  if (depth < 0) return undefined;
+  const { node, keys = [] } = path[depth];
+  const entries = (getAt(config, upTo(depth).with(depth, { node })) ?? []) as Value[];
+  const names = entries.map(entry => stepToEntry(node, entry).keys!.join(','));
+  return `${formatShortPath(upTo(depth))}: the entry does not exist${spellingHint(keys.join(','), names)}`;
 }
 
 /** Formats a path so that parseShortPath reads it back. */
