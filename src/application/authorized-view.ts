@@ -1,29 +1,53 @@
 // Applies a management user's access rules to the ALTO data: the sources and resources that answers may draw on.
-import type { OperationCall } from '../management/application.js';
-import type { ResourceKind } from '../model/resource-spec.js';
+import type { Builder } from '../engine/builder.js';
+import type { ReadRights } from '../management/application.js';
+import type { BuildPlan } from '../model/build-plan.js';
 import type { Snapshot } from '../model/snapshot.js';
-import { entryPath } from '../plan/paths.js';
+import { SERVER_PATH, entryPath, pathsBehind, resourceParamsPath, sourceParamsPath } from '../plan/paths.js';
 import { DataError } from '../yang/error.js';
 
 /** Decides, by one user's NACM rules (RFC 8341), which sources and resources of a snapshot that user may see. */
 export class AuthorizedView {
+  readonly snapshot: Snapshot;
+  private readonly plan: BuildPlan | undefined;
+  private readonly visibility = new Map<string, boolean>();
+
   constructor(
-    readonly snapshot: Snapshot,
-    private readonly call: OperationCall,
-  ) {}
+    served: Pick<Builder, 'snapshot' | 'plan'>,
+    private readonly rights: ReadRights,
+  ) {
+    this.snapshot = served.snapshot;
+    this.plan = served.plan;
+  }
 
   /**
    * The user must be able to read all of a resource's parameters, because they may hold the data itself. The same goes
    * for its dependencies, because an answer names their PIDs.
    */
   isVisible(id: string): boolean {
-    const path = entryPath('resource', id);
     const spec = this.snapshot.resources.get(id)?.spec;
-    if (!spec) return this.call.mayRead(path);
-    return (
-      this.call.mayReadAll(`${path}/${paramsNodeOf(spec.kind)}`) &&
-      spec.dependencies.every(other => this.isVisible(other))
-    );
+    if (!spec) return this.rights.mayRead(entryPath('resource', id));
+    let isVisible = this.visibility.get(id);
+    isVisible ??=
+      this.rights.mayReadAll(resourceParamsPath(spec)) && spec.dependencies.every(other => this.isVisible(other));
+    this.visibility.set(id, isVisible);
+    return isVisible;
+  }
+
+  isSourceVisible(id: string): boolean {
+    return this.rights.mayReadAll(sourceParamsPath(id));
+  }
+
+  /** Whether the user may read all that a resource is built from. For one that is gone, that could be anything. */
+  seesInputsOf(id: string): boolean {
+    if (this.seesEverything()) return true;
+    if (!this.plan || !this.snapshot.resources.has(id)) return false;
+    return pathsBehind(this.plan, { list: 'resource', id }).every(path => this.rights.mayReadAll(path));
+  }
+
+  /** Whether the rules would hide nothing of the ALTO server but its secrets, however it were configured. */
+  seesEverything(): boolean {
+    return this.rights.mayReadAnything(SERVER_PATH);
   }
 
   /** Throws for a hidden resource whether it exists or not, so that the error does not reveal which. */
@@ -32,14 +56,8 @@ export class AuthorizedView {
   }
 
   requireSource(id: string): void {
-    const path = entryPath('data-source', id);
-    if (!this.call.mayReadAll(`${path}/source-params`)) throw accessDenied(path);
+    if (!this.isSourceVisible(id)) throw accessDenied(entryPath('data-source', id));
   }
-}
-
-/** Returns the name of the container in ietf-alto that holds the parameters of this kind of resource. */
-function paramsNodeOf(kind: ResourceKind): string {
-  return `alto-${kind === 'property-map' ? 'propmap' : kind.replace('-', '')}-params`;
 }
 
 function accessDenied(path: string): DataError {

@@ -14,7 +14,7 @@ type RouteInput = Required<TopologyInput> & { from: string; to: string };
 export function consoleOperations(builder: Builder): Map<string, Operation> {
   const rpc = <Input>(name: string, answer: (view: AuthorizedView, input: Input) => object): [string, Operation] => [
     `altod-console:${name}`,
-    async call => asYang(await answer(new AuthorizedView(builder.snapshot, call), call.input as Input)) as Tree,
+    async call => asYang(await answer(new AuthorizedView(builder, call), call.input as Input)) as Tree,
   ];
   return new Map([
     rpc('get-topology', (view, input: TopologyInput) => {

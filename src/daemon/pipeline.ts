@@ -34,7 +34,7 @@ export function commitPipeline(
     validate: (candidate, previous) => validate(yang, candidate, previous),
     async prepare(config, purpose) {
       const plan = planOf(await yang.withDefaults(config), environment);
-      const prepared = await service.prepare(plan, purpose).catch(rethrowWithPath);
+      const prepared = await service.prepare(plan, purpose).catch((error: unknown) => rethrowWithPath(error, plan));
       const apply = () => {
         logger.sendTo(plan.syslog);
         return prepared.apply();
@@ -67,7 +67,7 @@ export async function checkFile(path: string, environment: Environment, log: Log
   try {
     const valid = await validate(yang, await startup.read(), {});
     const plan = planOf(await yang.withDefaults(valid), environment);
-    return await buildOnce(plan, environment, log).catch(rethrowWithPath);
+    return await buildOnce(plan, environment, log).catch((error: unknown) => rethrowWithPath(error, plan));
   } catch (error) {
     throw startup.explain?.(error) ?? error;
   } finally {

@@ -43,7 +43,8 @@ const LONGEST_RETRY_MS = 60_000;
 export class Builder {
   snapshot = EMPTY_SNAPSHOT;
   readonly sourceStatus = new Map<string, SourceStatus>();
-  private plan: BuildPlan | undefined;
+  /** The plan that the snapshot was built from. */
+  plan: BuildPlan | undefined;
   private thread: BuildThread | undefined;
   private readonly transactions = new TaskQueue();
   private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };

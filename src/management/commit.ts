@@ -1,13 +1,14 @@
 // Commits on behalf of a user. Every edit and every rollback passes through here, so that NACM checks them all alike.
 import type { CommitRequest, Revision } from '../datastore/datastore.js';
+import { diffTrees } from '../yang/diff.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { markAudited } from './errors.js';
 import type { ManagementContext } from './management.js';
 import type { UserAccess } from './nacm/access.js';
-import { redactError } from './nacm/redact.js';
+import { redactError, withholdError } from './nacm/redact.js';
 import { checkEdit, checkValidated } from './nacm/writes.js';
-import { RevisionView, changesBetween } from './revision-view.js';
+import { HIDDEN_CHANGES, RevisionView, dryRunChanges } from './revision-view.js';
 import type { Session } from './session.js';
 
 /** The longest time that a client may ask for to confirm a commit. */
@@ -29,16 +30,24 @@ export interface CommitResult {
   changes?: Tree;
 }
 
+interface CommitSettings extends CommitOptions, Pick<CommitRequest, 'origin'> {
+  /** For a rollback: the configuration to go back to, and the path that a user must be able to read to see it. */
+  rollbackTo?: { config: Tree; path: string };
+}
+
 /** Commits the configuration that "edit" returns. It is called in the commit queue, with the user's rights there. */
 export async function commit(
   { yang: { schema }, datastore, denials }: ManagementContext,
   session: Session,
-  { origin, dryRun = false, confirmSeconds }: CommitOptions & Pick<CommitRequest, 'origin'>,
+  { origin, dryRun = false, confirmSeconds, rollbackTo }: CommitSettings,
   edit: (current: Revision, access: UserAccess) => Tree,
 ): Promise<CommitResult> {
   // The datastore calls "edit" first, and again for each retry. This is set while the latest call has succeeded.
   let accepted: { base: Revision; access: UserAccess } | undefined;
+  let validated: Tree | undefined;
   let changes: Tree | undefined;
+  // Neither a dry run nor an error may show a revision to a user who may not read it.
+  let isTargetHidden = false;
   const request: CommitRequest = {
     user: session.user,
     address: session.address,
@@ -48,6 +57,7 @@ export async function commit(
     edit(current) {
       accepted = undefined;
       const access = session.accessUnder(schema, current.config);
+      isTargetHidden = rollbackTo !== undefined && !access.mayReadIdentifier(rollbackTo.path);
       const candidate = edit(current, access);
       checkEdit(access, current.config, candidate);
       accepted = { base: current, access };
@@ -56,7 +66,10 @@ export async function commit(
     authorize({ config }, candidate) {
       const { access } = accepted!;
       checkValidated(access, config, candidate);
-      if (dryRun) changes = changesBetween(access, config, candidate);
+      validated = candidate;
+      if (!dryRun) return;
+      if (!isTargetHidden) changes = dryRunChanges(access, config, candidate);
+      else changes = diffTrees(schema, config, candidate).length > 0 ? HIDDEN_CHANGES : {};
     },
   };
   try {
@@ -66,7 +79,14 @@ export async function commit(
   } catch (error) {
     if (!(error instanceof DataError)) throw markAudited(error);
     if (error.tag === 'access-denied') denials['denied-data-writes']++;
+    if (isTargetHidden) throw markAudited(error.tag === 'access-denied' ? rollbackDenied() : withholdError(error));
+    if (!accepted) throw markAudited(error);
     // An error after the edit was accepted comes from validation, which also sees the data that is hidden.
-    throw markAudited(accepted ? redactError(error, accepted.access, accepted.base.config) : error);
+    const stored = [accepted.base.config, ...(rollbackTo ? [rollbackTo.config] : [])];
+    throw markAudited(redactError(error, accepted.access, { stored, candidate: validated }));
   }
+}
+
+function rollbackDenied(): DataError {
+  return new DataError('access-denied', 'the access rules do not let this user make this change');
 }

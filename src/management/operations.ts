@@ -98,8 +98,7 @@ function handlerFor(operation: Operation): OperationHandler {
         input,
         user: session.user,
         address: session.address,
-        mayRead: path => access.mayReadIdentifier(path),
-        mayReadAll: path => access.mayReadAll(context.datastore.current.config, path),
+        ...access.rightsIn(context.datastore.current.config),
       });
       return { output };
     },

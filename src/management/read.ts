@@ -5,7 +5,7 @@ import { formatPath, nodeAt, type Path } from '../yang/path.js';
 import { hasEntries, isKey, type SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, subtreeTest, type Instance } from '../yang/walk.js';
-import type { StateProvider } from './application.js';
+import type { ReadRights, StateProvider } from './application.js';
 import { annotate, trimDefaults, type AnnotationOptions, type DefaultsMode } from './defaults.js';
 import { ManagementError, nodeNotFound } from './errors.js';
 import type { ManagementContext } from './management.js';
@@ -16,10 +16,10 @@ import type { Session } from './session.js';
 /** "unified" is the running configuration together with the state, as in /restconf/data and in NETCONF's get. */
 export type DatastoreName = 'unified' | 'running' | 'intended' | 'operational';
 
-/** A StateProvider whose answer may depend on the reader's rights. */
+/** A StateProvider of this folder, which may also use the reader's rules directly. */
 export interface StateSource {
   member: string;
-  read(config: Tree, access: UserAccess): Tree | Promise<Tree>;
+  read(config: Tree, rights: ReadRights, access: UserAccess): Tree | Promise<Tree>;
 }
 
 export interface ReadRequest {
@@ -74,7 +74,7 @@ export async function read(
   const sources: StateSource[] = includesState ? [...stateSources, ...protocolState] : [];
   for (const source of sources) {
     if (path.length > 0 && path[0].node.member !== source.member) continue;
-    tree = mergeAt(schema, tree, [], await source.read(config, access));
+    tree = mergeAt(schema, tree, [], await source.read(config, access.rightsIn(config), access));
   }
   const values = access.visibleAt(tree, path).map(instance => select(request, instance));
   if (values.length === 0) throw nodeNotFound(path);

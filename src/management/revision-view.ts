@@ -1,14 +1,13 @@
 // What one user may see of a revision, and of the difference between two configurations.
 import { createHash } from 'node:crypto';
 import type { Revision } from '../datastore/datastore.js';
-import { diffTrees } from '../yang/diff.js';
+import { MASK } from '../support/secret-mask.js';
+import { diffInstance, diffTrees, type Difference } from '../yang/diff.js';
 import { formatPath, nodeAt, type Path } from '../yang/path.js';
 import type { SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, type Instance } from '../yang/walk.js';
 import type { UserAccess } from './nacm/access.js';
-
-const MASK = '(secret)';
 
 /** Describes a revision to a protocol without handing it the unfiltered configuration. */
 export class RevisionView {
@@ -49,6 +48,24 @@ export function changesBetween(access: UserAccess, before: Tree, after: Tree): T
     return change;
   });
   return list.length > 0 ? { change: list } : {};
+}
+
+/** What a dry run reports in the place of changes that its user may not read. */
+export const HIDDEN_CHANGES: Tree = { 'hidden-changes': true };
+
+/** The result of a dry run: the differences that the user may read, and whether there are others. */
+export function dryRunChanges(access: UserAccess, before: Tree, after: Tree): Tree {
+  const hidesSome =
+    !access.unrestricted && diffTrees(access.schema, before, after).some(each => isHidden(access, each));
+  return { ...changesBetween(access, before, after), ...(hidesSome && HIDDEN_CHANGES) };
+}
+
+function isHidden(access: UserAccess, { operation, path, before, after }: Difference): boolean {
+  const node = nodeAt(access.schema, path);
+  if (!access.mayRead(path)) return true;
+  if (operation !== 'replace') return access.hidesPartOf({ node, path, value: (after ?? before)! });
+  // An entry that moved may have changed inside as well.
+  return node.kind === 'list' && [...diffInstance(node, path, before, after)].some(inner => isHidden(access, inner));
 }
 
 function maskSecrets(instance: Instance): Value {

@@ -22,7 +22,10 @@ export const REVISION_OPERATIONS = new Map<string, OperationHandler>([
 
 /** The container "revisions". Each revision lists only the changes to nodes that the reader may read. */
 export function revisionState(datastore: Datastore): StateSource {
-  return { member: SYSTEM, read: (_config, access) => ({ [SYSTEM]: { revisions: historyOf(datastore, access) } }) };
+  return {
+    member: SYSTEM,
+    read: (_config, _rights, access) => ({ [SYSTEM]: { revisions: historyOf(datastore, access) } }),
+  };
 }
 
 function historyOf(datastore: Datastore, access: UserAccess): Tree {
@@ -44,7 +47,8 @@ async function rollback({ context, session, input, commitOptions }: Invocation):
   // Revision 0 is the empty configuration. A rollback to it is more likely a mistake than intended.
   if (input.revision === 0) throw new DataError('invalid-value', 'there is no revision 0: revisions count from 1');
   const { config } = await context.datastore.revision(input.revision as number);
-  return { commit: await commit(context, session, { ...commitOptions, origin: 'rollback' }, () => config) };
+  const rollbackTo = { config, path: revisionPath(input.revision as number) };
+  return { commit: await commit(context, session, { ...commitOptions, origin: 'rollback', rollbackTo }, () => config) };
 }
 
 /** Admin may confirm or cancel another user's commit, so that recovery never waits for that user's deadline. */
@@ -88,9 +92,13 @@ async function diffRevisions(invocation: Invocation): Promise<OperationResult> {
   return { output: changesBetween(invocation.access, before, after) };
 }
 
+function revisionPath(number: number): string {
+  return `/${SYSTEM}/revisions/revision[number='${number}']`;
+}
+
 /** Loads a revision's configuration. The user needs the right to read that revision's entry in the history. */
 async function configOf({ context, access }: Invocation, number: number): Promise<Tree> {
-  const path = `/${SYSTEM}/revisions/revision[number='${number}']`;
+  const path = revisionPath(number);
   if (access.mayReadIdentifier(path)) return (await context.datastore.revision(number)).config;
   throw new DataError('access-denied', 'the access rules do not let this user read the revision', { path });
 }

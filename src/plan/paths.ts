@@ -1,4 +1,6 @@
 // The instance paths that errors, access checks and notifications give for the entries of the ALTO server's lists.
+import type { BuildPlan, ErrorLocation } from '../model/build-plan.js';
+import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import { literal } from '../yang/path.js';
@@ -19,9 +21,36 @@ export function entryPath(list: ServerList, key: string): string {
   return `${SERVER_PATH}/${list}[${KEY_LEAVES[list]}=${literal(key)}]`;
 }
 
+export function sourceParamsPath(id: string): string {
+  return `${entryPath('data-source', id)}/source-params`;
+}
+
+/** The container in ietf-alto that holds the parameters of this kind of resource. */
+export function resourceParamsPath({ id, kind }: ResourceSpec): string {
+  return `${entryPath('resource', id)}/alto-${kind === 'property-map' ? 'propmap' : kind.replace('-', '')}-params`;
+}
+
+/**
+ * The subtrees that stand for the data which an error about this entry may quote. For a resource these are its own
+ * parameters, its sources, and the resources that it depends on.
+ */
+export function pathsBehind(plan: BuildPlan, { list, id }: ErrorLocation): string[] {
+  if (list === 'data-source') return [sourceParamsPath(id)];
+  const wanted = new Set([id]);
+  const paths: string[] = [];
+  // The plan lists each resource after its dependencies.
+  for (const { spec, algorithm } of plan.resources.toReversed()) {
+    if (!wanted.has(spec.id)) continue;
+    for (const dependency of spec.dependencies) wanted.add(dependency);
+    paths.push(resourceParamsPath(spec));
+    if (spec.id === id) paths.push(...(algorithm?.inputs ?? []).map(({ source }) => sourceParamsPath(source)));
+  }
+  return paths;
+}
+
 /** The error that refuses a commit because of one list entry. */
-export function invalidEntry(list: ServerList, key: string, reason: string): DataError {
-  return new DataError('invalid-value', reason, { path: entryPath(list, key) });
+export function invalidEntry(list: ServerList, key: string, reason: string, quotes?: string[]): DataError {
+  return new DataError('invalid-value', reason, { path: entryPath(list, key), quotes });
 }
 
 /** Plans one list entry. An InputError from `plan` becomes a DataError with the path of that entry. */

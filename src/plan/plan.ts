@@ -9,7 +9,7 @@ import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { planListener, type ListenerEnvironment } from './listener.js';
-import { SERVER_PATH, invalidEntry } from './paths.js';
+import { SERVER_PATH, invalidEntry, pathsBehind } from './paths.js';
 import { planResources } from './resources.js';
 import { planSources } from './sources.js';
 
@@ -31,8 +31,11 @@ export function planOf(tree: Tree, environment: ListenerEnvironment): Plan {
 }
 
 /** The engine and the listener know no YANG, so their errors get the path of the node at fault here. */
-export function rethrowWithPath(error: unknown): never {
-  if (error instanceof BuildError) throw invalidEntry(error.location.list, error.location.id, error.reason);
+export function rethrowWithPath(error: unknown, { build }: Plan): never {
+  if (error instanceof BuildError) {
+    const { location, reason } = error;
+    throw invalidEntry(location.list, location.id, reason, pathsBehind(build, location));
+  }
   if (!(error instanceof InputError)) throw error;
   throw new DataError('invalid-value', error.message, { path: `${SERVER_PATH}/listen` });
 }

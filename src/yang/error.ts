@@ -29,6 +29,8 @@ export interface DataErrorDetails {
   path?: string;
   /** The error-app-tag, which names the constraint that failed (RFC 7950 §15). */
   appTag?: string;
+  /** The instance identifiers of the subtrees whose data the message may quote. It is only for those who may read them. */
+  quotes?: string[];
   cause?: unknown;
 }
 
@@ -37,14 +39,16 @@ export class DataError extends InputError {
   override name = 'DataError';
   readonly path?: string;
   readonly appTag?: string;
+  readonly quotes: string[];
 
   constructor(
     readonly tag: ErrorTag,
     message: string,
-    { path, appTag, cause }: DataErrorDetails = {},
+    { path, appTag, quotes = [], cause }: DataErrorDetails = {},
   ) {
     super(message, { cause });
     this.path = path;
     this.appTag = appTag;
+    this.quotes = quotes;
   }
 }

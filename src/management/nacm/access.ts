@@ -6,6 +6,7 @@ import { isWholeList, nodeAt, parsePath, type Path } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { instancesOf, mapChildren, subtreeOf, subtreeTest, unlessEmptied, type Instance } from '../../yang/walk.js';
+import type { ReadRights } from '../application.js';
 import { withLeafDefaults } from '../settings.js';
 import { NACM, rulesOf, type AccessOperation, type Rule } from './rules.js';
 
@@ -54,12 +55,38 @@ export class UserAccess {
 
   /** Whether the user may read the node and all the configuration below it. Secrets are not considered. */
   mayReadAll(config: Tree, identifier: string): boolean {
+    if (this.unrestricted) return true;
     if (!this.mayReadIdentifier(identifier)) return false;
     const path = parsePath(this.schema, identifier);
     const top = { node: nodeAt(this.schema, path), path, value: getAt(config, path)! };
-    if (this.unrestricted || top.value === undefined || this.isFullyVisible(top)) return true;
+    if (top.value === undefined || this.isFullyVisible(top)) return true;
     for (const below of subtreeOf(top, node => !node.secret)) if (!this.permits('read', below.path)) return false;
     return true;
+  }
+
+  /** Like mayReadAll, by the rules alone. It holds for any configuration, not only for one that is at hand. */
+  mayReadAnything(identifier: string): boolean {
+    if (this.unrestricted) return true;
+    if (!this.mayReadIdentifier(identifier)) return false;
+    const path = parsePath(this.schema, identifier);
+    const decisive = this.rules.find(rule => (rule.permits ? rule.matchesAllWithin(path) : rule.mayMatchWithin(path)));
+    return decisive ? decisive.permits : this.nacm['read-default'] === 'permit';
+  }
+
+  /** These rights as the application gets them. */
+  rightsIn(config: Tree): ReadRights {
+    return {
+      mayRead: path => this.mayReadIdentifier(path),
+      mayReadAll: path => this.mayReadAll(config, path),
+      mayReadAnything: path => this.mayReadAnything(path),
+    };
+  }
+
+  /** Whether any node of the instance is hidden from the user, a secret included. Its ancestors must be readable. */
+  hidesPartOf(instance: Instance): boolean {
+    if (this.unrestricted || this.isFullyVisible(instance)) return false;
+    for (const { path } of subtreeOf(instance)) if (!this.permits('read', path)) return true;
+    return false;
   }
 
   /** Returns the longest prefix of the path that the user may read. */

@@ -1,4 +1,5 @@
 // Keeps error messages from exposing data that the user may not read (RFC 8341 §3.2.5).
+import { quote } from '../../support/errors.js';
 import { DataError } from '../../yang/error.js';
 import { formatPath, parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
@@ -8,15 +9,35 @@ import type { UserAccess } from './access.js';
 
 const WITHHELD = 'the edit is refused for a reason that involves data which this user may not read';
 
-/** Replaces an error that points at a hidden node or quotes a hidden value, as errors from validation can. */
-export function redactError(error: DataError, access: UserAccess, config: Tree): DataError {
+/** What the error of a commit may tell of. */
+export interface CommitData {
+  /** The configurations that the user did not write: the current one, and the target of a rollback. */
+  stored: Tree[];
+  /** The configuration that was refused, if it got as far as being built. */
+  candidate?: Tree;
+}
+
+/** Replaces an error that points at a hidden node, or quotes a hidden value or the data of a hidden node. */
+export function redactError(error: DataError, access: UserAccess, { stored, candidate }: CommitData): DataError {
   if (access.unrestricted) return error;
-  const { tag, appTag, path, message } = error;
+  const { tag, appTag, path, message, quotes } = error;
   const shown = path && visiblePartOf(access, path);
   if (shown !== path) return new DataError(tag, WITHHELD, { appTag, path: shown });
-  const visible = stringsOf(access.schema, access.filterTree(config));
-  const exposes = [...stringsOf(access.schema, config)].some(text => !visible.has(text) && isQuotedIn(message, text));
+  const configs = candidate ? [...stored, candidate] : stored;
+  const exposes =
+    quotes.some(subtree => configs.some(config => !access.mayReadAll(config, subtree))) ||
+    stored.some(config => quotesHiddenValue(message, access, config));
   return exposes ? new DataError(tag, WITHHELD, { appTag, path }) : error;
+}
+
+/** Keeps nothing of an error but its kind. */
+export function withholdError({ tag, appTag }: DataError): DataError {
+  return new DataError(tag, WITHHELD, { appTag });
+}
+
+function quotesHiddenValue(message: string, access: UserAccess, config: Tree): boolean {
+  const visible = stringsOf(access.schema, access.filterTree(config));
+  return [...stringsOf(access.schema, config)].some(text => !visible.has(text) && isQuotedIn(message, text));
 }
 
 /** Cuts a path before its first hidden node. A hidden leaf, such as a password, stays: its name reveals nothing. */
@@ -37,5 +58,6 @@ function stringsOf(schema: Schema, tree: Tree): Set<string> {
 }
 
 function isQuotedIn(message: string, text: string): boolean {
-  return [JSON.stringify(text), `"${text}"`, `'${text}'`].some(quoted => message.includes(quoted));
+  // quote() shortens a long value.
+  return [quote(text), JSON.stringify(text), `"${text}"`, `'${text}'`].some(quoted => message.includes(quoted));
 }

@@ -13,8 +13,10 @@ export interface Rule {
   permits: boolean;
   /** The path is that of a data node, or a single step to an rpc or a notification. */
   matches(operation: AccessOperation, path: Path): boolean;
-  /** Returns false only if the rule cannot match any data node at this path or below it. */
+  /** Returns false only if the rule cannot decide the reading of any data node at this path or below it. */
   mayMatchWithin(path: Path): boolean;
+  /** Whether the rule decides the reading of every node at this path and below it, of whichever module. */
+  matchesAllWithin(path: Path): boolean;
 }
 
 /** Returns the user's rules in order. A user in no group has none, not even those of group "*" (RFC 8341 §3.4.5). */
@@ -37,13 +39,14 @@ function compile(schema: Schema, rule: RuleConfig, user: string): Rule {
     const isGeneral = subtree !== undefined && rule.path === undefined;
     return isGeneral || matchesName(rule[`${kind}-name`], name);
   };
+  const governs = (operation: AccessOperation) => operations.includes(operation) || operations[0] === '*';
+  const readSubtree = governs('read') ? subtree : undefined;
   return {
     permits: rule.action === 'permit',
     matches: (operation, path) =>
-      (operations.includes(operation) || operations[0] === '*') &&
-      matchesName(rule['module-name'], path.at(-1)!.node.module) &&
-      covers(path),
-    mayMatchWithin: path => subtree !== undefined && isWithin(path, subtree.slice(0, path.length)),
+      governs(operation) && matchesName(rule['module-name'], path.at(-1)!.node.module) && covers(path),
+    mayMatchWithin: path => readSubtree !== undefined && isWithin(path, readSubtree.slice(0, path.length)),
+    matchesAllWithin: path => readSubtree !== undefined && rule['module-name'] === '*' && isWithin(path, readSubtree),
   };
 }
 

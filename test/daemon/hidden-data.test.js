@@ -1,0 +1,144 @@
+// What a user with access rules learns from errors, warnings and dry runs of a real daemon.
+import assert from 'node:assert/strict';
+import { rule, rulesFor, passwordOf } from '../management/harness.js';
+import { testScope } from '../support/cleanup.js';
+import { resource, source, staticMap } from '../support/config.js';
+import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
+import { basicLogin } from '../support/http.js';
+import { until } from '../support/waiting.js';
+
+const ANN = { authorization: basicLogin('ann', passwordOf('ann')) };
+const WITHHELD = /data which this user may not read/;
+const TABLE = 'prefix,pid,customer\n192.0.2.0/24,east,Millworks\n';
+const CLASHING = `${TABLE}192.0.2.0/24,east,Boatyard\n`;
+const EDIT_ALL = { path: '/ietf-alto:alto', action: 'permit' };
+const HIDE_SOURCE = rule("data-source[source-id='sites']", '*', 'deny');
+const HIDE_REVISIONS = { path: '/altod-system:system/revisions', action: 'deny' };
+
+const mapBy = (id, column, more) =>
+  resource(id, 'network-map', { 'from-source': { source: ['sites'], 'group-by': column } }, more);
+
+describe('what a user may not read', () => {
+  const scope = testScope();
+
+  const serve = (rules, { table = TABLE, ...server } = {}) =>
+    startDaemon(scope, {
+      files: { 'sites.csv': table },
+      server: {
+        'data-source': [source('sites', 'file', { path: 'sites.csv' })],
+        resource: [mapBy('net', 'pid')],
+        ...server,
+      },
+      top: rulesFor('ann', rules),
+    });
+  const stateOf = async (daemon, login) => (await daemon.restconf('GET', ALTO_SERVER, undefined, login)).text;
+  const merge = (daemon, content, login, query = '') =>
+    daemon.restconf('PATCH', ALTO_SERVER + query, { 'ietf-alto:alto-server': content }, login);
+  const rollback = (daemon, revision, login) =>
+    daemon.restconf(
+      'POST',
+      '/restconf/operations/altod-system:rollback?dry-run=true',
+      { 'altod-system:input': { revision } },
+      login,
+    );
+  const describeNet = (daemon, description) => merge(daemon, { resource: [{ 'resource-id': 'net', description }] });
+
+  /** Waits until admin reads the text in the state, and checks that ann is told only that something is wrong. */
+  async function assertWithheld(daemon, pattern) {
+    await until(async () => assert.match(await stateOf(daemon), pattern));
+    const state = await stateOf(daemon, ANN);
+    assert.doesNotMatch(state, pattern);
+    assert.match(state, WITHHELD);
+  }
+
+  describe('in the state', () => {
+    it('is not quoted by the error of a source whose data a hidden resource rejects', async () => {
+      const resources = [mapBy('net', 'pid'), mapBy('customers', 'customer')];
+      const daemon = await serve([rule("resource[resource-id='customers']", 'read', 'deny')], { resource: resources });
+      daemon.write('sites.csv', CLASHING);
+      await assertWithheld(daemon, /Boatyard|customers\\"/);
+
+      daemon.write('sites.csv', `${TABLE}no-prefix,east,Millworks\n`);
+      await until(async () => assert.match(await stateOf(daemon, ANN), /no-prefix/));
+    });
+
+    it('is not quoted by the error of a source whose settings are hidden', async () => {
+      const daemon = await serve([rule('data-source/source-params', 'read', 'deny')]);
+      daemon.write('sites.csv', `${TABLE}no-prefix,east,Millworks\n`);
+      await assertWithheld(daemon, /no-prefix|sites\.csv/);
+    });
+
+    it('is not named by the warning of another resource', async () => {
+      const daemon = await serve([rule("resource[resource-id='partners']", 'read', 'deny')], {
+        role: [{ 'role-name': 'partner' }],
+        resource: [mapBy('net', 'pid'), mapBy('partners', 'pid', { roles: ['partner'] })],
+      });
+      await assertWithheld(daemon, /partners\\" is only for/);
+    });
+
+    it('gives no discovery records', async () => {
+      const records = { 'static-prefix': ['198.51.100.0/24'], 'dynamic-prefix-source': ['sites'] };
+      const daemon = await serve([HIDE_SOURCE], { 'server-discovery': { 'rdns-naptr-records': records } });
+      assert.match(await stateOf(daemon), /2\.0\.192\.in-addr/);
+      const state = await stateOf(daemon, ANN);
+      assert.doesNotMatch(state, /2\.0\.192\.in-addr/);
+      assert.match(state, /100\.51\.198\.in-addr.*"omission":\["the records of data that this user may not read"/);
+    });
+  });
+
+  describe('in a refusal', () => {
+    it('is not quoted from a hidden source, though the resource is her own', async () => {
+      const edit = { resource: [mapBy('mine', 'customer')] };
+      const daemon = await serve([HIDE_SOURCE, EDIT_ALL], { table: CLASHING });
+      assert.match((await merge(daemon, edit)).text, /Boatyard/);
+      const { status, text } = await merge(daemon, edit, ANN, '?dry-run=true');
+      assert.equal(status, 400);
+      assert.match(text, WITHHELD);
+      assert.match(text, /resource-id='mine'/);
+      assert.doesNotMatch(text, /Boatyard|Millworks/);
+    });
+
+    it('does not cost her the cause if she may read the source', async () => {
+      const daemon = await serve([rule('meta', '*', 'deny'), EDIT_ALL], { table: CLASHING });
+      assert.match((await merge(daemon, { resource: [mapBy('mine', 'customer')] }, ANN)).text, /Boatyard/);
+    });
+
+    it('is not named from a revision that she may not read', async () => {
+      const resources = [mapBy('net', 'pid'), staticMap('former', { east: ['192.0.2.0/24'] })];
+      const daemon = await serve([HIDE_REVISIONS], { resource: resources });
+      await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=former`);
+      const { status, text } = await rollback(daemon, 1, ANN);
+      assert.equal(status, 403);
+      assert.doesNotMatch(text, /former/);
+    });
+  });
+
+  describe('in a dry run', () => {
+    it('of a rollback is only said to change, if she may not read the revisions', async () => {
+      const daemon = await serve([HIDE_REVISIONS, EDIT_ALL]);
+      for (const description of ['old words', 'new words']) await describeNet(daemon, description);
+      assert.match((await rollback(daemon, 2)).text, /old words/);
+      assert.deepEqual((await rollback(daemon, 2, ANN)).json, { 'altod-system:changes': { 'hidden-changes': true } });
+      assert.deepEqual((await rollback(daemon, 3, ANN)).json, { 'altod-system:changes': {} });
+
+      const env = { ALTOD_URL: daemon.manageUrl, ALTOD_USER: 'ann', ALTOD_PASSWORD: passwordOf('ann') };
+      const run = async (...flags) => (await runAltod(['rollback', '2', '--dry-run', ...flags], { env })).stdout;
+      assert.match(await run(), /^! There are changes that this user may not read\.\nThe change is valid/);
+      const { changed, changes, 'hidden-changes': hidden } = JSON.parse(await run('--json'));
+      assert.deepEqual([changed, changes, hidden], [true, [], true]);
+    });
+
+    it('of an edit is said to change, beside the changes that she may read', async () => {
+      const daemon = await serve([rule('resource/description', 'read', 'deny'), EDIT_ALL]);
+      await describeNet(daemon, 'hidden words');
+      const changesOf = ({ json }) => json['altod-system:changes'];
+      const deletion = await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=net?dry-run=true`, undefined, ANN);
+      assert.equal(changesOf(deletion)['hidden-changes'], true);
+      assert.equal(changesOf(deletion).change.length, 1);
+      assert.doesNotMatch(deletion.text, /description|hidden words/);
+
+      const addition = await merge(daemon, { resource: [mapBy('other', 'pid')] }, ANN, '?dry-run=true');
+      assert.deepEqual(Object.keys(changesOf(addition)), ['change']);
+    });
+  });
+});
