@@ -14,7 +14,13 @@ import { DATASTORE, type DaemonClient, type RestconfResponse } from '../remote/c
 import { EXIT_FINDINGS, type CommitFlags, type OutputFlags } from '../remote/command.js';
 import { mergeConfig, reportCommit, submitEdit, updateConfig } from '../remote/commit.js';
 import { ADMIN } from '../remote/connection.js';
-import { changesOfDryRun, formatChanges, warningsOfDryRun } from '../remote/revisions.js';
+import {
+  HIDDEN_CHANGES_NOTE,
+  changesOfDryRun,
+  formatChanges,
+  hidesChanges,
+  warningsOfDryRun,
+} from '../remote/revisions.js';
 import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
 import { printWarning } from '../warnings.js';
@@ -103,9 +109,11 @@ export async function diff(daemon: DaemonClient, source: string, { json }: Outpu
   const response = await replaceWith(daemon, source, { dryRun: true });
   const changes = changesOfDryRun(response);
   for (const warning of warningsOfDryRun(response)) printWarning(warning);
-  if (changes.length > 0) process.exitCode = EXIT_FINDINGS;
-  if (json) printJson({ changes });
-  else if (changes.length > 0) print(formatChanges(daemon.schema, changes));
+  const hasHidden = hidesChanges(response);
+  const listing = formatChanges(daemon.schema, changes) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
+  if (listing) process.exitCode = EXIT_FINDINGS;
+  if (json) printJson({ changes, ...(hasHidden && { 'hidden-changes': true }) });
+  else if (listing) print(listing);
 }
 
 async function replaceWith(daemon: DaemonClient, source: string, flags: CommitFlags): Promise<RestconfResponse> {

@@ -18,10 +18,12 @@ import {
 } from './client.js';
 import type { CommitFlags } from './command.js';
 import {
+  HIDDEN_CHANGES_NOTE,
   changesBetween,
   changesOfDryRun,
   formatChanges,
   describePending,
+  hidesChanges,
   readRevisions,
   warningsOfDryRun,
   type ConfigChange,
@@ -82,16 +84,22 @@ export async function reportCommit(
   const dryRunChanges = dryRun ? changesOfDryRun(response) : [];
   let changes: ConfigChange[] | undefined = dryRunChanges;
   if (revision !== previous) changes = await ignoringErrors(changesBetween(daemon, previous, revision));
-  const changed = dryRun ? dryRunChanges.length > 0 : revision !== previous;
+  const hasHidden = Boolean(dryRun) && hidesChanges(response);
+  const changed = dryRun ? dryRunChanges.length > 0 || hasHidden : revision !== previous;
   const pending = dryRun ? undefined : (await ignoringErrors(readRevisions(daemon)))?.['pending-confirmation'];
   const warnings = dryRun ? warningsOfDryRun(response) : [];
   if (json) {
     const outcome = { revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending };
-    return printJson({ ...outcome, ...(warnings.length > 0 && { warnings }) });
+    return printJson({
+      ...outcome,
+      ...(hasHidden && { 'hidden-changes': true }),
+      ...(warnings.length > 0 && { warnings }),
+    });
   }
 
   const done = dryRun ? 'The change is valid. It was not made: this is a dry run.' : `Committed revision ${revision}.`;
-  print(formatChanges(daemon.schema, changes ?? []) + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
+  const listing = formatChanges(daemon.schema, changes ?? []) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
+  print(listing + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
   if (pending) print(describePending(pending));
 }
 

@@ -42,6 +42,7 @@ export interface ConfigChange {
 /** The changes as the daemon sends them, with each value as JSON text. */
 interface ChangeList {
   change?: (Omit<ConfigChange, 'before' | 'after'> & { before?: string; after?: string })[];
+  'hidden-changes'?: boolean;
 }
 
 const SIGNS = { create: '+', replace: '~', delete: '-' };
@@ -59,6 +60,13 @@ function outcomeOfDryRun({ json }: RestconfResponse): ChangeList & { warning?: W
 export function changesOfDryRun(response: RestconfResponse): ConfigChange[] {
   return decode(outcomeOfDryRun(response));
 }
+
+/** Whether the edit would also change something that the user may not read. */
+export function hidesChanges(response: RestconfResponse): boolean {
+  return outcomeOfDryRun(response)['hidden-changes'] === true;
+}
+
+export const HIDDEN_CHANGES_NOTE = '! There are changes that this user may not read.\n';
 
 export function warningsOfDryRun(response: RestconfResponse): Warning[] {
   return outcomeOfDryRun(response).warning ?? [];

@@ -2,7 +2,7 @@
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
 import { DATA, contentOf, invoke, isTransient, post, send, type RequestOptions } from './restconf.js';
-import { changeList, shortPath, DRY_RUN, proposalForm, type ConfigChange } from './review.js';
+import { changeList, shortPath, DRY_RUN, proposalForm, type ConfigChange, type DryRunChanges } from './review.js';
 import { REVISIONS, type ServerState } from './server.js';
 import { LatestRequest, type View } from './view.js';
 import { badge, button, empty, errorNotice, field, notice, setOptions, panel } from './widgets.js';
@@ -111,9 +111,9 @@ export class HistoryView implements View {
     this.isRollbackOpen = true;
     fill(this.outcome);
     fill(this.detail, notice('plain', 'Trying the rollback…'));
-    return this.details.handle(apply(DRY_RUN).then(contentOf<Diff>), ({ change: changes = [] }) => {
+    return this.details.handle(apply(DRY_RUN).then(contentOf<DryRunChanges>), dryRun => {
       const onRefused = (error: unknown) => fill(this.detail, errorNotice(error));
-      fill(this.detail, proposalForm({ changes, action: 'Roll back', apply, onApplied: finish, onRefused }));
+      fill(this.detail, proposalForm({ dryRun, action: 'Roll back', apply, onApplied: finish, onRefused }));
       this.detail.focus();
     });
   }

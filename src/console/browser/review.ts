@@ -45,9 +45,15 @@ function valueLines(tag: 'del' | 'ins', mark: string, json: string): HTMLElement
 
 export const DRY_RUN = { 'dry-run': 'true' };
 
+/** The answer to a dry run. "hidden-changes" is set if it would also change what the user may not read. */
+export interface DryRunChanges {
+  change?: ConfigChange[];
+  'hidden-changes'?: true;
+}
+
 /** A change that has passed its dry run, and waits for the user to apply it. */
 export interface Proposal {
-  changes: ConfigChange[];
+  dryRun: DryRunChanges;
   /** The label of the button that applies the change. */
   action: string;
   apply(query: RequestOptions['query']): Promise<Response>;
@@ -56,8 +62,9 @@ export interface Proposal {
 }
 
 /** Shows the changes of a dry run, with a form to apply them. */
-export function proposalForm({ changes, action, apply, onApplied, onRefused }: Proposal): Child {
-  if (changes.length === 0) return notice('plain', 'This would change nothing.');
+export function proposalForm({ dryRun, action, apply, onApplied, onRefused }: Proposal): Child {
+  const { change: changes = [], 'hidden-changes': hasHidden } = dryRun;
+  if (changes.length === 0 && !hasHidden) return notice('plain', 'This would change nothing.');
   const timeout = h('input', {
     type: 'number',
     min: 1,
@@ -76,8 +83,9 @@ export function proposalForm({ changes, action, apply, onApplied, onRefused }: P
   };
   return [
     notice('good', `The dry run passed, with ${count(changes.length, 'change')}. Nothing is applied yet.`),
+    hasHidden && notice('warn', 'There are also changes that you may not read.'),
     h('form', { class: 'toolbar', submit }, field('Seconds to confirm it', timeout), applyButton),
-    changeList(changes),
+    changes.length > 0 && changeList(changes),
   ];
 }
 

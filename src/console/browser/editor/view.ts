@@ -1,7 +1,7 @@
 // The Configuration view: a YAML editor. Nothing is applied until the user has seen the diff of a dry run.
 import { fill, h, setText, type Child } from '../dom.js';
 import { DATA, ResponseError, contentOf, send, type RequestOptions, type Tree } from '../restconf.js';
-import { shortPath, DRY_RUN, proposalForm, type ConfigChange } from '../review.js';
+import { shortPath, DRY_RUN, proposalForm, type DryRunChanges } from '../review.js';
 import type { ServerState } from '../server.js';
 import { LatestRequest, type View } from '../view.js';
 import { button, code, empty, errorNotice, notice, panel } from '../widgets.js';
@@ -18,7 +18,7 @@ interface StoredConfig {
   etag: string;
 }
 
-type PatchStatus = { 'altod-system:changes'?: { change?: ConfigChange[] } };
+type PatchStatus = { 'altod-system:changes'?: DryRunChanges };
 
 export class EditorView implements View {
   private readonly area = new TextArea(() => this.edited());
@@ -118,7 +118,7 @@ export class EditorView implements View {
     const patch = (query: RequestOptions['query']) => send(DATA, { method: 'PATCH', headers, body, query });
     const status = await contentOf<PatchStatus>(await patch(DRY_RUN));
     const form = proposalForm({
-      changes: status['altod-system:changes']?.change ?? [],
+      dryRun: status['altod-system:changes'] ?? {},
       action: 'Apply',
       apply: query => {
         this.area.locked = true;
