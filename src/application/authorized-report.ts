@@ -5,7 +5,7 @@ import type { Report, ResourceReport } from '../stats/report.js';
 import type { AuthorizedView } from './authorized-view.js';
 
 /** It takes the place of the message, so that the reader still learns that something is wrong. */
-const WITHHELD = 'the details involve data which this user may not read';
+export const WITHHELD = 'the details involve data which this user may not read';
 
 export function authorizedReport(report: Report, view: AuthorizedView): Report {
   const sources = [...report.sources].map(([id, status]) => [id, authorizedStatus(id, status, view)] as const);

@@ -5,6 +5,7 @@ import { entryPath } from '../plan/paths.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { didYouMean } from '../yang/suggestions.js';
+import { WITHHELD } from './authorized-report.js';
 import { AuthorizedView } from './authorized-view.js';
 
 /** Returns the handlers of the rpcs, by qualified name. */
@@ -14,8 +15,8 @@ export function sourceOperations(service: AltoService, log: Log): Map<string, Op
 
 async function acceptSource(service: AltoService, call: OperationCall, log: Log): Promise<undefined> {
   const id = String(call.input['source-id']);
-  const { snapshot, sourceStatus } = service.builder;
-  const view = new AuthorizedView(snapshot, call);
+  const { sourceStatus } = service.builder;
+  const view = new AuthorizedView(service.builder, call);
   view.requireSource(id);
   if (!sourceStatus.has(id)) {
     const visible = [...sourceStatus.keys()].filter(other => call.mayRead(entryPath('data-source', other)));
@@ -23,8 +24,8 @@ async function acceptSource(service: AltoService, call: OperationCall, log: Log)
   }
   const reason = await service.acceptSource(id);
   if (reason) {
-    const mayQuote = reason.resource === undefined || view.isVisible(reason.resource);
-    const cause = mayQuote ? reason.message : 'a resource that this user may not read cannot be built from it';
+    const mayQuote = reason.resource === undefined || view.seesInputsOf(reason.resource);
+    const cause = mayQuote ? reason.message : WITHHELD;
     throw new InputError(`the new data of ${quote(id)} cannot be served: ${cause}`);
   }
   log.info({ source: id, user: call.user, address: call.address }, 'held data was accepted');
