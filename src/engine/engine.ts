@@ -118,7 +118,10 @@ export class BuildEngine {
     const source = this.sources.get(id);
     const reading = source?.isHoldingData ? source.takeDueReading() : undefined;
     if (!source || !reading) throw new InputError(`the source ${quote(id)} is holding no data back`);
-    return this.update(new Map([[source, reading]]), performance.now(), source).held.get(source)?.reason;
+    const { held } = this.update(new Map([[source, reading]]), performance.now(), source);
+    // Without this, a crash during the pause between two writes would undo the operator's decision.
+    await this.store?.flush();
+    return held.get(source)?.reason;
   }
 
   /** Whether the source belongs to the plan of a build thread that died, and has not been reopened since. */

@@ -12,6 +12,8 @@ export interface DataFile {
   params: JsonObject;
 }
 
+/** A table that loses half of its rows at once is more often a failed export than a real change. */
+const MAX_SHRINK_PERCENT = 50;
 /** The columns that may name the PIDs, in order of preference. */
 const PID_COLUMNS = ['pid', 'origin-as', 'country', 'asn'];
 const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available';
@@ -42,7 +44,7 @@ export function starterConfig(files: DataFile[], { host, port }: HostPort, group
     'data-source': files.map(({ id, params }) => ({
       'source-id': id,
       'source-type': 'altod-source:file',
-      'source-params': { 'altod-source:file': params },
+      'source-params': { 'altod-source:file': { ...params, 'max-shrink': MAX_SHRINK_PERCENT } },
     })),
     resource: [
       resource('network', 'network-map', undefined, {
