@@ -56,6 +56,11 @@ describe('an everyday mistake', () => {
   it('gets the name of a similar entry', () =>
     assertEnds(run('get', 'resource=nett'), 1, /resource=nett: the entry does not exist; did you mean "net"/));
 
+  it('blames a mistyped key, and not the leaves that a new entry of that name would lack', async () => {
+    await assertEnds(run('set', 'resource=nett/description', 'x'), 1, /^altod: resource=nett: .*did you mean "net"/);
+    await assertEnds(run('delete', 'resource=cots'), 1, /^altod: resource=cots: .*did you mean "costs"/);
+  });
+
   it('quotes a misspelt subcommand', async () => {
     await assertEnds(query('cots', 'north', 'south'), 2, /unknown command "cots"; did you mean "cost"/);
     await assertEnds(query('everything'), 2, /unknown command "everything"; the commands are list, get/);

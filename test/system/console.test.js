@@ -92,6 +92,19 @@ describe('the console in Chromium', () => {
     await row('core').getByText('healthy').waitFor();
   });
 
+  scenario('shows warnings and maintenance while they last', async () => {
+    await open('overview');
+    const bare = resource('bare', 'network-map', { static: {} });
+    await daemon.restconf('POST', ALTO_SERVER, { 'ietf-alto:resource': [bare] });
+    await daemon.restconf('POST', ALTO_SERVER, { 'altod-listener:maintenance': {} });
+    await sees('Resource bare: it is empty');
+    await sees('In maintenance: every ALTO request is refused');
+    await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=bare`);
+    await daemon.restconf('DELETE', `${ALTO_SERVER}/altod-listener:maintenance`);
+    await page.getByText('Resource bare').waitFor({ state: 'detached' });
+    await page.getByText('In maintenance').waitFor({ state: 'detached' });
+  });
+
   scenario('draws the route between two clicked nodes, and follows the source', async () => {
     await open('topology');
     await sees('3 nodes and 3 links, on their coordinates');

@@ -21,7 +21,7 @@ import {
   hidesChanges,
   warningsOfDryRun,
 } from '../remote/revisions.js';
-import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { describeMissingEntry, formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
 import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
 import { printWarning } from '../warnings.js';
 
@@ -43,10 +43,18 @@ export async function set(daemon: DaemonClient, text: string, values: string[], 
   if (value === undefined && !isWholeList(path))
     throw new InputError('the key in the value differs from that in the path');
   const replace = (config: Tree) => (value === undefined ? removeAt(config, path) : replaceAt(config, path, value));
-  const response = flags.replace
-    ? await updateConfig(daemon, stored, replace, flags)
-    : await mergeConfig(daemon, fragment, flags);
+  const request = flags.replace ? updateConfig(daemon, stored, replace, flags) : mergeConfig(daemon, fragment, flags);
+  const response = await request.catch((error: unknown) => {
+    throw explainNewEntry(error, path, stored.config);
+  });
   await reportCommit(daemon, response, flags);
+}
+
+/** A mistyped key on the way to a node makes a new entry, and the daemon then misses that entry's mandatory leaves. */
+function explainNewEntry(error: unknown, path: Path, config: Tree): unknown {
+  if (!(error instanceof DataError) || error.tag !== 'missing-element') return error;
+  const missing = describeMissingEntry(path.slice(0, -1), config);
+  return missing ? new InputError(`${missing}\nIt cannot be created this way: ${error.message}.`) : error;
 }
 
 interface GivenValues {
@@ -93,7 +101,11 @@ export async function remove(daemon: DaemonClient, texts: string[], flags: Commi
     throw new InputError('name what to delete: this path is the whole configuration');
   const change = (config: Tree) => {
     // One path may lie within another, so check that all exist before any is removed.
-    for (const path of paths) deleteAt(config, path);
+    for (const path of paths) {
+      const missing = describeMissingEntry(path, config);
+      if (missing) throw new InputError(missing);
+      deleteAt(config, path);
+    }
     return paths.reduce(removeAt, config);
   };
   await reportCommit(daemon, await updateConfig(daemon, stored, change, flags), flags);

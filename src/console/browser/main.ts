@@ -58,9 +58,12 @@ function refresh(): Promise<void> {
     server = state;
     const { current, 'pending-confirmation': pending } = state.revisions;
     const storeError = state.status['store-error'];
+    const { maintenance } = state;
+    const fate = maintenance?.redirect ? `redirected to ${maintenance.redirect}` : 'refused';
     setText(byId('revision'), current === undefined ? '' : `revision ${current}`);
-    showBanners(JSON.stringify([pending, storeError]), () => [
+    showBanners(JSON.stringify([pending, storeError, maintenance]), () => [
       ...(storeError ? [notice('bad', `The store has a fault: ${storeError}`)] : []),
+      ...(maintenance ? [notice('warn', `In maintenance: every ALTO request is ${fate}.`)] : []),
       ...(pending ? [pendingNotice(pending)] : []),
     ]);
     updateShownView();

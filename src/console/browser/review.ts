@@ -2,7 +2,7 @@
 import { fill, h, type Child } from './dom.js';
 import { count, formatTime } from './format.js';
 import { post, type RequestOptions } from './restconf.js';
-import type { Revisions } from './server.js';
+import type { Revisions, Warning } from './server.js';
 import { announceChange } from './view.js';
 import { badge, button, code, empty, errorNotice, field, notice, type Tone } from './widgets.js';
 
@@ -49,6 +49,7 @@ export const DRY_RUN = { 'dry-run': 'true' };
 export interface DryRunChanges {
   change?: ConfigChange[];
   'hidden-changes'?: true;
+  warning?: Warning[];
 }
 
 /** A change that has passed its dry run, and waits for the user to apply it. */
@@ -63,7 +64,7 @@ export interface Proposal {
 
 /** Shows the changes of a dry run, with a form to apply them. */
 export function proposalForm({ dryRun, action, apply, onApplied, onRefused }: Proposal): Child {
-  const { change: changes = [], 'hidden-changes': hasHidden } = dryRun;
+  const { change: changes = [], 'hidden-changes': hasHidden, warning: warnings = [] } = dryRun;
   if (changes.length === 0 && !hasHidden) return notice('plain', 'This would change nothing.');
   const timeout = h('input', {
     type: 'number',
@@ -84,9 +85,14 @@ export function proposalForm({ dryRun, action, apply, onApplied, onRefused }: Pr
   return [
     notice('good', `The dry run passed, with ${count(changes.length, 'change')}. Nothing is applied yet.`),
     hasHidden && notice('warn', 'There are also changes that you may not read.'),
+    warnings.map(warningNotice),
     h('form', { class: 'toolbar', submit }, field('Seconds to confirm it', timeout), applyButton),
     changes.length > 0 && changeList(changes),
   ];
+}
+
+export function warningNotice({ 'resource-id': resource, 'source-id': source, message }: Warning): HTMLElement {
+  return notice('warn', resource === undefined ? `Source ${source}: ` : `Resource ${resource}: `, message);
 }
 
 /** Shows a commit that will be undone unless the user confirms it. */

@@ -7,19 +7,22 @@ const ALTO = 'ietf-alto:alto';
 export const REVISIONS = 'altod-system:system/revisions';
 
 type Leaves<Name extends string> = Partial<Record<Name, string>>;
+type Warned = { warning?: string[] };
 
 export type Source = Leaves<'source-type'> & {
   'source-id': string;
   'source-params'?: Record<string, Tree>;
   'altod-stats:source-status'?: Leaves<
     'health' | 'last-success' | 'last-error' | 'format' | 'dataset' | 'records' | 'skipped-records'
-  >;
+  > &
+    Warned;
 };
 
 export type Resource = Leaves<'resource-type' | 'description'> & {
   'resource-id': string;
   dependency?: string[];
-  'altod-stats:resource-status'?: Leaves<'error' | 'tag' | 'last-change' | 'skipped-records'> & { ready?: boolean };
+  'altod-stats:resource-status'?: Leaves<'error' | 'tag' | 'last-change' | 'skipped-records'> &
+    Warned & { ready?: boolean };
   'ietf-alto-stats:resource-level-stats'?: Leaves<'num-res-req' | 'num-res-fail' | 'res-mem-size'>;
 };
 
@@ -29,6 +32,7 @@ interface ServerData {
   'cost-type'?: CostType[];
   'data-source'?: Source[];
   resource?: Resource[];
+  'altod-listener:maintenance'?: Leaves<'redirect'>;
   'altod-stats:server-status'?: Leaves<'version' | 'start-time' | 'store-error'> & { 'directory-url'?: string[] };
   'ietf-alto-stats:server-level-stats'?: Leaves<'num-total-req' | 'num-total-fail'>;
 }
@@ -46,6 +50,7 @@ export interface ServerState {
   sources: Source[];
   resources: Resource[];
   status: NonNullable<ServerData['altod-stats:server-status']>;
+  maintenance: ServerData['altod-listener:maintenance'];
   totals: NonNullable<ServerData['ietf-alto-stats:server-level-stats']>;
   revisions: Revisions;
 }
@@ -81,6 +86,7 @@ export async function readServer(): Promise<ServerState> {
     sources: mergeByKey('source-id', config['data-source'], state['data-source']),
     resources: mergeByKey('resource-id', config.resource, state.resource),
     status: state['altod-stats:server-status'] ?? {},
+    maintenance: config['altod-listener:maintenance'],
     totals: state['ietf-alto-stats:server-level-stats'] ?? {},
     revisions: stateData['altod-system:system']?.revisions ?? {},
   };
@@ -118,6 +124,20 @@ export function matrixTypesOf({ costTypes }: ServerState, resource: Resource): s
 }
 
 export const isTopology = (source: Source): boolean => source['altod-stats:source-status']?.dataset === 'topology';
+
+/** A warning about a resource or a source, in the form that a dry run gives. */
+export type Warning = Leaves<'resource-id' | 'source-id'> & { message: string };
+
+export function warningsOf({ sources, resources }: ServerState): Warning[] {
+  const listed = (subject: Omit<Warning, 'message'>, { warning = [] }: Warned = {}) =>
+    warning.map(message => ({ ...subject, message }));
+  return [
+    ...sources.flatMap(entry => listed({ 'source-id': entry['source-id'] }, entry['altod-stats:source-status'])),
+    ...resources.flatMap(entry =>
+      listed({ 'resource-id': entry['resource-id'] }, entry['altod-stats:resource-status']),
+    ),
+  ];
+}
 
 /** The health of a source or resource, as a badge shows it. */
 export interface Health {

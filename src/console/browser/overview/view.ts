@@ -1,6 +1,7 @@
 // The Overview view: the health, statistics and inputs of each resource and source.
 import { fill, h, setText, svg, type Child } from '../dom.js';
 import { count, formatNumber, formatScaled, formatTime, localName } from '../format.js';
+import { warningNotice } from '../review.js';
 import {
   algorithmOf,
   isTopology,
@@ -9,6 +10,7 @@ import {
   typeOf,
   resourceHealth,
   sourceHealth,
+  warningsOf,
   type Resource,
   type ServerState,
   type Source,
@@ -62,6 +64,7 @@ export class OverviewView implements View {
     fill(
       this.element,
       this.summary(server),
+      warningsOf(server).map(warningNotice),
       listing(
         'Resources',
         RESOURCE_COLUMNS,
