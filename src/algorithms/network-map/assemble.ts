@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, WIDTH, type Family } from '../../model/address.js';
 import { distinctNames } from '../../model/names.js';
-import { buildPrefixIndex, type FamilyIndex } from '../../model/prefix-index.js';
+import { buildPrefixIndex, type FamilyIndex, type PrefixIndex } from '../../model/prefix-index.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
@@ -51,15 +51,29 @@ export function assembleNetworkMap(
     valueOf: position => (assignments.ownerAt[position] < 0 ? -1 : pidOf[assignments.ownerAt[position]]),
     choose: (earlier, later) => assignments.choose(earlier, later, pidOf),
   });
-  const members = { ipv4: membersOf(prefixes.ipv4, pids.length), ipv6: membersOf(prefixes.ipv6, pids.length) };
-  return {
-    kind: 'network-map',
-    tag: tagOf(pids, ...partsOfIndex(prefixes)),
-    resourceId: spec.id,
-    pids,
-    prefixes,
-    members,
+  return networkMapOf(spec.id, pids, prefixes);
+}
+
+/** Leaves out the PIDs that have lost all of their prefixes to others. */
+export function withoutEmptyPids(map: NetworkMapData): NetworkMapData {
+  const { resourceId, pids, prefixes, members } = map;
+  const holdsPrefix = (pid: number) => Object.values(members).some(({ starts }) => starts[pid + 1] > starts[pid]);
+  const kept = [...pids.keys()].filter(holdsPrefix);
+  if (kept.length === pids.length) return map;
+  const numbers = new Uint32Array(pids.length);
+  for (const [number, pid] of kept.entries()) numbers[pid] = number;
+  const renumbered = (index: FamilyIndex) => {
+    const values = sharedArray(Uint32Array, index.values.length);
+    for (let entry = 0; entry < values.length; entry++) values[entry] = numbers[index.values[entry]];
+    return { ...index, values };
   };
+  const names = kept.map(pid => pids[pid]);
+  return networkMapOf(resourceId, names, { ipv4: renumbered(prefixes.ipv4), ipv6: renumbered(prefixes.ipv6) });
+}
+
+function networkMapOf(resourceId: string, pids: string[], prefixes: PrefixIndex): NetworkMapData {
+  const members = { ipv4: membersOf(prefixes.ipv4, pids.length), ipv6: membersOf(prefixes.ipv6, pids.length) };
+  return { kind: 'network-map', tag: tagOf(pids, ...partsOfIndex(prefixes)), resourceId, pids, prefixes, members };
 }
 
 /** Whether the map has prefixes of this family that together do not cover all of its addresses. */

@@ -1,7 +1,10 @@
 // Collects which prefix belongs to which PID, source by source, and resolves the conflicts between those assignments.
 import { FAMILIES, formatPrefix, type Prefix } from '../../model/address.js';
+import { locateRow, type PrefixTable, type Skipped } from '../../model/dataset.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import { quote } from '../../support/errors.js';
+import type { SourceData } from '../algorithm.js';
+import { rejectRow } from '../inputs.js';
 
 /** The owner of a row that belongs to no PID. */
 export const NO_OWNER = -1;
@@ -27,6 +30,14 @@ export function rejectConflicts(reject: (message: string, rows: Conflict['rows']
       reject(`the prefix ${formatPrefix(prefix)} is in two PIDs, ${quote(first)} and ${quote(second)}`, rows);
     return 0;
   };
+}
+
+/** Makes the resolver of a table, whose error names both rows. */
+export function rejectRowConflicts(source: SourceData<PrefixTable>, skipped: Skipped): ConflictResolver {
+  const { dataset } = source;
+  return rejectConflicts((message, [first, second]) =>
+    rejectRow(source, skipped, `${locateRow(dataset, second)}: ${message}; see also ${locateRow(dataset, first)}`),
+  );
 }
 
 /**

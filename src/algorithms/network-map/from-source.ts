@@ -1,5 +1,5 @@
 // The algorithm "from-source" for network maps: groups the prefixes of tables and topologies into PIDs.
-import { locateRow, type PrefixTable, type Skipped, type Topology } from '../../model/dataset.js';
+import { compareNodePrefixes, type NodePrefix, type PrefixTable, type Skipped, type Topology } from '../../model/dataset.js';
 import { readPrefix } from '../../model/prefix-list.js';
 import { uniqueNodeNames } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
@@ -9,13 +9,12 @@ import {
   getIgnoringCase,
   inputsOf,
   listNames,
-  rejectRow,
   requireColumn,
   requireSources,
   sourcesOf,
 } from '../inputs.js';
 import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
-import { NO_OWNER, PrefixAssignments, rejectConflicts } from './assignments.js';
+import { NO_OWNER, PrefixAssignments, rejectRowConflicts } from './assignments.js';
 
 interface Params {
   source?: string[];
@@ -60,10 +59,7 @@ function addTable(
   const { dataset } = source;
   const { prefixes, emptyPids = [] } = dataset;
   const { values, codes } = requireColumn(source, groupBy);
-  const resolver = rejectConflicts((message, [first, second]) =>
-    rejectRow(source, skipped, `${locateRow(dataset, second)}: ${message}; see also ${locateRow(dataset, first)}`),
-  );
-  assignments.beginSource(resolver, prefixes.size);
+  assignments.beginSource(rejectRowConflicts(source, skipped), prefixes.size);
   const ownerOf = (text: string) => (text === '' ? NO_OWNER : assignments.ownerNumber(text));
   const ownerOfCode: number[] = new Array(values.length);
   for (let row = 0; row < prefixes.size; row++) {
@@ -82,7 +78,7 @@ function textOf(cell: Json | undefined): string {
 
 /**
  * Assigns each node's prefixes to the PID that its group-by attribute names. Under the default group-by, a node without
- * that attribute becomes a PID of its own. A prefix that several nodes advertise goes to the lowest prefix metric.
+ * that attribute becomes a PID of its own. A prefix that several nodes advertise goes to the best claim.
  */
 function addTopology(assignments: PrefixAssignments, { id, dataset }: SourceData<Topology>, groupBy: string): void {
   const { nodes } = dataset;
@@ -91,14 +87,14 @@ function addTopology(assignments: PrefixAssignments, { id, dataset }: SourceData
     const known = listNames(nodes.flatMap(node => [...node.attributes.keys()]));
     throw new InputError(`no node of the source ${quote(id)} has the attribute ${quote(groupBy)}; they have ${known}`);
   }
-  const metrics: number[] = [];
-  assignments.beginSource(({ rows: [first, second] }) => metrics[first] - metrics[second]);
+  const claims: NodePrefix[] = [];
+  assignments.beginSource(({ rows: [first, second] }) => compareNodePrefixes(claims[first], claims[second]));
   for (const [node, nodeName] of uniqueNodeNames(nodes)) {
     const owner = getIgnoringCase(node.attributes, groupBy) || (isDefault && nodeName);
     if (!owner) continue;
-    for (const { prefix, metric } of node.prefixes) {
-      assignments.add(prefix, assignments.ownerNumber(owner));
-      metrics.push(metric);
+    for (const claim of node.prefixes) {
+      assignments.add(claim.prefix, assignments.ownerNumber(owner));
+      claims.push(claim);
     }
   }
 }

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Skipped, type Topology } from '../../../model/dataset.js';
 import { InputError } from '../../../support/errors.js';
+import { asBuffer } from '../../../support/text.js';
 import { Cursor } from '../bgp/cursor.js';
 import type { LinkStateRecord } from './records.js';
 import { decodeAttribute, decodeNlri, withAttribute, type LinkStateAttribute } from './tlv.js';
@@ -147,10 +148,6 @@ export class LinkStateTable {
 function bestAttribute(paths: Path[]): LinkStateAttribute | undefined {
   const live = paths.filter(path => !path.stale);
   return (live.length > 0 ? live : paths).findLast(path => path.attribute)?.attribute;
-}
-
-function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
-  return Buffer.from(buffer, byteOffset, length);
 }
 
 function splitNlri(field: Uint8Array, addPath: boolean): Nlri[] {

@@ -1,0 +1,35 @@
+// Reads the link-state databases that FRR's vtysh prints, for networks that have no BGP-LS.
+import { decodeText } from '../../../support/text.js';
+import type { Format } from '../../format.js';
+import { buildTopology } from '../link-state/topology.js';
+import { splitDocuments } from './documents.js';
+import { ISIS_COMMANDS, isisRecords } from './isis.js';
+import { readIsisJson } from './isis-json.js';
+import { readIsisText } from './isis-text.js';
+import { OSPF_COMMANDS, isOspfDatabase, ospfRecords } from './ospf.js';
+
+const SIGNATURES = [
+  /^Level +System ID +Dynamic Hostname/m,
+  /^IS-IS Level-\d link-state database:/m,
+  /^\s*\{\s*("ospfInstance": *\d+,\s*)?"routerId": *"[\d.]+",\s*"\w+LinkStates"/,
+  /^\s*\{\s*"areas": *\[\s*\{\s*"area": *\{[^}]*\},\s*"levels"/,
+];
+
+export const frr: Format = {
+  extensions: [],
+  recognises({ bytes }) {
+    const opening = decodeText(bytes.subarray(0, 4096));
+    return SIGNATURES.some(signature => signature.test(opening));
+  },
+  read(input, context) {
+    const { documents, text } = splitDocuments(input.text, context);
+    const records = documents.some(isOspfDatabase)
+      ? ospfRecords(documents, context)
+      : isisRecords([...readIsisText(text, context), ...readIsisJson(documents, context)], text, context);
+    if (records.length === 0)
+      throw context.error(`it holds no router; give it what vtysh prints for ${ISIS_COMMANDS}, or ${OSPF_COMMANDS}`);
+    const { topology, warnings } = buildTopology(records);
+    for (const warning of warnings) context.warn(warning);
+    return topology;
+  },
+};
