@@ -9,6 +9,7 @@ import { shortestPath } from './costs/shortest-path.js';
 import { staticCosts } from './costs/static.js';
 import { networkMapFromDependency } from './network-map/from-dependency.js';
 import { networkMapFromSource } from './network-map/from-source.js';
+import { networkMapFromTopology } from './network-map/from-topology.js';
 import { staticNetworkMap } from './network-map/static.js';
 import { propertiesFromDependency } from './properties/from-dependency.js';
 import { propertiesFromSource } from './properties/from-source.js';
@@ -17,6 +18,7 @@ import { tips, updateStream } from './update-services.js';
 export const ALGORITHMS: readonly Algorithm[] = [
   staticNetworkMap,
   networkMapFromSource,
+  networkMapFromTopology,
   networkMapFromDependency,
   staticCosts,
   costsFromSource,

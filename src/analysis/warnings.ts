@@ -1,5 +1,6 @@
 // Finds what an operator should know about a resource that is served without an error.
 import type { SourceData } from '../algorithms/algorithm.js';
+import { unresolvedRoutesOf, type UnresolvedRoutes } from '../algorithms/network-map/from-topology.js';
 import { FAMILIES, WIDTH } from '../model/address.js';
 import type { AlgorithmPlan } from '../model/build-plan.js';
 import type { Topology } from '../model/dataset.js';
@@ -12,6 +13,7 @@ import { quote } from '../support/errors.js';
 import { nearestName } from '../support/spelling.js';
 
 const MAX_NAMED_PIDS = 10;
+const MAX_NAMED_NEXT_HOPS = 5;
 
 const EMPTY_MESSAGES: Partial<Record<ResourceData['kind'], string>> = {
   'network-map': 'it is empty: it has no prefix',
@@ -35,6 +37,8 @@ export function dataWarnings(built: BuildResult): ResourceWarning[] {
   const warnings: ResourceWarning[] = [];
   if (isEmpty(built))
     warnings.push({ cause: 'empty', message: EMPTY_MESSAGES[data.kind]!, resources: [], sources: [] });
+  // A filtered map has the data of its full map, which is the one to warn about.
+  if (sources.length > 0) warnings.push(...unresolvedRoutesOf(data).map(unresolvedWarning));
   const map = [...dependencies.values()].find(dependency => dependency.kind === 'network-map');
   if (data.kind !== 'costs' || !map) return warnings;
   for (const { id, dataset } of sources) {
@@ -72,6 +76,18 @@ export function isEmpty({ spec, data }: Pick<Resource, 'spec' | 'data'>): boolea
 function hasCost({ matrices, routes }: CostData): boolean {
   if (routes?.lastNode.some(node => node >= 0)) return true;
   return [...matrices.values()].some(({ values }) => values.some(value => !Number.isNaN(value)));
+}
+
+/** Counts the routes that are in no PID, and names the next hops that have the most of them. */
+function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): ResourceWarning {
+  const nextHops = [...byNextHop].sort(([a, ofA], [b, ofB]) => ofB - ofA || (a < b ? -1 : 1));
+  const total = nextHops.reduce((sum, [, routes]) => sum + routes, 0);
+  const named = nextHops.slice(0, MAX_NAMED_NEXT_HOPS).map(([nextHop, routes]) => `${nextHop || 'none'} (${routes})`);
+  const rest = nextHops.length > named.length ? ` and ${nextHops.length - named.length} more` : '';
+  const message =
+    `${total} unresolved ${total === 1 ? 'route' : 'routes'} of the source ${quote(source)} ${total === 1 ? 'is' : 'are'} ` +
+    `in no PID, because these next hops lead to no router of ${quote(topology)}: ${named.join(', ')}${rest}`;
+  return { cause: 'unresolved-routes', message, resources: [], sources: [source, topology] };
 }
 
 /** Names the PIDs that match no node, each with the node that it may have been meant for. */

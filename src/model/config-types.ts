@@ -394,6 +394,7 @@ export type AltoNetworkmapParamsConfig = {
   filtered: boolean;
   'altod-algorithm:static'?: AltoNetworkmapParamsStaticConfig;
   'altod-algorithm:from-source'?: AltoNetworkmapParamsFromSourceConfig;
+  'altod-algorithm:from-topology'?: FromTopologyConfig;
   'altod-algorithm:from-dependency'?: FromDependencyConfig;
 };
 
@@ -402,6 +403,8 @@ export type AltoNetworkmapParamsStaticConfig = { pid?: PidConfig[] };
 export type PidConfig = { name: string; prefix?: string[] };
 
 export type AltoNetworkmapParamsFromSourceConfig = { source?: string[]; 'group-by': string; 'default-pid': string };
+
+export type FromTopologyConfig = { topology: string; routes?: string[]; 'default-pid': string };
 
 export type FromDependencyConfig = Record<string, never>;
 

@@ -216,8 +216,10 @@ export class Skipped implements SkippedRecords {
   count = 0;
   readonly examples: string[] = [];
 
-  add(message: string): void {
-    if (this.count++ < MAX_EXAMPLES) this.examples.push(message);
+  /** `records` is how many records the message stands for. */
+  add(message: string, records = 1): void {
+    this.count += records;
+    if (this.examples.length < MAX_EXAMPLES) this.examples.push(message);
   }
 
   /** Returns the records so far as plain data. */

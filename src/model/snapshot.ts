@@ -12,7 +12,7 @@ export interface Document {
 
 /** Something that an operator should know about a resource, although it is served. Never for clients. */
 export interface ResourceWarning {
-  cause: 'empty' | 'unplaced-pids' | 'links' | 'exposure';
+  cause: 'empty' | 'unplaced-pids' | 'unresolved-routes' | 'links' | 'exposure';
   message: string;
   /** The other resources and the sources that the message names or quotes. Only a user who may read them all sees it. */
   resources: string[];

@@ -1,18 +1,17 @@
 // The algorithm "from-source" for network maps: groups the prefixes of tables and topologies into PIDs.
-import { compareNodePrefixes, type NodePrefix, type PrefixTable, type Skipped, type Topology } from '../../model/dataset.js';
+import {
+  compareNodePrefixes,
+  type NodePrefix,
+  type PrefixTable,
+  type Skipped,
+  type Topology,
+} from '../../model/dataset.js';
 import { readPrefix } from '../../model/prefix-list.js';
 import { uniqueNodeNames } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 import type { Algorithm, SourceData } from '../algorithm.js';
-import {
-  getIgnoringCase,
-  inputsOf,
-  listNames,
-  requireColumn,
-  requireSources,
-  sourcesOf,
-} from '../inputs.js';
+import { getIgnoringCase, inputsOf, listNames, requireColumn, requireSources, sourcesOf } from '../inputs.js';
 import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
 import { NO_OWNER, PrefixAssignments, rejectRowConflicts } from './assignments.js';
 

@@ -22,6 +22,8 @@ type Input = AlgorithmInput<NetworkMapSpec, Params>;
 /** The routes of one source whose next hop leads to no router. */
 export interface UnresolvedRoutes {
   source: string;
+  /** The source of the topology. */
+  topology: string;
   /** The number of routes for each next hop. Routes without a next hop are under "". */
   byNextHop: Map<string, number>;
 }
@@ -40,7 +42,7 @@ export const networkMapFromTopology: Algorithm<NetworkMapSpec, Params> = {
 /** This stands beside a map and not in it, because an equal map replaces nothing while these counts may change. */
 const unresolvedByMap = new WeakMap<ResourceData, UnresolvedRoutes[]>();
 
-/** What the build of this data left unresolved. It is empty for the data of any other algorithm. */
+/** What the build of this data left unresolved. It is empty for data that another algorithm built. */
 export function unresolvedRoutesOf(data: ResourceData): UnresolvedRoutes[] {
   return unresolvedByMap.get(data) ?? [];
 }
@@ -70,7 +72,7 @@ function addRoutes(
   assignments: PrefixAssignments,
   source: SourceData<PrefixTable>,
   topology: Topology,
-  { skipped }: Input,
+  { params, skipped }: Input,
 ): UnresolvedRoutes {
   const { id, dataset } = source;
   const { values, codes } = requireColumn(source, 'next-hop');
@@ -97,5 +99,5 @@ function addRoutes(
     const cause = nextHop === '' ? 'there is no next hop' : `the next hop ${nextHop} leads to no router`;
     skipped.add(`source ${quote(id)}: ${cause}`, routes);
   }
-  return { source: id, byNextHop };
+  return { source: id, topology: params.topology, byNextHop };
 }

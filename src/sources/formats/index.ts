@@ -5,6 +5,7 @@ import { ParseContext, type Format, type ReadOptions } from '../format.js';
 import type { Reading } from '../transport.js';
 import { alto } from './alto/index.js';
 import { csv } from './csv/index.js';
+import { frr } from './frr/index.js';
 import { geofeed } from './geofeed.js';
 import { graphml } from './graphml.js';
 import { ietfNetwork } from './ietf-network/index.js';
@@ -17,6 +18,7 @@ import { unpack } from './unpack.js';
 const FORMATS = new Map<string, Format>([
   ['mmdb', mmdb],
   ['mrt', mrt],
+  ['frr', frr],
   ['alto', alto],
   ['ietf-network', ietfNetwork],
   ['graphml', graphml],
@@ -56,7 +58,9 @@ function detect(input: Input, context: ParseContext): string {
   const extension = /\.(\w+?)(?:\.gz|\.bz2)?$/.exec(context.options.name.toLowerCase())?.[1] ?? '';
   const hinted = [...FORMATS].filter(([, format]) => format.extensions.includes(extension));
   const fits = ([, format]: [string, Format]) => format.recognises(input);
-  let found = hinted.find(fits);
+  // The output of a command has no usual extension, and may be saved under that of another format.
+  const unnamed = [...FORMATS].filter(([, format]) => format.extensions.length === 0);
+  let found = [...unnamed, ...hinted].find(fits);
   try {
     found ??= [...FORMATS].find(fits);
   } catch (error) {
