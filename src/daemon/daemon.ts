@@ -19,6 +19,7 @@ import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
 import { startYang, type YangEngine } from '../yang/engine.js';
+import { findStuckPart } from './health.js';
 import { closeServer, listen, createManagementServer } from './listeners.js';
 import type { DaemonOptions } from './options.js';
 import { commitPipeline, readStartupConfig } from './pipeline.js';
@@ -29,6 +30,7 @@ export class Daemon {
   private readonly cleanups: (() => unknown)[] = [];
   private core: { yang: YangEngine; datastore: RunningDatastore } | undefined;
   private ready = false;
+  private reloadRequests = 0;
 
   constructor(
     private readonly options: DaemonOptions,
@@ -46,7 +48,8 @@ export class Daemon {
     const service = new AltoService(options, log);
     this.cleanups.push(() => service.stop());
     const report = () => this.report(service);
-    const metrics = createMetricsServer({ isReady: () => this.ready, report }, log);
+    const stuckPart = () => this.stuckPart(service);
+    const metrics = createMetricsServer({ isReady: () => this.ready, stuckPart, report }, log);
     const metricsUrl = `http://${await listen(metrics, options.metrics, '--metrics')}/metrics`;
     this.cleanups.push(() => closeServer(metrics));
 
@@ -77,15 +80,20 @@ export class Daemon {
     this.ready = true;
     const urls = { alto: service.directoryUrls(), management: managementUrl, metrics: metricsUrl };
     log.info({ version: VERSION, revision: datastore.current.number, stateDir: options.stateDir, ...urls }, 'ready');
+    if (this.reloadRequests > 0) void this.reload();
   }
 
-  /** Applies the configuration file if it has changed. The datastore logs a refusal. */
+  /** Applies the configuration file if it has changed, or does so once the daemon is ready. A refusal is logged. */
   async reload(): Promise<void> {
     const { configFile } = this.options;
-    if (!this.ready) return this.log.warn({}, 'no reload: the daemon is starting or stopping');
+    const request = ++this.reloadRequests;
+    if (!this.ready) return;
     if (!configFile) return this.log.warn({}, 'no reload: the daemon has no --config');
     const { yang, datastore } = this.core!;
-    const outcome = await datastore.reload(await readStartupConfig(configFile, yang.schema)).catch(() => 'refused');
+    const startup = await readStartupConfig(configFile, yang.schema);
+    // Reads may end in any order, or never. Only the one that began last may be applied.
+    const isLatest = request === this.reloadRequests;
+    const outcome = isLatest ? await datastore.reload(startup).catch(() => 'refused') : 'superseded';
     this.log.info({ file: configFile, outcome }, `the configuration file is ${outcome}`);
   }
 
@@ -126,6 +134,19 @@ export class Daemon {
 
   private report(service: AltoService): Promise<Report> {
     const datastore = this.core?.datastore;
-    return service.report({ revision: datastore?.current.number ?? 0, storeError: datastore?.health.error });
+    return service.report({
+      revision: datastore?.current.number ?? 0,
+      storeError: datastore?.health.error,
+      droppedLogLines: this.logger.droppedLines,
+    });
+  }
+
+  private stuckPart({ builder, servingDownSince }: AltoService): string | undefined {
+    return findStuckPart({
+      commitSince: this.core?.datastore.busySince,
+      lastBuildAt: builder.lastBuildAt,
+      buildDownSince: builder.downSince,
+      servingDownSince,
+    });
   }
 }

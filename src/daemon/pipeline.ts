@@ -34,7 +34,9 @@ export function commitPipeline(
     validate: (candidate, previous) => validate(yang, candidate, previous),
     async prepare(config, purpose) {
       const plan = planOf(await yang.withDefaults(config), environment);
-      const prepared = await service.prepare(plan, purpose).catch((error: unknown) => rethrowWithPath(error, plan));
+      const prepared = await service
+        .prepare(plan, purpose === 'follow' ? 'commit' : purpose)
+        .catch((error: unknown) => rethrowWithPath(error, plan));
       const apply = () => {
         logger.sendTo(plan.syslog);
         return prepared.apply();

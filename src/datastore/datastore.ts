@@ -49,6 +49,8 @@ export interface PendingConfirmation {
   user: string;
   /** When the commit will be undone, in the format of RFC 3339. */
   deadline: string;
+  /** The length of the timeout. A commit that an earlier release stored has none. */
+  seconds?: number;
   /** The revision that is restored if no confirmation arrives. */
   revertTo: number;
 }
@@ -83,17 +85,22 @@ export interface Datastore {
 }
 
 /**
+ * Why a configuration is prepared:
+ * - "commit": it is new, and must pass every check.
+ * - "follow": another replica has accepted it. It is refused if this one cannot build it, and the service stays.
+ * - "restore": it was accepted earlier and has no alternative, so a local file that has gone bad does not refuse it.
+ */
+export type PreparePurpose = 'commit' | 'follow' | 'restore';
+
+/**
  * The steps that turn a configuration into a running service. Only validate and prepare may refuse; a throw from apply
  * or abort is a bug.
  */
 export interface Pipeline {
   /** Returns the canonical form of the candidate, with its passwords hashed. */
   validate(candidate: Tree, previous: Tree): Promise<Tree>;
-  /**
-   * Does all the work that can fail, without changing what is served. "restore" means that the configuration was
-   * accepted earlier or by another replica, so it is not refused because a local file has since become invalid.
-   */
-  prepare(config: Tree, purpose: 'commit' | 'restore'): Promise<Prepared>;
+  /** Does all the work that can fail, without changing what is served. */
+  prepare(config: Tree, purpose: PreparePurpose): Promise<Prepared>;
 }
 
 /** A configuration that is ready to be served. The caller must call exactly one of the two methods. */

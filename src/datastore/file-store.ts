@@ -46,8 +46,9 @@ export class FileStore implements Store {
     try {
       await writeDurably(this.pathOf(number), encodeRecord(head));
     } catch (error) {
-      // If only the directory sync failed, the file exists, and the next start would serve a refused revision.
+      // If only the directory sync failed, the file is in place, and the next start would find what was refused.
       if (isNew) await rm(this.pathOf(number), { force: true }).catch(() => {});
+      else await writeDurably(this.pathOf(number), encodeRecord(this.head)).catch(() => {});
       this.lastError = `the configuration cannot be stored: ${messageOf(error)}`;
       throw new StoreUnavailableError(this.lastError, { cause: error });
     }

@@ -1,4 +1,4 @@
-// The running datastore. It queues transactions, undoes unconfirmed commits on time, and follows other replicas.
+// The running datastore. It queues the transactions of clients, of the configuration file and of the reconciler.
 import { InputError, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
@@ -14,6 +14,7 @@ import {
   type Revision,
   type RevisionInfo,
 } from './datastore.js';
+import { Reconciler, type ReconcilerHost } from './reconciler.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
 import type { TransactionResult, RevisionListener, Transaction, TransactionRunner } from './transaction-runner.js';
 import {
@@ -21,15 +22,9 @@ import {
   confirmTransaction,
   editTransaction,
   shouldApplyStartupConfig,
-  isOverdue,
   startupConfigTransaction,
-  timeoutTransaction,
   type StartupConfig,
 } from './transaction-types.js';
-
-const RETRY_MS = 2000;
-/** Deadlines are wall-clock times and the clock may jump, so they are checked at least this often. */
-const MAX_SLEEP_MS = 60_000;
 
 export interface StoreHealth {
   /** False while etcd is unreachable, after a failed write, and while the stored configuration cannot be served. */
@@ -38,11 +33,13 @@ export interface StoreHealth {
 }
 
 export class RunningDatastore implements Datastore {
+  /** When the task that holds the queue began, on the clock of performance.now(). */
+  busySince: number | undefined;
   private readonly queue = new TaskQueue();
   private readonly audit: Audit;
   private timer: NodeJS.Timeout | undefined;
-  /** Why a stored revision or an undo could not be applied. While it is set, reconcile() is retried. */
-  private lastApplyError: string | undefined;
+  private readonly reconciler: Reconciler;
+  private reconcileIsQueued = false;
   private closed = false;
   private readonly configOf = async (number: number): Promise<Tree> => (await this.revision(number)).config;
 
@@ -52,6 +49,11 @@ export class RunningDatastore implements Datastore {
     private readonly log: Log,
   ) {
     this.audit = new Audit(log);
+    const host: ReconcilerHost = {
+      transact: transaction => this.transact(transaction),
+      revision: number => this.revision(number),
+    };
+    this.reconciler = new Reconciler(store, runner, host, log);
   }
 
   get current(): Revision {
@@ -63,7 +65,7 @@ export class RunningDatastore implements Datastore {
   }
 
   get health(): StoreHealth {
-    const error = this.store.lastError ?? this.lastApplyError;
+    const error = this.reconciler.error ?? this.store.lastError;
     return { healthy: error === undefined, error };
   }
 
@@ -72,16 +74,14 @@ export class RunningDatastore implements Datastore {
     await this.enqueue(async () => {
       const head = await this.store.open();
       if (startup && shouldApplyStartupConfig(startup, head, this.store)) await this.startFromFile(startup, head);
-      // Undo an overdue commit before serving anything, because that commit may be what crashed the daemon.
-      if (!this.runner.served && isOverdue(head.pending)) await this.undo(head.pending).catch(() => {});
-      if (!this.runner.served) await this.startFromStore(head);
+      if (!this.runner.served) await this.reconciler.start(head);
     });
     this.store.replication?.watch(() => this.reconcile());
   }
 
   /** Commits the configuration file if it has changed since it was last applied. Throws if it is refused. */
   reload(startup: StartupConfig): Promise<'applied' | 'unchanged' | 'ignored'> {
-    return this.enqueue(async () => {
+    return this.enqueueChange(async () => {
       const { changed } = await this.transact(startupConfigTransaction(startup, this.store, 'reload'), startup);
       if (changed) return 'applied';
       return this.store.acceptsStartupConfig ? 'unchanged' : 'ignored';
@@ -89,17 +89,17 @@ export class RunningDatastore implements Datastore {
   }
 
   async commit(request: CommitRequest): Promise<Revision> {
-    return (await this.enqueue(() => this.transact(editTransaction(request)))).revision;
+    return (await this.enqueueChange(() => this.transact(editTransaction(request)))).revision;
   }
 
   async confirm(actor: Actor): Promise<void> {
-    const { revision } = await this.enqueue(() => this.runner.run(confirmTransaction(actor)));
+    const { revision } = await this.enqueueChange(() => this.runner.run(confirmTransaction(actor)));
     const { user, address } = actor;
     this.log.info({ audit: 'confirm', user, address, revision: revision.number }, 'commit confirmed');
   }
 
   async cancel(actor: Actor): Promise<Revision> {
-    return (await this.enqueue(() => this.transact(cancelTransaction(actor, this.configOf)))).revision;
+    return (await this.enqueueChange(() => this.transact(cancelTransaction(actor, this.configOf)))).revision;
   }
 
   history(): readonly RevisionInfo[] {
@@ -108,6 +108,7 @@ export class RunningDatastore implements Datastore {
 
   async revision(number: number): Promise<Revision> {
     if (number === this.current.number) return this.current;
+    if (number === this.runner.undoTarget?.number) return this.runner.undoTarget;
     const found = number === 0 ? NO_REVISION : await this.store.read(number);
     if (found) return found;
     const kept = this.history();
@@ -136,7 +137,21 @@ export class RunningDatastore implements Datastore {
   private enqueue<T>(task: () => Promise<T>): Promise<T> {
     return this.queue.run(() => {
       if (this.closed) throw new StoreUnavailableError('the daemon is stopping');
-      return task().finally(() => this.schedule());
+      this.busySince = performance.now();
+      return task().finally(() => {
+        this.busySince = undefined;
+        this.schedule();
+      });
+    });
+  }
+
+  /** Queues a change that a user has asked for. */
+  private enqueueChange<T>(task: () => Promise<T>): Promise<T> {
+    return this.enqueue(async () => {
+      await this.reconciler.requireUndoStored();
+      const result = await task();
+      this.reconciler.retrySoon();
+      return result;
     });
   }
 
@@ -145,7 +160,7 @@ export class RunningDatastore implements Datastore {
     const rethrow = (error: unknown) => {
       // An unexpected error may have struck after the revision was stored but before it was served, so reconcile.
       if (!(error instanceof InputError || error instanceof StoreUnavailableError))
-        this.lastApplyError ??= messageOf(error);
+        this.reconciler.error ??= messageOf(error);
       throw startup?.explain?.(error) ?? error;
     };
     return this.audit.record(transaction, () => this.runner.run(transaction).catch(rethrow));
@@ -161,42 +176,21 @@ export class RunningDatastore implements Datastore {
     }
   }
 
-  private async startFromStore(head: Head): Promise<void> {
-    try {
-      await this.runner.restore(head);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const place = error instanceof DataError && error.path ? `${error.path}: ` : '';
-      const message = `the stored revision ${head.revision.number} cannot be served: ${place}${error.message}`;
-      throw new InputError(message, { cause: error });
-    }
-  }
-
-  private async undo(due: PendingConfirmation): Promise<void> {
-    await this.transact(timeoutTransaction(due, this.configOf));
-  }
-
   /** Sets the timer for the next retry, or for the deadline of the unconfirmed commit. */
   private schedule(): void {
     clearTimeout(this.timer);
-    const untilDue = this.pending && Math.min(Date.parse(this.pending.deadline) - Date.now(), MAX_SLEEP_MS);
-    const delay = this.lastApplyError ? RETRY_MS : untilDue;
-    if (delay !== undefined) this.timer = setTimeout(() => this.reconcile(), Math.max(delay, 0));
+    const delayMs = this.reconciler.nextRunInMs();
+    if (delayMs !== undefined) this.timer = setTimeout(() => this.reconcile(), delayMs);
   }
 
-  /** Brings the service in line with the store: undoes an overdue commit, or serves what another replica has stored. */
   private reconcile(): void {
-    const task = async () => {
-      try {
-        const head = await this.store.load();
-        await (isOverdue(head.pending) ? this.undo(head.pending) : this.runner.restore(head));
-        this.lastApplyError = undefined;
-      } catch (error) {
-        const cause = messageOf(error);
-        if (cause !== this.health.error) this.log.error({ cause }, 'the configuration that is due cannot be served');
-        this.lastApplyError = cause;
-      }
+    if (this.closed || this.reconcileIsQueued) return;
+    this.reconcileIsQueued = true;
+    const task = () => {
+      this.reconcileIsQueued = false;
+      return this.reconciler.reconcile();
     };
-    if (!this.closed) this.enqueue(task).catch(() => {});
+    // The queue refuses the task only if the datastore has been closed meanwhile.
+    this.enqueue(task).catch(() => {});
   }
 }

@@ -54,6 +54,10 @@ export interface Replication {
   watch(listener: () => void): void;
   /** Repeats `attempt` until it returns a result. It returns undefined when another replica saved first. */
   contend<T>(attempt: () => Promise<T | undefined>): Promise<T>;
+  /** Records on this replica's disk that it serves this head. A failure is only logged. */
+  recordServed(head: Head): Promise<void>;
+  /** The head that was last recorded, which may be from before a restart. */
+  lastServed(): Head | undefined;
 }
 
 /** Stored data is damaged: it does not match its checksum, or a part is missing. */

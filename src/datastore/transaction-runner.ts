@@ -1,7 +1,16 @@
 // Runs a transaction. Every change of the configuration takes these steps: validate, prepare, persist, swap.
 import { isDeepStrictEqual } from 'node:util';
+import { InputError } from '../support/errors.js';
 import type { Tree } from '../yang/tree.js';
-import type { ConfigChange, CommitRequest, PendingConfirmation, Pipeline, Revision } from './datastore.js';
+import type {
+  ConfigChange,
+  CommitRequest,
+  PendingConfirmation,
+  Pipeline,
+  Prepared,
+  PreparePurpose,
+  Revision,
+} from './datastore.js';
 import { NO_REVISION, isSameRevision, type Head, type Store } from './store.js';
 
 /**
@@ -31,6 +40,10 @@ export class TransactionRunner {
   /** The revision that is being served. It is undefined until the first one has been applied. */
   served: Revision | undefined;
   pending: PendingConfirmation | undefined;
+  /** The revision that the unconfirmed commit replaced. It is kept in memory, so that an undo needs no store. */
+  undoTarget: Revision | undefined;
+  /** Whether the served revision awaited confirmation when the store was last seen to hold it. */
+  private servesUnconfirmed = false;
 
   constructor(
     private readonly store: Store,
@@ -45,13 +58,50 @@ export class TransactionRunner {
 
   /** Serves a head that is already stored. */
   async restore(head: Head): Promise<void> {
-    this.pending = head.pending;
     const { revision } = head;
-    if (isSameRevision(revision, this.served)) return;
-    // Validate it again, since it may have been stored by a daemon with different YANG modules.
-    const config = await this.pipeline.validate(revision.config, revision.config);
-    await (await this.pipeline.prepare(config, 'restore')).apply();
+    this.notePending(head);
+    if (!isSameRevision(revision, this.served)) await this.serve(revision, this.purposeOfStored(revision.origin));
+    await this.recordServed(head);
+  }
+
+  /** Serves a stored revision, which need not be the newest. */
+  async serve(revision: Revision, purpose: PreparePurpose): Promise<void> {
+    await (await this.prepareStored(revision, purpose)).apply();
+    this.servesUnconfirmed = false;
     this.markServed(revision);
+  }
+
+  /** Whether this replica has all that a stored revision needs. Nothing is served. */
+  async canBuild(revision: Revision): Promise<boolean> {
+    try {
+      await (await this.prepareStored(revision, 'follow')).abort();
+      return true;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  }
+
+  /** Takes note of the stored head's unconfirmed commit, whether or not that head can be served. */
+  notePending({ pending }: Head): void {
+    this.pending = pending;
+    if (this.undoTarget?.number !== pending?.revertTo) this.undoTarget = undefined;
+    if (pending && this.served?.number === pending.revertTo) this.undoTarget = this.served;
+  }
+
+  private async prepareStored({ config }: Revision, purpose: PreparePurpose): Promise<Prepared> {
+    // Validate it again, since it may have been stored by a daemon with different YANG modules.
+    return this.pipeline.prepare(await this.pipeline.validate(config, config), purpose);
+  }
+
+  /** A running service is given up for one with missing data only to take an unconfirmed commit out of service. */
+  private purposeOfStored(origin: Revision['origin']): PreparePurpose {
+    return !this.served || (origin === 'confirm-timeout' && this.servesUnconfirmed) ? 'restore' : 'follow';
+  }
+
+  private async recordServed(head: Head): Promise<void> {
+    this.servesUnconfirmed = head.pending !== undefined;
+    await this.store.replication?.recordServed(head);
   }
 
   /** Tries the transaction once. Returns undefined if another replica saved first. */
@@ -68,22 +118,25 @@ export class TransactionRunner {
     if (!changed) return this.finishUnchanged(head, transaction);
 
     const { user, origin, address, dryRun } = transaction;
-    const prepared = await this.pipeline.prepare(config, origin === 'confirm-timeout' ? 'restore' : 'commit');
-    const revision = { number: this.store.nextNumber, time: new Date().toISOString(), user, origin, changes, config };
-    // Compute the deadline after prepare, so that a slow build does not shorten the time to confirm.
-    const next = { ...head, ...transaction.metadata?.(head, true), revision };
+    const purpose = origin === 'confirm-timeout' ? this.purposeOfStored(origin) : 'commit';
+    const prepared = await this.pipeline.prepare(config, purpose);
+    let next: Head;
     let saved = false;
     try {
       if (dryRun) return { revision: head.revision, changed: true };
+      const revision = { number: this.store.nextNumber, time: new Date().toISOString(), user, origin, changes, config };
+      // Compute the deadline after prepare, so that a slow build does not shorten the time to confirm.
+      next = { ...head, ...transaction.metadata?.(head, true), revision };
       saved = await this.store.save(next);
       if (!saved) return undefined;
     } finally {
       if (!saved) await prepared.abort();
     }
     await prepared.apply();
-    this.pending = next.pending;
-    this.markServed(revision, address);
-    return { revision, changed: true };
+    this.notePending(next);
+    this.markServed(next.revision, address);
+    await this.recordServed(next);
+    return { revision: next.revision, changed: true };
   }
 
   /** Finishes a transaction that left the configuration unchanged. Its metadata may still have to be stored. */
@@ -93,7 +146,8 @@ export class TransactionRunner {
       const next = { ...head, ...metadata?.(head, false) };
       const differs = next.pending !== head.pending || next.seedDigest !== head.seedDigest;
       if (differs && !(await this.store.save(next))) return undefined;
-      this.pending = next.pending;
+      this.notePending(next);
+      await this.recordServed(next);
     }
     return { revision: head.revision, changed: false };
   }
@@ -114,7 +168,7 @@ export class TransactionRunner {
     const reported = skipped
       ? { ...revision, changes: this.changesBetween(previous.config, revision.config) }
       : revision;
-    if (revision.number > 0)
-      for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address);
+    const isNews = previous ? reported.changes.length > 0 : revision.number > 0;
+    if (isNews) for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address);
   }
 }

@@ -23,10 +23,6 @@ function awaitingConfirmationError({ user, deadline }: PendingConfirmation): Dat
   return new DataError('in-use', `a commit by ${quote(user)} awaits its confirmation until ${deadline}`);
 }
 
-export function isOverdue(pending: PendingConfirmation | undefined): pending is PendingConfirmation {
-  return pending !== undefined && Date.parse(pending.deadline) <= Date.now();
-}
-
 /**
  * A client's edit. While a user's commit is unconfirmed, only that user may edit, and the further edits are confirmed
  * or undone together with it.
@@ -43,7 +39,7 @@ export function editTransaction(request: CommitRequest): Transaction {
       if (confirmSeconds === undefined || !(changed || pending)) return {};
       const deadline = new Date(Date.now() + confirmSeconds * 1000).toISOString();
       // RFC 6241 §8.4.1: a follow-up commit resets the timer, and a timeout undoes the whole series.
-      return { pending: { user, deadline, revertTo: pending?.revertTo ?? revision.number } };
+      return { pending: { user, deadline, seconds: confirmSeconds, revertTo: pending?.revertTo ?? revision.number } };
     },
   };
 }

@@ -1,4 +1,5 @@
-// Runs the build thread from the main thread. A thread that dies is replaced, and its last snapshot is served meanwhile.
+// Runs the build thread from the main thread. A thread that dies or hangs is replaced, and its last snapshot is served
+// meanwhile.
 import { Worker, type ResourceLimits } from 'node:worker_threads';
 import { BuildError, planDelta, type BuildPlan } from '../model/build-plan.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
@@ -8,6 +9,7 @@ import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { RpcPeer, PeerClosedError } from '../support/rpc.js';
 import { TaskQueue } from '../support/task-queue.js';
+import { ThreadWatchdog, type HangLimits } from '../support/thread-watchdog.js';
 import type { Purpose } from './engine.js';
 import type { MainCalls, ThreadCalls, ThreadData } from './thread.js';
 
@@ -16,12 +18,13 @@ export interface BuilderOptions {
   stateDir?: string;
   log: Log;
   resourceLimits?: ResourceLimits;
+  hangLimits?: HangLimits;
   /** The snapshot has changed outside a commit. */
   onRebuild(snapshot: Snapshot, seconds: number): void;
   onCrash(): void;
 }
 
-/** Exactly one of the two functions is called. Until then the snapshot does not change. */
+/** Exactly one of the two functions is called, and neither rejects. Until then the snapshot does not change. */
 export interface PreparedBuild {
   snapshot: Snapshot;
   apply(): Promise<void>;
@@ -31,6 +34,7 @@ export interface PreparedBuild {
 interface BuildThread {
   worker: Worker;
   peer: RpcPeer<ThreadCalls>;
+  watchdog: ThreadWatchdog;
   /** False for a new thread, until a plan has been applied in it. */
   runsPlan: boolean;
   /** The next plan is sent as a delta against this one. */
@@ -39,15 +43,21 @@ interface BuildThread {
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 60_000;
+/** A build may compute for a long time, but it waits only for local files. */
+const HANG_LIMITS: HangLimits = { busyMs: 30 * 60_000, idleMs: 2 * 60_000 };
 
 export class Builder {
   snapshot = EMPTY_SNAPSHOT;
   readonly sourceStatus = new Map<string, SourceStatus>();
   /** The plan that the snapshot was built from. */
   plan: BuildPlan | undefined;
+  /** Since when no thread has run the plan, on the clock of performance.now(). */
+  downSince: number | undefined;
+  private openCalls = 0;
+  private lastAnswerAt: number | undefined;
   private thread: BuildThread | undefined;
   private readonly transactions = new TaskQueue();
-  private retry = { delayMs: FIRST_RETRY_MS, lastCrash: 0, timer: undefined as NodeJS.Timeout | undefined };
+  private retry = { delayMs: FIRST_RETRY_MS, lastCrash: -Infinity, timer: undefined as NodeJS.Timeout | undefined };
   private stopped = false;
 
   constructor(private readonly options: BuilderOptions) {
@@ -57,6 +67,11 @@ export class Builder {
   /** Builds a plan beside the running one. Bad data throws a BuildError. */
   async prepare(plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
     return this.prepareLocked(await this.transactions.acquire(), plan, purpose);
+  }
+
+  /** When the thread last worked on a plan, on the clock of performance.now(). */
+  get lastBuildAt(): number | undefined {
+    return this.openCalls > 0 ? performance.now() : this.lastAnswerAt;
   }
 
   /** Asks the thread about the data that it holds. */
@@ -73,25 +88,51 @@ export class Builder {
 
   /** `release` ends the turn in the queue of transactions. It is called on every path. */
   private async prepareLocked(release: () => void, plan: BuildPlan, purpose: Purpose): Promise<PreparedBuild> {
-    const thread = (this.thread ??= this.spawn());
-    // Skip apply and abort if the thread died: its replacement rebuilds from this.plan.
-    const finish = (step: 'apply' | 'abort') => thread.peer.call('finish', step).catch(ignoreIfGone).finally(release);
     try {
+      const thread = (this.thread ??= this.spawn());
       const delta = planDelta(thread.lastSent, plan);
       thread.lastSent = plan;
-      const outcome = await thread.peer.call('prepare', delta, purpose);
+      const outcome = await this.watch(thread, thread.peer.call('prepare', delta, purpose));
       if ('location' in outcome) throw new BuildError(outcome.location, outcome.reason);
       const snapshot = applyChange(this.snapshot, outcome);
       const apply = () => {
         this.swap(snapshot, plan);
         thread.runsPlan = true;
-        return finish('apply');
+        // A thread that was started since this one died has inherited the snapshot that is now outdated.
+        if (this.thread && this.thread !== thread) this.end(this.thread, 'it was started during a commit');
+        return this.finish(thread, 'apply').finally(release);
       };
-      return { snapshot, apply, abort: () => finish('abort') };
+      return { snapshot, apply, abort: () => this.finish(thread, 'abort').finally(release) };
     } catch (error) {
       release();
       throw error;
     }
+  }
+
+  /** A thread that has died, or that fails in this step, is replaced by one that rebuilds from this.plan. */
+  private async finish(thread: BuildThread, step: 'apply' | 'abort'): Promise<void> {
+    try {
+      await this.watch(thread, thread.peer.call('finish', step));
+      if (thread.runsPlan) this.downSince = undefined;
+    } catch (error) {
+      if (!(error instanceof PeerClosedError)) this.end(thread, messageOf(error));
+    }
+  }
+
+  private watch<T>({ watchdog }: BuildThread, call: Promise<T>): Promise<T> {
+    this.openCalls++;
+    return watchdog.watch(call).finally(() => {
+      this.openCalls--;
+      this.lastAnswerAt = performance.now();
+    });
+  }
+
+  /** Ends a thread that cannot be relied on. Its callers are released at once, since it may be slow to exit. */
+  private end({ worker, peer }: BuildThread, cause: string): void {
+    this.options.log.error({ cause }, 'the build thread is being replaced');
+    this.downSince ??= performance.now();
+    peer.close(`the build thread was ended: ${cause}`);
+    void worker.terminate();
   }
 
   private swap(snapshot: Snapshot, plan?: BuildPlan): void {
@@ -104,7 +145,7 @@ export class Builder {
   }
 
   private spawn(): BuildThread {
-    const { dataDir, stateDir, log, resourceLimits } = this.options;
+    const { dataDir, stateDir, log, resourceLimits, hangLimits = HANG_LIMITS } = this.options;
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
     const workerData: ThreadData = { dataDir, stateDir, inherited };
     const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
@@ -116,6 +157,8 @@ export class Builder {
         this.options.onRebuild(this.snapshot, seconds);
       },
     } satisfies MainCalls);
+    const watchdog = new ThreadWatchdog(worker, peer, hangLimits, reason => this.end(thread, reason));
+    const thread: BuildThread = { worker, peer, watchdog, runsPlan: false };
     let cause = 'it was ended';
     worker.on('error', error => {
       cause = error.message;
@@ -124,22 +167,28 @@ export class Builder {
     worker.on('exit', () => {
       this.thread = undefined;
       peer.close(`the build thread died: ${cause}`);
-      if (!this.stopped) this.scheduleRecovery();
+      if (this.stopped) return;
+      this.downSince ??= performance.now();
+      this.scheduleRecovery();
+      this.options.onCrash();
     });
-    return { worker, peer, runsPlan: false };
+    return thread;
   }
 
   /** Data that crashed the thread may crash the next one too, so the delay doubles with each crash. */
   private scheduleRecovery(): void {
     const { retry } = this;
-    const crashedRecently = Date.now() - retry.lastCrash < 2 * LONGEST_RETRY_MS;
+    const crashedRecently = performance.now() - retry.lastCrash < 2 * LONGEST_RETRY_MS;
     retry.delayMs = crashedRecently ? Math.min(2 * retry.delayMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
-    retry.lastCrash = Date.now();
+    retry.lastCrash = performance.now();
     clearTimeout(retry.timer);
     retry.timer = setTimeout(() => {
-      this.recover().catch((error: unknown) => this.options.log.error({ error: messageOf(error) }, 'no rebuild'));
+      this.recover().catch((error: unknown) => {
+        this.options.log.error({ error: messageOf(error) }, 'no rebuild');
+        // The exit of a thread schedules the next attempt itself.
+        if (!this.stopped && !(error instanceof PeerClosedError)) this.scheduleRecovery();
+      });
     }, retry.delayMs);
-    this.options.onCrash();
   }
 
   private async recover(): Promise<void> {
@@ -152,8 +201,4 @@ export class Builder {
     await applied;
     this.options.log.info({}, 'the build thread was replaced');
   }
-}
-
-function ignoreIfGone(error: unknown): void {
-  if (!(error instanceof PeerClosedError)) throw error;
 }

@@ -30,7 +30,7 @@ export interface ServicePlan {
   statistics: { windowSeconds: number; limits: Map<string, ResourceLimits> };
 }
 
-/** Exactly one of the two functions must be called. */
+/** Exactly one of the two functions must be called. Neither rejects, since a swap follows a stored revision. */
 export interface PreparedService {
   apply(): Promise<void>;
   abort(): Promise<void>;
@@ -79,15 +79,15 @@ export class AltoService {
       await build.abort();
       throw error;
     });
-    const apply = async () => {
+    const swap = async () => {
       const { windowSeconds, limits } = plan.statistics;
       this.listener = plan.listener;
       this.statistics.setWindow(windowSeconds);
       await this.swaps.run(() => listener.apply(this.serviceOf(build.snapshot)));
       this.thresholds.setSnapshot(build.snapshot, limits);
-      // This comes last, because the build thread publishes new source data again as soon as it has applied.
-      await build.apply();
     };
+    // The build thread comes last, because it publishes new source data again as soon as it has applied.
+    const apply = () => swap().finally(build.apply);
     return { apply, abort: () => listener.abort().finally(build.abort) };
   }
 
@@ -97,6 +97,11 @@ export class AltoService {
     // The new snapshot was queued for the serving threads before the build thread answered.
     await this.swaps.run(() => {});
     return reason;
+  }
+
+  /** Since when a serving thread has been without a replacement, on the clock of performance.now(). */
+  get servingDownSince(): number | undefined {
+    return this.pool?.downSince;
   }
 
   directoryUrls(): string[] {
@@ -111,11 +116,11 @@ export class AltoService {
     return this.directoryUrls().find(url => binds.some(({ host }) => URL.canParse(url) && host === hostOf(url)));
   }
 
-  async report(store: Pick<Observations, 'revision' | 'storeError'>): Promise<Report> {
+  async report(facts: Pick<Observations, 'revision' | 'storeError' | 'droppedLogLines'>): Promise<Report> {
     const streams = (await this.pool?.streamCounts()) ?? [];
     const sources = new Map(this.builder.sourceStatus);
     return this.statistics.report({
-      ...store,
+      ...facts,
       version: VERSION,
       directoryUrls: this.directoryUrls(),
       streams,

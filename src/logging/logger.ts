@@ -1,15 +1,20 @@
 // The daemon's log: one line of JSON for each entry, on standard error and at the configured syslog destinations.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pino, type Logger } from 'pino';
 import { messageOf } from '../support/errors.js';
 import type { Log, LogLevel } from '../support/log.js';
+import { LineWriter } from './line-writer.js';
 import { isAtLeast, openSyslog, syslogMessage, type SyslogDestination, type SyslogSender } from './syslog.js';
 
 const COMPLAINT_INTERVAL_MS = 60_000;
+/** How long the end of the process waits for syslog, and then for the reader of standard error. */
+const LAST_LINES_MS = 1000;
 
 export class DaemonLogger {
   readonly log: Log;
   private readonly logger: Logger;
-  private readonly stderr = pino.destination({ fd: 2, sync: true });
+  private readonly stderr = new LineWriter(2, describeLoss);
+  private droppedBySyslog = 0;
   private syslogs = new Map<string, { destination: SyslogDestination; sender: SyslogSender }>();
 
   constructor(private readonly level: LogLevel) {
@@ -20,8 +25,18 @@ export class DaemonLogger {
     };
     const formatters = { level: (label: string) => ({ level: label }) };
     this.log = this.logger = pino({ level, base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters }, output);
-    // A full disk or a closed pipe behind standard error must not stop the service.
-    this.stderr.on('error', () => {});
+    process.on('exit', () => this.stderr.flush(LAST_LINES_MS));
+  }
+
+  get droppedLines(): Record<'stderr' | 'syslog', number> {
+    return { stderr: this.stderr.dropped, syslog: this.droppedBySyslog };
+  }
+
+  /** Gives the syslog messages that are under way a moment to leave. Later lines go to standard error alone. */
+  async close(): Promise<void> {
+    const closing = [...this.syslogs.values()].map(({ sender }) => sender.close());
+    this.syslogs.clear();
+    await Promise.race([Promise.all(closing), sleep(LAST_LINES_MS)]);
   }
 
   /** A destination that stays keeps its connection. */
@@ -32,7 +47,7 @@ export class DaemonLogger {
       const key = JSON.stringify(destination);
       this.syslogs.set(key, before.get(key) ?? { destination, sender: this.open(destination) });
     }
-    for (const [key, { sender }] of before) if (!this.syslogs.has(key)) sender.close();
+    for (const [key, { sender }] of before) if (!this.syslogs.has(key)) void sender.close();
     this.logger.level = destinations.reduce(
       (least, { level }) => (isAtLeast(level, least) ? least : level),
       this.level,
@@ -42,6 +57,7 @@ export class DaemonLogger {
   private open(destination: SyslogDestination): SyslogSender {
     let complainedAt = -Infinity;
     return openSyslog(destination, error => {
+      this.droppedBySyslog++;
       if (performance.now() - complainedAt < COMPLAINT_INTERVAL_MS) return;
       complainedAt = performance.now();
       setImmediate(() => this.log.warn({ destination, error: messageOf(error) }, 'syslog messages are being lost'));
@@ -54,4 +70,8 @@ export class DaemonLogger {
       if (isAtLeast(level, destination.level)) sender.send(syslogMessage(destination.facility, level, line.trimEnd()));
     }
   }
+}
+
+function describeLoss(lines: number): string {
+  return `${JSON.stringify({ level: 'warn', time: new Date().toISOString(), lines, msg: 'log lines were dropped' })}\n`;
 }

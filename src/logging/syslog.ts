@@ -11,7 +11,8 @@ export type SyslogDestination = { facility: string; level: LogLevel } & (
 
 export interface SyslogSender {
   send(message: Buffer): void;
-  close(): void;
+  /** Resolves when the messages that were sent have left. */
+  close(): Promise<void>;
 }
 
 /** RFC 5424 §6.2.1 */
@@ -21,6 +22,7 @@ const LOCAL0 = 16;
 /** What rsyslog takes by default, and what fits a datagram. */
 const MAX_MESSAGE_BYTES = 8000;
 const MAX_BACKLOG_BYTES = 1 << 20;
+const MAX_WAITING_DATAGRAMS = 4096;
 const RECONNECT_MS = 1000;
 
 export const isAtLeast = (level: LogLevel, least: LogLevel): boolean => SEVERITY[level] <= SEVERITY[least];
@@ -33,6 +35,7 @@ export function syslogMessage(facility: string, level: LogLevel, text: string): 
   return message.subarray(0, MAX_MESSAGE_BYTES);
 }
 
+/** `failed` is called once for each message that is lost. */
 export function openSyslog(destination: SyslogDestination, failed: (error: unknown) => void): SyslogSender {
   if ('socket' in destination) return localSender(destination.socket, failed);
   return (destination.transport === 'udp' ? udpSender : tcpSender)(destination.host, destination.port, failed);
@@ -47,33 +50,53 @@ function localSender(path: string, failed: (error: unknown) => void): SyslogSend
         failed(error);
       }
     },
-    close() {},
+    async close() {},
   };
 }
 
 function udpSender(host: string, port: number, failed: (error: unknown) => void): SyslogSender {
-  const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4').on('error', failed);
-  socket.unref();
+  const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4').unref();
+  const waiting = new Set<Buffer>();
+  let onDrained: (() => void) | undefined;
+  const settle = (message: Buffer, error: Error | null) => {
+    if (waiting.delete(message) && error) failed(error);
+    if (waiting.size === 0) onDrained?.();
+  };
+  // If the socket cannot be opened, Node discards the waiting messages without calling back.
+  socket.on('error', error => waiting.forEach(message => settle(message, error)));
   return {
-    send: message => socket.send(message, port, host, error => error && failed(error)),
-    close: () => void setTimeout(() => socket.close(), RECONNECT_MS).unref(),
+    send(message) {
+      if (waiting.size >= MAX_WAITING_DATAGRAMS) return failed(new Error('messages come faster than they can be sent'));
+      waiting.add(message);
+      socket.send(message, port, host, error => settle(message, error));
+    },
+    async close() {
+      if (waiting.size > 0) await new Promise<void>(resolve => (onDrained = resolve));
+      socket.close();
+    },
   };
 }
 
 function tcpSender(host: string, port: number, failed: (error: unknown) => void): SyslogSender {
   let socket: Socket | undefined;
   let connectedAt = -Infinity;
+  let lastError = new Error('the collector has closed the connection');
   return {
     send(message) {
       if (!socket?.writable && performance.now() - connectedAt >= RECONNECT_MS) {
-        socket = connect(port, host).on('error', failed).resume().unref();
+        socket = connect(port, host)
+          .on('error', error => (lastError = error))
+          .resume()
+          .unref();
         connectedAt = performance.now();
       }
-      if (!socket?.writable) return;
+      if (!socket?.writable) return failed(lastError);
       if (socket.writableLength > MAX_BACKLOG_BYTES) return failed(new Error('the collector is not reading'));
       // RFC 6587 §3.4.1
-      socket.write(Buffer.concat([Buffer.from(`${message.length} `), message]));
+      const frame = Buffer.concat([Buffer.from(`${message.length} `), message]);
+      const connection = socket;
+      connection.write(frame, error => error && failed(connection.errored ?? error));
     },
-    close: () => void socket?.end(),
+    close: () => new Promise(resolve => (socket?.writable ? socket.end(resolve) : resolve())),
   };
 }

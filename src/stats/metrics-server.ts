@@ -7,6 +7,8 @@ import type { Report } from './report.js';
 
 export interface Probe {
   isReady(): boolean;
+  /** Says what is stuck for good, if anything is. */
+  stuckPart(): string | undefined;
   report(): Promise<Report>;
 }
 
@@ -14,10 +16,18 @@ type Page = [status: number, body: string, type?: string];
 
 export function createMetricsServer(probe: Probe, log: Log): Server {
   const prometheus = new PrometheusView();
+  let wasStuck = false;
+
+  function health(): Page {
+    const cause = probe.stuckPart();
+    if (cause && !wasStuck) log.error({ cause }, 'the daemon is stuck, and /healthz fails');
+    wasStuck = cause !== undefined;
+    return cause ? [503, `stuck: ${cause}\n`] : [200, 'alive\n'];
+  }
 
   async function page(path: string): Promise<Page> {
     if (path === '/metrics') return [200, await prometheus.render(await probe.report()), prometheus.contentType];
-    if (path === '/healthz') return [200, 'alive\n'];
+    if (path === '/healthz') return health();
     if (path === '/readyz') return probe.isReady() ? [200, 'ready\n'] : [503, 'not ready\n'];
     return [404, 'This listener has /metrics, /healthz and /readyz.\n'];
   }

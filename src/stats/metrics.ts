@@ -166,6 +166,8 @@ export const METRICS: Metric[] = [
     '0 while etcd is unreachable, after a failed write, and while a stored revision cannot be served.'),
   counter('altod_restarts_total', r => labelledBy('component', r.restarts),
     'Threads and processes that died and were replaced.'),
+  counter('altod_log_dropped_lines_total', r => labelledBy('destination', r.droppedLogLines),
+    'Log lines that were lost, because their reader was too slow or the write failed.'),
   gauge('altod_build_info', r => labelledBy('version', { [r.version]: 1 }),
     'Always 1; the label has the version of altod.'),
 ];

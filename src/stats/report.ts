@@ -18,6 +18,7 @@ export interface Report {
   restarts: Record<Component, number>;
   /** Why the configuration cannot be changed, or why the stored one cannot be served. */
   storeError?: string;
+  droppedLogLines: Record<'stderr' | 'syslog', number>;
 }
 
 /** A thread or process that is restarted when it dies. */

@@ -19,9 +19,10 @@ interface TrackedResource extends Meter {
 }
 
 /** The facts that other parts of the daemon supply for each report. */
-export type Observations = Pick<Report, 'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError'> & {
-  streams: StreamCount[];
-};
+export type Observations = Pick<
+  Report,
+  'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError' | 'droppedLogLines'
+> & { streams: StreamCount[] };
 
 export class Statistics {
   private readonly startedAt = Date.now();

@@ -45,6 +45,7 @@ export function yangState(report: Report): Tree {
       ...(report.storeError !== undefined && { 'store-error': yangString(report.storeError) }),
       'commits-applied': String(report.commits.applied),
       'commits-refused': String(report.commits.refused),
+      'dropped-log-lines': String(report.droppedLogLines.stderr + report.droppedLogLines.syslog),
     },
   };
 }

@@ -13,6 +13,7 @@ const AF_UNIX = 1;
 const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = DARWIN ? 0x80 : 0x40;
 const SUN_PATH_BYTES = DARWIN ? 104 : 108;
+const POLLOUT = 4;
 const MADV_HUGEPAGE = 14;
 const HUGE_PAGE_BYTES = 2 << 20;
 
@@ -33,6 +34,7 @@ function bind() {
     listen: library.func('int listen(int, int)'),
     inet_pton: library.func('int inet_pton(int, const char *, void *)'),
     if_nametoindex: library.func('unsigned int if_nametoindex(const char *)'),
+    poll: library.func('int poll(void *, unsigned long, int)'),
     sendto: library.func('intptr_t sendto(int, const void *, size_t, int, const void *, unsigned int)'),
   };
 }
@@ -53,6 +55,14 @@ export function tryLockFile(fd: number): boolean {
   const result = libc().flock(fd, LOCK_EX | LOCK_NB) as number;
   if (result < 0 && libc().errno() === constants.errno.EWOULDBLOCK) return false;
   return checkSyscall(result, 'flock') === 0;
+}
+
+/** Waits up to this long until a write would not block. A descriptor on which a write would fail counts as writable. */
+export function isWritable(fd: number, waitMs: number): boolean {
+  // This is a struct pollfd: an int, and two shorts.
+  const request = new Int32Array([fd, 0]);
+  new Int16Array(request.buffer)[2] = POLLOUT;
+  return (libc().poll(request, 1, Math.ceil(waitMs)) as number) > 0;
 }
 
 /** A second descriptor of the same socket or file, which child processes do not inherit. */

@@ -10,6 +10,9 @@ type Handlers<T> = { [Name in keyof T]: (...args: never[]) => unknown };
 type Outcome = { value: unknown } | { error: string; input: boolean; stack?: string };
 type Message = { id?: number; name: string; args: unknown[] } | ({ id: number } & Outcome);
 
+/** The name of the call that every peer answers by itself. */
+const PING = 'rpc.ping';
+
 /** The other side ended before it answered. */
 export class PeerClosedError extends Error {
   override name = 'PeerClosedError';
@@ -40,6 +43,11 @@ export class RpcPeer<Remote extends Handlers<Remote>> {
     });
   }
 
+  /** Resolves when the other side's event loop has had a turn. */
+  async ping(): Promise<void> {
+    await this.call(PING as keyof Remote, ...([] as never));
+  }
+
   /** Calls a remote handler without waiting for a result. If the handler throws, the other side crashes. */
   notify<Name extends keyof Remote>(name: Name, ...args: Parameters<Remote[Name]>): void {
     if (!this.gone) this.channel.postMessage({ name, args });
@@ -54,6 +62,7 @@ export class RpcPeer<Remote extends Handlers<Remote>> {
 
   private async receive(message: Message): Promise<void> {
     if (!('name' in message)) return this.settle(message.id, message);
+    if (message.name === PING) return this.channel.postMessage({ id: message.id, value: undefined });
     const run = () => (this.handlers as Record<string, (...args: unknown[]) => unknown>)[message.name](...message.args);
     if (message.id === undefined) return void (await run());
     let outcome: Outcome;

@@ -9,6 +9,19 @@ import { itemsOf, labelOf, labelled, openNode, seedOf, startNode } from './harne
 const SOON = { confirmSeconds: 0.05 };
 const LATER = { confirmSeconds: 600 };
 
+/** Sets the wall clock back by an hour until the scope ends. */
+function setClockBack(scope) {
+  const { now } = Date;
+  const RealDate = Date;
+  globalThis.Date = class extends RealDate {
+    static now = () => now() - 3_600_000;
+    constructor(time = Date.now()) {
+      super(time);
+    }
+  };
+  scope.defer(() => (globalThis.Date = RealDate));
+}
+
 /** "emptyStore" gives the options of openDatastore for a store without content. */
 export function itIsADatastore(emptyStore) {
   const scope = testScope();
@@ -126,6 +139,20 @@ export function itIsADatastore(emptyStore) {
     await sleep(60);
     await restart(seedOf('first'));
     assert.deepEqual([node.pipeline.applied.length, node.served(), node.numbers()], [1, 'first', [1, 2, 3]]);
+  });
+
+  it('undoes a commit on time although the clock is set back', async () => {
+    await node.label('second', { confirmSeconds: 0.5 });
+    setClockBack(scope);
+    await until(() => assert.deepEqual([node.served(), node.datastore.pending], ['first', undefined]));
+  });
+
+  it('waits no longer than the timeout after a restart with the clock set back', async () => {
+    await node.label('second', { confirmSeconds: 0.5 });
+    await node.datastore.close();
+    setClockBack(scope);
+    await restart();
+    await until(() => assert.equal(node.served(), 'first'));
   });
 
   it('retries an undo that fails', async () => {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { decodeInfo, decodeRecord } from '../../dist/datastore/record.js';
 import { scratchDir, testScope } from '../support/cleanup.js';
 import { seeded } from '../support/random.js';
+import { until } from '../support/waiting.js';
 import { itIsADatastore } from './contract.js';
 import { labelled, openNode, seedOf, startNode } from './harness.js';
 
@@ -87,6 +88,40 @@ describe('the file store', () => {
       assert.deepEqual([(await node.label('third')).number, node.datastore.health.healthy], [3, true]);
     });
   }
+
+  describe('with an unconfirmed commit whose undo cannot be stored', () => {
+    const blocked = () => `${fileOf(4)}.tmp`;
+
+    beforeEach(async () => {
+      mkdirSync(blocked());
+      await node.label('risky', { confirmSeconds: 0.05 });
+      await until(() => assert.match(node.datastore.health.error, /no longer served.*not stored yet.*EISDIR/));
+    });
+
+    it('serves the revision before, and stores the undo once it can', async () => {
+      assert.deepEqual([node.served(), node.datastore.current.number, node.numbers()], ['second', 2, [1, 2, 3]]);
+      rmdirSync(blocked());
+      await until(() => assert.deepEqual([node.datastore.current.number, node.datastore.health.healthy], [4, true]));
+      assert.deepEqual([node.served(), node.datastore.pending, node.pipeline.open], ['second', undefined, 0]);
+      assert.deepEqual(
+        node.heard.map(({ number }) => number),
+        [1, 2, 3, 2],
+      );
+    });
+
+    it('lets no late confirmation or edit bring the commit back', async () => {
+      await assert.rejects(node.datastore.confirm({ user: 'alice' }), { name: 'StoreUnavailableError' });
+      await assert.rejects(node.label('risky'), { name: 'StoreUnavailableError' });
+      rmdirSync(blocked());
+      await assert.rejects(node.datastore.confirm({ user: 'alice' }), /no commit awaits/);
+      assert.equal(node.served(), 'second');
+    });
+
+    it('does not serve the commit after a restart', async () => {
+      await restart(seedOf('first'));
+      assert.deepEqual(node.pipeline.applied, [{ config: labelled('second'), purpose: 'restore' }]);
+    });
+  });
 
   const damages = {
     empty: () => '',

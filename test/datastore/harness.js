@@ -16,11 +16,15 @@ export const labelOf = config => config?.['demo:box']?.label;
 export const itemsOf = config => (config['demo:box']?.item ?? []).map(({ name }) => name);
 export const seedOf = (label, digest = label) => ({ digest, read: async () => labelled(label) });
 
-/** The labels "invalid" and "unbuildable" are refused, by the first stage and by the second. */
+/**
+ * The labels "invalid" and "unbuildable" are refused, by the first stage and by the second. A label in "lacking"
+ * stands for a missing file, which only a restore tolerates.
+ */
 class Pipeline {
   applied = [];
   open = 0;
   refused = new Set(['unbuildable']);
+  lacking = new Set();
 
   async validate(candidate) {
     if (labelOf(candidate) === 'invalid') throw new DataError('invalid-value', 'the label is invalid');
@@ -29,6 +33,8 @@ class Pipeline {
 
   async prepare(config, purpose) {
     if (this.refused.has(labelOf(config))) throw new DataError('invalid-value', 'the label cannot be built');
+    if (this.lacking.has(labelOf(config)) && purpose !== 'restore')
+      throw new DataError('invalid-value', 'no such file');
     await this.onPrepare?.();
     this.open++;
     const abort = async () => void this.open--;

@@ -8,13 +8,26 @@ import { silentLog } from '../../dist/support/log.js';
 import { testScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource, staticMap } from '../support/config.js';
 import { startDaemon } from '../support/daemon.js';
-import { request } from '../support/http.js';
+import { freePort, request } from '../support/http.js';
+import { until } from '../support/waiting.js';
 import { edit } from './support.js';
+
+const EMPTY_SERVICE = { snapshot: EMPTY_SNAPSHOT, counters: new Map() };
+const serviceWithMeta = meta => ({
+  ...EMPTY_SERVICE,
+  snapshot: { ...EMPTY_SNAPSHOT, catalog: { costTypes: [], meta } },
+});
+const listenerOn = port => ({
+  binds: [{ host: '127.0.0.1', port }],
+  versions: ['1.1'],
+  access: { hashes: new Map(), authorities: new Map(), pinned: new Map(), clients: [] },
+  limits: { connections: 10, clientRate: 100, idleMs: 60_000, requestMs: 60_000 },
+});
 
 describe('serving threads', () => {
   const scope = testScope();
 
-  it('replaces a dead thread, while clients wait on the socket and the counts stay', async () => {
+  async function startPool(options) {
     const started = once(process, 'worker');
     const serverCounters = createCounters(1);
     let restarts = 0;
@@ -24,25 +37,47 @@ describe('serving threads', () => {
       log: silentLog,
       onStreamCount() {},
       onRestart: () => restarts++,
+      ...options,
     });
     scope.defer(() => pool.stop());
-    const listener = await pool.prepare({
-      binds: [{ host: '127.0.0.1', port: 0 }],
-      versions: ['1.1'],
-      access: { hashes: new Map(), authorities: new Map(), pinned: new Map(), clients: [] },
-      limits: { connections: 10, clientRate: 100, idleMs: 60_000, requestMs: 60_000 },
-    });
-    await listener.apply({ snapshot: EMPTY_SNAPSHOT, counters: new Map() });
+    await (await pool.prepare(listenerOn(0))).apply(EMPTY_SERVICE);
+    return { pool, firstWorker: (await started)[0], serverCounters, restarts: () => restarts };
+  }
+
+  it('finishes a swap although a thread does not answer, and replaces that thread', async () => {
+    const { pool, firstWorker, restarts } = await startPool({ hangMs: 5000 });
+    firstWorker.postMessage = () => {};
+    await pool.publish(serviceWithMeta({ 'priv:v': 2 }));
+    assert.notEqual(pool.downSince, undefined);
+    await until(() => assert.deepEqual([restarts() > 0, pool.downSince], [true, undefined]));
+    assert.equal((await request(pool.directoryUrls()[0])).json.meta['priv:v'], 2);
+  });
+
+  it('finishes a swap although a thread fails to take it, and replaces that thread', async () => {
+    const { pool, firstWorker, restarts } = await startPool();
+    firstWorker.postMessage = () => assert.fail('out of memory');
+    await pool.publish(serviceWithMeta({ 'priv:v': 2 }));
+    await until(() => assert.equal(restarts(), 1));
+    assert.equal((await request(pool.directoryUrls()[0])).json.meta['priv:v'], 2);
+  });
+
+  it('frees a port that came and went while a thread was dead', async () => {
+    const { pool, firstWorker } = await startPool();
+    const port = await freePort();
+    await firstWorker.terminate();
+    for (const next of [port, 0, port]) await (await pool.prepare(listenerOn(next))).apply(EMPTY_SERVICE);
+    assert.equal((await request(`http://127.0.0.1:${port}/directory`)).status, 200);
+  });
+
+  it('replaces a dead thread, while clients wait on the socket and the counts stay', async () => {
+    const { pool, firstWorker, serverCounters, restarts } = await startPool();
     const [url] = pool.directoryUrls();
     assert.equal((await request(url)).status, 200);
-    await (await started)[0].terminate();
+    await firstWorker.terminate();
     const waiting = request(url);
-    await pool.publish({
-      snapshot: { ...EMPTY_SNAPSHOT, catalog: { costTypes: [], meta: { 'priv:v': 2 } } },
-      counters: new Map(),
-    });
+    await pool.publish(serviceWithMeta({ 'priv:v': 2 }));
     assert.equal((await waiting).json.meta['priv:v'], 2);
-    assert.deepEqual([restarts, readOutcomes(serverCounters)], [1, { successes: 2, failures: 0 }]);
+    assert.deepEqual([restarts(), readOutcomes(serverCounters)], [1, { successes: 2, failures: 0 }]);
   });
 
   it('drops no request and mixes no versions while commits come, and counts exactly', async () => {

@@ -1,7 +1,7 @@
 // Two daemons on three etcd members.
 import assert from 'node:assert/strict';
 import { testScope } from '../support/cleanup.js';
-import { listenHttp, staticMap } from '../support/config.js';
+import { listenHttp, resource as resourceEntry, source, staticMap } from '../support/config.js';
 import { ADMIN_PASSWORD, ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
@@ -88,6 +88,31 @@ describe('replicas on etcd', () => {
     await until(async () => assert.equal((await addPid(replicas[1], 3)).status, 201));
     assert.ok((await agreedMap()).p3);
     for (const daemon of replicas) assert.equal(await daemon.stop(), 0);
+  });
+
+  it('keep their map while they lack the file of a new revision, and say why', async () => {
+    const [having, lacking] = replicas;
+    const sites = 'prefix,pid\n0.0.0.0/0,west\n';
+    const pids = async () => Object.keys((await mapOf(lacking))['network-map']);
+    having.write('sites.csv', sites);
+    const answer = await having.restconf('PATCH', ALTO_SERVER, {
+      'ietf-alto:alto-server': {
+        'data-source': [source('sites', 'file', { path: 'sites.csv' })],
+        resource: [resourceEntry('net', 'network-map', { 'from-source': { source: ['sites'] } })],
+      },
+    });
+    assert.equal(answer.status, 204, answer.text);
+    await until(() => assert.match(lacking.log, /revision 2 cannot be served.*sites\.csv/));
+    assert.deepEqual(await pids(), ['rest']);
+    await lacking.stop('SIGKILL');
+    await lacking.start();
+    assert.deepEqual(await pids(), ['rest']);
+    assert.equal(await lacking.metric('altod_store_healthy'), 0);
+    assert.equal(await lacking.metric('altod_config_revision'), 1);
+    assert.match((await lacking.restconf('GET', `${ALTO_SERVER}/altod-stats:server-status`)).text, /sites\.csv/);
+    lacking.write('sites.csv', sites);
+    await until(async () => assert.deepEqual(await pids(), ['west']));
+    await until(async () => assert.equal(await lacking.metric('altod_store_healthy'), 1));
   });
 
   it("take over a single node's configuration through altod apply", async () => {

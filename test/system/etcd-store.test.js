@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { itIsADatastore } from '../datastore/contract.js';
-import { itemsOf, labelOf, seedOf, startNode } from '../datastore/harness.js';
+import { itemsOf, labelOf, openNode, seedOf, startNode } from '../datastore/harness.js';
 import { makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope, testScope } from '../support/cleanup.js';
 import { until } from '../support/waiting.js';
@@ -31,6 +31,74 @@ describe('a datastore in etcd', () => {
       [prefix, relay, stateDir] = [`/${randomUUID()}/`, await startRelay(scope, etcd.urls[0]), scratchDir(scope)];
       near = await replica(etcd.urls[0], seedOf('first'));
       far = await replica(relay.url, seedOf('ignored'), stateDir);
+    });
+
+    async function restartFar(lacking) {
+      await far.datastore.close();
+      far = await openNode(scope, { stateDir, etcd: { urls: [relay.url], prefix } });
+      far.pipeline.lacking.add(lacking);
+      await far.datastore.start();
+    }
+    const everServed = node => node.pipeline.applied.map(({ config }) => labelOf(config));
+
+    it('keeps the revision before one that it cannot build, across restarts with and without etcd', async () => {
+      const explains = () =>
+        assert.match(far.datastore.health.error, /revision 2 cannot be served, so revision 1 stays.*no such file/);
+      far.pipeline.lacking.add('second');
+      await near.label('second');
+      await until(explains);
+      await restartFar('second');
+      explains();
+      assert.deepEqual(everServed(far), ['first']);
+      relay.cut = true;
+      await restartFar('second');
+      assert.deepEqual(everServed(far), ['first']);
+      relay.cut = false;
+      far.pipeline.lacking.clear();
+      await until(() => assert.deepEqual([far.served(), far.datastore.health.healthy], ['second', true]));
+    });
+
+    it('starts straight on a newer revision that it can build', async () => {
+      await far.datastore.close();
+      await near.label('second');
+      await restartFar();
+      assert.deepEqual([everServed(far), far.pipeline.open], [['second'], 0]);
+    });
+
+    it('does not give up its service for an undo to a revision that it cannot build', async () => {
+      for (const label of ['second', 'risky']) far.pipeline.lacking.add(label);
+      await near.label('second');
+      await near.label('risky', { confirmSeconds: 0.5 });
+      await until(() => assert.match(far.datastore.health.error, /revision 4 cannot be served/));
+      assert.deepEqual(everServed(far), ['first']);
+    });
+
+    it('stops serving an unconfirmed commit without etcd, and does not serve it after a restart', async () => {
+      await near.datastore.close();
+      await far.label('risky', { confirmSeconds: 1 });
+      relay.cut = true;
+      await until(() => assert.match(far.datastore.health.error, /no longer served/));
+      assert.equal(far.served(), 'first');
+      await restartFar();
+      assert.deepEqual(everServed(far), ['first']);
+      relay.cut = false;
+      await until(() => assert.deepEqual([far.datastore.current.number, far.datastore.health.healthy], [3, true]));
+      assert.equal(far.served(), 'first');
+    });
+
+    it('serves a commit again that was confirmed while it was cut off', async () => {
+      await far.label('risky', { confirmSeconds: 3 });
+      relay.cut = true;
+      await near.datastore.confirm({ user: 'alice' });
+      await serves(far, 'first');
+      relay.cut = false;
+      await until(() => assert.deepEqual([far.served(), far.datastore.health.healthy], ['risky', true]));
+    });
+
+    it('undoes an unconfirmed commit although etcd has lost its data', async () => {
+      await far.label('risky', { confirmSeconds: 2 });
+      await etcd.etcdctl('del', '--prefix', prefix);
+      await until(() => assert.deepEqual([far.served(), far.datastore.pending], ['first', undefined]));
     });
 
     it('lets a file seed only an empty cluster', async () => {

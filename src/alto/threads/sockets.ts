@@ -5,6 +5,7 @@ import { createServer, isIPv4, type AddressInfo } from 'node:net';
 import { InputError } from '../../support/errors.js';
 import { formatHostPort, type HostPort } from '../../support/host-port.js';
 import { duplicateFd } from '../../support/libc.js';
+import type { Log } from '../../support/log.js';
 import { describeBindError } from '../../support/network-errors.js';
 import { isWildcard } from '../listener/settings.js';
 import { openReserved, reserveAddress } from './reservation.js';
@@ -26,6 +27,8 @@ export interface Rebinding {
   fresh: BoundSocket[];
   /** These overlap sockets that are about to close, so they start to listen only in `switchSockets`. */
   reserved: BoundSocket[];
+  /** For each worker, its own descriptor of every new socket, by the socket's ID. */
+  copies: Map<number, number>[];
 }
 
 let lastSocketId = 0;
@@ -59,29 +62,51 @@ function overlap(one: HostPort, other: HostPort): boolean {
   return one.port === other.port && (one.host === other.host || isWildcard(one.host) || isWildcard(other.host));
 }
 
-/** Binds every new address, without disturbing the current sockets. */
-export async function prepareSockets(current: BoundSocket[], addresses: HostPort[]): Promise<Rebinding> {
+/** Binds every new address and takes the workers' descriptors for it, without disturbing the current sockets. */
+export async function prepareSockets(
+  current: BoundSocket[],
+  addresses: HostPort[],
+  workerCount: number,
+): Promise<Rebinding> {
   const wanted = addresses.map(address => bindOf(address, addresses));
   const kept = current.filter(socket => wanted.some(bind => isSame(bind, socket.bind)));
-  const rebinding: Rebinding = { kept, fresh: [], reserved: [] };
+  const copies = Array.from({ length: workerCount }, () => new Map<number, number>());
+  const rebinding: Rebinding = { kept, fresh: [], reserved: [], copies };
   for (const bind of wanted.filter(bind => !kept.some(socket => isSame(bind, socket.bind)))) {
     const overlapping = current.filter(socket => !kept.includes(socket) && overlap(socket, bind)).map(({ fd }) => fd);
     try {
-      if (overlapping.length === 0) rebinding.fresh.push(await bindSocket(bind));
-      else rebinding.reserved.push({ id: ++lastSocketId, fd: reserveAddress(bind, overlapping), ...bind, bind });
+      const isFree = overlapping.length === 0;
+      const socket = isFree
+        ? await bindSocket(bind)
+        : { id: ++lastSocketId, fd: reserveAddress(bind, overlapping), ...bind, bind };
+      (isFree ? rebinding.fresh : rebinding.reserved).push(socket);
+      for (const own of copies) own.set(socket.id, duplicateFd(socket.fd));
     } catch (error) {
-      closeSockets([...rebinding.fresh, ...rebinding.reserved]);
+      abandonSockets(rebinding);
       throw new InputError(`cannot listen on ${formatHostPort(bind)}: ${describeBindError(error)}`, { cause: error });
     }
   }
   return rebinding;
 }
 
-/** Applies a prepared change. Returns the sockets that are now in use, and closes the others. */
-export function switchSockets(current: BoundSocket[], { kept, fresh, reserved }: Rebinding): BoundSocket[] {
+/** Closes all that a prepared change has opened. */
+export function abandonSockets({ fresh, reserved, copies }: Rebinding): void {
+  closeSockets([...fresh, ...reserved]);
+  for (const own of copies) for (const fd of own.values()) closeSync(fd);
+}
+
+/** Applies a prepared change, and never throws. Returns the sockets that are now in use, and closes the others. */
+export function switchSockets(current: BoundSocket[], { kept, fresh, reserved }: Rebinding, log: Log): BoundSocket[] {
   const leaving = current.filter(socket => !kept.includes(socket));
   const overlapping = (socket: BoundSocket) => leaving.filter(old => overlap(old, socket)).map(({ fd }) => fd);
-  for (const socket of reserved) openReserved(socket.fd, overlapping(socket));
+  for (const socket of reserved) {
+    try {
+      openReserved(socket.fd, overlapping(socket));
+    } catch (error) {
+      // The address is still held, and each worker calls listen() on it again.
+      log.error({ address: formatHostPort(socket), cause: describeBindError(error) }, 'a socket does not listen yet');
+    }
+  }
   closeSockets(leaving);
   return [...kept, ...fresh, ...reserved];
 }

@@ -11,7 +11,7 @@ import { createRateTable } from '../../support/rate-limit.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import { openListenerKeys } from '../listener/tls.js';
 import { createGaugeTable, type Service } from '../listener/worker-context.js';
-import { closeSockets, prepareSockets, switchSockets, type BoundSocket } from './sockets.js';
+import { abandonSockets, closeSockets, prepareSockets, switchSockets, type BoundSocket } from './sockets.js';
 import { EMPTY_STATE, WorkerSupervisor, type WorkerState, type SupervisingPool } from './worker-supervisor.js';
 
 export interface WorkerPoolOptions {
@@ -21,11 +21,13 @@ export interface WorkerPoolOptions {
   /** Reports how many streams or views an update resource has in all workers together. */
   onStreamCount(resourceId: string, openStreams: number): void;
   onRestart(): void;
+  /** How long a worker may go without answering before it is replaced. */
+  hangMs?: number;
 }
 
 /** A change of the listener that is ready to take effect. Call exactly one of the two methods. */
 export interface PreparedListener {
-  /** Resolves when every worker serves the new settings and this service. */
+  /** Resolves when every worker serves the new settings and this service. It never rejects. */
   apply(service: Service): Promise<void>;
   abort(): Promise<void>;
 }
@@ -63,7 +65,7 @@ export class WorkerPool {
     };
     this.openStreams = Array.from({ length: workerCount }, () => new Map());
     this.workers = this.openStreams.map(
-      (_, workerId) => new WorkerSupervisor({ ...shared, workerId }, this.poolFor(workerId)),
+      (_, workerId) => new WorkerSupervisor({ ...shared, workerId }, this.poolFor(workerId), options.hangMs),
     );
   }
 
@@ -73,19 +75,22 @@ export class WorkerPool {
     const dropKeys = () => {
       if (keys !== this.keys) keys?.close();
     };
-    const rebinding = await prepareSockets(this.sockets, settings?.binds ?? []).catch((error: unknown) => {
-      dropKeys();
-      throw error;
-    });
+    const rebinding = await prepareSockets(this.sockets, settings?.binds ?? [], this.workers.length).catch(
+      (error: unknown) => {
+        dropKeys();
+        throw error;
+      },
+    );
     const apply = async (service: Service) => {
-      this.sockets = switchSockets(this.sockets, rebinding);
+      this.sockets = switchSockets(this.sockets, rebinding, this.options.log);
+      for (const [workerId, worker] of this.workers.entries()) worker.adopt(rebinding.copies[workerId]);
       this.settings = settings ?? this.settings;
       this.useKeys(keys);
       await this.publish(service);
     };
     const abort = async () => {
       dropKeys();
-      closeSockets([...rebinding.fresh, ...rebinding.reserved]);
+      abandonSockets(rebinding);
     };
     return { apply, abort };
   }
@@ -94,6 +99,12 @@ export class WorkerPool {
   async publish(service: Service): Promise<void> {
     this.service = service;
     await Promise.all(this.workers.map(worker => worker.sync()));
+  }
+
+  /** Since when a worker has been without a running replacement, on the clock of performance.now(). */
+  get downSince(): number | undefined {
+    const times = this.workers.flatMap(worker => worker.downSince ?? []);
+    return times.length > 0 ? Math.min(...times) : undefined;
   }
 
   /** The URL of the directory on each bound socket. */

@@ -3,9 +3,10 @@ import { dirname, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { Daemon } from '../../daemon/daemon.js';
 import type { DaemonOptions } from '../../daemon/options.js';
+import type { DaemonLogger } from '../../logging/logger.js';
 import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
-import type { Log, LogLevel } from '../../support/log.js';
+import type { LogLevel } from '../../support/log.js';
 import * as shared from '../options.js';
 
 interface ServeFlags {
@@ -72,7 +73,7 @@ export function serveCommand(program: Command): void {
 
 async function serve(flags: ServeFlags): Promise<void> {
   const options = daemonOptions(flags);
-  // By default SIGHUP ends the process, so ignore it until the daemon is loaded and can handle it.
+  // By default SIGHUP ends the process, so ignore it while the daemon is loaded: it has yet to read its file.
   process.on('SIGHUP', () => {});
   const [{ Daemon }, { DaemonLogger }] = await Promise.all([
     import('../../daemon/daemon.js'),
@@ -80,7 +81,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   ]);
   const logger = new DaemonLogger(flags.logLevel);
   const daemon = new Daemon(options, logger);
-  const isStopping = handleSignals(daemon, logger.log);
+  const isStopping = handleSignals(daemon, logger);
   try {
     await daemon.start();
   } catch (error) {
@@ -91,7 +92,8 @@ async function serve(flags: ServeFlags): Promise<void> {
 }
 
 /** Stops the daemon on SIGTERM or SIGINT, and reloads it on SIGHUP. The result tells whether it is stopping. */
-function handleSignals(daemon: Daemon, log: Log): () => boolean {
+function handleSignals(daemon: Daemon, logger: DaemonLogger): () => boolean {
+  const { log } = logger;
   let stopping = false;
   const stop = async (signal: string) => {
     if (stopping) return;
@@ -100,6 +102,7 @@ function handleSignals(daemon: Daemon, log: Log): () => boolean {
     setTimeout(() => process.exit(1), SHUTDOWN_TIMEOUT_MS);
     await daemon.stop();
     log.info({}, 'stopped');
+    await logger.close();
     process.exit(0);
   };
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void stop(signal));

@@ -1,4 +1,5 @@
 // The store that keeps revisions in etcd, where any number of replicas share them.
+import { join } from 'node:path';
 import { InputError, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { StoreUnavailableError, type Revision, type RevisionInfo } from '../datastore.js';
@@ -24,13 +25,15 @@ import { WriteLock } from './write-lock.js';
 /** How long a replica without a local copy waits for etcd, which may be starting too. */
 const FIRST_CONTACT_MS = 30_000;
 
-/** Also keeps a local copy of the head, so that a replica can start and serve while etcd is unreachable. */
+/** Also keeps a local copy of what this replica serves, so that a replica can start and serve while etcd is unreachable. */
 export class EtcdStore implements Store {
   readonly replication: Replication;
   private readonly cluster: Cluster;
   private readonly client: RevisionClient;
   private readonly monitor: HeadMonitor;
   private readonly copy: LocalCopy;
+  /** The revision that an unconfirmed commit goes back to. */
+  private readonly undoCopy: LocalCopy;
   private head: Head = { revision: NO_REVISION };
   private infos: RevisionInfo[] = [];
   /** What etcd held when it was last read. It is undefined until etcd has answered. */
@@ -46,11 +49,14 @@ export class EtcdStore implements Store {
     this.cluster = new Cluster(options);
     this.client = new RevisionClient(this.cluster, keys);
     this.monitor = new HeadMonitor(this.cluster, this.client, keys.head, log);
-    this.copy = new LocalCopy(stateDir, log);
+    this.copy = new LocalCopy(join(stateDir, 'etcd-copy.json'), log);
+    this.undoCopy = new LocalCopy(join(stateDir, 'etcd-undo.json'), log);
     const lock = new WriteLock(this.cluster, keys);
     this.replication = {
       watch: listener => void this.monitor.run(listener),
       contend: attempt => this.ifReachable(() => lock.contend(attempt)),
+      recordServed: head => this.recordServed(head),
+      lastServed: () => this.copy.head,
     };
   }
 
@@ -68,6 +74,7 @@ export class EtcdStore implements Store {
 
   async open(): Promise<Head> {
     const copy = await this.copy.read();
+    await this.undoCopy.read();
     if (copy) this.head = copy;
     if (copy?.revision.number) this.infos = [infoOf(copy.revision)];
     for (const until = performance.now() + FIRST_CONTACT_MS; ;) {
@@ -95,10 +102,7 @@ export class EtcdStore implements Store {
       });
       this.head = await this.headOf(listing);
       this.listing = listing;
-      if (listing.head) {
-        this.infos = listing.revisions.map(infoOf);
-        await this.copy.write(this.head);
-      }
+      if (listing.head) this.infos = listing.revisions.map(infoOf);
       return this.head;
     });
   }
@@ -117,7 +121,6 @@ export class EtcdStore implements Store {
     this.head = head;
     // The write changed the head's version, so make the next load read the listing again.
     this.listing = { ...this.listing!, version: '' };
-    await this.copy.write(head);
     return true;
   }
 
@@ -125,7 +128,9 @@ export class EtcdStore implements Store {
     return this.infos;
   }
 
-  read(number: number): Promise<Revision | undefined> {
+  async read(number: number): Promise<Revision | undefined> {
+    const kept = this.undoCopy.head?.revision;
+    if (number === kept?.number && number === this.head.pending?.revertTo) return kept;
     return this.ifReachable(async () => {
       const value = (await this.client.list()).revisions.find(stored => stored.number === number);
       return value && this.readIntact(value);
@@ -134,6 +139,25 @@ export class EtcdStore implements Store {
 
   close(): void {
     this.cluster.close();
+  }
+
+  /** The undo copy is written first and removed last, so that a crash leaves no unconfirmed commit without it. */
+  private async recordServed(head: Head): Promise<void> {
+    const revertTo = head.pending?.revertTo;
+    if (revertTo) await this.copyUndoTarget(revertTo);
+    // An empty cluster has no head to copy, and a copy would let the next start go on without waiting for etcd.
+    if (this.listing?.version !== ABSENT) await this.copy.write(head);
+    if (!revertTo) await this.undoCopy.remove();
+  }
+
+  private async copyUndoTarget(number: number): Promise<void> {
+    const before = this.copy.head?.revision;
+    try {
+      const revision = before?.number === number ? before : await this.read(number);
+      if (revision) await this.undoCopy.write({ revision });
+    } catch (error) {
+      this.log.warn({ revision: number, cause: messageOf(error) }, 'the revision for an undo could not be copied');
+    }
   }
 
   /** Fails at once during a known outage, so that callers do not each wait for a timeout. */
@@ -148,7 +172,7 @@ export class EtcdStore implements Store {
     if (!head) {
       // If the cluster has lost its data, keep serving the local copy. The next commit stores it in etcd again.
       if (revision.number > 0) this.log.warn({ revision: revision.number }, 'etcd is empty: the local copy stands');
-      return { revision };
+      return { revision, pending: this.head.pending };
     }
     const metadata = { pending: head.pending, seedDigest: head.seedDigest };
     for (const value of revisions.filter(({ number }) => number <= head.number).reverse()) {

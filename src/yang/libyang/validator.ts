@@ -52,7 +52,8 @@ export class LibyangChild {
   }
 
   async stop(): Promise<void> {
-    this.process.kill('SIGKILL');
+    // A process that could not be started has no ID, and Node might send the signal to the whole process group.
+    if (this.process.pid !== undefined) this.process.kill('SIGKILL');
     await this.ended;
   }
 }
