@@ -1,5 +1,5 @@
 // Finds the name that a user probably meant by a misspelt one.
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 import { quote } from './errors.js';
 
 const MAX_NAME_LENGTH = 200;
@@ -10,14 +10,21 @@ export function nearestName(
   names: Iterable<string>,
   keyOf = (name: string): string => name,
 ): string | undefined {
-  const byKey = new Map<string, string>();
-  for (const name of names) byKey.set(keyOf(name).toLowerCase(), name);
   const wanted = keyOf(given).toLowerCase();
-  if (byKey.size === 0 || wanted.length > MAX_NAME_LENGTH) return undefined;
-  const nearest = closest(wanted, [...byKey.keys()]);
-  // Some of the name must be left, or every short name would be close to every other.
-  const mostEdits = Math.min(Math.max(2, wanted.length / 3), Math.max(wanted.length, nearest.length) - 1);
-  return distance(wanted, nearest) <= mostEdits ? byKey.get(nearest) : undefined;
+  if (wanted.length > MAX_NAME_LENGTH) return undefined;
+  let nearest: string | undefined;
+  let mostEdits = Math.max(2, wanted.length / 3);
+  for (const name of names) {
+    const key = keyOf(name);
+    // The lengths rule out most of a large topology's names at little cost.
+    if (Math.abs(key.length - wanted.length) > mostEdits) continue;
+    const edits = distance(wanted, key.toLowerCase());
+    // Some of the name must be left, or every short name would be close to every other.
+    if (edits > mostEdits || edits >= Math.max(key.length, wanted.length)) continue;
+    nearest = name;
+    mostEdits = edits - 1;
+  }
+  return nearest;
 }
 
 /** Returns '; did you mean "x"?' for the end of an error message, or '' if no name is close. */
