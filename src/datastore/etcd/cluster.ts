@@ -2,8 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Etcd3, type IOptions } from 'etcd3';
 import { messageOf } from '../../support/errors.js';
+import { systemCas } from '../../support/system-cas.js';
 import { StoreUnavailableError } from '../datastore.js';
 import { memberUrls, readCredentials, type EtcdOptions } from './options.js';
+import { withoutAddressAsServerName } from './server-name.js';
 
 const CALL_TIMEOUT_MS = 2000;
 /** How long a call is retried by default. It is long enough for etcd to elect a leader. */
@@ -21,6 +23,13 @@ const GRPC_OPTIONS = {
   'grpc.service_config_disable_resolution': 1,
   'grpc.enable_http_proxy': 0,
 };
+
+const newClient = (options: IOptions) => withoutAddressAsServerName(new Etcd3(options));
+
+/** The gRPC library reads the file in its own variable only if it is given no CAs. */
+function defaultCas(): Buffer | undefined {
+  return process.env.GRPC_DEFAULT_SSL_ROOTS_FILE_PATH ? undefined : Buffer.from(systemCas().join('\n'));
+}
 
 /** etcd is reachable but rejected the request, so a retry will not help. */
 export class EtcdRejectedError extends StoreUnavailableError {}
@@ -82,16 +91,18 @@ export class Cluster {
     const { ca, cert, key } = readCredentials(this.options);
     const options: IOptions = {
       hosts: url,
-      credentials: url.startsWith('https:') ? { rootCertificate: ca, certChain: cert, privateKey: key } : undefined,
+      credentials: url.startsWith('https:')
+        ? { rootCertificate: ca ?? defaultCas(), certChain: cert, privateKey: key }
+        : undefined,
       grpcOptions: GRPC_OPTIONS,
       defaultCallOptions: ({ isStream }) => (isStream ? {} : { deadline: Date.now() + CALL_TIMEOUT_MS }),
     };
     const { username, password } = this.options;
-    if (!username || !password) return new Etcd3(options);
+    if (!username || !password) return newClient(options);
     // The etcd3 library leaks the channel on which it logs in. Test the credentials on a client that we can close
     // first, so that failed logins do not leak a channel each.
-    const probe = new Etcd3(options);
+    const probe = newClient(options);
     await probe.auth.authenticate({ name: username, password }).finally(() => probe.close());
-    return new Etcd3({ ...options, auth: { username, password } });
+    return newClient({ ...options, auth: { username, password } });
   }
 }
