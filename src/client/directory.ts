@@ -3,6 +3,7 @@ import { InputError, quote } from '../support/errors.js';
 import { isJsonObject, type JsonObject } from '../support/json.js';
 import { displayUrl, fetchBytes, type HttpAccess } from './http.js';
 import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './requests.js';
+import { requestedPause } from './retry-after.js';
 
 const DIRECTORY = 'application/alto-directory+json';
 const MAX_DIRECTORIES = 32;
@@ -35,8 +36,11 @@ export function restrictCredentialsTo(url: string, access: HttpAccess): HttpAcce
 }
 
 /** With credentials or TLS settings, keeps only the https URLs, so that a forged DNS answer cannot turn TLS off. */
-export function safeDirectories(urls: string[], { username, bearerToken, ca, cert }: HttpAccess): string[] {
-  if ([username, bearerToken, ca, cert].every(setting => setting === undefined)) return urls;
+export function safeDirectories(
+  urls: string[],
+  { username, bearerToken, secretHeaders, ca, cert }: HttpAccess,
+): string[] {
+  if ([username, bearerToken, secretHeaders, ca, cert].every(setting => setting === undefined)) return urls;
   const secure = urls.filter(url => url.startsWith('https:'));
   if (secure.length > 0 || urls.length === 0) return secure;
   throw new InputError(`the DNS names only ${displayUrl(urls[0])}, and a login or TLS settings need https`);
@@ -48,6 +52,7 @@ export function safeDirectories(urls: string[], { username, bearerToken, ca, cer
 export async function readDirectory(url: string, access: HttpAccess, wanted?: string): Promise<Directory> {
   const directory: Directory = { ...(await readOne(url, access)), problems: [] };
   const visited = new Set([new URL(url).href]);
+  let busy: InputError | undefined;
   // The loop also visits the entries that it appends.
   for (const { uri, mediaType } of directory.entries) {
     if (mediaType !== DIRECTORY || visited.has(uri)) continue;
@@ -61,8 +66,11 @@ export async function readDirectory(url: string, access: HttpAccess, wanted?: st
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       directory.problems.push(error.message);
+      if (requestedPause(error) > requestedPause(busy)) busy = error;
     }
   }
+  // The resource may be in the directory that asked for a pause, and the caller must learn of that pause.
+  if (busy && wanted !== undefined && !directory.entries.some(({ id }) => id === wanted)) throw busy;
   return directory;
 }
 

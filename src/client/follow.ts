@@ -6,6 +6,7 @@ import type { Json, JsonObject } from '../support/json.js';
 import { checkInput, entryNamed, readDirectory, restrictCredentialsTo, type DirectoryEntry } from './directory.js';
 import { fetchBytes, type HttpAccess } from './http.js';
 import { documentOf, requestFor } from './requests.js';
+import { retryAfterMs } from './retry-after.js';
 import { followStream, followTips, type Subscription, type Versions } from './subscriptions.js';
 
 export interface FollowOptions {
@@ -38,6 +39,8 @@ export async function* followResource({
 }: FollowOptions): Versions {
   const access = restrictCredentialsTo(url, http);
   const poller = new Poller(access, input);
+  // An update service that is full is left alone for as long as it asks, and the resource is polled meanwhile.
+  const busyUntil = new Map<string, number>();
   // Each poll starts from the directory, so that a moved resource or a new update service is noticed.
   for (;;) {
     const directory = await readDirectory(url, access, resourceId);
@@ -50,7 +53,12 @@ export async function* followResource({
       const services = directory.entries.filter(
         entry => entry.mediaType === mediaType && entry.uses.includes(resourceId),
       );
-      for (const service of services) yield* follow({ service, resource, input, access });
+      for (const service of services) {
+        if (performance.now() < (busyUntil.get(service.uri) ?? 0)) continue;
+        const onRefusal: Subscription['onRefusal'] = response =>
+          busyUntil.set(service.uri, performance.now() + retryAfterMs(response));
+        yield* follow({ service, resource, input, access, onRefusal });
+      }
     }
     yield await poller.poll(resource);
     if (pollSeconds === 0) return;

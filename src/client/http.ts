@@ -6,12 +6,15 @@ import {
   type IncomingHttpHeaders,
   type IncomingMessage,
 } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import { request as httpsRequest, type RequestOptions } from 'node:https';
 import { pipeline } from 'node:stream';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { BOMB_MESSAGE, isDecompressionBomb } from '../support/decompression-bomb.js';
 import { InputError, quote } from '../support/errors.js';
 import { describeNetworkError } from '../support/network-errors.js';
+import { systemCas, systemTlsContext } from '../support/system-cas.js';
+import { HttpStatusError, retryAfterMs } from './retry-after.js';
 
 /** The credentials, TLS settings and limits for requests to one server. */
 export interface HttpAccess {
@@ -22,6 +25,9 @@ export interface HttpAccess {
   username?: string;
   password?: string;
   bearerToken?: string;
+  /** Headers that count as credentials, by their names in lower case. */
+  secretHeaders?: Record<string, string>;
+  proxy?: { url: string; username?: string; password?: string };
   /** These three are in PEM form. `ca` replaces the system's CAs. */
   ca?: string | Buffer;
   cert?: string | Buffer;
@@ -47,6 +53,7 @@ export interface HttpResponse<Body = Buffer> {
 }
 
 const MAX_REDIRECTS = 5;
+const PROXY_LOGIN_REQUIRED = 407;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 /** Formats a URL for messages, without the credentials and the query, which may hold a token. */
@@ -107,9 +114,10 @@ export async function fetchStream(
 }
 
 /** Makes the error for an unexpected status. `detail` is the server's own explanation. */
-export function statusError({ url, status }: HttpResponse<unknown>, detail?: string): InputError {
-  const answer = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
-  return new InputError(`${displayUrl(url)}: the server answered ${answer}${detail ? `: ${quote(detail)}` : ''}`);
+export function statusError(response: HttpResponse<unknown>, detail?: string): HttpStatusError {
+  const { url, status } = response;
+  const message = `${displayUrl(url)}: the server answered ${describeStatus(status)}${detail ? `: ${quote(detail)}` : ''}`;
+  return new HttpStatusError(message, status, retryAfterMs(response));
 }
 
 /**
@@ -150,6 +158,7 @@ class OutgoingRequest {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const response = await this.send();
       const { statusCode: status = 0, headers } = response;
+      if (status === PROXY_LOGIN_REQUIRED && this.request.proxy) throw proxyRefusal(status);
       if (!REDIRECTS.has(status) || !headers.location)
         return { url: this.url, status, headers, body: decoded(response) };
       response.destroy();
@@ -160,7 +169,8 @@ class OutgoingRequest {
 
   toInputError(error: unknown): InputError {
     const { aborted, reason } = this.aborter.signal;
-    return new InputError(`${displayUrl(this.url)}: ${describeNetworkError(aborted ? reason : error)}`);
+    const route = this.request.proxy ? ` through the proxy ${new URL(this.request.proxy.url).host}` : '';
+    return new InputError(`${displayUrl(this.url)}${route}: ${describeNetworkError(aborted ? reason : error)}`);
   }
 
   end(): void {
@@ -169,26 +179,45 @@ class OutgoingRequest {
     this.current?.destroy();
   }
 
-  private send(): Promise<IncomingMessage> {
+  private async send(): Promise<IncomingMessage> {
     const { url, request } = this;
     if (!/^https?:$/.test(url.protocol)) throw new Error('only http and https URLs can be read');
     const trusted = isSameServer(this.loginOrigin, url);
     const authorization = trusted ? authorizationOf(request) : undefined;
-    const headers = { 'user-agent': 'altod', 'accept-encoding': 'gzip', authorization, ...request.headers };
+    const headers = {
+      'user-agent': 'altod',
+      'accept-encoding': 'gzip',
+      authorization,
+      ...request.headers,
+      ...(trusted && request.secretHeaders),
+    };
+    const agent = await this.proxyAgent();
     return new Promise((resolve, reject) => {
       this.current = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
         method: request.method ?? (request.body === undefined ? 'GET' : 'POST'),
         headers: Object.fromEntries(Object.entries(headers).filter(([, value]) => value !== undefined)),
-        agent: false,
+        agent,
         signal: this.aborter.signal,
-        ca: request.ca,
-        ...(trusted && { cert: request.cert, key: request.key }),
+        ...(url.protocol === 'https:' && tlsOptions(url, trusted ? request : { ca: request.ca })),
       })
+        // The agent would pass a proxy's refusal of a tunnel on as if it were the server's answer.
+        .on('proxyConnect', ({ statusCode = 200 }: { statusCode?: number }) => {
+          if (statusCode !== 200) reject(proxyRefusal(statusCode));
+        })
         .on('response', resolve)
         .on('error', reject)
         .on('close', () => reject(new Error('the connection closed without an answer')))
         .end(request.body);
     });
+  }
+
+  private async proxyAgent(): Promise<RequestOptions['agent']> {
+    const { proxy, ca } = this.request;
+    if (!proxy) return false;
+    const { proxyAgent } = await import('./proxy.js');
+    const { signal } = this.aborter;
+    signal.throwIfAborted();
+    return proxyAgent(this.url, { url: proxy.url, authorization: authorizationOf(proxy), ca, signal });
   }
 
   private redirect(status: number, location: string): void {
@@ -203,11 +232,28 @@ class OutgoingRequest {
 }
 
 /** Whether `next` has the same origin, or is the same host upgraded from port 80 to TLS on port 443. */
-function isSameServer(first: URL, next: URL): boolean {
+export function isSameServer(first: URL, next: URL): boolean {
   return next.origin === first.origin || (first.port === '' && next.origin === `https://${first.host}`);
 }
 
-function authorizationOf({ username, password = '', bearerToken }: HttpAccess): string | undefined {
+function tlsOptions(url: URL, { ca, cert, key }: Pick<HttpAccess, 'ca' | 'cert' | 'key'>): ConnectionOptions {
+  return {
+    ...(ca || cert ? { ca: ca ?? systemCas(), cert, key } : { secureContext: systemTlsContext() }),
+    // In a tunnel to an address, Node.js would otherwise check the certificate against the name of the proxy.
+    checkServerIdentity: (_, certificate) => checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate),
+  };
+}
+
+function describeStatus(status: number): string {
+  return `${status} ${STATUS_CODES[status] ?? ''}`.trim();
+}
+
+function proxyRefusal(status: number): Error {
+  const advice = status === PROXY_LOGIN_REQUIRED ? '; check proxy/username and proxy/password' : '';
+  return new Error(`the proxy answered ${describeStatus(status)}${advice}`);
+}
+
+function authorizationOf({ username, password = '', bearerToken }: Partial<HttpAccess>): string | undefined {
   if (bearerToken !== undefined) return `Bearer ${bearerToken}`;
   return username === undefined ? undefined : `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }

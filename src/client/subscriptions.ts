@@ -24,6 +24,8 @@ export interface Subscription {
   /** The request body, for a resource that takes POST. */
   input?: Json;
   access: HttpAccess;
+  /** Gets the response with which the service refused the subscription. */
+  onRefusal?(response: HttpResponse<unknown>): void;
 }
 
 /** Yields each version as a whole document. Undefined means that the server is alive and has nothing new. */
@@ -61,6 +63,7 @@ export async function* followStream(subscription: Subscription): Versions {
   const request = requestFor(service, access, { add: { [SUBSTREAM]: resourceRequest(subscription) } });
   const response = await fetchStream(service.uri, { ...request, idleMs: STREAM_IDLE_MS });
   if (response.status !== 200) {
+    subscription.onRefusal?.(response);
     // Start reading the body, because ending an iterator that has not started would not close the connection.
     const chunks = response.body[Symbol.asyncIterator]();
     await chunks.next();
@@ -124,7 +127,7 @@ const LONG_POLL_MS = 90_000;
 export async function* followTips(subscription: Subscription): Versions {
   const { service, access } = subscription;
   const opened = await fetchBytes(service.uri, requestFor(service, access, resourceRequest(subscription)));
-  if (opened.status !== 200) return;
+  if (opened.status !== 200) return subscription.onRefusal?.(opened);
   const { view, first, newest } = describeView(opened);
   let document: JsonObject | undefined;
   let from = 0;

@@ -269,6 +269,7 @@ export type FileConfig = {
 
 export type SourceParamsHttpConfig = {
   url: string;
+  'next-page'?: string;
   format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
@@ -280,8 +281,14 @@ export type SourceParamsHttpConfig = {
   username?: string;
   password?: string;
   'bearer-token'?: string;
+  header?: HeaderConfig[];
+  proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
+
+export type HeaderConfig = { name: string; value: string };
+
+export type ProxyConfig = { url: string; username?: string; password?: string };
 
 export type TlsConfig = {
   'ca-file'?: string;
@@ -301,6 +308,8 @@ export type RestconfConfig = {
   username?: string;
   password?: string;
   'bearer-token'?: string;
+  header?: HeaderConfig[];
+  proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
 
@@ -312,6 +321,7 @@ export type NetconfConfig = {
   'private-key'?: string;
   passphrase?: string;
   'host-key': string;
+  'legacy-algorithms': boolean;
   'skip-invalid': boolean;
   'max-shrink'?: number;
   network?: string;
@@ -335,6 +345,8 @@ export type PrometheusConfig = {
   username?: string;
   password?: string;
   'bearer-token'?: string;
+  header?: HeaderConfig[];
+  proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
 
@@ -367,6 +379,8 @@ export type SourceParamsAltoConfig = {
   username?: string;
   password?: string;
   'bearer-token'?: string;
+  header?: HeaderConfig[];
+  proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
 

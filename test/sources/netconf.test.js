@@ -29,7 +29,7 @@ describe('netconf source', () => {
     const chunked = capabilities.includes(`${BASE}:1.1`);
     channel.on('data', bytes => {
       const [, id, operation] = /message-id="(\d+)"><([\w-]+)/.exec(bytes) ?? [];
-      const content = id && String(bytes).endsWith(chunked ? '\n##\n' : ']]>]]>') && reply(operation);
+      const content = id && String(bytes).endsWith(chunked ? '\n##\n' : ']]>]]>') && reply(operation, String(bytes));
       if (!content) return;
       const text = `<rpc-reply ${XMLNS} message-id="${id}">${content}</rpc-reply>`;
       channel.write(chunked ? `\n#1\n<\n#${text.length - 1}\n${text.slice(1)}\n##\n` : `${text}]]>]]>`);
@@ -37,9 +37,9 @@ describe('netconf source', () => {
   }
 
   /** Gives the running source, with the number of logins that the server saw. */
-  async function connect(params, { method = 'password', subsystem = true, ...behaviour } = {}) {
+  async function connect(params, { method = 'password', subsystem = true, algorithms, ...behaviour } = {}) {
     const seen = { logins: 0 };
-    const server = new ssh2.Server({ hostKeys: [first.privateKey, second.privateKey] }, client => {
+    const server = new ssh2.Server({ hostKeys: [first.privateKey, second.privateKey], algorithms }, client => {
       client.on('error', () => {});
       client.on('authentication', login => {
         seen.logins++;
@@ -78,6 +78,31 @@ describe('netconf source', () => {
     operational = REFUSAL;
     await source.gives({ 'A B': 1 });
   });
+
+  it('reads ietf-network-state from a server that has nothing else, and shows its warnings', async () => {
+    const state = networksXml(9).replaceAll(/(yang:ietf-[\w-]+)/g, '$1-state');
+    const warning = '<rpc-error><error-severity>warning</error-severity><error-tag>slow</error-tag></rpc-error>';
+    for (const otherwise of ['<data/>', REFUSAL]) {
+      const reply = (_, request) => (request.includes('network-state') ? `${warning}<data>${state}</data>` : otherwise);
+      const source = await connect({}, { reply });
+      await source.gives({ 'A B': 9 });
+      assert.match(source.readings[0].warnings.join(), /the server warns: "slow"$/);
+    }
+  });
+
+  for (const algorithms of [
+    { kex: ['diffie-hellman-group14-sha1'] },
+    { cipher: ['aes128-cbc'] },
+    { cipher: ['aes128-ctr'], hmac: ['hmac-sha1-96'] },
+    { kex: ['diffie-hellman-group1-sha1'], cipher: ['3des-cbc'], hmac: ['hmac-md5'] },
+  ]) {
+    it(`uses ${Object.values(algorithms)} only with legacy-algorithms, and says so`, async () => {
+      const refused = await connect({}, { algorithms });
+      await refused.fails(/offers no .* algorithm that altod accepts.*set legacy-algorithms to true$/);
+      assert.equal(refused.seen.logins, 0);
+      await (await connect({ 'legacy-algorithms': true }, { algorithms })).gives({ 'A B': 7 });
+    });
+  }
 
   it('accepts the server by any of its keys, as a line or as a fingerprint', async () => {
     for (const key of [

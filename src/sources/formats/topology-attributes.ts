@@ -49,7 +49,13 @@ export class AttributeReader {
    * Parses a number whose name other tools also use for other things. A bad value is therefore a warning, and not a bad
    * record.
    */
-  number(text: string | undefined, name: string, location: RecordLocation, min?: number, max?: number) {
+  number(
+    text: string | undefined,
+    name: string,
+    location: RecordLocation,
+    min?: number,
+    max?: number,
+  ): number | undefined {
     try {
       return optionalNumber(text, name, min, max);
     } catch (error) {

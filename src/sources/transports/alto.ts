@@ -4,6 +4,7 @@ import { networkInterfaces } from 'node:os';
 import { safeDirectories } from '../../client/directory.js';
 import { followResource } from '../../client/follow.js';
 import { displayUrl, type HttpAccess } from '../../client/http.js';
+import { requestedPause } from '../../client/retry-after.js';
 import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
 import { requirePrefix } from '../../model/address.js';
 import type { Config } from '../../model/config-types.js';
@@ -42,7 +43,7 @@ function altoSource(params: AltoParams, context: SourceContext): Source {
         failures.push(error);
       }
     }
-    throw failures[0];
+    throw failures.sort((a, b) => requestedPause(b) - requestedPause(a))[0];
   });
 }
 

@@ -23,13 +23,18 @@ export class DocumentReader {
   /**
    * Parses the bytes in the source's format. Returns undefined if they equal the last that were parsed successfully.
    */
-  read(bytes: Buffer, name: string, charset?: string): Promise<Reading | undefined> {
-    return this.ifChanged(bytes, () => readDataset(bytes, { ...this.optionsFor(name), charset }));
+  read(bytes: Buffer, name: string): Promise<Reading | undefined> {
+    return this.ifChanged(bytes, () => readDataset(bytes, this.optionsFor(name)));
   }
 
   /** Like `read`, for a transport that parses the content itself in `make`. */
-  async ifChanged(content: Buffer | string, make: () => Reading | Promise<Reading>): Promise<Reading | undefined> {
-    const digest = createHash('sha256').update(content).digest('base64');
+  async ifChanged(
+    content: Buffer | Buffer[] | string,
+    make: () => Reading | Promise<Reading>,
+  ): Promise<Reading | undefined> {
+    const hash = createHash('sha256');
+    for (const part of [content].flat()) hash.update(`${part.length} `).update(part);
+    const digest = hash.digest('base64');
     if (digest === this.lastGood) return undefined;
     const reading = await make();
     this.lastGood = digest;

@@ -5,6 +5,7 @@ import { readDataFile } from '../../support/data-files.js';
 import { InputError } from '../../support/errors.js';
 import { checkKeyPair, validityProblem, type KeyPair } from '../../support/key-pair.js';
 import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
+import { checkProxy, secretHeadersOf } from './http-settings.js';
 import { polledSource } from './polling.js';
 
 type HttpParams = Omit<ParamsOf<'http'>, 'url' | 'format'>;
@@ -19,18 +20,21 @@ export function sourceOverHttp(
   context: SourceContext,
   poll: (access: HttpAccess, report: (reading?: Reading) => void) => Promise<void>,
 ): Source {
-  const { username, password, timeout, tls = {} } = params;
+  const { username, password, proxy, timeout, tls = {} } = params;
   // A token that was pasted from a file ends in a newline.
   const bearerToken = params['bearer-token']?.trim();
-  const fixed = { username, password, bearerToken, timeoutMs: timeout * 1000, maxBytes: params['max-size'] };
+  const fixed = { username, password, bearerToken, proxy, timeoutMs: timeout * 1000, maxBytes: params['max-size'] };
   const readTls = tlsReader(tls, context);
   return polledSource(params, {
     async check() {
       if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
         throw new InputError('bearer-token must be printable ASCII without spaces');
+      secretHeadersOf(params);
+      checkProxy(params);
       await readTls();
     },
-    poll: async (report, signal) => poll({ ...fixed, ...(await readTls()), signal }, report),
+    poll: async (report, signal) =>
+      poll({ ...fixed, secretHeaders: secretHeadersOf(params), ...(await readTls()), signal }, report),
   });
 }
 

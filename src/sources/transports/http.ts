@@ -1,4 +1,4 @@
-// The http transport polls one document over HTTP or HTTPS.
+// The http transport polls one document, which may come in pages, over HTTP or HTTPS.
 import {
   displayUrl,
   fetchBytes,
@@ -7,12 +7,15 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../../client/http.js';
+import { quote } from '../../support/errors.js';
+import { readDocuments } from '../formats/index.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { DocumentReader, type ReadingParams } from './document-reader.js';
 import { checkUrl, sourceOverHttp } from './http-source.js';
+import { fetchPages, nextLink, unfollowedNextMember } from './pages.js';
 
 export const http: Transport<ParamsOf<'http'>> = {
-  originLeaves: ['url', 'format', 'table', 'network'],
+  originLeaves: ['url', 'format', 'table', 'network', 'next-page'],
   check: ({ url, tls }) => checkUrl('url', url, tls),
   create: httpSource,
 };
@@ -29,7 +32,7 @@ export class RemoteDocument {
 
   /** `explain` extracts the server's error message from the body of an error response. */
   constructor(
-    params: ReadingParams,
+    private readonly params: ReadingParams & { 'next-page'?: string },
     private readonly explain?: (body: Buffer) => string | undefined,
   ) {
     this.reader = new DocumentReader(params);
@@ -37,17 +40,39 @@ export class RemoteDocument {
 
   /** Returns undefined if the document has not changed. */
   async read(url: string | URL, request: HttpRequest): Promise<Reading | undefined> {
-    const response = await fetchBytes(url, { ...request, headers: { ...request.headers, ...this.conditions } });
-    if (response.status === 304 && this.conditions) return undefined;
-    // A proxy may answer 203 in place of 200.
-    if (response.status !== 200 && response.status !== 203) throw statusError(response, this.explain?.(response.body));
+    let first = await fetchBytes(url, { ...request, headers: { ...request.headers, ...this.conditions } });
+    if (first.status === 304 && this.conditions) {
+      if (!nextLink(first)) return undefined;
+      first = await fetchBytes(url, request);
+    }
+    this.requireData(first);
     // Forget the validators until the document has been parsed. Otherwise a 304 would make a bad document look good.
     this.conditions = undefined;
-    refuseWebPage(response);
-    const charset = /;\s*charset="?([\w.:-]+)/i.exec(response.headers['content-type'] ?? '')?.[1];
-    const reading = await this.reader.read(response.body, displayUrl(url), charset);
-    this.conditions = conditionsAfter(response);
+    const nextPage = this.params['next-page'];
+    const fetchPage = async (next: URL) => this.requireData(await fetchBytes(next, { loginOrigin: url, ...request }));
+    const pages = await fetchPages(first, { url, nextPage, maxBytes: request.maxBytes, fetchPage });
+    const charset = /;\s*charset="?([\w.:-]+)/i.exec(first.headers['content-type'] ?? '')?.[1];
+    const reading = await this.reader.ifChanged(pages, () => this.parse(pages, displayUrl(url), charset));
+    // A validator speaks for the first page alone, so a document that is or may become paged is always fetched whole.
+    const isPaged =
+      nextPage !== undefined || pages.length > 1 || /rel="?(first|last)/i.test(String(first.headers.link));
+    if (!isPaged) this.conditions = conditionsAfter(first);
     return reading;
+  }
+
+  private requireData(response: HttpResponse): HttpResponse {
+    // A proxy may answer 203 in place of 200.
+    if (response.status !== 200 && response.status !== 203) throw statusError(response, this.explain?.(response.body));
+    refuseWebPage(response);
+    return response;
+  }
+
+  private async parse(pages: Buffer[], name: string, charset?: string): Promise<Reading> {
+    const reading = await readDocuments(pages, { ...this.reader.optionsFor(name), charset });
+    const member = pages.length === 1 && unfollowedNextMember(pages[0]);
+    if (!member) return reading;
+    const warning = `${name}: only the first page is read; set next-page to the path of the member ${quote(member)}`;
+    return { ...reading, warnings: [warning, ...(reading.warnings ?? [])] };
   }
 }
 

@@ -1,5 +1,6 @@
 // The polling loop of a source that reads from another server, with exponential backoff after failures.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { requestedPause } from '../../client/retry-after.js';
 import { messageOf } from '../../support/errors.js';
 import { SecretMask } from '../../support/secret-mask.js';
 import type { Feed, Reading, Source } from '../transport.js';
@@ -23,6 +24,8 @@ export interface RemoteParams {
   host?: string;
   password?: string;
   'bearer-token'?: string;
+  header?: { value: string }[];
+  proxy?: { password?: string };
 }
 
 /** A shorter value in a URL's query is taken for a setting, such as format=csv, and a longer one for a token. */
@@ -63,6 +66,12 @@ function secretsOf(params: RemoteParams): SecretMask {
   const secrets = new SecretMask([url ? url.origin + url.pathname : (params.host ?? '')]);
   secrets.add(params.password);
   secrets.add(params['bearer-token']);
+  secrets.add(params.proxy?.password);
+  for (const { value } of params.header ?? []) {
+    secrets.add(value);
+    // A server may repeat a token without the scheme that stands before it.
+    secrets.add(value.trim().split(/\s/).at(-1));
+  }
   for (const value of url?.searchParams.values() ?? []) if (value.length >= SHORTEST_QUERY_TOKEN) secrets.add(value);
   return secrets;
 }
@@ -97,17 +106,22 @@ async function pollUntilClosed(
   };
   while (!signal.aborted) {
     answeringSince = undefined;
+    let delayMs = intervalMs;
     try {
       await remote.poll(report, signal, secrets);
       failures = 0;
       if (intervalMs === 0) return;
     } catch (error) {
       if (signal.aborted) return;
-      feed.failed(secrets.apply(messageOf(error)));
       // If a stream ran for a long time before it broke, start the backoff again from the shortest delay.
       const lasted = performance.now() - (answeringSince ?? Infinity) > LONGEST_RETRY_MS;
       failures = lasted ? 1 : failures + 1;
+      const requestedMs = requestedPause(error);
+      delayMs = Math.max(retryDelay(failures, intervalMs), requestedMs);
+      const note =
+        delayMs === requestedMs ? `; the next try is in ${Math.ceil(delayMs / 1000)} s, as the server asks` : '';
+      feed.failed(secrets.apply(messageOf(error)) + note);
     }
-    await pause(failures > 0 ? retryDelay(failures, intervalMs) : intervalMs, signal);
+    await pause(delayMs, signal);
   }
 }

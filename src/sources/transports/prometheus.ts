@@ -33,24 +33,33 @@ function prometheusSource(params: PrometheusParams, context: SourceContext): Sou
   url.searchParams.set('query', params.query);
   url.searchParams.set('timeout', `${params.timeout}s`);
   return sourceOverHttp(params, context, async (access, report) => {
-    const series = seriesIn(await fetchBytes(url, { ...access, headers: { accept: 'application/json' } }));
+    const { series, warnings } = resultIn(
+      await fetchBytes(url, { ...access, headers: { accept: 'application/json' } }),
+    );
     // Compare only the sorted labels and values, since the timestamps and the order differ in every response.
-    const content = series.map(({ name, value }) => `${name} ${JSON.stringify(value)}`).join('\n');
+    const content = [...series.map(({ name, value }) => `${name} ${JSON.stringify(value)}`), ...warnings].join('\n');
     const parseContext = new ParseContext(reader.optionsFor(displayUrl(url)));
+    for (const warning of warnings) parseContext.warn(`the server warns: ${warning}`);
     report(await reader.ifChanged(content, () => costsOf(series, params, parseContext)));
   });
 }
 
-function seriesIn(response: HttpResponse): Series[] {
+function resultIn(response: HttpResponse): { series: Series[]; warnings: string[] } {
   const name = displayUrl(response.url);
-  const { status, error, data } = answerIn(response);
+  const { status, error, data, isPartial, warnings } = answerIn(response);
   if (response.status !== 200 || status === 'error')
     throw statusError(response, typeof error === 'string' ? error : undefined);
+  // A VictoriaMetrics cluster says so when a storage node is away. Prometheus, Thanos and Mimir have only warnings.
+  if (isPartial === true)
+    throw new InputError(`${name}: the server marks its answer as partial, since some of its storage did not answer`);
   const { resultType, result } = membersOf(data);
   if (resultType !== undefined && resultType !== 'vector')
     throw new InputError(`${name}: the query gives a ${quote(resultType)}, and must give an instant vector`);
   if (!Array.isArray(result)) throw new InputError(`${name}: this is not an answer of the Prometheus API`);
-  return result.map(readSeries).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return {
+    series: result.map(readSeries).sort((a, b) => (a.name < b.name ? -1 : 1)),
+    warnings: Array.isArray(warnings) ? warnings.map(quote).sort() : [],
+  };
 }
 
 /** An error response may come from a proxy and need not be JSON. It is then reported by its status. */

@@ -20,9 +20,10 @@ export const ietfNetwork: Format = {
   read: (input, context) => readTopology(documentOf(input), context),
 };
 
-/** Reads a reply that a transport has already parsed. */
-export function readNetworks(document: Document, options: ReadOptions): Reading {
+/** Reads a reply that a transport has already parsed, and passes its server's warnings on. */
+export function readNetworks(document: Document, options: ReadOptions, warnings: string[] = []): Reading {
   const context = new ParseContext(options);
+  for (const warning of warnings) context.warn(`the server warns: ${warning}`);
   return context.reading('ietf-network', readTopology(document, context));
 }
 

@@ -26,12 +26,12 @@ function netconfSource(params: NetconfParams): Source {
   return polledSource(params, {
     check: sshServer,
     async poll(report, signal) {
-      const { bytes, xml } = await fetchNetworks(await sshServer(), params, signal).catch(error => {
+      const { bytes, xml, warnings } = await fetchNetworks(await sshServer(), params, signal).catch(error => {
         throw new InputError(`${name}: ${describeNetworkError(error)}`);
       });
       if (!childNamed(xml, 'data')?.children.length)
         throw new InputError(`${name}: it has no ietf-network data that this user may read`);
-      report(await reader.ifChanged(bytes, () => readNetworks({ xml }, reader.optionsFor(name))));
+      report(await reader.ifChanged(bytes, () => readNetworks({ xml }, reader.optionsFor(name), warnings)));
     },
   });
 }

@@ -1,10 +1,21 @@
 // Connects to the "netconf" subsystem of an SSH server (RFC 6242 §3).
 import type { Duplex } from 'node:stream';
-import ssh2, { type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
+import ssh2, { type Algorithms, type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
 import type { ParamsOf } from '../../transport.js';
 import { algorithmsFor, describeKey, parseHostKeys, parsePrivateKey, type HostKey } from './keys.js';
 
 type SshParams = ParamsOf<'netconf'>;
+
+/** They are offered last, so a server that has a better one uses that. */
+const LEGACY_ALGORITHMS: Algorithms = {
+  kex: appended('diffie-hellman-group14-sha1', 'diffie-hellman-group-exchange-sha1', 'diffie-hellman-group1-sha1'),
+  cipher: appended('aes256-cbc', 'aes192-cbc', 'aes128-cbc', '3des-cbc'),
+  hmac: appended('hmac-sha1-96', 'hmac-md5'),
+};
+
+function appended<const Name>(...append: Name[]) {
+  return { append, prepend: [], remove: [] };
+}
 
 class UnknownHostKeyError extends Error {
   constructor(readonly key: Required<HostKey>) {
@@ -73,7 +84,7 @@ export class SshServer {
           port,
           username,
           hostVerifier,
-          algorithms: { serverHostKey },
+          algorithms: { serverHostKey, ...(this.params['legacy-algorithms'] && LEGACY_ALGORITHMS) },
           authHandler: [...this.authMethods],
           readyTimeout: 0,
         })
@@ -83,6 +94,13 @@ export class SshServer {
 
   private clarifyError(error: unknown): unknown {
     if (levelOf(error) === 'client-authentication') return new Error('the server refused the login');
+    const kind = /no matching (?:[CS]->[CS] )?(key exchange|cipher|MAC)/.exec(String(error))?.[1];
+    if (kind) {
+      const advice = this.params['legacy-algorithms']
+        ? ', even with legacy-algorithms'
+        : '; if it has only old ones, such as SHA-1 or CBC, set legacy-algorithms to true';
+      return new Error(`the server offers no ${kind} algorithm that altod accepts${advice}`);
+    }
     const noSuchKey = String(error).includes('no matching host key format');
     return noSuchKey ? new Error('the server has no key of the type of the configured host-key') : error;
   }
