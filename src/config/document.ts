@@ -41,9 +41,12 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVis
     if (syntax.kind === 'array') return syntax.items().map(item => (item.kind === 'scalar' ? item.value : {}));
     if (node.type) return {};
     const tree: Tree = {};
-    for (const { name, line, value } of syntax.members()) {
+    let previous: SchemaNode | undefined;
+    for (const member of syntax.members()) {
+      const { name, line, value } = member;
       const child = lenientChildOf(node, name);
-      if (!child) throw new LineError('unknown-element', unknownNodeMessage(node, name), line, path);
+      if (!child) throw new LineError('unknown-element', unknownMemberMessage(node, member, previous), line, path);
+      previous = child;
       if (Object.hasOwn(tree, child.member))
         throw new LineError('bad-element', `${quote(name)} is given twice`, line, path);
       const childPath = [...path, { node: child }];
@@ -65,6 +68,14 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVis
 
   const [only, ...others] = document.kind === 'object' ? document.members() : [];
   return instance(root, [], only && others.length === 0 && WRAPPERS.includes(only.name) ? only.value : document);
+}
+
+/** Between YAML's braces a comma ends a value, so the rest of a password with a comma reads as a name without a value. */
+function unknownMemberMessage(parent: SchemaNode, { name, value }: Member, previous: SchemaNode | undefined): string {
+  const mayBeSecret =
+    previous?.type && previous.secret && !parent.secret && value.kind === 'scalar' && value.value === null;
+  if (!mayBeSecret) return unknownNodeMessage(parent, name);
+  return `an unknown node follows ${quote(previous.name)}; quote a value that has a comma`;
 }
 
 function stepTo(node: SchemaNode, entry: Syntax): Step {

@@ -9,7 +9,7 @@ import { parseXml, type XmlElement } from '../support/xml.js';
 import { DataError } from '../yang/error.js';
 import { normalize } from '../yang/normalize.js';
 import { LineError, formatPath, parsePath, type Path } from '../yang/path.js';
-import type { Schema } from '../yang/schema.js';
+import type { Schema, SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { XmlDecoder } from '../yang/xml-decode.js';
 import { WRAPPERS, readDocument, type Member, type NodeVisitor, type Syntax } from './document.js';
@@ -59,7 +59,7 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
   const empty = () => new InputError('the file is empty; the empty configuration is written {}');
   if (!first) throw empty();
   if (first === '<') {
-    const elements = parseXmlElements(bytes, name);
+    const elements = withoutQuotedSecret(text, name, schema, () => parseXmlElements(bytes, name));
     return visit => new XmlDecoder(schema, { lenient: true }, visit).members([], elements);
   }
   if (extension === '.xml') throw new InputError('it is not XML: it does not start with "<"');
@@ -71,6 +71,31 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
   const readYaml = parseYamlSyntax(text, name);
   if (!readYaml()) throw empty();
   return visit => readDocument(schema.root, readYaml()!, visit);
+}
+
+/** The XML parser quotes what follows a stray "&" or "<". In a secret that is a part of it, and the error is logged. */
+function withoutQuotedSecret<T>(text: string, name: string, schema: Schema, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof TextError)) throw error;
+    const line = text.split(/\r\n?|\n/, error.line).at(-1) ?? '';
+    const secrets = new Set(secretLeafNames(schema.root));
+    if (![...line.matchAll(/<(?:[\w.-]+:)?([\w.-]+)/g)].some(([, tag]) => secrets.has(tag))) throw error;
+    throw new TextError(
+      name,
+      error.line,
+      'not well-formed XML in a line with a secret; write & as &amp; and < as &lt;',
+    );
+  }
+}
+
+/** A leaf that is secret only as part of a larger node, as those of the access rules are, does not count. */
+function secretLeafNames(parent: SchemaNode): string[] {
+  return [...parent.children.values()].flatMap(node => {
+    if (node.type) return node.secret ? [node.name] : [];
+    return node.secret ? [] : secretLeafNames(node);
+  });
 }
 
 function parseOrRoot(schema: Schema, path: string): Path {

@@ -6,7 +6,7 @@ import type { Tree } from '../yang/tree.js';
 import { markAudited } from './errors.js';
 import type { ManagementContext } from './management.js';
 import type { UserAccess } from './nacm/access.js';
-import { redactError, withholdError } from './nacm/redact.js';
+import { redactError, redactPending, withholdError } from './nacm/redact.js';
 import { checkEdit, checkValidated } from './nacm/writes.js';
 import { HIDDEN_CHANGES, RevisionView, dryRunChanges } from './revision-view.js';
 import type { Session } from './session.js';
@@ -79,6 +79,8 @@ export async function commit(
   } catch (error) {
     if (!(error instanceof DataError)) throw markAudited(error);
     if (error.tag === 'access-denied') denials['denied-data-writes']++;
+    if (error.tag === 'in-use')
+      throw markAudited(redactPending(error, session.accessUnder(schema, datastore.current.config)));
     if (isTargetHidden) throw markAudited(error.tag === 'access-denied' ? rollbackDenied() : withholdError(error));
     if (!accepted) throw markAudited(error);
     // An error after the edit was accepted comes from validation, which also sees the data that is hidden.

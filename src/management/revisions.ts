@@ -6,6 +6,7 @@ import { mapChildren, type Instance } from '../yang/walk.js';
 import { commit } from './commit.js';
 import { markAudited } from './errors.js';
 import { ADMIN, type UserAccess } from './nacm/access.js';
+import { redactError, redactPending, withholdError } from './nacm/redact.js';
 import type { Invocation, OperationHandler, OperationResult } from './operations.js';
 import type { StateSource } from './read.js';
 import { RevisionView, changesBetween } from './revision-view.js';
@@ -56,18 +57,28 @@ function actorOf({ user, address }: Session): Actor {
   return { user, address, mayOverride: user === ADMIN };
 }
 
-async function confirm({ context, session }: Invocation): Promise<OperationResult> {
-  await context.datastore.confirm(actorOf(session));
-  return {};
+async function confirm({ context, session, access }: Invocation): Promise<OperationResult> {
+  try {
+    await context.datastore.confirm(actorOf(session));
+    return {};
+  } catch (error) {
+    throw redactPending(error, access);
+  }
 }
 
 async function cancelCommit({ context: { datastore }, session, access }: Invocation): Promise<OperationResult> {
-  const previousNumber = datastore.current.number;
+  const { current, pending } = datastore;
+  const previousNumber = current.number;
   try {
     const revision = await datastore.cancel(actorOf(session));
     return { commit: { revision: new RevisionView(revision, access), previousNumber } };
   } catch (error) {
-    throw markAudited(error);
+    if (!(error instanceof DataError) || error.tag === 'in-use' || !pending)
+      throw markAudited(redactPending(error, access));
+    // The earlier revision cannot be served any more, and the error may quote it or its data.
+    if (!access.mayReadIdentifier(revisionPath(pending.revertTo))) throw markAudited(withholdError(error));
+    const { config } = await datastore.revision(pending.revertTo);
+    throw markAudited(redactError(error, access, { stored: [current.config, config] }));
   }
 }
 

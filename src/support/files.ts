@@ -1,5 +1,7 @@
-// Reads the files that the operator names on the command line, and describes file errors in plain words.
+// Reads the files that the operator names on the command line, and tells what a file error means.
+import { closeSync, openSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { devNull } from 'node:os';
 import { InputError, codeOf, messageOf } from './errors.js';
 
 const CAUSES = new Map([
@@ -41,4 +43,24 @@ export async function readNamedFile(path: string): Promise<Buffer> {
   } catch (error) {
     throw new InputError(`${path}: ${describeFileError(error)}`, { cause: error });
   }
+}
+
+/** Node opens several of a library's files at once. */
+const DESCRIPTORS_FOR_IMPORT = 16;
+
+/**
+ * Runs a dynamic import, unless descriptors are short. Node remembers an import that has failed, so one attempt during a
+ * shortage would make the library unusable for as long as the thread lives.
+ */
+export async function importSafely<Module>(load: () => Promise<Module>): Promise<Module> {
+  const descriptors: number[] = [];
+  try {
+    while (descriptors.length < DESCRIPTORS_FOR_IMPORT) descriptors.push(openSync(devNull, 'r'));
+  } catch (error) {
+    if (isTransient(error))
+      throw new InputError(`a library cannot be loaded: ${describeFileError(error)}`, { cause: error });
+  } finally {
+    for (const descriptor of descriptors) closeSync(descriptor);
+  }
+  return load();
 }

@@ -16,6 +16,10 @@ export function didYouMean(given: string, names: Iterable<string>): string {
 
 /** The error message for a name that is not a child of `parent`, with a hint if there is one. */
 export function unknownNodeMessage(parent: SchemaNode, name: string): string {
+  // In YAML, "password:text" and "password text" are names. The rest of such a name is the secret.
+  const start = /^[\w.-]*/.exec(name)![0];
+  if (start !== name && parent.children.get(start)?.secret)
+    return `unknown node ${quote(`${start}…`)}; put a colon and a space between ${quote(start)} and its value`;
   return `unknown node ${quote(name)}${misplacementHint(parent, name) || didYouMean(name, parent.children.keys())}`;
 }
 

@@ -111,6 +111,38 @@ describe('what a user may not read', () => {
       assert.equal(status, 403);
       assert.doesNotMatch(text, /former/);
     });
+
+    it('is not told of the pending commit of another user', async () => {
+      const daemon = await serve([HIDE_REVISIONS, EDIT_ALL]);
+      const edit = description => ({ resource: [{ 'resource-id': 'net', description }] });
+      await merge(daemon, edit('pending'), undefined, '?confirm-timeout=600');
+      const invoke = name => daemon.restconf('POST', `/restconf/operations/altod-system:${name}`, undefined, ANN);
+      for (const { status, text } of [
+        await merge(daemon, edit('hers'), ANN),
+        await invoke('confirm'),
+        await invoke('cancel-commit'),
+      ]) {
+        assert.equal(status, 409);
+        assert.match(text, /"a commit awaits its confirmation"/);
+      }
+    });
+
+    it('is not quoted when her commit cannot be cancelled', async () => {
+      const daemon = await serve([HIDE_SOURCE, EDIT_ALL], {
+        resource: [mapBy('net', 'pid'), mapBy('mine', 'customer')],
+      });
+      await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=mine?confirm-timeout=600`, undefined, ANN);
+      daemon.write('sites.csv', CLASHING);
+      await until(async () => assert.equal(await daemon.metric('altod_source_records{source="sites"}'), 2));
+      const { status, text } = await daemon.restconf(
+        'POST',
+        '/restconf/operations/altod-system:cancel-commit',
+        undefined,
+        ANN,
+      );
+      assert.equal(status, 400);
+      assert.match(text, WITHHELD);
+    });
   });
 
   describe('in a dry run', () => {

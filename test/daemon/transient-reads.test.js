@@ -32,6 +32,24 @@ describe('a read that fails for a transient reason', () => {
     assert.ok(times[2] - times[1] > 300);
   });
 
+  it('does not make a library unusable', function () {
+    if (process.platform !== 'linux') return this.skip();
+    const script = `
+      import { closeSync, openSync } from 'node:fs';
+      import { importSafely, isTransient } from '${new URL('../../dist/support/files.js', import.meta.url)}';
+      const load = () => importSafely(() => import('./library.mjs'));
+      const taken = [];
+      try {
+        for (;;) taken.push(openSync('/dev/null'));
+      } catch {}
+      const during = await load().catch(isTransient);
+      taken.forEach(descriptor => closeSync(descriptor));
+      console.log(during, (await load()).default);`;
+    const cwd = scratchDir(scope, { 'main.mjs': script, 'library.mjs': 'export default "loaded"' });
+    const output = execFileSync('prlimit', ['--nofile=64:64', process.execPath, 'main.mjs'], { cwd });
+    assert.equal(String(output), 'true loaded\n');
+  });
+
   it('loses no new data and no renewed certificate to a shortage of descriptors', async function () {
     if (process.platform !== 'linux') return this.skip();
     const dir = scratchDir(scope);

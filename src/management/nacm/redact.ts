@@ -5,6 +5,7 @@ import { formatPath, parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import { subtreeOf } from '../../yang/walk.js';
+import { SYSTEM } from '../settings.js';
 import type { UserAccess } from './access.js';
 
 const WITHHELD = 'the edit is refused for a reason that involves data which this user may not read';
@@ -28,6 +29,13 @@ export function redactError(error: DataError, access: UserAccess, { stored, cand
     quotes.some(subtree => configs.some(config => !access.mayReadAll(config, subtree))) ||
     stored.some(config => quotesHiddenValue(message, access, config));
   return exposes ? new DataError(tag, WITHHELD, { appTag, path }) : error;
+}
+
+/** The error for a pending confirmation tells who made that commit and when, which is part of the revisions. */
+export function redactPending(error: unknown, access: UserAccess): unknown {
+  const isAboutPending = error instanceof DataError && error.tag === 'in-use';
+  if (!isAboutPending || access.mayReadIdentifier(`/${SYSTEM}/revisions/pending-confirmation`)) return error;
+  return new DataError('in-use', 'a commit awaits its confirmation');
 }
 
 /** Keeps nothing of an error but its kind. */
