@@ -12,9 +12,12 @@ import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { BOMB_MESSAGE, isDecompressionBomb } from '../support/decompression-bomb.js';
 import { InputError, quote } from '../support/errors.js';
+import { lazyImport } from '../support/files.js';
 import { describeNetworkError } from '../support/network-errors.js';
 import { systemCas, systemTlsContext } from '../support/system-cas.js';
 import { HttpStatusError, retryAfterMs } from './retry-after.js';
+
+const loadProxy = lazyImport(() => import('./proxy.js'));
 
 /** The credentials, TLS settings and limits for requests to one server. */
 export interface HttpAccess {
@@ -214,7 +217,7 @@ class OutgoingRequest {
   private async proxyAgent(): Promise<RequestOptions['agent']> {
     const { proxy, ca } = this.request;
     if (!proxy) return false;
-    const { proxyAgent } = await import('./proxy.js');
+    const { proxyAgent } = await loadProxy();
     const { signal } = this.aborter;
     signal.throwIfAborted();
     return proxyAgent(this.url, { url: proxy.url, authorization: authorizationOf(proxy), ca, signal });

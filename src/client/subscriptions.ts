@@ -1,6 +1,7 @@
 // Follows one resource through an update service: an update stream (RFC 8895) or a TIPS view (RFC 9569).
 import type { EventSourceMessage } from 'eventsource-parser';
 import { InputError, messageOf, quote } from '../support/errors.js';
+import { lazyImport } from '../support/files.js';
 import type { Json, JsonObject } from '../support/json.js';
 import { parseJson } from '../support/text.js';
 import type { DirectoryEntry } from './directory.js';
@@ -16,6 +17,8 @@ import {
   stringsAt,
   valueAt,
 } from './requests.js';
+
+const loadEventParser = lazyImport(() => import('eventsource-parser'));
 
 /** What a client asks of an update service. */
 export interface Subscription {
@@ -97,7 +100,7 @@ async function* eventsOf(
   maxBytes: number,
   name: string,
 ): AsyncGenerator<EventSourceMessage[]> {
-  const { createParser } = await import('eventsource-parser');
+  const { createParser } = await loadEventParser();
   const events: EventSourceMessage[] = [];
   let alive = false;
   const tooLarge = () => new InputError(`${name}: an event is larger than the limit of ${maxBytes} bytes`);

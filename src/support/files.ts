@@ -49,10 +49,18 @@ export async function readNamedFile(path: string): Promise<Buffer> {
 const DESCRIPTORS_FOR_IMPORT = 16;
 
 /**
- * Runs a dynamic import, unless descriptors are short. Node remembers an import that has failed, so one attempt during a
- * shortage would make the library unusable for as long as the thread lives.
+ * Returns a function that runs a dynamic import on first use, but not while descriptors are short. Node remembers an
+ * import that has failed, so one attempt during a shortage would make the library unusable until a restart.
  */
-export async function importSafely<Module>(load: () => Promise<Module>): Promise<Module> {
+export function lazyImport<Module>(load: () => Promise<Module>): () => Promise<Module> {
+  let loading: Promise<Module> | undefined;
+  return async () => {
+    if (!loading) requireDescriptors();
+    return (loading ??= load());
+  };
+}
+
+function requireDescriptors(): void {
   const descriptors: number[] = [];
   try {
     while (descriptors.length < DESCRIPTORS_FOR_IMPORT) descriptors.push(openSync(devNull, 'r'));
@@ -62,5 +70,4 @@ export async function importSafely<Module>(load: () => Promise<Module>): Promise
   } finally {
     for (const descriptor of descriptors) closeSync(descriptor);
   }
-  return load();
 }

@@ -36,8 +36,8 @@ describe('a read that fails for a transient reason', () => {
     if (process.platform !== 'linux') return this.skip();
     const script = `
       import { closeSync, openSync } from 'node:fs';
-      import { importSafely, isTransient } from '${new URL('../../dist/support/files.js', import.meta.url)}';
-      const load = () => importSafely(() => import('./library.mjs'));
+      import { isTransient, lazyImport } from '${new URL('../../dist/support/files.js', import.meta.url)}';
+      const load = lazyImport(() => import('./library.mjs'));
       const taken = [];
       try {
         for (;;) taken.push(openSync('/dev/null'));

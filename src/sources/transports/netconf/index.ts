@@ -1,6 +1,7 @@
 // The netconf transport polls the RFC 8345 topology of a controller or router over NETCONF. The SSH library is loaded
 // only when such a source is prepared.
 import { InputError } from '../../../support/errors.js';
+import { lazyImport } from '../../../support/files.js';
 import { formatHostPort } from '../../../support/host-port.js';
 import { describeNetworkError } from '../../../support/network-errors.js';
 import { childNamed } from '../../../support/xml.js';
@@ -10,6 +11,8 @@ import { DocumentReader } from '../document-reader.js';
 import { pause, polledSource } from '../polling.js';
 import { NetconfSession, type Reply } from './session.js';
 import type { SshServer } from './ssh.js';
+
+const loadSsh = lazyImport(() => import('./ssh.js'));
 
 type NetconfParams = ParamsOf<'netconf'>;
 
@@ -22,7 +25,7 @@ function netconfSource(params: NetconfParams): Source {
   const name = `NETCONF server ${formatHostPort(params)}`;
   const reader = new DocumentReader(params);
   let server: SshServer | undefined;
-  const sshServer = async () => (server ??= new (await import('./ssh.js')).SshServer(params));
+  const sshServer = async () => (server ??= new (await loadSsh()).SshServer(params));
   return polledSource(params, {
     check: sshServer,
     async poll(report, signal) {
