@@ -61,6 +61,18 @@ describe('an everyday mistake', () => {
     await assertEnds(run('delete', 'resource=cots'), 1, /^altod: resource=cots: .*did you mean "costs"/);
   });
 
+  it('is told how to write a path', async () => {
+    await assertEnds(run('get', 'net'), 1, /there is no node "net"; did you mean resource=net\?/);
+    await assertEnds(run('set', 'resource=net/description=x'), 1, /give the value after a space/);
+    await assertEnds(run('set', 'resource=net', 'description', 'x'), 1, /as in resource=net\/NAME/);
+  });
+
+  it('is not made of a setting that has the name of a state leaf', async () => {
+    const { stdout, stderr } = await run('set', 'data-source=table/format', 'csv', '--dry-run');
+    assert.match(stdout, /^\+ data-source=table\/source-params\/file\/format: csv$/m, stderr);
+    await assertEnds(run('set', 'data-source=table/health', 'healthy'), 1, /health is state data/);
+  });
+
   it('quotes a misspelt subcommand', async () => {
     await assertEnds(query('cots', 'north', 'south'), 2, /unknown command "cots"; did you mean "cost"/);
     await assertEnds(query('everything'), 2, /unknown command "everything"; the commands are list, get/);

@@ -17,7 +17,7 @@ import type { Tree } from '../../yang/tree.js';
 import type { DaemonClient, RestconfResponse, StoredConfig } from '../remote/client.js';
 import type { CommitFlags } from '../remote/command.js';
 import { reportCommit, submitEdit, editsForOnePatch, isStale, patchRequest } from '../remote/commit.js';
-import { formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { formatShortPath, parseConfigPath } from '../remote/short-path.js';
 import { warn, formatYaml, printable } from '../terminal.js';
 
 const FIRST_ADVICE: [string, string] = [
@@ -31,11 +31,7 @@ class CorrectableError extends InputError {}
 
 export async function edit(daemon: DaemonClient, text: string, flags: CommitFlags): Promise<void> {
   const stored = await daemon.readConfig();
-  const session = new EditSession(
-    daemon,
-    stored,
-    requireConfigurable(parseShortPath(daemon.schema, text, stored.config)),
-  );
+  const session = new EditSession(daemon, stored, parseConfigPath(daemon.schema, text, stored.config));
   const original = formatYaml(session.shown);
   const draft = new Draft(original);
   let response: RestconfResponse | undefined;

@@ -21,7 +21,7 @@ import {
   hidesChanges,
   warningsOfDryRun,
 } from '../remote/revisions.js';
-import { describeMissingEntry, formatShortPath, parseShortPath, requireConfigurable } from '../remote/short-path.js';
+import { describeMissingEntry, formatShortPath, parseConfigPath } from '../remote/short-path.js';
 import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
 import { printWarning } from '../warnings.js';
 
@@ -34,7 +34,7 @@ export interface SetFlags extends CommitFlags {
 export async function set(daemon: DaemonClient, text: string, values: string[], flags: SetFlags): Promise<void> {
   const { schema } = daemon;
   const stored = await daemon.readConfig();
-  const path = requireConfigurable(parseShortPath(schema, text, stored.config));
+  const path = parseConfigPath(schema, text, stored.config);
   const node = nodeAt(schema, path);
   if (flags.file !== undefined && values.length > 0) throw new InputError('give either a value or --file');
   const source = flags.file === undefined ? { name: 'the value', values } : await fromFile(node, flags.file);
@@ -85,7 +85,10 @@ function syntaxOf(node: SchemaNode, path: Path, { name, values }: GivenValues): 
     return objectSyntax();
   }
   if (node.kind === 'leaf-list') return arraySyntax(values.map(scalarSyntax));
-  if (values.length > 1) throw refuse('takes one value: put it in quotes');
+  if (values.length > 1) {
+    const advice = node.type ? '' : `, or name a leaf in the path, as in ${formatShortPath(path)}/NAME`;
+    throw refuse(`takes one value: put it in quotes${advice}`);
+  }
   if (node.type) return scalarSyntax(values[0]);
   const syntax = parseYamlSyntax(values[0], name)();
   if (!syntax || syntax.kind === 'scalar') throw refuse("takes YAML or JSON, as in '{name: value}'");
@@ -95,7 +98,7 @@ function syntaxOf(node: SchemaNode, path: Path, { name, values }: GivenValues): 
 /** Deletes the nodes at the paths, in one commit. */
 export async function remove(daemon: DaemonClient, texts: string[], flags: CommitFlags): Promise<void> {
   const stored = await daemon.readConfig();
-  const paths = texts.map(text => requireConfigurable(parseShortPath(daemon.schema, text, stored.config)));
+  const paths = texts.map(text => parseConfigPath(daemon.schema, text, stored.config));
   // An unset variable in a script gives an empty path, which must not delete everything.
   if (paths.some(path => path.length === 0))
     throw new InputError('name what to delete: this path is the whole configuration');

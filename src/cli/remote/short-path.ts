@@ -30,12 +30,34 @@ const PREDICATE = /\[\s*(?:([\w.:-]+)\s*=\s*)?('[^']*'|"[^"]*"|[^\]]*?)\s*\]/g;
  * the configuration wins. Without a configuration, the result is a schema path, which needs no keys.
  */
 export function parseShortPath(schema: Schema, text: string, config?: Tree): Path {
+  return resolve(schema, text, { config, skipsState: false });
+}
+
+/** Resolves the path of an edit. A setting such as "format" must not be taken for the state leaf of the same name. */
+export function parseConfigPath(schema: Schema, text: string, config: Tree): Path {
+  const path = parseShortPath(schema, text, config);
+  if (path.every(({ node }) => node.config)) return path;
+  try {
+    return resolve(schema, text, { config, skipsState: true });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${formatShortPath(path)} is state data, which cannot be changed`);
+  }
+}
+
+interface Search {
+  config: Tree | undefined;
+  skipsState: boolean;
+}
+
+function resolve(schema: Schema, text: string, search: Search): Path {
+  const { config } = search;
   const segments = text.replace(/^\/restconf\/data(?=\/|$)/, '').match(SEGMENT) ?? [];
   let path: Path = [];
   for (let at = 0; at < segments.length; at++) {
     if (config && isWholeList(path)) throw missingKeysError(nodeAt(schema, path));
     const [, name, selector] = /^([^=[]*)(.*)$/s.exec(segments[at])!;
-    const candidate = findDescendant(schema, path, name, config);
+    const candidate = findDescendant(schema, path, name, search);
     const node = nodeAt(schema, candidate);
     const following = segments.slice(at + 1);
     const keysFollow = !selector && hasEntries(node) && following.length > 0 && config !== undefined;
@@ -46,11 +68,6 @@ export function parseShortPath(schema: Schema, text: string, config?: Tree): Pat
     at += taken;
   }
   return path;
-}
-
-export function requireConfigurable(path: Path): Path {
-  if (path.every(({ node }) => node.config)) return path;
-  throw new InputError(`${formatShortPath(path)} is state data, which cannot be changed`);
 }
 
 /** Says which entry on the path the configuration lacks, and suggests a similar one. Undefined if it has them all. */
@@ -89,10 +106,10 @@ export function shortenIdentifier(schema: Schema, identifier: string): string {
 const percentEncoded = (character: string) => (character === "'" ? '%27' : encodeURIComponent(character));
 
 /** Finds the nearest node with this name below "from". If there is none, or more than one, the error says so. */
-function findDescendant(schema: Schema, from: Path, name: string, config: Tree | undefined): Path {
+function findDescendant(schema: Schema, from: Path, name: string, { config, skipsState }: Search): Path {
   const isNamed = (candidate: Path) => {
     const node = nodeAt(schema, candidate);
-    return node.name === name || qualifiedName(node) === name;
+    return (node.config || !skipsState) && (node.name === name || qualifiedName(node) === name);
   };
   const seen: Path[] = [];
   for (const level of levelsBelow(schema, from, config === undefined)) {
@@ -107,8 +124,20 @@ function findDescendant(schema: Schema, from: Path, name: string, config: Tree |
   if (insideList) throw missingKeysError(insideList.slice(from.length).find(({ node }) => hasEntries(node))!.node);
   const place = from.length > 0 ? ` in ${formatShortPath(from)}` : '';
   const names = seen.map(candidate => nodeAt(schema, candidate).name);
-  const hint = didYouMean(name, names) || '; "altod schema" shows what there is';
+  const hint = entryHint(name, seen, config) || didYouMean(name, names) || '; "altod schema" shows what there is';
   throw new InputError(`there is no node ${quote(name)}${place}${hint}`);
+}
+
+/** The hint for a key that is given without its list, as in "net" for "resource=net". */
+function entryHint(key: string, candidates: Path[], config: Tree = {}): string {
+  const lists = candidates.filter(candidate => isWholeList(candidate) && candidate.at(-1)!.node.kind === 'list');
+  for (const list of lists) {
+    const { node } = list.at(-1)!;
+    const entry = list.with(-1, { node, keys: [key] });
+    if (keyNodesOf(node).length === 1 && getAt(config, entry) !== undefined)
+      return `; did you mean ${formatShortPath(entry)}?`;
+  }
+  return '';
 }
 
 /** Yields the paths below "from", level by level. From the root, the children of alto-server come second. */
@@ -134,7 +163,10 @@ function mostPresent(candidates: Path[], config: Tree = {}): Path[] {
 
 /** Parses the keys of a list entry, written as "=a,b", "[a][b]" or "[src='a'][dst='b']". */
 function stepTo(node: SchemaNode, selector: string): Step {
-  if (!hasEntries(node)) throw new InputError(`${quote(node.name)} is no list, so its name takes no "=" or "["`);
+  if (!hasEntries(node)) {
+    const advice = node.type ? '; to set it, give the value after a space' : '';
+    throw new InputError(`${quote(node.name)} is no list, so its name takes no "=" or "["${advice}`);
+  }
   const names = keyNodesOf(node).map(key => (key === node ? '.' : key.name));
   const keys: string[] = [];
   if (selector.startsWith('=')) {
