@@ -1,6 +1,6 @@
 // The edit operations of RFC 8072 §2.5. They cover RESTCONF's methods and NETCONF's edit-config alike.
 import type { Revision } from '../datastore/datastore.js';
-import { createAt, getAt, mergeAt, moveAt, removeAt, replaceAt, type Position } from '../yang/edit.js';
+import { TreeEditor, type Position } from '../yang/edit.js';
 import { nodeAt, type Path } from '../yang/path.js';
 import { isStructural, type Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
@@ -32,22 +32,23 @@ const RIGHT_FOR_TARGET: Partial<Record<Edit['operation'], AccessOperation>> = {
 export class ConfigEditor {
   /** The revision that the edits start from. */
   readonly base: RevisionView;
-  private readonly baseConfig: Tree;
+  /** It is never edited. Its indexes make it quick to ask what the revision has. */
+  private readonly baseConfig: TreeEditor;
   private readonly authorized = new Set<Edit>();
-  private tree: Tree;
+  private readonly tree: TreeEditor;
 
   constructor(
     base: Revision,
     private readonly access: UserAccess,
   ) {
     this.base = new RevisionView(base, access);
-    this.baseConfig = base.config;
-    this.tree = base.config;
+    this.baseConfig = new TreeEditor(base.config);
+    this.tree = new TreeEditor(base.config);
   }
 
   /** The configuration with the edits so far. */
   get result(): Tree {
-    return this.tree;
+    return this.tree.result;
   }
 
   /** Throws if the user may not make this edit, whatever the data is. The commit checks the actual changes later. */
@@ -74,12 +75,12 @@ export class ConfigEditor {
     if ((edit.operation === 'delete' || edit.operation === 'move') && !this.has(edit.path)) {
       throw nodeNotFound(edit.path, 'data-missing');
     }
-    this.tree = applyEdit(this.access.schema, this.tree, edit);
+    applyEdit(this.access.schema, this.tree, edit);
   }
 
   /** Whether the node is explicitly set. */
   has(path: Path): boolean {
-    return getAt(this.tree, path) !== undefined;
+    return this.tree.has(path);
   }
 
   /** Throws unless the node exists. A container without presence or a leaf with a default exists if its parent does. */
@@ -92,18 +93,18 @@ export class ConfigEditor {
   }
 }
 
-function applyEdit(schema: Schema, tree: Tree, edit: Edit): Tree {
+function applyEdit(schema: Schema, tree: TreeEditor, edit: Edit): TreeEditor {
   switch (edit.operation) {
     case 'create':
     case 'insert':
-      return createAt(tree, edit.path, edit.value, edit.position);
+      return tree.create(edit.path, edit.value, edit.position);
     case 'merge':
-      return mergeAt(schema, tree, edit.path, edit.value);
+      return tree.merge(schema, edit.path, edit.value);
     case 'replace':
-      return replaceAt(tree, edit.path, edit.value, edit.position);
+      return tree.replace(edit.path, edit.value, edit.position);
     case 'move':
-      return moveAt(tree, edit.path, edit.position);
+      return tree.move(edit.path, edit.position);
     default:
-      return removeAt(tree, edit.path);
+      return tree.remove(edit.path);
   }
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { diffTrees } from '../../dist/yang/diff.js';
-import { createAt, deleteAt, getAt, mergeAt, moveAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
+import { TreeEditor, createAt, deleteAt, getAt, mergeAt, moveAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
 import { formatPath } from '../../dist/yang/path.js';
 import { seeded } from '../support/random.js';
 import { LAB, at, lab, refusal, schema, solid } from './lab.js';
@@ -111,5 +111,69 @@ describe('diffTrees', () => {
         change.operation === 'delete' ? removeAt(result, change.path) : replaceAt(result, change.path, change.after);
       assert.deepEqual(sorted(diffTrees(schema, before, after).reduce(apply, before)), sorted(after));
     }
+  });
+});
+
+describe('a series of edits', () => {
+  it('orders a list as splicing an array does', () => {
+    const random = seeded(13);
+    const entry = name => at(`/step[.='${name}']`);
+    const editor = new TreeEditor({});
+    let expected = [];
+    for (let round = 0; round < 3000; round++) {
+      const name = random.pick([...'abcdefgh']);
+      const others = expected.filter(other => other !== name);
+      const point = random.pick(expected);
+      const insert = random.pick(point ? ['first', 'last', 'before', 'after', undefined] : ['last']);
+      assert.equal(editor.has(entry(name)), expected.includes(name));
+      if (!insert) {
+        editor.remove(entry(name));
+        expected = others;
+      } else {
+        editor.replace(entry(name), name, { insert, point: entry(point) });
+        const before = others.indexOf(point);
+        const place = { first: 0, last: others.length, before, after: before + 1 }[insert];
+        if (point !== name || insert === 'first' || insert === 'last') expected = others.toSpliced(place, 0, name);
+      }
+      assert.deepEqual(editor.result[LAB]?.step ?? [], expected);
+    }
+  });
+
+  it('gives what the edits give one at a time, and leaves the original alone', () => {
+    const random = seeded(14);
+    const original = structuredClone(TREE);
+    for (let round = 0; round < 200; round++) {
+      const editor = new TreeEditor(TREE);
+      let expected = TREE;
+      for (let count = 0; count < 20; count++) {
+        const name = random.pick(['one', 'two', 'three']);
+        const sample = `/sample[name='${name}']`;
+        const [operation, path, value] = random.pick([
+          ['replace', at(sample), solid(name)],
+          ['replace', at(`${sample}/fridge`), 'f'],
+          ['replace', at(`${sample}/tank/valve[.='v']`), 'v'],
+          ['merge', at(), { sample: [{ name, shelf: count }], step: [name] }],
+          ['remove', at(random.pick([sample, `${sample}/tank/valve[.='v']`, '/sample', '/step']))],
+        ]);
+        const single = { replace: replaceAt, remove: removeAt, merge: (...given) => mergeAt(schema, ...given) };
+        expected = single[operation](expected, path, value);
+        if (operation === 'merge') editor.merge(schema, path, value);
+        else editor[operation](path, value);
+      }
+      assert.deepEqual(editor.result, expected);
+    }
+    assert.deepEqual(TREE, original);
+  });
+
+  it('reads the key of each entry once, however many edits there are', () => {
+    let reads = 0;
+    const counted = name => Object.defineProperty({}, 'name', { enumerable: true, get: () => ++reads && name });
+    const editor = new TreeEditor(lab({ sample: Array.from({ length: 500 }, (_, n) => counted(`old${n}`)) }));
+    for (let n = 0; n < 500; n++) {
+      editor.create(at(`/sample[name='new${n}']`), solid(`new${n}`));
+      editor.merge(schema, at(), { sample: [solid(`merged${n}`)] });
+      editor.remove(at(`/sample[name='old${499 - n}']`));
+    }
+    assert.deepEqual([editor.result[LAB].sample.length, reads], [1000, 500]);
   });
 });

@@ -1,6 +1,6 @@
 // Checks that a user has the rights that an edit needs (RFC 8341 §3.2.5).
 import { diffTrees, type Difference } from '../../yang/diff.js';
-import { getAt, replaceAt } from '../../yang/edit.js';
+import { replaceAt, type TreeEditor } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
 import { formatPath, type Path } from '../../yang/path.js';
 import { choiceBetween, isKey, isStructural, type SchemaNode } from '../../yang/schema.js';
@@ -23,13 +23,13 @@ export function requireRight(access: UserAccess, operation: AccessOperation, pat
  * Rejects an edit that names a node which the user may neither read nor write. An edit that changes nothing normally
  * needs no right, so its success would otherwise confirm a guess at a hidden node's existence or value.
  */
-export function rejectProbe(access: UserAccess, config: Tree, path: Path): void {
-  if (access.mayRead(path) || access.permits(getAt(config, path) === undefined ? 'create' : 'update', path)) return;
+export function rejectProbe(access: UserAccess, config: TreeEditor, path: Path): void {
+  if (access.mayRead(path) || access.permits(config.has(path) ? 'update' : 'create', path)) return;
   throw accessDenied(path, 'write the node');
 }
 
 /** Applies rejectProbe to the ends of the written branches. A user who may write a node knows its ancestors anyway. */
-export function rejectProbesIn(access: UserAccess, config: Tree, written: Instance): void {
+export function rejectProbesIn(access: UserAccess, config: TreeEditor, written: Instance): void {
   if (access.unrestricted) return;
   for (const { node, path, value } of subtreeOf(written, child => !isKey(child))) {
     if (!hasChildren(node) || Object.keys(value as Tree).length === node.keys.length) rejectProbe(access, config, path);
