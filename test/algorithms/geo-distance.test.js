@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
+import { nearestKm, pointTreeOf } from '../../dist/algorithms/costs/nearest-points.js';
 import { parseAddress } from '../../dist/model/address.js';
+import { greatCircleKm } from '../../dist/model/metrics.js';
 import { lookUp } from '../../dist/model/prefix-index.js';
+import { seeded } from '../support/random.js';
 import { costs, costsOf, csv, staticMap, topology } from './support.js';
 
 const locate = (table, more) =>
@@ -19,6 +22,28 @@ describe('geo-distance', () => {
     const graph = topology({ a: at(0), far: at(90, '192.0.2.0/25'), near: at(-1, '192.0.2.128/25'), c: {} });
     const found = costsOf(costs('geo-distance', ['routingcost'], net, [graph]), net);
     assert.deepEqual(found, { 'a a': 0, 'a b': 111.195, 'b a': 111.195, 'b b': 0 });
+  });
+
+  it('finds the distance that trying every pair finds', () => {
+    const random = seeded(13);
+    const around = (latitude, longitude, spread) => () => ({
+      latitude: Math.max(-90, Math.min(90, latitude + spread * (random.fraction() - 0.5))),
+      longitude: longitude + spread * (random.fraction() - 0.5),
+    });
+    const onGrid = () => ({ latitude: 30 * random.below(7) - 90, longitude: 45 * random.below(17) - 360 });
+    const shapes = [
+      around(0, 0, 360),
+      around(0, 180, 5),
+      around(0, -180, 5),
+      around(0, 0, 0.01),
+      around(90, 0, 9),
+      onGrid,
+    ];
+    for (let round = 0; round < 300; round++) {
+      const [one, other] = random.list(2, () => random.list(1 + random.below(80), random.pick(shapes)));
+      const all = one.flatMap(a => other.map(b => greatCircleKm(a.latitude, a.longitude, b.latitude, b.longitude)));
+      assert.equal(nearestKm(pointTreeOf(one), pointTreeOf(other)), Math.min(...all));
+    }
   });
 
   it('says what is missing', async () => {

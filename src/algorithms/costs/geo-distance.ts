@@ -1,7 +1,6 @@
 // The algorithm "geo-distance": costs are great-circle kilometres, between the nodes of two PIDs or between two
 // addresses.
 import type { Topology, TopologyNode } from '../../model/dataset.js';
-import { greatCircleKm } from '../../model/metrics.js';
 import type { CostData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { placePids } from '../../routing/placement.js';
@@ -11,6 +10,7 @@ import type { Algorithm, SourceData } from '../algorithm.js';
 import { networkMapIn, sourcesOf } from '../inputs.js';
 import { locationsOf } from './locations.js';
 import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
+import { nearestKm, pointTreeOf } from './nearest-points.js';
 
 /** The datasets that each kind of resource can read. A table locates addresses, which is of no use to a cost map. */
 const KINDS = { 'cost-map': ['topology'], 'endpoint-cost': ['topology', 'prefix-table', 'property-table'] } as const;
@@ -59,15 +59,13 @@ function betweenPids({ id, dataset: topology }: SourceData<Topology>, input: Cos
 function distances(nodesByPid: LocatedNode[][]): Float64Array {
   const size = nodesByPid.length;
   const values = sharedArray(Float64Array, countCosts({ rows: size, columns: size })).fill(NaN);
-  for (let row = 0; row < size; row++) {
-    if (nodesByPid[row].length > 0) values[row * size + row] = 0;
+  const trees = nodesByPid.map(nodes => (nodes.length > 0 ? pointTreeOf(nodes) : undefined));
+  for (const [row, tree] of trees.entries()) {
+    if (!tree) continue;
+    values[row * size + row] = 0;
     for (let column = 0; column < row; column++) {
-      let nearest = Infinity;
-      for (const a of nodesByPid[row]) {
-        for (const b of nodesByPid[column])
-          nearest = Math.min(nearest, greatCircleKm(a.latitude, a.longitude, b.latitude, b.longitude));
-      }
-      if (nearest < Infinity) values[row * size + column] = values[column * size + row] = nearest;
+      const other = trees[column];
+      if (other) values[row * size + column] = values[column * size + row] = nearestKm(tree, other);
     }
   }
   return values;
