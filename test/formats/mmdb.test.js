@@ -51,6 +51,12 @@ function reach(nodes, text, link) {
 }
 
 describe('mmdb', () => {
+  it('refuses a record that claims huge arrays, before they are allocated', async () => {
+    const tree = [[]];
+    reach(tree, '::192.0.2.0/120', Buffer.from('1f04ffffff'.repeat(90) + '40'.repeat(10_000), 'hex'));
+    await refused('geo.mmdb', database(tree), /at 192\.0\.2\.0\/24: .* more than 10000 values/);
+  });
+
   const nodes = [[]];
   const location = { latitude: 59.91, longitude: 10.75 };
   reach(

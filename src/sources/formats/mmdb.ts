@@ -3,8 +3,10 @@
 import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
+import { HeapError } from '../../support/heap.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
+import { RecordChecker } from './mmdb-limits.js';
 import { PrefixTableBuilder } from './tables.js';
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
@@ -12,6 +14,8 @@ const METADATA_MAX_BYTES = 128 << 10;
 /** The number of zero bytes between the search tree and the data section. */
 const SEPARATOR_BYTES = 16;
 const CACHED_VALUES = 50_000;
+/** Real files decode to about one value a byte. Records that overlap could otherwise take hours. */
+const MAX_VALUES_PER_BYTE = 50;
 const MAX_FIELDS_NAMED = 20;
 
 /**
@@ -40,17 +44,28 @@ export const mmdb: Format = {
     const table = new PrefixTableBuilder(Object.keys(COLUMNS));
     const cellsOfPointer = new Map<number, (Json | undefined)[]>();
     const fields = new Set<string>();
+    const { nodeCount, searchTreeSize } = reader.metadata;
+    const checker = new RecordChecker(
+      bytes,
+      searchTreeSize + SEPARATOR_BYTES,
+      at => cache.has(at),
+      context.options.name,
+    );
     const add = (prefix: Prefix, pointer: number) => {
       if (cache.size > CACHED_VALUES) cache.clear();
-      if (!cellsOfPointer.has(pointer)) cellsOfPointer.set(pointer, cellsAt(reader, prefix, fields));
+      if (!cellsOfPointer.has(pointer)) {
+        const checkSize = () => checker.check(pointer - nodeCount + searchTreeSize);
+        cellsOfPointer.set(pointer, cellsAt(reader, prefix, fields, checkSize));
+      }
       table.add(prefix, cellsOfPointer.get(pointer)!);
     };
-    new SearchTree(bytes, reader.metadata, context).walk((prefix, pointer) =>
+    new SearchTree(bytes, reader.metadata, context).walk((prefix, pointer) => {
+      if (checker.total > MAX_VALUES_PER_BYTE * bytes.length) throw context.error('its records overlap each other');
       context.readRecord(
         () => `at ${formatPrefix(prefix)}`,
         () => add(prefix, pointer),
-      ),
-    );
+      );
+    });
     warnOfUnused(fields, [...cellsOfPointer.values()], context);
     return table.finish({ by: 'key', input: context.options.name });
   },
@@ -64,6 +79,8 @@ async function open(
   if (!hasMetadata(bytes)) throw context.error('it is not a MaxMind DB file, or its end is missing');
   const { Reader } = await import('mmdb-lib');
   try {
+    const metadataAt = bytes.lastIndexOf(METADATA_MARKER) + METADATA_MARKER.length;
+    new RecordChecker(bytes, metadataAt, () => false, context.options.name).check(metadataAt);
     const reader = new Reader(bytes, { cache });
     const { nodeCount, searchTreeSize, ipVersion } = reader.metadata;
     if (!Number.isInteger(nodeCount) || !(searchTreeSize < bytes.length)) throw new Error('the tree exceeds the file');
@@ -86,11 +103,18 @@ function warnOfUnused(fields: Set<string>, rows: (Json | undefined)[][], context
 }
 
 /** Returns a record's value for each column, and adds the names of its fields to `fields`. */
-function cellsAt(reader: Reader<Response>, prefix: Prefix, fields: Set<string>): (Json | undefined)[] {
+function cellsAt(
+  reader: Reader<Response>,
+  prefix: Prefix,
+  fields: Set<string>,
+  checkSize: () => void,
+): (Json | undefined)[] {
   let record: unknown;
   try {
+    checkSize();
     record = reader.get(formatAddress(prefix));
   } catch (error) {
+    if (error instanceof HeapError) throw error;
     throw new InputError(`the record is damaged: ${messageOf(error)}`);
   }
   if (isJsonObject(record) && fields.size < MAX_FIELDS_NAMED)
