@@ -2,9 +2,11 @@
 // methods with the user's session, and encodes the result.
 import type { Datastore } from '../datastore/datastore.js';
 import type { Log } from '../support/log.js';
-import type { Credentials } from '../support/login.js';
+import type { Credentials, HangUpTest } from '../support/login.js';
 import { RateLimiter } from '../support/rate-limit.js';
 import type { YangEngine } from '../yang/engine.js';
+import { DataError } from '../yang/error.js';
+import type { Path } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import type { Operation, StateProvider } from './application.js';
@@ -70,8 +72,8 @@ export class Management {
   }
 
   /** Opens a session. A failure is answered after a delay, which grows with each failure from that address. */
-  login(credentials: Credentials, address?: string): Promise<Session> {
-    return this.authenticator.login(credentials, address);
+  login(credentials: Credentials, address?: string, hasHungUp?: HangUpTest): Promise<Session> {
+    return this.authenticator.login(credentials, address, hasHungUp);
   }
 
   /** Log the name of a failed login only if this is true. Any other name may be a password in the wrong field. */
@@ -88,6 +90,17 @@ export class Management {
 
   read(session: Session, request: ReadRequest): Promise<ReadResult> {
     return read(this.context, this.stateSources, session, request);
+  }
+
+  /** Whether any edit at this path or below it could be permitted. Ask before reading a large edit. */
+  mightWrite(session: Session, path: Path): boolean {
+    return session.accessUnder(this.schema, this.context.datastore.current.config).mightWriteWithin(path);
+  }
+
+  /** Counts an edit that is refused unread because of mightWrite, and returns the error for it. */
+  denyWrite(): DataError {
+    this.context.denials['denied-data-writes']++;
+    return new DataError('access-denied', 'the access rules do not let this user write the node');
   }
 
   /**

@@ -1,5 +1,5 @@
 // Logins, and the sessions that they open.
-import { PasswordAuthenticator, type Credentials } from '../support/login.js';
+import { PasswordAuthenticator, type Credentials, type HangUpTest } from '../support/login.js';
 import { DataError } from '../yang/error.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
@@ -47,8 +47,8 @@ export class Authenticator {
   ) {}
 
   /** Throws a LoginError, or a TemporaryError if too many attempts from this address are waiting. */
-  async login(credentials: Credentials, address: string | undefined): Promise<Session> {
-    const { outcome } = await this.logins.verifyCredentials(credentials, address ?? '');
+  async login(credentials: Credentials, address: string | undefined, hasHungUp?: HangUpTest): Promise<Session> {
+    const { outcome } = await this.logins.verifyCredentials(credentials, address ?? '', hasHungUp);
     if (outcome === 'busy') throw new TemporaryError('rate-limit', 'too many logins from this address are waiting', 1);
     if (outcome !== 'accepted') throw new LoginError();
     return new Session(credentials.user, address, this.currentConfig());

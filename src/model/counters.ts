@@ -9,7 +9,8 @@ export const LATENCY_BUCKETS = [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2
 const SUCCESSES = 0;
 const FAILURES = 1;
 const SECONDS = 2;
-const FIRST_BUCKET = 3;
+const REFUSED_CONNECTIONS = 3;
+const FIRST_BUCKET = 4;
 /** A row fills two whole cache lines, so that workers do not contend. */
 const SLOTS_PER_WORKER = 16;
 
@@ -19,6 +20,8 @@ export interface RequestTotals {
   successes: number;
   failures: number;
   seconds: number;
+  /** Only the server as a whole counts these. */
+  refusedConnections: number;
   /** For each of LATENCY_BUCKETS, the requests that fell into it and into no lower one. */
   buckets: number[];
 }
@@ -37,6 +40,10 @@ export function countRequest(counters: RequestCounters, workerId: number, status
   counters[base + FIRST_BUCKET + bucket]++;
 }
 
+export function countRefusedConnection(counters: RequestCounters, workerId: number): void {
+  counters[workerId * SLOTS_PER_WORKER + REFUSED_CONNECTIONS]++;
+}
+
 function sum(counters: RequestCounters, slot: number): number {
   let total = 0;
   for (let at = slot; at < counters.length; at += SLOTS_PER_WORKER) total += counters[at];
@@ -50,7 +57,8 @@ export function readOutcomes(counters: RequestCounters): Pick<RequestTotals, 'su
 export function readCounters(counters: RequestCounters): RequestTotals {
   // Workers write the outcome before the bucket. Reading in the opposite order keeps the buckets within the count.
   const buckets = LATENCY_BUCKETS.map((_, bucket) => sum(counters, FIRST_BUCKET + bucket));
-  return { ...readOutcomes(counters), seconds: sum(counters, SECONDS), buckets };
+  const refusedConnections = sum(counters, REFUSED_CONNECTIONS);
+  return { ...readOutcomes(counters), seconds: sum(counters, SECONDS), refusedConnections, buckets };
 }
 
 /** One open update stream or TIPS view. */

@@ -3,7 +3,8 @@ import type { Server } from 'node:http';
 import express, { Router, type RequestHandler } from 'express';
 import type { Management } from '../management/management.js';
 import { quote } from '../support/errors.js';
-import type { Log } from '../support/log.js';
+import { BodyReader } from '../support/http-body.js';
+import { throttledWarning, type Log } from '../support/log.js';
 import { dataResource, nmdaResource } from './data/resource.js';
 import { MODULES_PATH, apiResource, documentResource, hostMeta, moduleResource } from './discovery.js';
 import { EventStreams, streamPath } from './event-stream.js';
@@ -47,6 +48,8 @@ export function createRestconfApp({ management, log, pages, behindTlsProxy }: Re
   return {
     attach(server) {
       management.watchLimits(limits => applyLimits(server, limits));
+      const warn = throttledWarning(log, 'management connections are being refused');
+      server.on('drop', () => warn({ cause: 'max-connections is reached' }));
       // Handling checkContinue delays "100 Continue" until the login and the Content-Length have been accepted.
       server.on('request', app).on('checkContinue', app);
     },
@@ -58,7 +61,8 @@ export function createRestconfApp({ management, log, pages, behindTlsProxy }: Re
 function routes(management: Management, log: Log, streams: EventStreams): Router {
   const { schema } = management;
   const router = Router({ caseSensitive: true });
-  const handlerFor = (find: (rest: string) => Resource) => dispatch(management, log, find);
+  const listener = { management, schema, log, bodies: new BodyReader() };
+  const handlerFor = (find: (rest: string) => Resource) => dispatch(listener, find);
   const at = (path: string, resource: Resource) =>
     router.all(
       path,

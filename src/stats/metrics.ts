@@ -130,6 +130,8 @@ export const METRICS: Metric[] = [
     'Time from an ALTO request to the start of its response.'),
   histogram('altod_resource_request_duration_seconds', perResource(r => latency(r.requests)),
     'Time from a request to a resource to the start of its response.'),
+  counter('altod_connections_refused_total', r => r.requests.refusedConnections,
+    'ALTO connections that were turned away, at max-connections or for want of file descriptors.'),
   gauge('altod_resource_ready', perResource(r => Number(r.resource.ready)),
     '0 while a resource answers 503 because it has no data.'),
   gauge('altod_resource_skipped_records', perResource(r => r.resource.skippedRecords ?? 0),

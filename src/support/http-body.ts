@@ -1,42 +1,79 @@
-// Reads the body of an HTTP request, up to a size limit.
+// Reads the bodies of HTTP requests, within a size limit for each and a memory budget for all that are unfinished.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
+import { MemoryBudget } from './memory-budget.js';
 
-/** The time that a client has to notice its 413 and stop sending. */
+/** The time that a client has to notice its refusal and stop sending. */
 const LINGER_MS = 5000;
+/** The memory for the unfinished bodies of one listener. */
+const BUDGET_BYTES = 128 << 20;
+const NO_BYTES = Buffer.alloc(0);
 
 /** A request of node:http, of node:http2 or of Express. */
 export type BodySource = Readable & { headers: IncomingHttpHeaders; socket: { destroy(): void } };
 
 /**
- * Calls `done` with the body, or with undefined as soon as the body is known to be too large. In that case, answer 413
- * without "Connection: close". If the client disconnects before the end, `done` is never called.
+ * The body, or why it was dropped: answer "too-large" with 413 and "evicted" with 503, both without "Connection: close".
  */
-export function collectBody(request: BodySource, maxBytes: number, done: (body: Buffer | undefined) => void): void {
-  if (Number(request.headers['content-length']) > maxBytes) {
-    discardBody(request);
-    return done(undefined);
-  }
-  const chunks: Buffer[] = [];
-  let size = 0;
-  // Empty the list to free the chunks, because the request stays reachable during its response and keep-alive.
-  const end = () => done(chunks.length === 1 ? chunks.pop() : Buffer.concat(chunks.splice(0), size));
-  const take = (chunk: Buffer) => {
-    size += chunk.length;
-    if (size <= maxBytes) return void chunks.push(chunk);
-    discardBody(request.off('data', take).off('end', end));
-    done(undefined);
-  };
-  request.on('data', take).on('end', end);
-}
+export type BodyResult = Buffer | 'too-large' | 'evicted';
 
-/** The promise form of collectBody. It rejects if the client disconnects. */
-export function readBody(request: BodySource, maxBytes: number): Promise<Buffer | undefined> {
-  return new Promise((resolve, reject) => {
-    const gone = () => reject(new Error('the client closed the connection before the end of its request'));
-    if (request.destroyed) return gone();
-    collectBody(request.once('close', gone), maxBytes, resolve);
-  });
+/** Reads the bodies that one thread of one listener receives. */
+export class BodyReader {
+  private readonly budget = new MemoryBudget();
+
+  /** Each of the listener's threads gets an equal part of the budget. */
+  constructor(private readonly threads = 1) {}
+
+  /** Calls `done` as soon as the result is known. If the client disconnects before that, it is never called. */
+  collect(request: BodySource, maxBytes: number, done: (result: BodyResult) => void): void {
+    const declared = Number(request.headers['content-length'] ?? maxBytes);
+    if (declared > maxBytes) {
+      discardBody(request);
+      return done('too-large');
+    }
+    const limit = Math.max(BUDGET_BYTES / this.threads, 2 * maxBytes);
+    // Chunks are copied into one buffer, since each takes memory of its own and may keep a far larger one alive.
+    let buffer = NO_BYTES;
+    let size = 0;
+    const holder = { evict: () => drop('evicted') };
+    // The request stays reachable during its response and keep-alive, and so does the buffer unless it is replaced.
+    const release = () => {
+      this.budget.release(holder);
+      buffer = NO_BYTES;
+    };
+    const end = () => {
+      const body = buffer.subarray(0, size);
+      release();
+      done(body);
+    };
+    const drop = (reason: BodyResult) => {
+      release();
+      discardBody(request.off('data', take).off('end', end));
+      done(reason);
+    };
+    const take = (chunk: Buffer) => {
+      const needed = size + chunk.length;
+      if (needed > maxBytes) return drop('too-large');
+      if (needed > buffer.length) {
+        const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(2 * size, declared)));
+        larger.set(buffer);
+        buffer = larger;
+      }
+      buffer.set(chunk, size);
+      size = needed;
+      this.budget.hold(holder, buffer.length, limit);
+    };
+    request.on('data', take).on('end', end).on('close', release);
+  }
+
+  /** The promise form of `collect`. It rejects if the client disconnects. */
+  read(request: BodySource, maxBytes: number): Promise<BodyResult> {
+    return new Promise((resolve, reject) => {
+      const gone = () => reject(new Error('the client closed the connection before the end of its request'));
+      if (request.destroyed) return gone();
+      this.collect(request.once('close', gone), maxBytes, resolve);
+    });
+  }
 }
 
 /**

@@ -14,3 +14,27 @@ export function logTo(write: (entry: LogEntry) => void): Log {
 }
 
 export const silentLog: Log = logTo(() => {});
+
+const WARNING_INTERVAL_MS = 10_000;
+
+/**
+ * For a warning that clients can cause at any rate. The first is logged at once. Those in the next ten seconds become
+ * one line, which has their number as `count`.
+ */
+export function throttledWarning(log: Log, message: string): (fields?: object) => void {
+  let isPaused = false;
+  let count = 0;
+  let latest: object | undefined;
+  const flush = () => {
+    isPaused = count > 0;
+    if (!isPaused) return;
+    log.warn({ ...latest, count }, message);
+    count = 0;
+    setTimeout(flush, WARNING_INTERVAL_MS).unref();
+  };
+  return fields => {
+    latest = fields;
+    count++;
+    if (!isPaused) flush();
+  };
+}

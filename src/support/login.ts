@@ -18,13 +18,26 @@ export interface Credentials {
   password: string;
 }
 
-/** "busy" means that too many attempts of this client are waiting: answer 429. */
+/** "busy" means that the password was not checked, as other attempts of this client were in the way: answer 429. */
 export type LoginResult = { outcome: 'accepted'; user: string } | { outcome: 'refused' | 'busy' };
+
+/** Whether the client has hung up, or at least has closed its side of the connection. */
+export type HangUpTest = () => boolean;
+
+const STAYS: HangUpTest = () => false;
+
+interface PendingCheck {
+  result: Promise<LoginResult>;
+  /** One for each request that waits for the result. */
+  hangUpTests: HangUpTest[];
+}
 
 interface Attempts {
   queue: TaskQueue;
   /** The pending checks by cache key, so that identical concurrent attempts share one. */
-  waiting: Map<string, Promise<LoginResult>>;
+  waiting: Map<string, PendingCheck>;
+  /** How many delays have passed. */
+  delays: number;
   failures: number;
   lastFailure: number;
 }
@@ -53,33 +66,60 @@ export class PasswordAuthenticator {
   }
 
   /** Checks the value of an Authorization header. */
-  async verify(authorization: string | undefined, client: string): Promise<LoginResult> {
+  async verify(authorization: string | undefined, client: string, hasHungUp = STAYS): Promise<LoginResult> {
     const credentials = parseBasic(authorization);
     if (authorization === undefined || !credentials) return { outcome: 'refused' };
-    return this.attempt(credentials, authorization, client);
+    return this.attempt(credentials, authorization, client, hasHungUp);
   }
 
   /** Checks a user name and a password that any protocol may have carried. */
-  verifyCredentials(credentials: Credentials, client: string): Promise<LoginResult> {
-    return this.attempt(credentials, JSON.stringify([credentials.user, credentials.password]), client);
+  verifyCredentials(credentials: Credentials, client: string, hasHungUp = STAYS): Promise<LoginResult> {
+    return this.attempt(credentials, JSON.stringify([credentials.user, credentials.password]), client, hasHungUp);
   }
 
   /**
    * A client's attempts are checked one at a time, and each failure takes longer than the one before.
    * `text` identifies the credentials in the cache.
    */
-  private async attempt(credentials: Credentials, text: string, client: string): Promise<LoginResult> {
+  private async attempt(
+    credentials: Credentials,
+    text: string,
+    client: string,
+    hasHungUp: HangUpTest,
+  ): Promise<LoginResult> {
     const user = this.cachedUser(text, client);
     if (user !== undefined) return { outcome: 'accepted', user };
     const key = this.keyOf(text, client);
     const attempts = this.attemptsOf(client);
-    const { queue, waiting } = attempts;
-    if (!waiting.has(key)) {
+    const { waiting } = attempts;
+    if (!waiting.has(key) && waiting.size >= MAX_WAITING_PER_CLIENT) {
+      for (const [other, { hangUpTests }] of waiting) if (isAbandoned(hangUpTests)) waiting.delete(other);
       if (waiting.size >= MAX_WAITING_PER_CLIENT) return { outcome: 'busy' };
-      const check = () => this.check(credentials, key, attempts).finally(() => waiting.delete(key));
-      waiting.set(key, queue.run(check));
     }
-    return waiting.get(key)!;
+    const pending = waiting.get(key) ?? this.enqueue(credentials, key, attempts);
+    pending.hangUpTests.push(hasHungUp);
+    return pending.result;
+  }
+
+  /**
+   * A check that has waited out a delay is dropped if nobody waits for it any more. Without a delay it is made, since a
+   * client may close its side and still read the answer. A delay that has begun is never cut short, or a guesser could
+   * avoid it by hanging up.
+   */
+  private enqueue(credentials: Credentials, key: string, attempts: Attempts): PendingCheck {
+    const { queue, waiting, delays } = attempts;
+    const hangUpTests: HangUpTest[] = [];
+    const result = queue.run(async (): Promise<LoginResult> => {
+      try {
+        const isDropped = waiting.get(key) !== pending || (attempts.delays > delays && isAbandoned(hangUpTests));
+        return isDropped ? { outcome: 'busy' } : await this.check(credentials, key, attempts);
+      } finally {
+        if (waiting.get(key) === pending) waiting.delete(key);
+      }
+    });
+    const pending: PendingCheck = { result, hangUpTests };
+    waiting.set(key, pending);
+    return pending;
   }
 
   private async check({ user, password }: Credentials, key: string, attempts: Attempts): Promise<LoginResult> {
@@ -92,11 +132,12 @@ export class PasswordAuthenticator {
     if (Date.now() - attempts.lastFailure > RESET_FAILURES_AFTER_MS) attempts.failures = 0;
     attempts.lastFailure = Date.now();
     await sleep(Math.min(FIRST_DELAY_MS * 2 ** attempts.failures++, MAX_DELAY_MS));
+    attempts.delays++;
     return { outcome: 'refused' };
   }
 
   private attemptsOf(client: string): Attempts {
-    const fresh = () => ({ queue: new TaskQueue(), waiting: new Map(), failures: 0, lastFailure: 0 });
+    const fresh = () => ({ queue: new TaskQueue(), waiting: new Map(), delays: 0, failures: 0, lastFailure: 0 });
     if (!this.attempts.has(client)) this.attempts.set(client, fresh());
     return this.attempts.get(client)!;
   }
@@ -105,4 +146,8 @@ export class PasswordAuthenticator {
   private keyOf(authorization: string, client: string): string {
     return digestOf('sha256', `${this.pepper}${client} ${authorization}`, 'base64');
   }
+}
+
+function isAbandoned(hangUpTests: HangUpTest[]): boolean {
+  return hangUpTests.every(hasHungUp => hasHungUp());
 }

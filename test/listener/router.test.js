@@ -11,6 +11,7 @@ describe('the router', () => {
     setFlagsFromString('--expose-gc');
     const collectGarbage = runInNewContext('gc');
     const context = {
+      workerCount: 1,
       settings: { versions: ['1.1'], limits: { clientRate: 10, bodyBytes: 100, nesting: 8 } },
       service: { snapshot: { resources: new Map([['updates', { spec: { kind: 'update' } }]]) } },
     };

@@ -26,6 +26,16 @@ describe('NACM', () => {
     assert.equal(await admin.get(`${NACM}/denied-data-writes`), 2);
   });
 
+  it('does not parse a large body of a user who can write nothing at its target', async () => {
+    const { ann, admin } = await start([rule('cost-type', 'update', 'permit'), rule('resource', 'read', 'permit')]);
+    const malformed = '['.repeat(100_000);
+    await ann.expect(403, 'PUT', `${SERVER}/resource=net`, malformed);
+    await ann.send('PUT', `${SERVER}/resource=net`, malformed, { 'transfer-encoding': 'chunked' });
+    assert.equal(await admin.get(`${NACM}/denied-data-writes`), 2);
+    for (const path of [DATA, SERVER, `${SERVER}/cost-type=rc/description`])
+      await ann.expect(400, 'PUT', path, malformed);
+  });
+
   it('tells create, update and delete apart, on every node of a subtree', async () => {
     const { ann } = await start([
       rule('cost-type/description', 'create delete', 'deny'),

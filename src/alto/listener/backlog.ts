@@ -2,6 +2,7 @@
 // without a limit, slow clients could keep every version alive.
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import type { Snapshot } from '../../model/snapshot.js';
+import { MemoryBudget } from '../../support/memory-budget.js';
 
 /** A transfer that retains no more than this is never aborted. */
 const NEGLIGIBLE_BYTES = 128 << 10;
@@ -23,6 +24,8 @@ interface RetainedMemory {
 }
 
 export class Backlog {
+  /** The pieces that HTTP/2 streams have queued. One connection can have hundreds, where HTTP/1 has one. */
+  readonly queuedPieces = new MemoryBudget();
   private readonly transfers = new Map<Transfer, { sources: BodySource[]; retained: RetainedMemory[] }>();
 
   /** Call `delete` when the transfer has ended. */

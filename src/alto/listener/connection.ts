@@ -28,6 +28,10 @@ export class Connection {
   response: ServerResponse | undefined;
   /** The session, if the connection speaks HTTP/2. */
   session: Http2Session | undefined;
+  /** The open streams of that session. */
+  streams = 0;
+  /** Logs that a stream was reset for want of memory. */
+  onEviction: (() => void) | undefined;
   private closing = false;
 
   /** `overLimit` means that max-connections was already reached. Such a connection only gets a 503. */

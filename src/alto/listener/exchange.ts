@@ -14,13 +14,23 @@ import type { WorkerContext } from './worker-context.js';
 const COPIED_PIECE_BYTES = 128 << 10;
 /** A plain socket also gets pieces, because one write blocks the worker for as long as a fast client keeps reading. */
 const PLAIN_PIECE_BYTES = 1 << 20;
+/** The streams of an HTTP/2 connection share this much, so their pieces get smaller as their number grows. */
+const HTTP2_CONNECTION_BYTES = 512 << 10;
+/** Up to this size, a piece takes less memory than its stream does, and is not counted. */
+const SMALL_PIECE_BYTES = 8 << 10;
 const ANONYMOUS: ClientIdentity = {};
 
-function* slicesOf(bytes: Uint8Array, size: number, isHttp2: boolean): Iterable<Uint8Array> {
-  for (let at = 0; at < bytes.length; at += size) {
-    const slice = bytes.subarray(at, at + size);
+function pieceBytesFor({ encrypted, session, streams }: Connection): number {
+  if (!session) return encrypted ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
+  return Math.max(SMALL_PIECE_BYTES, Math.min(COPIED_PIECE_BYTES, Math.floor(HTTP2_CONNECTION_BYTES / streams)));
+}
+
+function* slicesOf(bytes: Uint8Array, connection: Connection): Iterable<Uint8Array> {
+  for (let at = 0; at < bytes.length;) {
+    const slice = bytes.subarray(at, at + pieceBytesFor(connection));
+    at += slice.length;
     // A stalled HTTP/2 connection keeps the last piece of a reset stream. Copy it, or it would retain the whole body.
-    yield isHttp2 ? Buffer.from(slice) : slice;
+    yield connection.session ? Buffer.from(slice) : slice;
   }
 }
 
@@ -65,6 +75,11 @@ export class AltoExchange {
     return this.transport.destroyed;
   }
 
+  /** Also true if an HTTP/1 client has closed its side. Whether it still reads cannot be known. */
+  get mayBeGone(): boolean {
+    return this.gone || this.connection.socket.readableEnded;
+  }
+
   /** The HTTP/2 stream or the HTTP/1 socket. */
   private get transport(): Duplex {
     return 'stream' in this.request ? this.request.stream : this.request.socket;
@@ -88,11 +103,11 @@ export class AltoExchange {
 
   /** Sends the body and ends the response. */
   end(body: string | Uint8Array): void {
-    const { encrypted, session } = this.connection;
-    const size = encrypted || session ? COPIED_PIECE_BYTES : PLAIN_PIECE_BYTES;
-    if (typeof body !== 'string' && body.length > size && this.request.method !== 'HEAD')
-      this.endWithPieces(slicesOf(body, size, session !== undefined), body);
-    else this.response.end(body);
+    const { connection, request, response } = this;
+    if (typeof body !== 'string' && body.length > pieceBytesFor(connection) && request.method !== 'HEAD')
+      return this.endWithPieces(slicesOf(body, connection), body);
+    response.end(body);
+    if (this.countQueued(body)) this.onClose(() => this.context.backlog.queuedPieces.release(this));
   }
 
   /** Sends a body that is generated in pieces, and ends the response. `source` is the memory that the pieces need. */
@@ -116,7 +131,11 @@ export class AltoExchange {
   async write(pieces: Iterable<string | Uint8Array>): Promise<void> {
     for (const piece of pieces) {
       if (this.gone) return;
-      if (piece.length > 0 && !this.response.write(piece)) await this.drained();
+      if (piece.length > 0 && !this.response.write(piece)) {
+        this.countQueued(piece);
+        await this.drained();
+        this.context.backlog.queuedPieces.release(this);
+      }
       this.lastProgressAt = performance.now();
       await nextTurn();
     }
@@ -131,6 +150,12 @@ export class AltoExchange {
 
   abort(): void {
     this.transport.destroy();
+  }
+
+  /** The backlog calls this when the piece that this stream has queued must make room. */
+  evict(): void {
+    this.connection.onEviction?.();
+    this.abort();
   }
 
   /** Calls back once, when the response is over or the client has left. Returns a function that cancels this. */
@@ -160,6 +185,13 @@ export class AltoExchange {
     if (transport.readableEnded) return end();
     transport.once('end', end);
     this.onClose(() => transport.off('end', end));
+  }
+
+  /** Counts a piece that waits on an HTTP/2 stream, and returns whether it did. */
+  private countQueued({ length }: string | Uint8Array): boolean {
+    if (!this.connection.session || length <= SMALL_PIECE_BYTES || this.gone) return false;
+    this.context.backlog.queuedPieces.hold(this, length, this.context.settings.limits.backlogBytes);
+    return true;
   }
 
   private drained(): Promise<void> {

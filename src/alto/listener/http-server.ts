@@ -6,9 +6,12 @@ import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Session } from
 import { createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
+import { countRefusedConnection } from '../../model/counters.js';
+import { describeDescriptorShortage, usesReservedDescriptor } from '../../support/descriptors.js';
 import { messageOf } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { KeyPair } from '../../support/key-pair.js';
+import { throttledWarning } from '../../support/log.js';
 import { Connection } from './connection.js';
 import { AltoExchange } from './exchange.js';
 import { isWildcard } from './settings.js';
@@ -17,6 +20,7 @@ import type { WorkerContext } from './worker-context.js';
 const ACCEPT_QUEUE = 4096;
 /** How many connections beyond the limit may be waiting for their 503. */
 const MAX_CONNECTIONS_OVER_LIMIT = 256;
+const LIMIT_REACHED = 'max-connections is reached';
 const TCP_KEEP_ALIVE_MS = 60_000;
 /** RFC 9569 §9 asks for the practice of RFC 9325. Node's default would also allow CBC, and RSA key exchange. */
 const CIPHERS =
@@ -38,11 +42,18 @@ export class HttpServer {
   private readonly http2 = createHttp2Server(HTTP2_OPTIONS);
   private tls: { options: object; server: Server } | undefined;
   private sockets: ListeningSocket[] = [];
+  private readonly warnOfRefusal: (fields: object) => void;
+  private readonly warnOfEviction: () => void;
 
   constructor(
     private readonly context: WorkerContext,
     private readonly handle: (exchange: AltoExchange) => void,
   ) {
+    this.warnOfRefusal = throttledWarning(context.log, 'ALTO connections are being refused');
+    this.warnOfEviction = throttledWarning(
+      context.log,
+      'stalled HTTP/2 streams were reset, as max-backlog-memory is used up',
+    );
     this.http1.on('request', (request, response) => {
       const connection = Connection.of(request.socket);
       connection.response = response;
@@ -117,13 +128,21 @@ export class HttpServer {
 
   private accept(socket: Socket): void {
     const { gauges, settings } = this.context;
-    if (gauges.total('connections') >= settings.limits.connections + MAX_CONNECTIONS_OVER_LIMIT)
-      return void socket.destroy();
+    const isCrowded = gauges.total('connections') >= settings.limits.connections + MAX_CONNECTIONS_OVER_LIMIT;
+    if (isCrowded || usesReservedDescriptor(socket, 'client')) {
+      socket.destroy();
+      return this.countRefusal(isCrowded ? LIMIT_REACHED : describeDescriptorShortage());
+    }
     gauges.add('connections', 1);
     socket.on('error', () => {}).once('close', () => gauges.add('connections', -1));
     if (this.tls) this.tls.server.emit('connection', socket);
     else if (settings.versions.includes('2.0')) this.detectHttpVersion(socket);
     else this.addConnection(socket, false);
+  }
+
+  private countRefusal(cause: string): void {
+    countRefusedConnection(this.context.serverCounters, this.context.workerId);
+    this.warnOfRefusal({ cause });
   }
 
   /** Without TLS, an HTTP/2 client is recognised by its first bytes, "PRI" (RFC 9113 §3.3). */
@@ -150,7 +169,9 @@ export class HttpServer {
     socket.setMaxListeners(0).once('close', () => this.connections.delete(connection));
     socket.allowHalfOpen = !isHttp2;
     (isHttp2 ? this.http2 : this.http1).emit('connection', socket);
-    if (connection.overLimit) setTimeout(() => connection.closeGracefully(), 1000).unref();
+    if (!connection.overLimit) return;
+    this.countRefusal(LIMIT_REACHED);
+    setTimeout(() => connection.closeGracefully(), 1000).unref();
   }
 
   /** True if the current settings would still accept this connection. */
@@ -163,14 +184,17 @@ export class HttpServer {
   private addSession(session: ServerHttp2Session): void {
     const connection = Connection.of(session.socket);
     connection.session = session;
-    // Replace Node's timeout handler, which would also end the streams that are waiting for an update.
-    let streams = 0;
-    session.on('stream', stream => {
-      streams++;
-      stream.once('close', () => streams--);
+    connection.onEviction = this.warnOfEviction;
+    // The count must include a stream by the time that its request is handled.
+    session.prependListener('stream', stream => {
+      connection.streams++;
+      stream.once('close', () => connection.streams--);
     });
+    // Replace Node's timeout handler, which would also end the streams that are waiting for an update.
     const watch = () => session.setTimeout(this.context.settings.limits.idleMs);
-    session.removeAllListeners('timeout').on('timeout', () => (streams > 0 ? watch() : connection.closeGracefully()));
+    session
+      .removeAllListeners('timeout')
+      .on('timeout', () => (connection.streams > 0 ? watch() : connection.closeGracefully()));
     watch();
     // A destroyed session has no timer, yet its socket waits for the client to read the rest. Time the socket as well.
     const { socket } = connection;

@@ -4,10 +4,11 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { messageOf } from '../../support/errors.js';
 import { HeapError, requireHeap } from '../../support/heap.js';
+import type { BodyResult } from '../../support/http-body.js';
 import { measureJson, type Json } from '../../support/json.js';
 import { isSureToFit, parseJson } from '../../support/text.js';
 import { syntaxError } from '../errors.js';
-import { HttpError } from './http-error.js';
+import { HttpError, tryLater } from './http-error.js';
 import type { ListenerLimits } from './settings.js';
 
 /** Parsed headers are cached, because clients send the same few over and over. */
@@ -73,9 +74,11 @@ export function checkInputType(headers: IncomingHttpHeaders, accepts: string): v
   }
 }
 
-/** Parses the JSON body of a POST. `body` is undefined if it was too large. */
-export function parseInput(body: Buffer | undefined, { bodyBytes, nesting }: ListenerLimits): Json {
-  if (!body) throw new HttpError(413, `A request may have at most ${bodyBytes} bytes.`);
+/** Parses the JSON body of a POST, or throws the error for one that was dropped. */
+export function parseInput(body: BodyResult, { bodyBytes, nesting }: ListenerLimits): Json {
+  if (body === 'evicted')
+    throw tryLater(503, 'Too many requests are unfinished, and this one has been silent longest.');
+  if (body === 'too-large') throw new HttpError(413, `A request may have at most ${bodyBytes} bytes.`);
   try {
     requireHeap(2 * body.length, 'the request');
     const text = body.toString();

@@ -1,7 +1,8 @@
 // Finds the route of each request, checks limits, credentials, roles, method and input, and then calls the route.
 import type { Resource } from '../../model/snapshot.js';
-import { collectBody } from '../../support/http-body.js';
+import { BodyReader } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
+import { throttledWarning } from '../../support/log.js';
 import { PasswordAuthenticator } from '../../support/login.js';
 import type { RateLimiter } from '../../support/rate-limit.js';
 import { loginNeeded } from './access.js';
@@ -18,6 +19,8 @@ const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 /** Handles every request of one worker. */
 export class Router {
   private readonly logins = new PasswordAuthenticator(user => this.context.settings.access.hashes.get(user));
+  private readonly bodies: BodyReader;
+  private readonly warnOfEviction: () => void;
   private routes: RouteTable;
   /** Counts the refreshes, so that a request can tell whether a commit came while its body was read. */
   private generation = 0;
@@ -27,6 +30,11 @@ export class Router {
     private readonly rates: RateLimiter,
     private readonly updateRoutes: UpdateRoutes,
   ) {
+    this.bodies = new BodyReader(context.workerCount);
+    this.warnOfEviction = throttledWarning(
+      context.log,
+      'unfinished ALTO requests were dropped, as their memory is used up',
+    );
     this.routes = new RouteTable(context, updateRoutes);
   }
 
@@ -93,7 +101,8 @@ export class Router {
 
   private async logIn(exchange: AltoExchange): Promise<void> {
     const client = exchange.connection.address;
-    const { outcome } = await this.logins.verify(exchange.request.headers.authorization, client);
+    const { authorization } = exchange.request.headers;
+    const { outcome } = await this.logins.verify(authorization, client, () => exchange.mayBeGone);
     if (outcome === 'busy') throw tryLater(429, 'Too many logins of this client are waiting.');
     if (outcome === 'refused' || !this.identify(exchange)) {
       if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.context.log.warn({ client }, 'an ALTO login failed');
@@ -125,8 +134,9 @@ export class Router {
    */
   private awaitInput(exchange: AltoExchange): void {
     const { generation } = this;
-    collectBody(exchange.request, this.context.settings.limits.bodyBytes, body => {
+    this.bodies.collect(exchange.request, this.context.settings.limits.bodyBytes, body => {
       try {
+        if (body === 'evicted') this.warnOfEviction();
         if (exchange.gone) return;
         const route = this.routeOf(exchange);
         if (generation !== this.generation) this.checkRequest(exchange, route);

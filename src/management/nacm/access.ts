@@ -38,6 +38,12 @@ export class UserAccess {
     return rule ? rule.permits : this.permitsByDefault(operation, path.at(-1)!.node);
   }
 
+  /** Returns false only if the user can change nothing at this path or below it. */
+  mightWriteWithin(path: Path): boolean {
+    if (this.unrestricted || this.nacm['write-default'] === 'permit') return true;
+    return this.rules.some(rule => rule.permits && rule.mayMatchWriteWithin(path));
+  }
+
   /** Reading a node also needs the right to read each of its ancestors (RFC 8341 §3.2.3). */
   mayRead(path: Path): boolean {
     return this.readablePart(path).length === path.length;

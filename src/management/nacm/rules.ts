@@ -17,6 +17,8 @@ export interface Rule {
   mayMatchWithin(path: Path): boolean;
   /** Whether the rule decides the reading of every node at this path and below it, of whichever module. */
   matchesAllWithin(path: Path): boolean;
+  /** Returns false only if the rule cannot decide the writing of any data node at this path or below it. */
+  mayMatchWriteWithin(path: Path): boolean;
 }
 
 /** Returns the user's rules in order. A user in no group has none, not even those of group "*" (RFC 8341 §3.4.5). */
@@ -41,12 +43,14 @@ function compile(schema: Schema, rule: RuleConfig, user: string): Rule {
   };
   const governs = (operation: AccessOperation) => operations.includes(operation) || operations[0] === '*';
   const readSubtree = governs('read') ? subtree : undefined;
+  const writeSubtree = governs('create') || governs('update') || governs('delete') ? subtree : undefined;
   return {
     permits: rule.action === 'permit',
     matches: (operation, path) =>
       governs(operation) && matchesName(rule['module-name'], path.at(-1)!.node.module) && covers(path),
     mayMatchWithin: path => readSubtree !== undefined && isWithin(path, readSubtree.slice(0, path.length)),
     matchesAllWithin: path => readSubtree !== undefined && rule['module-name'] === '*' && isWithin(path, readSubtree),
+    mayMatchWriteWithin: path => writeSubtree !== undefined && isWithin(path, writeSubtree.slice(0, path.length)),
   };
 }
 

@@ -10,7 +10,7 @@ import { badRequest } from '../http/errors.js';
 import { INSERT_POSITIONS } from './api-path.js';
 
 const YANG_PATCH = 'ietf-yang-patch:yang-patch';
-/** This bounds how long a patch blocks the event loop, since each edit copies the lists above its target. */
+/** This bounds how long a patch blocks the event loop. */
 const MAX_EDITS = 10_000;
 const OPERATIONS = ['create', 'delete', 'insert', 'merge', 'move', 'replace', 'remove'] as const;
 
@@ -33,8 +33,7 @@ export function readPatchDocument(schema: Schema, content: BodyContent): PatchDo
   const inner = unwrap(schema, content, YANG_PATCH);
   if (!inner) throw malformed(`the body must hold just ${quote(YANG_PATCH)}`);
   const members = new MemberReader('the patch', inner, ['patch-id', 'comment', 'edit']);
-  const edits = members.entries('edit').map(readEdit);
-  if (edits.length > MAX_EDITS) throw new DataError('too-big', `a patch may have at most ${MAX_EDITS} edits`);
+  const edits = members.entries('edit', MAX_EDITS).map(readEdit);
   const ids = new Set<string>();
   for (const { id } of edits) {
     if (ids.has(id)) throw badRequest(`the edit-id ${quote(id)} is given twice`);
@@ -98,11 +97,13 @@ class MemberReader {
     return json === undefined ? undefined : { json };
   }
 
-  entries(name: string): BodyContent[] {
-    if ('xml' in this.source) return this.elements(name).map(({ children }) => ({ xml: children }));
-    const entries = this.member(name) ?? [];
-    if (!Array.isArray(entries)) throw badRequest(`${quote(name)} of ${this.place} must be an array`);
-    return entries.map(json => ({ json }));
+  entries(name: string, limit: number): BodyContent[] {
+    const elements = this.elements(name);
+    const items = this.member(name) ?? [];
+    if (!Array.isArray(items)) throw badRequest(`${quote(name)} of ${this.place} must be an array`);
+    if (elements.length + items.length > limit)
+      throw new DataError('too-big', `a patch may have at most ${limit} edits`);
+    return [...elements.map(({ children }) => ({ xml: children })), ...items.map(json => ({ json }))];
   }
 
   private member(name: string) {

@@ -22,7 +22,7 @@ export const CHANGES = 'altod-system:changes';
 /** "root" is the URL path of the datastore, for the Location header. */
 export async function post(context: RequestContext, path: Path, root: string): Promise<Reply> {
   const position = requestedPosition(context);
-  const child = decodeChild(context.schema, path, await requireBodyContent(context));
+  const child = decodeChild(context.schema, path, await requireBodyContent(context, path));
   const reply = await write(context, path, { operation: 'create', ...child, position }, editor => {
     editor.requireExisting(path);
     if (!editor.has(child.path)) return 201;
@@ -34,7 +34,7 @@ export async function post(context: RequestContext, path: Path, root: string): P
 
 export async function put(context: RequestContext, path: Path): Promise<Reply> {
   const position = requestedPosition(context);
-  const target = decodeTarget(context.schema, path, await requireBodyContent(context));
+  const target = decodeTarget(context.schema, path, await requireBodyContent(context, path));
   // Missing containers above the target are created. List entries are not, or a mistyped key would create one.
   const nearestEntry = path.slice(0, path.slice(0, -1).findLastIndex(step => step.keys) + 1);
   return write(context, path, { operation: 'replace', ...target, position }, editor => {
@@ -44,7 +44,7 @@ export async function put(context: RequestContext, path: Path): Promise<Reply> {
 }
 
 export async function patch(context: RequestContext, path: Path): Promise<Reply> {
-  const target = decodeTarget(context.schema, path, await requireBodyContent(context));
+  const target = decodeTarget(context.schema, path, await requireBodyContent(context, path));
   return write(context, path, { operation: 'merge', ...target }, editor => {
     editor.requireExisting(path);
     return 204;

@@ -18,7 +18,7 @@ const OK = { ok: [null] };
 
 export async function yangPatch(context: RequestContext, path: Path): Promise<Reply> {
   const { management, schema, log, session, query, encoding } = context;
-  const { id: patchId, comment, edits } = readPatchDocument(schema, await requireBodyContent(context, patchType));
+  const { id: patchId, comment, edits } = readPatchDocument(schema, await requireBodyContent(context, path, patchType));
   const patchStatus = (content: JsonObject) =>
     representStructure(schema, 'ietf-yang-patch:yang-patch-status', { 'patch-id': patchId, ...content });
   const run = new PatchRun(context, path, edits);

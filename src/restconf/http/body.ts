@@ -1,11 +1,12 @@
 // Reads a request body within the configured limits, and parses it as JSON or XML.
 import { isUtf8 } from 'node:buffer';
+import { TemporaryError } from '../../management/errors.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { HeapError, HeapGuard, requireHeap } from '../../support/heap.js';
-import { readBody } from '../../support/http-body.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import { TextError, parseJson, visitJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
+import type { Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { RestconfError, badRequest } from './errors.js';
 import { ACCEPT_PATCH, ENCODINGS, dataType, patchType, xmlNameOf, type Encoding } from './representation.js';
@@ -13,6 +14,12 @@ import type { RequestContext } from './resource.js';
 
 /** A full Set is copied into one of twice its size, which takes this much for each of its entries. */
 const SET_GROWTH_BYTES = 40;
+
+/**
+ * So much is read even from a user who may write nothing at the target. An edit that changes nothing needs no right, and
+ * the refusal of any other can then name the node.
+ */
+const BYTES_WITHOUT_RIGHT = 64 << 10;
 
 /** Parsed data that is not yet matched with the schema: a JSON object, or a list of sibling XML elements. */
 export type BodyContent = { json: Json } | { xml: XmlElement[] };
@@ -25,10 +32,24 @@ export function isYangPatch(context: RequestContext): boolean {
   return ENCODINGS.map(patchType).includes(mediaTypeOf(context));
 }
 
-/** Returns undefined if there is no body. "typeOf" gives the media type that is expected for each encoding. */
-export async function readBodyContent(context: RequestContext, typeOf = dataType): Promise<BodyContent | undefined> {
+/** Reads the input of an operation. Returns undefined if there is no body. */
+export async function readBodyContent(context: RequestContext): Promise<BodyContent | undefined> {
   const bytes = await readBytes(context);
-  if (bytes.length === 0) return undefined;
+  return bytes.length === 0 ? undefined : parseBody(context, bytes, dataType);
+}
+
+/** Reads the body of an edit at `target`. "typeOf" gives the media type that is expected for each encoding. */
+export async function requireBodyContent(
+  context: RequestContext,
+  target: Path,
+  typeOf = dataType,
+): Promise<BodyContent> {
+  const bytes = await readBytes(context, context.management.mightWrite(context.session, target));
+  if (bytes.length === 0) throw badRequest(`${context.request.method} takes a body`);
+  return parseBody(context, bytes, typeOf);
+}
+
+function parseBody(context: RequestContext, bytes: Buffer, typeOf: (encoding: Encoding) => string): BodyContent {
   const encoding = encodingOf(context, typeOf);
   if (!isUtf8(bytes)) throw malformed('the body is not UTF-8');
   const depth = context.management.limits['max-nesting'];
@@ -47,18 +68,17 @@ export async function readBodyContent(context: RequestContext, typeOf = dataType
   }
 }
 
-export async function requireBodyContent(context: RequestContext, typeOf = dataType): Promise<BodyContent> {
-  const content = await readBodyContent(context, typeOf);
-  if (!content) throw badRequest(`${context.request.method} takes a body`);
-  return content;
-}
-
-async function readBytes({ request, response, management }: RequestContext): Promise<Buffer> {
-  const limit = management.limits['max-body-size'];
+async function readBytes(
+  { request, response, management, bodies }: RequestContext,
+  mightBePermitted = true,
+): Promise<Buffer> {
+  const limit = Math.min(management.limits['max-body-size'], mightBePermitted ? Infinity : BYTES_WITHOUT_RIGHT);
   const expectsContinue = request.headers.expect?.toLowerCase() === '100-continue';
   if (expectsContinue && !(Number(request.headers['content-length']) > limit)) response.writeContinue();
-  const bytes = await readBody(request, limit).catch(error => Promise.reject(malformed(messageOf(error))));
-  if (!bytes) throw new RestconfError(413, 'too-big', `a request body may have at most ${limit} bytes`);
+  const bytes = await bodies.read(request, limit).catch(error => Promise.reject(malformed(messageOf(error))));
+  if (bytes === 'evicted') throw new TemporaryError('unavailable', 'too many request bodies are unfinished', 5);
+  if (bytes === 'too-large' && !mightBePermitted) throw management.denyWrite();
+  if (bytes === 'too-large') throw new RestconfError(413, 'too-big', `a request body may have at most ${limit} bytes`);
   return bytes;
 }
 

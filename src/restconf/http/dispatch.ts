@@ -1,16 +1,17 @@
 // Dispatches a request to the method of its resource, negotiates the encoding, and writes the reply.
 import type { Request, RequestHandler, Response } from 'express';
-import type { Management } from '../../management/management.js';
 import { formatHostPort } from '../../support/host-port.js';
-import type { Log } from '../../support/log.js';
 import { RestconfError } from './errors.js';
 import { sessionOf } from './login.js';
 import { Query } from './query.js';
 import { ACCEPT_PATCH, ENCODINGS, dataType, encode, type Encoding } from './representation.js';
-import type { Method, Reply, Resource } from './resource.js';
+import type { Method, Reply, RequestContext, Resource } from './resource.js';
+
+/** The part of a request's context that all requests have in common. */
+export type ListenerContext = Pick<RequestContext, 'management' | 'schema' | 'log' | 'bodies'>;
 
 /** "find" receives the URL path after the mount point, still percent-encoded and without a trailing slash. */
-export function dispatch(management: Management, log: Log, find: (rest: string) => Resource): RequestHandler {
+export function dispatch(listener: ListenerContext, find: (rest: string) => Resource): RequestHandler {
   return async (request, response) => {
     const resource = find(request.path.replace(/\/$/, ''));
     const method = methodOf(resource, request.method);
@@ -20,9 +21,7 @@ export function dispatch(management: Management, log: Log, find: (rest: string) 
     const isAcceptable = produces ? preferredIndex(request, [produces]) >= 0 : encoding || !isRetrieval(request);
     if (!isAcceptable && !ignoresAccept) throw notAcceptable(produces);
     const reply = await method.handle({
-      management,
-      schema: management.schema,
-      log,
+      ...listener,
       session: sessionOf(response),
       request,
       response,

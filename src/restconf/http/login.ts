@@ -18,7 +18,8 @@ export function requireLogin(management: Management): RequestHandler {
     if (!credentials) throw new LoginError();
     // An unknown name stays out of the audit log, since it may be a password in the wrong field.
     if (management.hasUser(credentials.user)) response.locals.user = credentials.user;
-    const session = await management.login(credentials, addressOf(request));
+    const { socket } = request;
+    const session = await management.login(credentials, addressOf(request), () => !socket.readable);
     management.admitRequest(session);
     response.locals.session = session;
     next();

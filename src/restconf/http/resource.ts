@@ -2,6 +2,7 @@
 import type { Request, Response } from 'express';
 import type { Management } from '../../management/management.js';
 import type { Session } from '../../management/session.js';
+import type { BodyReader } from '../../support/http-body.js';
 import type { Log } from '../../support/log.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Query } from './query.js';
@@ -12,6 +13,8 @@ export interface RequestContext {
   management: Management;
   schema: Schema;
   log: Log;
+  /** All requests of the listener share it. */
+  bodies: BodyReader;
   /** Each request logs in, so each has a session of its own. */
   session: Session;
   request: Request;

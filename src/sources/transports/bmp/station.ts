@@ -1,6 +1,7 @@
 // A BMP station accepts the connections of routers, and reports their combined routes as one prefix table.
 import { BlockList, isIPv6, type Socket } from 'node:net';
 import { Skipped, byKind } from '../../../model/dataset.js';
+import { describeDescriptorShortage, usesReservedDescriptor } from '../../../support/descriptors.js';
 import { formatHostPort, isLoopback, unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
 import { Rib } from '../../formats/bgp/rib.js';
@@ -62,6 +63,10 @@ export class Station {
       socket.destroy();
       return this.refused(address);
     }
+    if (usesReservedDescriptor(socket, 'router')) {
+      socket.destroy();
+      return this.refusedForLimit(describeDescriptorShortage(), address);
+    }
     const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
       initiated: () => this.sessions.resumeLost(session),
       routesChanged: () => this.routesChanged(session),
@@ -70,6 +75,12 @@ export class Station {
       ended: failure => this.ended(session, failure),
     });
     this.sessions.add(session);
+  }
+
+  /** Logs a connection that there was no room for. If no router is connected, the source's status shows it too. */
+  refusedForLimit(cause: string, address: string | undefined): void {
+    const logged = this.warn({ address, cause }, 'refused a BMP connection');
+    if (logged && this.sessions.all.length === 0) this.feed?.failed(`${this.name} refused a connection: ${cause}`);
   }
 
   /**
