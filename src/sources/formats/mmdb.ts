@@ -3,11 +3,14 @@
 import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
+import { lazyImport } from '../../support/files.js';
 import { HeapError } from '../../support/heap.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
 import { RecordChecker } from './mmdb-limits.js';
 import { PrefixTableBuilder } from './tables.js';
+
+const loadMmdb = lazyImport(() => import('mmdb-lib'));
 
 const METADATA_MARKER = Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1');
 const METADATA_MAX_BYTES = 128 << 10;
@@ -77,7 +80,7 @@ async function open(
   context: ParseContext,
 ): Promise<Reader<Response>> {
   if (!hasMetadata(bytes)) throw context.error('it is not a MaxMind DB file, or its end is missing');
-  const { Reader } = await import('mmdb-lib');
+  const { Reader } = await loadMmdb();
   try {
     const metadataAt = bytes.lastIndexOf(METADATA_MARKER) + METADATA_MARKER.length;
     new RecordChecker(bytes, metadataAt, () => false, context.options.name).check(metadataAt);
