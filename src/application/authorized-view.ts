@@ -2,7 +2,7 @@
 import type { Builder } from '../engine/builder.js';
 import type { ReadRights } from '../management/application.js';
 import type { BuildPlan } from '../model/build-plan.js';
-import type { Snapshot } from '../model/snapshot.js';
+import type { ResourceWarning, Snapshot } from '../model/snapshot.js';
 import { SERVER_PATH, entryPath, pathsBehind, resourceParamsPath, sourceParamsPath } from '../plan/paths.js';
 import { DataError } from '../yang/error.js';
 
@@ -36,6 +36,11 @@ export class AuthorizedView {
 
   isSourceVisible(id: string): boolean {
     return this.rights.mayReadAll(sourceParamsPath(id));
+  }
+
+  /** Whether the user may read the resource, and all else that this warning of it names or quotes. */
+  seesWarning(id: string, { resources, sources }: ResourceWarning): boolean {
+    return [id, ...resources].every(each => this.isVisible(each)) && sources.every(each => this.isSourceVisible(each));
   }
 
   /** Whether the user may read all that a resource is built from. For one that is gone, that could be anything. */

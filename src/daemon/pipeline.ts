@@ -2,6 +2,7 @@
 // check a configuration file without a daemon.
 import { createHash } from 'node:crypto';
 import { openListenerKeys } from '../alto/listener/tls.js';
+import { previewOf } from '../application/preview.js';
 import { formatConfigError, parseConfig, type ConfigFile } from '../config/file.js';
 import type { Pipeline } from '../datastore/datastore.js';
 import type { StartupConfig } from '../datastore/open.js';
@@ -41,7 +42,7 @@ export function commitPipeline(
         logger.sendTo(plan.syslog);
         return prepared.apply();
       };
-      return { apply, abort: prepared.abort };
+      return { apply, abort: prepared.abort, preview: rights => previewOf(plan.build, prepared, rights) };
     },
   };
 }

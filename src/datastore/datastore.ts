@@ -40,6 +40,8 @@ export interface CommitRequest {
    */
   authorize?(current: Revision, candidate: Tree): void;
   dryRun?: boolean;
+  /** Called in a dry run that would change something, before what was prepared is aborted. */
+  onDryRun?(prepared: Pick<Prepared, 'preview'>, candidate: Tree): void;
   /** Undo the commit after so many seconds unless it is confirmed. */
   confirmSeconds?: number;
 }
@@ -107,4 +109,15 @@ export interface Pipeline {
 export interface Prepared {
   apply(): Promise<void>;
   abort(): Promise<void>;
+  /** What a dry run reports beside the changes, for a user with these rights. */
+  preview?(rights: ReadRights): Tree;
+}
+
+/** What NACM lets one user read. Each path is an instance identifier. */
+export interface ReadRights {
+  mayRead(path: string): boolean;
+  /** Whether the user may read that node and all the configuration below it. Secrets are not considered. */
+  mayReadAll(path: string): boolean;
+  /** Like mayReadAll, for whatever any revision may have below that node. */
+  mayReadAnything(path: string): boolean;
 }

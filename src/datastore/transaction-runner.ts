@@ -19,7 +19,10 @@ import { NO_REVISION, isSameRevision, type Head, type Store } from './store.js';
  */
 const MAX_CHANGES_LENGTH = 64 * 1024;
 
-export interface Transaction extends Pick<CommitRequest, 'user' | 'origin' | 'address' | 'dryRun' | 'authorize'> {
+export interface Transaction extends Pick<
+  CommitRequest,
+  'user' | 'origin' | 'address' | 'dryRun' | 'authorize' | 'onDryRun'
+> {
   /** Returns the candidate, or throws. Returning the head's own configuration means that nothing changes. */
   edit(head: Head): Tree | Promise<Tree>;
   /** Returns the metadata to store with the revision. Members that it leaves out keep their values. */
@@ -123,7 +126,10 @@ export class TransactionRunner {
     let next: Head;
     let saved = false;
     try {
-      if (dryRun) return { revision: head.revision, changed: true };
+      if (dryRun) {
+        transaction.onDryRun?.(prepared, config);
+        return { revision: head.revision, changed: true };
+      }
       const revision = { number: this.store.nextNumber, time: new Date().toISOString(), user, origin, changes, config };
       // Compute the deadline after prepare, so that a slow build does not shorten the time to confirm.
       next = { ...head, ...transaction.metadata?.(head, true), revision };

@@ -27,6 +27,8 @@ export interface BuilderOptions {
 /** Exactly one of the two functions is called, and neither rejects. Until then the snapshot does not change. */
 export interface PreparedBuild {
   snapshot: Snapshot;
+  /** By source id. */
+  sourceWarnings: Map<string, string[]>;
   apply(): Promise<void>;
   abort(): Promise<void>;
 }
@@ -94,7 +96,7 @@ export class Builder {
       thread.lastSent = plan;
       const outcome = await this.watch(thread, thread.peer.call('prepare', delta, purpose));
       if ('location' in outcome) throw new BuildError(outcome.location, outcome.reason);
-      const snapshot = applyChange(this.snapshot, outcome);
+      const snapshot = applyChange(this.snapshot, outcome.change);
       const apply = () => {
         this.swap(snapshot, plan);
         thread.runsPlan = true;
@@ -102,7 +104,12 @@ export class Builder {
         if (this.thread && this.thread !== thread) this.end(this.thread, 'it was started during a commit');
         return this.finish(thread, 'apply').finally(release);
       };
-      return { snapshot, apply, abort: () => this.finish(thread, 'abort').finally(release) };
+      return {
+        snapshot,
+        sourceWarnings: outcome.sourceWarnings,
+        apply,
+        abort: () => this.finish(thread, 'abort').finally(release),
+      };
     } catch (error) {
       release();
       throw error;

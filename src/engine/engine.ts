@@ -33,6 +33,8 @@ export interface ServedState {
 export interface Transaction {
   change: SnapshotChange;
   verdict: Verdict;
+  /** The warnings of the data that each source would serve, by source id. */
+  sourceWarnings: Map<string, string[]>;
   apply(): Promise<void>;
   abort(): Promise<void>;
 }
@@ -85,9 +87,11 @@ export class BuildEngine {
       const mayFail = (source: SourcePlan) => purpose === 'restore' || this.isInherited(source);
       await candidates.open(plan.sources, { bind: purpose !== 'check', mayFail, store: this.store });
       const verdict = await this.judgeCandidate(plan, candidates, purpose);
+      const warningsOf = (source: RunningSource) => (verdict.admitted.get(source) ?? source.servedReading)?.warnings;
       return {
         change: changeBetween(this.assembly.snapshot, verdict.assembly.snapshot),
         verdict,
+        sourceWarnings: new Map([...candidates.sources].map(([id, source]) => [id, warningsOf(source) ?? []])),
         apply: () => this.apply(plan, candidates, verdict).finally(() => this.endTransaction()),
         abort: () => {
           retireSharedMemory(retiredBytes(verdict.assembly.snapshot, this.assembly.snapshot));

@@ -13,7 +13,7 @@ import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
-import { Builder } from './builder.js';
+import { Builder, type PreparedBuild } from './builder.js';
 import type { HoldReason } from './running-source.js';
 
 export interface ServiceOptions {
@@ -31,7 +31,7 @@ export interface ServicePlan {
 }
 
 /** Exactly one of the two functions must be called. Neither rejects, since a swap follows a stored revision. */
-export interface PreparedService {
+export interface PreparedService extends Pick<PreparedBuild, 'snapshot' | 'sourceWarnings'> {
   apply(): Promise<void>;
   abort(): Promise<void>;
 }
@@ -88,7 +88,12 @@ export class AltoService {
     };
     // The build thread comes last, because it publishes new source data again as soon as it has applied.
     const apply = () => swap().finally(build.apply);
-    return { apply, abort: () => listener.abort().finally(build.abort) };
+    return {
+      snapshot: build.snapshot,
+      sourceWarnings: build.sourceWarnings,
+      apply,
+      abort: () => listener.abort().finally(build.abort),
+    };
   }
 
   /** Serves a source's held reading, and resolves when clients get it. Gives the reason if it cannot be served. */

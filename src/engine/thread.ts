@@ -7,7 +7,6 @@ import { discoveryState } from '../discovery/records.js';
 import { BuildError, applyPlanDelta, type BuildPlan, type ErrorLocation, type PlanDelta } from '../model/build-plan.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import { selectDataset, type Dataset } from '../model/dataset.js';
-import type { SnapshotChange } from '../model/snapshot.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
@@ -29,7 +28,7 @@ export interface MainCalls extends EngineEvents {
 export type ThreadCalls = typeof calls;
 
 /** An error loses its class between threads, so a BuildError is sent as its fields. */
-type PrepareResult = SnapshotChange | { location: ErrorLocation; reason: string };
+type PrepareResult = Pick<Transaction, 'change' | 'sourceWarnings'> | { location: ErrorLocation; reason: string };
 
 let lastPlan: BuildPlan | undefined;
 let transaction: Transaction | undefined;
@@ -39,7 +38,7 @@ const calls = {
     lastPlan = applyPlanDelta(lastPlan, delta);
     try {
       transaction = await engine.prepare(lastPlan, purpose);
-      return transaction.change;
+      return { change: transaction.change, sourceWarnings: transaction.sourceWarnings };
     } catch (error) {
       if (error instanceof BuildError) return { location: error.location, reason: error.reason };
       throw error;

@@ -1,15 +1,9 @@
 // What the application behind the management layer provides: state data and operations. Through these interfaces,
 // management serves the application's YANG modules without knowing any of their nodes.
+import type { ReadRights } from '../datastore/datastore.js';
 import type { Tree } from '../yang/tree.js';
 
-/** What NACM lets one user read. Each path is an instance identifier. */
-export interface ReadRights {
-  mayRead(path: string): boolean;
-  /** Whether the user may read that node and all the configuration below it. Secrets are not considered. */
-  mayReadAll(path: string): boolean;
-  /** Like mayReadAll, for whatever any revision may have below that node. */
-  mayReadAnything(path: string): boolean;
-}
+export type { ReadRights };
 
 /** Supplies state data, as a tree from the root that includes the keys of the list entries on the way. */
 export interface StateProvider {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { scratchDir, testScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource, source } from '../support/config.js';
 import { ADMIN_PASSWORD, ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
+import { basicLogin } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
 const graph = key => `<graphml><key id="m" for="edge" attr.name="${key}"/><graph edgedefault="undirected">
@@ -101,6 +102,60 @@ describe('warnings, as an operator meets them', () => {
     await run('set', 'resource=costs/accepted-role', 'staff');
     assert.equal((await state()).warning, undefined);
     assert.equal(await daemon.metric('alto_resource_updates_total{resource="costs"}'), 0);
+  });
+
+  function tryRole(daemon, headers) {
+    const body = { 'ietf-alto:resource': [{ 'resource-id': 'net', 'accepted-role': ['staff'] }] };
+    return daemon.restconf('PATCH', `${ALTO_SERVER}/resource=net?dry-run=true`, body, headers);
+  }
+
+  it('a dry run shows them, and leaves none behind', async () => {
+    const { daemon, run, state, logged } = await serve('harbour');
+    const expected = [{ 'resource-id': 'costs', message: EXPOSED }];
+    const edit = ['set', 'resource=net/accepted-role', 'staff', '--dry-run'];
+    assert.ok((await run(...edit)).includes(`Warning: resource costs: ${EXPOSED}\nThe change is valid`));
+    assert.deepEqual(JSON.parse(await run(...edit, '--json')).warnings, expected);
+    assert.deepEqual((await tryRole(daemon)).json['altod-system:changes'].warning, expected);
+    assert.deepEqual([(await state()).warning, logged()], [undefined, []]);
+  });
+
+  it('a dry run leaves out those that quote a source which the user may not read', async () => {
+    const core = `/ietf-alto:alto/alto-server/data-source[source-id='core']`;
+    const rule = [
+      { name: 'hide', path: core, 'access-operations': 'read', action: 'deny' },
+      { name: 'rest', action: 'permit' },
+    ];
+    const { daemon } = await serve('harbor', {
+      'altod-system:system': { user: [{ name: 'junior', 'hashed-password': '$0$junior-only' }] },
+      'ietf-netconf-acm:nacm': {
+        groups: { group: [{ name: 'juniors', 'user-name': ['junior'] }] },
+        'rule-list': [{ name: 'juniors', group: ['juniors'], rule }],
+      },
+    });
+    const messagesFor = async headers => {
+      const { json, text } = await tryRole(daemon, headers);
+      return json['altod-system:changes']?.warning.map(({ message }) => message) ?? text;
+    };
+    assert.deepEqual(await messagesFor(), [UNPLACED, EXPOSED]);
+    assert.deepEqual(await messagesFor({ authorization: basicLogin('junior', 'junior-only') }), [EXPOSED]);
+  });
+
+  it('those of a source show in the same places, and in inspect', async () => {
+    const { daemon, run } = await serve('harbour');
+    daemon.write(
+      'partial.graphml',
+      graph('metric').replace('</graph>', '<edge source="north" target="harbour"/></graph>'),
+    );
+    const missing = 'the metric is missing on 2 of 4 links';
+    const ofSource = new RegExp(`arning: source core: .*${missing}`);
+    assert.ok((await succeed(['inspect', join(daemon.dir, 'partial.graphml')])).stderr.includes(missing));
+    const edit = ['set', 'data-source=core/path', 'partial.graphml'];
+    assert.match(await run(...edit, '--dry-run'), ofSource);
+    await run(...edit);
+    assert.match(await run('status'), ofSource);
+    assert.equal(await daemon.metric('altod_source_warnings{source="core"}'), 1);
+    daemon.write('stored.yaml', await run('get'));
+    assert.match((await succeed(['validate', join(daemon.dir, 'stored.yaml')])).stderr, ofSource);
   });
 
   it('status tells of maintenance', async () => {

@@ -1,0 +1,22 @@
+// What a dry run reports about the service that a configuration would give, as far as the user may see it.
+import type { PreparedService } from '../engine/service.js';
+import type { ReadRights } from '../management/application.js';
+import type { BuildPlan } from '../model/build-plan.js';
+import { yangString } from '../stats/yang-state.js';
+import type { Tree } from '../yang/tree.js';
+import { AuthorizedView } from './authorized-view.js';
+
+/** The members that "altod-system:changes" has beside the list of changes. */
+export function previewOf(plan: BuildPlan, { snapshot, sourceWarnings }: PreparedService, rights: ReadRights): Tree {
+  const view = new AuthorizedView({ snapshot, plan }, rights);
+  const ofSources = [...sourceWarnings]
+    .filter(([id, messages]) => messages.length > 0 && view.isSourceVisible(id))
+    .flatMap(([id, messages]) => messages.map(message => ({ 'source-id': id, message: yangString(message) })));
+  const ofResources = [...snapshot.resources].flatMap(([id, { warnings = [] }]) =>
+    warnings
+      .filter(warning => view.seesWarning(id, warning))
+      .map(({ message }) => ({ 'resource-id': id, message: yangString(message) })),
+  );
+  const warning = [...ofSources, ...ofResources];
+  return warning.length > 0 ? { warning } : {};
+}
