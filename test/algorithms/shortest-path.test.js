@@ -40,6 +40,15 @@ describe('shortest-path', () => {
     assert.deepEqual([found['a b'], found['a c']], [555.975, undefined]);
   });
 
+  it('finds a node by its attribute name, unless another has that label', () => {
+    const named = { a: {}, n0: { attributes: { name: 'a' } }, n1: { attributes: { Name: 'b' } } };
+    const links = [
+      ['a', 'n1', { metric: 5 }],
+      ['n0', 'n1', { metric: 1 }],
+    ];
+    assert.equal(costsOf(routed(['routingcost'], net, topology(named, links)), net)['a b'], 5);
+  });
+
   it('ties decimal metrics exactly, and lets the fewest hops decide', () => {
     const graph = topology(nodes, [
       ['a', 'b', { metric: 0.1 }],

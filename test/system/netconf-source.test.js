@@ -36,7 +36,13 @@ describe('netconf source, with netconfd and OpenSSH', () => {
     [dir, port] = [scratchDir(suite), await freePort()];
     for (const [name, type] of Object.entries({ host: 'ed25519', rsa: 'rsa', user: 'ed25519' }))
       execFileSync('ssh-keygen', ['-q', '-t', type, '-N', '', '-f', join(dir, name)]);
+  });
+
+  beforeEach(async () => (sshd = await startSshd()));
+
+  async function startSshd(...more) {
     const settings = [
+      ...more,
       `ListenAddress 127.0.0.1:${port}`,
       ...[`HostKey ${dir}/host`, `HostKey ${dir}/rsa`, `AuthorizedKeysFile ${dir}/user.pub`, 'PidFile none'],
       ...['StrictModes no', 'UsePAM no', 'AuthenticationMethods publickey', 'DisableForwarding yes', 'PermitUserRC no'],
@@ -54,9 +60,10 @@ describe('netconf source, with netconfd and OpenSSH', () => {
       '-',
     ];
     const [program, ...args] = process.getuid() === 0 ? [...privateRun, ...command] : command;
-    sshd = startServer(suite, program, args);
-    await until(() => assert.match(sshd.log, /Server listening/));
-  });
+    const server = startServer(scope, program, args);
+    await until(() => assert.match(server.log, /Server listening/));
+    return server;
+  }
 
   async function netconfd(links, ...options) {
     writeFileSync(join(dir, 'startup.xml'), startupWith(links));
@@ -68,14 +75,14 @@ describe('netconf source, with netconfd and OpenSSH', () => {
     return server;
   }
 
-  const altod = (hostKey, user = username) =>
+  const altod = (hostKey, user = username, more) =>
     startDaemon(scope, {
       server: {
         'cost-type': [costType('hops', 'hopcount')],
         'data-source': [
           source('igp', 'netconf', {
             ...{ host: '127.0.0.1', port, username: user, 'poll-interval': 1 },
-            ...{ 'private-key': read('user'), 'host-key': hostKey },
+            ...{ 'private-key': read('user'), 'host-key': hostKey, ...more },
           }),
         ],
         resource: [
@@ -107,6 +114,15 @@ describe('netconf source, with netconfd and OpenSSH', () => {
   it("knows the server by the fingerprint of a key that is not the server's first choice", async () => {
     await netconfd(['A C']);
     await servesCosts(await altod(String(execFileSync('ssh-keygen', ['-lf', join(dir, 'rsa.pub')]))), { 'A C': 1 });
+  });
+
+  it('reaches a server with only SHA-1 and CBC by legacy-algorithms, which the error names', async () => {
+    await sshd.stop();
+    await startSshd('KexAlgorithms diffie-hellman-group14-sha1', 'Ciphers aes128-cbc', 'HostKeyAlgorithms ssh-rsa');
+    await netconfd(['A C']);
+    const refused = await altod(read('rsa.pub'));
+    await until(() => assert.match(refused.log, /no key exchange algorithm .* set legacy-algorithms/));
+    await servesCosts(await altod(read('rsa.pub'), username, { 'legacy-algorithms': true }), { 'A C': 1 });
   });
 
   it('does not log in to a server with another host key', async () => {
