@@ -69,7 +69,11 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
     return visit => readDocument(schema.root, document, visit);
   }
   const readYaml = parseYamlSyntax(text, name);
-  if (!readYaml()) throw empty();
+  const kind = readYaml()?.kind;
+  if (!kind) throw empty();
+  // Almost any text, such as a CSV file, is valid YAML for one long string.
+  if (kind === 'scalar')
+    throw new InputError('it is no configuration in JSON, XML or YAML; "altod inspect" reads data files');
   return visit => readDocument(schema.root, readYaml()!, visit);
 }
 

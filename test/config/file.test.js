@@ -132,6 +132,7 @@ describe('configuration files', () => {
   for (const [name, text, expected] of [
     ['c.json', '{\n"lab": {},\n}', /^c\.json:3: not valid JSON/],
     ['c.json', '{"lab": {"on": true,\n"on": false}}', /^c\.json:2: .*"on" is given twice/],
+    ['sites.csv', 'prefix,pid\n192.0.2.0/24,a\n', /^sites\.csv: it is no configuration in JSON, XML or YAML/],
     ['c.json', '[]', /^c\.json: the configuration must be an object$/],
     ['c.json', ' \n', /^c\.json: the file is empty/],
     ['c.yaml', '# nothing\n', /^c\.yaml: the file is empty/],
