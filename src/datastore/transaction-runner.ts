@@ -63,7 +63,9 @@ export class TransactionRunner {
   async restore(head: Head): Promise<void> {
     const { revision } = head;
     this.notePending(head);
-    if (!isSameRevision(revision, this.served)) await this.serve(revision, this.purposeOfStored(revision.origin));
+    // A cancellation is stored as a rollback that leaves nothing to confirm.
+    const undoes = revision.origin === 'confirm-timeout' || (revision.origin === 'rollback' && !head.pending);
+    if (!isSameRevision(revision, this.served)) await this.serve(revision, this.purposeOfStored({ undoes }));
     await this.recordServed(head);
   }
 
@@ -98,8 +100,8 @@ export class TransactionRunner {
   }
 
   /** A running service is given up for one with missing data only to take an unconfirmed commit out of service. */
-  private purposeOfStored(origin: Revision['origin']): PreparePurpose {
-    return !this.served || (origin === 'confirm-timeout' && this.servesUnconfirmed) ? 'restore' : 'follow';
+  private purposeOfStored({ undoes }: { undoes: boolean }): PreparePurpose {
+    return !this.served || (undoes && this.servesUnconfirmed) ? 'restore' : 'follow';
   }
 
   private async recordServed(head: Head): Promise<void> {
@@ -121,7 +123,7 @@ export class TransactionRunner {
     if (!changed) return this.finishUnchanged(head, transaction);
 
     const { user, origin, address, dryRun } = transaction;
-    const purpose = origin === 'confirm-timeout' ? this.purposeOfStored(origin) : 'commit';
+    const purpose = origin === 'confirm-timeout' ? this.purposeOfStored({ undoes: true }) : 'commit';
     const prepared = await this.pipeline.prepare(config, purpose);
     let next: Head;
     let saved = false;

@@ -73,6 +73,14 @@ describe('a datastore in etcd', () => {
       assert.deepEqual(everServed(far), ['first']);
     });
 
+    it('stops serving a cancelled commit although it lacks a file of the revision before', async () => {
+      await near.label('risky', { confirmSeconds: 600 });
+      await serves(far, 'risky');
+      far.pipeline.lacking.add('first');
+      await near.datastore.cancel({ user: 'alice' });
+      await serves(far, 'first');
+    });
+
     it('stops serving an unconfirmed commit without etcd, and does not serve it after a restart', async () => {
       await near.datastore.close();
       await far.label('risky', { confirmSeconds: 1 });
