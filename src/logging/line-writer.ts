@@ -1,6 +1,7 @@
 // Writes lines to a descriptor without ever waiting for its reader. Node's own streams cannot promise that: they write
 // to a terminal in blocking mode, and starting a child process that shares a pipe puts the pipe back into that mode.
-import { writeSync } from 'node:fs';
+import { constants, openSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { codeOf } from '../support/errors.js';
 import { DARWIN, isWritable } from '../support/libc.js';
 
@@ -10,9 +11,23 @@ const PIECE_BYTES = DARWIN ? 512 : 4096;
 const RETRY_MS = 20;
 const NEWLINE = 0x0a;
 
+/**
+ * A terminal that poll(2) calls writable may have room for only a few bytes. It is opened anew, because a change of the
+ * inherited descriptor's mode would also reach the shell.
+ */
+function reopenWithoutBlocking(fd: number): number {
+  try {
+    return openSync(`/dev/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
+  } catch {
+    // The terminal belongs to another user.
+    return fd;
+  }
+}
+
 export class LineWriter {
   /** The lines that were lost, because the reader was too far behind or the write failed. */
   dropped = 0;
+  private readonly fd: number;
   private backlog: Buffer[] = [];
   private backlogBytes = 0;
   /** What is left of the lines that are being written. It is not dropped to make room, so that lines stay whole. */
@@ -23,9 +38,11 @@ export class LineWriter {
 
   /** `describeLoss` gives the line that tells the reader how many lines it has missed. */
   constructor(
-    private readonly fd: number,
+    fd: number,
     private readonly describeLoss: (lines: number) => string,
-  ) {}
+  ) {
+    this.fd = isatty(fd) ? reopenWithoutBlocking(fd) : fd;
+  }
 
   /** Writes the line at once if the reader keeps up, so that a crash loses nothing. */
   write(line: string): void {

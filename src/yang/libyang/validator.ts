@@ -25,8 +25,8 @@ export class LibyangChild {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    // A failed send means that the process has ended, which is reported below.
-    const postMessage = (message: unknown) => this.process.send(message as object, () => {});
+    // A failed send means that the process has ended, which is reported below. One that never started cannot send.
+    const postMessage = (message: unknown) => this.process.send?.(message as object, () => {});
     this.peer = new RpcPeer({ postMessage, on: (event, listener) => this.process.on(event, listener as never) }, {});
     this.ended = new Promise(resolve => {
       this.process.on('exit', (code, signal) => resolve(this.timeoutReason ?? signal ?? `exit code ${code}`));
