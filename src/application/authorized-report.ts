@@ -26,6 +26,8 @@ function authorizedStatus(id: string, status: SourceStatus, view: AuthorizedView
   if (lastError && !(isVisible && (lastError.resource === undefined || view.seesInputsOf(lastError.resource))))
     result.lastError = { message: WITHHELD, time: lastError.time };
   if (content && content.warnings.length > 0 && !isVisible) result.content = { ...content, warnings: [WITHHELD] };
+  // The keys of the neighbours are configuration, and the names of VRFs are the source's data.
+  if (!isVisible) result.sessions = undefined;
   return result;
 }
 

@@ -1,5 +1,6 @@
 // One source while it runs: the reading that is served, any newer one that waits, the pause between its rebuilds, and
 // its health.
+import { isDeepStrictEqual } from 'node:util';
 import type { SourcePlan } from '../model/build-plan.js';
 import { countRecords, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -47,6 +48,7 @@ export class RunningSource {
   /** Why the last attempt to read the source failed. */
   private readError: string | undefined;
   private history: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
+  private sessions: SourceStatus['sessions'];
   private warnedOfNetwork = false;
   private closed = false;
   private readonly createdAt = Date.now();
@@ -106,6 +108,10 @@ export class RunningSource {
         else this.recordSuccess();
       },
       failed: message => this.fail(message),
+      sessions: sessions => {
+        this.sessions = sessions;
+        this.reportStatus();
+      },
     });
   }
 
@@ -174,7 +180,9 @@ export class RunningSource {
       this.warnedOfNetwork = true;
       log.warn({ source, dataset: mainDataset(datasets).kind }, 'network has no effect: only a topology has networks');
     }
-    if (count > 0) log.warn({ source, skipped: count, examples }, 'skipped bad records');
+    // A live source reports the same broken link state with each of its readings.
+    const isKnown = this.isLive && isDeepStrictEqual(this.servedReading?.skipped, { count, examples });
+    if (count > 0 && !isKnown) log.warn({ source, skipped: count, examples }, 'skipped bad records');
     for (const warning of warnings) {
       if (!this.servedReading?.warnings?.includes(warning)) log.warn({ source, warning }, 'source has a warning');
     }
@@ -218,6 +226,7 @@ export class RunningSource {
       lastError: this.currentProblem() ?? this.history.lastError,
       awaitsAcceptance: this.holdReason?.acceptable,
       health: this.health(),
+      sessions: this.sessions,
       content: reading && {
         format: reading.format,
         dataset: mainDataset(reading.datasets).kind,

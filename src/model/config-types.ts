@@ -229,6 +229,7 @@ export type SourceParamsConfig = {
   'altod-source:netconf'?: NetconfConfig;
   'altod-source:prometheus'?: PrometheusConfig;
   'altod-source:bmp'?: BmpConfig;
+  'altod-source:bgp'?: BgpConfig;
   'altod-source:alto'?: SourceParamsAltoConfig;
 };
 
@@ -363,6 +364,23 @@ export type BmpConfig = {
   network?: string;
   'feed-interval': number;
 };
+
+export type BgpConfig = {
+  address: string;
+  port: number;
+  'local-as': number;
+  'router-id': string;
+  'hold-time': number;
+  'stale-time': number;
+  'max-routes': number;
+  neighbor: NeighborConfig[];
+  'skip-invalid': boolean;
+  'max-shrink'?: number;
+  network?: string;
+  'feed-interval': number;
+};
+
+export type NeighborConfig = { address: string; 'remote-as': number; port: number; passive: boolean };
 
 export type SourceParamsAltoConfig = {
   directory?: string;

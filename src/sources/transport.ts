@@ -2,6 +2,8 @@
 // transports/index.ts and one YANG container.
 import type { Config, DataSourceConfig } from '../model/config-types.js';
 import type { Datasets, SkippedRecords } from '../model/dataset.js';
+import type { SessionStatus } from '../model/source-status.js';
+import type { JsonObject } from '../support/json.js';
 import type { Log } from '../support/log.js';
 
 /** The result of reading a source once. It is plain data, so it can be sent to another thread or stored. */
@@ -16,6 +18,8 @@ export interface Reading {
   tolerant?: boolean;
   /** Some of the data is left over from a sender that has disconnected. */
   stale?: boolean;
+  /** What the transport must still know after a restart. It comes back with the stored reading in `prepare`. */
+  memo?: JsonObject;
 }
 
 export interface SourceContext {
@@ -47,6 +51,8 @@ export interface Feed {
   unchanged(): void;
   /** The message names the place and the cause, and holds no secret. */
   failed(message: string): void;
+  /** The state of the source's sessions with routers. It is only shown, and leaves the health as it is. */
+  sessions(status: SessionStatus): void;
 }
 
 /**

@@ -1,7 +1,7 @@
 // Renders a report as the state data of ietf-alto-stats and altod-stats. 64-bit numbers are strings (RFC 7951 §6.1).
 import type { StreamCount } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
-import type { SourceStatus } from '../model/source-status.js';
+import type { NeighborStatus, SessionStatus, SourceStatus } from '../model/source-status.js';
 import type { Tree } from '../yang/tree.js';
 import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
 import type { Report, Requests, ResourceReport } from './report.js';
@@ -100,13 +100,43 @@ function resourceStatus({ resource, changedAt }: ResourceReport): Tree {
   };
 }
 
-function sourceStatus({ health, lastSuccess, lastError, awaitsAcceptance, failures, content }: SourceStatus): Tree {
+function sessionStatus({ neighbors, unreadRoutes }: SessionStatus): Tree {
+  const unread = unreadRoutes.map(({ kind, count }) => ({ kind, count: String(count) }));
+  return {
+    ...(neighbors.length > 0 && { neighbor: neighbors.map(neighborStatus) }),
+    ...(unread.length > 0 && { 'unread-routes': unread }),
+  };
+}
+
+function neighborStatus({ lastError, routerId, holdTime, families, ...neighbor }: NeighborStatus): Tree {
+  return {
+    address: neighbor.address,
+    'remote-as': neighbor.remoteAs,
+    state: neighbor.state,
+    'last-change': dateAndTime(neighbor.lastChange),
+    ...(lastError && errorLeaves(lastError)),
+    ...(routerId !== undefined && { 'router-id': routerId }),
+    ...(holdTime !== undefined && { 'hold-time': holdTime }),
+    'established-sessions': String(neighbor.sessions),
+    'received-updates': String(neighbor.updates),
+    'bad-records': String(neighbor.badRecords),
+    ...(families.length > 0 && { family: families.map(family => ({ ...family, routes: String(family.routes) })) }),
+  };
+}
+
+function errorLeaves({ message, time }: { message: string; time: number }): Tree {
+  return { 'last-error': yangString(message), 'last-error-time': dateAndTime(time) };
+}
+
+function sourceStatus(status: SourceStatus): Tree {
+  const { health, lastSuccess, lastError, awaitsAcceptance, failures, sessions, content } = status;
   return {
     health,
     ...(lastSuccess !== undefined && { 'last-success': dateAndTime(lastSuccess) }),
-    ...(lastError && { 'last-error': yangString(lastError.message), 'last-error-time': dateAndTime(lastError.time) }),
+    ...(lastError && errorLeaves(lastError)),
     ...(awaitsAcceptance && { 'awaits-acceptance': true }),
     failures: String(failures),
+    ...(sessions && sessionStatus(sessions)),
     ...(content && {
       format: content.format,
       dataset: content.dataset,

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { Rib } from '../../dist/sources/formats/bgp/rib.js';
-import { MessageSplitter } from '../../dist/sources/transports/bmp/headers.js';
+import { bmpSplitter } from '../../dist/sources/transports/bmp/headers.js';
 import { isAllowedRouter } from '../../dist/sources/transports/bmp/station.js';
 import { Router } from '../../dist/sources/transports/bmp/router.js';
+import { RouteFeed } from '../../dist/sources/transports/routers/route-feed.js';
 import { testScope } from '../support/cleanup.js';
 import { freePort } from '../support/http.js';
 import { seeded } from '../support/random.js';
@@ -19,11 +19,11 @@ const origins = dataset => rowsOf(dataset, 'origin-as');
 
 describe('BMP messages', () => {
   function originsAfter(pieces, params) {
-    const rib = new Rib();
-    const router = new Router(rib, { policy: 'prefer-post-policy', ...params });
-    const splitter = new MessageSplitter((type, body) => router.handle(type, body));
+    const routes = new RouteFeed({});
+    const router = new Router('127.0.0.1', routes, { policy: 'prefer-post-policy', ...params });
+    const splitter = bmpSplitter((type, body) => router.handle(type, body));
     for (const piece of pieces) splitter.push(piece);
-    return origins(rib.table('test'));
+    return origins(routes.tables.rib.table('test', new Set(router.hiddenTables.map(({ id }) => id))));
   }
 
   const both = peer('2001:db8::1', { ipv6: true });
@@ -81,7 +81,7 @@ describe('BMP messages', () => {
     const distinguisher = 64496 * 2 ** 32 + 7;
     const [vrf, locRib] = [peer('10.0.0.1', { type: 1, distinguisher }), peer('0.0.0.0', { type: 3, addPath: true })];
     const messages = [vrf.announce([1], A), near.announce([2], B), locRib.up, locRib.announce([3], `0 ${C}`)];
-    assert.deepEqual(originsAfter(messages), { [B]: '2', [C]: '3' });
+    assert.deepEqual(originsAfter(messages), { [C]: '3' });
     assert.deepEqual(originsAfter(messages, { 'route-distinguisher': '64496:7' }), { [A]: '1' });
   });
 });

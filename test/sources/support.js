@@ -35,8 +35,8 @@ class SourceRun {
     scope.defer(() => this.source.close());
   }
 
-  prepare(bind = true) {
-    return this.source.prepare({ bind });
+  prepare(bind = true, stored) {
+    return this.source.prepare({ bind, stored });
   }
 
   start() {
@@ -47,6 +47,7 @@ class SourceRun {
         const reading = deferred.read();
         if (reading) this.readings.push(reading);
       },
+      sessions: sessions => (this.sessions = sessions),
       unchanged: () => this.unchanged++,
       failed: message => this.failures.push(message),
     });

@@ -8,6 +8,7 @@ import { describePending, readRevisions, type Revisions } from '../remote/revisi
 import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
+import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
 
 const FIELDS = [
   'altod-stats:server-status',
@@ -35,7 +36,11 @@ interface ServerState {
     'ietf-alto-stats:resource-level-stats'?: Leaves;
     'altod-stats:resource-status'?: Leaves & Warned & { ready?: boolean };
   }[];
-  'data-source'?: { 'source-id': string; 'source-type'?: string; 'altod-stats:source-status'?: Leaves & Warned }[];
+  'data-source'?: {
+    'source-id': string;
+    'source-type'?: string;
+    'altod-stats:source-status'?: Leaves & Warned & SessionState;
+  }[];
 }
 
 type Status = ReturnType<typeof summarize>;
@@ -105,7 +110,8 @@ function summarize(state: ServerState) {
       const skipped = numberOf(leaves['skipped-records']);
       const id = entry['source-id'];
       const type = localName(entry['source-type'] ?? '');
-      return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error };
+      const sessions = summarizeSessions(entry['altod-stats:source-status']);
+      return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error, ...sessions };
     }),
     warnings: warningsOf(state),
   };
@@ -161,6 +167,7 @@ function tablesOf({ resources, sources }: Status): string[] {
       rows: resourceRows,
     },
     { header: ['SOURCE', 'TYPE', 'HEALTH', 'FORMAT', 'RECORDS', 'SKIPPED', 'LAST SUCCESS'], rows: sourceRows },
+    ...sessionTables(sources),
   ];
   return tables.filter(({ rows }) => rows.length > 0).map(({ header, rows }) => formatTable(header, rows));
 }

@@ -5,6 +5,7 @@ import type { SourcePlan } from '../../model/build-plan.js';
 import type { JsonObject } from '../../support/json.js';
 import type { ParamsOf, Source, SourceContext, Transport, TransportName } from '../transport.js';
 import { alto } from './alto.js';
+import { bgp } from './bgp/index.js';
 import { bmp } from './bmp/index.js';
 import { file } from './file.js';
 import { http } from './http.js';
@@ -22,6 +23,7 @@ const TRANSPORTS: { [Name in TransportName]: Transport<ParamsOf<Name>> } = {
   netconf,
   prometheus,
   bmp,
+  bgp,
   alto,
 };
 

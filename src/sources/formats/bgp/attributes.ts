@@ -17,6 +17,12 @@ export interface Attributes {
   /** The values of MP_REACH_NLRI and MP_UNREACH_NLRI (RFC 4760), still unread. */
   reach?: Cursor;
   unreach?: Cursor;
+  /** The value of the BGP-LS attribute (RFC 9552 §5.3), still unread. */
+  linkState?: Cursor;
+  /** The value of an attribute is malformed, so the route cannot be trusted. */
+  flaw?: InputError;
+  /** The list itself is malformed, so the attributes from some point on are missing. */
+  broken?: InputError;
 }
 
 const AS_PATH = 2;
@@ -26,15 +32,19 @@ const COMMUNITIES = 8;
 const MP_REACH = 14;
 const MP_UNREACH = 15;
 const AS4_PATH = 17;
+const LINK_STATE = 29;
 const AS_SET = 1;
 const AS_SEQUENCE = 2;
 const AS_CONFED_SET = 4;
 const EXTENDED_LENGTH = 0x10;
 const AS_TRANS = 23456;
 
+export const DEFAULT_PREFERENCE = 100;
+
+/** It does not throw for bad input, since only the caller knows whether the attributes matter. */
 export function readAttributes(cursor: Cursor, asBytes: 2 | 4): Attributes {
   const route: Route = {
-    localPreference: 100,
+    localPreference: DEFAULT_PREFERENCE,
     pathLength: 0,
     nextHop: undefined,
     originAs: undefined,
@@ -42,18 +52,33 @@ export function readAttributes(cursor: Cursor, asBytes: 2 | 4): Attributes {
   };
   const attributes: Attributes = { route, reach: undefined, unreach: undefined };
   let as4Origin: number | undefined;
+  let seen = 0;
   while (cursor.left > 0) {
-    const flags = cursor.u8();
-    const type = cursor.u8();
-    const value = cursor.take(flags & EXTENDED_LENGTH ? cursor.u16() : cursor.u8());
-    if (type === AS_PATH) ({ length: route.pathLength, origin: route.originAs } = readPath(value, asBytes));
-    else if (type === AS4_PATH) as4Origin = readPath(value, 4).origin;
-    else if (type === NEXT_HOP) route.nextHop = readNextHop(value);
-    else if (type === LOCAL_PREF) route.localPreference = value.u32();
-    else if (type === COMMUNITIES)
-      while (value.left > 0) route.community = Math.min(value.u32(), route.community ?? Infinity);
-    else if (type === MP_REACH) attributes.reach = value;
-    else if (type === MP_UNREACH) attributes.unreach = value;
+    let value: Cursor | undefined;
+    try {
+      const flags = cursor.u8();
+      const type = cursor.u8();
+      const isRepeated = type < 32 && (seen & (1 << type)) !== 0;
+      if (isRepeated && (type === MP_REACH || type === MP_UNREACH))
+        throw new InputError(`attribute ${type} is repeated`);
+      value = cursor.take(flags & EXTENDED_LENGTH ? cursor.u16() : cursor.u8());
+      // Of any other attribute that is repeated, the first counts (RFC 7606 §3).
+      if (isRepeated || type >= 32) continue;
+      seen |= 1 << type;
+      if (type === AS_PATH) ({ length: route.pathLength, origin: route.originAs } = readPath(value, asBytes));
+      else if (type === AS4_PATH) as4Origin = readPath(value, 4).origin;
+      else if (type === NEXT_HOP) route.nextHop = readNextHop(value);
+      else if (type === LOCAL_PREF) route.localPreference = value.u32();
+      else if (type === COMMUNITIES)
+        while (value.left > 0) route.community = Math.min(value.u32(), route.community ?? Infinity);
+      else if (type === MP_REACH) attributes.reach = value;
+      else if (type === MP_UNREACH) attributes.unreach = value;
+      else if (type === LINK_STATE) attributes.linkState = value;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      if (!value) return { ...attributes, broken: error };
+      attributes.flaw ??= error;
+    }
   }
   // A speaker with two-byte AS numbers passes the four-byte ones on in AS4_PATH (RFC 6793 §4.2.3).
   if (route.originAs === AS_TRANS) route.originAs = as4Origin ?? AS_TRANS;

@@ -45,6 +45,11 @@ export class Cursor {
     return new Cursor(this.bytes, this.at, this.end);
   }
 
+  /** The bytes that are left, without consuming or copying them. */
+  rest(): Uint8Array {
+    return this.bytes.subarray(this.at, this.end);
+  }
+
   address(family: Family): Prefix {
     return this.bits(family, 32 * WIDTH[family]);
   }
@@ -54,7 +59,8 @@ export class Cursor {
     return this.bits(family, checkLength(this.u8(), family));
   }
 
-  private bits(family: Family, length: number): Prefix {
+  /** Reads the address bytes of a prefix of this length. */
+  bits(family: Family, length: number): Prefix {
     const count = (length + 7) >> 3;
     const start = this.skip(count);
     const words = family === 'ipv4' ? [0] : [0, 0, 0, 0];
@@ -67,11 +73,4 @@ export class Cursor {
 export function checkLength(length: number, family: Family): number {
   if (length > 32 * WIDTH[family]) throw new InputError(`an ${family} prefix has the length ${length}`);
   return length;
-}
-
-const UNICAST = 1;
-
-/** Maps an AFI and a SAFI to an address family, or to undefined for anything but unicast IPv4 and IPv6. */
-export function unicastFamily(afi: number, safi = UNICAST): Family | undefined {
-  return safi !== UNICAST ? undefined : afi === 1 ? 'ipv4' : afi === 2 ? 'ipv6' : undefined;
 }

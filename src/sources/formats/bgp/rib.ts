@@ -36,9 +36,16 @@ export class Rib {
   private readonly pathsOfPeer = new Map<number, number>();
   private readonly key = new Uint32Array(WIDTH.ipv6 + ROUTE);
 
+  /** It grows with every change, so that a table need not be made again while it is the same. */
+  version = 0;
+
   /** The number of routes, counted for each prefix, peer and path identifier. */
   get size(): number {
     return this.paths.ipv4.size + this.paths.ipv6.size;
+  }
+
+  sizeOf(peer: number): number {
+    return this.pathsOfPeer.get(peer) ?? 0;
   }
 
   /** Replaces the route that this peer gave the prefix under the same path identifier. */
@@ -48,7 +55,10 @@ export class Rib {
     const width = WIDTH[prefix.family];
     const before = this.size;
     const row = paths.findOrAdd(this.keyOf(peer, pathId, prefix));
-    paths.words[row * (width + TAIL_WORDS) + width + ROUTE] = this.pool.numberOf(route);
+    const at = row * (width + TAIL_WORDS) + width + ROUTE;
+    const number = this.pool.numberOf(route);
+    if ((paths.words[at] & ~STALE) !== number) this.version++;
+    paths.words[at] = number;
     this.count(peer, this.size - before);
   }
 
@@ -73,9 +83,12 @@ export class Rib {
     });
   }
 
-  /** Makes a table with one row for each prefix, and the next-hop, origin-as and community of its best route. */
-  table(name: string): PrefixTable {
-    const best = { ipv4: this.bestPaths('ipv4'), ipv6: this.bestPaths('ipv6') };
+  /**
+   * Makes a table with one row for each prefix, and the next-hop, origin-as and community of its best route. The routes
+   * of the `hidden` peers do not count.
+   */
+  table(name: string, hidden = new Set<number>()): PrefixTable {
+    const best = { ipv4: this.bestPaths('ipv4', hidden), ipv6: this.bestPaths('ipv6', hidden) };
     const prefixes = new PrefixList();
     const routes = new Uint32Array(best.ipv4.length + best.ipv6.length);
     prefixes.reserve(routes.length);
@@ -92,11 +105,15 @@ export class Rib {
   }
 
   /** Returns, for each prefix, the offset of its best path in the array of words. */
-  private bestPaths(family: Family): Uint32Array {
+  private bestPaths(family: Family, hidden: Set<number>): Uint32Array {
     const paths = this.paths[family];
     const width = WIDTH[family];
     const routeAt = (start: number) => this.pool.at(paths.words[start + width + ROUTE] & ~STALE);
-    return paths.bestOfEach(width + PEER, (one, other) => compareRoutes(routeAt(one), routeAt(other)) < 0);
+    return paths.bestOfEach(
+      width + PEER,
+      start => hidden.size === 0 || !hidden.has(paths.words[start + width + PEER]),
+      (one, other) => compareRoutes(routeAt(one), routeAt(other)) < 0,
+    );
   }
 
   /** Builds one column of the table, formatting each distinct route only once. */
@@ -156,6 +173,8 @@ export class Rib {
   }
 
   private count(peer: number, change: number): void {
+    if (change === 0) return;
+    this.version++;
     const count = (this.pathsOfPeer.get(peer) ?? 0) + change;
     if (count > 0) this.pathsOfPeer.set(peer, count);
     else this.pathsOfPeer.delete(peer);

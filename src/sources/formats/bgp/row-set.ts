@@ -65,8 +65,15 @@ export class RowSet {
     this.words.copyWithin(row * this.width, last, last + this.width);
   }
 
-  /** Groups the rows by their first `groupWidth` words, and returns the offset in `words` of each group's best row. */
-  bestOfEach(groupWidth: number, isBetter: (start: number, otherStart: number) => boolean): Uint32Array {
+  /**
+   * Groups the eligible rows by their first `groupWidth` words, and returns the offset in `words` of each group's best
+   * row.
+   */
+  bestOfEach(
+    groupWidth: number,
+    isEligible: (start: number) => boolean,
+    isBetter: (start: number, otherStart: number) => boolean,
+  ): Uint32Array {
     const { words, width } = this;
     const best = new Uint32Array(this.size);
     // A hash table like `slots`, whose entries point into `best`.
@@ -74,6 +81,7 @@ export class RowSet {
     const mask = groups.length - 1;
     let count = 0;
     for (let start = 0; start < width * this.size; start += width) {
+      if (!isEligible(start)) continue;
       let slot = hash(words, start, groupWidth) & mask;
       while (groups[slot] !== 0 && !sameWords(words, best[groups[slot] - 1], words, start, groupWidth))
         slot = (slot + 1) & mask;

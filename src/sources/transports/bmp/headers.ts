@@ -1,39 +1,20 @@
 // Parses the common header of BMP (RFC 7854 §4.1), which frames its messages, and the per-peer header (§4.2, with the
-// additions of RFC 8671 and RFC 9069).
+// additions of RFC 8671 and RFC 9069), and the router's description of itself (§4.3).
 import { InputError } from '../../../support/errors.js';
+import { MessageSplitter } from '../../formats/bgp/framing.js';
 
 const VERSION = 3;
 const HEADER_BYTES = 6;
 /** This is enough for a Peer Up with two OPEN messages of the greatest length and its information fields. */
 const MAX_MESSAGE_BYTES = 1 << 18;
 
-/**
- * Splits a stream into messages. It cannot recover from an InputError, since nothing marks the start of the next
- * message.
- */
-export class MessageSplitter {
-  private parts: Buffer[] = [];
-  private buffered = 0;
-  private needed = 1;
-
-  constructor(private readonly handle: (type: number, body: Buffer) => void) {}
-
-  push(chunk: Buffer): void {
-    this.parts.push(chunk);
-    this.buffered += chunk.length;
-    if (this.buffered < this.needed) return;
-    const bytes = this.parts.length === 1 ? chunk : Buffer.concat(this.parts);
-    let at = 0;
-    for (; (this.needed = lengthAt(bytes, at)) <= bytes.length - at; at += this.needed)
-      this.handle(bytes[at + 5], bytes.subarray(at + HEADER_BYTES, at + this.needed));
-    this.buffered = bytes.length - at;
-    this.parts = this.buffered > 0 ? [bytes.subarray(at)] : [];
-  }
+/** Its `push` throws an InputError at a broken header. */
+export function bmpSplitter(handle: (type: number, body: Buffer) => void): MessageSplitter {
+  return new MessageSplitter(lengthAt, message => handle(message[5], message.subarray(HEADER_BYTES)));
 }
 
 /** Returns the length of the message at `at`. If its header is incomplete, returns how many bytes to wait for. */
 function lengthAt(bytes: Buffer, at: number): number {
-  if (at === bytes.length) return 1;
   if (bytes[at] !== VERSION) throw new InputError(`a message has version ${bytes[at]}, and altod reads BMP ${VERSION}`);
   if (bytes.length - at < HEADER_BYTES) return HEADER_BYTES;
   const length = bytes.readUInt32BE(at + 1);
@@ -51,13 +32,15 @@ const POST_POLICY = 0x40;
 const LEGACY_AS_PATH = 0x20;
 const ADJ_RIB_OUT = 0x10;
 
+export type View = 'pre-policy' | 'post-policy' | 'loc-rib';
+
 export interface PeerHeader {
   /** Identifies the peer among those of the same router. */
   key: string;
   /** The route distinguisher of the peer's routing instance, or undefined for the global instance. */
   instance: string | undefined;
   /** Which of the router's tables the message is about. */
-  view: 'pre-policy' | 'post-policy' | 'loc-rib' | 'other';
+  view: View | 'adj-rib-out' | 'unknown-peer-type';
   asBytes: 2 | 4;
 }
 
@@ -70,11 +53,22 @@ export function readPeerHeader(body: Buffer): PeerHeader {
   const flags = body[1];
   const inbound = flags & POST_POLICY ? 'post-policy' : 'pre-policy';
   return {
-    key: body.toString('latin1', flags & IPV6 ? 10 : 22, 26),
+    key: body.toString('hex', flags & IPV6 ? 10 : 22, 26),
     instance: type === GLOBAL_INSTANCE ? undefined : (instance ?? '0:0'),
-    view: type > LOC_RIB || flags & ADJ_RIB_OUT ? 'other' : inbound,
+    view: type > LOC_RIB ? 'unknown-peer-type' : flags & ADJ_RIB_OUT ? 'adj-rib-out' : inbound,
     asBytes: flags & LEGACY_AS_PATH ? 2 : 4,
   };
+}
+
+const SYS_DESCR = 1;
+const SYS_NAME = 2;
+
+/** Reads the fields of an Initiation message, as far as they are whole. */
+export function readInformation(body: Buffer): { name?: string; description?: string } {
+  const fields = new Map<number, string>();
+  for (let at = 0; at + 4 <= body.length; at += 4 + body.readUInt16BE(at + 2))
+    fields.set(body.readUInt16BE(at), body.toString('utf8', at + 4, at + 4 + Math.min(body.readUInt16BE(at + 2), 255)));
+  return { name: fields.get(SYS_NAME), description: fields.get(SYS_DESCR) };
 }
 
 /** Formats the route distinguisher (RFC 4364 §4.2), or returns undefined if it is all zeros. */

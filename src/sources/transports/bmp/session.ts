@@ -1,13 +1,10 @@
-// The TCP sessions of the routers that report to a station, and the rules for keeping the routes of a lost session.
+// The TCP session of a router that reports to a station.
 import type { Socket } from 'node:net';
-import { InputError, messageOf, quote } from '../../../support/errors.js';
-import { MessageSplitter } from './headers.js';
-import { INITIATION, TERMINATION, type Router } from './router.js';
+import { InputError, messageOf } from '../../../support/errors.js';
+import { DUMP_QUIET_MS, DumpTimer } from '../routers/dump-timer.js';
+import { bmpSplitter } from './headers.js';
+import { INITIATION, TERMINATION, type Effect, type Router } from './router.js';
 
-/** A dump without End-of-RIB markers counts as complete after this much quiet. */
-const DUMP_QUIET_MS = 3000;
-/** A dump also counts as complete after this long, since a busy router is never quiet. */
-const LONGEST_DUMP_MS = 300_000;
 /** The station never sends anything, so only TCP keep-alive can detect that a router has gone. */
 const KEEP_ALIVE_MS = 30_000;
 
@@ -16,6 +13,9 @@ interface SessionEvents {
   initiated(): void;
   routesChanged(): void;
   dumpEnded(): void;
+  leftUnread(): void;
+  /** For some seconds the router has sent only End-of-RIB markers and routes that are not used. */
+  nothingUsable(): void;
   /** Reports a malformed message. Returns true to skip it, or false to end the session. */
   skipMalformed(message: string): boolean;
   ended(failure: string | undefined): void;
@@ -26,17 +26,23 @@ export class Session {
   hasRoutes = false;
   /** The router has sent its whole table. */
   complete = false;
+  /** The router has sent its whole table in this session or in one that it resumes. */
+  whole = false;
+  /** It has been sending for a while, and none of its routes is used. */
+  givesNothing = false;
   private failure: string | undefined;
   private initiated = false;
-  private deadline: NodeJS.Timeout | undefined;
-  private quiet: NodeJS.Timeout | undefined;
-  /** What the messages of the current chunk have changed. */
-  private effects = { routes: false, endOfRib: false };
-  private readonly splitter = new MessageSplitter((type, body) => this.handle(type, body));
+  private hintTimer: NodeJS.Timeout | undefined;
+  /** What the messages of the current chunk have done. */
+  private readonly effects = new Set<Effect>();
+  private readonly splitter = bmpSplitter((type, body) => this.handle(type, body));
+  private readonly dump = new DumpTimer(
+    () => this.router.awaitsMarker,
+    () => this.completeDump(),
+  );
 
   constructor(
     private readonly socket: Socket,
-    readonly address: string,
     readonly router: Router,
     private readonly events: SessionEvents,
   ) {
@@ -51,37 +57,49 @@ export class Session {
       });
   }
 
-  /** Names the router in messages. Sessions with the same title are taken to be of the same router. */
   get title(): string {
-    return `router ${this.address}${this.router.name && ` (${quote(this.router.name)})`}`;
+    return this.router.title;
   }
 
   /** Takes over the routes of a lost session of the same router. */
   resume(earlier: Session): void {
     this.router.inherit(earlier.router);
-    this.beginDump();
+    this.whole = earlier.whole;
+    this.hasRoutes = true;
+    this.dump.begin();
   }
 
   close(): void {
-    this.stopTimers();
+    this.dump.stop();
+    clearTimeout(this.hintTimer);
     this.socket.destroy();
   }
 
   private receive(chunk: Buffer): void {
-    const effects = { routes: false, endOfRib: false };
-    this.effects = effects;
+    const { effects } = this;
+    effects.clear();
     try {
       this.splitter.push(chunk);
     } catch (error) {
       this.failure = messageOf(error);
       this.close();
     }
-    if (!effects.routes) return;
-    this.beginDump();
-    this.events.routesChanged();
-    if (this.complete || this.socket.destroyed) return;
-    if (effects.endOfRib && this.router.isDumpComplete) this.completeDump();
-    else (this.quiet ??= setTimeout(() => this.completeDump(), DUMP_QUIET_MS)).refresh();
+    if (effects.has('unread')) this.events.leftUnread();
+    if (effects.has('routes') || effects.has('end')) {
+      this.hasRoutes = true;
+      this.events.routesChanged();
+    }
+    if (effects.size === 0 || this.socket.destroyed) return;
+    if (this.router.hasAnnounced) this.givesNothing = false;
+    else this.hintTimer ??= setTimeout(() => setImmediate(() => this.checkUsable()), DUMP_QUIET_MS);
+    if (this.complete || !this.hasRoutes) return;
+    if (effects.has('end') && this.router.isDumpComplete) this.completeDump();
+    else this.dump.progress();
+  }
+
+  private checkUsable(): void {
+    this.givesNothing = !this.router.hasAnnounced && !this.socket.destroyed;
+    if (this.givesNothing) this.events.nothingUsable();
   }
 
   private handle(type: number, body: Buffer): void {
@@ -94,108 +112,21 @@ export class Session {
     }
     try {
       const effect = this.router.handle(type, body);
-      this.effects.routes ||= effect !== undefined;
-      this.effects.endOfRib ||= effect === 'end-of-rib';
+      if (effect) this.effects.add(effect);
     } catch (error) {
+      // The other routes of a malformed UPDATE may have been applied.
+      if (this.router.hasAnnounced) this.effects.add('routes');
       const failure = `a message of type ${type} is malformed: ${messageOf(error)}`;
       if (!(error instanceof InputError && this.events.skipMalformed(`${this.title}: ${failure}`)))
         throw new Error(failure, { cause: error });
     }
   }
 
-  private beginDump(): void {
-    this.hasRoutes = true;
-    this.deadline ??= setTimeout(() => this.completeDump(), LONGEST_DUMP_MS);
-  }
-
   private completeDump(): void {
-    this.stopTimers();
+    this.dump.stop();
     this.complete = true;
+    this.whole = true;
     this.router.dropStale();
     this.events.dumpEnded();
-  }
-
-  private stopTimers(): void {
-    clearTimeout(this.quiet);
-    clearTimeout(this.deadline);
-  }
-}
-
-/**
- * Tracks the sessions whose routes are in use: the connected ones, and for a while the lost ones, so that a reconnect
- * changes no map.
- */
-export class SessionTable {
-  private readonly live = new Set<Session>();
-  /** Each lost session has its stale-time timer, or undefined once that has expired. */
-  private readonly lost = new Map<Session, NodeJS.Timeout | undefined>();
-
-  constructor(private readonly routesDropped: () => void) {}
-
-  get all(): Session[] {
-    return [...this.live, ...this.lost.keys()];
-  }
-
-  get withRoutes(): Session[] {
-    return [...this.live].filter(({ hasRoutes }) => hasRoutes);
-  }
-
-  get anyLost(): boolean {
-    return this.lost.size > 0;
-  }
-
-  add(session: Session): void {
-    this.live.add(session);
-  }
-
-  /** If this session's router has a lost session, hands over that session's routes. */
-  resumeLost(session: Session): void {
-    const earlier = [...this.lost.keys()].find(({ title }) => title === session.title);
-    if (!earlier) return;
-    this.forget(earlier);
-    session.resume(earlier);
-  }
-
-  /**
-   * Records that a session has ended. Returns false if that is no failure, because it was dropped or has been replaced.
-   */
-  markLost(session: Session, staleMs: number): boolean {
-    if (!this.live.delete(session)) return false;
-    const expire = () => {
-      this.lost.set(session, undefined);
-      this.dropStale();
-    };
-    if (session.hasRoutes) this.lost.set(session, setTimeout(expire, staleMs));
-    this.dropStale();
-    return !session.hasRoutes || this.lost.has(session);
-  }
-
-  /**
-   * Drops the routes of a lost session in two cases. Either its stale time is over and another router has sent a
-   * complete table, or the same router has sent its table on a connection that it opened before the loss was noticed.
-   */
-  dropStale(): void {
-    const complete = this.withRoutes.filter(session => session.complete);
-    for (const [lost, timer] of this.lost) {
-      const replaced = complete.some(({ title }) => title === lost.title);
-      if (replaced || (!timer && complete.length > 0)) this.drop(lost);
-    }
-  }
-
-  drop(session: Session): void {
-    this.forget(session);
-    session.router.dropRoutes();
-    if (session.hasRoutes) this.routesDropped();
-  }
-
-  close(): void {
-    for (const session of this.all) this.forget(session);
-  }
-
-  private forget(session: Session): void {
-    clearTimeout(this.lost.get(session));
-    this.lost.delete(session);
-    this.live.delete(session);
-    session.close();
   }
 }

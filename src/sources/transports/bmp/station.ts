@@ -1,63 +1,70 @@
-// A BMP station accepts the connections of routers, and reports their combined routes as one prefix table.
-import { BlockList, isIPv6, type Socket } from 'node:net';
-import { Skipped, byKind } from '../../../model/dataset.js';
+// A BMP station accepts the connections of routers, and reports their combined routes and link state.
+import { once } from 'node:events';
+import { BlockList, createServer, isIPv6, type Socket } from 'node:net';
 import { describeDescriptorShortage, usesReservedDescriptor } from '../../../support/descriptors.js';
+import { messageOf } from '../../../support/errors.js';
 import { formatHostPort, isLoopback, unmapIpv4 } from '../../../support/host-port.js';
 import type { Log } from '../../../support/log.js';
-import { Rib } from '../../formats/bgp/rib.js';
 import type { Feed, ParamsOf, Reading } from '../../transport.js';
-import { BurstDetector } from './burst-detector.js';
+import type { Listener } from '../routers/listening-source.js';
+import { RouteFeed, type Senders } from '../routers/route-feed.js';
 import { Router } from './router.js';
-import { Session, SessionTable } from './session.js';
+import { SessionTable } from './session-table.js';
+import { Session } from './session.js';
 
 export type BmpParams = ParamsOf<'bmp'>;
 
 /** Connections that give no routes are logged at most this often. */
 const WARNING_MS = 10_000;
-/** A rebuild costs time for every route in the table, so the pause after it grows with the table: 5 s for a million. */
-const REST_MS_PER_ROUTE = 0.005;
+const MAX_ROUTERS = 4096;
 
-/** Owns the RIB and the sessions. It outlives a source whose settings change, and is then attached to the successor. */
-export class Station {
-  private readonly name: string;
-  private readonly rib = new Rib();
-  private readonly bursts = new BurstDetector(urgent => this.reportChange(urgent));
-  private readonly sessions = new SessionTable(() => this.bursts.changed());
-  /** The messages that were skipped since the last reading that the engine took. */
-  private skipped = new Skipped();
-  private feed: Feed | undefined;
+export class Station implements Listener<BmpParams> {
+  readonly name: string;
+  private readonly routes: RouteFeed;
+  private readonly sessions = new SessionTable(() => this.routes.changed());
+  private readonly server = createServer(socket => this.accept(socket));
   private warnedAt = -Infinity;
 
   constructor(
     private params: BmpParams,
     private readonly log: Log,
   ) {
-    this.name = stationName(params);
+    const name = `BMP station ${formatHostPort({ host: params.address, port: params.port })}`;
+    this.name = name;
+    this.routes = new RouteFeed({ name, format: 'bmp', servesPartialTables: true, senders: () => this.senders() });
+    this.server.maxConnections = MAX_ROUTERS;
+    this.server.on('error', error => {
+      if (this.server.listening) log.warn({ error: messageOf(error) }, 'could not accept a BMP connection');
+    });
   }
 
-  /** Returns the current data, provided that the given settings would have produced the same routes. */
+  async listen(): Promise<void> {
+    if (!this.server.listening) await once(this.server.listen(this.params.port, this.params.address), 'listening');
+  }
+
   readingFor(params: BmpParams): Reading | undefined {
-    return this.sessions.all.every(session => this.fits(session, params)) ? this.reading() : undefined;
+    return this.sessions.all.every(session => this.fits(session, params)) ? this.routes.reading() : undefined;
   }
 
-  /** Switches to these settings and this feed. A router whose routes do not fit the settings is disconnected. */
-  attach(params: BmpParams, feed: Feed): void {
+  /** A router whose routes do not fit the settings is disconnected. */
+  attach(params: BmpParams, feed: Feed, stored: Reading | undefined): void {
     for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
+    if (!sameView(params, this.params)) this.routes.startOver();
     this.params = params;
-    this.feed = feed;
-    this.bursts.changedUrgently();
+    this.routes.attach(feed, stored, params['stale-time'] * 1000);
   }
 
   detach(): void {
-    this.feed = undefined;
+    this.routes.detach();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.sessions.close();
-    this.bursts.cancel();
+    this.routes.close();
+    await new Promise(closed => this.server.close(closed));
   }
 
-  accept(socket: Socket): void {
+  private accept(socket: Socket): void {
     const address = socket.remoteAddress && unmapIpv4(socket.remoteAddress).split('%')[0];
     if (address === undefined || !isAllowedRouter(this.params, address)) {
       socket.destroy();
@@ -67,10 +74,12 @@ export class Station {
       socket.destroy();
       return this.refusedForLimit(describeDescriptorShortage(), address);
     }
-    const session: Session = new Session(socket, address, new Router(this.rib, this.params), {
+    const session: Session = new Session(socket, new Router(address, this.routes, this.params), {
       initiated: () => this.sessions.resumeLost(session),
       routesChanged: () => this.routesChanged(session),
       dumpEnded: () => this.dumpEnded(session),
+      leftUnread: () => this.routes.statusChanged(),
+      nothingUsable: () => this.nothingUsable(session),
       skipMalformed: message => this.skipMalformed(message),
       ended: failure => this.ended(session, failure),
     });
@@ -78,9 +87,9 @@ export class Station {
   }
 
   /** Logs a connection that there was no room for. If no router is connected, the source's status shows it too. */
-  refusedForLimit(cause: string, address: string | undefined): void {
+  private refusedForLimit(cause: string, address: string | undefined): void {
     const logged = this.warn({ address, cause }, 'refused a BMP connection');
-    if (logged && this.sessions.all.length === 0) this.feed?.failed(`${this.name} refused a connection: ${cause}`);
+    if (logged && this.sessions.all.length === 0) this.routes.fail(`${this.name} refused a connection: ${cause}`);
   }
 
   /**
@@ -90,16 +99,16 @@ export class Station {
   private refused(address: string | undefined): void {
     const logged = this.warn({ address }, 'refused a BMP connection from an address that is not listed as a router');
     if (logged && address && this.sessions.all.length === 0)
-      this.feed?.failed(`${this.name} refused ${address}, which is not in its list "router"`);
+      this.routes.fail(`${this.name} refused ${address}, which is not in its list "router"`);
   }
 
-  private fits({ address }: Session, params: BmpParams): boolean {
-    return sameView(params, this.params) && isAllowedRouter(params, address);
+  private fits({ router }: Session, params: BmpParams): boolean {
+    return sameView(params, this.params) && isAllowedRouter(params, router.address);
   }
 
   private routesChanged(session: Session): void {
     const limit = this.params['max-routes'];
-    if (this.rib.size <= limit) return this.bursts.changed(session.complete ? 0 : this.rib.size);
+    if (this.routes.tables.size <= limit) return this.routes.changed(!session.complete);
     this.sessions.drop(session);
     this.fail(session, `its routes pass the max-routes of ${limit}`);
   }
@@ -107,13 +116,18 @@ export class Station {
   private dumpEnded(session: Session): void {
     this.log.info({ station: this.name, router: session.title }, 'a router has sent its table');
     this.sessions.dropStale();
-    this.bursts.changedUrgently();
+    this.routes.changedUrgently();
+  }
+
+  /** Without any data this is the source's failure. Otherwise it is a warning of the next reading. */
+  private nothingUsable(session: Session): void {
+    if (this.routes.tables.used) this.routes.changed();
+    else this.fail(session, explainEmptiness(session.router));
   }
 
   private skipMalformed(message: string): boolean {
     if (!this.params['skip-invalid']) return false;
-    this.skipped.add(message);
-    this.bursts.changed();
+    this.routes.skip(message);
     return true;
   }
 
@@ -126,9 +140,7 @@ export class Station {
   }
 
   private fail(session: Session, cause: string): void {
-    // Report waiting changes first. Data that is reported after the failure would mark the source as healthy again.
-    this.bursts.flush();
-    this.feed?.failed(`${this.name}, ${session.title}: ${cause}`);
+    this.routes.fail(`${this.name}, ${session.title}: ${cause}`);
   }
 
   /** Logs a warning, unless one was logged recently. Returns whether it did. */
@@ -139,30 +151,29 @@ export class Station {
     return true;
   }
 
-  private reportChange(urgent: boolean): void {
-    this.feed?.changed({ read: () => this.takeReading(), restMs: () => this.rib.size * REST_MS_PER_ROUTE, urgent });
-  }
-
-  /** Makes the reading for a rebuild, and starts a new count of skipped messages. */
-  private takeReading(): Reading | undefined {
-    const reading = this.reading();
-    if (reading) this.skipped = new Skipped();
-    return reading;
-  }
-
-  private reading(): Reading | undefined {
-    if (!this.sessions.all.some(({ hasRoutes }) => hasRoutes)) return undefined;
+  private senders(): Senders {
+    const { all, anyLost } = this.sessions;
     return {
-      datasets: byKind(this.rib.table(this.name)),
-      format: 'bmp',
-      skipped: this.skipped.summary(),
-      stale: this.sessions.anyLost,
+      list: all.filter(({ hasRoutes }) => hasRoutes).map(({ title, whole }) => ({ name: title, whole })),
+      stale: anyLost,
+      hidden: all.flatMap(({ router }) => router.hiddenTables),
+      warnings: all
+        .filter(({ givesNothing }) => givesNothing)
+        .map(({ title, router }) => `${title}: ${explainEmptiness(router)}`),
     };
   }
 }
 
-export function stationName({ address, port }: BmpParams): string {
-  return `BMP station ${formatHostPort({ host: address, port })}`;
+/** Says why none of a router's routes is used, and which setting would change that. */
+function explainEmptiness({ unread }: Router): string {
+  const kinds = [...unread.counts.keys()];
+  if (kinds.length === 0)
+    return 'it has sent no routes; check what it monitors (for pre-policy, FRR needs "soft-reconfiguration inbound")';
+  const advice = [
+    kinds.some(kind => /^(vrf|global)/.test(kind)) && '; "route-distinguisher" chooses the routing instance',
+    kinds.some(kind => /^(pre|post|loc)-/.test(kind)) && '; "policy" chooses the view',
+  ];
+  return `it has sent only routes that are not read (${kinds.join(', ')})${advice.filter(Boolean).join('')}`;
 }
 
 /** BMP has no authentication, so only the address can decide whether a router may connect (RFC 7854 §11). */
