@@ -3,6 +3,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createSecureContext, rootCertificates, type SecureContext } from 'node:tls';
+import { isTransient } from './files.js';
 
 /** Where Debian, Red Hat, SUSE, and Alpine or the BSDs keep their bundle. */
 const BUNDLES = [
@@ -26,7 +27,13 @@ let store: TrustStore | undefined;
 function currentStore(): TrustStore {
   const now = performance.now();
   if (store && now - store.readAt < REREAD_MS) return store;
-  const certificates = readCertificates();
+  let certificates: string[];
+  try {
+    certificates = readCertificates();
+  } catch {
+    // After a transient failure the known CAs stay, and the next connection reads the files again.
+    return store ?? { certificates: [], readAt: now };
+  }
   const unchanged = store?.certificates.join() === certificates.join();
   store = { certificates, readAt: now, context: unchanged ? store?.context : undefined };
   return store;
@@ -59,7 +66,8 @@ function readCertificates(): string[] {
 function certificatesIn(path: string): string[] {
   try {
     return readFileSync(path, 'latin1').match(CERTIFICATE) ?? [];
-  } catch {
+  } catch (error) {
+    if (isTransient(error)) throw error;
     return [];
   }
 }
@@ -68,7 +76,8 @@ function certificatesIn(path: string): string[] {
 function hashedFilesIn(directory: string): string[] {
   try {
     return readdirSync(directory).flatMap(name => (/^[\da-f]{8}\.\d+$/.test(name) ? join(directory, name) : []));
-  } catch {
+  } catch (error) {
+    if (isTransient(error)) throw error;
     return [];
   }
 }

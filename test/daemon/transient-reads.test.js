@@ -32,22 +32,26 @@ describe('a read that fails for a transient reason', () => {
     assert.ok(times[2] - times[1] > 300);
   });
 
-  it('does not make a library unusable', function () {
+  it('costs neither a library nor the system CAs for longer than it lasts', function () {
     if (process.platform !== 'linux') return this.skip();
     const script = `
       import { closeSync, openSync } from 'node:fs';
       import { isTransient, lazyImport } from '${new URL('../../dist/support/files.js', import.meta.url)}';
+      import { systemCas } from '${new URL('../../dist/support/system-cas.js', import.meta.url)}';
       const load = lazyImport(() => import('./library.mjs'));
       const taken = [];
       try {
         for (;;) taken.push(openSync('/dev/null'));
       } catch {}
       const during = await load().catch(isTransient);
+      systemCas();
       taken.forEach(descriptor => closeSync(descriptor));
-      console.log(during, (await load()).default);`;
+      console.log(during, (await load()).default, systemCas().some(ca => ca.includes('OWNCA')));`;
     const cwd = scratchDir(scope, { 'main.mjs': script, 'library.mjs': 'export default "loaded"' });
-    const output = execFileSync('prlimit', ['--nofile=64:64', process.execPath, 'main.mjs'], { cwd });
-    assert.equal(String(output), 'true loaded\n');
+    replaceFile(join(cwd, 'ca.pem'), '-----BEGIN CERTIFICATE-----\nOWNCA\n-----END CERTIFICATE-----\n');
+    const env = { ...process.env, SSL_CERT_FILE: 'ca.pem' };
+    const output = execFileSync('prlimit', ['--nofile=64:64', process.execPath, 'main.mjs'], { cwd, env });
+    assert.equal(String(output), 'true loaded true\n');
   });
 
   it('loses no new data and no renewed certificate to a shortage of descriptors', async function () {
