@@ -35,10 +35,7 @@ function authorizedResource(entry: ResourceReport, view: AuthorizedView): Resour
   const { spec, error, warnings = [] } = entry.resource;
   const resource = { ...entry.resource };
   if (error !== undefined && !view.seesInputsOf(spec.id)) resource.error = WITHHELD;
-  const visible = warnings.filter(
-    ({ resources, sources }) =>
-      [spec.id, ...resources].every(id => view.isVisible(id)) && sources.every(id => view.isSourceVisible(id)),
-  );
+  const visible = warnings.filter(warning => view.seesWarning(spec.id, warning));
   const hidden = warnings.find(warning => !visible.includes(warning));
   if (hidden) resource.warnings = [...visible, { cause: hidden.cause, message: WITHHELD, resources: [], sources: [] }];
   return { ...entry, resource };
