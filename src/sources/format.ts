@@ -4,6 +4,7 @@ import { Skipped, byKind, type Dataset } from '../model/dataset.js';
 import { InputError } from '../support/errors.js';
 import { HeapError, HeapGuard } from '../support/heap.js';
 import type { Input } from './formats/input.js';
+import type { Table } from './formats/table/table.js';
 import type { ParamsOf, Reading } from './transport.js';
 
 /** The container "table" of a source, with its defaults. */
@@ -25,22 +26,37 @@ export interface ReadOptions {
   maxBytes?: number;
   /** The character encoding that a server declared. It is used only for text that is not Unicode. */
   charset?: string;
+  /** Is told from time to time how many rows of a table have been read. */
+  onRows?(rows: number): void;
 }
 
-export interface Format {
+interface FormatTraits {
   /** The usual file extensions, without the dot. */
   extensions: string[];
   /** The content is not text, so it cannot be written in the configuration. */
   binary?: boolean;
+  /** The parts of a table mapping that the format honours. Any other part is refused. */
+  mappingLeaves?: (keyof TableMapping)[];
+  /** Whether the content looks like this format. It is asked only if no format is configured. */
+  recognises(input: Input, mapping?: TableMapping): boolean;
+}
+
+export interface Format extends FormatTraits {
   /** Bad records are always skipped, whatever skip-invalid says. */
   tolerant?: boolean;
-  /** Whether the content looks like this format. It is asked only if no format is configured. */
-  recognises(input: Input): boolean;
   /**
    * Returns one dataset, or several of different kinds with the main one first. It reports each bad record to
    * `context`, and throws an InputError if the input as a whole is unusable.
    */
   read(input: Input, context: ParseContext): Dataset | Dataset[] | Promise<Dataset | Dataset[]>;
+}
+
+/** A format that only gives rows. The table mapping and the columns decide what dataset they are. */
+export interface TableFormat extends FormatTraits {
+  /** Returns at least one table. */
+  openTables(input: Input, context: ParseContext): Table[];
+  /** The values of "records" that may lead to rows. The empty one stands for none. */
+  listRecords?(input: Input, context: ParseContext): string[];
 }
 
 const MAX_WARNINGS = 20;
@@ -63,6 +79,11 @@ export class ParseContext {
   /** Returns a context that skips every bad record, and counts them together with this one. */
   tolerant(): ParseContext {
     return new ParseContext({ ...this.options, skipInvalid: true }, this.skipped, this.warnings);
+  }
+
+  /** Returns a context for one part of the input, such as "page 2", whose findings count together with this one's. */
+  within(part: string): ParseContext {
+    return new ParseContext({ ...this.options, name: `${this.options.name} ${part}` }, this.skipped, this.warnings);
   }
 
   private describe(location?: RecordLocation): string {

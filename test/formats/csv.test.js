@@ -156,6 +156,39 @@ describe('geofeed', () => {
     assert.equal(reading.skipped.examples[2], 'feed line 7: "192.0.2.0/25" is on line 2 already');
   });
 
+  it('is no table with a header of its own', async () => {
+    const rows = '192.0.2.0/24,US,Dallas,Texas\n';
+    for (const header of ['network,country,city,region', '# CIDR,Country,City,State', 'Netz,Land,Stadt,Region'])
+      await refused('t.csv', `${header}\n${rows}`, /a header with the columns/);
+    for (const name of ['t.csv', 't'])
+      assert.deepEqual(rowsOf(await read(name, '# prefix,pid\n192.0.2.0/24,NY\n')), [['192.0.2.0/24', { pid: 'NY' }]]);
+    const forced = await read('t', `network,country,city,region\n${rows}`, { format: 'geofeed' });
+    assert.match(
+      forced.warnings.join('\n'),
+      /line 1: this header is not used.*\n.*line 2: "Dallas" is read as a region/,
+    );
+  });
+
+  it('may name its own fields above its entries', async () => {
+    for (const header of ['# prefix,country_code,region_code,city,postal', 'ip_prefix,alpha2code,region', '# Prefix']) {
+      const { format, skipped, warnings } = await read('feed.csv', `${header}\n${FEED}`);
+      assert.deepEqual([format, skipped.count, warnings], ['geofeed', 0, undefined]);
+    }
+  });
+
+  it('lets no entry inherit a field that it leaves blank', async () => {
+    const reading = await read('feed', '10.1.1.0/24,,,\n10.0.0.0/8,US,,Dallas\n10.1.0.0/16,DE,,\n11.0.0.0/8,FR,,\n');
+    assert.deepEqual(
+      rowsOf(reading).map(([, cells]) => cells),
+      [
+        { country: null, city: null },
+        { country: 'US', city: 'Dallas' },
+        { country: 'DE', city: null },
+        { country: 'FR' },
+      ],
+    );
+  });
+
   it('does not take an error page for an empty feed', () =>
     refused('feed', '<html>Not found</html>', /no line is a geofeed entry/, { format: 'geofeed' }));
 });

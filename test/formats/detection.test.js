@@ -27,7 +27,8 @@ describe('detection and compression', () => {
 
   it('says so when it cannot tell, or when the file needs saving another way', async () => {
     await refused('notes', 'hello', /notes: its format is not recognised; name one of alto, csv/);
-    await refused('plan.xlsx', 'PK\x03\x04', /save it as CSV/);
+    await refused('plan.xlsx', 'PK\x03\x04', /damaged or cut short/);
+    await refused('plan.xls', Buffer.from('d0cf11e0', 'hex'), /save it as plain xlsx or as CSV/);
     await refused('rib.mrt', Buffer.from('f1f2f3f4f5f6', 'hex'), /no whole MRT record/);
     await refused('plan.csv', '', /it is empty/);
   });

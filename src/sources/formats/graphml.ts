@@ -4,11 +4,13 @@ import type { Topology } from '../../model/dataset.js';
 import { quote } from '../../support/errors.js';
 import { childNamed, childrenNamed, type XmlElement } from '../../support/xml.js';
 import type { Format, ParseContext } from '../format.js';
+import { FieldMapping } from './table/fields.js';
 import { AttributeReader, ignoringCase } from './topology-attributes.js';
 import { TopologyBuilder, chooseNetwork, optionalNumber } from './topology.js';
 
 export const graphml: Format = {
   extensions: ['graphml', 'xml'],
+  mappingLeaves: ['column'],
   recognises: input => input.looksLikeXml && input.xml.name === 'graphml',
   read({ xml: root }, context) {
     if (root.name !== 'graphml')
@@ -49,6 +51,7 @@ const EDGE_NUMBER = /^(metric|weight|cost|delay|bandwidth|linkspeedraw|loss)$/i;
 class GraphReader {
   private readonly builder = new TopologyBuilder();
   private readonly attributes: AttributeReader;
+  private readonly mapping: FieldMapping;
   private readonly nameOfKey = new Map<string, string>();
   private readonly defaults: Record<string, [name: string, value: string][]> = { node: [], edge: [] };
 
@@ -57,6 +60,7 @@ class GraphReader {
     private readonly context: ParseContext,
   ) {
     this.attributes = new AttributeReader(context);
+    this.mapping = new FieldMapping(context);
     for (const key of childrenNamed(root, 'key')) {
       const { id = '', for: domain = 'all', 'attr.name': name = id } = key.attributes;
       const fallback = childNamed(key, 'default')?.text.trim();
@@ -70,7 +74,8 @@ class GraphReader {
   readNode(element: XmlElement): void {
     const { builder, context } = this;
     const { line, attributes } = element;
-    const data = this.dataOf(element);
+    const data = context.readRecord(line, () => this.dataOf(element));
+    if (!data) return;
     const value = ignoringCase(data);
     const node = context.readRecord(line, () =>
       builder.addNode(attributes.id, value('label') ?? drawnLabel(element), data),
@@ -108,6 +113,7 @@ class GraphReader {
   }
 
   finish(): Topology {
+    this.mapping.finish(() => this.nameOfKey.values());
     this.attributes.report();
     const topology = this.builder.finish(this.context);
     if (topology.nodes.every(node => node.prefixes.length === 0)) {
@@ -127,6 +133,15 @@ class GraphReader {
     } of childrenNamed(element, 'data')) {
       if (text.trim() !== '') data.set(this.nameOfKey.get(`${element.name} ${key}`) ?? key, text.trim());
     }
-    return data;
+    return this.mapping.names.length > 0 ? this.mapped(data) : data;
+  }
+
+  private mapped(data: Map<string, string>): Map<string, string> {
+    const { mapping } = this;
+    const value = ignoringCase(data);
+    const cells = mapping.cellsOf(name => data.get(name) ?? value(name.toLowerCase()));
+    const result = new Map([...data].filter(([name]) => !mapping.replaces(name)));
+    for (const [at, cell] of cells.entries()) if (cell !== undefined) result.set(mapping.names[at], String(cell));
+    return result;
   }
 }

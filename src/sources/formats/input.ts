@@ -19,9 +19,17 @@ const PADDING = '\x1a\0';
 /** Zero-width spaces and marks of direction, which come along with text from a web page. */
 const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 
+/** Returns the text without invisible characters, in Unicode NFC. */
+export function composed(text: string): string {
+  // Normalising copies the text, and only characters from U+0300 up can need it.
+  if (!/[\u0300-\uffff]/.test(text)) return text;
+  return rewrite(text, /.{0,4096}/y, piece => piece.split(INVISIBLE).join('').normalize());
+}
+
 /** Each decoding is made on first use and cached, so that format detection and reading share the work. */
 export class Input {
   private decoded?: string;
+  private isJsonLines?: boolean;
   private parsedJson?: Json;
   private parsedXml?: XmlElement;
   private readonly charset?: string;
@@ -48,14 +56,17 @@ export class Input {
   get composedText(): string {
     let end = this.text.length;
     while (end > 0 && PADDING.includes(this.text[end - 1])) end--;
-    const text = this.text.slice(0, end);
-    // Normalising copies the text, and only characters from U+0300 up can need it.
-    if (!/[\u0300-\uffff]/.test(text)) return text;
-    return rewrite(text, /.{0,4096}/y, piece => piece.split(INVISIBLE).join('').normalize());
+    return composed(this.text.slice(0, end));
   }
 
   get looksLikeJson(): boolean {
-    return /^\s*[{[]/.test(this.opening);
+    return /^\s*[{[]/.test(this.opening) && !this.looksLikeJsonLines;
+  }
+
+  /** The first line ends a value and the next one starts another, which no single JSON document does. */
+  get looksLikeJsonLines(): boolean {
+    return (this.isJsonLines ??=
+      /^\s*[{[]/.test(this.opening) && /^\s*[{[][^\n]*[}\]][^\S\n]*\n\s*[{[]/.test(this.text));
   }
 
   get looksLikeXml(): boolean {

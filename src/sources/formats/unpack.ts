@@ -1,4 +1,4 @@
-// Unpacks input that is compressed with gzip or bzip2, or is in a tar archive (which is how MaxMind publishes its
+// Unpacks input that is compressed with gzip or bzip2, or is in a ZIP or tar archive (which is how MaxMind publishes its
 // databases). Each is detected by its magic bytes.
 import { createRequire } from 'node:module';
 import { createGunzip } from 'node:zlib';
@@ -6,21 +6,20 @@ import { BOMB_MESSAGE, isDecompressionBomb } from '../../support/decompression-b
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { asBuffer } from '../../support/text.js';
 import type { ParseContext } from '../format.js';
+import { WORKBOOK_PART } from './xlsx/workbook.js';
+import { MAX_BYTES, ZipArchive, isZip } from './zip.js';
 
-/** The largest value that max-size can have. */
-const MAX_BYTES = 2 ** 31 - 1;
 const CHUNK_BYTES = 1 << 20;
 
 /** The magic bytes of files that altod cannot read, with advice on how to convert them. */
 const UNSUPPORTED: [RegExp, string][] = [
-  [/^504b0304/, 'a ZIP archive or a spreadsheet; unpack it, or save it as CSV'],
-  [/^d0cf11e0/, 'a spreadsheet; save it as CSV'],
+  [/^d0cf11e0/, 'an xls workbook, or one with a password; save it as plain xlsx or as CSV'],
   [/^(fd377a58|28b52ffd)/, 'compressed with xz or zstd; only gzip and bzip2 are read'],
 ];
 
 /** Returns the data file itself: decompressed, and taken out of its archive. Plain input is returned as it is. */
 export async function unpack(bytes: Uint8Array, context: ParseContext): Promise<Buffer> {
-  return untar(await decompress(bytes, context), context);
+  return unzip(untar(await decompress(bytes, context), context), context);
 }
 
 async function decompress(bytes: Uint8Array, context: ParseContext): Promise<Buffer> {
@@ -130,8 +129,26 @@ function untar(bytes: Buffer, context: ParseContext): Buffer {
     at += TAR_BLOCK * (1 + Math.ceil(size / TAR_BLOCK));
   }
   if (files.length === 1) return files[0].content;
-  const names = files.slice(0, 5).map(({ name }) => quote(name));
-  throw context.error(
-    `it is a tar archive with ${files.length} data files${names.length > 0 ? `, such as ${names.join(', ')}` : ''}; unpack it`,
+  throw notOneFile(
+    'tar',
+    files.map(({ name }) => name),
+    context,
   );
+}
+
+/** Returns the only data file of a ZIP archive. A workbook, and input that is no archive, are returned unchanged. */
+function unzip(bytes: Buffer, context: ParseContext): Buffer {
+  if (!isZip(bytes)) return bytes;
+  const archive = new ZipArchive(bytes, context);
+  if (archive.names.includes(WORKBOOK_PART)) return bytes;
+  if (archive.names.some(name => name === 'content.xml' || name === 'xl/workbook.bin'))
+    throw context.error('it is an OpenDocument or xlsb file; save it as xlsx or as CSV');
+  const names = archive.names.filter(name => !name.endsWith('/') && !NON_DATA_FILE.test(name));
+  if (names.length !== 1) throw notOneFile('ZIP', names, context);
+  return archive.read(names[0])!;
+}
+
+function notOneFile(kind: string, names: string[], context: ParseContext): InputError {
+  const examples = names.length > 0 ? `, such as ${names.slice(0, 5).map(quote).join(', ')}` : '';
+  return context.error(`it is a ${kind} archive with ${names.length} data files${examples}; unpack it`);
 }

@@ -55,7 +55,7 @@ function hasContent(cells: string[]): boolean {
  * the full parser is many times slower. Returns undefined for any other line.
  */
 function splitFast(line: string, delimiter: string): string[] | undefined {
-  const cells = line.split(delimiter);
+  const cells = delimiter === ' ' ? line.trim().split(/\s+/) : line.split(delimiter);
   if (!line.includes('"')) return cells;
   for (const [at, cell] of cells.entries()) {
     cells[at] = /^"([^"]*)"$/.exec(cell)?.[1] ?? cell;
