@@ -84,6 +84,8 @@ async function runRound(site, endsInKill) {
     mayDropConnections ||= endsInKill;
     if (endsInKill) await site.daemon.stop('SIGKILL');
     else endFault?.();
+    // A serving thread reads the limit of descriptors every 100 ms, and turns connections away until then.
+    if (fault === 'exhaustDescriptors' && !endsInKill) await sleep(150);
   };
   try {
     await Promise.all([edit(), change(), ...['edited', ...SOURCES].map(ask), end()]);
