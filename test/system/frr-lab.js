@@ -1,0 +1,230 @@
+// A small network of real FRR routers, with an IGP and iBGP. Each machine has namespaces of its own, and no link leads
+// out of them. It needs root.
+//
+//   altod ── 1 ──10/30── 2 ──5─┐        Router 1 is the route reflector. Two metrics are those from the lower router
+//            │                 LAN      and back. Router N has the loopbacks 192.0.2.N and 2001:db8::N, and all but the
+//            50           ┌──8─┘│       first announce customerPrefix(N) in BGP.
+//            │            │     12
+//            4 ───20───── 3     5
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { scratchDir } from '../support/cleanup.js';
+import { startDaemon } from '../support/daemon.js';
+import { until } from '../support/waiting.js';
+import { install, startServer } from './debian.js';
+
+export const AS = 64496;
+export const ROUTERS = [1, 2, 3, 4, 5];
+/** The two ends of the link between altod's machine and the route reflector. */
+export const ALTOD_ADDRESS = '10.9.0.2';
+export const REFLECTOR_ADDRESS = '10.9.0.1';
+
+export const loopback = n => `192.0.2.${n}`;
+export const customerPrefix = n => `203.0.113.${16 * n}/28`;
+/** These names are equal in their first 14 characters, which is all that FRR puts into the id of an LSP. */
+export const hostname = n => `backbone-router-${n}`;
+
+const LINKS = [
+  { ends: [1, 2], metrics: [10, 30] },
+  { ends: [1, 4], metrics: [50, 50] },
+  { ends: [3, 4], metrics: [20, 20] },
+];
+const LAN_METRICS = { 2: 5, 3: 8, 5: 12 };
+
+const DATABASE_COMMANDS = {
+  isis: ['show isis hostname', 'show isis database detail'],
+  ospf: ['router', 'network', 'external'].map(type => `show ip ospf database ${type} json`),
+};
+
+/** Namespaces that last until the scope ends or this process dies. The kernel then ends every process in them. */
+async function startMachine(scope, name) {
+  const privateFolders = ['/run', '/var/tmp', '/etc/frr'].map(path => `mount -t tmpfs lab ${path}`);
+  const setUp = [
+    ...privateFolders,
+    'install -d -o frr -g frr /run/frr /var/tmp/frr',
+    'touch /etc/frr/vtysh.conf',
+    `hostname ${name}`,
+    'ip link set lo up',
+    'echo 0 >/proc/sys/net/ipv6/conf/default/accept_dad',
+    'echo 1 >/proc/sys/net/ipv4/ip_forward',
+    'echo ready',
+    'exec cat',
+  ];
+  const namespaces = ['--net', '--mount', '--uts', '--pid', '--fork', '--kill-child'];
+  const holder = spawn('unshare', [...namespaces, 'sh', '-ec', setUp.join('\n')], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const ended = once(holder, 'exit');
+  scope.defer(async () => {
+    holder.stdin.end();
+    await ended;
+  });
+  await Promise.race([once(holder.stdout, 'data'), ended]);
+  if (holder.exitCode !== null) throw new Error('the lab cannot make its namespaces; it needs root');
+
+  const at = `/proc/${holder.pid}/ns`;
+  const enter = [`--net=${at}/net`, `--mount=${at}/mnt`, `--uts=${at}/uts`, `--pid=${at}/pid_for_children`];
+  async function run(command, input) {
+    const running = promisify(execFile)('nsenter', [...enter, ...command]);
+    running.child.stdin.on('error', () => {}).end(input);
+    const { stdout } = await running.catch(error => Promise.reject(new Error(`${error.message}${error.stdout}`)));
+    return stdout;
+  }
+  return {
+    pid: holder.pid,
+    enterNetwork: ['nsenter', `--net=${at}/net`],
+    start: (...command) => spawn('nsenter', [...enter, ...command], { stdio: 'ignore' }),
+    ip: (...lines) => run(['ip', '-batch', '-'], `${lines.join('\n')}\n`),
+    show: (...commands) => run(['vtysh', ...commands.flatMap(command => ['-c', command])]),
+    /** Enters lines as an operator would after "configure terminal". A line that FRR refuses throws. */
+    configure: lines => run(['vtysh', ...['configure terminal', ...lines].flatMap(line => ['-c', line])]),
+  };
+}
+
+function igpLines(igp, n, ports) {
+  if (igp === 'isis') {
+    const member = ['ip router isis core', 'ipv6 router isis core'];
+    const timers = ['lsp-gen-interval 1', 'spf-interval 1'];
+    return [
+      ...['router isis core', 'is-type level-2-only', ...timers, `net 49.0002.0000.0000.00a${n}.00`, 'exit'],
+      ...['interface lo', ...member, 'isis passive', 'exit'],
+      ...ports.flatMap(({ name, metric }) => [
+        `interface ${name}`,
+        ...member,
+        ...(name === 'lan' ? [] : ['isis network point-to-point']),
+        ...[`isis metric ${metric}`, 'isis hello-interval 1', 'isis csnp-interval 2', 'exit'],
+      ]),
+    ];
+  }
+  return [
+    ...['router ospf', `ospf router-id ${loopback(n)}`, 'timers throttle lsa all 100', 'timers lsa min-arrival 50'],
+    ...['exit', 'interface lo', 'ip ospf area 0', 'exit'],
+    ...ports.flatMap(({ name, metric }) => [
+      `interface ${name}`,
+      ...(name === 'lan' ? [] : ['ip ospf network point-to-point']),
+      ...[`ip ospf cost ${metric}`, 'ip ospf hello-interval 1', 'ip ospf dead-interval 8', 'ip ospf area 0', 'exit'],
+    ]),
+  ];
+}
+
+function bgpLines(n) {
+  const peers = (n === 1 ? ROUTERS.slice(1) : [1]).map(loopback);
+  const ofPeers = (...settings) => peers.flatMap(peer => settings.map(setting => `neighbor ${peer} ${setting}`));
+  return [
+    ...[`router bgp ${AS}`, `bgp router-id ${loopback(n)}`, 'no bgp network import-check'],
+    ...ofPeers(`remote-as ${AS}`, 'update-source lo', 'timers connect 2'),
+    'address-family ipv4 unicast',
+    ...(n === 1 ? ofPeers('route-reflector-client') : [`network ${customerPrefix(n)}`]),
+  ];
+}
+
+/** Joins the machines, and returns the IGP's interfaces of each router. */
+async function connectMachines({ routers, server, lanSwitch }) {
+  const ports = Object.fromEntries(ROUTERS.map(n => [n, []]));
+  const cable = (one, name, other, otherName) =>
+    one.ip(`link add name ${name} type veth peer name ${otherName} netns /proc/${other.pid}/ns/net`);
+  const bringUp = (machine, name, address) => machine.ip(`address add ${address} dev ${name}`, `link set ${name} up`);
+  for (const [subnet, { ends, metrics }] of LINKS.entries()) {
+    const [a, b] = ends;
+    await cable(routers[a], `to${b}`, routers[b], `to${a}`);
+    for (const [side, n] of ends.entries()) {
+      const name = `to${ends[1 - side]}`;
+      await bringUp(routers[n], name, `10.1.${subnet}.${n}/24`);
+      ports[n].push({ name, metric: metrics[side] });
+    }
+  }
+  await lanSwitch.ip('link add name switch up type bridge mcast_snooping 0');
+  for (const [n, metric] of Object.entries(LAN_METRICS)) {
+    await cable(lanSwitch, `port${n}`, routers[n], 'lan');
+    await lanSwitch.ip(`link set port${n} master switch up`);
+    await bringUp(routers[n], 'lan', `10.2.0.${n}/24`);
+    ports[n].push({ name: 'lan', metric });
+  }
+  await cable(server, 'uplink', routers[1], 'altod');
+  await bringUp(server, 'uplink', `${ALTOD_ADDRESS}/30`);
+  await bringUp(routers[1], 'altod', `${REFLECTOR_ADDRESS}/30`);
+  return ports;
+}
+
+/** Makes ports of a machine's loopback reachable on this one's. A Unix socket carries them across the namespaces. */
+async function forwardPorts(scope, machine, ports) {
+  const dir = scratchDir(scope);
+  const relay = (listenOn, target) =>
+    createServer(near => {
+      const far = connect(target);
+      near.on('error', () => far.destroy()).pipe(far.on('error', () => near.destroy()));
+      far.pipe(near);
+    }).listen(listenOn);
+  const inside = ports.map(port => [join(dir, String(port)), { port, host: '127.0.0.1' }]);
+  const script = `const { connect, createServer } = require('node:net');
+    for (const ends of ${JSON.stringify(inside)}) (${relay})(...ends);`;
+  const [command, ...args] = [...machine.enterNetwork, process.execPath, '-e', script];
+  startServer(scope, command, args);
+  for (const [path, address] of inside) {
+    const server = relay(address, path);
+    scope.defer(() => server.close());
+    await once(server, 'listening');
+  }
+}
+
+/** Starts the routers with "isis" or "ospf". They take some seconds more to agree, so tests wait for what they need. */
+export async function startLab(scope, igp) {
+  install('frr', 'iproute2');
+  const routers = {};
+  for (const n of ROUTERS) routers[n] = await startMachine(scope, hostname(n));
+  const server = await startMachine(scope, 'altod');
+  const ports = await connectMachines({ routers, server, lanSwitch: await startMachine(scope, 'switch') });
+
+  async function startRouter(n) {
+    const router = routers[n];
+    await router.ip(`address add ${loopback(n)}/32 dev lo`, `address add 2001:db8::${n}/128 dev lo`);
+    const start = (name, ...flags) => router.start(`/usr/lib/frr/${name}`, '-f', '/dev/null', '-P', '0', ...flags);
+    const answer = async (...names) => {
+      const running = await router.show('show daemons');
+      if (!names.every(name => running.includes(name))) throw new Error(`router ${n} runs only ${running}`);
+    };
+    start('zebra');
+    await until(() => answer('zebra'));
+    start(`${igp}d`);
+    start('bgpd', '-M', 'bmp');
+    await until(() => answer(`${igp}d`, 'bgpd'));
+    await router.configure([...igpLines(igp, n, ports[n]), ...bgpLines(n)]);
+  }
+  await Promise.all(ROUTERS.map(startRouter));
+
+  return {
+    /** By number. Each has show(...commands) and configure(lines). */
+    routers,
+    /** The PID that altod makes of a router. OSPF has no host names. */
+    pidOf: n => (igp === 'isis' ? hostname(n) : loopback(n).replaceAll('.', '_')),
+    /** What the route reflector prints for the frr format. */
+    database: () => routers[1].show(...DATABASE_COMMANDS[igp]),
+
+    /** The routers' own metrics to each other, as { 'from to': metric } by their numbers, less that of the loopback. */
+    async metrics() {
+      const metrics = {};
+      for (const from of ROUTERS) {
+        const table = JSON.parse(await routers[from].show(`show ip route ${igp} json`));
+        for (const to of ROUTERS.filter(n => n !== from)) {
+          const route = table[`${loopback(to)}/32`]?.find(({ selected }) => selected);
+          if (route) metrics[`${from} ${to}`] = route.metric - (igp === 'isis' ? 10 : 0);
+        }
+      }
+      return metrics;
+    },
+
+    /** Sets the link between two routers "down" or "up". */
+    setLink: (a, b, state) => routers[a].ip(`link set to${b} ${state}`),
+
+    /** As startDaemon, on the machine next to the route reflector. Its listeners are reached as usual. */
+    startAltod: options =>
+      startDaemon(scope, {
+        ...options,
+        async launcher(daemonPorts) {
+          await forwardPorts(scope, server, daemonPorts);
+          return server.enterNetwork;
+        },
+      }),
+  };
+}
