@@ -80,7 +80,7 @@ describe('the frr format: IS-IS', () => {
 
   it('refuses output that would give half a network', async () => {
     await refused('isis.txt', DATABASE, /line 4: the system id of "edge-frankfurt" is not known.*show isis hostname/);
-    await refused('isis.txt', HOSTS + DATABASE.slice(0, 700), /line 6: this database is cut off/);
+    await refused('isis.txt', HOSTS + DATABASE.split("  IP Reach")[0], /line 6: this database is cut off/);
     await refused('isis.txt', HOSTS + DATABASE.replace(/^ {2,4}[A-Z].*\n/gm, ''), /its LSPs have no content/);
     await refused('isis.txt', (HOSTS + DATABASE).replaceAll('furt-2', 'furt-1'), /several routers are called/);
     await refused('isis.txt', 'isisd is not running\n', /holds no router/, { format: 'frr' });
