@@ -2,11 +2,18 @@
 // console can import it without loading any of the daemon's code. Lists are optional because YANG omits an empty one.
 
 export type TopologyOutput = {
-  node?: { label: string; latitude?: string; longitude?: string; pid?: string[] }[];
+  node?: {
+    label: string;
+    latitude?: string;
+    longitude?: string;
+    lan?: boolean;
+    'no-transit'?: boolean;
+    pid?: string[];
+  }[];
   link?: { from: number; to: number }[];
 };
 
-export type Hop = { node: number; label: string; metric?: string; delay?: string; bandwidth?: string };
+export type Hop = { node: number; label: string; lan?: boolean; metric?: string; delay?: string; bandwidth?: string };
 export type RouteOutput = { hop?: Hop[] };
 
 export type AxesOutput = { source?: string[]; destination?: string[] };

@@ -24,8 +24,10 @@ export function describeTopology(served: ServedData, source: string, mapId?: str
   const link = linkedPairs(topology);
   if (topology.nodes.length > MAX_NODES || link.length > MAX_LINKS)
     throw new InputError(`${quote(source)} is too large to draw: at most ${MAX_NODES} nodes and ${MAX_LINKS} links`);
-  const node: TopologyOutput['node'] = topology.nodes.map(({ label, latitude, longitude }) => ({
+  const node: TopologyOutput['node'] = topology.nodes.map(({ label, latitude, longitude, lan, noTransit }) => ({
     label,
+    lan,
+    'no-transit': noTransit,
     latitude: latitude?.toString(),
     longitude: longitude?.toString(),
   }));
@@ -51,6 +53,7 @@ export function describeRoute(served: ServedData, source: string, mapId: string,
     return {
       node: link?.to ?? topology.nodes.indexOf(node),
       label: node.label,
+      lan: node.lan,
       metric: link?.metric.toString(),
       delay: Number.isNaN(delay) ? undefined : String(delay),
       bandwidth: link?.bandwidth?.toString(),

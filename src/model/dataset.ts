@@ -23,6 +23,12 @@ export function mainDataset(datasets: Datasets): Dataset {
   return Object.values(datasets)[0];
 }
 
+/** The datasets that hold records, or else the main one. Routers may give only routes, or only a topology. */
+export function filledDatasets(datasets: Datasets): Dataset[] {
+  const filled = Object.values(datasets).filter(dataset => countRecords(dataset) > 0);
+  return filled.length > 0 ? filled : [mainDataset(datasets)];
+}
+
 /**
  * Returns the dataset of the first listed kind that is present. If none is, it returns the main dataset, so that the
  * caller's error can say what the source holds instead.

@@ -85,7 +85,14 @@ describe('routing on link state', () => {
     const links = [link(isis(1), lan, 7, { attributes }), link(lan, isis(1)), bothWays(isis(2), lan, 9)];
     const topology = announce(new LinkStateTable(), 0, router(1), router(2), links).topology();
     const map = mapOf(topology);
-    const expected = { routingcost: 7, hopcount: 1, 'delay-ow': 40, lossrate: 3, 'bw-residual': 600, 'bw-available': 1000 };
+    const expected = {
+      routingcost: 7,
+      hopcount: 1,
+      'delay-ow': 40,
+      lossrate: 3,
+      'bw-residual': 600,
+      'bw-available': 1000,
+    };
     const data = costs('shortest-path', [...Object.keys(expected), 'ane-path'], map, [topology]);
     for (const [type, cost] of Object.entries(expected)) assert.equal(costsOf(data, map, type)['r1 r2'], cost, type);
 

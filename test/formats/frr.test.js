@@ -80,7 +80,7 @@ describe('the frr format: IS-IS', () => {
 
   it('refuses output that would give half a network', async () => {
     await refused('isis.txt', DATABASE, /line 4: the system id of "edge-frankfurt" is not known.*show isis hostname/);
-    await refused('isis.txt', HOSTS + DATABASE.split("  IP Reach")[0], /line 6: this database is cut off/);
+    await refused('isis.txt', HOSTS + DATABASE.split('  IP Reach')[0], /line 6: this database is cut off/);
     await refused('isis.txt', HOSTS + DATABASE.replace(/^ {2,4}[A-Z].*\n/gm, ''), /its LSPs have no content/);
     await refused('isis.txt', (HOSTS + DATABASE).replaceAll('furt-2', 'furt-1'), /several routers are called/);
     await refused('isis.txt', 'isisd is not running\n', /holds no router/, { format: 'frr' });
@@ -101,7 +101,8 @@ describe('the frr format: IS-IS', () => {
       extReach: [{ mtId: 'Extended', id: `0000.0000.000${neighbour}.00`, metric: n }],
       extIpReach: [{ ipReach: `192.0.2.${n}/32`, ipReachMetric: 10, down: n === 2 }],
     });
-    const document = level => JSON.stringify({ areas: [{ area: { name: 'core' }, levels: [{}, { id: 2, ...level }] }] });
+    const document = level =>
+      JSON.stringify({ areas: [{ area: { name: 'core' }, levels: [{}, { id: 2, ...level }] }] });
     const reading = await read('isis.txt', HOSTS + document({ lsps: [lsp(1, 'b'), lsp(2, 'a')] }));
     assert.deepEqual(linksOf(reading), [
       'edge-frankfurt-1 > edge-frankfurt-2: 1',

@@ -23,6 +23,7 @@ export async function runAltod(args, { env, input, ...options } = {}) {
 
 class Daemon {
   log = '';
+  launcher = [];
 
   constructor(dir, [altoPort, managePort, metricsPort], { args = [], env, tls }) {
     Object.assign(this, { dir, altoPort, args, env, tls, stateDir: join(dir, 'state') });
@@ -42,9 +43,10 @@ class Daemon {
   async start() {
     const [manage, metrics] = [this.manageUrl, this.metricsUrl].map(url => new URL(url).host);
     const places = ['--config', join(this.dir, 'config.json'), '--state-dir', this.stateDir];
+    const [command, ...commandArgs] = [...this.launcher, process.execPath, ALTOD];
     this.child = spawn(
-      process.execPath,
-      [ALTOD, 'serve', ...places, '--manage', manage, '--metrics', metrics, ...this.args],
+      command,
+      [...commandArgs, 'serve', ...places, '--manage', manage, '--metrics', metrics, ...this.args],
       { env: { ...process.env, ALTOD_ADMIN_PASSWORD: ADMIN_PASSWORD, ...this.env }, stdio: ['ignore', 'pipe', 'pipe'] },
     );
     for (const output of [this.child.stdout, this.child.stderr]) output.on('data', text => (this.log += text));
@@ -94,10 +96,13 @@ class Daemon {
  *   server  the content of alto-server, or a function from the ALTO port to it; "listen" is HTTP unless given
  *   top     other top-level members
  *   files   the data directory's content, by name
+ *   launcher  a function from the daemon's ports to a command that runs it, such as nsenter
  *   args, env, and tls: the options with which requests reach an HTTPS listener
  */
-export async function startDaemon(scope, { server = {}, top, files, ...options } = {}) {
-  const daemon = new Daemon(scratchDir(scope, files), await Promise.all([freePort(), freePort(), freePort()]), options);
+export async function startDaemon(scope, { server = {}, top, files, launcher, ...options } = {}) {
+  const ports = await Promise.all([freePort(), freePort(), freePort()]);
+  const daemon = new Daemon(scratchDir(scope, files), ports, options);
+  if (launcher) daemon.launcher = await launcher(ports);
   scope.defer(() => daemon.stop('SIGKILL'));
   const content = typeof server === 'function' ? server(daemon.altoPort) : server;
   daemon.write('config.json', {

@@ -54,7 +54,9 @@ async function startMachine(scope, name) {
     'exec cat',
   ];
   const namespaces = ['--net', '--mount', '--uts', '--pid', '--fork', '--kill-child'];
-  const holder = spawn('unshare', [...namespaces, 'sh', '-ec', setUp.join('\n')], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const holder = spawn('unshare', [...namespaces, 'sh', '-ec', setUp.join('\n')], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const ended = once(holder, 'exit');
   scope.defer(async () => {
     holder.stdin.end();

@@ -1,10 +1,12 @@
-// Builds the configuration that "altod init" writes: it serves whatever the given data files allow.
+// Builds the configuration that "altod init" writes: it serves whatever the given files and routers allow.
 import { Document, isCollection, isScalar, visit } from 'yaml';
 import type { Dataset, Topology } from '../../model/dataset.js';
 import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { JsonObject } from '../../support/json.js';
+import type { RouterFeed } from './routers.js';
 
+/** One dataset of a file. A file that holds routes and a topology has two entries, with one id. */
 export interface DataFile {
   id: string;
   dataset: Dataset;
@@ -31,8 +33,15 @@ export function placeholderPrefixes({ nodes }: Topology): string {
 }
 
 /** Returns YAML for a network map, a PID lookup, an update stream, and costs if any file gives them. */
-export function starterConfig(files: DataFile[], { host, port }: HostPort, groupBy: string | undefined): string {
-  const costs = costsOf(files);
+export function starterConfig(
+  files: DataFile[],
+  feed: RouterFeed | undefined,
+  { host, port }: HostPort,
+  groupBy: string | undefined,
+): string {
+  const topology = topologySource(files, feed, groupBy);
+  const costs = costsOf(files, topology);
+  const paramsOfFiles = new Map(files.map(({ id, params }) => [id, params]));
   const maps = ['network', ...(costs ? ['costs'] : [])];
   const server = {
     listen: { http: { 'tcp-server-parameters': { 'local-bind': [{ 'local-address': host, 'local-port': port }] } } },
@@ -41,15 +50,12 @@ export function starterConfig(files: DataFile[], { host, port }: HostPort, group
       'cost-mode': costs.mode,
       'cost-metric': metric,
     })),
-    'data-source': files.map(({ id, params }) => ({
-      'source-id': id,
-      'source-type': 'altod-source:file',
-      'source-params': { 'altod-source:file': { ...params, 'max-shrink': MAX_SHRINK_PERCENT } },
-    })),
+    'data-source': [
+      ...[...paramsOfFiles].map(([id, params]) => source(id, 'file', { ...params, 'max-shrink': MAX_SHRINK_PERCENT })),
+      ...(feed ? [source(feed.id, feed.transport, feed.params)] : []),
+    ],
     resource: [
-      resource('network', 'network-map', undefined, {
-        'altod-algorithm:from-source': networkMapParams(files, groupBy),
-      }),
+      resource('network', 'network-map', undefined, networkMapAlgorithm(files, feed, topology, groupBy)),
       resource('pid', 'endpoint-prop', ['network'], {
         'prop-type': ['network.pid'],
         'altod-algorithm:from-dependency': {},
@@ -61,19 +67,51 @@ export function starterConfig(files: DataFile[], { host, port }: HostPort, group
   return asYaml({ 'ietf-alto:alto': { 'alto-server': server } });
 }
 
+/** The id of the source of the topology. Routers are expected to export one, unless their routes are to be grouped. */
+export function topologySource(
+  files: DataFile[],
+  feed: RouterFeed | undefined,
+  groupBy: string | undefined,
+): string | undefined {
+  return files.find(({ dataset }) => dataset.kind === 'topology')?.id ?? (groupBy === undefined ? feed?.id : undefined);
+}
+
+function source(id: string, transport: string, params: JsonObject): object {
+  const type = `altod-source:${transport}`;
+  return { 'source-id': id, 'source-type': type, 'source-params': { [type]: params } };
+}
+
 function resource(id: string, type: string, dependency: string[] | undefined, params: object): object {
   return { 'resource-id': id, 'resource-type': type, dependency, [`alto-${type.replace('-', '')}-params`]: params };
 }
 
-function networkMapParams(files: DataFile[], groupBy: string | undefined): object {
+/** Routes are placed at the routers of their next hops where that is possible, and else grouped by a column. */
+function networkMapAlgorithm(
+  files: DataFile[],
+  feed: RouterFeed | undefined,
+  topology: string | undefined,
+  groupBy: string | undefined,
+): object {
   const sources = files.filter(({ dataset }) => hasPrefixes(dataset));
-  if (sources.length === 0) throw new InputError('a network map needs prefixes: add a prefix table or a topology');
+  const idsOf = (chosen: DataFile[]) => [...new Set([...(feed ? [feed] : []), ...chosen].map(({ id }) => id))];
+  if (idsOf(sources).length === 0)
+    throw new InputError('a network map needs prefixes: add a prefix table or a topology');
   const tables = sources.flatMap(({ dataset }) =>
     dataset.kind === 'prefix-table' ? [[...dataset.columns.keys()]] : [],
   );
   const inAll = (name: string) => tables.every(columns => columns.some(column => column.toLowerCase() === name));
+  const routes = idsOf(sources.filter(({ dataset }) => dataset.kind === 'prefix-table'));
+  const resolvesNextHops = idsOf(sources).some(id => id === topology) && inAll('next-hop');
+  if (groupBy === undefined && resolvesNextHops && (feed || !inAll('pid')))
+    return { 'altod-algorithm:from-topology': { topology, routes } };
+  if (groupBy === undefined && feed)
+    throw new InputError(
+      "routes need a topology with its routers' prefixes, and tables with next hops; or give --group-by",
+    );
   const column = groupBy ?? PID_COLUMNS.find(inAll) ?? tables[0][0];
-  return { source: sources.map(({ id }) => id), 'group-by': column === 'pid' ? undefined : column };
+  // The nodes of a topology do not have the columns of the routers' routes.
+  const grouped = feed ? routes : idsOf(sources);
+  return { 'altod-algorithm:from-source': { source: grouped, 'group-by': column === 'pid' ? undefined : column } };
 }
 
 interface Costs {
@@ -83,7 +121,7 @@ interface Costs {
 }
 
 /** Chooses where the costs come from. A cost table is preferred to shortest paths on a topology. */
-function costsOf(files: DataFile[]): Costs | undefined {
+function costsOf(files: DataFile[], topology: string | undefined): Costs | undefined {
   for (const { id, dataset } of files) {
     if (dataset.kind !== 'cost-table') continue;
     const metrics = METRICS.split(' ').filter(metric => dataset.metrics.has(metric));
@@ -91,9 +129,9 @@ function costsOf(files: DataFile[]): Costs | undefined {
     const algorithm = { 'altod-algorithm:from-source': { source: [id] } };
     return { metrics, mode: dataset.ordinal ? 'ordinal' : 'numerical', algorithm };
   }
-  const topology = files.find(({ dataset }) => dataset.kind === 'topology');
-  const algorithm = { 'altod-algorithm:shortest-path': { source: topology?.id } };
-  return topology && { metrics: ['routingcost', 'hopcount'], mode: 'numerical', algorithm };
+  if (topology === undefined) return undefined;
+  const algorithm = { 'altod-algorithm:shortest-path': { source: topology } };
+  return { metrics: ['routingcost', 'hopcount'], mode: 'numerical', algorithm };
 }
 
 function costResources({ metrics, algorithm }: Costs): object[] {

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { mainDataset } from '../../model/dataset.js';
+import { filledDatasets, mainDataset } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
@@ -11,9 +11,10 @@ import type { HostPort } from '../../support/host-port.js';
 import type { Log } from '../../support/log.js';
 import { print, warn } from '../terminal.js';
 import { printWarning, warningLog } from '../warnings.js';
-import { hasPrefixes, placeholderPrefixes, starterConfig, type DataFile } from './starter.js';
+import { routerFeedOf, routerInstructions, type RouterFeed, type RouterFlags } from './routers.js';
+import { hasPrefixes, placeholderPrefixes, starterConfig, topologySource, type DataFile } from './starter.js';
 
-export interface InitFlags {
+export interface InitFlags extends RouterFlags {
   listen: HostPort;
   groupBy?: string;
   network?: string;
@@ -27,14 +28,22 @@ type CheckConfig = (
   log: Log,
 ) => unknown;
 
+const NEEDS_LINK_STATE = `The maps also need the topology, so a router must export its IGP in the address family link-state (BGP-LS).
+FRR 8 cannot. Without BGP-LS, save the IGP's database with one of these, and give that file to "altod init" too:
+
+  vtysh -c 'show isis hostname' -c 'show isis database detail' >igp.txt
+  vtysh -c 'show ip ospf database router json' -c 'show ip ospf database network json' >igp.txt`;
+
 const SAMPLE = fileURLToPath(new URL('../../../examples/abilene/abilene.graphml', import.meta.url));
 
 export async function writeStarter(paths: string[], flags: InitFlags, check: CheckConfig): Promise<void> {
   const { dir, given } = classifyPaths(paths);
+  const feed = routerFeedOf(flags);
   const output = new Map<string, Uint8Array | string>();
   const files: DataFile[] = [];
-  const add = async (name: string, bytes: Buffer) => files.push(await readDataFile(name, bytes, files, flags));
-  for (const path of given.length > 0 ? given : [SAMPLE]) {
+  const add = async (name: string, bytes: Buffer) =>
+    files.push(...(await readDataFile(name, bytes, files, feed, flags)));
+  for (const path of given.length > 0 || feed ? given : [SAMPLE]) {
     const bytes = await readNamedFile(path);
     const inside = await pathInside(dir, path);
     // The daemon reads only files inside its configuration's folder, so copy the others there.
@@ -42,19 +51,22 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
     await add(inside ?? basename(path), bytes);
   }
   const topology = files.map(({ dataset }) => dataset).find(dataset => dataset.kind === 'topology');
-  if (topology && !files.some(({ dataset }) => hasPrefixes(dataset))) {
+  if (topology && !feed && !files.some(({ dataset }) => hasPrefixes(dataset))) {
     const table = Buffer.from(placeholderPrefixes(topology));
     output.set('prefixes.csv', table);
     await add('prefixes.csv', table);
     warn(`the topology has no prefixes: put yours in ${join(dir, 'prefixes.csv')}`);
   }
-  output.set('config.yaml', starterConfig(files, flags.listen, flags.groupBy));
+  output.set('config.yaml', starterConfig(files, feed, flags.listen, flags.groupBy));
   await writeAll(dir, output, flags.force);
   const config = join(dir, 'config.yaml');
   await check(config, { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download }, warningLog(printWarning));
   print(
     `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
   );
+  if (!feed) return;
+  print(`\n${routerInstructions(feed)}`);
+  if (topologySource(files, feed, flags.groupBy) === feed.id) print(`\n${NEEDS_LINK_STATE}`);
 }
 
 /**
@@ -80,8 +92,9 @@ async function readDataFile(
   path: string,
   bytes: Buffer,
   others: DataFile[],
+  feed: RouterFeed | undefined,
   { network }: InitFlags,
-): Promise<DataFile> {
+): Promise<DataFile[]> {
   if (others.some(({ params }) => params.path === path)) throw new InputError(`two of the files are called ${path}`);
   const { datasets, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
   const dataset = mainDataset(datasets);
@@ -95,7 +108,8 @@ async function readDataFile(
     ...(network !== undefined && format === 'ietf-network' && { network }),
     ...(skipped.count > 0 && { 'skip-invalid': true }),
   };
-  return { id: others.some(({ id }) => id === stem) ? path : stem, dataset, params };
+  const id = [...others, feed].some(other => other?.id === stem) ? path : stem;
+  return filledDatasets(datasets).map(filled => ({ id, dataset: filled, params }));
 }
 
 async function writeAll(dir: string, output: Map<string, Uint8Array | string>, force = false): Promise<void> {

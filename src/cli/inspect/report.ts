@@ -1,5 +1,5 @@
 // "altod inspect": reads a data file as a source would, and prints what it found.
-import { mainDataset, type SkippedRecords } from '../../model/dataset.js';
+import { filledDatasets, type SkippedRecords } from '../../model/dataset.js';
 import { readDataset } from '../../sources/formats/index.js';
 import { cellFor } from '../query/documents.js';
 import { EXIT_FINDINGS } from '../remote/command.js';
@@ -22,15 +22,22 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
     tolerant,
     warnings = [],
   } = await readDataset(bytes, { name, format: flags.format, network: flags.network, skipInvalid: true });
-  const dataset = mainDataset(datasets);
-  if (flags.network !== undefined && dataset.kind !== 'topology')
-    warn('--network has no effect: only a topology has networks');
-  const summary = summarise(dataset, flags.rows);
+  if (flags.network !== undefined && !datasets.topology) warn('--network has no effect: only a topology has networks');
+  const [first, ...others] = filledDatasets(datasets).map(dataset => ({
+    dataset: dataset.kind,
+    ...summarise(dataset, flags.rows),
+  }));
   const failsSource = skipped.count > 0 && !tolerant;
-  if (flags.json)
-    printJson({ format, dataset: dataset.kind, ...summary, skipped, ...(warnings.length > 0 && { warnings }) });
-  else
-    print([overview(format, dataset.kind, summary), ...tablesOf(summary), badRecords(skipped, failsSource)].join('\n'));
+  if (flags.json) {
+    const more = { ...(others.length > 0 && { 'other-datasets': others }), ...(warnings.length > 0 && { warnings }) };
+    printJson({ format, ...first, skipped, ...more });
+  } else {
+    const parts = [first, ...others].flatMap(summary => [
+      overview(format, summary.dataset, summary),
+      ...tablesOf(summary),
+    ]);
+    print([...parts, badRecords(skipped, failsSource)].join('\n'));
+  }
   for (const warning of warnings) warn(`warning: ${printable(warning)}`);
   if (failsSource) process.exitCode = EXIT_FINDINGS;
 }

@@ -108,6 +108,13 @@ function summariseCosts({ names, src, dst, interval, metrics }: CostTable, maxRo
 
 const LINK_VALUES = ['metric', 'delay', 'bandwidth', 'loss'] as const;
 
+/** Only link state has these, so they are shown only where a link has them. */
+const MEASURED_BANDWIDTHS = [
+  ['reservable bandwidth', 'reservableBandwidth'],
+  ['residual bandwidth', 'residualBandwidth'],
+  ['available bandwidth', 'availableBandwidth'],
+] as const;
+
 /** The value as the file has it. A metric that was only assumed is absent. */
 function givenValue(link: TopologyLink, name: (typeof LINK_VALUES)[number]): number | undefined {
   return name === 'metric' && link.metricAssumed ? undefined : link[name];
@@ -130,11 +137,23 @@ function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary
   const linkRows = links
     .slice(0, maxRows)
     .map(link => [nodes[link.from].label, nodes[link.to].label, ...LINK_VALUES.map(name => givenValue(link, name))]);
+  const lans = nodes.filter(node => node.lan).length;
+  const overloaded = nodes.filter(node => node.noTransit).length;
+  const addresses = nodes.reduce((count, node) => count + (node.addresses?.length ?? 0), 0);
+  const bandwidths = MEASURED_BANDWIDTHS.map(([name, field]) =>
+    numberColumn(
+      `link ${name}`,
+      links.map(link => link[field]),
+    ),
+  );
   return {
     counts: {
       nodes: nodes.length,
+      ...(lans > 0 && { routers: nodes.length - lans, lans }),
+      ...(overloaded > 0 && { overloaded }),
       'directed-links': links.length,
       prefixes: nodes.reduce((count, node) => count + node.prefixes.length, 0),
+      ...(addresses > 0 && { addresses }),
     },
     columns: [
       ...attributes,
@@ -144,6 +163,7 @@ function summariseTopology({ nodes, links }: Topology, maxRows: number): Summary
           links.map(link => givenValue(link, name)),
         ),
       ),
+      ...bandwidths.filter(({ filled }) => filled > 0),
     ],
     samples: [
       { name: 'nodes', header: ['id', 'label', 'latitude', 'longitude', 'prefixes'], rows: nodeRows },

@@ -112,7 +112,8 @@ const isAlgorithm = ([name, value]: [string, unknown]) =>
 
 export function algorithmOf(resource: Resource): { name?: string; sources: string[] } {
   const [name, params] = Object.entries(paramsOf(resource)).find(isAlgorithm) ?? [];
-  return { name: name && localName(name), sources: [(params as Tree | undefined)?.source ?? []].flat() as string[] };
+  const sources = ['source', 'topology', 'routes'].flatMap(leaf => (params as Tree | undefined)?.[leaf] ?? []);
+  return { name: name && localName(name), sources: [...new Set(sources as string[])] };
 }
 
 /** Returns the resource's cost types that give one number for each pair of PIDs. Path vectors do not. */

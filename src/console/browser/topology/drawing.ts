@@ -95,6 +95,7 @@ export class Drawing implements Surface {
     const isVisible = ([x, y]: Point) => x >= 0 && y >= 0 && x <= element.clientWidth && y <= element.clientHeight;
     const visible = [...points.keys()].filter(node => isVisible(points[node]));
     const visibleSet = new Set(visible);
+    const facts = this.topology.node ?? [];
     const all = this.topology.link ?? [];
     const isDense = points.length > MAX_LABELLED;
     const links = isDense ? all.filter(({ from, to }) => visibleSet.has(from) || visibleSet.has(to)) : all;
@@ -104,7 +105,9 @@ export class Drawing implements Surface {
     fill(
       this.picture,
       svg('path', { class: 'links', d: links.map(({ from, to }) => line([from, to])).join('') }),
-      svg('path', { class: 'nodes', d: dots(visible) }),
+      svg('path', { class: 'no-transit', d: dots(visible.filter(node => facts[node]['no-transit'])) }),
+      svg('path', { class: 'nodes', d: dots(visible.filter(node => !facts[node].lan)) }),
+      svg('path', { class: 'lans', d: dots(visible.filter(node => facts[node].lan)) }),
       svg('path', { class: 'route', d: line(route) }),
       svg('path', { class: 'stops', d: dots(route) }),
       this.labels(points, new Set([...route.slice(-1), ...route, ...(visible.length > MAX_LABELLED ? [] : visible)])),

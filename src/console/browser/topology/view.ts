@@ -85,7 +85,10 @@ export class TopologyView implements View {
       const { points, isMap } = layOut(topology);
       this.drawing.show(topology, points);
       const manner = isMap ? 'on their coordinates' : 'laid out by hop count';
-      setText(this.caption, `${count(node.length, 'node')} and ${count(link.length, 'link')}, ${manner}.`);
+      const legend =
+        (node.some(({ lan }) => lan) ? ' Squares are LANs.' : '') +
+        (node.some(each => each['no-transit']) ? ' Nodes with a ring carry no transit.' : '');
+      setText(this.caption, `${count(node.length, 'node')} and ${count(link.length, 'link')}, ${manner}.${legend}`);
       fill(this.pids, options([...new Set(node.flatMap(({ pid = [] }) => pid))].sort()));
     }
     this.findRoute();
@@ -138,7 +141,8 @@ export class TopologyView implements View {
 
 /** Lists each node of a route with the link that leads to it. The last row has the totals. */
 function hopTable(hops: Hop[]): Child {
-  const links = hops.slice(1);
+  // The link into a LAN has the values of the whole crossing.
+  const links = hops.filter((_, at) => at > 0 && !hops[at - 1].lan);
   const valuesOf = (name: keyof Hop) => links.map(link => Number(link[name]));
   const sum = (name: keyof Hop) => valuesOf(name).reduce((total, value) => total + value, 0);
   const finite = (value: number) => (Number.isFinite(value) ? value : undefined);
@@ -147,9 +151,9 @@ function hopTable(hops: Hop[]): Child {
     formatScaled(delay, [' µs', ' ms', ' s']),
     formatScaled(bandwidth, [' bit/s', ' kbit/s', ' Mbit/s', ' Gbit/s', ' Tbit/s']),
   ];
-  const rows = hops.map(({ label, metric, delay, bandwidth }, at) => [
-    label,
-    ...(at > 0 ? figures(metric, delay, bandwidth) : ['', '', '']),
+  const rows = hops.map(hop => [
+    hop.label,
+    ...(links.includes(hop) ? figures(hop.metric, hop.delay, hop.bandwidth) : ['', '', '']),
   ]);
   const totals = figures(sum('metric'), finite(sum('delay')), finite(Math.min(...valuesOf('bandwidth'))));
   const last = [count(links.length, 'hop'), ...totals].map(text => h('strong', {}, text));
