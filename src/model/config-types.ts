@@ -234,7 +234,7 @@ export type SourceParamsConfig = {
 };
 
 export type InlineConfig = {
-  format: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'frr' | 'mmdb';
   content: string;
   table?: TableConfig;
   'skip-invalid': boolean;
@@ -259,7 +259,7 @@ export type MatrixConfig = { metric: string; scale?: string };
 
 export type FileConfig = {
   path: string;
-  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'frr' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
   'max-shrink'?: number;
@@ -271,7 +271,7 @@ export type FileConfig = {
 export type SourceParamsHttpConfig = {
   url: string;
   'next-page'?: string;
-  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'mmdb';
+  format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'frr' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
   'max-shrink'?: number;
