@@ -88,8 +88,12 @@ export async function readDocuments(pages: Uint8Array[], options: ReadOptions): 
     return { ...context.reading(name, await format.read(input, tolerant ? context.tolerant() : context)), tolerant };
   }
   const tables: Table[] = format.openTables(input, contextOf(0));
+  let size = input.bytes.length;
   for (let page = 1; page < pages.length; page++) {
     const next = new Input(await unpack(pages[page], contextOf(page)), contextOf(page).options.name, options.charset);
+    size += next.bytes.length;
+    if (size > (options.maxBytes ?? Infinity))
+      throw contextOf(page).error(`the unpacked pages together are larger than the limit of ${options.maxBytes} bytes`);
     tables.push(...format.openTables(next, contextOf(page)));
   }
   return context.reading(name, readTables(tables, context));
