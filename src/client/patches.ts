@@ -2,11 +2,15 @@
 // patch never modifies the old document; the new one shares all unchanged parts with it.
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, quote } from '../support/errors.js';
+import { HeapGuard } from '../support/heap.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
 import { stringAt, valueAt } from './requests.js';
 
 export const MERGE_PATCH = 'application/merge-patch+json';
 export const JSON_PATCH = 'application/json-patch+json';
+
+/** Each "copy" can double the document, so one patch may copy only so many values. */
+const MAX_COPIED_VALUES = 10_000_000;
 
 /** Returns the document after an update. An update whose media type is not a patch replaces the document. */
 export function applyUpdate(document: Json | undefined, mediaType: string, update: Json): Json {
@@ -38,6 +42,8 @@ class Patcher {
   private readonly holder: JsonObject;
   /** The containers that this patch has already copied, and may therefore modify. */
   private readonly copied = new Set<Container>();
+  private readonly heap = new HeapGuard('the patch');
+  private copiedValues = 0;
 
   constructor(document: Json) {
     this.holder = { '': document };
@@ -58,8 +64,17 @@ class Patcher {
     if (op === 'remove') return this.remove(path) !== undefined;
     if (op === 'replace') return this.replace(path, value);
     if (op === 'move') return this.add(path, this.remove(from));
-    if (op === 'copy') return this.add(path, structuredClone(this.read(from)));
+    if (op === 'copy') return this.add(path, this.copyOf(this.read(from)));
     return op === 'test' && value !== undefined && isDeepStrictEqual(this.read(path), value);
+  }
+
+  private copyOf(value: Json | undefined): Json | undefined {
+    if (++this.copiedValues > MAX_COPIED_VALUES)
+      throw new InputError(`a patch copies more than ${MAX_COPIED_VALUES} values`);
+    this.heap.step();
+    if (Array.isArray(value)) return value.map(item => this.copyOf(item) as Json);
+    if (!isJsonObject(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, this.copyOf(item) as Json]));
   }
 
   private read(pointer: string | undefined): Json | undefined {

@@ -50,7 +50,7 @@ export function requireDocument(value: Json | undefined, url: string | URL): Jso
 export function responseError(response: HttpResponse): InputError {
   let meta: JsonObject;
   try {
-    meta = objectAt(parseJson(response.body.toString(), ''), 'meta');
+    meta = objectAt(parseJson(decodeText(response.body), ''), 'meta');
   } catch {
     return statusError(response);
   }

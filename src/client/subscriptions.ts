@@ -2,6 +2,7 @@
 import type { EventSourceMessage } from 'eventsource-parser';
 import { InputError, messageOf, quote } from '../support/errors.js';
 import { lazyImport } from '../support/files.js';
+import { HeapGuard, checkHeap } from '../support/heap.js';
 import type { Json, JsonObject } from '../support/json.js';
 import { parseJson } from '../support/text.js';
 import type { DirectoryEntry } from './directory.js';
@@ -48,6 +49,8 @@ function nextVersion(
   let result: Json;
   try {
     result = applyUpdate(document, mediaType, update);
+    // Patches that are each small can make a document of any size.
+    checkHeap(0, 'the document');
   } catch (error) {
     throw new InputError(`${displayUrl(service.uri)}: ${messageOf(error)}`);
   }
@@ -59,6 +62,8 @@ const SUBSTREAM = 'followed';
 
 /** Servers should send a keep-alive every 15 seconds (RFC 8895 §6.8). */
 const STREAM_IDLE_MS = 90_000;
+/** So many bytes of a stream count as one step in watching the heap. */
+const BYTES_PER_STEP = 1024;
 
 /** Yields nothing if the server refuses the subscription. Once the server has accepted, it ends only by throwing. */
 export async function* followStream(subscription: Subscription): Versions {
@@ -116,8 +121,14 @@ async function* eventsOf(
     },
   });
   const decoder = new TextDecoder();
+  const heap = new HeapGuard(name);
+  let pendingBytes = 0;
   for await (const chunk of body) {
+    // An event arrives in parts, which are copied into one string when it is complete.
+    pendingBytes += chunk.length;
+    for (let at = 0; at < chunk.length; at += BYTES_PER_STEP) heap.step(Math.min(pendingBytes, maxBytes));
     parser.feed(decoder.decode(chunk, { stream: true }));
+    if (alive || events.length > 0) pendingBytes = 0;
     if (alive || events.length > 0) yield events.splice(0);
     alive = false;
   }

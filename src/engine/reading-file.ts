@@ -3,9 +3,12 @@
 import { createHash } from 'node:crypto';
 import { Deserializer, Serializer } from 'node:v8';
 import type { Reading } from '../sources/transport.js';
+import { requireHeap } from '../support/heap.js';
 
 /** A change to the shape of Reading or of a dataset needs a new number here, and a migration in `decodeReading`. */
 const FORMAT = 1;
+/** The heap that one serialized byte becomes, in a table of short strings. */
+const HEAP_BYTES_PER_BYTE = 4;
 
 export interface ReadingHeader {
   format: number;
@@ -94,6 +97,8 @@ export function decodeReading(file: Buffer): { header: ReadingHeader; reading: R
   const body = file.subarray(headerEnd + 1);
   if (checksum([body]) !== header.sha256) throw new Error('its checksum does not match');
   const { structureBytes } = header;
+  // The copy may have been stored by a daemon with a larger heap.
+  requireHeap(HEAP_BYTES_PER_BYTE * structureBytes, 'its data');
   const deserializer = new ReadingDeserializer(body.subarray(0, structureBytes), body.subarray(structureBytes));
   deserializer.readHeader();
   return { header, reading: deserializer.readValue() as Reading };

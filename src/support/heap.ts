@@ -11,7 +11,7 @@ const USABLE_SHARE = 0.8;
 const COLLECT_ABOVE_SHARE = 0.87;
 /** So little is never refused, so that the edit which relieves a full heap can still be read. */
 const HARMLESS_BYTES = MEBIBYTE;
-const STEPS_BETWEEN_CHECKS = 2048;
+const STEPS_BETWEEN_CHECKS = 64;
 
 /** The size that long-lived objects may reach. V8's own figure includes the young generation, of 48 MiB or more. */
 function findHeapLimit(): number {
@@ -50,8 +50,12 @@ export function collectGarbage(): void {
   collect();
 }
 
+function usedBytes(): number {
+  return getHeapStatistics().used_heap_size;
+}
+
 function fitsWithin(share: number, bytes: number): boolean {
-  return getHeapStatistics().used_heap_size + bytes <= share * HEAP_LIMIT;
+  return usedBytes() + bytes <= share * HEAP_LIMIT;
 }
 
 /** Whether so many more bytes fit even if no garbage is collected. */
@@ -59,7 +63,8 @@ export function fitsEasily(bytes: number): boolean {
   return bytes <= HARMLESS_BYTES || fitsWithin(USABLE_SHARE, bytes);
 }
 
-function checkHeap(bytes: number, source: string): void {
+/** Throws a HeapError unless so many more bytes fit, however few they are. */
+export function checkHeap(bytes: number, source: string): void {
   if (fitsWithin(COLLECT_ABOVE_SHARE, bytes)) return;
   if (bytes < HEAP_LIMIT) collectGarbage();
   if (!fitsWithin(USABLE_SHARE, bytes)) throw new HeapError(source);
@@ -73,11 +78,18 @@ export function requireHeap(bytes: number, source: string): void {
 /** Watches the heap while one input is being read in small steps. */
 export class HeapGuard {
   private steps = 0;
+  /** The least use of the heap that was seen. What has come since then is taken to belong to this input. */
+  private leastUsed = Infinity;
 
   constructor(private readonly source: string) {}
 
   /** Call it for each thing that is built. `reserve` is what a growing array or table may take at once. */
   step(reserve = 0): void {
-    if (++this.steps % STEPS_BETWEEN_CHECKS === 0) checkHeap(reserve, this.source);
+    if (++this.steps % STEPS_BETWEEN_CHECKS !== 0) return;
+    const used = usedBytes();
+    this.leastUsed = Math.min(this.leastUsed, used);
+    const needed = used + reserve;
+    const isCritical = needed > COLLECT_ABOVE_SHARE * HEAP_LIMIT && needed - this.leastUsed > HARMLESS_BYTES;
+    if (isCritical) checkHeap(reserve, this.source);
   }
 }

@@ -2,7 +2,7 @@
 import { displayUrl, fetchBytes, refuseWebPage, statusError, type HttpResponse } from '../../client/http.js';
 import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
-import { parseJson } from '../../support/text.js';
+import { decodeText, parseJson } from '../../support/text.js';
 import { ParseContext } from '../format.js';
 import { CostTableBuilder } from '../formats/tables.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
@@ -66,7 +66,7 @@ function resultIn(response: HttpResponse): { series: Series[]; warnings: string[
 function answerIn(response: HttpResponse): JsonObject {
   try {
     refuseWebPage(response);
-    return membersOf(parseJson(response.body.toString(), displayUrl(response.url)));
+    return membersOf(parseJson(decodeText(response.body), displayUrl(response.url)));
   } catch (error) {
     throw response.status === 200 ? error : statusError(response);
   }

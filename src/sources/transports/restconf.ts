@@ -2,7 +2,7 @@
 import { displayUrl, fetchBytes, statusError, type HttpAccess, type HttpRequest } from '../../client/http.js';
 import { stringAt, valueAt } from '../../client/requests.js';
 import { HttpStatusError, retryAfterMs } from '../../client/retry-after.js';
-import { parseJson } from '../../support/text.js';
+import { decodeText, parseJson } from '../../support/text.js';
 import { childNamed, childrenNamed, parseXml } from '../../support/xml.js';
 import { NoNetworkError } from '../formats/topology.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
@@ -93,7 +93,7 @@ async function findRoot(url: string, access: HttpAccess): Promise<URL> {
 function errorMessageOf(body: Buffer): string | undefined {
   const leaves = ['error-message', 'error-tag'];
   const fromJson = () => {
-    const answer = parseJson(body.toString(), '');
+    const answer = parseJson(decodeText(body), '');
     // OpenDaylight leaves out the module name, and some servers give one error in place of a list.
     const errors = [valueAt(answer, 'ietf-restconf:errors', 'error') ?? valueAt(answer, 'errors', 'error')].flat();
     return leaves.flatMap(leaf => errors.map(error => stringAt(error, leaf)));
