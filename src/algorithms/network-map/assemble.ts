@@ -7,11 +7,15 @@ import type { NetworkMapData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError } from '../../support/errors.js';
+import { requireHeap } from '../../support/heap.js';
 import type { AlgorithmInput } from '../algorithm.js';
 import { partsOfIndex, tagOf } from '../tags.js';
 import type { PrefixAssignments } from './assignments.js';
 
 export type NetworkMapSpec = SpecOf<'network-map'>;
+
+/** The heap that naming, sorting and encoding take for each PID. */
+const BYTES_PER_PID = 200;
 
 /** For each prefix length, the fraction of the address space that one such prefix covers. */
 const FRACTIONS = Float64Array.from({ length: 129 }, (_, length) => 2 ** -length);
@@ -33,6 +37,8 @@ export function assembleNetworkMap(
   defaultPid: string,
   { spec, previous }: AlgorithmInput,
 ): NetworkMapData {
+  const { length: pidCount } = assignments.owners;
+  requireHeap(BYTES_PER_PID * pidCount, `a map of ${pidCount} PIDs`);
   const names = distinctNames(assignments.owners);
   const pidNames = assignments.owners.map(text => names.get(text)!);
   const incomplete = FAMILIES.filter(family => hasGap(assignments, family));

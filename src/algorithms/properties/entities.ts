@@ -8,8 +8,13 @@ import { buildPrefixIndex } from '../../model/prefix-index.js';
 import { PrefixList, readPrefix } from '../../model/prefix-list.js';
 import type { NetworkMapData, PropertyData } from '../../model/resource-data.js';
 import { quote } from '../../support/errors.js';
+import { HeapGuard } from '../../support/heap.js';
 import type { AlgorithmInput, SourceData } from '../algorithm.js';
 import { rejectRow } from '../inputs.js';
+
+/** The heap that the later steps take for each address block, and for each entity that has a name. */
+const BYTES_PER_BLOCK = 32;
+const BYTES_PER_NAME = 200;
 
 /** A source's table, with the columns that one resource reads from it. */
 export interface MappedTable extends SourceData<PrefixTable | PropertyTable> {
@@ -36,6 +41,8 @@ export interface Entities extends Pick<PropertyData, 'addresses' | 'named'> {
 export function collectEntities(tables: MappedTable[], input: AlgorithmInput): Entities {
   const blocks = new PrefixList();
   const parseEntity = entityParser(input);
+  const heap = new HeapGuard('the table of properties');
+  let laterBytes = 0;
   const found = tables.map(table => {
     const { dataset } = table;
     // Each row's entity is a position in `blocks` for an address block, and its identifier otherwise.
@@ -51,6 +58,8 @@ export function collectEntities(tables: MappedTable[], input: AlgorithmInput): E
       if (domain === undefined || !columnsOf.get(domain)?.some(column => column.codes[row] !== 0)) continue;
       const key = typeof entity === 'string' ? parseEntity(entity, domain, table, row) : entity;
       if (key === undefined) continue;
+      laterBytes += typeof key === 'string' ? BYTES_PER_NAME : BYTES_PER_BLOCK;
+      heap.step(laterBytes);
       keys.push(typeof key === 'string' ? key : blocks.push(key));
       rows.push(row);
       domains.push(domain);
