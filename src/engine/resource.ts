@@ -85,8 +85,12 @@ export function updateExposures(plan: BuildPlan, resources: Map<string, Resource
 export function logNewWarnings(log: Log, before: Snapshot, after: Snapshot): void {
   for (const [resource, { warnings = [] }] of after.resources) {
     const known = before.resources.get(resource)?.warnings ?? [];
-    for (const { message: warning } of warnings) {
-      if (!known.some(({ message }) => message === warning)) log.warn({ resource, warning }, 'resource has a warning');
+    for (const { cause, message: warning } of warnings) {
+      // The count of unresolved routes changes with every BGP update, which is no news.
+      const isKnown = known.some(
+        old => old.message === warning || (cause === 'unresolved-routes' && old.cause === cause),
+      );
+      if (!isKnown) log.warn({ resource, warning }, 'resource has a warning');
     }
   }
 }

@@ -2,7 +2,7 @@
 // its health.
 import { isDeepStrictEqual } from 'node:util';
 import type { SourcePlan } from '../model/build-plan.js';
-import { countRecords, mainDataset } from '../model/dataset.js';
+import { countRecords, filledDatasets, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
 import type { Log } from '../support/log.js';
@@ -221,6 +221,10 @@ export class RunningSource {
     if (this.closed) return;
     const reading = this.servedReading;
     const storeWarnings = this.storeError ? [`its data cannot be stored for a restart: ${this.storeError}`] : [];
+    const datasets = Object.values(reading?.datasets ?? {}).map(each => ({
+      kind: each.kind,
+      records: countRecords(each),
+    }));
     this.observer.statusChanged(this.plan.id, {
       ...this.history,
       lastError: this.currentProblem() ?? this.history.lastError,
@@ -229,8 +233,9 @@ export class RunningSource {
       sessions: this.sessions,
       content: reading && {
         format: reading.format,
-        dataset: mainDataset(reading.datasets).kind,
-        records: countRecords(mainDataset(reading.datasets)),
+        dataset: filledDatasets(reading.datasets)[0].kind,
+        records: datasets.reduce((sum, { records }) => sum + records, 0),
+        datasets,
         skipped: reading.skipped.count,
         warnings: [...(reading.warnings ?? []), ...storeWarnings],
       },

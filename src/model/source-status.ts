@@ -10,7 +10,15 @@ export interface SourceStatus {
   failures: number;
   sessions?: SessionStatus;
   /** About the data that is being served. */
-  content?: { format: string; dataset: string; records: number; skipped: number; warnings: string[] };
+  content?: {
+    format: string;
+    /** The kind of its first dataset that has records, and the records of all together. */
+    dataset: string;
+    records: number;
+    datasets: { kind: string; records: number }[];
+    skipped: number;
+    warnings: string[];
+  };
 }
 
 /** What a source that routers connect to knows of its sessions, whether or not it has data. */

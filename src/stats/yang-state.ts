@@ -141,6 +141,7 @@ function sourceStatus(status: SourceStatus): Tree {
       format: content.format,
       dataset: content.dataset,
       records: String(content.records),
+      'served-dataset': content.datasets.map(({ kind, records }) => ({ kind, records: String(records) })),
       'skipped-records': String(content.skipped),
       ...(content.warnings.length > 0 && { warning: content.warnings.map(yangString) }),
     }),

@@ -23,6 +23,7 @@ const FIELDS = [
 type Leaves = Partial<Record<string, string>>;
 
 type Warned = { warning?: string[] };
+type WithDatasets = { 'served-dataset'?: Leaves[] };
 type Maintenance = { 'retry-after'?: number; redirect?: string };
 
 interface ServerState {
@@ -39,7 +40,7 @@ interface ServerState {
   'data-source'?: {
     'source-id': string;
     'source-type'?: string;
-    'altod-stats:source-status'?: Leaves & Warned & SessionState;
+    'altod-stats:source-status'?: Leaves & WithDatasets & Warned & SessionState;
   }[];
 }
 
@@ -107,11 +108,23 @@ function summarize(state: ServerState) {
       const leaves = entry['altod-stats:source-status'] ?? {};
       const { health, format, 'last-success': success, 'last-error': error } = leaves;
       const records = numberOf(leaves.records);
+      const datasets = leaves['served-dataset']?.map(each => ({ kind: each.kind, records: numberOf(each.records) }));
       const skipped = numberOf(leaves['skipped-records']);
       const id = entry['source-id'];
       const type = localName(entry['source-type'] ?? '');
       const sessions = summarizeSessions(entry['altod-stats:source-status']);
-      return { id, type, health, format, records, skipped, 'last-success': success, 'last-error': error, ...sessions };
+      return {
+        id,
+        type,
+        health,
+        format,
+        records,
+        datasets,
+        skipped,
+        'last-success': success,
+        'last-error': error,
+        ...sessions,
+      };
     }),
     warnings: warningsOf(state),
   };
@@ -158,9 +171,12 @@ function tablesOf({ resources, sources }: Status): string[] {
     const state = ready === undefined ? undefined : ready ? 'ready' : 'unavailable';
     return [id, type, state, tag?.slice(0, 8), updates, bytes, requests, failures, rest['requests-per-second']];
   });
-  const sourceRows = sources.map(({ id, type, health, format, records, skipped, 'last-success': success }) => {
-    return [id, type, health, format, records, skipped, success && localTime(success)];
-  });
+  const sourceRows = sources.map(
+    ({ id, type, health, format, records, datasets = [], skipped, 'last-success': success }) => {
+      const counts = datasets.length > 1 ? datasets.map(each => `${each.kind} ${each.records}`).join(', ') : records;
+      return [id, type, health, format, counts, skipped, success && localTime(success)];
+    },
+  );
   const tables = [
     {
       header: ['RESOURCE', 'TYPE', 'STATE', 'TAG', 'UPDATES', 'BYTES', 'REQUESTS', 'FAILED', 'REQ/S'],

@@ -14,8 +14,7 @@ export type Source = Leaves<'source-type'> & {
   'source-params'?: Record<string, Tree>;
   'altod-stats:source-status'?: Leaves<
     'health' | 'last-success' | 'last-error' | 'format' | 'dataset' | 'records' | 'skipped-records'
-  > &
-    Warned;
+  > & { 'served-dataset'?: { kind: string; records?: string }[] } & Warned;
 };
 
 export type Resource = Leaves<'resource-type' | 'description'> & {
@@ -124,7 +123,13 @@ export function matrixTypesOf({ costTypes }: ServerState, resource: Resource): s
   return names?.filter(name => !isPath(name)) ?? [];
 }
 
-export const isTopology = (source: Source): boolean => source['altod-stats:source-status']?.dataset === 'topology';
+/** The kinds of the source's datasets that have records, or else its main kind. */
+export function datasetsOf({ 'altod-stats:source-status': status }: Source): string[] {
+  const filled = status?.['served-dataset']?.filter(({ records }) => records !== '0').map(({ kind }) => kind) ?? [];
+  return filled.length === 0 && status?.dataset ? [status.dataset] : filled;
+}
+
+export const isTopology = (source: Source): boolean => datasetsOf(source).includes('topology');
 
 /** A warning about a resource or a source, in the form that a dry run gives. */
 export type Warning = Leaves<'resource-id' | 'source-id'> & { message: string };

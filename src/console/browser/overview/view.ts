@@ -4,6 +4,7 @@ import { count, formatNumber, formatScaled, formatTime, localName } from '../for
 import { warningNotice } from '../review.js';
 import {
   algorithmOf,
+  datasetsOf,
   isTopology,
   matrixTypesOf,
   tagOf,
@@ -121,7 +122,7 @@ export class OverviewView implements View {
     return [
       nameCell(id, isTopology(source) && linkTo('topology', id), origin && code(origin)),
       localName(source['source-type'] ?? ''),
-      [status.dataset, h('small', {}, status.format)],
+      [datasetsOf(source).join(', '), h('small', {}, status.format)],
       healthCell(sourceHealth(source), status['skipped-records']),
       this.figure(`read ${id}`),
       formatNumber(status.records),
