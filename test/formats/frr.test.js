@@ -73,9 +73,10 @@ describe('the frr format: IS-IS', () => {
     assert.deepEqual([links[0].bandwidth, links[0].delay], [1e10, 700]);
   });
 
-  it('reads the two outputs in either order, and with the line ends of a terminal', async () => {
+  it('reads the two outputs in either order, and as a terminal shows them', async () => {
     const { dataset } = await read('isis.txt', HOSTS + DATABASE);
-    assert.deepEqual((await read('capture.csv', (DATABASE + HOSTS).replaceAll('\n', '\r\n'))).dataset, dataset);
+    const capture = `r1# show isis database detail\n${DATABASE}r1# show isis hostname\n${HOSTS}`;
+    assert.deepEqual((await read('capture.csv', capture.replaceAll('\n', '\x1b[0m\r\n'))).dataset, dataset);
   });
 
   it('refuses output that would give half a network', async () => {
@@ -169,6 +170,7 @@ describe('the frr format: OSPF', () => {
   it('refuses output that would give half a network', async () => {
     await refused('ospf.json', routers, /has LANs but no network LSAs.*show ip ospf database network json/);
     await refused('ospf.json', networks, /has no router LSAs/);
+    await refused('both.txt', HOSTS + DATABASE + routers + networks, /both an IS-IS and an OSPF database/);
     const cut = routers + networks.slice(0, 80);
     await refused('ospf.json', cut, new RegExp(`line ${cut.split('\n').length}: not valid JSON`));
     await refused('ospf.json', routers.replaceAll('252.0', '0.255') + networks, /"255.255.0.255" is not a netmask/);

@@ -1,4 +1,5 @@
 // Reads the link-state databases that FRR's vtysh prints, for networks that have no BGP-LS.
+import { stripVTControlCharacters } from 'node:util';
 import { decodeText } from '../../../support/text.js';
 import type { Format } from '../../format.js';
 import { buildTopology } from '../link-state/topology.js';
@@ -15,17 +16,21 @@ const SIGNATURES = [
   /^\s*\{\s*"areas": *\[\s*\{\s*"area": *\{[^}]*\},\s*"levels"/,
 ];
 
+/** Output that was captured from a terminal or copied from a web page has colour codes or no-break spaces. */
+const plain = (text: string) => stripVTControlCharacters(text).replaceAll('\u00a0', ' ');
+
 export const frr: Format = {
   extensions: [],
   recognises({ bytes }) {
-    const opening = decodeText(bytes.subarray(0, 4096));
+    const opening = plain(decodeText(bytes.subarray(0, 4096)));
     return SIGNATURES.some(signature => signature.test(opening));
   },
   read(input, context) {
-    const { documents, text } = splitDocuments(input.text, context);
-    const records = documents.some(isOspfDatabase)
-      ? ospfRecords(documents, context)
-      : isisRecords([...readIsisText(text, context), ...readIsisJson(documents, context)], text, context);
+    const { documents, text } = splitDocuments(plain(input.text), context);
+    const lsps = [...readIsisText(text, context), ...readIsisJson(documents, context)];
+    const isOspf = documents.some(isOspfDatabase);
+    if (isOspf && lsps.length > 0) throw context.error('it holds both an IS-IS and an OSPF database; give it only one');
+    const records = isOspf ? ospfRecords(documents, context) : isisRecords(lsps, text, context);
     if (records.length === 0)
       throw context.error(`it holds no router; give it what vtysh prints for ${ISIS_COMMANDS}, or ${OSPF_COMMANDS}`);
     const { topology, warnings } = buildTopology(records);
