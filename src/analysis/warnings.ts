@@ -84,8 +84,9 @@ function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): R
   const total = nextHops.reduce((sum, [, routes]) => sum + routes, 0);
   const named = nextHops.slice(0, MAX_NAMED_NEXT_HOPS).map(([nextHop, routes]) => `${nextHop || 'none'} (${routes})`);
   const rest = nextHops.length > named.length ? ` and ${nextHops.length - named.length} more` : '';
+  const [noun, verb] = total === 1 ? ['route', 'is'] : ['routes', 'are'];
   const message =
-    `${total} unresolved ${total === 1 ? 'route' : 'routes'} of the source ${quote(source)} ${total === 1 ? 'is' : 'are'} ` +
+    `${total} unresolved ${noun} of the source ${quote(source)} ${verb} ` +
     `in no PID, because these next hops lead to no router of ${quote(topology)}: ${named.join(', ')}${rest}`;
   return { cause: 'unresolved-routes', message, resources: [], sources: [source, topology] };
 }

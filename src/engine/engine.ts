@@ -1,4 +1,5 @@
 // Keeps a snapshot in step with the configuration and with the data of the sources.
+import { isDeepStrictEqual } from 'node:util';
 import { BuildError, type BuildPlan, type SourcePlan } from '../model/build-plan.js';
 import type { Datasets } from '../model/dataset.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
@@ -214,7 +215,11 @@ export class BuildEngine {
     logNewWarnings(log, this.assembly.snapshot, snapshot);
     for (const [resource, { error }] of snapshot.resources) {
       const builtFrom = provenance.get(resource);
-      if (builtFrom?.skipped?.count && builtFrom !== this.assembly.provenance.get(resource)) {
+      // A map of live routes is rebuilt all the time, and mostly leaves out the same ones.
+      if (
+        builtFrom?.skipped?.count &&
+        !isDeepStrictEqual(builtFrom.skipped, this.assembly.provenance.get(resource)?.skipped)
+      ) {
         const { count, examples } = builtFrom.skipped;
         log.warn({ resource, skipped: count, examples }, 'skipped rows');
       }

@@ -35,7 +35,7 @@ const ownerIndexOf = memoize(({ nodes }: Topology): OwnerIndex => {
   };
 });
 
-/** Maps each prefix to the router with the best claim. The routers are in the order of their names, which breaks ties. */
+/** Maps each prefix to the router with the best claim. Routers come in the order of their names, for ties. */
 function indexClaims(claimsByRouter: NodePrefix[][]): PrefixIndex {
   const claims = claimsByRouter.flatMap((ofRouter, router) => ofRouter.map(claim => ({ claim, router })));
   const list = new PrefixList();
@@ -54,7 +54,7 @@ function match({ routers }: OwnerIndex, index: PrefixIndex, prefix: Prefix): Own
   return { prefix: prefixAt(ofFamily, entry), node, name };
 }
 
-/** Each distinct prefix of the topology, at the router that originates it, then has the lowest metric and first name. */
+/** Each distinct prefix at its router: the originator, then the one of the lowest metric, then the first name. */
 export function* igpPrefixes(topology: Topology): Generator<Ownership> {
   const { routers, advertised } = ownerIndexOf(topology);
   for (const index of Object.values(advertised)) {

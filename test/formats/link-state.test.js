@@ -165,6 +165,7 @@ describe('link state: the table', () => {
 
   it('prefers a live peer to a stale one, and sweeps what was not sent again', () => {
     const table = announce(tableOf(node(a, { name: 'live' })), 1, names);
+    assert.deepEqual(labelsOf(table), ['a', 'b', 'c']);
     table.markStale(1);
     announce(table, 1, names[1]);
     assert.deepEqual(labelsOf(table), ['live', 'b', 'c']);

@@ -1,4 +1,4 @@
-// The part of "altod init" that concerns routers: the source that listens to them, and the lines that make FRR talk to it.
+// The part of "altod init" that concerns routers: the source that listens to them, and the lines to paste into FRR.
 import { isIP } from 'node:net';
 import { InputError } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';

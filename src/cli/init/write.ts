@@ -28,7 +28,7 @@ type CheckConfig = (
   log: Log,
 ) => unknown;
 
-const NEEDS_LINK_STATE = `The maps also need the topology, so a router must export its IGP in the address family link-state (BGP-LS).
+const NEEDS_LINK_STATE = `The maps also need the topology, so a router must export its IGP in BGP-LS (link state).
 FRR 8 cannot. Without BGP-LS, save the IGP's database with one of these, and give that file to "altod init" too:
 
   vtysh -c 'show isis hostname' -c 'show isis database detail' >igp.txt

@@ -42,7 +42,7 @@ function endOfDocument(text: string, start: number): number {
   return text.length;
 }
 
-/** The objects in a collection, which FRR writes as an array in some places and versions, and as an object in others. */
+/** The objects in a collection, which FRR writes as an array in some places, and as an object in others. */
 export function objectsIn(collection: Json | undefined): JsonObject[] {
   return typeof collection === 'object' && collection ? Object.values(collection).filter(isJsonObject) : [];
 }

@@ -1,5 +1,5 @@
-// Turns the LSPs of FRR's IS-IS database into link-state records. FRR names an LSP by its router's host name, but a link
-// by the system id of its far end, so the table of "show isis hostname" has to join the two.
+// Turns the LSPs of FRR's IS-IS database into link-state records. FRR names an LSP by its router's host name, but a
+// link by the system id of its far end, so the table of "show isis hostname" has to join the two.
 import type { Prefix } from '../../../model/address.js';
 import { InputError, quote } from '../../../support/errors.js';
 import type { ParseContext, RecordLocation } from '../../format.js';
@@ -63,7 +63,7 @@ export function isisRecords(lsps: Lsp[], text: string, context: ParseContext): L
       const known = current?.name === name && current.level === level ? current.igpId : undefined;
       const igpId = known ?? systemIdOf(name, lsp.hostname, hosts);
       const node = descriptorOf(lsp, `${igpId}.${pseudonode}`);
-      // Only the first fragment's overload bit counts (ISO 10589 §7.2.5).
+      // Only the first fragment's overload bit counts.
       for (const record of recordsOf(lsp, node, isFirst && lsp.overload)) records.push(record);
     });
   }

@@ -1,6 +1,7 @@
 // Decides which descriptors of link-state records stand for the same router or LAN, and what each of those is called.
 import { formatAddress, type Prefix } from '../../../model/address.js';
 import type { TopologyNode } from '../../../model/dataset.js';
+import { memoize } from '../../../support/memoize.js';
 import type { LinkStateRecord, NodeDescriptor } from './records.js';
 
 /** All that the records say about one router of one IGP instance, or about one LAN. */
@@ -24,13 +25,14 @@ export interface LinkStateNodes {
  * A border router is one router in all of its levels and areas. A LAN has a pseudonode for each level, and only the
  * routers of that level can cross it.
  */
-export function nodeKey({ igpId, lan, protocol, as, instance, area }: NodeDescriptor): string {
+export const nodeKey = memoize(({ igpId, lan, protocol, as, instance, area }: NodeDescriptor): string => {
   const router = `${igpId} ${protocol} ${as ?? 0} ${instance}`;
   return lan === undefined ? router : `${router} LAN ${lan} ${area ?? ''}`;
-}
+});
 
+/** The designated router of a LAN. A router stands for itself. */
 export function designatedRouterOf(descriptor: NodeDescriptor): NodeDescriptor {
-  return { ...descriptor, lan: undefined };
+  return descriptor.lan === undefined ? descriptor : { ...descriptor, lan: undefined };
 }
 
 /** Makes a node for each router and LAN that any record names. The order of the records does not matter. */

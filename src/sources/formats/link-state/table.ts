@@ -24,6 +24,8 @@ interface Entry {
   record: LinkStateRecord;
   /** In the order of their arrival. */
   paths: Path[];
+  /** The record with its best attribute, kept until the paths change. */
+  complete?: LinkStateRecord;
 }
 
 interface Nlri {
@@ -88,7 +90,10 @@ export class LinkStateTable {
   /** Keeps a peer's objects in use until `sweepStale`. Each one that the peer announces again is no longer stale. */
   markStale(peer: number): void {
     if (this.countOf(peer) === 0) return;
-    for (const { paths } of this.entries.values()) for (const path of paths) if (path.peer === peer) path.stale = true;
+    for (const entry of this.entries.values()) {
+      for (const path of entry.paths) if (path.peer === peer) path.stale = true;
+      entry.complete = undefined;
+    }
     this.changed = true;
   }
 
@@ -110,8 +115,8 @@ export class LinkStateTable {
   private build(): LinkStateTopology {
     if (!this.changed) return this.built;
     const records = [...this.entries.keys()].sort().map(key => {
-      const { record, paths } = this.entries.get(key)!;
-      return withAttribute(record, bestAttribute(paths));
+      const entry = this.entries.get(key)!;
+      return (entry.complete ??= withAttribute(entry.record, bestAttribute(entry.paths)));
     });
     const { topology, warnings } = buildTopology(records);
     const previous = this.built.topology;
@@ -128,6 +133,7 @@ export class LinkStateTable {
       else this.pathCounts.set(peer, this.countOf(peer) - 1);
     }
     entry.paths = entry.paths.filter(path => !matches(path));
+    entry.complete = undefined;
     if (entry.paths.length === 0) this.entries.delete(key);
     this.changed = true;
   }

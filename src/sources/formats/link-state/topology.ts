@@ -56,7 +56,7 @@ function usableLinks(
     const to = positionOf(remote);
     if (from === to || (nodes[from].lan && nodes[to].lan)) continue;
     const ends = () => `from ${quote(nodes[from].label)} to ${quote(nodes[to].label)}`;
-    // This is the two-way check (RFC 2328 §16.1, ISO 10589 §7.2.8.2). It goes by nodes, as addresses are often missing.
+    // The two-way check (RFC 2328 §16.1) goes by nodes, because the addresses of links are often missing.
     if (!directions.has(direction(remote, node, node.area))) oneWay.push(ends());
     else if (nodes[from].lan) links.push({ from, to, metric: 0 });
     // Any metric that altod made up could attract traffic to a link whose attribute was dropped.
