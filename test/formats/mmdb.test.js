@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { parsePrefix } from '../../dist/model/address.js';
+import { mapped } from './mapping.js';
 import { fuzz, read, refused, rowsOf } from './read.js';
 
 /** The data section's encoding, for short strings, maps, doubles and 32-bit numbers. */
@@ -51,6 +52,15 @@ function reach(nodes, text, link) {
 }
 
 describe('mmdb', () => {
+  it('reads the fields that a mapping names, and takes no other part of one', async () => {
+    const tree = [[]];
+    reach(tree, '::192.0.2.0/120', encode({ site: { Code: 'ams' }, country: { iso_code: 'NL' } }));
+    const reading = await read('geo.mmdb', database(tree), mapped({ city: 'site.code', pid: 'country' }));
+    assert.deepEqual(rowsOf(reading), [['192.0.2.0/24', { city: 'ams', pid: 'NL', country: 'NL' }]]);
+    await refused('geo.mmdb', database(tree), /"pop".*names found are "site", "country"/, mapped({ pid: 'pop' }));
+    await refused('geo.mmdb', database(tree), /mmdb takes no "directed"/, mapped({}, { directed: true }));
+  });
+
   it('refuses a record that claims huge arrays, before they are allocated', async () => {
     const tree = [[]];
     reach(tree, '::192.0.2.0/120', Buffer.from('1f04ffffff'.repeat(90) + '40'.repeat(10_000), 'hex'));

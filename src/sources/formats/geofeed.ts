@@ -6,7 +6,7 @@ import { buildPrefixIndex } from '../../model/prefix-index.js';
 import type { PrefixList } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Format } from '../format.js';
-import { DELIMITERS, cellsOfLine, forEachRow, openingLines } from './csv/rows.js';
+import { DELIMITERS, cellsOfLine, forEachRow, openingLines, uncommented } from './csv/rows.js';
 import { PrefixTableBuilder, RowLines } from './tables.js';
 
 const COUNTRY = /^[A-Za-z]{2}$/;
@@ -37,11 +37,10 @@ function findHeader(text: string): { line: number; isStandard: boolean } | undef
   const entry = firstEntry(text);
   for (const { content, line } of openingLines(text)) {
     if (!entry || line >= entry.line) break;
-    const uncommented = content.replace(/^\s*#+/, '');
-    const cells = cellsOfLine(uncommented, entry.delimiter);
+    const cells = cellsOfLine(uncommented(content), entry.delimiter);
     const [first, ...fields] = cells;
     const isFullRow =
-      uncommented === content && cells.length >= entry.width && cells.every(cell => /^\D+\d?$/.test(cell));
+      uncommented(content) === content && cells.length >= entry.width && cells.every(cell => /^\D+\d?$/.test(cell));
     if (!fields.some(Boolean) || !(PREFIX_HEADING.test(first) || (isFullRow && cells.length > 2))) continue;
     return { line, isStandard: fields.every((field, at) => field === '' || (FIELD_HEADINGS[at]?.test(field) ?? true)) };
   }

@@ -2,11 +2,12 @@
 // networks.
 import type { Reader, Response } from 'mmdb-lib';
 import { WIDTH, formatAddress, formatPrefix, type Family, type Prefix } from '../../model/address.js';
-import { InputError, messageOf, quote } from '../../support/errors.js';
+import { InputError, messageOf } from '../../support/errors.js';
 import { lazyImport } from '../../support/files.js';
 import { HeapError } from '../../support/heap.js';
-import { isJsonObject, type Json } from '../../support/json.js';
+import type { Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
+import { RecordColumns } from './mmdb-columns.js';
 import { RecordChecker } from './mmdb-limits.js';
 import { PrefixTableBuilder } from './tables.js';
 
@@ -19,34 +20,20 @@ const SEPARATOR_BYTES = 16;
 const CACHED_VALUES = 50_000;
 /** Real files decode to about one value a byte. Records that overlap could otherwise take hours. */
 const MAX_VALUES_PER_BYTE = 50;
-const MAX_FIELDS_NAMED = 20;
-
-/**
- * The paths at which a record may hold each column's value: MaxMind's layout first, then the flat layout of other
- * publishers.
- */
-const COLUMNS: Record<string, string[]> = {
-  asn: ['autonomous_system_number', 'traits.autonomous_system_number', 'asn'],
-  organization: ['autonomous_system_organization', 'traits.autonomous_system_organization', 'organization', 'as_name'],
-  country: ['country.iso_code', 'country_code', 'country'],
-  city: ['city.names.en', 'city'],
-  latitude: ['location.latitude', 'latitude', 'lat', 'location.lat'],
-  longitude: ['location.longitude', 'longitude', 'lng', 'lon', 'location.lng', 'location.lon'],
-};
-const PATHS = Object.values(COLUMNS).map(paths => paths.map(path => path.split('.')));
 
 const hasMetadata = (bytes: Buffer) => bytes.subarray(-METADATA_MAX_BYTES).includes(METADATA_MARKER);
 
 export const mmdb: Format = {
   extensions: ['mmdb'],
   binary: true,
+  mappingLeaves: ['column'],
   recognises: ({ bytes }) => hasMetadata(bytes),
   async read({ bytes }, context) {
     const cache = new Map<string | number, unknown>();
     const reader = await open(bytes, cache, context);
-    const table = new PrefixTableBuilder(Object.keys(COLUMNS));
+    const columns = new RecordColumns(context);
+    const table = new PrefixTableBuilder(columns.names);
     const cellsOfPointer = new Map<number, (Json | undefined)[]>();
-    const fields = new Set<string>();
     const { nodeCount, searchTreeSize } = reader.metadata;
     const checker = new RecordChecker(
       bytes,
@@ -58,7 +45,7 @@ export const mmdb: Format = {
       if (cache.size > CACHED_VALUES) cache.clear();
       if (!cellsOfPointer.has(pointer)) {
         const checkSize = () => checker.check(pointer - nodeCount + searchTreeSize);
-        cellsOfPointer.set(pointer, cellsAt(reader, prefix, fields, checkSize));
+        cellsOfPointer.set(pointer, columns.cellsOf(recordAt(reader, prefix, checkSize)));
       }
       table.add(prefix, cellsOfPointer.get(pointer)!);
     };
@@ -69,7 +56,7 @@ export const mmdb: Format = {
         () => add(prefix, pointer),
       );
     });
-    warnOfUnused(fields, [...cellsOfPointer.values()], context);
+    columns.finish([...cellsOfPointer.values()]);
     return table.finish({ by: 'key', input: context.options.name });
   },
 };
@@ -96,36 +83,14 @@ async function open(
   }
 }
 
-/** Warns if no record filled any column, or only one of the two coordinates. */
-function warnOfUnused(fields: Set<string>, rows: (Json | undefined)[][], context: ParseContext): void {
-  const filled = Object.keys(COLUMNS).filter((_, column) => rows.some(cells => cells[column] !== undefined));
-  const found = [...fields].map(quote).join(', ');
-  if (filled.length === 0 && fields.size > 0) context.warn(`none of the fields of its records is read: ${found}`);
-  if (filled.includes('latitude') !== filled.includes('longitude'))
-    context.warn(`only one of the two coordinates was found among the fields ${found}`);
-}
-
-/** Returns a record's value for each column, and adds the names of its fields to `fields`. */
-function cellsAt(
-  reader: Reader<Response>,
-  prefix: Prefix,
-  fields: Set<string>,
-  checkSize: () => void,
-): (Json | undefined)[] {
-  let record: unknown;
+function recordAt(reader: Reader<Response>, prefix: Prefix, checkSize: () => void): Json {
   try {
     checkSize();
-    record = reader.get(formatAddress(prefix));
+    return reader.get(formatAddress(prefix)) as Json;
   } catch (error) {
     if (error instanceof HeapError) throw error;
     throw new InputError(`the record is damaged: ${messageOf(error)}`);
   }
-  if (isJsonObject(record) && fields.size < MAX_FIELDS_NAMED)
-    for (const name of Object.keys(record).slice(0, MAX_FIELDS_NAMED)) fields.add(name);
-  const valueAt = (path: string[]) =>
-    path.reduce((value, name) => (isJsonObject(value) ? value[name] : undefined), record);
-  const isCell = (value: unknown) => Number.isFinite(value) || (typeof value === 'string' && value !== '');
-  return PATHS.map(paths => paths.map(valueAt).find(isCell) as Json | undefined);
 }
 
 /**

@@ -1,7 +1,9 @@
 // Finds the header of delimited text, and with it the delimiter.
+import { parsePrefix } from '../../../model/address.js';
 import type { TableMapping } from '../../format.js';
 import { bestOf, firstFullRow, headerScore, takeOpening, type Row } from '../table/header.js';
-import { DELIMITERS, cellsOfLine, openingLines, type Section } from './rows.js';
+import { textOf } from '../table/table.js';
+import { DELIMITERS, cellsOfLine, openingLines, uncommented, type Section } from './rows.js';
 
 export interface Header {
   cells: string[];
@@ -19,7 +21,7 @@ export function findHeader(text: string, mapping?: TableMapping, inComments = fa
   function* candidates() {
     for (const opening of openingLines(text)) {
       if (!mapping && !/prefix|src|entity|first|from|"/i.test(opening.content)) continue;
-      const content = inComments ? opening.content.replace(/^\s*#+/, '') : opening.content;
+      const content = inComments ? uncommented(opening.content) : opening.content;
       const splits = delimiters.map(delimiter => headerAt(text, { ...opening, content }, delimiter));
       yield* splits.sort((a, b) => b.cells.length - a.cells.length);
     }
@@ -31,7 +33,15 @@ export function findHeader(text: string, mapping?: TableMapping, inComments = fa
 export function findHeaderByShape(text: string): Header | undefined {
   const delimiter = usualDelimiter(text);
   const row = firstFullRow(openingRows(text, delimiter));
-  for (const opening of openingLines(text)) if (opening.line === row?.line) return headerAt(text, opening, delimiter);
+  const isData = row?.cells.some(cell => parsePrefix(textOf(cell)));
+  for (const opening of row ? openingLines(text) : []) {
+    if (opening.line === row?.line) return headerAt(text, opening, delimiter);
+    if (!isData || opening.line + 1 !== row?.line) continue;
+    // A comment right above the data is its header if it has a name for each column.
+    const header = headerAt(text, { ...opening, content: uncommented(opening.content) }, delimiter);
+    const isHeader = header.cells.length === row.cells.length && header.cells.every(cell => cell && !parsePrefix(cell));
+    if (isHeader && row.cells.length > 1) return header;
+  }
   return undefined;
 }
 

@@ -21,6 +21,8 @@ const OPENING_LINES = 100;
 
 export const DELIMITERS = [',', '\t', ';'];
 
+export const uncommented = (line: string): string => line.replace(/^\s*#+/, '');
+
 export function forEachRow({ text, firstLine, delimiter }: Section, visitor: RowVisitor): void {
   for (let start = 0, line = firstLine; start < text.length; line++) {
     let end = endOfLine(text, start);
