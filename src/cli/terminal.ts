@@ -2,7 +2,7 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { yamlLibrary } from '../config/yaml.js';
+import { yamlDocument, yamlLibrary } from '../config/yaml.js';
 import { InputError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import type { Json } from '../support/json.js';
@@ -75,8 +75,8 @@ export function formatTable(header: string[], rows: Cell[][]): string {
 
 /** Returns YAML that is safe to print on a terminal, and that parses back to the same value. */
 export function formatYaml(value: Json): string {
-  const { Document, Scalar, visit } = yamlLibrary();
-  const document = new Document(value, { aliasDuplicateObjects: false });
+  const { Scalar, visit } = yamlLibrary();
+  const document = yamlDocument(value);
   visit(document, {
     Scalar(_, scalar) {
       // YAML interprets the escapes that printableLines adds only inside double quotes.

@@ -100,7 +100,8 @@ function scalarForLeaf(leaf: SchemaNode, { value, text }: Syntax & { kind: 'scal
   }
   if (bases.every(base => base === 'binary' || base === 'enumeration')) return text;
   if (typeof value === 'boolean') return value;
-  if (/^[+-]?\d+(\.\d+)?$/.test(text)) return text.replace(/\.0+$/, '');
+  // In YAML 1.1, a leading zero makes a number octal, so its digits are not its value.
+  if (/^[+-]?\d+(\.\d+)?$/.test(text) && Number(text) === value) return text.replace(/\.0+$/, '');
   return value.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 });
 }
 

@@ -13,32 +13,53 @@ const MAX_ERRORS = 100;
 const NODE_BYTES_PER_LEXEME = 100;
 const NODE_BYTES_PER_CHARACTER = 32;
 const LONG_SCALAR = 4096;
+/** What the library leaves unquoted, although other readers take it for a type of its own or refuse it. */
+const ALSO_SPECIAL_IN_1_1 = /^(=|<<|\d{4}-\d\d?-\d\d?[Tt ].*)$|^[^\n]*\t[^\n]*$/;
 
 /** Loads the library on first use, because many commands neither read nor print YAML. */
 export const yamlLibrary = (): typeof import('yaml') => createRequire(import.meta.url)('yaml');
 
+/** Builds a document to print. It quotes what YAML 1.1, which PyYAML and Ansible read, takes for something else. */
+export function yamlDocument(value: unknown): Document {
+  const { Document, Scalar, visit } = yamlLibrary();
+  const document = new Document(value, { aliasDuplicateObjects: false, compat: 'yaml-1.1' });
+  visit(document, {
+    Scalar(_, scalar) {
+      if (typeof scalar.value === 'string' && ALSO_SPECIAL_IN_1_1.test(scalar.value)) scalar.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  return document;
+}
+
 /**
- * Parses YAML 1.2 with merge keys. Each call of the returned function starts a new pass over the document, with a new
- * alias budget. It returns undefined if the document is empty.
+ * Parses YAML 1.2 with merge keys, or 1.1 if the text declares that. Each call of the returned function starts a new
+ * pass over the document, with a new alias budget. It returns undefined if the document is empty.
  */
 export function parseYamlSyntax(source: string, name: string): () => Syntax | undefined {
   const yaml = yamlLibrary();
   const lineCounter = new yaml.LineCounter();
   const text = withLineFeeds(source);
   const heap = new HeapGuard(name);
-  const [document, second] = composeDocuments(text, name, lineCounter);
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
-  // Treat warnings as errors: a warning reports an unknown tag, whose value would be lost.
-  const problem = document.errors[0] ?? document.warnings[0];
-  if (problem) {
-    const line = lineAt(problem.pos[0]);
-    const hint = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]).includes('\u00a0')
-      ? '; the line has a no-break space'
-      : '';
-    throw new TextError(name, line, `not valid YAML: ${causeOf(problem)}${hint}`);
+  let document: Document | undefined;
+  for (const next of composeDocuments(text, name, lineCounter)) {
+    // Treat warnings as errors: a warning reports an unknown tag, whose value would be lost.
+    const problem = next.errors[0] ?? next.warnings[0];
+    if (problem) {
+      const line = lineAt(problem.pos[0]);
+      const hint = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]).includes('\u00a0')
+        ? '; the line has a no-break space'
+        : '';
+      throw new TextError(name, line, `not valid YAML: ${causeOf(problem)}${hint}`);
+    }
+    // Templates leave empty documents before and after the real one.
+    if (next.contents === null || (yaml.isScalar(next.contents) && next.contents.value === null)) continue;
+    if (document)
+      throw new TextError(name, lineAt(next.range?.[0]), 'not valid YAML: the file holds more than one document');
+    document = next;
   }
-  if (second)
-    throw new TextError(name, lineAt(second.range?.[0]), 'not valid YAML: the file holds more than one document');
+  if (!document) return () => undefined;
+  const { contents } = document;
   const anchored = anchoredNodes(document);
   let budget: number;
 
@@ -85,8 +106,7 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
 
   return () => {
     budget = MAX_ALIASED_NODES;
-    const top = convert(document.contents, false);
-    return top.kind === 'scalar' && top.value === null ? undefined : top;
+    return convert(contents, false);
   };
 }
 

@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { openListenerKeys } from '../alto/listener/tls.js';
 import { previewOf } from '../application/preview.js';
+import { dataDigest } from '../config/digest.js';
 import { formatConfigError, parseConfig, type ConfigFile } from '../config/file.js';
 import type { Pipeline } from '../datastore/datastore.js';
 import type { StartupConfig } from '../datastore/open.js';
@@ -53,12 +54,15 @@ export async function readStartupConfig(path: string, schema: Schema): Promise<S
   try {
     bytes = await readNamedFile(path);
   } catch (error) {
-    return { digest: 'unreadable', read: () => Promise.reject(error) };
+    const fail = () => Promise.reject(error);
+    return { digest: 'unreadable', read: fail, dataDigest: fail };
   }
   let file: ConfigFile | undefined;
+  const read = async () => (file ??= parseConfig(bytes, path, schema)).tree;
   return {
     digest: createHash('sha256').update(bytes).digest('hex'),
-    read: async () => (file = parseConfig(bytes, path, schema)).tree,
+    read,
+    dataDigest: async () => dataDigest(schema, await read()),
     explain: error => (file && error instanceof DataError ? new InputError(formatConfigError(file, error)) : error),
   };
 }

@@ -34,17 +34,17 @@ export class Audit {
       outcome = await run();
     } catch (error) {
       const { tag, path } = error instanceof DataError ? error : ({} as Partial<DataError>);
-      const fields = { audit: 'refusal', user, address, origin, dryRun, tag, path };
+      const cause = transaction.causeForLog?.(error) ?? messageOf(error);
+      const fields = { audit: 'refusal', user, address, origin, dryRun, tag, path, cause };
       const failed = error instanceof StoreUnavailableError;
-      // The cause is not logged for a client's edit: the client receives it, and it may quote a misplaced secret.
       if (!failed && (origin === 'edit' || origin === 'rollback')) this.log.warn(fields, 'commit refused');
-      else this.log.error({ ...fields, cause: messageOf(error) }, 'commit refused');
+      else this.log.error(fields, 'commit refused');
       report(failed ? 'failed' : 'refused');
       throw error;
     }
     if (outcome.changed && !dryRun) {
-      const { number, changes } = outcome.revision;
-      const listed = { changes: changes.slice(0, LOGGED_CHANGES), changeCount: changes.length };
+      const { number, comment, changes } = outcome.revision;
+      const listed = { comment, changes: changes.slice(0, LOGGED_CHANGES), changeCount: changes.length };
       this.log.info({ audit: 'commit', user, address, origin, revision: number, ...listed }, 'commit applied');
     }
     report(outcome.changed ? 'applied' : 'unchanged');

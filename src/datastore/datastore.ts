@@ -16,6 +16,8 @@ export interface RevisionInfo {
   time: string;
   user: string;
   origin: 'edit' | 'file' | 'rollback' | 'confirm-timeout';
+  /** Why the change was made, in its author's words. The first release ignores it, so the stored format is the same. */
+  comment?: string;
   /** The topmost nodes that differ from the revision before. */
   changes: ConfigChange[];
 }
@@ -29,6 +31,9 @@ export interface CommitRequest {
   origin: RevisionInfo['origin'];
   /** The client's address, for the audit line and the notification. */
   address?: string;
+  comment?: string;
+  /** Refuse the commit unless this is the number of the newest stored revision. */
+  expectedRevision?: number;
   /**
    * Returns the candidate configuration, or throws. It runs inside the commit queue, and runs again if another replica
    * commits first.
@@ -44,6 +49,8 @@ export interface CommitRequest {
   onDryRun?(prepared: Pick<Prepared, 'preview'>, candidate: Tree): void;
   /** Undo the commit after so many seconds unless it is confirmed. */
   confirmSeconds?: number;
+  /** Returns the message of a refusal without the secrets that it may quote. */
+  causeForLog?(error: unknown): string;
 }
 
 /** A confirmed commit (RFC 6241 §8.4) that has not been confirmed yet. */
@@ -58,7 +65,7 @@ export interface PendingConfirmation {
 }
 
 /** The user who confirms or cancels a commit. */
-export interface Actor extends Pick<CommitRequest, 'user' | 'address'> {
+export interface Actor extends Pick<CommitRequest, 'user' | 'address' | 'comment' | 'expectedRevision'> {
   /** Whether this user may also confirm or cancel another user's commit. */
   mayOverride?: boolean;
 }

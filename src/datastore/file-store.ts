@@ -68,6 +68,18 @@ export class FileStore implements Store {
     return (await this.decode(number, decodeRecord))?.revision;
   }
 
+  /** Every record has the digest of its time, so this is the first of the newest records that have the head's. */
+  async findSeededRevision(): Promise<number | undefined> {
+    let first: RevisionInfo | undefined;
+    for (const info of this.infos.toReversed()) {
+      const record = await this.decode(info.number, decodeRecord);
+      if (record?.seedDigest !== this.head.seedDigest) return record && first?.number;
+      if (info.origin === 'file') return info.number;
+      first = info;
+    }
+    return undefined;
+  }
+
   close(): void {}
 
   private pathOf(number: number): string {

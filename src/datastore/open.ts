@@ -10,7 +10,7 @@ import { RunningDatastore } from './running.js';
 import { TransactionRunner, type Differ } from './transaction-runner.js';
 
 export type { EtcdOptions } from './etcd/options.js';
-export type { StartupConfig } from './transaction-types.js';
+export type { StartupConfig } from './startup-config.js';
 export type { RunningDatastore } from './running.js';
 export { writeDurably } from '../support/durable-files.js';
 export { lockStateDir } from './state-dir.js';

@@ -2,21 +2,18 @@
 // the other two, the second has the revision's metadata, and the third has the configuration.
 import { createHash } from 'node:crypto';
 import type { Tree } from '../yang/tree.js';
-import type { PendingConfirmation, RevisionInfo } from './datastore.js';
+import type { RevisionInfo } from './datastore.js';
 import { CorruptDataError, FORMAT, infoOf, refuseNewerFormat, type Head } from './store.js';
 
-interface StoredMetadata extends RevisionInfo {
-  pending?: PendingConfirmation;
-  seedDigest?: string;
-}
+type StoredMetadata = RevisionInfo & Omit<Head, 'revision'>;
 
 const NEWLINE = 0x0a;
 
 const firstLine = (rest: string | Buffer) =>
   `{"format":${FORMAT},"sha256":"${createHash('sha256').update(rest).digest('hex')}",\n`;
 
-export function encodeRecord({ revision, pending, seedDigest }: Head): string {
-  const metadata: StoredMetadata = { ...infoOf(revision), pending, seedDigest };
+export function encodeRecord({ revision, pending, seedDigest, seed }: Head): string {
+  const metadata: StoredMetadata = { ...infoOf(revision), pending, seedDigest, seed };
   const rest = `"revision":${JSON.stringify(metadata)},\n"config":${JSON.stringify(revision.config)}}\n`;
   return firstLine(rest) + rest;
 }
@@ -39,5 +36,6 @@ export function decodeInfo(bytes: Buffer, path: string): RevisionInfo {
 export function decodeRecord(bytes: Buffer, path: string): Head {
   verify(bytes, path);
   const { revision, config } = JSON.parse(bytes.toString()) as { revision: StoredMetadata; config: Tree };
-  return { revision: { ...infoOf(revision), config }, pending: revision.pending, seedDigest: revision.seedDigest };
+  const { pending, seedDigest, seed } = revision;
+  return { revision: { ...infoOf(revision), config }, pending, seedDigest, ...(seed && { seed }) };
 }

@@ -15,16 +15,12 @@ import {
   type RevisionInfo,
 } from './datastore.js';
 import { Reconciler, type ReconcilerHost } from './reconciler.js';
+import { StartupComparison, type StartupConfig } from './startup-config.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
 import type { TransactionResult, RevisionListener, Transaction, TransactionRunner } from './transaction-runner.js';
-import {
-  cancelTransaction,
-  confirmTransaction,
-  editTransaction,
-  shouldApplyStartupConfig,
-  startupConfigTransaction,
-  type StartupConfig,
-} from './transaction-types.js';
+import { cancelTransaction, confirmTransaction, editTransaction } from './transaction-types.js';
+
+const LOGGED_TARGETS = 20;
 
 export interface StoreHealth {
   /** False while etcd is unreachable, after a failed write, and while the stored configuration cannot be served. */
@@ -73,8 +69,11 @@ export class RunningDatastore implements Datastore {
   async start(startup?: StartupConfig): Promise<void> {
     await this.enqueue(async () => {
       const head = await this.store.open();
-      if (startup && shouldApplyStartupConfig(startup, head, this.store)) await this.startFromFile(startup, head);
+      const file = startup && (await StartupComparison.of(startup, head, this.store, this.runner));
+      if (file?.hasChanged) await this.startFromFile(file, head);
       if (!this.runner.served) await this.reconciler.start(head);
+      // Any transaction serves the stored head, which must not happen while an overdue commit is withdrawn.
+      if (file?.needsRecording && this.reconciler.error === undefined) await this.recordFile(file);
     });
     this.store.replication?.watch(() => this.reconcile());
   }
@@ -82,8 +81,9 @@ export class RunningDatastore implements Datastore {
   /** Commits the configuration file if it has changed since it was last applied. Throws if it is refused. */
   reload(startup: StartupConfig): Promise<'applied' | 'unchanged' | 'ignored'> {
     return this.enqueueChange(async () => {
-      const { changed } = await this.transact(startupConfigTransaction(startup, this.store, 'reload'), startup);
-      if (changed) return 'applied';
+      if (!this.store.acceptsStartupConfig) return 'ignored';
+      const file = await StartupComparison.of(startup, await this.store.load(), this.store, this.runner);
+      if (await this.applyFile(file, 'reload')) return 'applied';
       return this.store.acceptsStartupConfig ? 'unchanged' : 'ignored';
     });
   }
@@ -166,14 +166,36 @@ export class RunningDatastore implements Datastore {
     return this.audit.record(transaction, () => this.runner.run(transaction).catch(rethrow));
   }
 
-  private async startFromFile(startup: StartupConfig, { revision }: Head): Promise<void> {
+  private async startFromFile(file: StartupComparison, { revision }: Head): Promise<void> {
     try {
-      await this.transact(startupConfigTransaction(startup, this.store, 'start'), startup);
+      await this.applyFile(file, 'start');
     } catch (error) {
       if (revision.number === 0) throw error;
       const fields = { revision: revision.number, cause: messageOf(error) };
       this.log.error(fields, 'the configuration file is NOT applied: the stored configuration is served instead');
     }
+  }
+
+  /** Returns whether the file has made a revision. */
+  private async applyFile(file: StartupComparison, moment: 'start' | 'reload'): Promise<boolean> {
+    const { revision, changed } = await this.transact(file.transaction(moment), file.startup);
+    const undone = changed ? file.undoneBy(revision) : undefined;
+    if (undone) {
+      const { targets, revisions } = undone;
+      const fields = { undone: targets.slice(0, LOGGED_TARGETS), undoneCount: targets.length, madeIn: revisions };
+      this.log.warn(
+        { revision: revision.number, ...fields },
+        'the configuration file undoes edits that it does not hold',
+      );
+    }
+    return changed;
+  }
+
+  /** Stores the digests of a file whose data is unchanged. The daemon can serve without them. */
+  private async recordFile(file: StartupComparison): Promise<void> {
+    await this.runner.run(file.transaction('start')).catch((error: unknown) => {
+      this.log.warn({ cause: messageOf(error) }, 'the digest of the configuration file could not be stored');
+    });
   }
 
   /** Sets the timer for the next retry, or for the deadline of the unconfirmed commit. */

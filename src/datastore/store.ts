@@ -22,6 +22,13 @@ export interface Head {
   pending?: PendingConfirmation;
   /** The digest of the configuration file when it was last applied. This name is part of the stored format. */
   seedDigest?: string;
+  /** More about that file. The first release does not write this, and etcd, which is seeded only once, needs none. */
+  seed?: {
+    /** The digest of its data, without layout and comments. */
+    dataDigest: string;
+    /** The revision that held this data, if that is known. */
+    revision?: number;
+  };
 }
 
 /**
@@ -44,6 +51,8 @@ export interface Store {
   readonly lastError: string | undefined;
   history(): readonly RevisionInfo[];
   read(number: number): Promise<Revision | undefined>;
+  /** For a head without `seed`: the revision that held the file's data when it was last applied, if it is still kept. */
+  findSeededRevision?(): Promise<number | undefined>;
   /** Present only if other replicas write to the same store. */
   readonly replication?: Replication;
   close(): void;
@@ -92,8 +101,8 @@ export function isSameRevision(one: RevisionInfo, other: RevisionInfo | undefine
 }
 
 /** Copies a revision's metadata, without its configuration. */
-export function infoOf({ number, time, user, origin, changes }: RevisionInfo): RevisionInfo {
-  return { number, time, user, origin, changes };
+export function infoOf({ number, time, user, origin, comment, changes }: RevisionInfo): RevisionInfo {
+  return { number, time, user, origin, ...(comment && { comment }), changes };
 }
 
 /** Pads a revision number with zeros, so that file names and keys sort in numeric order. */

@@ -11,7 +11,7 @@ import type {
   PreparePurpose,
   Revision,
 } from './datastore.js';
-import { NO_REVISION, isSameRevision, type Head, type Store } from './store.js';
+import { NO_REVISION, infoOf, isSameRevision, type Head, type Store } from './store.js';
 
 /**
  * The size limit of a revision's list of changes, as JSON. The lists of all kept revisions are held in memory, and each
@@ -21,7 +21,7 @@ const MAX_CHANGES_LENGTH = 64 * 1024;
 
 export interface Transaction extends Pick<
   CommitRequest,
-  'user' | 'origin' | 'address' | 'dryRun' | 'authorize' | 'onDryRun'
+  'user' | 'origin' | 'address' | 'comment' | 'dryRun' | 'authorize' | 'onDryRun' | 'causeForLog'
 > {
   /** Returns the candidate, or throws. Returning the head's own configuration means that nothing changes. */
   edit(head: Head): Tree | Promise<Tree>;
@@ -51,7 +51,7 @@ export class TransactionRunner {
   constructor(
     private readonly store: Store,
     private readonly pipeline: Pipeline,
-    private readonly diff: Differ,
+    readonly diff: Differ,
   ) {}
 
   async run(transaction: Transaction): Promise<TransactionResult> {
@@ -85,6 +85,11 @@ export class TransactionRunner {
       if (error instanceof InputError) return false;
       throw error;
     }
+  }
+
+  /** Whether committing the candidate on top of this configuration would change nothing. Throws if it is invalid. */
+  async isSameData(candidate: Tree, config: Tree): Promise<boolean> {
+    return this.diff(config, await this.pipeline.validate(candidate, config)).length === 0;
   }
 
   /** Takes note of the stored head's unconfirmed commit, whether or not that head can be served. */
@@ -122,7 +127,7 @@ export class TransactionRunner {
     const changed = changes.length > 0 || (!this.served && !isDeepStrictEqual(before, config));
     if (!changed) return this.finishUnchanged(head, transaction);
 
-    const { user, origin, address, dryRun } = transaction;
+    const { user, origin, address, comment, dryRun } = transaction;
     const purpose = origin === 'confirm-timeout' ? this.purposeOfStored({ undoes: true }) : 'commit';
     const prepared = await this.pipeline.prepare(config, purpose);
     let next: Head;
@@ -132,7 +137,8 @@ export class TransactionRunner {
         transaction.onDryRun?.(prepared, config);
         return { revision: head.revision, changed: true };
       }
-      const revision = { number: this.store.nextNumber, time: new Date().toISOString(), user, origin, changes, config };
+      const time = new Date().toISOString();
+      const revision = { ...infoOf({ number: this.store.nextNumber, time, user, origin, comment, changes }), config };
       // Compute the deadline after prepare, so that a slow build does not shorten the time to confirm.
       next = { ...head, ...transaction.metadata?.(head, true), revision };
       saved = await this.store.save(next);
@@ -152,7 +158,7 @@ export class TransactionRunner {
     if (!dryRun) {
       await this.restore(head);
       const next = { ...head, ...metadata?.(head, false) };
-      const differs = next.pending !== head.pending || next.seedDigest !== head.seedDigest;
+      const differs = next.pending !== head.pending || next.seedDigest !== head.seedDigest || next.seed !== head.seed;
       if (differs && !(await this.store.save(next))) return undefined;
       this.notePending(next);
       await this.recordServed(next);

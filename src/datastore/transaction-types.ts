@@ -1,26 +1,21 @@
-// Builds each type of transaction: an edit, a confirmation, a cancellation, a timeout, and a load of the configuration
-// file. Each type also decides what happens to a commit that awaits confirmation.
+// Builds each type of transaction: an edit, a confirmation, a cancellation and a timeout. Each type also decides
+// what happens to a commit that awaits confirmation.
 import { quote } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
-import type { CommitRequest, Actor, PendingConfirmation } from './datastore.js';
-import type { Head, Store } from './store.js';
+import type { CommitRequest, Actor, PendingConfirmation, Revision } from './datastore.js';
+import type { Head } from './store.js';
 import type { Transaction } from './transaction-runner.js';
 
-/** The configuration file that the daemon is started with, and that it reads again on a reload. */
-export interface StartupConfig {
-  /** A hash of the file's content, which shows whether it has changed. */
-  digest: string;
-  read(): Promise<Tree>;
-  /** Adds the file name and line number to a validation error. */
-  explain?(error: unknown): unknown;
+export function awaitingConfirmationError({ user, deadline }: PendingConfirmation): DataError {
+  return new DataError('in-use', `a commit by ${quote(user)} awaits its confirmation until ${deadline}`);
 }
 
-/** The user recorded for revisions that come from the configuration file. */
-const FILE_USER = 'system';
-
-function awaitingConfirmationError({ user, deadline }: PendingConfirmation): DataError {
-  return new DataError('in-use', `a commit by ${quote(user)} awaits its confirmation until ${deadline}`);
+/** It is checked against the stored head in each attempt, so it also holds when another replica commits first. */
+function requireRevision({ number }: Revision, expected: number | undefined): void {
+  if (expected === undefined || expected === number) return;
+  const message = `the current revision is ${number}, not the expected ${expected}`;
+  throw new DataError('operation-failed', message, { appTag: 'unexpected-revision' });
 }
 
 /**
@@ -33,6 +28,7 @@ export function editTransaction(request: CommitRequest): Transaction {
     ...request,
     edit({ revision, pending }) {
       if (pending && pending.user !== user) throw awaitingConfirmationError(pending);
+      requireRevision(revision, request.expectedRevision);
       return request.edit(revision);
     },
     metadata({ revision, pending }, changed) {
@@ -71,7 +67,11 @@ export function cancelTransaction(actor: Actor, configOf: ConfigOf): Transaction
   return {
     ...actor,
     origin: 'rollback',
-    edit: head => configOf(pendingFor(actor, head).revertTo),
+    edit(head) {
+      const { revertTo } = pendingFor(actor, head);
+      requireRevision(head.revision, actor.expectedRevision);
+      return configOf(revertTo);
+    },
     metadata: () => ({ pending: undefined }),
   };
 }
@@ -84,32 +84,5 @@ export function timeoutTransaction(due: PendingConfirmation, configOf: ConfigOf)
     origin: 'confirm-timeout',
     edit: head => (stillDue(head) ? configOf(due.revertTo) : head.revision.config),
     metadata: head => (stillDue(head) ? { pending: undefined } : {}),
-  };
-}
-
-/** Whether the configuration file has changed since it was last applied, and the store lets it be applied. */
-export function shouldApplyStartupConfig(startup: StartupConfig, head: Head, store: Store): boolean {
-  return store.acceptsStartupConfig && startup.digest !== head.seedDigest;
-}
-
-/**
- * Applies the configuration file if it has changed. At start it overrides an unconfirmed commit, because an operator
- * who is locked out may be using the file to regain access.
- */
-export function startupConfigTransaction(
-  startup: StartupConfig,
-  store: Store,
-  moment: 'start' | 'reload',
-): Transaction {
-  return {
-    user: FILE_USER,
-    origin: 'file',
-    edit(head) {
-      if (!shouldApplyStartupConfig(startup, head, store)) return head.revision.config;
-      if (head.pending && moment === 'reload') throw awaitingConfirmationError(head.pending);
-      return startup.read();
-    },
-    metadata: head =>
-      shouldApplyStartupConfig(startup, head, store) ? { seedDigest: startup.digest, pending: undefined } : {},
   };
 }

@@ -1,5 +1,7 @@
 // Commits on behalf of a user. Every edit and every rollback passes through here, so that NACM checks them all alike.
 import type { CommitRequest, Revision } from '../datastore/datastore.js';
+import { messageOf } from '../support/errors.js';
+import { causeForLog } from '../yang/credentials.js';
 import { diffTrees } from '../yang/diff.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
@@ -14,11 +16,26 @@ import type { Session } from './session.js';
 /** The longest time that a client may ask for to confirm a commit. */
 export const MAX_CONFIRM_SECONDS = 7 * 24 * 3600;
 
+/** The comments of all kept revisions are held in memory, and each must fit in a URL. */
+export const MAX_COMMENT_LENGTH = 1000;
+
 export interface CommitOptions {
   /** Run every check and report the changes, but store and serve nothing. */
   dryRun?: boolean;
   /** Undo the commit after this many seconds unless it is confirmed. */
   confirmSeconds?: number;
+  /** Kept with the revision. It must have passed through `commentOf`. */
+  comment?: string;
+  /** Refuse the commit unless this is the current revision. */
+  expectedRevision?: number;
+}
+
+/** Makes any text fit to be a comment: a YANG string (RFC 7950 §9.4) within the limit. Blank text is no comment. */
+export function commentOf(text: string | undefined): string | undefined {
+  const trimmed = text?.trim();
+  if (!trimmed) return undefined;
+  const cut = trimmed.length > MAX_COMMENT_LENGTH ? `${trimmed.slice(0, MAX_COMMENT_LENGTH - 1)}…` : trimmed;
+  return cut.replace(/[^\P{Cc}\t\n\r]|[\p{Surrogate}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
 }
 
 export interface CommitResult {
@@ -39,11 +56,12 @@ interface CommitSettings extends CommitOptions, Pick<CommitRequest, 'origin'> {
 export async function commit(
   { yang: { schema }, datastore, denials }: ManagementContext,
   session: Session,
-  { origin, dryRun = false, confirmSeconds, rollbackTo }: CommitSettings,
+  { origin, dryRun = false, confirmSeconds, comment, expectedRevision, rollbackTo }: CommitSettings,
   edit: (current: Revision, access: UserAccess) => Tree,
 ): Promise<CommitResult> {
   // The datastore calls "edit" first, and again for each retry. This is set while the latest call has succeeded.
   let accepted: { base: Revision; access: UserAccess } | undefined;
+  let edited: Tree = {};
   let validated: Tree | undefined;
   let changes: Tree | undefined;
   // Neither a dry run nor an error may show a revision to a user who may not read it.
@@ -54,14 +72,17 @@ export async function commit(
     origin,
     dryRun,
     confirmSeconds,
+    comment,
+    expectedRevision,
+    causeForLog: error => causeForLog(messageOf(error), schema, [datastore.current.config, edited]),
     edit(current) {
       accepted = undefined;
       const access = session.accessUnder(schema, current.config);
       isTargetHidden = rollbackTo !== undefined && !access.mayReadIdentifier(rollbackTo.path);
-      const candidate = edit(current, access);
-      checkEdit(access, current.config, candidate);
+      edited = edit(current, access);
+      checkEdit(access, current.config, edited);
       accepted = { base: current, access };
-      return candidate;
+      return edited;
     },
     authorize({ config }, candidate) {
       const { access } = accepted!;

@@ -12,8 +12,8 @@ import type { Session } from './session.js';
 
 export interface OperationInfo {
   node: SchemaNode;
-  /** Whether the operation can be a dry run or a confirmed commit. */
-  takesCommitOptions: boolean;
+  /** The options that the operation takes because it makes a commit. */
+  commitOptions: (keyof CommitOptions)[];
 }
 
 export interface OperationRequest {
@@ -40,7 +40,7 @@ export interface Invocation {
 
 /** An implementation inside this folder. Unlike an application's Operation, it can reach the datastore. */
 export interface OperationHandler {
-  takesCommitOptions?: boolean;
+  commitOptions?: (keyof CommitOptions)[];
   run(invocation: Invocation): Promise<OperationResult>;
 }
 
@@ -63,7 +63,7 @@ export class OperationRegistry {
 
   describe(name: string): OperationInfo {
     const { node, handler } = this.find(name);
-    return { node, takesCommitOptions: handler.takesCommitOptions ?? false };
+    return { node, commitOptions: handler.commitOptions ?? [] };
   }
 
   async invoke(session: Session, name: string, request: OperationRequest): Promise<OperationResult> {

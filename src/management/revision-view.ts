@@ -1,12 +1,10 @@
 // What one user may see of a revision, and of the difference between two configurations.
 import { createHash } from 'node:crypto';
 import type { Revision } from '../datastore/datastore.js';
-import { MASK } from '../support/secret-mask.js';
+import { maskCredentials } from '../yang/credentials.js';
 import { diffInstance, diffTrees, type Difference } from '../yang/diff.js';
 import { formatPath, nodeAt, type Path } from '../yang/path.js';
-import type { SchemaNode } from '../yang/schema.js';
-import type { Tree, Value } from '../yang/tree.js';
-import { mapChildren, type Instance } from '../yang/walk.js';
+import type { Tree } from '../yang/tree.js';
 import type { UserAccess } from './nacm/access.js';
 
 /** Describes a revision to a protocol without handing it the unfiltered configuration. */
@@ -43,7 +41,8 @@ export function changesBetween(access: UserAccess, before: Tree, after: Tree): T
     const change: Tree = { target: formatPath(path), operation };
     for (const side of ['before', 'after'] as const) {
       const value = difference[side];
-      if (value !== undefined) change[side] = JSON.stringify(maskSecrets({ node: nodeAt(schema, path), path, value }));
+      if (value !== undefined)
+        change[side] = JSON.stringify(maskCredentials({ node: nodeAt(schema, path), path, value }));
     }
     return change;
   });
@@ -66,18 +65,4 @@ function isHidden(access: UserAccess, { operation, path, before, after }: Differ
   if (operation !== 'replace') return access.hidesPartOf({ node, path, value: (after ?? before)! });
   // An entry that moved may have changed inside as well.
   return node.kind === 'list' && [...diffInstance(node, path, before, after)].some(inner => isHidden(access, inner));
-}
-
-function maskSecrets(instance: Instance): Value {
-  return isCredential(instance.node) ? MASK : mapChildren(instance, maskSecrets);
-}
-
-/**
- * Whether the node is a secret leaf, such as a password. Leaves under a top-level node that is secret as a whole do
- * not count: those are the access rules, and a diff of them is useful to anyone who may read them.
- */
-function isCredential(node: SchemaNode): boolean {
-  let top = node;
-  while (top.parent?.parent) top = top.parent;
-  return node.type !== undefined && node.secret && !top.secret;
 }

@@ -14,9 +14,12 @@ import type { Session } from './session.js';
 import { SYSTEM } from './settings.js';
 
 export const REVISION_OPERATIONS = new Map<string, OperationHandler>([
-  ['altod-system:rollback', { run: rollback, takesCommitOptions: true }],
+  [
+    'altod-system:rollback',
+    { run: rollback, commitOptions: ['dryRun', 'confirmSeconds', 'comment', 'expectedRevision'] },
+  ],
   ['altod-system:confirm', { run: confirm }],
-  ['altod-system:cancel-commit', { run: cancelCommit }],
+  ['altod-system:cancel-commit', { run: cancelCommit, commitOptions: ['comment', 'expectedRevision'] }],
   ['altod-system:get-revision', { run: getRevision }],
   ['altod-system:diff-revisions', { run: diffRevisions }],
 ]);
@@ -31,10 +34,10 @@ export function revisionState(datastore: Datastore): StateSource {
 
 function historyOf(datastore: Datastore, access: UserAccess): Tree {
   const { current, pending } = datastore;
-  const revision = datastore.history().map(({ number, time, user, origin, changes }) => {
+  const revision = datastore.history().map(({ number, time, user, origin, comment, changes }) => {
     const visible = changes.filter(({ target }) => access.mayReadIdentifier(target));
     const change = visible.map(({ target, operation }) => ({ target, operation }));
-    return { number, time, user, origin, ...(change.length > 0 && { change }) };
+    return { number, time, user, origin, ...(comment && { comment }), ...(change.length > 0 && { change }) };
   });
   const confirmation = pending && { user: pending.user, deadline: pending.deadline, 'revert-to': pending.revertTo };
   return {
@@ -66,11 +69,13 @@ async function confirm({ context, session, access }: Invocation): Promise<Operat
   }
 }
 
-async function cancelCommit({ context: { datastore }, session, access }: Invocation): Promise<OperationResult> {
+async function cancelCommit({ context, session, access, commitOptions }: Invocation): Promise<OperationResult> {
+  const { datastore } = context;
+  const { comment, expectedRevision } = commitOptions;
   const { current, pending } = datastore;
   const previousNumber = current.number;
   try {
-    const revision = await datastore.cancel(actorOf(session));
+    const revision = await datastore.cancel({ ...actorOf(session), comment, expectedRevision });
     return { commit: { revision: new RevisionView(revision, access), previousNumber } };
   } catch (error) {
     if (!(error instanceof DataError) || error.tag === 'in-use' || !pending)

@@ -6,7 +6,7 @@ import type { SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import { isEmpty } from '../yang/walk.js';
 import { decodeMembers } from './data/decode.js';
-import { COMMIT_PARAMETERS, commitOptionsOf, commitReply } from './data/write.js';
+import { PARAMETER_OF_OPTION, commitOptionsOf, commitReply } from './data/write.js';
 import { readBodyContent, unwrap } from './http/body.js';
 import { badRequest } from './http/errors.js';
 import { percentDecode } from './http/query.js';
@@ -16,8 +16,8 @@ import type { Reply, RequestContext, Resource } from './http/resource.js';
 /** "rest" is the URL path after /restconf/operations. */
 export function operationResource(management: Management, rest: string): Resource {
   const name = percentDecode(rest.slice(1));
-  const { node, takesCommitOptions } = management.describeOperation(name);
-  const parameters = takesCommitOptions ? COMMIT_PARAMETERS : [];
+  const { node, commitOptions } = management.describeOperation(name);
+  const parameters = commitOptions.map(option => PARAMETER_OF_OPTION[option]);
   return { POST: { parameters, handle: context => invoke(context, name, node) } };
 }
 

@@ -74,6 +74,17 @@ export function itIsADatastore(emptyStore) {
     assert.equal((await node.label('second')).number, 2);
   });
 
+  it('keeps a comment, and lets only one of the commits that expect a revision pass', async () => {
+    const attempts = ['a', 'b', 'c'].map(label => node.label(label, { expectedRevision: 1, comment: `why ${label}` }));
+    const outcomes = (await Promise.allSettled(attempts)).map(({ value, reason }) => value?.number ?? reason.appTag);
+    assert.deepEqual(outcomes, [2, 'unexpected-revision', 'unexpected-revision']);
+    await restart();
+    assert.deepEqual(
+      node.datastore.history().map(({ comment }) => comment),
+      [undefined, 'why a'],
+    );
+  });
+
   it('checks everything in a dry run, and changes nothing', async () => {
     await assert.rejects(node.label('unbuildable', { dryRun: true }), /cannot be built/);
     assert.equal((await node.label('second', { dryRun: true, ...LATER })).number, 1);

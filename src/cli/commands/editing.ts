@@ -57,10 +57,13 @@ export function editCommand(program: Command): void {
 export function diffCommand(program: Command): void {
   remoteCommand(program, 'diff <file>')
     .description('Show what applying a configuration file would change.')
-    .addHelpText('after', `\nThe exit code is ${EXIT_FINDINGS} when there are differences.`)
+    .addHelpText(
+      'after',
+      `\nThe exit code is ${EXIT_FINDINGS} when there are differences. A user who may only read gets no dry run.`,
+    )
     .addHelpText('after', examples('altod diff site.yaml', 'git show main:site.yaml | altod diff -'))
     .action((file: string, flags: CommitFlags, command: Command) =>
-      runRemote(command, import('../operator/modify.js'), ({ diff }, daemon) => diff(daemon, file, flags)),
+      runRemote(command, import('../operator/diff.js'), ({ diff }, daemon) => diff(daemon, file, flags)),
     );
 }
 
@@ -69,7 +72,11 @@ export function applyCommand(program: Command): void {
     .description('Replace the whole configuration with a JSON, XML or YAML file.')
     .addHelpText(
       'after',
-      examples('altod apply site.yaml --dry-run', 'altod apply site.yaml --confirm-timeout 120 && altod confirm'),
+      examples(
+        'altod apply site.yaml --dry-run',
+        'altod apply site.yaml --expect-revision 7 --comment "Add the west PID"',
+        'altod apply site.yaml --confirm-timeout 120 && altod confirm',
+      ),
     )
     .action((file: string, flags: CommitFlags, command: Command) =>
       runRemote(command, import('../operator/modify.js'), ({ apply }, daemon) => apply(daemon, file, flags)),
@@ -84,8 +91,13 @@ export function passwdCommand(program: Command): void {
     .addHelpText('after', examples('altod passwd alice', 'altod passwd --hash < password.txt'))
     .action(async (name: string | undefined, flags: CommitFlags & { hash?: boolean }, command: Command) => {
       const module = import('../operator/modify.js');
-      if (flags.hash && (name !== undefined || flags.dryRun || flags.confirmTimeout)) {
-        command.error('error: --hash changes nothing, so it takes no user, --dry-run or --confirm-timeout');
+      if (
+        flags.hash &&
+        [name, flags.dryRun, flags.confirmTimeout, flags.comment, flags.expectRevision].some(
+          given => given !== undefined,
+        )
+      ) {
+        command.error('error: --hash changes nothing, so it takes no user, and none of the flags of a commit');
       }
       if (flags.hash) return (await module).printHash(flags);
       await runRemote(command, module, ({ passwd }, daemon) => passwd(daemon, name ?? daemon.user, flags));

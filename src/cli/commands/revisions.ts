@@ -4,6 +4,7 @@ import { examples } from '../options.js';
 import {
   committingCommand,
   remoteCommand,
+  revisingCommand,
   revisionNumber,
   runRemote,
   type CommitFlags,
@@ -22,10 +23,10 @@ export function confirmCommand(program: Command): void {
 }
 
 export function cancelCommand(program: Command): void {
-  remoteCommand(program, 'cancel')
+  revisingCommand(program, 'cancel')
     .description('Undo a change that was made with --confirm-timeout, at once.')
     .addHelpText('after', examples('altod apply site.yaml --confirm-timeout 120', 'altod status || altod cancel'))
-    .action((flags: OutputFlags, command: Command) =>
+    .action((flags: CommitFlags, command: Command) =>
       runRemote(command, load(), ({ cancel }, daemon) => cancel(daemon, flags)),
     );
 }

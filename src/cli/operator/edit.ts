@@ -90,7 +90,9 @@ class EditSession {
       return await this.send(this.resultOf(file.tree), flags);
     } catch (error) {
       if (!file) throw new CorrectableError(messageOf(error));
-      throw error instanceof DataError ? new CorrectableError(formatConfigError(file, error)) : error;
+      // No change to the text makes the revision the expected one.
+      const isCorrectable = error instanceof DataError && error.appTag !== 'unexpected-revision';
+      throw isCorrectable ? new CorrectableError(formatConfigError(file, error)) : error;
     }
   }
 

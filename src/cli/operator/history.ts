@@ -19,14 +19,17 @@ export async function listHistory(daemon: DaemonClient, { json }: OutputFlags): 
   const revisions = await readRevisions(daemon, { history: true });
   if (json) return printJson(revisions);
   const { revision: kept = [], 'pending-confirmation': pending } = revisions;
-  const rows = kept.map(({ number, time, user, origin, change }) => [
+  const rows = kept.map(({ number, time, user, origin, comment, change }) => [
     number,
     localTime(time),
     user,
     origin,
     summaryOf(daemon.schema, change),
+    comment?.split(/[\r\n]/, 1)[0],
   ]);
-  print(rows.length > 0 ? formatTable(['REVISION', 'TIME', 'USER', 'ORIGIN', 'CHANGES'], rows) : 'No revisions yet.');
+  const header = ['REVISION', 'TIME', 'USER', 'ORIGIN', 'CHANGES'];
+  if (kept.some(({ comment }) => comment)) header.push('COMMENT');
+  print(rows.length > 0 ? formatTable(header, rows) : 'No revisions yet.');
   if (pending) print(describePending(pending));
 }
 
@@ -37,10 +40,14 @@ export async function showChanges(
   second: number | undefined,
   flags: OutputFlags,
 ): Promise<void> {
-  const from = second === undefined ? numberBefore(await readRevisions(daemon, { history: true }), first) : first;
+  const revisions = second === undefined ? await readRevisions(daemon, { history: true }) : undefined;
+  const from = revisions ? numberBefore(revisions, first) : first;
+  const comment = revisions?.revision?.find(({ number }) => number === first)?.comment;
   const changes = await changesBetween(daemon, from, second ?? first);
-  if (flags.json) printJson({ changes });
-  else print(formatChanges(daemon.schema, changes) || 'No differences.');
+  if (flags.json) return printJson({ comment, changes });
+  // The mark keeps a line of the comment from passing for a change.
+  for (const line of comment?.split(/\r?\n/) ?? []) print(`# ${line}`.trimEnd());
+  print(formatChanges(daemon.schema, changes) || 'No differences.');
 }
 
 export async function rollback(daemon: DaemonClient, wanted: number | undefined, flags: CommitFlags): Promise<void> {
@@ -55,8 +62,8 @@ export async function confirm(daemon: DaemonClient, { json }: OutputFlags): Prom
   else print('Confirmed.');
 }
 
-export async function cancel(daemon: DaemonClient, flags: OutputFlags): Promise<void> {
-  await reportCommit(daemon, await daemon.invoke('cancel-commit'), flags);
+export async function cancel(daemon: DaemonClient, flags: CommitFlags): Promise<void> {
+  await reportCommit(daemon, await daemon.invoke('cancel-commit', undefined, commitQuery(flags)), flags);
 }
 
 /** Finds the stored revision before this one. It need not be one less, because a damaged revision leaves a gap. */

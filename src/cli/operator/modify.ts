@@ -1,4 +1,4 @@
-// The commands that change the configuration in one step: set, delete, apply and passwd. "diff" is a dry run of apply.
+// The commands that change the configuration in one step: set, delete, apply and passwd.
 import { arraySyntax, fragmentAt, objectSyntax, scalarSyntax, type Syntax } from '../../config/document.js';
 import { formatConfigError, parseConfig } from '../../config/file.js';
 import { parseYamlSyntax } from '../../config/yaml.js';
@@ -10,20 +10,12 @@ import { DataError } from '../../yang/error.js';
 import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import { isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
-import { DATASTORE, type DaemonClient, type RestconfResponse } from '../remote/client.js';
-import { EXIT_FINDINGS, type CommitFlags, type OutputFlags } from '../remote/command.js';
-import { mergeConfig, reportCommit, submitEdit, updateConfig } from '../remote/commit.js';
+import type { DaemonClient } from '../remote/client.js';
+import type { CommitFlags, OutputFlags } from '../remote/command.js';
+import { mergeConfig, replaceConfig, reportCommit, updateConfig } from '../remote/commit.js';
 import { ADMIN } from '../remote/connection.js';
-import {
-  HIDDEN_CHANGES_NOTE,
-  changesOfDryRun,
-  formatChanges,
-  hidesChanges,
-  warningsOfDryRun,
-} from '../remote/revisions.js';
 import { describeMissingEntry, formatShortPath, parseConfigPath } from '../remote/short-path.js';
 import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
-import { printWarning } from '../warnings.js';
 
 export interface SetFlags extends CommitFlags {
   file?: string;
@@ -116,31 +108,12 @@ export async function remove(daemon: DaemonClient, texts: string[], flags: Commi
 
 /** Replaces the whole configuration with a file. */
 export async function apply(daemon: DaemonClient, source: string, flags: CommitFlags): Promise<void> {
-  await reportCommit(daemon, await replaceWith(daemon, source, flags), flags);
-}
-
-/** Compares by a dry run, so that an unchanged password or another spelling of a value shows no difference. */
-export async function diff(daemon: DaemonClient, source: string, { json }: OutputFlags): Promise<void> {
-  const response = await replaceWith(daemon, source, { dryRun: true });
-  const changes = changesOfDryRun(response);
-  for (const warning of warningsOfDryRun(response)) printWarning(warning);
-  const hasHidden = hidesChanges(response);
-  const listing = formatChanges(daemon.schema, changes) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
-  if (listing) process.exitCode = EXIT_FINDINGS;
-  if (json) printJson({ changes, ...(hasHidden && { 'hidden-changes': true }) });
-  else if (listing) print(listing);
-}
-
-async function replaceWith(daemon: DaemonClient, source: string, flags: CommitFlags): Promise<RestconfResponse> {
   const { name, bytes } = await readInput(source);
   const file = parseConfig(bytes, name, daemon.schema);
-  try {
-    // A PUT would delete the nodes that the user may not read, so users other than admin send a patch.
-    if (daemon.user !== ADMIN) return await updateConfig(daemon, await daemon.readConfig(), () => file.tree, flags);
-    return await submitEdit(daemon, { method: 'PUT', body: { [DATASTORE]: file.tree } }, flags);
-  } catch (error) {
+  const response = await replaceConfig(daemon, file.tree, flags).catch((error: unknown) => {
     throw error instanceof DataError && error.path ? new InputError(formatConfigError(file, error)) : error;
-  }
+  });
+  await reportCommit(daemon, response, flags);
 }
 
 /** Sets a user's password. It is hashed here, so the clear text never leaves this process. */

@@ -33,6 +33,7 @@ export interface RestconfResponse {
 export interface StoredConfig {
   config: Tree;
   etag: string;
+  revision: number;
 }
 
 /** An error response of the daemon. */
@@ -81,8 +82,11 @@ export class DaemonClient {
   }
 
   async readConfig(): Promise<StoredConfig> {
-    const { json, headers } = await this.send(DATA, { query: { content: 'config' } });
-    return { config: json[DATASTORE] as Tree, etag: headers.etag! };
+    // A proxy that compresses changes the entity-tag, and If-Match then fails. Some mark it as weak in any case.
+    const request = { query: { content: 'config' }, headers: { 'accept-encoding': 'identity' } };
+    const { json, headers } = await this.send(DATA, request);
+    const etag = headers.etag?.replace(/^W\//, '') ?? '';
+    return { config: json[DATASTORE] as Tree, etag, revision: Number(headers['altod-revision']) };
   }
 
   /** Invokes an rpc of altod-system. */

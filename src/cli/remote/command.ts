@@ -1,5 +1,5 @@
 // What the commands that talk to a daemon share: their flags, their help, and how they are run.
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { HostPort } from '../../support/host-port.js';
 import { hostPortOption, stateDirOption, wholeNumber } from '../options.js';
 import type { DaemonClient } from './client.js';
@@ -21,6 +21,8 @@ export interface OutputFlags {
 export interface CommitFlags extends OutputFlags {
   dryRun?: boolean;
   confirmTimeout?: number;
+  comment?: string;
+  expectRevision?: number;
 }
 
 /** The exit code of a command that worked, but found differences or something unhealthy. */
@@ -48,10 +50,23 @@ export function remoteCommand(program: Command, usage: string): Command {
     .option('--json', 'print JSON, for scripts');
 }
 
+/** Declares a command that makes a revision, with the flags that describe and guard it. */
+export function revisingCommand(program: Command, usage: string): Command {
+  return remoteCommand(program, usage)
+    .option('--comment <text>', 'why the change is made; "altod history" shows it', comment)
+    .option('--expect-revision <number>', 'refuse unless this is the current revision', wholeNumber(0, 2 ** 32 - 1));
+}
+
+/** The daemon has the same limit, but a much longer text would not fit in the request's URL. */
+function comment(text: string): string {
+  if (text.length <= 1000) return text;
+  throw new InvalidArgumentError('It may have at most 1000 characters.');
+}
+
 /** Declares a command that commits, with the flags for a dry run and a confirmed commit. */
 export function committingCommand(program: Command, usage: string): Command {
   const timeout = new Option('--confirm-timeout <seconds>', 'undo the change unless "altod confirm" follows in time');
-  return remoteCommand(program, usage)
+  return revisingCommand(program, usage)
     .option('--dry-run', 'check the change and show it, but do not make it')
     .addOption(timeout.argParser(wholeNumber(1, 2 ** 32 - 1)));
 }

@@ -17,6 +17,7 @@ import {
   type StoredConfig,
 } from './client.js';
 import type { CommitFlags } from './command.js';
+import { ADMIN } from './connection.js';
 import {
   HIDDEN_CHANGES_NOTE,
   changesBetween,
@@ -31,8 +32,8 @@ import {
 
 const MAX_ATTEMPTS = 20;
 
-export function commitQuery({ dryRun, confirmTimeout }: CommitFlags): Query {
-  return { 'dry-run': dryRun, 'confirm-timeout': confirmTimeout };
+export function commitQuery({ dryRun, confirmTimeout, comment, expectRevision }: CommitFlags): Query {
+  return { 'dry-run': dryRun, 'confirm-timeout': confirmTimeout, comment, 'expect-revision': expectRevision };
 }
 
 /** Sends an edit whose target is the whole datastore. */
@@ -47,6 +48,12 @@ export function submitEdit(
 /** Merges a fragment into the configuration. It needs no entity-tag, because it does not depend on an earlier read. */
 export function mergeConfig(daemon: DaemonClient, fragment: Tree, flags: CommitFlags): Promise<RestconfResponse> {
   return submitEdit(daemon, { method: 'PATCH', body: { [DATASTORE]: fragment } }, flags);
+}
+
+/** Replaces the whole configuration. A PUT would delete what the user may not read, so only admin sends one. */
+export async function replaceConfig(daemon: DaemonClient, config: Tree, flags: CommitFlags): Promise<RestconfResponse> {
+  if (daemon.user !== ADMIN) return updateConfig(daemon, await daemon.readConfig(), () => config, flags);
+  return submitEdit(daemon, { method: 'PUT', body: { [DATASTORE]: config } }, flags);
 }
 
 /** Applies a change to the configuration that was read. If someone else commits first, it reads again and retries. */

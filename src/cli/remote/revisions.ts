@@ -17,7 +17,14 @@ export interface PendingConfirmation {
 export interface Revisions {
   current: number;
   'pending-confirmation'?: PendingConfirmation;
-  revision?: { number: number; time: string; user: string; origin: string; change?: ConfigChange[] }[];
+  revision?: {
+    number: number;
+    time: string;
+    user: string;
+    origin: string;
+    comment?: string;
+    change?: ConfigChange[];
+  }[];
 }
 
 /** Reads the current revision and any pending confirmation. The list of revisions is read only on request. */

@@ -12,6 +12,7 @@ interface Revision {
   time?: string;
   user?: string;
   origin?: string;
+  comment?: string;
   change?: ConfigChange[];
 }
 
@@ -66,7 +67,7 @@ export class HistoryView implements View {
     });
   }
 
-  private item({ number, time, user, origin, change = [] }: Revision): HTMLElement {
+  private item({ number, time, user, origin, comment, change = [] }: Revision): HTMLElement {
     const click = () => {
       fill(this.outcome);
       this.choose(number);
@@ -77,6 +78,7 @@ export class HistoryView implements View {
       { type: 'button', value: number, 'aria-pressed': String(number === this.chosen), click },
       h('strong', {}, String(number)),
       h('span', {}, `${formatTime(time)} · ${user} · ${origin} `, number === this.current && badge('good', 'current')),
+      comment !== undefined && h('small', { class: 'comment', title: comment }, h('q', {}, h('bdi', {}, comment))),
       h('small', {}, summary.join(', ')),
     );
     return h('li', {}, entry);

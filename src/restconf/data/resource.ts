@@ -89,7 +89,7 @@ async function get(context: RequestContext, datastore: DatastoreName, path: Path
   if (!node.config) return { status: 200, body };
   const validators = new Validators(revision, path);
   validators.requireUnchanged(request.headers, true);
-  const headers = validators.headers(encoding);
+  const headers = { ...validators.headers(encoding), 'Altod-Revision': `${revision.number}` };
   // The validators cover only configuration, so a response with state in it is never "not modified".
   const isNotModified = !includesState && validators.isNotModified(request.headers, encoding);
   return isNotModified ? { status: 304, headers } : { status: 200, headers, body };

@@ -1,12 +1,18 @@
 // POST, PUT, plain PATCH and DELETE (RFC 8040 §4.4 to §4.7), and the parameters and headers that all commits share.
-import { MAX_CONFIRM_SECONDS, type CommitOptions, type CommitResult } from '../../management/commit.js';
+import {
+  MAX_COMMENT_LENGTH,
+  MAX_CONFIRM_SECONDS,
+  commentOf,
+  type CommitOptions,
+  type CommitResult,
+} from '../../management/commit.js';
 import type { ConfigEditor, Edit } from '../../management/edit.js';
 import { nodeNotFound } from '../../management/errors.js';
 import type { Position } from '../../yang/edit.js';
 import { formatApiPath, formatPath, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { requireBodyContent } from '../http/body.js';
-import { RestconfError } from '../http/errors.js';
+import { RestconfError, badRequest } from '../http/errors.js';
 import type { Query } from '../http/query.js';
 import { representStructure } from '../http/representation.js';
 import type { Reply, RequestContext } from '../http/resource.js';
@@ -14,7 +20,13 @@ import { INSERT_POSITIONS, parsePoint, positionOf } from './api-path.js';
 import { decodeChild, decodeTarget } from './decode.js';
 import { Validators, checkPreconditions } from './preconditions.js';
 
-export const COMMIT_PARAMETERS = ['dry-run', 'confirm-timeout'];
+export const PARAMETER_OF_OPTION: Record<keyof CommitOptions, string> = {
+  dryRun: 'dry-run',
+  confirmSeconds: 'confirm-timeout',
+  comment: 'comment',
+  expectedRevision: 'expect-revision',
+};
+export const COMMIT_PARAMETERS = Object.values(PARAMETER_OF_OPTION);
 
 /** The member in which the response to a dry run lists what would change. */
 export const CHANGES = 'altod-system:changes';
@@ -85,9 +97,14 @@ async function write(
 }
 
 export function commitOptionsOf(query: Query): CommitOptions {
+  const comment = query.phrase('comment');
+  if (comment && comment.length > MAX_COMMENT_LENGTH)
+    throw badRequest(`a comment may have at most ${MAX_COMMENT_LENGTH} characters, not ${comment.length}`);
   return {
     dryRun: query.oneOf('dry-run', ['true', 'false']) === 'true',
     confirmSeconds: query.positiveInteger('confirm-timeout', MAX_CONFIRM_SECONDS),
+    comment: commentOf(comment),
+    expectedRevision: query.wholeNumber('expect-revision', 0, 2 ** 32 - 1),
   };
 }
 

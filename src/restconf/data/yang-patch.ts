@@ -1,4 +1,5 @@
 // YANG Patch (RFC 8072): applies a list of edits in one commit, and reports the status of each.
+import { commentOf } from '../../management/commit.js';
 import type { ConfigEditor, Edit } from '../../management/edit.js';
 import type { JsonObject } from '../../support/json.js';
 import { DataError } from '../../yang/error.js';
@@ -18,12 +19,16 @@ const OK = { ok: [null] };
 
 export async function yangPatch(context: RequestContext, path: Path): Promise<Reply> {
   const { management, schema, log, session, query, encoding } = context;
-  const { id: patchId, comment, edits } = readPatchDocument(schema, await requireBodyContent(context, path, patchType));
+  const document = readPatchDocument(schema, await requireBodyContent(context, path, patchType));
+  const { id: patchId, edits } = document;
+  const options = commitOptionsOf(query);
+  // RFC 8072 lets a patch have a comment of any length, so a long one is cut and not refused.
+  const comment = options.comment ?? commentOf(document.comment);
   const patchStatus = (content: JsonObject) =>
     representStructure(schema, 'ietf-yang-patch:yang-patch-status', { 'patch-id': patchId, ...content });
   const run = new PatchRun(context, path, edits);
   try {
-    const result = await management.edit(session, commitOptionsOf(query), editor => run.applyTo(editor));
+    const result = await management.edit(session, { ...options, comment }, editor => run.applyTo(editor));
     const { revision, changes } = result;
     const headers = revisionHeaders(result);
     if (changes) return { status: 200, headers, body: patchStatus({ ...OK, [CHANGES]: changes }) };

@@ -2,6 +2,7 @@
 import type { ErrorRequestHandler, Request, Response } from 'express';
 import { isAudited } from '../../management/errors.js';
 import type { Log } from '../../support/log.js';
+import { causeForLog } from '../../yang/credentials.js';
 import type { Schema } from '../../yang/schema.js';
 import { isRetrieval, send } from './dispatch.js';
 import { RestconfError, errorsOf, toRestconfError } from './errors.js';
@@ -18,7 +19,7 @@ export function errorHandler(schema: Schema, log: Log): ErrorRequestHandler {
       response.destroy();
       return;
     }
-    if (!isAudited(thrown) && needsAudit(request, error)) audit(log, request, response, error);
+    if (!isAudited(thrown) && needsAudit(request, error)) audit(schema, log, request, response, error);
     const body = representStructure(schema, 'ietf-restconf:errors', errorsOf(schema, error));
     send(request, response, { status: error.status, headers: error.headers, body });
   };
@@ -43,9 +44,11 @@ function needsAudit(request: Request, { status }: RestconfError): boolean {
   return !(isRoutine && isRetrieval(request));
 }
 
-/** The error's message is left out, because it may quote a secret that was typed in the wrong place of a body. */
-function audit(log: Log, request: Request, response: Response, { status, tag, path }: RestconfError): void {
-  const details = { method: request.method, url: pathOf(request), status, tag, path };
+/** Only an error about a node has its cause logged. Others, such as a syntax error, may quote any part of a body. */
+function audit(schema: Schema, log: Log, request: Request, response: Response, error: RestconfError): void {
+  const { status, tag, path, message } = error;
+  const cause = path && causeForLog(message, schema);
+  const details = { method: request.method, url: pathOf(request), status, tag, path, cause };
   log.warn({ audit: 'refusal', user: userOf(response), address: addressOf(request), ...details }, 'request refused');
 }
 

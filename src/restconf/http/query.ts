@@ -53,10 +53,14 @@ export class Query {
   }
 
   positiveInteger(name: string, highest: number): number | undefined {
+    return this.wholeNumber(name, 1, highest);
+  }
+
+  wholeNumber(name: string, lowest: number, highest: number): number | undefined {
     const value = this.text(name);
     if (value === undefined) return undefined;
-    if (/^[1-9]\d*$/.test(value) && Number(value) <= highest) return Number(value);
-    throw this.malformed(name, `a whole number from 1 to ${highest}`);
+    if (/^(0|[1-9]\d*)$/.test(value) && Number(value) >= lowest && Number(value) <= highest) return Number(value);
+    throw this.malformed(name, `a whole number from ${lowest} to ${highest}`);
   }
 
   /** A yang:date-and-time, in milliseconds since the epoch. */

@@ -161,7 +161,9 @@ async function readSchema(): Promise<Schema> {
 
 async function readStored(): Promise<StoredConfig> {
   const response = await send(DATA, { query: { content: 'config' } });
-  return { etag: response.headers.get('etag')!, config: await contentOf(response) };
+  // A proxy that compresses marks the tag as weak, and If-Match takes only strong ones. It still stands for the data.
+  const etag = response.headers.get('etag')!.replace(/^W\//, '');
+  return { etag, config: await contentOf(response) };
 }
 
 function conflictNotice(conflicts: Path[]): Child {
