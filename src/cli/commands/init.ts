@@ -18,6 +18,11 @@ export function initCommand(program: Command): void {
     .argument('[path...]', 'the folder to write in (default: this one), and topology, prefix or cost files')
     .addOption(hostPortOption('listen', 'where ALTO is to listen', '127.0.0.1:8181'))
     .option('--group-by <column>', 'the column or node attribute that gives the PIDs (default: the likeliest)')
+    .option(
+      '--table <file=mapping>',
+      'the "table" of a file: YAML within braces, or a file that holds it (default: guessed); may be repeated',
+      (text: string, earlier: string[] = []) => [...earlier, text],
+    )
     .option('--network <id>', 'which of several networks to read')
     .option('--bgp <address>', 'a BGP neighbour, such as a route reflector; may be repeated', addresses)
     .option('--bmp <address>', 'a router that sends BMP; may be repeated', addresses)

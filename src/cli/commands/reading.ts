@@ -98,15 +98,17 @@ export function inspectCommand(program: Command): void {
     .description('Show what altod reads from a data file: format, counts, columns and bad records.')
     .option(
       '--format <name>',
-      'alto, csv, geofeed, graphml, ietf-network, mmdb or mrt (default: by extension and content)',
+      'alto, csv, geofeed, graphml, ietf-network, json, mmdb, mrt or xlsx (default: by extension and content)',
     )
     .option('--network <id>', 'which of several networks to read')
+    .option('--table <mapping>', 'the "table" of a source: YAML within braces, or a file that holds it')
     .option('--rows <count>', 'how many rows to show', wholeNumber(0, 2 ** 32), 5)
     .option('--json', 'print JSON, for scripts')
     .addHelpText(
       'after',
       examples(
         'altod inspect prefixes.csv',
+        "altod inspect plan.xlsx --table '{column: [{name: prefix, from: [network]}]}'",
         'altod inspect rib.mrt.bz2 --rows 20',
         'altod inspect - --json < topology.xml',
       ),

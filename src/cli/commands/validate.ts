@@ -5,6 +5,7 @@ import type { Snapshot } from '../../model/snapshot.js';
 import { InputError } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
 import { dataDirOption, examples, noDownloadOption, yangDirOption } from '../options.js';
+import { clearProgress, withProgress } from '../progress.js';
 import { printable } from '../terminal.js';
 import { printWarning, warningLog, type Warning } from '../warnings.js';
 
@@ -37,7 +38,7 @@ async function validate(
   const warnings: Warning[] = [];
   const log = warningLog(warning => warnings.push(warning), printLogEntry);
   try {
-    const outcome = outcomeOf(await checkFile(file, environment, log), warnings);
+    const outcome = outcomeOf(await withProgress(`Checking ${file}`, () => checkFile(file, environment, log)), warnings);
     for (const warning of warnings) printWarning(warning);
     console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
   } catch (error) {
@@ -68,5 +69,6 @@ function printLogEntry([level, fields, message]: LogEntry): void {
   const { examples: records = [], ...rest } = fields as { examples?: string[] };
   const facts = Object.entries(rest).map(([name, value]) => `${name}: ${String(value)}`);
   const head = `altod: ${message}${facts.length > 0 ? ` (${facts.join(', ')})` : ''}`;
+  clearProgress();
   console.error([head, ...records].map(printable).join('\n  '));
 }

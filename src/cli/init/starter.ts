@@ -1,6 +1,7 @@
 // Builds the configuration that "altod init" writes: it serves whatever the given files and routers allow.
 import { Document, isCollection, isScalar, visit } from 'yaml';
-import type { Dataset, Topology } from '../../model/dataset.js';
+import type { CostTable, Dataset, Topology } from '../../model/dataset.js';
+import { COST_METRICS } from '../../sources/formats/table/costs.js';
 import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { JsonObject } from '../../support/json.js';
@@ -18,15 +19,15 @@ export interface DataFile {
 const MAX_SHRINK_PERCENT = 50;
 /** The columns that may name the PIDs, in order of preference. */
 const PID_COLUMNS = ['pid', 'origin-as', 'country', 'asn'];
-const METRICS = 'routingcost hopcount delay-ow delay-rt delay-variation lossrate tput bw-residual bw-available';
 
 export const hasPrefixes = (dataset: Dataset): boolean =>
   dataset.kind === 'prefix-table' ||
   (dataset.kind === 'topology' && dataset.nodes.some(node => node.prefixes.length > 0));
 
-/** Returns a CSV template for a topology that has no prefixes, with one documentation prefix for each node. */
-export function placeholderPrefixes({ nodes }: Topology): string {
-  const rows = [...new Set(nodes.map(({ label }) => label))].slice(0, 0xffff).map((label, at) => {
+/** Returns a CSV template for data that has no prefixes, with one documentation prefix for each node or PID. */
+export function placeholderPrefixes(sites: Topology | CostTable): string {
+  const names = sites.kind === 'topology' ? sites.nodes.map(({ label }) => label) : sites.names;
+  const rows = [...new Set(names)].slice(0, 0xffff).map((label, at) => {
     return `2001:db8:${(at + 1).toString(16)}::/48,"${label.replaceAll('"', '""')}"\n`;
   });
   return `# Replace these with the prefixes that each node serves.\nprefix,pid\n${rows.join('')}`;
@@ -124,8 +125,8 @@ interface Costs {
 function costsOf(files: DataFile[], topology: string | undefined): Costs | undefined {
   for (const { id, dataset } of files) {
     if (dataset.kind !== 'cost-table') continue;
-    const metrics = METRICS.split(' ').filter(metric => dataset.metrics.has(metric));
-    if (metrics.length === 0) throw new InputError(`the cost table ${id} has none of the columns ${METRICS}`);
+    const metrics = COST_METRICS.filter(metric => dataset.metrics.has(metric));
+    if (metrics.length === 0) throw new InputError(`the cost table ${id} has none of the columns ${COST_METRICS.join(' ')}`);
     const algorithm = { 'altod-algorithm:from-source': { source: [id] } };
     return { metrics, mode: dataset.ordinal ? 'ordinal' : 'numerical', algorithm };
   }

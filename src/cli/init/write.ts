@@ -4,19 +4,22 @@ import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { filledDatasets, mainDataset } from '../../model/dataset.js';
-import { readDataset } from '../../sources/formats/index.js';
 import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { Log } from '../../support/log.js';
+import type { WrittenMapping } from '../inspect/survey.js';
+import { withProgress } from '../progress.js';
 import { print, warn } from '../terminal.js';
-import { printWarning, warningLog } from '../warnings.js';
+import { printWarning, warningLog, type Warning } from '../warnings.js';
+import { mappingsByFile, readTable } from './read-table.js';
 import { routerFeedOf, routerInstructions, type RouterFeed, type RouterFlags } from './routers.js';
 import { hasPrefixes, placeholderPrefixes, starterConfig, topologySource, type DataFile } from './starter.js';
 
 export interface InitFlags extends RouterFlags {
   listen: HostPort;
   groupBy?: string;
+  table?: string[];
   network?: string;
   force?: boolean;
   download: boolean;
@@ -41,26 +44,31 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   const feed = routerFeedOf(flags);
   const output = new Map<string, Uint8Array | string>();
   const files: DataFile[] = [];
-  const add = async (name: string, bytes: Buffer) =>
-    files.push(...(await readDataFile(name, bytes, files, feed, flags)));
+  const mappings = await mappingsByFile(flags.table ?? [], given);
+  const add = async (name: string, bytes: Buffer, table?: WrittenMapping) =>
+    files.push(...(await readDataFile(name, bytes, table, files, feed, flags)));
   for (const path of given.length > 0 || feed ? given : [SAMPLE]) {
     const bytes = await readNamedFile(path);
     const inside = await pathInside(dir, path);
     // The daemon reads only files inside its configuration's folder, so copy the others there.
     if (!inside) output.set(basename(path), bytes);
-    await add(inside ?? basename(path), bytes);
+    await add(inside ?? basename(path), bytes, mappings.get(path));
   }
-  const topology = files.map(({ dataset }) => dataset).find(dataset => dataset.kind === 'topology');
-  if (topology && !feed && !files.some(({ dataset }) => hasPrefixes(dataset))) {
-    const table = Buffer.from(placeholderPrefixes(topology));
+  const datasets = files.map(({ dataset }) => dataset);
+  const sites = datasets.find(dataset => dataset.kind === 'topology') ?? datasets.find(dataset => dataset.kind === 'cost-table');
+  if (sites && !feed && !datasets.some(hasPrefixes)) {
+    const table = Buffer.from(placeholderPrefixes(sites));
     output.set('prefixes.csv', table);
     await add('prefixes.csv', table);
-    warn(`the topology has no prefixes: put yours in ${join(dir, 'prefixes.csv')}`);
+    warn(`the ${sites.kind.replace('-', ' ')} has no prefixes: put yours in ${join(dir, 'prefixes.csv')}`);
   }
   output.set('config.yaml', starterConfig(files, feed, flags.listen, flags.groupBy));
   await writeAll(dir, output, flags.force);
   const config = join(dir, 'config.yaml');
-  await check(config, { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download }, warningLog(printWarning));
+  const environment = { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download };
+  const warnings: Warning[] = [];
+  await withProgress(`Checking ${config}`, () => check(config, environment, warningLog(warning => warnings.push(warning))));
+  for (const warning of warnings) printWarning(warning);
   print(
     `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
   );
@@ -91,12 +99,15 @@ async function pathInside(dir: string, path: string): Promise<string | undefined
 async function readDataFile(
   path: string,
   bytes: Buffer,
+  mapping: WrittenMapping | undefined,
   others: DataFile[],
   feed: RouterFeed | undefined,
-  { network }: InitFlags,
+  { network, groupBy }: InitFlags,
 ): Promise<DataFile[]> {
   if (others.some(({ params }) => params.path === path)) throw new InputError(`two of the files are called ${path}`);
-  const { datasets, format, skipped } = await readDataset(bytes, { name: path, network, skipInvalid: true });
+  const options = { name: path, network, skipInvalid: true };
+  const { reading, table } = await readTable(bytes, options, mapping, groupBy === undefined);
+  const { datasets, format, skipped } = reading;
   const dataset = mainDataset(datasets);
   if (dataset.kind === 'property-table' || dataset.kind === 'advertisement') {
     throw new InputError(`${path} holds no topology, prefixes or costs; examples/extensions shows how to serve it`);
@@ -105,6 +116,7 @@ async function readDataFile(
   const stem = basename(path).replace(/(?<=.)\..*/, '');
   const params = {
     path,
+    ...(table && { table }),
     ...(network !== undefined && format === 'ietf-network' && { network }),
     ...(skipped.count > 0 && { 'skip-invalid': true }),
   };

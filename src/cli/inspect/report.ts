@@ -1,27 +1,36 @@
 // "altod inspect": reads a data file as a source would, and prints what it found.
 import { filledDatasets, type SkippedRecords } from '../../model/dataset.js';
+import type { ReadOptions } from '../../sources/format.js';
 import { readDataset } from '../../sources/formats/index.js';
+import { InputError } from '../../support/errors.js';
+import { withProgress } from '../progress.js';
 import { cellFor } from '../query/documents.js';
 import { EXIT_FINDINGS } from '../remote/command.js';
 import { print, printJson, readInput, warn, formatTable, printable } from '../terminal.js';
+import { describeFindings, findingsAsJson } from './findings.js';
+import { readMapping, withDefaults } from './mapping-text.js';
+import { suggestMappings } from './suggest.js';
 import { summarise, type Summary } from './summary.js';
 
 export interface InspectFlags {
   format?: string;
   network?: string;
+  /** A mapping, or the name of a file that holds one. */
+  table?: string;
   rows: number;
   json?: boolean;
 }
 
 export async function inspect(file: string, flags: InspectFlags): Promise<void> {
   const { name, bytes } = await readInput(file);
-  const {
-    format,
-    datasets,
-    skipped,
-    tolerant,
-    warnings = [],
-  } = await readDataset(bytes, { name, format: flags.format, network: flags.network, skipInvalid: true });
+  const table = flags.table === undefined ? undefined : withDefaults(await readMapping(flags.table));
+  const options = { name, format: flags.format, network: flags.network, table, skipInvalid: true };
+  const { format, datasets, skipped, tolerant, warnings = [] } = await withProgress(`Reading ${name}`, onRows =>
+    readDataset(bytes, { ...options, onRows }),
+  ).catch(async (error: unknown) => {
+    if (error instanceof InputError) await printFindings(bytes, options, flags);
+    throw error;
+  });
   if (flags.network !== undefined && !datasets.topology) warn('--network has no effect: only a topology has networks');
   const [first, ...others] = filledDatasets(datasets).map(dataset => ({
     dataset: dataset.kind,
@@ -40,6 +49,14 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
   }
   for (const warning of warnings) warn(`warning: ${printable(warning)}`);
   if (failsSource) process.exitCode = EXIT_FINDINGS;
+}
+
+/** Shows the columns of a table that cannot be read as it is, and the mappings that would read it. */
+async function printFindings(bytes: Buffer, options: ReadOptions, { json }: InspectFlags): Promise<void> {
+  const findings = await withProgress(`Looking at the columns of ${options.name}`, () => suggestMappings(bytes, options));
+  if (findings.surveys.length === 0) return;
+  if (json) printJson(findingsAsJson(findings));
+  else print(describeFindings(findings));
 }
 
 function overview(format: string, kind: string, { counts }: Summary): string {
