@@ -21,7 +21,10 @@ interface Job {
 let isShown = false;
 
 /** Runs `work`, which may report how many rows it has read. Nothing is shown unless standard error is a terminal. */
-export async function withProgress<T>(label: string, work: (onRows: (rows: number) => void) => Promise<T> | T): Promise<T> {
+export async function withProgress<T>(
+  label: string,
+  work: (onRows: (rows: number) => void) => Promise<T> | T,
+): Promise<T> {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(() => {});
   const state = new Int32Array(new SharedArrayBuffer(8));
   const job: Job = { label: printable(label), width: process.stderr.columns || 80, state };

@@ -42,17 +42,21 @@ export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
     for (const source of sourcesOf(input, KINDS)) {
       const { dataset } = source;
       if (dataset.kind === 'topology') addTopology(assignments, { ...source, dataset }, groupBy);
-      else addTable(assignments, { ...source, dataset }, groupBy, input.skipped);
+      else addTable(assignments, { ...source, dataset }, groupBy, defaultPid, input.skipped);
     }
     return assembleNetworkMap(assignments, defaultPid, input);
   },
 };
 
-/** Assigns each row's prefix to the PID that its group-by cell names. A row with an empty cell is in no PID. */
+/**
+ * Assigns each row's prefix to the PID that its group-by cell names. A row with an empty cell is in no PID. A null keeps
+ * the prefix out of the PID of a wider one too, as a geofeed needs, so it goes to the default PID.
+ */
 function addTable(
   assignments: PrefixAssignments,
   source: SourceData<PrefixTable>,
   groupBy: string,
+  defaultPid: string,
   skipped: Skipped,
 ): void {
   const { dataset } = source;
@@ -63,7 +67,7 @@ function addTable(
   const ownerOfCode: number[] = new Array(values.length);
   for (let row = 0; row < prefixes.size; row++) {
     const code = codes[row];
-    ownerOfCode[code] ??= ownerOf(textOf(values[code]));
+    ownerOfCode[code] ??= ownerOf(values[code] === null ? defaultPid : textOf(values[code]));
     assignments.add(readPrefix(prefixes, row), ownerOfCode[code]);
   }
   // Registering an owner keeps its PID in the map, although it has no prefix.
@@ -71,7 +75,7 @@ function addTable(
 }
 
 function textOf(cell: Json | undefined): string {
-  if (cell === undefined || cell === null) return '';
+  if (cell === undefined) return '';
   return typeof cell === 'string' ? cell : JSON.stringify(cell);
 }
 

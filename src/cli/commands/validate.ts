@@ -38,7 +38,10 @@ async function validate(
   const warnings: Warning[] = [];
   const log = warningLog(warning => warnings.push(warning), printLogEntry);
   try {
-    const outcome = outcomeOf(await withProgress(`Checking ${file}`, () => checkFile(file, environment, log)), warnings);
+    const outcome = outcomeOf(
+      await withProgress(`Checking ${file}`, () => checkFile(file, environment, log)),
+      warnings,
+    );
     for (const warning of warnings) printWarning(warning);
     console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
   } catch (error) {

@@ -24,7 +24,8 @@ export interface MappedReading {
 export async function mappingsByFile(flags: string[], paths: string[]): Promise<Map<string, WrittenMapping>> {
   const mappings = new Map<string, WrittenMapping>();
   for (const flag of flags) {
-    const prefixOf = (path: string) => [path, basename(path)].map(name => `${name}=`).find(start => flag.startsWith(start));
+    const prefixOf = (path: string) =>
+      [path, basename(path)].map(name => `${name}=`).find(start => flag.startsWith(start));
     const path = paths.find(prefixOf) ?? (paths.length === 1 ? paths[0] : undefined);
     if (path === undefined) throw new InputError('--table must start with one of the data files: FILE=MAPPING');
     if (mappings.has(path)) throw new InputError(`--table is given twice for ${path}`);

@@ -126,7 +126,8 @@ function costsOf(files: DataFile[], topology: string | undefined): Costs | undef
   for (const { id, dataset } of files) {
     if (dataset.kind !== 'cost-table') continue;
     const metrics = COST_METRICS.filter(metric => dataset.metrics.has(metric));
-    if (metrics.length === 0) throw new InputError(`the cost table ${id} has none of the columns ${COST_METRICS.join(' ')}`);
+    if (metrics.length === 0)
+      throw new InputError(`the cost table ${id} has none of the columns ${COST_METRICS.join(' ')}`);
     const algorithm = { 'altod-algorithm:from-source': { source: [id] } };
     return { metrics, mode: dataset.ordinal ? 'ordinal' : 'numerical', algorithm };
   }

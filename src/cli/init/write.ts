@@ -55,7 +55,8 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
     await add(inside ?? basename(path), bytes, mappings.get(path));
   }
   const datasets = files.map(({ dataset }) => dataset);
-  const sites = datasets.find(dataset => dataset.kind === 'topology') ?? datasets.find(dataset => dataset.kind === 'cost-table');
+  const sites =
+    datasets.find(dataset => dataset.kind === 'topology') ?? datasets.find(dataset => dataset.kind === 'cost-table');
   if (sites && !feed && !datasets.some(hasPrefixes)) {
     const table = Buffer.from(placeholderPrefixes(sites));
     output.set('prefixes.csv', table);
@@ -67,7 +68,13 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   const config = join(dir, 'config.yaml');
   const environment = { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download };
   const warnings: Warning[] = [];
-  await withProgress(`Checking ${config}`, () => check(config, environment, warningLog(warning => warnings.push(warning))));
+  await withProgress(`Checking ${config}`, () =>
+    check(
+      config,
+      environment,
+      warningLog(warning => warnings.push(warning)),
+    ),
+  );
   for (const warning of warnings) printWarning(warning);
   print(
     `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,

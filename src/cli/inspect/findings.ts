@@ -18,7 +18,11 @@ function contentOf(column: SurveyedColumn): string {
 }
 
 const columnsOf = ({ columns }: Survey) =>
-  columns.map(column => ({ name: column.name, holds: contentOf(column), example: column.values[0]?.slice(0, MAX_EXAMPLE_LENGTH) }));
+  columns.map(column => ({
+    name: column.name,
+    holds: contentOf(column),
+    example: column.values[0]?.slice(0, MAX_EXAMPLE_LENGTH),
+  }));
 
 /** Where there are suggestions, only the rows that they read are of interest. */
 function placesOf({ surveys, suggestions }: Findings): Survey[] {
@@ -29,7 +33,11 @@ function placesOf({ surveys, suggestions }: Findings): Survey[] {
 export function findingsAsJson({ format, surveys, suggestions }: Findings): object {
   return {
     format,
-    found: surveys.map(survey => ({ records: survey.records || undefined, rows: survey.rows, columns: columnsOf(survey) })),
+    found: surveys.map(survey => ({
+      records: survey.records || undefined,
+      rows: survey.rows,
+      columns: columnsOf(survey),
+    })),
     suggestions: suggestions.map(({ table, reasons }) => ({ table, reasons })),
   };
 }
@@ -43,7 +51,8 @@ export function describeFindings(findings: Findings): string {
     const title = `${rows} row${rows === 1 ? '' : 's'}${records && ` in ${quote(records)}`}:\n`;
     return title + formatTable(['COLUMN', 'HOLDS', 'EXAMPLE'], shown) + rest;
   });
-  if (suggestions.length === 0) return [...places, 'No mapping suggests itself. Write one, and try it with --table.'].join('\n');
+  if (suggestions.length === 0)
+    return [...places, 'No mapping suggests itself. Write one, and try it with --table.'].join('\n');
   const mappings = suggestions.map((suggestion, at) => {
     const title = suggestions.length === 1 ? 'This mapping' : `Reading ${at + 1} of ${suggestions.length}`;
     const { table } = suggestion;

@@ -45,7 +45,8 @@ function findEnds(columns: SurveyedColumn[]): SurveyedColumn[] | undefined {
   const names = columns.filter(column => column.values.length > 0 && !holdsNumbers(column));
   for (const [at, one] of names.entries()) {
     const values = new Set(one.values);
-    const isOtherEnd = ({ cells }: SurveyedColumn) => cells.some((cell, row) => cell !== one.cells[row] && values.has(cell));
+    const isOtherEnd = ({ cells }: SurveyedColumn) =>
+      cells.some((cell, row) => cell !== one.cells[row] && values.has(cell));
     const other = names.slice(at + 1).find(isOtherEnd);
     if (other) return one === far || other === near ? [other, one] : [one, other];
   }
@@ -59,7 +60,9 @@ export function guessPairs({ columns, isWhole }: Survey): Guess[] {
   const metric = numbers.find(({ name }) => METRIC.test(name));
   const delay = numbers.find(column => column !== metric && DELAY.test(column.name));
   const pairs = new Set(from.cells.map((cell, row) => `${cell}\0${to.cells[row]}`));
-  const reversed = from.cells.filter((cell, row) => cell !== to.cells[row] && pairs.has(`${to.cells[row]}\0${cell}`)).length;
+  const reversed = from.cells.filter(
+    (cell, row) => cell !== to.cells[row] && pairs.has(`${to.cells[row]}\0${cell}`),
+  ).length;
   const directed = reversed > from.cells.length / 2;
   const nodes = new Set([...from.values, ...to.values]).size;
   const isComplete = pairs.size >= (0.9 * nodes * (nodes - 1)) / (directed ? 1 : 2);
@@ -75,7 +78,10 @@ export function guessPairs({ columns, isWhole }: Survey): Guess[] {
     ],
   };
   const registered = numbers.filter(({ name }) => metricNamed(name.toLowerCase()).isKnown);
-  const costs: Guess = { table: { column: [rule('src', from), rule('dst', to)] }, reasons: [`each row is the cost ${ends}`] };
+  const costs: Guess = {
+    table: { column: [rule('src', from), rule('dst', to)] },
+    reasons: [`each row is the cost ${ends}`],
+  };
   if (registered.length > 0) return [costs];
   if (delay) {
     const { unit } = unitOf(delay.name);

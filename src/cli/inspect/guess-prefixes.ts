@@ -18,7 +18,10 @@ const PID_HEADINGS = [
   /site|region|city|zone|group|name|geoname/,
 ];
 
-const rule = (name: string, ...columns: SurveyedColumn[]): ColumnRule => ({ name, from: columns.map(({ name }) => name) });
+const rule = (name: string, ...columns: SurveyedColumn[]): ColumnRule => ({
+  name,
+  from: columns.map(({ name }) => name),
+});
 const quoted = (columns: SurveyedColumn[]) => columns.map(({ name }) => quote(name)).join(' and ');
 
 /** `fixedPid` is the PID of a table in which no column names one. Without it, no PID is guessed. */
@@ -32,7 +35,10 @@ export function guessPrefixes(survey: Survey, fixedPid: string | undefined): Gue
     const reason = pid
       ? `${quote(pid.name)} names the PIDs, such as ${quote(pid.values[0])}`
       : `no column names PIDs, so all rows are in the PID ${quote(fixedPid)}`;
-    return { table: { column: [...column, pid ? rule('pid', pid) : { name: 'pid', value: fixedPid }] }, reasons: [...reasons, reason] };
+    return {
+      table: { column: [...column, pid ? rule('pid', pid) : { name: 'pid', value: fixedPid }] },
+      reasons: [...reasons, reason],
+    };
   });
 }
 
@@ -48,12 +54,14 @@ function prefixColumns(columns: SurveyedColumn[]): Guess[] {
   }));
 }
 
-const holdsMasks = (column: SurveyedColumn) => holdsAddresses(column) && column.values.every(value => value.startsWith('255.'));
+const holdsMasks = (column: SurveyedColumn) =>
+  holdsAddresses(column) && column.values.every(value => value.startsWith('255.'));
 
 function completedAddresses(columns: SurveyedColumn[]): Guess[] {
   const addresses = columns.filter(column => holdsAddresses(column) && !holdsMasks(column));
   const holdsLengths = (column: SurveyedColumn) =>
-    column.values.length > 0 && column.values.every(value => /^\/?\d{1,3}$/.test(value) && Number(value.replace('/', '')) <= 128);
+    column.values.length > 0 &&
+    column.values.every(value => /^\/?\d{1,3}$/.test(value) && Number(value.replace('/', '')) <= 128);
   /** An address is a network's if its length leaves no host bits. That rules out gateways, and numbers of VLANs. */
   const fit = (address: SurveyedColumn, size: SurveyedColumn) =>
     address.cells.every((cell, row) => {
@@ -84,7 +92,8 @@ function ranges(columns: SurveyedColumn[]): Guess[] {
     const address = parseAddress(cell);
     return address ? numberOf(address) : /^\d+$/.test(cell) ? BigInt(cell) : undefined;
   };
-  const holdsDecimals = (column: SurveyedColumn) => holdsNumbers(column) && column.values.some(value => /^\d{8,}$/.test(value));
+  const holdsDecimals = (column: SurveyedColumn) =>
+    holdsNumbers(column) && column.values.some(value => /^\d{8,}$/.test(value));
   for (const holdsEnds of [holdsAddresses, holdsDecimals]) {
     const [first, last] = columns.filter(holdsEnds);
     if (!last || new Set(first.values).size < 0.9 * first.values.length) continue;
@@ -106,10 +115,17 @@ function singleAddresses(columns: SurveyedColumn[]): Guess[] {
 }
 
 function pidColumn(columns: SurveyedColumn[]): SurveyedColumn | undefined {
-  const candidates = columns.filter(column => column.values.length > 0 && !holdsPrefixes(column) && !holdsAddresses(column));
+  const candidates = columns.filter(
+    column => column.values.length > 0 && !holdsPrefixes(column) && !holdsAddresses(column),
+  );
   for (const heading of PID_HEADINGS) {
     const found = candidates.find(({ name }) => heading.test(name.toLowerCase()));
     if (found) return found;
   }
-  return candidates.find(column => !holdsNumbers(column) && column.values.length > column.cells.length / 2 && (column.cells.length === 1 || new Set(column.values).size > 1));
+  return candidates.find(
+    column =>
+      !holdsNumbers(column) &&
+      column.values.length > column.cells.length / 2 &&
+      (column.cells.length === 1 || new Set(column.values).size > 1),
+  );
 }

@@ -25,12 +25,18 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
   const { name, bytes } = await readInput(file);
   const table = flags.table === undefined ? undefined : withDefaults(await readMapping(flags.table));
   const options = { name, format: flags.format, network: flags.network, table, skipInvalid: true };
-  const { format, datasets, skipped, tolerant, warnings = [] } = await withProgress(`Reading ${name}`, onRows =>
-    readDataset(bytes, { ...options, onRows }),
-  ).catch(async (error: unknown) => {
-    if (error instanceof InputError) await printFindings(bytes, options, flags);
-    throw error;
-  });
+  const {
+    format,
+    datasets,
+    skipped,
+    tolerant,
+    warnings = [],
+  } = await withProgress(`Reading ${name}`, onRows => readDataset(bytes, { ...options, onRows })).catch(
+    async (error: unknown) => {
+      if (error instanceof InputError) await printFindings(bytes, options, flags);
+      throw error;
+    },
+  );
   if (flags.network !== undefined && !datasets.topology) warn('--network has no effect: only a topology has networks');
   const [first, ...others] = filledDatasets(datasets).map(dataset => ({
     dataset: dataset.kind,
@@ -53,7 +59,9 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
 
 /** Shows the columns of a table that cannot be read as it is, and the mappings that would read it. */
 async function printFindings(bytes: Buffer, options: ReadOptions, { json }: InspectFlags): Promise<void> {
-  const findings = await withProgress(`Looking at the columns of ${options.name}`, () => suggestMappings(bytes, options));
+  const findings = await withProgress(`Looking at the columns of ${options.name}`, () =>
+    suggestMappings(bytes, options),
+  );
   if (findings.surveys.length === 0) return;
   if (json) printJson(findingsAsJson(findings));
   else print(describeFindings(findings));

@@ -34,7 +34,10 @@ export async function suggestMappings(bytes: Buffer, options: ReadOptions, wants
   const suggestions: Suggestion[] = [];
   for (const guess of guesses.slice(0, MAX_SUGGESTIONS)) {
     try {
-      suggestions.push({ ...guess, reading: await readDataset(bytes, { ...options, table: withDefaults(guess.table) }) });
+      suggestions.push({
+        ...guess,
+        reading: await readDataset(bytes, { ...options, table: withDefaults(guess.table) }),
+      });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
@@ -44,9 +47,16 @@ export async function suggestMappings(bytes: Buffer, options: ReadOptions, wants
 
 function guessesFor(survey: Survey, stem: string, wantsPids: boolean): Guess[] {
   const { records, header } = survey;
-  const kinds = [() => guessPrefixes(survey, wantsPids ? stem : undefined), () => guessMatrix(survey, stem), () => guessPairs(survey)];
+  const kinds = [
+    () => guessPrefixes(survey, wantsPids ? stem : undefined),
+    () => guessMatrix(survey, stem),
+    () => guessPairs(survey),
+  ];
   const guesses = kinds.reduce<Guess[]>((found, guess) => (found.length > 0 ? found : guess()), []);
-  const where = [...(records ? [`the rows are in ${quote(records)}`] : []), ...(header ? [] : ['the first row is data, not a header'])];
+  const where = [
+    ...(records ? [`the rows are in ${quote(records)}`] : []),
+    ...(header ? [] : ['the first row is data, not a header']),
+  ];
   return guesses.map(({ table, reasons }) => ({
     table: { ...(records && { records: [records] }), ...(!header && { header }), ...table },
     reasons: [...where, ...reasons],
@@ -63,7 +73,14 @@ function joinFamilies(found: { survey: Survey; guesses: Guess[] }[]): Guess[] | 
     return [...new Set(prefixes.map(prefix => (prefix.includes(':') ? 6 : 4)))].join('+');
   };
   const guesses = found.flatMap(({ guesses }) => guesses);
-  if (guesses.length !== 2 || found.map(({ survey }) => familiesOf(survey)).sort().join() !== '4,6') return undefined;
+  if (
+    guesses.length !== 2 ||
+    found
+      .map(({ survey }) => familiesOf(survey))
+      .sort()
+      .join() !== '4,6'
+  )
+    return undefined;
   const [one, other] = guesses;
   const column = (one.table.column ?? []).map((rule, at) => {
     const from = new Set([...(rule.from ?? []), ...(other.table.column?.[at]?.from ?? [])]);

@@ -52,16 +52,26 @@ export const holdsAddresses = holdsMostly(ADDRESS);
 export const holdsNumbers = holdsMostly(NUMBER);
 
 /** Returns a survey for each place in the file that has rows. It has none if the file is no table. */
-export async function surveyFile(bytes: Buffer, { name, format }: ReadOptions): Promise<{ format?: string; surveys: Survey[] }> {
+export async function surveyFile(
+  bytes: Buffer,
+  { name, format }: ReadOptions,
+): Promise<{ format?: string; surveys: Survey[] }> {
   const contextFor = (records: string, header: boolean) =>
-    new ParseContext({ name, format, skipInvalid: true, table: { header, directed: false, ...(records && { records: [records] }) } });
+    new ParseContext({
+      name,
+      format,
+      skipInvalid: true,
+      table: { header, directed: false, ...(records && { records: [records] }) },
+    });
   try {
     const context = contextFor('', true);
     const { input, format: reader, name: found } = await openDocument(bytes, context);
     if (!('openTables' in reader)) return { surveys: [] };
     const surveys = (reader.listRecords?.(input, context) ?? ['']).flatMap(records => {
       const first = surveyOf(reader, input, contextFor(records, true));
-      return first && startsWithData(first) ? (surveyOf(reader, input, contextFor(records, false)) ?? first) : (first ?? []);
+      return first && startsWithData(first)
+        ? (surveyOf(reader, input, contextFor(records, false)) ?? first)
+        : (first ?? []);
     });
     return { format: found, surveys: surveys.filter(({ rows, columns }) => rows > 0 && columns.length > 0) };
   } catch (error) {

@@ -8,7 +8,7 @@ import {
   type HttpResponse,
 } from '../../client/http.js';
 import { quote } from '../../support/errors.js';
-import { readDocuments } from '../formats/index.js';
+import { checkMapping, readDocuments } from '../formats/index.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { DocumentReader, type ReadingParams } from './document-reader.js';
 import { checkUrl, sourceOverHttp } from './http-source.js';
@@ -16,7 +16,10 @@ import { fetchPages, nextLink, unfollowedNextMember } from './pages.js';
 
 export const http: Transport<ParamsOf<'http'>> = {
   originLeaves: ['url', 'format', 'table', 'network', 'next-page'],
-  check: ({ url, tls }) => checkUrl('url', url, tls),
+  check({ url, tls, format, table }) {
+    checkUrl('url', url, tls);
+    checkMapping(format, table);
+  },
   create: httpSource,
 };
 

@@ -41,8 +41,10 @@ export class RecordColumns implements JsonColumns {
     this.flatten(scope.inherited, this.root, cells, own);
     for (const wanted of this.wanted) {
       if (wanted.column !== undefined && cells[wanted.column] !== undefined) continue;
-      const cell = cellOfJson(lookUp(wanted.steps, own, scope));
-      if (cell === undefined) continue;
+      const value = lookUp(wanted.steps, own, scope);
+      const cell = cellOfJson(value);
+      // A null shows that the column exists, which a filter for empty cells needs.
+      if (cell === undefined && value !== null) continue;
       wanted.column ??= this.columnNamed(wanted.name);
       cells[wanted.column] = cell;
     }

@@ -86,6 +86,7 @@ function memberNamed(object: JsonObject, name: string): string | undefined {
 export function valueAt(start: Json | undefined, steps: string[]): Json | undefined {
   let value = start;
   for (const step of steps) {
+    if (value === null) return null;
     if (Array.isArray(value)) value = isPosition(step) ? value[Number(step) - 1] : undefined;
     else if (!isJsonObject(value)) return undefined;
     else {
