@@ -6,6 +6,7 @@ import { HeapError, HeapGuard } from '../support/heap.js';
 import type { Json } from '../support/json.js';
 import { TextError, asBuffer, decodeText, lineFinder, parseJson, visitJson } from '../support/text.js';
 import { parseXml, type XmlElement } from '../support/xml.js';
+import { requireHeapForCommit } from '../yang/commit-memory.js';
 import { DataError } from '../yang/error.js';
 import { normalize } from '../yang/normalize.js';
 import { LineError, formatPath, parsePath, type Path } from '../yang/path.js';
@@ -36,7 +37,9 @@ export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): Co
   try {
     if (bytes.length > MAX_FILE_MIB * 2 ** 20) throw new InputError(`the file has more than ${MAX_FILE_MIB} MiB`);
     read = readerFor(bytes, name, schema);
-    return { name, tree: normalize(schema, [], read(), { lenient: true }), lineOf };
+    const json = read();
+    requireHeapForCommit({ json }, name);
+    return { name, tree: normalize(schema, [], json, { lenient: true }), lineOf };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(formatConfigError({ name, lineOf }, error), { cause: error });

@@ -1,8 +1,8 @@
 // With a small heap, a file that is too heavy to read or to build from fails its own source and nothing else.
 import assert from 'node:assert/strict';
 import { testScope } from '../support/cleanup.js';
-import { resource, source } from '../support/config.js';
-import { startDaemon } from '../support/daemon.js';
+import { resource, source, staticMap } from '../support/config.js';
+import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
 
 const rows = (count, make) => Array.from({ length: count }, (_, at) => `${make(at)}\n`).join('');
@@ -45,4 +45,24 @@ describe('a heavy file', () => {
       await failsAlone();
     });
   }
+});
+
+describe('a configuration that is too heavy to commit', () => {
+  const scope = testScope();
+
+  it('is refused as an edit and as a file, and the daemon lives', async () => {
+    const daemon = await startDaemon(scope, {
+      env: { NODE_OPTIONS: '--max-old-space-size=64' },
+      args: ['--workers', '1'],
+      server: { resource: [staticMap('net', { east: ['192.0.2.0/24'] })] },
+    });
+    const many = Object.fromEntries(Array.from({ length: 60_000 }, (_, at) => [`p${at}`, [prefix(at)]]));
+    const server = { resource: [staticMap('net', many)] };
+    const answer = await daemon.restconf('PATCH', ALTO_SERVER, { 'ietf-alto:alto-server': server });
+    assert.deepEqual([answer.status, /heap of 64 MiB/.test(answer.text)], [413, true]);
+    daemon.write('config.json', { 'ietf-alto:alto': { 'alto-server': server } });
+    daemon.child.kill('SIGHUP');
+    await until(() => assert.match(daemon.log, /config\.json: it needs more memory/));
+    assert.equal((await daemon.alto('net')).status, 200);
+  });
 });

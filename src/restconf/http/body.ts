@@ -6,6 +6,7 @@ import { HeapError, HeapGuard, requireHeap } from '../../support/heap.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import { TextError, parseJson, visitJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
+import { requireHeapForCommit } from '../../yang/commit-memory.js';
 import type { Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { RestconfError, badRequest } from './errors.js';
@@ -55,17 +56,22 @@ function parseBody(context: RequestContext, bytes: Buffer, typeOf: (encoding: En
   const depth = context.management.limits['max-nesting'];
   try {
     requireHeap(2 * bytes.length, 'the body');
-    const text = new TextDecoder().decode(bytes);
-    if (encoding === 'xml') return { xml: [parseXml(text, 'the body', depth)] };
-    const json = parseJson(text, 'the body', depth);
-    rejectDuplicateMembers(text);
-    return { json };
+    const content = parseText(new TextDecoder().decode(bytes), encoding, depth);
+    requireHeapForCommit(content, 'the body');
+    return content;
   } catch (error) {
     if (error instanceof HeapError) throw new RestconfError(413, 'too-big', error.message);
     if (!(error instanceof InputError)) throw error;
     // Drop the entity or tag that the XML parser quotes: it may be part of a password with an unescaped "&" or "<".
     throw malformed(error.message.replace(/(: &| for element ).*/s, ''));
   }
+}
+
+function parseText(text: string, encoding: Encoding, maxDepth: number): BodyContent {
+  if (encoding === 'xml') return { xml: [parseXml(text, 'the body', maxDepth)] };
+  const json = parseJson(text, 'the body', maxDepth);
+  rejectDuplicateMembers(text);
+  return { json };
 }
 
 async function readBytes(
