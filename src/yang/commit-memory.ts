@@ -5,7 +5,7 @@ import type { Json } from '../support/json.js';
 import type { XmlElement } from '../support/xml.js';
 
 /** What normalizing, validating, planning and storing take together, for each value and each of its characters. */
-const BYTES_PER_VALUE = 160;
+const BYTES_PER_VALUE = 100;
 const BYTES_PER_CHARACTER = 4;
 
 /** Throws a HeapError, in which `source` names the input, unless a commit of this data fits. */

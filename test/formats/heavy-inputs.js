@@ -30,6 +30,8 @@ export const HEAVY = {
   'JSON members': source(() => numbered('{', at => `"k${at}":0,`, 1.5e6, '"":0}')),
   'escapes in bad JSON': source(() => repeated('["', 'a\\n', 3e6, '" 1]')),
   'a text larger than the heap': source(() => repeated('prefix,pid\n', '#\n', 4e7)),
+  'a line of commas': source(() => repeated('prefix,pid\n', ',', 1e7)),
+  'JSON lines': source(() => repeated('', '["a","b"]\n', 1.5e6)),
   'distinct cells': source(() => numbered('prefix,pid\n', at => `${address(at)},p${at}\n`, 1.2e6)),
   entities: source(() => numbered('entity,.a\n', at => `a:${at},1\n`, 2.5e6)),
   'geofeed entries': source(() => numbered('', at => `${address(at)},DE\n`, 1.2e6)),

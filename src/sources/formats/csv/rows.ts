@@ -1,5 +1,6 @@
 // Splits delimited text (RFC 4180) into rows, and keeps track of their line numbers.
 import { createRequire } from 'node:module';
+import { requireHeap } from '../../../support/heap.js';
 
 /** A piece of text whose lines end in LF. */
 export interface Section {
@@ -17,6 +18,8 @@ export interface RowVisitor {
 
 /** The longest row that may span several lines. It also bounds the time that an unclosed quote costs. */
 const MAX_SPAN = 1 << 16;
+/** The most heap that one character of a line becomes when the line is split into cells. */
+const BYTES_PER_CHARACTER = 32;
 const OPENING_LINES = 100;
 
 export const DELIMITERS = [',', '\t', ';'];
@@ -27,6 +30,7 @@ export function forEachRow({ text, firstLine, delimiter }: Section, visitor: Row
   for (let start = 0, line = firstLine; start < text.length; line++) {
     let end = endOfLine(text, start);
     const content = text.slice(start, end);
+    if (content.length > MAX_SPAN) requireHeap(BYTES_PER_CHARACTER * content.length, `line ${line}`);
     let cells = content.trimStart()[0] === '#' ? [] : splitFast(content, delimiter);
     const rowLine = line;
     if (!cells) {

@@ -1,5 +1,6 @@
 // Reads tables from one JSON document, or from JSON Lines.
 import { quote } from '../../../support/errors.js';
+import { HeapGuard } from '../../../support/heap.js';
 import type { Json } from '../../../support/json.js';
 import { TextError, parseJson } from '../../../support/text.js';
 import { jsonLocation, type ParseContext, type TableFormat } from '../../format.js';
@@ -68,8 +69,10 @@ function openTable(input: Input, context: ParseContext): Table {
 
   const columns: JsonColumns = mapping?.matrix ? new MatrixColumns() : new RecordColumns(mapping);
   const lists: Row[] = [];
+  const heap = new HeapGuard(context.options.name);
   let others = 0;
   forEach((record, scope, line) => {
+    heap.step();
     if (Array.isArray(record)) lists.push({ cells: record.map(cellOfJson), line: line ?? lists.length + 1 });
     else {
       columns.cellsOf(record, scope);

@@ -1,6 +1,7 @@
 // Opens an Excel workbook (ECMA-376): its list of sheets, and the strings and number formats that they share.
 import { posix } from 'node:path';
 import { quote } from '../../../support/errors.js';
+import { checkHeap } from '../../../support/heap.js';
 import { TextError } from '../../../support/text.js';
 import { childNamed, childrenNamed, parseXml, type XmlElement } from '../../../support/xml.js';
 import type { ParseContext } from '../../format.js';
@@ -77,6 +78,8 @@ export class Workbook {
     let start = opening.index + opening[0].length;
     if (end < start) throw this.context.error(`the element ${list} is not closed`);
     while (start < end) {
+      // A slice is too small to be refused by its own parse, but what is kept of the slices adds up.
+      if (end - start > SLICE_LENGTH) checkHeap(0, this.context.options.name);
       const found = text.indexOf(closing, start + SLICE_LENGTH);
       const next = found < 0 ? end : found + closing.length;
       yield* childrenNamed(this.parseSlice(`<slice${namespaces}>${text.slice(start, next)}</slice>`), item);
