@@ -2,6 +2,7 @@
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { commit } from './measures/commit.js';
 import { ipv6, lookups } from './measures/lookups.js';
+import { linkStateSession } from './measures/link-state.js';
 import { maps } from './measures/maps.js';
 import { rebuild } from './measures/rebuild.js';
 import { routes } from './measures/routes.js';
@@ -11,7 +12,7 @@ import { HEADING, formatFigure, holds } from './support/figures.js';
 import { stopAll, withScope } from './support/scope.js';
 
 /** Each takes a scope and yields figures. A wrong answer makes it throw. */
-const MEASURES = { maps, lookups, ipv6, rebuild, updates, commit, scale, routes };
+const MEASURES = { maps, lookups, ipv6, rebuild, updates, commit, scale, routes, 'link-state': linkStateSession };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (!names.every(name => Object.hasOwn(MEASURES, name))) {

@@ -1,4 +1,5 @@
 // A seeded BGP table: a fifth of it IPv6, five prefixes to a path, and one origin AS for every fifteen routes.
+import { asPath, routes } from '../../test/sources/bgp-messages.js';
 import { initiation, peer } from '../../test/sources/bmp-messages.js';
 import { seeded } from '../../test/support/random.js';
 
@@ -63,6 +64,15 @@ export class RoutingTable {
     );
     const ends = [peers[0].endOfIpv4, peers[1].endOfIpv4, peers[1].endOfIpv6];
     return Buffer.concat([initiation('edge'), ...peers.map(({ up }) => up), ...updates, ...ends]);
+  }
+
+  /** As the UPDATEs of a BGP session. `hopOf` gives the IPv4 next hop for the number of a path. */
+  bgp(hopOf) {
+    const updates = this.paths.map(({ ipv6, path, numbers }, at) => {
+      const nextHop = ipv6 ? `::ffff:${hopOf(at)}` : hopOf(at);
+      return routes(asPath(path), nextHop, ...numbers.map(number => prefixOf(number, ipv6).text));
+    });
+    return Buffer.concat(updates);
   }
 
   get origins() {

@@ -1,7 +1,7 @@
 // Defines every Prometheus metric as a function of a report. Each "alto_" metric mirrors a leaf of ietf-alto-stats.
 import { LATENCY_BUCKETS } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
-import type { SourceStatus } from '../model/source-status.js';
+import type { NeighborStatus, SourceStatus } from '../model/source-status.js';
 import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
 import type { Outcomes, Report, Requests, ResourceReport } from './report.js';
 
@@ -46,6 +46,20 @@ function perResource(read: Read<ResourceReport>, ...kinds: ResourceKind[]): Read
 
 function perSource(read: Read<SourceStatus>): Read<Report> {
   return ({ sources }) => [...sources].flatMap(([source, status]) => samplesOf(read(status), { source }));
+}
+
+function perNeighbor(read: Read<NeighborStatus>): Read<Report> {
+  return perSource(({ sessions }) =>
+    sessions?.neighbors.flatMap(status => samplesOf(read(status), { neighbor: status.address })),
+  );
+}
+
+function perFamily(read: (family: NeighborStatus['families'][number]) => number): Read<Report> {
+  return perNeighbor(({ families }) => families.flatMap(family => samplesOf(read(family), { family: family.name })));
+}
+
+function unreadRoutes({ sessions }: SourceStatus): Reading {
+  return sessions?.unreadRoutes.flatMap(({ kind, count }) => samplesOf(count, { kind }));
 }
 
 /** Makes one sample of each value, with its key as the value of `label`. */
@@ -153,6 +167,24 @@ export const METRICS: Metric[] = [
     'Bad records that were left out of the data that a source is serving.'),
   gauge('altod_source_warnings', perSource(s => s.content?.warnings.length ?? 0),
     'Warnings about the data that a source is serving.'),
+  counter('altod_source_unread_routes_total', perSource(unreadRoutes),
+    'Routes that were announced to a bgp or bmp source and are not read, by family, VRF or view.'),
+  gauge('altod_bgp_neighbor_up', perNeighbor(n => Number(n.state === 'established')),
+    '1 while the session with a BGP neighbour is established.'),
+  gauge('altod_bgp_neighbor_state', perNeighbor(n => labelledBy('state', { [n.state]: 1 })),
+    'Always 1; the label has the state of the session with a BGP neighbour.'),
+  gauge('altod_bgp_neighbor_last_change_timestamp_seconds', perNeighbor(n => seconds(n.lastChange)),
+    'When the session last came up or went down.'),
+  counter('altod_bgp_neighbor_sessions_total', perNeighbor(n => n.sessions),
+    'How often the session has come up.'),
+  counter('altod_bgp_neighbor_updates_total', perNeighbor(n => n.updates),
+    'UPDATE messages that a BGP neighbour has sent.'),
+  counter('altod_bgp_neighbor_bad_records_total', perNeighbor(n => n.badRecords),
+    'Malformed records of a BGP neighbour that were dropped without ending the session.'),
+  gauge('altod_bgp_neighbor_routes', perFamily(f => f.routes),
+    'Routes or link-state objects that are held from a BGP neighbour.'),
+  gauge('altod_bgp_neighbor_table_whole', perFamily(f => Number(f.whole)),
+    '1 once the present session has sent all of a family.'),
   summary('altod_rebuild_duration_seconds', r => sumAndCount(r.rebuilds.seconds, r.rebuilds.count),
     'Time taken to rebuild resources from new source data.'),
 

@@ -2,7 +2,9 @@ import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { formatPrefix, parsePrefix } from '../../dist/model/address.js';
 import { Rib } from '../../dist/sources/formats/bgp/rib.js';
+import * as bgp from '../sources/bgp-messages.js';
 import { seeded } from '../support/random.js';
+import { bothWays, isis } from './link-state-messages.js';
 import { SKIP, fuzz, read, refused, rowsOf } from './read.js';
 
 const bytes = (...parts) => Buffer.concat(parts.map(part => Buffer.from(typeof part === 'number' ? [part] : part)));
@@ -115,6 +117,41 @@ describe('mrt', () => {
     ]);
   });
 
+  it('recognises path identifiers under a plain subtype', async () => {
+    const says = message => session(4, '10.0.0.1', message);
+    const announce = (origin, entry) => says(bgp.update([], [path(origin)], [bgp.nlri(entry)]));
+    const file = bytes(
+      announce(1, '1 10.1.2.0/24'),
+      announce(2, '2 10.1.2.0/24'),
+      says(bgp.withdrawal('1 10.1.2.0/24')),
+    );
+    assert.deepEqual(rowsOf(await read('r', file)), [['10.1.2.0/24', { 'origin-as': 2 }]]);
+  });
+
+  it('reads BGP4MP_ENTRY records, and labelled routes in a dump', async () => {
+    const route = [Buffer.alloc(8), sized(2, 1), 1, counted(1, address('10.0.0.1')), nlri('192.0.2.0/24')];
+    const ends = [Buffer.alloc(6), sized(2, 1), address('10.0.0.1'), address('10.0.0.2')];
+    const entry = record(16, 2, ...ends, ...route, counted(2, attribute(2, segment(2, [64500], 2))));
+    const prefix = bgp.nlri('198.51.100.0/24', [0, 16, 1]);
+    const labelled = record(13, 6, sized(4, 0), [0, 1, 4], prefix, sized(2, 1), Buffer.alloc(6), counted(2, path(7)));
+    assert.deepEqual(rowsOf(await read('r', bytes(entry, labelled))), [
+      ['192.0.2.0/24', { 'next-hop': '10.0.0.1', 'origin-as': 64500 }],
+      ['198.51.100.0/24', { 'origin-as': 7 }],
+    ]);
+  });
+
+  it('warns of what it does not read, and refuses a file with nothing else', async () => {
+    assert.match((await read('r', DUMP)).warnings.join(), /does not read: 1 ipv4-multicast/);
+    await refused('r', bytes(record(13, 1), record(16, 3)), /no route, only .* 1 of type 16 and subtype 3/, SKIP);
+  });
+
+  const LINK_STATE = bytes(...bothWays(isis(1), isis(2), 5).map(link => session(4, '10.0.0.3', bgp.linkState(link))));
+
+  it('gives the link state of sessions as a topology, until their end', async () => {
+    assert.equal((await read('r', LINK_STATE)).dataset.links.length, 2);
+    assert.equal((await read('r', bytes(LINK_STATE, SESSIONS))).datasets.topology.links.length, 0);
+  });
+
   it('refuses a dump that is cut short, or skips its last record', async () => {
     await refused('r.mrt', DUMP.subarray(0, -1), /r\.mrt record 5 \(byte \d+\): the file ends inside this record/);
     assert.deepEqual(rowsOf(await read('r.mrt', DUMP.subarray(0, -1), SKIP)), ROWS);
@@ -124,6 +161,7 @@ describe('mrt', () => {
   it('survives damage', async () => {
     await fuzz('r.mrt', DUMP, 3000);
     await fuzz('r.mrt', SESSIONS, 2000);
+    await fuzz('r.mrt', LINK_STATE, 1000);
   });
 });
 

@@ -9,6 +9,8 @@ import { testScope } from '../support/cleanup.js';
 import { freePort } from '../support/http.js';
 import { seeded } from '../support/random.js';
 import { until } from '../support/waiting.js';
+import { bothWays, bytes, isis } from '../formats/link-state-messages.js';
+import { asPath, bgp, endOfRib, linkState, nlri, open, reach, unreach, update } from './bgp-messages.js';
 import { initiation, message, peer, termination } from './bmp-messages.js';
 import { cutAtRandom, newSource, rowsOf, runSource } from './support.js';
 
@@ -35,6 +37,8 @@ describe('BMP messages', () => {
       several.announce([4, 5], `1 ${A}`),
       several.announce([6, 7, 8], `2 ${A}`),
       several.withdraw(`1 ${A}`),
+      near.says(linkState(bothWays(isis(1), isis(2), 5)[0])),
+      near.says(update([], [asPath([1]), reach('labelled', [10, 0, 0, 1], nlri(C, [0, 16, 1]))])),
       near.down,
     ],
   ]);
@@ -83,6 +87,55 @@ describe('BMP messages', () => {
     const messages = [vrf.announce([1], A), near.announce([2], B), locRib.up, locRib.announce([3], `0 ${C}`)];
     assert.deepEqual(originsAfter(messages), { [C]: '3' });
     assert.deepEqual(originsAfter(messages, { 'route-distinguisher': '64496:7' }), { [A]: '1' });
+  });
+
+  it('choose the view for each family, and never by an End-of-RIB alone', () => {
+    const [pre, post] = [0, POST_POLICY].map(flags => peer('2001:db8::1', { flags, ipv6: true }));
+    const messages = [pre.up, pre.announce([1], A), pre.announce([1], SIX), post.endOfIpv4, post.endOfIpv6];
+    assert.deepEqual(originsAfter(messages), { [A]: '1', [SIX]: '1' });
+    assert.deepEqual(originsAfter([...messages, post.announce([2], B)]), { [B]: '2', [SIX]: '1' });
+  });
+
+  it('let a Loc-RIB hide the other views in its own families, for as long as it is up', () => {
+    const locRib = peer('0.0.0.0', { type: 3 });
+    const messages = [both.announce([1], A, B), both.announce([1], SIX), locRib.announce([2, 2], A), locRib.endOfIpv6];
+    const all = { [A]: '1', [B]: '1', [SIX]: '1' };
+    assert.deepEqual(originsAfter(messages), { [A]: '2', [SIX]: '1' });
+    assert.deepEqual(originsAfter(messages, { policy: 'pre-policy' }), all);
+    assert.deepEqual(originsAfter([...messages, locRib.down]), all);
+  });
+
+  it('are read with or without path identifiers, whichever the whole stream has', () => {
+    const random = seeded(7911);
+    const prefixOf = () => random.pick(['0.0.0.0/0', '10.1.0.0/16', '192.0.2.0/25', '192.0.2.8/32', A, B, C]);
+    for (let round = 0; round < 500; round++) {
+      const batches = [...random.list(3, () => [...new Set(random.list(1 + random.below(3), prefixOf))]), [A]];
+      const id = random.pick(['', '', '1 ', '70000 ']);
+      const messages = batches.map(prefixes => several.announce([1], ...prefixes.map(prefix => id + prefix)));
+      const expected = Object.fromEntries(batches.flat().map(prefix => [prefix, '1']));
+      assert.deepEqual(originsAfter([several.up, ...messages]), expected, JSON.stringify([id, batches]));
+    }
+    assert.deepEqual(originsAfter([several.up, several.announce([1], '192.0.2.0/25')]), { '192.0.2.0/25': '1' });
+    assert.throws(() => originsAfter([near.up, near.announce([1], `1 ${A}`)]), /path identifiers/);
+  });
+
+  it('give labelled routes, whatever their withdrawals have for labels', () => {
+    const [one, two] = [
+      [0, 16, 1],
+      [0, 16, 0, 0, 32, 1],
+    ];
+    const labelled = (...fields) => near.says(update([], [asPath([1]), reach('labelled', [10, 0, 0, 1], ...fields)]));
+    const announced = labelled(nlri(A, one), nlri(B, two), nlri(C, [0, 16, 0]));
+    assert.deepEqual(originsAfter([announced]), { [A]: '1', [B]: '1', [C]: '1' });
+    const withdrawn = near.says(unreach('labelled', nlri(A, [0x80, 0, 0]), nlri(B, two), nlri(C, [0, 0, 0])));
+    assert.deepEqual(originsAfter([announced, near.announce([2], A), withdrawn]), { [A]: '2' });
+  });
+
+  it('may have a flaw in a Peer Up, in a VPN route or in a view that is not used', () => {
+    const vpn = reach('vpn', Buffer.alloc(12), [200]);
+    const messages = [near.upWith(open(), bgp(1, [4])), near.says(update([], [asPath([1], 2), vpn, [0x40, 5, 9]]))];
+    messages.push(peer('10.0.0.1', { flags: ADJ_RIB_OUT }).says(bgp(2, [9])), near.announce([1], `1 ${A}`));
+    assert.deepEqual(originsAfter(messages), { [A]: '1' });
   });
 });
 
@@ -136,6 +189,56 @@ describe('bmp source', () => {
     await run.gives({ [A]: '2', [B]: '1', [C]: '2', [SIX]: '1' }, origins);
     again.send(both.endOfIpv6);
     await run.gives({ [A]: '2', [C]: '2' }, origins);
+  });
+
+  it('gives link state as a topology, which goes with its peer', async () => {
+    const run = await station();
+    const objects = bothWays(isis(1), isis(2), 5).map(object => far.says(linkState(object)));
+    const { send } = router('r1', near.announce([1], A), ...objects, far.says(endOfRib('ls')));
+    const hasLinks = count => until(() => assert.equal(run.readings.at(-1).datasets.topology.links.length, count));
+    await hasLinks(2);
+    send(far.down);
+    await hasLinks(0);
+    assert.equal(run.readings.at(-1).datasets['prefix-table'], run.readings[0].datasets['prefix-table']);
+  });
+
+  it('says what a router sends in place of usable routes, and gives no empty table', async () => {
+    const vrf = peer('10.0.0.1', { type: 1, distinguisher: 64496 * 2 ** 32 + 7 });
+    const post = peer('10.0.0.1', { flags: POST_POLICY });
+    const cases = [
+      [{}, /not read \(vrf 64496:7\); "route-distinguisher"/, vrf.announce([1], A, B)],
+      [{ policy: 'post-policy' }, /not read \(pre-policy\); "policy"/, bytes(near.announce([1], A), post.endOfIpv4)],
+      [{}, /has sent no routes/, bytes(near.up, near.endOfIpv4)],
+    ];
+    const runs = [];
+    for (const [params, , messages] of cases) {
+      endpoint.port = await freePort();
+      runs.push(await station(params));
+      router('r1', messages);
+    }
+    for (const [at, run] of runs.entries()) await run.fails(cases[at][1]);
+    assert.deepEqual(
+      runs.flatMap(({ readings }) => readings),
+      [],
+    );
+    assert.deepEqual(runs[0].sessions.unreadRoutes, [{ kind: 'vrf 64496:7', count: 2 }]);
+  });
+
+  it('waits out a pause of a peer that sends End-of-RIB, and after a restart gives only a whole table', async () => {
+    const before = await station();
+    router('r1', near.up, near.announce([1], A, B), near.endOfIpv4);
+    await before.gives({ [A]: '1', [B]: '1' }, origins);
+    await before.source.close();
+    const run = newSource(scope, 'bmp', endpoint);
+    await run.prepare(true, structuredClone(before.readings.at(-1)));
+    run.start();
+    const { send } = router('r1', near.up, near.announce([2], A));
+    // This router has never sent End-of-RIB, so its silence ends its table.
+    router('r2', near.up, near.announce([3], C));
+    await until(() => assert.match(run.log.join(), /r2.*has sent its table/));
+    assert.deepEqual([run.readings, run.log.filter(line => line.includes('r1'))], [[], []]);
+    send(near.endOfIpv4);
+    await run.gives({ [A]: '2', [C]: '3' }, origins);
   });
 
   it('takes the table of a router that reconnects before its loss is noticed', async () => {

@@ -11,6 +11,7 @@ describe('the origin of a source', () => {
     ['netconf', 'host port network', 'username private-key passphrase host-key'],
     ['prometheus', 'url query src-label dst-label metric', 'poll-interval'],
     ['bmp', 'address port policy route-distinguisher', 'router stale-time max-routes'],
+    ['bgp', 'address port neighbor', 'local-as router-id hold-time stale-time max-routes'],
     ['alto', 'directory client discover-for resource-id', 'dns-server feed-interval'],
   ]) {
     it(`of type ${transport} changes with ${originLeaves}, and not with ${otherLeaves}`, () => {

@@ -1,14 +1,12 @@
 // The bmp source against GoBGP: a monitored router, and a neighbour that announces routes to it.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { scratchDir, testScope } from '../support/cleanup.js';
+import { testScope } from '../support/cleanup.js';
 import { resource, source } from '../support/config.js';
 import { startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { install, startServer } from './debian.js';
+import { install } from './debian.js';
+import { startGobgp } from './gobgp.js';
 import { reachesHealth, servesPids } from './sources.js';
 
 const [A, B, C, SIX] = ['192.0.2.0/24', '198.51.100.0/24', '203.0.113.0/24', '2001:db8:1::/48'];
@@ -16,42 +14,6 @@ const [A, B, C, SIX] = ['192.0.2.0/24', '198.51.100.0/24', '203.0.113.0/24', '20
 describe('bmp source, with GoBGP', () => {
   const scope = testScope();
   before(() => install('gobgpd'));
-
-  async function speaker(own, other, { addPath, bmp } = {}) {
-    const family = name => ({
-      config: { 'afi-safi-name': name },
-      ...(addPath && { 'add-paths': { config: { receive: true, 'send-max': 8 } } }),
-    });
-    const neighbor = {
-      config: { 'neighbor-address': other.address, 'peer-as': 64496 },
-      transport: { config: { 'local-address': own.address, 'remote-port': other.port, 'passive-mode': !bmp } },
-      timers: { config: { 'connect-retry': 1 } },
-      'afi-safis': ['ipv4-unicast', 'ipv6-unicast'].map(family),
-    };
-    const config = {
-      global: { config: { as: 64496, 'router-id': own.id, port: own.port, 'local-address-list': [own.address] } },
-      neighbors: [neighbor],
-      'bmp-servers': bmp ? [{ config: { address: '127.0.0.1', ...bmp } }] : [],
-    };
-    const [file, api] = [join(scratchDir(scope, { 'gobgpd.json': config }), 'gobgpd.json'), await freePort()];
-    const server = startServer(scope, 'gobgpd', [
-      '-t',
-      'json',
-      '-f',
-      file,
-      `--api-hosts=127.0.0.1:${api}`,
-      '--pprof-disable',
-    ]);
-    const gobgp = line => promisify(execFile)('gobgp', ['-u', '127.0.0.1', '-p', String(api), ...line.split(' ')]);
-    await until(() => gobgp(`neighbor ${other.address}`));
-    const where = prefix =>
-      prefix.includes(':') ? `-a ipv6 ${prefix} nexthop 2001:db8::1` : `${prefix} nexthop 192.0.2.1`;
-    return {
-      stop: server.stop,
-      announce: (prefix, path, id = 1) => gobgp(`global rib add ${where(prefix)} aspath ${path} identifier ${id}`),
-      withdraw: (prefix, id = 1) => gobgp(`global rib del ${where(prefix)} identifier ${id}`),
-    };
-  }
 
   async function lab({ policy = 'pre-policy', addPath } = {}) {
     const [port, ...ports] = await Promise.all([freePort(), freePort(), freePort()]);
@@ -62,8 +24,9 @@ describe('bmp source, with GoBGP', () => {
         resource: [resource('net', 'network-map', { 'from-source': { source: ['rib'], 'group-by': 'origin-as' } })],
       },
     });
-    const neighbour = await speaker(two, one, { addPath });
-    const startRouter = () => speaker(one, two, { addPath, bmp: { port, 'route-monitoring-policy': policy } });
+    const neighbour = await startGobgp(scope, two, one, { addPath, passive: true });
+    const startRouter = () =>
+      startGobgp(scope, one, two, { addPath, bmp: { port, 'route-monitoring-policy': policy } });
     return { daemon, neighbour, startRouter, router: await startRouter() };
   }
 
@@ -89,6 +52,18 @@ describe('bmp source, with GoBGP', () => {
     await neighbour.withdraw(A, 1);
     await servesPids(daemon, { 64501: [A], 64502: [SIX] });
   });
+
+  for (const policy of ['pre-policy', 'post-policy', 'local-rib', 'all']) {
+    it(`gives no default route for a /25 with ADD-PATH, in the ${policy} view`, async () => {
+      const { daemon, neighbour } = await lab({ policy, addPath: true });
+      await neighbour.announce('192.0.2.0/25', '64500');
+      await servesPids(daemon, { 64500: ['192.0.2.0/25'] });
+      await neighbour.announce(B, '64501');
+      await servesPids(daemon, { 64500: ['192.0.2.0/25'], 64501: [B] });
+      await neighbour.withdraw('192.0.2.0/25');
+      await servesPids(daemon, { 64501: [B] });
+    });
+  }
 
   it('keeps its routes while the router restarts, and takes the new table of either side', async () => {
     const { daemon, neighbour, router, startRouter } = await lab();

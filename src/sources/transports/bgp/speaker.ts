@@ -112,7 +112,7 @@ export class Speaker implements Listener<BgpParams> {
           neighbor.state = state;
         }),
       updates: (address, messages) => this.receive(this.neighbors.get(address), messages),
-      refused: address => this.refused(address),
+      refused: (address, cause) => this.refused(address, cause),
     } satisfies SpeakerCalls);
     this.thread = { worker, sessions };
     return sessions;
@@ -163,10 +163,10 @@ export class Speaker implements Listener<BgpParams> {
   }
 
   /** Without any session, the list of neighbours probably lacks this address, so the source's status shows it. */
-  private refused(address: string): void {
-    this.log.warn({ speaker: this.name, address }, 'refused a BGP connection from an address that is no neighbour');
+  private refused(address: string, cause: string): void {
+    this.log.warn({ speaker: this.name, address, cause }, 'refused a BGP connection');
     if (!this.all.some(({ isEstablished }) => isEstablished))
-      this.routes.fail(`${this.name} refused ${address}, which is not in its list "neighbor"`);
+      this.routes.fail(`${this.name} refused ${address}: ${cause}`);
   }
 
   private dumpEnded(neighbor: Neighbor): void {

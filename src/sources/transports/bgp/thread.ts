@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { parentPort } from 'node:worker_threads';
 import type { NeighborStatus } from '../../../model/source-status.js';
+import { describeDescriptorShortage, usesReservedDescriptor } from '../../../support/descriptors.js';
 import { codeOf, messageOf } from '../../../support/errors.js';
 import { unmapIpv4 } from '../../../support/host-port.js';
 import { RpcPeer } from '../../../support/rpc.js';
@@ -24,7 +25,7 @@ export interface SpeakerCalls {
   established(address: string, negotiated: Negotiated): void;
   updates(address: string, messages: Uint8Array): void;
   changed(address: string, state: NeighborStatus['state'], error?: string): void;
-  refused(address: string): void;
+  refused(address: string, cause: string): void;
 }
 
 /** What the build thread calls in the session thread. */
@@ -83,13 +84,14 @@ const speaker = new RpcPeer<SpeakerCalls>(parentPort!, calls);
 
 function accept(socket: Socket): void {
   if (early) return void early.push(socket);
+  if (socket.destroyed) return;
   const address = unmapIpv4(socket.remoteAddress ?? '');
   const peering = peerings.get(address);
-  if (peering && !socket.destroyed) return peering.accept(socket);
+  if (peering && !usesReservedDescriptor(socket, 'router')) return peering.accept(socket);
   socket.destroy();
-  if (peering || !address || performance.now() - refusedAt < REFUSAL_MS) return;
+  if (!address || performance.now() - refusedAt < REFUSAL_MS) return;
   refusedAt = performance.now();
-  speaker.notify('refused', address);
+  speaker.notify('refused', address, peering ? describeDescriptorShortage() : 'it is not in the list "neighbor"');
 }
 
 function startPeering(settings: PeeringSettings): Peering {

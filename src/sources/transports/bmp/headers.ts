@@ -1,5 +1,5 @@
 // Parses the common header of BMP (RFC 7854 §4.1), which frames its messages, and the per-peer header (§4.2, with the
-// additions of RFC 8671 and RFC 9069), and the router's description of itself (§4.3).
+// additions of RFC 8671 and RFC 9069), and the router's name (§4.3).
 import { InputError } from '../../../support/errors.js';
 import { MessageSplitter } from '../../formats/bgp/framing.js';
 
@@ -60,15 +60,15 @@ export function readPeerHeader(body: Buffer): PeerHeader {
   };
 }
 
-const SYS_DESCR = 1;
 const SYS_NAME = 2;
 
-/** Reads the fields of an Initiation message, as far as they are whole. */
-export function readInformation(body: Buffer): { name?: string; description?: string } {
-  const fields = new Map<number, string>();
-  for (let at = 0; at + 4 <= body.length; at += 4 + body.readUInt16BE(at + 2))
-    fields.set(body.readUInt16BE(at), body.toString('utf8', at + 4, at + 4 + Math.min(body.readUInt16BE(at + 2), 255)));
-  return { name: fields.get(SYS_NAME), description: fields.get(SYS_DESCR) };
+/** Finds the router's name in an Initiation message. A flaw in the other fields does no harm. */
+export function readRouterName(body: Buffer): string | undefined {
+  for (let at = 0; at + 4 <= body.length; at += 4 + body.readUInt16BE(at + 2)) {
+    const end = at + 4 + Math.min(body.readUInt16BE(at + 2), 255);
+    if (body.readUInt16BE(at) === SYS_NAME) return body.toString('utf8', at + 4, end);
+  }
+  return undefined;
 }
 
 /** Formats the route distinguisher (RFC 4364 §4.2), or returns undefined if it is all zeros. */

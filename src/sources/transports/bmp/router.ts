@@ -7,7 +7,7 @@ import type { PeerTable } from '../../formats/bgp/tables.js';
 import { readUpdate, type Update } from '../../formats/bgp/update.js';
 import type { ParamsOf } from '../../transport.js';
 import type { RouteFeed } from '../routers/route-feed.js';
-import { PEER_HEADER_BYTES, readInformation, readPeerHeader, type PeerHeader, type View } from './headers.js';
+import { PEER_HEADER_BYTES, readPeerHeader, readRouterName, type PeerHeader, type View } from './headers.js';
 import { Peer } from './peer.js';
 
 /** The message types of RFC 7854 §4.1. Statistics, mirrored messages and unknown types are ignored. */
@@ -120,7 +120,7 @@ export class Router {
   }
 
   private introduce(body: Buffer): void {
-    const { name } = readInformation(body);
+    const name = readRouterName(body);
     if (name) this.title = `router ${this.address} (${quote(name)})`;
   }
 

@@ -33,6 +33,9 @@ export class Station implements Listener<BmpParams> {
     this.name = name;
     this.routes = new RouteFeed({ name, format: 'bmp', servesPartialTables: true, senders: () => this.senders() });
     this.server.maxConnections = MAX_ROUTERS;
+    this.server.on('drop', dropped =>
+      this.refusedForLimit(`${MAX_ROUTERS} routers are connected`, dropped?.remoteAddress),
+    );
     this.server.on('error', error => {
       if (this.server.listening) log.warn({ error: messageOf(error) }, 'could not accept a BMP connection');
     });
