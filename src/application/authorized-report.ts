@@ -1,5 +1,6 @@
 // Takes out of a report the messages that quote data which their reader may not read. NACM has already decided whether
 // the reader sees a leaf at all, but the text of an error or a warning can tell of other nodes than its own.
+import { NO_ID } from '../model/counters.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { Report, ResourceReport } from '../stats/report.js';
 import type { AuthorizedView } from './authorized-view.js';
@@ -14,12 +15,13 @@ export function authorizedReport(report: Report, view: AuthorizedView): Report {
   return {
     ...report,
     sources: new Map(sources),
+    clients: report.clients.filter(({ id }) => id === NO_ID || view.isClientVisible(id)),
     resources: report.resources.map(entry => authorizedResource(entry, view)),
     storeError: showsStoreError ? report.storeError : WITHHELD,
   };
 }
 
-function authorizedStatus(id: string, status: SourceStatus, view: AuthorizedView): SourceStatus {
+export function authorizedStatus(id: string, status: SourceStatus, view: AuthorizedView): SourceStatus {
   const { lastError, content } = status;
   const isVisible = view.isSourceVisible(id);
   const result = { ...status };
@@ -38,5 +40,10 @@ function authorizedResource(entry: ResourceReport, view: AuthorizedView): Resour
   const visible = warnings.filter(warning => view.seesWarning(spec.id, warning));
   const hidden = warnings.find(warning => !visible.includes(warning));
   if (hidden) resource.warnings = [...visible, { cause: hidden.cause, message: WITHHELD, resources: [], sources: [] }];
-  return { ...entry, resource };
+  const streams = entry.streams.map(stream => ({
+    ...stream,
+    clients: stream.clients.filter(id => view.isClientVisible(id)),
+    resources: stream.resources.filter(id => view.isVisible(id)),
+  }));
+  return { ...entry, resource, streams };
 }

@@ -38,6 +38,10 @@ export class AuthorizedView {
     return this.rights.mayReadAll(sourceParamsPath(id));
   }
 
+  isClientVisible(id: string): boolean {
+    return this.rights.mayRead(entryPath('auth-client', id));
+  }
+
   /** Whether the user may read the resource, and all else that this warning of it names or quotes. */
   seesWarning(id: string, { resources, sources }: ResourceWarning): boolean {
     return [id, ...resources].every(each => this.isVisible(each)) && sources.every(each => this.isSourceVisible(each));

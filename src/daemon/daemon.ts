@@ -3,6 +3,7 @@ import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { consoleOperations } from '../application/console-operations.js';
+import { publishNotifications } from '../application/notifications.js';
 import { sourceOperations } from '../application/source-operations.js';
 import { stateProviders } from '../application/state.js';
 import { consolePages } from '../console/pages.js';
@@ -11,10 +12,9 @@ import { AltoService } from '../engine/service.js';
 import type { DaemonLogger } from '../logging/logger.js';
 import { Management } from '../management/management.js';
 import { adminPassword } from '../management/passwords.js';
-import { entryPath } from '../plan/paths.js';
 import { createRestconfApp } from '../restconf/app.js';
 import { createMetricsServer } from '../stats/metrics-server.js';
-import type { Report } from '../stats/report.js';
+import type { Report, TlsReport } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
@@ -47,7 +47,7 @@ export class Daemon {
 
     const service = new AltoService(options, log);
     this.cleanups.push(() => service.stop());
-    const report = () => this.report(service);
+    const report = () => this.report(service, managementServer.tlsReport?.());
     const stuckPart = () => this.stuckPart(service);
     const metrics = createMetricsServer({ isReady: () => this.ready, stuckPart, report }, log);
     const metricsUrl = `http://${await listen(metrics, options.metrics, '--metrics')}/metrics`;
@@ -69,8 +69,7 @@ export class Daemon {
       behindTlsProxy: options.behindTlsProxy,
     });
     this.cleanups.push(() => restconf.close());
-    service.onEvent = event =>
-      management.notify('ietf-alto:alto-resource-event', event, entryPath('resource', event['resource-id']));
+    publishNotifications(service, management);
 
     await datastore.start(options.configFile ? await readStartupConfig(options.configFile, yang.schema) : undefined);
     restconf.attach(managementServer);
@@ -132,12 +131,13 @@ export class Daemon {
     return url;
   }
 
-  private report(service: AltoService): Promise<Report> {
+  private report(service: AltoService, managementTls: TlsReport | undefined): Promise<Report> {
     const datastore = this.core?.datastore;
     return service.report({
       revision: datastore?.current.number ?? 0,
       storeError: datastore?.health.error,
       droppedLogLines: this.logger.droppedLines,
+      managementTls,
     });
   }
 

@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
+import type { TlsReport } from '../stats/report.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import { formatHostPort, isLoopback, reachableHost, type HostPort } from '../support/host-port.js';
-import { WatchedKeyPair, checkKeyPair, type KeyPair } from '../support/key-pair.js';
+import { WatchedKeyPair, chainExpiry, checkKeyPair, type KeyPair } from '../support/key-pair.js';
 import type { Log } from '../support/log.js';
 import { describeBindError } from '../support/network-errors.js';
 import type { DaemonOptions } from './options.js';
@@ -16,8 +17,13 @@ type TlsFiles = NonNullable<DaemonOptions['tls']>;
 /** By default, Node looks for requests that have timed out only every 30 seconds. */
 const HTTP_OPTIONS = { connectionsCheckingInterval: 5000 };
 
+export interface ManagementServer extends Server {
+  /** Absent for plain HTTP. */
+  tlsReport?(): TlsReport;
+}
+
 /** The server does not listen yet. Plain HTTP is allowed only on loopback or behind a TLS proxy. */
-export async function createManagementServer(options: DaemonOptions, log: Log): Promise<Server> {
+export async function createManagementServer(options: DaemonOptions, log: Log): Promise<ManagementServer> {
   const { manage, tls, behindTlsProxy } = options;
   if (tls) return createTlsServer(tls, log);
   if (isLoopback(manage.host) || behindTlsProxy) return createServer(HTTP_OPTIONS);
@@ -27,7 +33,7 @@ export async function createManagementServer(options: DaemonOptions, log: Log): 
   );
 }
 
-async function createTlsServer(files: TlsFiles, log: Log): Promise<Server> {
+async function createTlsServer(files: TlsFiles, log: Log): Promise<ManagementServer> {
   const keys = await WatchedKeyPair.open(
     { owner: 'the management listener', files: { ...files, directory: '.' }, load: () => readKeyPair(files) },
     log,
@@ -35,7 +41,10 @@ async function createTlsServer(files: TlsFiles, log: Log): Promise<Server> {
   const secureContext = () => ({ ...keys.current, minVersion: 'TLSv1.2' as const });
   const server = createHttpsServer({ ...secureContext(), ...HTTP_OPTIONS, handshakeTimeout: 10_000 });
   keys.onRenewal = () => server.setSecureContext(secureContext());
-  return server.on('close', () => keys.close());
+  let handshakeFailures = 0;
+  server.on('tlsClientError', () => handshakeFailures++).on('close', () => keys.close());
+  const tlsReport = () => ({ certificateExpiry: chainExpiry(keys.current), handshakeFailures });
+  return Object.assign(server, { tlsReport });
 }
 
 async function readKeyPair({ certFile, keyFile }: TlsFiles): Promise<KeyPair> {

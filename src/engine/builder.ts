@@ -21,6 +21,7 @@ export interface BuilderOptions {
   hangLimits?: HangLimits;
   /** The snapshot has changed outside a commit. */
   onRebuild(snapshot: Snapshot, seconds: number): void;
+  onHealthChange?(sourceId: string, status: SourceStatus): void;
   onCrash(): void;
 }
 
@@ -151,6 +152,14 @@ export class Builder {
     for (const id of this.sourceStatus.keys()) if (!configured.has(id)) this.sourceStatus.delete(id);
   }
 
+  /** A source that starts well is no news, but one that starts with a failure is. */
+  private setSourceStatus(id: string, status: SourceStatus): void {
+    const before = this.sourceStatus.get(id);
+    this.sourceStatus.set(id, status);
+    const isNews = before ? before.health !== status.health : status.health === 'stale' || status.health === 'failed';
+    if (isNews) this.options.onHealthChange?.(id, status);
+  }
+
   private spawn(): BuildThread {
     const { dataDir, stateDir, log, resourceLimits, hangLimits = HANG_LIMITS } = this.options;
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
@@ -158,7 +167,7 @@ export class Builder {
     const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
     const peer = new RpcPeer<ThreadCalls>(worker, {
       log: ([level, fields, message]) => log[level](fields, message),
-      sourceStatus: (id, status) => void this.sourceStatus.set(id, status),
+      sourceStatus: (id, status) => this.setSourceStatus(id, status),
       rebuilt: (change: SnapshotChange, seconds) => {
         this.swap(applyChange(this.snapshot, change));
         this.options.onRebuild(this.snapshot, seconds);

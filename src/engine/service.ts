@@ -6,6 +6,7 @@ import type { Service } from '../alto/listener/worker-context.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
 import type { BuildPlan } from '../model/build-plan.js';
 import type { Snapshot } from '../model/snapshot.js';
+import type { SourceStatus } from '../model/source-status.js';
 import type { Report } from '../stats/report.js';
 import { Statistics, type Observations } from '../stats/statistics.js';
 import { Thresholds, type ResourceEvent, type ResourceLimits } from '../stats/thresholds.js';
@@ -43,6 +44,8 @@ export class AltoService {
   readonly builder: Builder;
   /** Called when a resource reaches one of its limits. */
   onEvent: (event: ResourceEvent) => void = () => {};
+  /** Called when the health of a source has changed. */
+  onSourceHealth: (id: string, status: SourceStatus) => void = () => {};
   private readonly thresholds = new Thresholds(event => this.onEvent(event));
   private readonly swaps = new TaskQueue();
   private pool: WorkerPool | undefined;
@@ -58,6 +61,7 @@ export class AltoService {
       stateDir: options.stateDir,
       log,
       onRebuild: (snapshot, seconds) => this.publish(snapshot, seconds),
+      onHealthChange: (id, status) => this.onSourceHealth(id, status),
       onCrash: () => this.statistics.countRestart('build'),
     });
   }
@@ -68,6 +72,7 @@ export class AltoService {
       serverCounters: this.statistics.serverCounters,
       log: this.log,
       onStreamCount: (resourceId, open) => this.thresholds.setOpenStreams(resourceId, open),
+      onClientCounters: (...counters) => this.statistics.clients.add(...counters),
       onRestart: () => this.statistics.countRestart('serving'),
     });
   }
@@ -83,7 +88,11 @@ export class AltoService {
       const { windowSeconds, limits } = plan.statistics;
       this.listener = plan.listener;
       this.statistics.setWindow(windowSeconds);
-      await this.swaps.run(() => listener.apply(this.serviceOf(build.snapshot)));
+      await this.swaps.run(() => {
+        // Without a listener the workers keep their last settings, and with them their clients' counters.
+        if (plan.listener) this.statistics.clients.setClients(plan.listener.access.clients.map(({ id }) => id));
+        return listener.apply(this.serviceOf(build.snapshot));
+      });
       this.thresholds.setSnapshot(build.snapshot, limits);
     };
     // The build thread comes last, because it publishes new source data again as soon as it has applied.
@@ -121,13 +130,17 @@ export class AltoService {
     return this.directoryUrls().find(url => binds.some(({ host }) => URL.canParse(url) && host === hostOf(url)));
   }
 
-  async report(facts: Pick<Observations, 'revision' | 'storeError' | 'droppedLogLines'>): Promise<Report> {
-    const streams = (await this.pool?.streamCounts()) ?? [];
+  async report(
+    facts: Pick<Observations, 'revision' | 'storeError' | 'droppedLogLines' | 'managementTls'>,
+  ): Promise<Report> {
+    const streams = (await this.pool?.listStreams()) ?? [];
     const sources = new Map(this.builder.sourceStatus);
     return this.statistics.report({
       ...facts,
       version: VERSION,
       directoryUrls: this.directoryUrls(),
+      inMaintenance: this.listener?.maintenance !== undefined,
+      altoCertificateExpiry: this.pool?.certificateExpiry,
       streams,
       sources,
     });

@@ -9,7 +9,7 @@ import { DataError } from '../yang/error.js';
 import type { Path } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
-import type { Operation, StateProvider } from './application.js';
+import type { Operation, ReadRights, StateProvider } from './application.js';
 import { commit, type CommitOptions, type CommitResult } from './commit.js';
 import { ConfigEditor } from './edit.js';
 import { TemporaryError } from './errors.js';
@@ -136,10 +136,17 @@ export class Management {
 
   /**
    * Publishes the notification "module:notification". "subject" is the instance identifier of the node that it is
-   * about: a user who may not read that node does not receive it.
+   * about: a user who may not read that node does not receive it. Content that may quote other nodes is a function of
+   * the subscriber's rights.
    */
-  notify(name: string, content: Tree, subject?: string): void {
-    this.context.events.add({ name, subject, contentFor: () => content });
+  notify(name: string, content: Tree | ((rights: ReadRights) => Tree), subject?: string): void {
+    const { events, datastore } = this.context;
+    events.add({
+      name,
+      subject,
+      contentFor: access =>
+        typeof content === 'function' ? content(access.rightsIn(datastore.current.config)) : content,
+    });
   }
 
   /** When the log of notifications for replay was created, in RFC 3339 form. */

@@ -45,7 +45,7 @@ export type RdnsParamsConfig = { 'dns-server'?: string[]; 'altod-discovery:port'
 export type AltoServerConfig = {
   listen: ListenConfig;
   'server-discovery'?: AltoServerServerDiscoveryConfig;
-  'logging-system'?: LoggingSystemConfig;
+  'logging-system': LoggingSystemConfig;
   'cost-type'?: CostTypeConfig[];
   meta?: MetaConfig[];
   'auth-client'?: AuthClientConfig[];
@@ -142,7 +142,10 @@ export type RdnsNaptrRecordsConfig = {
   'altod-discovery:preference': number;
 };
 
-export type LoggingSystemConfig = { 'syslog-params'?: SyslogParamsConfig };
+export type LoggingSystemConfig = {
+  'syslog-params'?: SyslogParamsConfig;
+  'altod-logging:access-log': 'none' | 'refused' | 'all';
+};
 
 export type SyslogParamsConfig = { 'altod-logging:local'?: LocalConfig; 'altod-logging:collector'?: CollectorConfig[] };
 

@@ -39,6 +39,7 @@ export function planAccess(server: AltoServerConfig, stack: ListenStack): Access
   for (const entry of server['auth-client'] ?? []) {
     const userId = (entry['http-auth-client'] ?? entry['https-auth-client'])?.['user-id'];
     clients.set(entry['client-id'], {
+      id: entry['client-id'],
       user: userId === undefined ? undefined : usernames.get(userId),
       authority: entry['tls-auth-client']?.['ca-cert']?.inline,
       pinned: entry['tls-auth-client']?.['ee-cert']?.inline,

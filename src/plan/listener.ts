@@ -41,6 +41,7 @@ export function planListener(config: Tree, environment: ListenerEnvironment): Li
       retrySeconds: maintenance['retry-after'],
       redirect: planBaseUri(maintenance.redirect, `${SERVER}/altod-listener:maintenance/redirect`),
     },
+    accessLog: server['logging-system']['altod-logging:access-log'],
     windowMs: 1000 * server['ietf-alto-stats:server-level-monitor-config']['time-window-size'],
   };
 }

@@ -1,9 +1,9 @@
 // Defines every Prometheus metric as a function of a report. Each "alto_" metric mirrors a leaf of ietf-alto-stats.
-import { LATENCY_BUCKETS } from '../model/counters.js';
+import { LATENCY_BUCKETS, NO_ID, type Outcomes } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { NeighborStatus, SourceStatus } from '../model/source-status.js';
-import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
-import type { Outcomes, Report, Requests, ResourceReport } from './report.js';
+import { answersOf, contentHashOf, encodedBytesOf, itemCountOf, messageStats } from './report.js';
+import type { ClientReport, Report, Requests, ResourceReport, TlsReport } from './report.js';
 
 export interface Sample {
   value: number;
@@ -62,12 +62,20 @@ function unreadRoutes({ sessions }: SourceStatus): Reading {
   return sessions?.unreadRoutes.flatMap(({ kind, count }) => samplesOf(count, { kind }));
 }
 
+function perClient(read: Read<ClientReport>): Read<Report> {
+  return ({ clients }) => clients.flatMap(client => samplesOf(read(client), { client: client.id }));
+}
+
+function perTlsListener(read: Read<TlsReport>): Read<Report> {
+  return ({ tls }) => Object.entries(tls).flatMap(([listener, entry]) => samplesOf(read(entry), { listener }));
+}
+
 /** Makes one sample of each value, with its key as the value of `label`. */
 function labelledBy(label: string, values: Record<string, number>, more: Sample['labels'] = {}): Sample[] {
   return Object.entries(values).map(([name, value]) => ({ value, labels: { [label]: name, ...more } }));
 }
 
-const byOutcome = ({ successes, failures }: Outcomes) =>
+const byOutcome = ({ successes, failures }: Omit<Outcomes, 'received'>) =>
   labelledBy('outcome', { success: successes, failure: failures });
 const seconds = (time: number | undefined) => time && time / 1000;
 const items = (...kinds: ResourceKind[]) => perResource(({ resource }) => itemCountOf(resource), ...kinds);
@@ -85,9 +93,20 @@ function latency(requests: Requests): Sample[] {
   const bucket = (le: string, value: number) => ({ suffix: '_bucket', labels: { le }, value });
   return [
     ...LATENCY_BUCKETS.map((bound, at) => bucket(String(bound), (cumulative += requests.buckets[at]))),
-    bucket('+Inf', totalOf(requests)),
-    ...sumAndCount(requests.seconds, totalOf(requests)),
+    bucket('+Inf', answersOf(requests)),
+    ...sumAndCount(requests.seconds, answersOf(requests)),
   ];
+}
+
+/** Prometheus sees no increase in a series that first appears at 1, so the two codes that matter most start at 0. */
+function responses(report: Report): Sample[] {
+  const byCode = ({ statuses }: Requests) => labelledBy('code', { 200: 0, 401: 0, ...statuses });
+  const ofResources = perResource(({ requests }) => byCode(requests))(report);
+  return [...samplesOf(byCode(report.requests), { resource: NO_ID }), ...samplesOf(ofResources)];
+}
+
+function clientRequests({ requests }: ClientReport): Sample[] {
+  return [...requests].flatMap(([resource, count]) => samplesOf(count, { resource }));
 }
 
 function updateMessages({ streams }: ResourceReport): Sample[] {
@@ -100,11 +119,11 @@ function updateMessages({ streams }: ResourceReport): Sample[] {
 
 // prettier-ignore
 export const METRICS: Metric[] = [
-  counter('alto_server_requests_total', r => totalOf(r.requests),
+  counter('alto_server_requests_total', r => r.requests.received,
     'ALTO requests (num-total-req).'),
   counter('alto_server_responses_total', r => byOutcome(r.requests),
     'ALTO responses; a success has a status below 400 (num-total-succ, num-total-fail).'),
-  gauge('alto_server_window_requests', r => totalOf(r.requests.recent),
+  gauge('alto_server_window_requests', r => r.requests.recent.received,
     'ALTO requests within the time window (num-total-last-req).'),
   gauge('alto_server_window_responses', r => byOutcome(r.requests.recent),
     'ALTO responses within the time window (num-total-last-succ, num-total-last-fail).'),
@@ -113,11 +132,11 @@ export const METRICS: Metric[] = [
   gauge('alto_server_last_report_timestamp_seconds', r => seconds(r.time),
     'When the counters of the server and of its resources were read (last-report-time).'),
 
-  counter('alto_resource_requests_total', perResource(r => totalOf(r.requests)),
+  counter('alto_resource_requests_total', perResource(r => r.requests.received),
     'Requests to a resource (num-res-req).'),
   counter('alto_resource_responses_total', perResource(r => byOutcome(r.requests)),
     'Responses of a resource (num-res-succ, num-res-fail).'),
-  gauge('alto_resource_window_requests', perResource(r => totalOf(r.requests.recent)),
+  gauge('alto_resource_window_requests', perResource(r => r.requests.recent.received),
     'Requests to a resource within the time window (num-res-last-req).'),
   gauge('alto_resource_window_responses', perResource(r => byOutcome(r.requests.recent)),
     'Responses of a resource within the time window (num-res-last-succ, num-res-last-fail).'),
@@ -144,10 +163,26 @@ export const METRICS: Metric[] = [
     'Time from an ALTO request to the start of its response.'),
   histogram('altod_resource_request_duration_seconds', perResource(r => latency(r.requests)),
     'Time from a request to a resource to the start of its response.'),
+  counter('altod_responses_total', responses,
+    'ALTO responses by HTTP status. The resource is empty for the directory and for unknown paths.'),
+  counter('altod_client_requests_total', perClient(clientRequests),
+    'ALTO requests by client-id, which is empty for a client that is not known.'),
+  counter('altod_client_responses_total', perClient(c => byOutcome(c.totals)),
+    'ALTO responses by client-id. Every configured client is listed from the start.'),
+  counter('altod_login_failures_total', r => r.requests.loginFailures,
+    'ALTO requests that were refused for a wrong login, or for a certificate that is not accepted.'),
+  gauge('altod_certificate_expiry_timestamp_seconds', perTlsListener(l => seconds(l.certificateExpiry)),
+    'The earliest end in the certificate chain that a listener is serving.'),
+  counter('altod_tls_handshake_failures_total', perTlsListener(l => l.handshakeFailures),
+    'Connections that ended before their TLS handshake was complete.'),
+  gauge('altod_maintenance', r => Number(r.inMaintenance),
+    '1 while clients are turned away for maintenance.'),
   counter('altod_connections_refused_total', r => r.requests.refusedConnections,
     'ALTO connections that were turned away, at max-connections or for want of file descriptors.'),
   gauge('altod_resource_ready', perResource(r => Number(r.resource.ready)),
     '0 while a resource answers 503 because it has no data.'),
+  gauge('altod_resource_content_hash', perResource(r => contentHashOf(r.resource)),
+    "A number made from a resource's version. It is equal on replicas that serve the same."),
   gauge('altod_resource_skipped_records', perResource(r => r.resource.skippedRecords ?? 0),
     'Rows of its sources that a resource leaves out.'),
   gauge('altod_resource_warnings', perResource(r => r.resource.warnings?.length ?? 0),
@@ -202,6 +237,8 @@ export const METRICS: Metric[] = [
     'Threads and processes that died and were replaced.'),
   counter('altod_log_dropped_lines_total', r => labelledBy('destination', r.droppedLogLines),
     'Log lines that were lost, because their reader was too slow or the write failed.'),
+  counter('altod_access_log_dropped_lines_total', r => r.requests.droppedAccessLines,
+    'Requests that the access log left out to keep within its rate.'),
   gauge('altod_build_info', r => labelledBy('version', { [r.version]: 1 }),
     'Always 1; the label has the version of altod.'),
 ];

@@ -1,5 +1,5 @@
 // A report is one reading of all statistics. The YANG state and the Prometheus metrics are both rendered from it.
-import type { RequestTotals, StreamCount } from '../model/counters.js';
+import type { OpenStream, Outcomes, RequestTotals } from '../model/counters.js';
 import type { Resource } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
 
@@ -10,6 +10,11 @@ export interface Report {
   time: number;
   requests: Requests;
   resources: ResourceReport[];
+  /** Every configured client, and NO_ID for all others. */
+  clients: ClientReport[];
+  /** The listeners that have TLS. */
+  tls: { alto?: TlsReport; management?: TlsReport };
+  inMaintenance: boolean;
   sources: Map<string, SourceStatus>;
   directoryUrls: string[];
   revision: number;
@@ -31,9 +36,17 @@ export interface CommitCounts {
   lastSuccess?: number;
 }
 
-export interface Outcomes {
-  successes: number;
-  failures: number;
+export interface ClientReport {
+  id: string;
+  totals: Outcomes;
+  /** By the id of each resource that the client has used. */
+  requests: Map<string, number>;
+}
+
+export interface TlsReport {
+  /** The earliest end in the chain that is being served. */
+  certificateExpiry: number;
+  handshakeFailures: number;
 }
 
 export interface Requests extends RequestTotals {
@@ -47,10 +60,14 @@ export interface ResourceReport {
   changedAt: number;
   updates: number;
   requests: Requests;
-  streams: StreamCount[];
+  streams: OpenStream[];
 }
 
-export const totalOf = ({ successes, failures }: Outcomes): number => successes + failures;
+export const answersOf = ({ successes, failures }: Outcomes): number => successes + failures;
+
+/** The first 48 bits of the version, which a Prometheus sample holds exactly. A resource without data has none. */
+export const contentHashOf = ({ ready, version }: Resource): number | undefined =>
+  ready ? parseInt(version.slice(0, 12), 16) : undefined;
 
 /** The size of a resource's encoded document. It is 0 for a resource that answers POST, which has none. */
 export const encodedBytesOf = ({ document }: Resource): number => document?.body.byteLength ?? 0;

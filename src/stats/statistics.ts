@@ -1,8 +1,9 @@
 // Keeps the statistics of this instance. A resource's counters are keyed by its ID, so they survive commits.
 import { createCounters, readCounters, readOutcomes } from '../model/counters.js';
-import type { RequestCounters, StreamCount } from '../model/counters.js';
+import type { OpenStream, Outcomes, RequestCounters } from '../model/counters.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
-import type { CommitCounts, Component, Outcomes, Report, Requests } from './report.js';
+import { ClientStatistics } from './clients.js';
+import type { CommitCounts, Component, Report, Requests, TlsReport } from './report.js';
 
 interface Meter {
   counters: RequestCounters;
@@ -21,10 +22,11 @@ interface TrackedResource extends Meter {
 /** The facts that other parts of the daemon supply for each report. */
 export type Observations = Pick<
   Report,
-  'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError' | 'droppedLogLines'
-> & { streams: StreamCount[] };
+  'version' | 'sources' | 'directoryUrls' | 'revision' | 'storeError' | 'droppedLogLines' | 'inMaintenance'
+> & { streams: OpenStream[]; altoCertificateExpiry?: number; managementTls?: TlsReport };
 
 export class Statistics {
+  readonly clients = new ClientStatistics();
   private readonly startedAt = Date.now();
   private readonly server: Meter;
   private resources = new Map<string, TrackedResource>();
@@ -64,6 +66,7 @@ export class Statistics {
       tracked.set(id, entry);
     }
     this.resources = tracked;
+    this.clients.setResources(tracked.keys());
     return new Map([...tracked].map(([id, { counters }]) => [id, counters]));
   }
 
@@ -99,14 +102,21 @@ export class Statistics {
     this.restarts[component]++;
   }
 
-  report({ streams, ...observed }: Observations): Report {
-    const streamsOf = new Map([...this.resources.keys()].map(id => [id, [] as StreamCount[]]));
+  report({ streams, altoCertificateExpiry: certificateExpiry, managementTls, ...observed }: Observations): Report {
+    const requests = this.read(this.server);
+    const { handshakeFailures } = requests;
+    const streamsOf = new Map([...this.resources.keys()].map(id => [id, [] as OpenStream[]]));
     for (const stream of streams) streamsOf.get(stream.resourceId)?.push(stream);
     return {
       ...observed,
       startedAt: this.startedAt,
       time: Date.now(),
-      requests: this.read(this.server),
+      requests,
+      clients: this.clients.read(),
+      tls: {
+        ...(certificateExpiry !== undefined && { alto: { certificateExpiry, handshakeFailures } }),
+        ...(managementTls && { management: managementTls }),
+      },
       resources: [...this.resources].map(([id, entry]) => {
         const { resource, createdAt, changedAt, updates } = entry;
         return { resource, createdAt, changedAt, updates, requests: this.read(entry), streams: streamsOf.get(id)! };
@@ -131,16 +141,21 @@ export class Statistics {
 export class SlidingWindow {
   private samples: (Outcomes & { time: number })[] = [];
   /** The totals at the window's start. */
-  private expired: Outcomes = { successes: 0, failures: 0 };
+  private expired: Outcomes = { received: 0, successes: 0, failures: 0 };
 
   /** Records the current totals, and returns the counts within the window. */
-  sample(totals: Outcomes, now: number, windowMs: number): Outcomes {
+  sample({ received, successes, failures }: Outcomes, now: number, windowMs: number): Outcomes {
     const latest = this.samples.at(-1) ?? this.expired;
-    if (totals.successes !== latest.successes || totals.failures !== latest.failures) {
-      this.samples.push({ successes: totals.successes, failures: totals.failures, time: now });
+    if (received !== latest.received || successes !== latest.successes || failures !== latest.failures) {
+      this.samples.push({ received, successes, failures, time: now });
     }
     while (this.samples.length > 0 && this.samples[0].time <= now - windowMs) this.expired = this.samples.shift()!;
-    return { successes: totals.successes - this.expired.successes, failures: totals.failures - this.expired.failures };
+    const { expired } = this;
+    return {
+      received: received - expired.received,
+      successes: successes - expired.successes,
+      failures: failures - expired.failures,
+    };
   }
 }
 

@@ -1,10 +1,11 @@
 // Renders a report as the state data of ietf-alto-stats and altod-stats. 64-bit numbers are strings (RFC 7951 §6.1).
-import type { StreamCount } from '../model/counters.js';
+import type { OpenStream } from '../model/counters.js';
 import type { ResourceKind } from '../model/resource-spec.js';
 import type { NeighborStatus, SessionStatus, SourceStatus } from '../model/source-status.js';
 import type { Tree } from '../yang/tree.js';
-import { encodedBytesOf, itemCountOf, messageStats, totalOf } from './report.js';
+import { contentHashOf, encodedBytesOf, itemCountOf, messageStats } from './report.js';
 import type { Report, Requests, ResourceReport } from './report.js';
+import { requestCounts, serverRequestState, subscriptions } from './request-state.js';
 
 const ITEM_LEAVES: Partial<Record<ResourceKind, [container: string, leaf: string]>> = {
   'network-map': ['network-map-stats', 'num-map-pid'],
@@ -28,7 +29,7 @@ export function yangState(report: Report): Tree {
   const resources = report.resources.map(entry => ({
     'resource-id': entry.resource.spec.id,
     'ietf-alto-stats:resource-level-stats': resourceStats(entry, report),
-    'altod-stats:resource-status': resourceStatus(entry),
+    'altod-stats:resource-status': resourceStatus(entry, report),
   }));
   return {
     ...(sources.length > 0 && { 'data-source': sources }),
@@ -46,8 +47,20 @@ export function yangState(report: Report): Tree {
       'commits-applied': String(report.commits.applied),
       'commits-refused': String(report.commits.refused),
       'dropped-log-lines': String(report.droppedLogLines.stderr + report.droppedLogLines.syslog),
+      'in-maintenance': report.inMaintenance,
+      ...tlsState(report),
+      ...serverRequestState(report),
     },
   };
+}
+
+function tlsState({ tls }: Report): Tree {
+  const listeners = Object.entries(tls).map(([name, { certificateExpiry, handshakeFailures }]) => ({
+    name,
+    'certificate-expiry': dateAndTime(certificateExpiry),
+    'handshake-failures': String(handshakeFailures),
+  }));
+  return listeners.length > 0 ? { 'tls-listener': listeners } : {};
 }
 
 /** A yang:timestamp counts hundredths of a second since the daemon started, and wraps at 2³². */
@@ -59,7 +72,7 @@ function timestamps({ startedAt, time }: Report, discontinuity: number): Tree {
 function requestLeaves(stem: string, requests: Requests): Tree {
   const leaves: Tree = {};
   for (const [name, outcomes] of [[stem, requests] as const, [`${stem}-last`, requests.recent] as const]) {
-    leaves[`${name}-req`] = String(totalOf(outcomes));
+    leaves[`${name}-req`] = String(outcomes.received);
     leaves[`${name}-succ`] = String(outcomes.successes);
     leaves[`${name}-fail`] = String(outcomes.failures);
   }
@@ -79,7 +92,7 @@ function resourceStats({ resource, createdAt, updates, requests, streams }: Reso
   };
 }
 
-function streamStats(streams: StreamCount[]): Tree {
+function streamStats(streams: OpenStream[]): Tree {
   const leaves: Tree = { 'num-upd-stream': String(streams.length) };
   for (const [suffix, field] of [['', 'messages'] as const, ['-last', 'recentMessages'] as const]) {
     const stats = messageStats(streams.map(stream => stream[field]));
@@ -88,15 +101,18 @@ function streamStats(streams: StreamCount[]): Tree {
   return leaves;
 }
 
-function resourceStatus({ resource, changedAt }: ResourceReport): Tree {
+function resourceStatus({ resource, changedAt, requests, streams }: ResourceReport, report: Report): Tree {
   const { warnings = [] } = resource;
   return {
     ready: resource.ready,
     ...(resource.error !== undefined && { error: yangString(resource.error) }),
     ...(resource.data && { tag: resource.data.tag }),
+    ...(resource.ready && { 'content-hash': String(contentHashOf(resource)) }),
     'last-change': dateAndTime(changedAt),
     'skipped-records': String(resource.skippedRecords ?? 0),
     ...(warnings.length > 0 && { warning: warnings.map(({ message }) => yangString(message)) }),
+    ...requestCounts(resource.spec.id, requests, report.clients),
+    ...subscriptions(streams, report.time),
   };
 }
 

@@ -57,6 +57,12 @@ export function validityProblem({ cert }: KeyPair): string | undefined {
   return Date.now() < from ? `the certificate is not valid before ${new Date(from).toISOString()}` : undefined;
 }
 
+/** The earliest end of any certificate in the pair's chain, in milliseconds since the Unix epoch. */
+export function chainExpiry({ cert }: KeyPair): number {
+  const chain = cert.match(/-----BEGIN ([A-Z\d ]*)CERTIFICATE-----[^-]+-----END \1CERTIFICATE-----/g) ?? [cert];
+  return Math.min(...chain.map(pem => validityOf(pem).to));
+}
+
 function validityOf(cert: string): { from: number; to: number } {
   const { validFrom, validTo } = new X509Certificate(cert);
   return { from: Date.parse(validFrom), to: Date.parse(validTo) };

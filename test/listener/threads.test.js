@@ -36,6 +36,7 @@ describe('serving threads', () => {
       serverCounters,
       log: silentLog,
       onStreamCount() {},
+      onClientCounters() {},
       onRestart: () => restarts++,
       ...options,
     });

@@ -12,7 +12,8 @@ describe('the messages of a report', () => {
   };
   const report = {
     storeError: 'store',
-    resources: [{ resource: { spec, error: 'resource' } }],
+    clients: [],
+    resources: [{ resource: { spec, error: 'resource' }, streams: [] }],
     sources: new Map([
       ['other', { lastError: { message: 'deleted', resource: 'deleted' }, content: { warnings: ['warning'] } }],
     ]),

@@ -7,7 +7,11 @@ describe('the sliding window', () => {
     const random = seeded(4);
     for (const windowMs of [0, 50, 1000]) {
       const [window, requests] = [new SlidingWindow(), []];
-      const count = list => ({ successes: list.filter(r => r.ok).length, failures: list.filter(r => !r.ok).length });
+      const count = list => ({
+        received: list.length,
+        successes: list.filter(r => r.ok).length,
+        failures: list.filter(r => !r.ok).length,
+      });
       for (let now = 0; now < 5000; now += 1 + random.below(40)) {
         requests.push(...random.list(random.below(3), () => ({ time: now, ok: random.chance(0.7) })));
         const expected = count(requests.filter(({ time }) => time > now - windowMs));

@@ -1,7 +1,8 @@
 // Access control for ALTO clients: maps a client's login and certificate to roles, and checks them against a resource.
+import { NO_ID } from '../../model/counters.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import { HttpError } from './http-error.js';
-import type { AccessSettings } from './settings.js';
+import type { AccessSettings, AuthClient } from './settings.js';
 import { TrustStore, type ClientCertificate } from './tls.js';
 
 /** The credentials that a client has presented. A stream keeps them, and they are evaluated again after each commit. */
@@ -15,6 +16,8 @@ export interface Grant {
   /** False if the configuration knows none of the client's credentials. Such a client gets 401 rather than 403. */
   known: boolean;
   roles: Set<string>;
+  /** The client-id under which its requests count, or NO_ID. */
+  client: string;
 }
 
 const NO_CERTIFICATE: ClientCertificate = { chain: [new Uint8Array()], trusted: false };
@@ -31,11 +34,26 @@ export function loginNeeded(message: string): HttpError {
 /** The access rules of one configuration. */
 export class AccessPolicy {
   private readonly trust: TrustStore;
+  private readonly clientIds: Set<string>;
   /** A cache of grants, by certificate and then by user name. */
   private readonly grants = new WeakMap<ClientCertificate, Map<string | undefined, Grant>>();
 
   constructor(private readonly settings: AccessSettings) {
     this.trust = new TrustStore(settings.authorities, settings.pinned);
+    this.clientIds = new Set(settings.clients.map(({ id }) => id));
+  }
+
+  get hasUsers(): boolean {
+    return this.settings.hashes.size > 0;
+  }
+
+  hasClient(id: string): boolean {
+    return this.clientIds.has(id);
+  }
+
+  /** The client that logs in with this user name, if there is one. */
+  clientOfUser(user: string | undefined): string | undefined {
+    return user === undefined ? undefined : this.settings.clients.find(client => client.user === user)?.id;
   }
 
   grantOf({ login, certificate = NO_CERTIFICATE }: ClientIdentity): Grant {
@@ -72,6 +90,12 @@ export class AccessPolicy {
       return authorities.includes(client.authority) || pins.includes(client.pinned);
     });
     const known = user !== undefined || authorities.length + pins.length > 0;
-    return { known, roles: new Set(matching.flatMap(client => client.roles)) };
+    // A CA may vouch for many partners, so the request counts for the entry that describes its client most closely.
+    const [closest] = matching.toSorted((one, other) => specificity(other) - specificity(one));
+    return { known, roles: new Set(matching.flatMap(client => client.roles)), client: closest?.id ?? NO_ID };
   }
+}
+
+function specificity({ user, pinned, authority }: AuthClient): number {
+  return (user === undefined ? 0 : 4) + (pinned === undefined ? 0 : 2) + (authority === undefined ? 0 : 1);
 }

@@ -5,6 +5,7 @@ import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { parseAddress, type Prefix } from '../../model/address.js';
 import { formatHostPort, unmapIpv4, type HostPort } from '../../support/host-port.js';
+import type { PlainResponse } from './http-error.js';
 import { certificateOf, type ClientCertificate } from './tls.js';
 
 /** How long the requests under way may still take once their connection has to close. */
@@ -26,6 +27,10 @@ export class Connection {
   readonly certificate: ClientCertificate | undefined;
   /** The latest response, if the connection speaks HTTP/1. */
   response: ServerResponse | undefined;
+  /** The exchange of that response. */
+  exchange: { recordRefusal(refusal: PlainResponse): void } | undefined;
+  /** The client that the latest Authorization header stands for, under one access policy. */
+  attribution: { policy: object; authorization: string | undefined; client: string | Promise<string> } | undefined;
   /** The session, if the connection speaks HTTP/2. */
   session: Http2Session | undefined;
   /** The open streams of that session. */

@@ -3,11 +3,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { countRequest, type RequestCounters } from '../../model/counters.js';
+import { NO_ID, type ClientCounters, type RequestCounters } from '../../model/counters.js';
 import type { ClientIdentity } from './access.js';
 import type { BodySource } from './backlog.js';
 import type { Connection } from './connection.js';
 import { errorResponse, type PlainResponse } from './http-error.js';
+import type { RequestRecord, RequestRecorder } from './recorder.js';
 import type { WorkerContext } from './worker-context.js';
 
 /** TLS and HTTP/2 copy what is written to them, so a large body is written in pieces of this size. */
@@ -35,13 +36,19 @@ function* slicesOf(bytes: Uint8Array, connection: Connection): Iterable<Uint8Arr
 }
 
 /** The handlers of all routes read the request and write the response through this class. */
-export class AltoExchange {
+export class AltoExchange implements RequestRecord {
   /** The value of performance.now() from which the latency is measured. */
   started = performance.now();
   /** When the client last read a piece of a large response. */
   lastProgressAt = 0;
+  resourceId = NO_ID;
   /** The counters of the requested resource. */
   counters: RequestCounters | undefined = undefined;
+  client: string | undefined = undefined;
+  clientCounters: ClientCounters | undefined = undefined;
+  claimedClient: string | undefined = undefined;
+  status = 0;
+  refusal: PlainResponse | undefined = undefined;
   /** The router sets this only for routes whose response depends on the client. */
   identity = ANONYMOUS;
   /** True for TIPS, where RFC 9569 requires ALTO's error media type for every error. */
@@ -51,6 +58,7 @@ export class AltoExchange {
 
   constructor(
     private readonly context: WorkerContext,
+    private readonly recorder: RequestRecorder,
     readonly connection: Connection,
     readonly request: IncomingMessage | Http2ServerRequest,
     response: ServerResponse | Http2ServerResponse,
@@ -85,17 +93,35 @@ export class AltoExchange {
     return 'stream' in this.request ? this.request.stream : this.request.socket;
   }
 
-  /** Sends the headers. The request is counted here, so that the statistics show it before the client has the body. */
+  /** Counts the request as received. */
+  receive(resourceId: string, counters: RequestCounters | undefined): void {
+    this.resourceId = resourceId;
+    this.counters = counters;
+    this.recorder.received(this);
+  }
+
+  /** Counts the request for this client-id, or for NO_ID. */
+  identifyAs(client: string): void {
+    this.recorder.identified(this, client);
+  }
+
+  /** Counts a refusal that is not sent through this exchange. */
+  recordRefusal(refusal: PlainResponse): void {
+    this.refusal ??= refusal;
+    this.recorder.answered(this, refusal.status, (performance.now() - this.started) / 1000);
+  }
+
+  /** Sends the headers. The outcome is counted here, so that the statistics show it before the client has the body. */
   writeHead(status: number, headers: PlainResponse['headers']): void {
-    const { workerId, serverCounters, settings } = this.context;
-    const seconds = (performance.now() - this.started) / 1000;
-    countRequest(serverCounters, workerId, status, seconds);
-    if (this.counters) countRequest(this.counters, workerId, status, seconds);
+    const { settings } = this.context;
+    this.recorder.answered(this, status, (performance.now() - this.started) / 1000);
     this.response.writeHead(status, settings.serverName ? { ...headers, server: settings.serverName } : headers);
   }
 
-  reply({ status, headers, body }: PlainResponse): void {
+  reply(reply: PlainResponse): void {
     if (this.gone) return;
+    const { status, headers, body } = reply;
+    if (status >= 400) this.refusal ??= reply;
     const bodiless = status === 204 || status === 304;
     this.writeHead(status, bodiless ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
     this.end(body);

@@ -1,12 +1,12 @@
 // Turns accepted sockets into requests. It handles TLS, the choice of HTTP version, timeouts and the connection limit.
 import { constants as tlsOptions } from 'node:crypto';
-import { createServer as createHttp1Server } from 'node:http';
+import { createServer as createHttp1Server, type IncomingMessage, type ServerResponse } from 'node:http';
 import { constants, createServer as createHttp2Server } from 'node:http2';
 import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Session } from 'node:http2';
 import { createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
-import { countRefusedConnection } from '../../model/counters.js';
+import { countEvent } from '../../model/counters.js';
 import { describeDescriptorShortage, usesReservedDescriptor } from '../../support/descriptors.js';
 import { messageOf } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
@@ -14,7 +14,9 @@ import type { KeyPair } from '../../support/key-pair.js';
 import { throttledWarning } from '../../support/log.js';
 import { Connection } from './connection.js';
 import { AltoExchange } from './exchange.js';
+import type { RequestRecorder } from './recorder.js';
 import { isWildcard } from './settings.js';
+import { refuseUnreadable } from './unreadable.js';
 import type { WorkerContext } from './worker-context.js';
 
 const ACCEPT_QUEUE = 4096;
@@ -38,7 +40,8 @@ export interface ListeningSocket extends HostPort {
 export class HttpServer {
   private readonly listeners = new Map<number, Server>();
   private readonly connections = new Set<Connection>();
-  private readonly http1 = createHttp1Server({ connectionsCheckingInterval: 1000 });
+  /** The router checks the headers Host and Expect in Node's place, so that its refusals are counted. */
+  private readonly http1 = createHttp1Server({ connectionsCheckingInterval: 1000, requireHostHeader: false });
   private readonly http2 = createHttp2Server(HTTP2_OPTIONS);
   private tls: { options: object; server: Server } | undefined;
   private sockets: ListeningSocket[] = [];
@@ -47,6 +50,7 @@ export class HttpServer {
 
   constructor(
     private readonly context: WorkerContext,
+    private readonly recorder: RequestRecorder,
     private readonly handle: (exchange: AltoExchange) => void,
   ) {
     this.warnOfRefusal = throttledWarning(context.log, 'ALTO connections are being refused');
@@ -54,11 +58,11 @@ export class HttpServer {
       context.log,
       'stalled HTTP/2 streams were reset, as max-backlog-memory is used up',
     );
-    this.http1.on('request', (request, response) => {
-      const connection = Connection.of(request.socket);
-      connection.response = response;
-      handle(new AltoExchange(context, connection, request, response));
-    });
+    for (const event of ['request', 'checkExpectation']) {
+      this.http1.on(event, this.handleHttp1Request.bind(this));
+      this.http2.on(event, this.handleHttp2Request.bind(this));
+    }
+    this.http1.on('clientError', (error, socket) => refuseUnreadable(error, socket, recorder));
     // The idle timeout already covers the pause between requests, and it needs no new timer for each request.
     this.http1.keepAliveTimeout = 0;
     // A client that closes its side after the request still gets an answer that takes a while.
@@ -66,7 +70,6 @@ export class HttpServer {
     // Node enforces requestTimeout only after 'listening'. This server never listens, so emit it.
     this.http1.emit('listening');
     this.http2.on('session', session => this.addSession(session));
-    this.http2.on('request', (request, response) => this.handleHttp2Request(request, response));
   }
 
   /** Applies the current settings. A connection is closed only if its address is gone or TLS was switched on or off. */
@@ -116,7 +119,11 @@ export class HttpServer {
     };
     if (isDeepStrictEqual(options, this.tls?.options)) return;
     const server = createTlsServer(options, socket => this.addConnection(socket, socket.alpnProtocol === 'h2'));
-    this.tls = { options, server: server.on('tlsClientError', (_, socket) => socket.destroy()) };
+    server.on('tlsClientError', (_, socket) => {
+      countEvent(this.context.serverCounters, this.context.workerId, 'handshakeFailures');
+      socket.destroy();
+    });
+    this.tls = { options, server };
   }
 
   private listen(fd: number): Server {
@@ -141,7 +148,7 @@ export class HttpServer {
   }
 
   private countRefusal(cause: string): void {
-    countRefusedConnection(this.context.serverCounters, this.context.workerId);
+    countEvent(this.context.serverCounters, this.context.workerId, 'refusedConnections');
     this.warnOfRefusal({ cause });
   }
 
@@ -202,6 +209,14 @@ export class HttpServer {
     watchSocket().on('timeout', () => (session.destroyed ? socket.destroy() : watchSocket()));
   }
 
+  private handleHttp1Request(request: IncomingMessage, response: ServerResponse): void {
+    const connection = Connection.of(request.socket);
+    const exchange = new AltoExchange(this.context, this.recorder, connection, request, response);
+    connection.response = response;
+    connection.exchange = exchange;
+    this.handle(exchange);
+  }
+
   /** node:http2 has no timeouts for single requests, so they are added here. */
   private handleHttp2Request(request: Http2ServerRequest, response: Http2ServerResponse): void {
     const { idleMs, requestMs } = this.context.settings.limits;
@@ -214,6 +229,6 @@ export class HttpServer {
       const timer = setTimeout(() => stream.state.remoteClose || cancel(), requestMs).unref();
       stream.once('close', () => clearTimeout(timer));
     }
-    this.handle(new AltoExchange(this.context, Connection.of(request.socket), request, response));
+    this.handle(new AltoExchange(this.context, this.recorder, Connection.of(request.socket), request, response));
   }
 }

@@ -1,11 +1,13 @@
 // Finds the route of each request, checks limits, credentials, roles, method and input, and then calls the route.
+import { NO_ID, countEvent } from '../../model/counters.js';
 import type { Resource } from '../../model/snapshot.js';
 import { BodyReader } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
 import { throttledWarning } from '../../support/log.js';
-import { PasswordAuthenticator } from '../../support/login.js';
+import { PasswordAuthenticator, parseBasic } from '../../support/login.js';
 import type { RateLimiter } from '../../support/rate-limit.js';
 import { loginNeeded } from './access.js';
+import { ClientAttribution } from './attribution.js';
 import type { AltoExchange } from './exchange.js';
 import { HttpError, tryLater } from './http-error.js';
 import { checkInputType, parseInput } from './request.js';
@@ -19,6 +21,7 @@ const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 /** Handles every request of one worker. */
 export class Router {
   private readonly logins = new PasswordAuthenticator(user => this.context.settings.access.hashes.get(user));
+  private readonly attribution: ClientAttribution;
   private readonly bodies: BodyReader;
   private readonly warnOfEviction: () => void;
   private routes: RouteTable;
@@ -30,6 +33,7 @@ export class Router {
     private readonly rates: RateLimiter,
     private readonly updateRoutes: UpdateRoutes,
   ) {
+    this.attribution = new ClientAttribution(context, this.logins);
     this.bodies = new BodyReader(context.workerCount);
     this.warnOfEviction = throttledWarning(
       context.log,
@@ -47,18 +51,46 @@ export class Router {
   handle(exchange: AltoExchange): void {
     try {
       const route = this.routeOf(exchange);
+      exchange.receive(route?.resourceId ?? NO_ID, route?.counters);
       this.admit(exchange);
-      if (!route?.guards || this.identify(exchange)) this.dispatch(exchange, route);
-      else this.logIn(exchange).catch((error: unknown) => exchange.fail(error));
+      if (route?.guards && !this.identify(exchange)) {
+        this.logIn(exchange).catch((error: unknown) => this.refuseEarly(exchange, error));
+        return;
+      }
+      if (!route?.guards) this.attribution.attribute(exchange, true);
+      this.proceed(exchange, route);
     } catch (error) {
+      this.refuseEarly(exchange, error);
+    }
+  }
+
+  /** Refuses a request whose client may not have been identified yet. */
+  private refuseEarly(exchange: AltoExchange, error: unknown): void {
+    this.attribution.attribute(exchange, false);
+    exchange.fail(error);
+  }
+
+  /** Answers a request that has been admitted, and whose password has been verified if its route needs that. */
+  private proceed(exchange: AltoExchange, route: Route | undefined): void {
+    if (route?.guards) exchange.identifyAs(this.context.access.grantOf(exchange.identity).client);
+    try {
+      this.dispatch(exchange, route);
+    } catch (error) {
+      // A known certificate gets 403. So this one has expired, or comes from another CA.
+      const isUnknownCertificate =
+        exchange.connection.certificate && error instanceof HttpError && error.status === 401;
+      if (isUnknownCertificate && exchange.request.headers.authorization === undefined) this.countLoginFailure();
       exchange.fail(error);
     }
+  }
+
+  private countLoginFailure(): void {
+    countEvent(this.context.serverCounters, this.context.workerId, 'loginFailures');
   }
 
   private routeOf(exchange: AltoExchange): Route | undefined {
     const target = exchange.request.url!;
     const route = this.routes.find(target);
-    exchange.counters = route?.counters;
     exchange.altoErrorsOnly = route?.altoErrorsOnly ?? VIEW_PATH.test(this.routes.pathOf(target));
     return route;
   }
@@ -75,6 +107,7 @@ export class Router {
     }
     if (!versions.includes(request.httpVersion))
       throw new HttpError(505, `This server speaks HTTP/${versions.join(', ')}.`);
+    checkHeaders(request);
     if (!maintenance) return;
     const { redirect, retrySeconds } = maintenance;
     if (!redirect) throw tryLater(503, 'The server is down for maintenance.', retrySeconds);
@@ -106,10 +139,13 @@ export class Router {
     if (outcome === 'busy') throw tryLater(429, 'Too many logins of this client are waiting.');
     if (outcome === 'refused' || !this.identify(exchange)) {
       if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.context.log.warn({ client }, 'an ALTO login failed');
+      this.countLoginFailure();
+      exchange.claimedClient = this.context.access.clientOfUser(parseBasic(authorization)?.user);
       throw loginNeeded('The user name or the password is wrong.');
     }
     // Look the route up again, since a commit may have come while the password was verified.
-    if (!exchange.gone) this.dispatch(exchange, this.routeOf(exchange));
+    exchange.identifyAs(this.context.access.grantOf(exchange.identity).client);
+    if (!exchange.gone) this.proceed(exchange, this.routeOf(exchange));
   }
 
   private dispatch(exchange: AltoExchange, route: Route | undefined): void {
@@ -150,6 +186,14 @@ export class Router {
 
 function answer(exchange: AltoExchange, route: Route, input: Json): void {
   route.answer(exchange, input)?.catch((error: unknown) => exchange.fail(error));
+}
+
+/** RFC 9112 §3.2 and RFC 9110 §10.1.1. HTTP/1.0 has neither header. */
+function checkHeaders({ httpVersion, headers }: AltoExchange['request']): void {
+  if (headers.host === undefined && httpVersion === '1.1')
+    throw new HttpError(400, 'An HTTP/1.1 request needs a Host header.', { connection: 'close' });
+  if (headers.expect !== undefined && httpVersion !== '1.0' && !/\b100-continue\b/i.test(headers.expect))
+    throw new HttpError(417, 'The only expectation that the server meets is 100-continue.');
 }
 
 function wrongMethod(allow: string): HttpError {

@@ -17,6 +17,8 @@ import type { WorkerContext } from './worker-context.js';
 
 /** What is served at one path, in one snapshot. */
 export interface Route {
+  /** Undefined for the directory. */
+  resourceId: string | undefined;
   counters: RequestCounters | undefined;
   /** The client must be allowed to read each of these. Undefined if the response does not depend on the client. */
   guards: ResourceSpec[] | undefined;
@@ -74,13 +76,14 @@ export function directoryRoute(context: WorkerContext): Route {
     if (matchesEtag(request.headers['if-none-match'] ?? '', etag)) exchange.reply({ status: 304, headers, body: '' });
     else exchange.reply({ status: 200, headers: { ...headers, 'content-type': MEDIA_TYPES.directory }, body });
   };
-  return { counters: undefined, guards: [], accepts: undefined, altoErrorsOnly: false, answer };
+  return { resourceId: undefined, counters: undefined, guards: [], accepts: undefined, altoErrorsOnly: false, answer };
 }
 
 /** The route of a full map, or of a resource that answers queries. */
 export function resourceRoute(context: WorkerContext, resource: Resource): Route {
   const { spec } = resource;
   return {
+    resourceId: spec.id,
     counters: context.service.counters.get(spec.id),
     guards: spec.roles.length > 0 ? [spec] : undefined,
     accepts: mediaTypesOf(spec).accepts,

@@ -15,6 +15,8 @@ export interface ListenerSettings {
   access: AccessSettings;
   limits: ListenerLimits;
   maintenance?: { retrySeconds: number; redirect?: string };
+  /** Which requests are logged. */
+  accessLog: 'none' | 'refused' | 'all';
   /** The time window of the statistics. */
   windowMs: number;
 }
@@ -37,6 +39,7 @@ export interface AccessSettings {
 
 /** A client with a user and a certificate must present both. Either `authority` or `pinned` may match. */
 export interface AuthClient {
+  id: string;
   user?: string;
   authority?: string;
   pinned?: string;

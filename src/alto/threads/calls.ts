@@ -1,5 +1,5 @@
 // The calls between the main thread and a worker, and the data that they carry.
-import type { RequestCounters, StreamCount } from '../../model/counters.js';
+import type { ClientCounters, OpenStream, RequestCounters } from '../../model/counters.js';
 import type { Document, SnapshotChange } from '../../model/snapshot.js';
 import type { KeyPair } from '../../support/key-pair.js';
 import type { LogEntry } from '../../support/log.js';
@@ -35,7 +35,7 @@ export interface WorkerCalls {
   ready(): void;
   update(update: WorkerUpdate): void;
   run(request: WorkerRequest): Promise<WorkerReply>;
-  streamCounts(): StreamCount[];
+  openStreams(): OpenStream[];
   stop(): Promise<void>;
 }
 
@@ -45,5 +45,6 @@ export interface MainCalls {
   compress(resourceId: string, document: Document): Promise<Uint8Array>;
   /** Passes a request to another worker. Returns undefined if that worker has died and lost its streams and views. */
   forward(workerId: number, request: WorkerRequest): Promise<WorkerReply>;
+  shareClientCounters(client: string, resourceId: string, counters: ClientCounters): void;
   countStreams(resourceId: string, open: number): void;
 }

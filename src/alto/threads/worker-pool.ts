@@ -1,11 +1,11 @@
 // The pool of workers, the threads that serve ALTO requests. This file runs in the main thread.
 import { isDeepStrictEqual, promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { RequestCounters, StreamCount } from '../../model/counters.js';
+import type { ClientCounters, OpenStream, RequestCounters } from '../../model/counters.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import type { Document } from '../../model/snapshot.js';
 import { formatHostPort, reachableHost } from '../../support/host-port.js';
-import type { WatchedKeyPair } from '../../support/key-pair.js';
+import { chainExpiry, type WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
 import type { ListenerSettings } from '../listener/settings.js';
@@ -20,6 +20,8 @@ export interface WorkerPoolOptions {
   log: Log;
   /** Reports how many streams or views an update resource has in all workers together. */
   onStreamCount(resourceId: string, openStreams: number): void;
+  /** A worker has begun to count a client's requests to a resource. */
+  onClientCounters(client: string, resourceId: string, counters: ClientCounters): void;
   onRestart(): void;
   /** How long a worker may go without answering before it is replaced. */
   hangMs?: number;
@@ -115,9 +117,14 @@ export class WorkerPool {
     );
   }
 
-  async streamCounts(): Promise<StreamCount[]> {
+  /** When the certificate chain that is being served ends. Undefined without TLS. */
+  get certificateExpiry(): number | undefined {
+    return this.keys && chainExpiry(this.keys.current);
+  }
+
+  async listStreams(): Promise<OpenStream[]> {
     const busy = this.workers.filter((_, workerId) => this.openStreams[workerId].size > 0);
-    return (await Promise.all(busy.map(worker => worker.call('streamCounts')))).flatMap(counts => counts ?? []);
+    return (await Promise.all(busy.map(worker => worker.call('openStreams')))).flatMap(streams => streams ?? []);
   }
 
   /** Gives the requests that are under way a few seconds to finish. */
@@ -157,7 +164,7 @@ export class WorkerPool {
   }
 
   private poolFor(workerId: number): SupervisingPool {
-    const { log, onRestart } = this.options;
+    const { log, onClientCounters, onRestart } = this.options;
     return {
       desiredState: () => this.desiredState(),
       onDeath: error => {
@@ -176,6 +183,7 @@ export class WorkerPool {
           return compress(own?.etag === document.etag ? own : document);
         },
         forward: (owner, request) => this.workers[owner].call('run', request),
+        shareClientCounters: onClientCounters,
         countStreams: (resourceId, open) => this.countStreams(workerId, resourceId, open),
       },
     };

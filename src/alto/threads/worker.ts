@@ -8,6 +8,7 @@ import { RpcPeer } from '../../support/rpc.js';
 import { AccessPolicy } from '../listener/access.js';
 import { Backlog } from '../listener/backlog.js';
 import { HttpServer } from '../listener/http-server.js';
+import { RequestRecorder } from '../listener/recorder.js';
 import { Router } from '../listener/router.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import { Gauges, type Service, type WorkerContext } from '../listener/worker-context.js';
@@ -39,10 +40,13 @@ function createServer(settings: ListenerSettings) {
     forward: (owner, request) => main.call('forward', owner, request),
     countStreams: (resourceId, open) => main.notify('countStreams', resourceId, open),
   });
-  const router = new Router(context, new RateLimiter(rateTable), (resource, below) =>
-    updateRoute(hub, resource, below),
+  const rates = new RateLimiter(rateTable);
+  const recorder = new RequestRecorder(context, rates, (...counters) =>
+    main.notify('shareClientCounters', ...counters),
   );
-  return { context, hub, router, httpServer: new HttpServer(context, exchange => router.handle(exchange)) };
+  const router = new Router(context, rates, (resource, below) => updateRoute(hub, resource, below));
+  const httpServer = new HttpServer(context, recorder, exchange => router.handle(exchange));
+  return { context, hub, recorder, router, httpServer };
 }
 
 function nextService(before: Service, { change, counters }: WorkerUpdate): Service {
@@ -55,20 +59,21 @@ const handlers: WorkerCalls = {
   ready() {},
   update(update) {
     const { listening } = update;
-    const { context, hub, router, httpServer } = (server ??= createServer(listening!.settings));
+    const { context, hub, recorder, router, httpServer } = (server ??= createServer(listening!.settings));
     context.service = nextService(context.service, update);
     if (listening) {
       context.settings = listening.settings;
       context.access = new AccessPolicy(listening.settings.access);
       httpServer.configure(listening.sockets, listening.keys);
     }
+    recorder.refresh();
     router.refresh();
     hub.refresh();
     const clients = context.backlog.trim(context.service.snapshot, context.settings.limits.backlogBytes);
     if (clients > 0) context.log.warn({ clients }, 'slow ALTO clients were cut off, as max-backlog-memory is used up');
   },
   run: async request => server?.hub.run(request),
-  streamCounts: () => server?.hub.streamCounts() ?? [],
+  openStreams: () => server?.hub.openStreams() ?? [],
   async stop() {
     server?.hub.stop();
     await server?.httpServer.stop();

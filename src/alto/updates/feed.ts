@@ -19,6 +19,12 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export interface Subscriber {
   readonly token: string;
   readonly messages: MessageCount;
+  /** In milliseconds since the Unix epoch. */
+  readonly openedAt: number;
+  /** The client-ids of those that have opened it. */
+  readonly clients: Set<string>;
+  /** The ids of the resources that it follows. */
+  readonly resourceIds: string[];
   /** Checks that what it subscribes to is still offered and allowed. It is called after each commit. */
   recheckAccess(): void;
   /** Called when its topics may have new versions, or may have ended. */

@@ -1,6 +1,7 @@
 // Holds the update streams and TIPS views of one worker, and runs the requests that any worker has about them.
+import { hash } from 'node:crypto';
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
-import type { StreamCount } from '../../model/counters.js';
+import type { OpenStream } from '../../model/counters.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { errorResponse, tryLater, type PlainResponse } from '../listener/http-error.js';
 import type { WorkerContext } from '../listener/worker-context.js';
@@ -78,10 +79,14 @@ export class UpdateHub {
     return runWorkerRequest(feed, request).catch((error: unknown) => errorResponse(error, this.context.log, isTips));
   }
 
-  streamCounts(): StreamCount[] {
+  openStreams(): OpenStream[] {
     return [...this.feeds].flatMap(([resourceId, { subscribers }]) =>
-      [...subscribers.values()].map(({ messages }) => ({
+      [...subscribers.values()].map(({ token, clients, resourceIds, openedAt, messages }) => ({
+        id: hash('sha256', token).slice(0, 16),
         resourceId,
+        clients: [...clients],
+        resources: resourceIds,
+        openedAt,
         messages: messages.total,
         recentMessages: messages.recent(this.context.settings.windowMs),
       })),
@@ -130,7 +135,7 @@ function jsonReply(mediaType: string, value: object): PlainResponse {
 
 async function openView(
   feed: UpdateFeed,
-  { subscription, tag, viewsUri }: RequestOfKind<'open-view'>,
+  { subscription, tag, viewsUri, client }: RequestOfKind<'open-view'>,
 ): Promise<WorkerReply> {
   const { gauges, settings } = feed.context;
   const topic = await feed.acquire(subscription);
@@ -146,6 +151,7 @@ async function openView(
     feed.join(view);
   }
   if (!feed.subscribers.has(view.token)) return undefined;
+  if (client) view.clients.add(client);
   return jsonReply(TIPS_TYPE, { 'tips-view-uri': `${viewsUri}/${view.token}`, 'tips-view-summary': view.summary(tag) });
 }
 

@@ -29,6 +29,7 @@ export function updateRoute(hub: UpdateHub, resource: Resource, below: string[])
   const spec = resource.spec as UpdateSpec;
   const isTips = spec.protocol === 'tips';
   const route: Route = {
+    resourceId: spec.id,
     counters: hub.context.service.counters.get(spec.id),
     guards: [spec],
     accepts: mediaTypesOf(spec).accepts,
@@ -85,7 +86,8 @@ function openViewHandler(hub: UpdateHub, spec: UpdateSpec): Route['answer'] {
     checkAccept(exchange, mediaTypesOf(spec).mediaType);
     const request = readViewRequest(Fields.ofRequest(input), hub.context, spec.id, clientInfoOf(exchange));
     const workerId = ownerOfView(request.subscription, hub.context.workerCount);
-    const reply = await hub.callWorker(workerId, { kind: 'open-view', service: spec.id, ...request });
+    const { client } = exchange;
+    const reply = await hub.callWorker(workerId, { kind: 'open-view', service: spec.id, client, ...request });
     if (!reply) throw outOfService();
     exchange.reply(reply);
   };

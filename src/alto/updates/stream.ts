@@ -43,6 +43,8 @@ export async function openStream(feed: UpdateFeed, exchange: AltoExchange, input
 export class UpdateStream implements Subscriber {
   readonly token: string;
   readonly messages = new MessageCount();
+  readonly openedAt = Date.now();
+  readonly clients = new Set<string>();
   private readonly substreams = new Set<Substream>();
   private readonly usedIds = new Set<string>();
   private readonly controlEvents: object[] = [];
@@ -58,6 +60,11 @@ export class UpdateStream implements Subscriber {
     private readonly clientInfo: ClientInfo,
   ) {
     this.token = newToken(feed.context.workerId);
+    if (exchange.client) this.clients.add(exchange.client);
+  }
+
+  get resourceIds(): string[] {
+    return [...new Set([...this.substreams].map(({ topic }) => topic.subscription.resourceId))];
   }
 
   start(substreams: Substream[]): void {

@@ -18,6 +18,8 @@ export class TipsView implements Subscriber {
   private static readonly open = new WeakMap<Topic, TipsView>();
   readonly token: string;
   readonly messages = new MessageCount();
+  readonly openedAt = Date.now();
+  readonly clients = new Set<string>();
   private readonly versions: TopicVersion[];
   private readonly waiting = new Set<() => void>();
   private historyBytes = 0;
@@ -36,6 +38,10 @@ export class TipsView implements Subscriber {
   /** The open view of a topic. Clients that make the same request share one view. */
   static of(topic: Topic): TipsView | undefined {
     return this.open.get(topic);
+  }
+
+  get resourceIds(): string[] {
+    return [this.topic.subscription.resourceId];
   }
 
   private get first(): number {

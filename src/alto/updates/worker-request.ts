@@ -21,7 +21,7 @@ export interface ViewAddress {
  */
 export type WorkerRequest = { service: string } & (
   | { kind: 'control'; token: string; input: Json }
-  | ({ kind: 'open-view' } & ViewRequest)
+  | ({ kind: 'open-view'; client?: string } & ViewRequest)
   | ({ kind: 'recommend'; tag: string | undefined; after?: number } & ViewAddress)
   | ({ kind: 'edge'; from: number; to: number; wait: boolean } & ViewAddress)
   | ({ kind: 'delivered'; count: number } & ViewAddress)
