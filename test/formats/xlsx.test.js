@@ -28,6 +28,11 @@ describe('xlsx', () => {
     await refused('p', workbook({ East: sheet('10/8', 'a') }), /^p sheet "East" line 4: "10\/8" is not a prefix/);
   });
 
+  it('names a sheet with prefixes that it leaves unread', async () => {
+    const { warnings } = await read('p', workbook({ ...SHEETS, More: [['net'], ['192.0.2.0/24']] }));
+    assert.match(warnings.join(), /^p sheet "More": it holds addresses, but is not read[^,]*,[^,]*$/);
+  });
+
   it('reads the values that the spreadsheet shows', async () => {
     const rows = [
       ['src', { xml: 't="inlineStr"><is><r><t>d</t></r><r><t>st</t></r><rPh><t>x</t></rPh></is>' }, 'lossrate'],
