@@ -7,12 +7,24 @@ import { maps } from './measures/maps.js';
 import { rebuild } from './measures/rebuild.js';
 import { routes } from './measures/routes.js';
 import { scale } from './measures/scale.js';
+import { tables } from './measures/tables.js';
 import { updates } from './measures/updates.js';
 import { HEADING, formatFigure, holds } from './support/figures.js';
 import { stopAll, withScope } from './support/scope.js';
 
 /** Each takes a scope and yields figures. A wrong answer makes it throw. */
-const MEASURES = { maps, lookups, ipv6, rebuild, updates, commit, scale, routes, 'link-state': linkStateSession };
+const MEASURES = {
+  maps,
+  lookups,
+  ipv6,
+  rebuild,
+  updates,
+  commit,
+  scale,
+  routes,
+  tables,
+  'link-state': linkStateSession,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (!names.every(name => Object.hasOwn(MEASURES, name))) {

@@ -45,6 +45,7 @@ const CASES = [
     workbook({ A: sheet, Notes: [['hello']], B: sheet }),
     ['records:A prefix=Block pid=Site', 'records:B prefix=Block pid=Site'],
   ],
+  ['t.json', { ams: ['10.0.0.0/8'], fra: ['::/0'] }, ['records:* prefix=1 pid=key']],
   ['rtt.json', { a: { a: 0, b: 1 }, b: { a: 1, b: 0 } }, ['records:* metric:delay-rt scale:1000']],
   ['t.csv', ',a,b\na,0,1\nb,1,0\n', ['metric:routingcost', 'metric:delay-rt scale:1000']],
   ['t.csv', 'x,y,igp\na,b,1\nb,c,1\nc,d,1\n', ['from=x to=y metric=igp']],

@@ -49,6 +49,7 @@ describe('json', () => {
       /nothing at "results"; "records" can be "values"/,
       mapped({}, { records: ['results'] }),
     );
+    await refused('t.json', { live: [{ prefix: '::/0' }], old: [{ prefix: '::1' }] }, /can be "live", "old"/);
     await refused('t.json', [{ prefix: '::/0' }, { prefix: 7 }], /^t.json at \/1: "7" is not a prefix/);
     const { warnings } = await read('t', { v4: [{ prefix: '10.0.0.0/8' }] }, mapped({}, { records: ['v4', 'v6'] }));
     assert.deepEqual(warnings, ['t: it has nothing at "v6"']);

@@ -1,6 +1,7 @@
 // Guesses whether a table is a matrix of costs, a list of costs between pairs, or a list of links.
 import { metricNamed } from '../../sources/formats/table/costs.js';
 import type { ColumnRule } from '../../sources/formats/table/table.js';
+import { MAX_COLUMNS } from '../../sources/formats/tables.js';
 import { quote } from '../../support/errors.js';
 import { holdsNumbers, type Guess, type Survey, type SurveyedColumn } from './survey.js';
 
@@ -42,7 +43,7 @@ export function guessMatrix({ columns, header, hasHeaderRow, records }: Survey, 
 function findEnds(columns: SurveyedColumn[]): SurveyedColumn[] | undefined {
   const near = columns.find(({ heading }) => NEAR_END.test(heading));
   const far = columns.find(column => column !== near && FAR_END.test(column.heading));
-  const names = columns.filter(column => column.values.length > 0 && !holdsNumbers(column));
+  const names = columns.filter(column => column.values.length > 0 && !holdsNumbers(column)).slice(0, MAX_COLUMNS);
   for (const [at, one] of names.entries()) {
     const values = new Set(one.values);
     const isOtherEnd = ({ cells }: SurveyedColumn) =>

@@ -57,7 +57,10 @@ export function checkMapping(name: string | undefined, mapping: TableMapping | u
 }
 
 /** Unpacks a document and finds its format. */
-export async function openDocument(bytes: Uint8Array, context: ParseContext) {
+export async function openDocument(
+  bytes: Uint8Array,
+  context: ParseContext,
+): Promise<{ input: Input; name: string; format: Format | TableFormat }> {
   const { options } = context;
   const input = new Input(await unpack(bytes, context), options.name, options.charset);
   if (input.bytes.length === 0) throw context.error('it is empty');

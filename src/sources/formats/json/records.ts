@@ -23,6 +23,8 @@ const ROOT: Scope = { inherited: dictionary(), keys: [] };
 
 export const isPlain = (value: Json | undefined): boolean => typeof value !== 'object' || value === null;
 
+const isObjectOrNull = (value: Json) => value === null || isJsonObject(value);
+
 export function pathOf({ outer, step }: Scope): (string | number)[] {
   return outer && step !== undefined ? [...pathOf(outer), step] : [];
 }
@@ -43,8 +45,9 @@ export function forEachRecord(document: Json, path: string, visit: RecordVisitor
       }
     } else if (steps.length === 0) {
       isFound = true;
-      // An object that holds nothing but objects or lists is a collection of rows, unless a * has already picked it.
-      if (!wasMatched && isJsonObject(value) && !Object.values(value).some(isPlain)) walk(value, ['*'], scope, false);
+      // An object that holds nothing but objects is a collection of rows, unless a * has already picked it.
+      if (!wasMatched && isJsonObject(value) && Object.values(value).every(isObjectOrNull))
+        walk(value, ['*'], scope, false);
       else visit(value, scope);
     } else if (isJsonObject(value)) {
       const [step, ...rest] = steps;
@@ -115,7 +118,7 @@ export function findRecordPaths(document: Json): string[] {
     if (isPlain(value) || paths.size >= MAX_PATHS) return;
     const members = Object.entries(value as JsonObject).slice(0, SAMPLED_MEMBERS);
     const isList = Array.isArray(value);
-    if (isList || isCollection(members.map(([, member]) => member))) {
+    if (isList || isCollection(members.map(([, member]) => member)) || areNamedLists(members)) {
       if (members.length > 0) paths.add((isList ? path : [...path, '*']).join('.'));
       for (const [, member] of members) if (isJsonObject(member)) walkMembers(member, [...path, '*']);
     } else walkMembers(value as JsonObject, path);
@@ -125,6 +128,13 @@ export function findRecordPaths(document: Json): string[] {
   }
   walk(document, []);
   return [...paths];
+}
+
+/** Whether these members are lists of plain values under names that are data, and not address families. */
+function areNamedLists(members: [string, Json][]): boolean {
+  const isNamedList = ([name, member]: [string, Json]) =>
+    !/v[46]/i.test(name) && Array.isArray(member) && member.every(isPlain);
+  return members.length > 1 && members.every(isNamedList);
 }
 
 /** Whether these members are objects that have names in common, as the rows of a table do. */

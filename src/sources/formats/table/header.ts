@@ -41,7 +41,7 @@ export function bestOf<T>(candidates: Iterable<T>, scoreOf: (candidate: T) => nu
 }
 
 /** The number of cells up to the last that has a value. */
-export const widthOf = ({ cells }: Row) => cells.findLastIndex(cell => !isEmpty(cell)) + 1;
+export const widthOf = ({ cells }: Row): number => cells.findLastIndex(cell => !isEmpty(cell)) + 1;
 
 /** Where no name shows the header, it is the first row that is as wide as most rows, and mostly filled. */
 export function firstFullRow(rows: Row[]): Row | undefined {

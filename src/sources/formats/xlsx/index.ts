@@ -50,7 +50,9 @@ function onlyTable(sheets: SheetReader[], context: ParseContext): SheetReader {
     const hasPrefixes = ({ opening }: SheetReader) =>
       opening.some(({ cells }) => cells.some(cell => typeof cell === 'string' && parsePrefix(cell)));
     for (const other of sheets.filter(sheet => sheet !== fitting[0]).filter(hasPrefixes))
-      other.context.warn('it holds addresses, but is not read, since its header does not fit; "records" names the sheets');
+      other.context.warn(
+        'it holds addresses, but is not read, since its header does not fit; "records" names the sheets',
+      );
     return fitting[0];
   }
   const names = listed((fitting.length > 0 ? fitting : sheets).map(({ sheet }) => sheet.name));
