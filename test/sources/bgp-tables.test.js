@@ -142,6 +142,17 @@ describe('the tables of a bgp source', () => {
     assert.deepEqual(run.readings, []);
   });
 
+  it('are not healthy when the neighbour returns without a route, and warn of the setting "network"', async () => {
+    const run = await speaker({ network: 'core' });
+    const first = run.dial().greet({}, from(1, A), END);
+    await run.gives({ [A]: '1' }, origins);
+    assert.match(run.readings[0].warnings.join(), /network has no effect/);
+    first.socket.destroy();
+    await run.shows({ state: 'active' });
+    run.dial().greet({}, END);
+    await run.fails(/has sent no routes/);
+  });
+
   it('show in the status and the metrics of a daemon, and are served after its restart', async () => {
     const port = await freePort();
     const params = { address: '127.0.0.1', port, 'local-as': 64496, 'router-id': '192.0.2.100', ...TWO };

@@ -9,6 +9,7 @@ import { UnreadRoutes, addressFamily, familyName } from './bgp/families.js';
 import { readPrefixes } from './bgp/nlri.js';
 import { SessionReplay, type Encoding } from './bgp/replay.js';
 import { Rib } from './bgp/rib.js';
+import { NO_NETWORKS } from './bgp/tables.js';
 
 const HEADER_BYTES = 12;
 const TABLE_DUMP = 12;
@@ -110,6 +111,7 @@ class MrtReader {
       if (!dumped) throw context.error('it holds no whole MRT record of a BGP table or session');
       return [dumped.table(name)];
     }
+    if (context.options.network !== undefined) context.warn(NO_NETWORKS);
     // Broken link state is dropped whatever skip-invalid says (RFC 9552 §8.2.2).
     const { skipped } = tables.linkState;
     for (let at = 0; at < skipped.count; at++) context.skipped.add(`${name}: ${skipped.examples[at]}`);

@@ -26,7 +26,6 @@ const RECEIVES = 1;
 const SENDS = 2;
 
 export interface Open {
-  version: number;
   /** The four-byte number, if the speaker has that capability. */
   as: number;
   holdTime: number;
@@ -42,8 +41,9 @@ export interface Open {
 export function readOpen(message: Cursor): Open {
   const { type, body } = readMessage(message);
   if (type !== OPEN) throw new InputError(`a BGP message of type ${type} stands where an OPEN belongs`);
+  // The version comes first.
+  body.skip(1);
   const open: Open = {
-    version: body.u8(),
     as: body.u16(),
     holdTime: body.u16(),
     routerId: body.u32(),

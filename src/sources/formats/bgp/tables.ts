@@ -7,6 +7,9 @@ import { PathIdDetector, readPrefixes, type AddPath } from './nlri.js';
 import { Rib } from './rib.js';
 import type { Section } from './update.js';
 
+/** The warning for the setting "network", which the engine only gives for a source without a topology. */
+export const NO_NETWORKS = 'network has no effect: link state is read whole';
+
 export class RouteTables {
   readonly rib = new Rib();
   readonly linkState = new LinkStateTable();

@@ -8,9 +8,6 @@ import type { LinkStateRecord } from './records.js';
 import { decodeAttribute, decodeNlri, withAttribute, type LinkStateAttribute } from './tlv.js';
 import { buildTopology, type LinkStateTopology } from './topology.js';
 
-/** The address family of BGP-LS, and the type of its path attribute. */
-export const LINK_STATE = { afi: 16388, safi: 71, attribute: 29 } as const;
-
 /** One peer's announcement of an object. */
 interface Path {
   peer: number;

@@ -68,7 +68,7 @@ export class Speaker implements Listener<BgpParams> {
       neighbor.settings = settings;
       this.neighbors.set(address, neighbor);
     }
-    this.routes.attach(feed, stored, params['stale-time'] * 1000);
+    this.routes.attach(params, feed, stored);
     this.sessions.notify('configure', peerings);
   }
 
@@ -178,8 +178,9 @@ export class Speaker implements Listener<BgpParams> {
     this.routes.changedUrgently();
     this.routes.statusChanged();
     clearTimeout(this.hintTimer);
+    if (neighbor.size > 0) return;
     this.hintTimer = setTimeout(() => {
-      if (!this.routes.tables.used && neighbor.isCurrent) this.fail(neighbor, NO_ROUTES);
+      if (this.routes.tables.size === 0 && neighbor.isCurrent) this.fail(neighbor, NO_ROUTES);
     }, DUMP_QUIET_MS);
   }
 

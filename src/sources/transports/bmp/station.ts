@@ -54,7 +54,7 @@ export class Station implements Listener<BmpParams> {
     for (const session of this.sessions.all) if (!this.fits(session, params)) this.sessions.drop(session);
     if (!sameView(params, this.params)) this.routes.startOver();
     this.params = params;
-    this.routes.attach(feed, stored, params['stale-time'] * 1000);
+    this.routes.attach(params, feed, stored);
   }
 
   detach(): void {
@@ -124,8 +124,8 @@ export class Station implements Listener<BmpParams> {
 
   /** Without any data this is the source's failure. Otherwise it is a warning of the next reading. */
   private nothingUsable(session: Session): void {
-    if (this.routes.tables.used) this.routes.changed();
-    else this.fail(session, explainEmptiness(session.router));
+    this.routes.changed();
+    if (this.routes.tables.size === 0) this.fail(session, explainEmptiness(session.router));
   }
 
   private skipMalformed(message: string): boolean {

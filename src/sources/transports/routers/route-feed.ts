@@ -1,7 +1,7 @@
 // Turns the tables that BGP or BMP sessions fill into readings for the engine, and holds back those that are not whole.
 import { Skipped, byKind } from '../../../model/dataset.js';
 import type { NeighborStatus } from '../../../model/source-status.js';
-import { RouteTables, type PeerTable } from '../../formats/bgp/tables.js';
+import { NO_NETWORKS, RouteTables, type PeerTable } from '../../formats/bgp/tables.js';
 import type { Feed, Reading } from '../../transport.js';
 import { BurstDetector } from './burst-detector.js';
 
@@ -42,6 +42,7 @@ export class RouteFeed {
   /** The messages that were skipped since the last reading that the engine took. */
   private skipped = new Skipped();
   private feed: Feed | undefined;
+  private settingWarnings: string[] = [];
   private hasGivenReading = false;
   /** While a stored reading is served: the senders whose routes it has, and the timer that ends the wait for them. */
   private restored: { senders: string[]; timer: NodeJS.Timeout } | undefined;
@@ -49,14 +50,15 @@ export class RouteFeed {
 
   constructor(private readonly options: RouteFeedOptions) {}
 
-  /** The senders of a stored reading count as lost: they have `staleMs` to come back before others replace it. */
-  attach(feed: Feed, stored: Reading | undefined, staleMs: number): void {
+  /** The senders of a stored reading count as lost: they have the stale time to return before it is replaced. */
+  attach(params: { 'stale-time': number; network?: string }, feed: Feed, stored: Reading | undefined): void {
+    this.settingWarnings = params.network === undefined ? [] : [NO_NETWORKS];
     this.feed = feed;
     this.endRestore();
     if (stored && !this.hasGivenReading) {
       const { senders = [], markers = [] } = (stored.memo ?? {}) as Partial<Memo>;
       for (const marker of markers) this.rememberMarker(marker);
-      this.restored = { senders, timer: setTimeout(() => this.stopWaiting(), staleMs) };
+      this.restored = { senders, timer: setTimeout(() => this.stopWaiting(), params['stale-time'] * 1000) };
     }
     this.reportStatus();
     this.bursts.changedUrgently();
@@ -123,7 +125,7 @@ export class RouteFeed {
     const { list, stale, hidden, warnings } = this.options.senders();
     if (!this.tables.used || !this.mayServe(list)) return undefined;
     const { linkState } = this.tables;
-    const allWarnings = [...warnings, ...linkState.warnings()].slice(0, MAX_WARNINGS);
+    const allWarnings = [...this.settingWarnings, ...warnings, ...linkState.warnings()].slice(0, MAX_WARNINGS);
     const memo: Memo = { senders: list.map(sender => sender.name), markers: [...this.markers] };
     return {
       datasets: byKind(...this.tables.datasets(name, hidden)),
