@@ -10,6 +10,8 @@ const MAX_SHOWN_COLUMNS = 30;
 const MAX_SHOWN_PLACES = 10;
 const MAX_EXAMPLE_LENGTH = 50;
 
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 function contentOf(column: SurveyedColumn): string {
   if (column.values.length === 0) return 'nothing';
   if (holdsPrefixes(column)) return 'prefixes';
@@ -48,7 +50,7 @@ export function describeFindings(findings: Findings): string {
     const { rows, records, columns } = survey;
     const shown = columnsOf(survey).slice(0, MAX_SHOWN_COLUMNS).map(Object.values);
     const rest = columns.length > shown.length ? `and ${columns.length - shown.length} more columns\n` : '';
-    const title = `${rows} row${rows === 1 ? '' : 's'}${records && ` in ${quote(records)}`}:\n`;
+    const title = `${counted(rows, 'row')}${records && ` in ${quote(records)}`}:\n`;
     return title + formatTable(['COLUMN', 'HOLDS', 'EXAMPLE'], shown) + rest;
   });
   if (suggestions.length === 0)
@@ -64,8 +66,9 @@ export function describeFindings(findings: Findings): string {
 /** Says what a mapping gives, and what was guessed on the way. */
 export function describeGuess({ reading: { datasets, skipped }, reasons }: Suggestion): string {
   const dataset = mainDataset(datasets);
-  const size = dataset.kind === 'topology' ? `${dataset.nodes.length} nodes` : `${countRecords(dataset)} rows`;
-  const bad = skipped.count > 0 ? `, and ${skipped.count} bad records` : '';
+  const size =
+    dataset.kind === 'topology' ? counted(dataset.nodes.length, 'node') : counted(countRecords(dataset), 'row');
+  const bad = skipped.count > 0 ? `, and ${counted(skipped.count, 'bad record')}` : '';
   const guesses = reasons.map(reason => `\n  - ${printable(reason)}`).join('');
   return `a ${dataset.kind.replace('-', ' ')} of ${size}${bad}. It is a guess that${guesses}`;
 }
