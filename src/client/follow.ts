@@ -16,6 +16,8 @@ export interface FollowOptions {
   input?: Json;
   /** Aborting its signal makes the generator throw. */
   http: HttpAccess;
+  /** Gives what replaces `http` before each later poll, for credentials that may have been rotated. */
+  renewAccess?(): Promise<HttpAccess>;
   /** The poll interval for a server that pushes no updates. With 0, the resource is fetched once. */
   pollSeconds: number;
 }
@@ -35,10 +37,11 @@ export async function* followResource({
   resourceId,
   input,
   http,
+  renewAccess,
   pollSeconds,
 }: FollowOptions): Versions {
-  const access = restrictCredentialsTo(url, http);
-  const poller = new Poller(access, input);
+  let access = restrictCredentialsTo(url, http);
+  const poller = new Poller(input);
   // An update service that is full is left alone for as long as it asks, and the resource is polled meanwhile.
   const busyUntil = new Map<string, number>();
   // Each poll starts from the directory, so that a moved resource or a new update service is noticed.
@@ -60,9 +63,10 @@ export async function* followResource({
         yield* follow({ service, resource, input, access, onRefusal });
       }
     }
-    yield await poller.poll(resource);
+    yield await poller.poll(resource, access);
     if (pollSeconds === 0) return;
     await sleep(pollSeconds * 1000, undefined, { signal: access.signal });
+    if (renewAccess) access = restrictCredentialsTo(url, await renewAccess());
   }
 }
 
@@ -71,13 +75,10 @@ class Poller {
   private etag: string | undefined;
   private digest: string | undefined;
 
-  constructor(
-    private readonly access: HttpAccess,
-    private readonly input: Json | undefined,
-  ) {}
+  constructor(private readonly input: Json | undefined) {}
 
-  async poll(resource: DirectoryEntry): Promise<JsonObject | undefined> {
-    const request = requestFor(resource, this.access, this.input);
+  async poll(resource: DirectoryEntry, access: HttpAccess): Promise<JsonObject | undefined> {
+    const request = requestFor(resource, access, this.input);
     const response = await fetchBytes(resource.uri, {
       ...request,
       headers: { ...request.headers, 'if-none-match': this.etag },

@@ -2,7 +2,7 @@
 // the commit takes to the gate.
 import { BuildError, type SourcePlan } from '../model/build-plan.js';
 import type { Reading, SourceContext } from '../sources/transport.js';
-import { createSource, sameOrigin } from '../sources/transports/index.js';
+import { createSource, sameRequest } from '../sources/transports/index.js';
 import { InputError } from '../support/errors.js';
 import type { Readings } from './gate.js';
 import type { ReadingStore } from './reading-store.js';
@@ -71,6 +71,13 @@ export class CandidateSources {
     return this.readings.size > countBefore;
   }
 
+  /** Lets these sources start without the data from their old addresses. Gives false if none has such data. */
+  dropMovedData(ids: string[]): boolean {
+    const moved = [...this.opened.keys()].filter(source => source.hasMoved && ids.includes(source.plan.id));
+    for (const source of moved) source.dropData();
+    return moved.length > 0;
+  }
+
   /** Closes the sources that the candidate drops or replaces. Their ports are then free for the new ones. */
   async closeRetired(): Promise<void> {
     await Promise.all(this.retired.map(source => source.close()));
@@ -91,10 +98,10 @@ export class CandidateSources {
     await Promise.all([...this.opened.keys()].map(source => source.close()));
   }
 
-  /** Neither a restart nor a new password or interval may make the resources of a remote source answer 503. */
+  /** Neither a restart nor a new address, password or interval may make the resources of a remote source answer 503. */
   private async findLastGoodData(added: RunningSource, store: ReadingStore | undefined): Promise<void> {
     const before = this.running.get(added.plan.id);
-    if (before && sameOrigin(before.plan, added.plan)) return added.inheritData(before);
+    if (before && sameRequest(before.plan, added.plan)) return added.inheritData(before);
     const stored = await store?.load(added.plan);
     if (stored) added.restore(stored);
   }

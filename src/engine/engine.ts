@@ -146,8 +146,9 @@ export class BuildEngine {
         return judgeReadings({ occasion, plan, sources, current: this.assembly, readings });
       } catch (error) {
         if (!(error instanceof BuildError)) throw error;
-        const foundNewData = await candidates.reread(sourcesBehind(plan, error.location.id));
-        if (!foundNewData) throw error;
+        const suspects = sourcesBehind(plan, error.location.id);
+        // A commit may also fit a resource to what a new address will give. The old address's data must not stop it.
+        if (!(await candidates.reread(suspects)) && !candidates.dropMovedData(suspects)) throw error;
       }
     }
   }

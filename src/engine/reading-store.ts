@@ -6,7 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { SourcePlan } from '../model/build-plan.js';
 import { cleanName } from '../model/names.js';
 import type { Reading } from '../sources/transport.js';
-import { transportNamed } from '../sources/transports/index.js';
+import { areAddressLeaves, transportNamed } from '../sources/transports/index.js';
 import { PRIVATE_DIR_MODE, writeDurably } from '../support/durable-files.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
@@ -17,6 +17,8 @@ export interface StoredReading {
   reading: Reading;
   /** When the source gave it, in milliseconds since the Unix epoch. */
   time: number;
+  /** It was read at another address than the source has now. */
+  moved?: boolean;
 }
 
 /** The state of one source's file. */
@@ -55,7 +57,7 @@ export class ReadingStore {
     this.dir = join(stateDir, 'sources');
   }
 
-  /** Gives the stored reading if it came from where this plan reads. A damaged file is ignored with a warning. */
+  /** Gives the stored reading if it is what this plan reads. A damaged file is ignored with a warning. */
   async load(plan: SourcePlan): Promise<StoredReading | undefined> {
     if (transportNamed(plan.transport).configured) return undefined;
     const file = join(this.dir, fileNameOf(plan.id));
@@ -63,9 +65,10 @@ export class ReadingStore {
       const { header, reading } = decodeReading(await readFile(file));
       // Only the stored settings are compared, so a leaf that a later release adds does not discard the data.
       const origin = originOf(plan);
-      if (Object.entries(header.origin).some(([name, hash]) => origin[name] !== hash)) return undefined;
+      const changed = Object.keys(header.origin).filter(name => origin[name] !== header.origin[name]);
+      if (!areAddressLeaves(plan, changed)) return undefined;
       this.entryOf(plan).header = header;
-      return { reading, time: Date.parse(header.time) };
+      return { reading, time: Date.parse(header.time), moved: changed.length > 0 };
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
       this.log.warn({ source: plan.id, file, error: messageOf(error) }, 'the stored data of a source is ignored');
@@ -78,7 +81,7 @@ export class ReadingStore {
     if (transportNamed(plan.transport).configured) return;
     const entry = this.entryOf(plan);
     if (entry.plan !== plan && !isDeepStrictEqual(originOf(entry.plan), originOf(plan))) {
-      // The file is of no use to the new settings, so it is replaced without a pause.
+      // The file is from other settings, so it is replaced without a pause.
       clearTimeout(entry.timer);
       entry.timer = undefined;
       entry.nextWriteAt = 0;

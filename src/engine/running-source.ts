@@ -5,6 +5,7 @@ import type { SourcePlan } from '../model/build-plan.js';
 import { countRecords, filledDatasets, mainDataset } from '../model/dataset.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
+import { isRemote, sameOrigin } from '../sources/transports/index.js';
 import type { Log } from '../support/log.js';
 import type { StoredReading } from './reading-store.js';
 
@@ -33,6 +34,8 @@ export class RunningSource {
   private pendingReading: Reading | undefined;
   /** Whether the data comes from a live session, and not from documents. */
   isLive = false;
+  /** Whether the served reading is from an address that the source no longer has. */
+  hasMoved = false;
   /** When the new data is to go to the gate, on the clock of performance.now(). Infinity if there is none. */
   dueAt = Infinity;
   /** New data that has not been made into a reading yet. `failedSince` is set if a failure was reported after it. */
@@ -43,6 +46,12 @@ export class RunningSource {
   private holdReason: HoldReason | undefined;
   /** The time of the served reading, while that is still the one from the state directory. */
   private storedAt: number | undefined;
+  /** Whether a remote source has yet to answer or fail under its settings. */
+  private awaitsReading = false;
+  /** Whether the served reading of a remote source was read with the settings from before a commit. */
+  private hasOldSettings = false;
+  /** When the timeout runs out for the first reading after a commit, in milliseconds since the Unix epoch. */
+  private readingDueAt: number | undefined;
   /** Why the served reading cannot be written to the state directory. */
   private storeError: string | undefined;
   /** Why the last attempt to read the source failed. */
@@ -69,7 +78,8 @@ export class RunningSource {
   }
 
   /** Serves data from the state directory until the source gives a reading. */
-  restore({ reading, time }: StoredReading): void {
+  restore({ reading, time, moved = false }: StoredReading): void {
+    this.hasMoved = moved;
     this.servedReading = reading;
     this.storedAt = time;
     this.history = { ...this.history, lastSuccess: time };
@@ -79,15 +89,26 @@ export class RunningSource {
   inheritData(predecessor: RunningSource): void {
     this.servedReading = predecessor.servedReading;
     this.storedAt = predecessor.storedAt;
+    if (!this.servedReading) return;
+    this.hasOldSettings = isRemote(this.plan);
+    this.hasMoved = predecessor.hasMoved || !sameOrigin(predecessor.plan, this.plan);
+  }
+
+  /** Forgets the data that was restored or inherited. */
+  dropData(): void {
+    this.servedReading = undefined;
+    this.markCurrent();
   }
 
   /** Continues the failure count of the source that had this id before a commit. */
   inheritHistory(predecessor: RunningSource): void {
     this.history = predecessor.history;
     this.storeError = predecessor.storeError;
+    if (isRemote(this.plan)) this.readingDueAt = Date.now() + 1000 * Number(this.plan.params.timeout);
   }
 
   start(): void {
+    this.awaitsReading = isRemote(this.plan) && this.readError === undefined;
     this.reportStatus();
     this.source.start({
       data: reading => {
@@ -141,7 +162,8 @@ export class RunningSource {
     this.logProblems(reading);
     this.servedReading = reading;
     this.holdReason = undefined;
-    this.storedAt = undefined;
+    this.awaitsReading = false;
+    this.markCurrent();
     this.observer.served(this.plan, reading);
     if (this.pendingReading === reading) {
       this.pendingReading = undefined;
@@ -152,8 +174,11 @@ export class RunningSource {
   }
 
   /** The gate has held this reading back. */
-  hold(reading: Reading, reason: HoldReason): void {
+  hold(reading: Reading, cause: HoldReason): void {
+    const origin = this.hasMoved ? '; the data from its former address is still served' : '';
+    const reason = { ...cause, message: cause.message + origin };
     this.pendingReading ??= reading;
+    this.awaitsReading = false;
     this.recordFailure(reason, this.holdReason?.message === reason.message);
     this.holdReason = reason;
     this.reportStatus();
@@ -164,6 +189,7 @@ export class RunningSource {
     if (this.deferred) this.deferred.failedSince = true;
     this.recordFailure({ message }, this.readError === message);
     this.readError = message;
+    this.awaitsReading = false;
     this.reportStatus();
   }
 
@@ -191,6 +217,12 @@ export class RunningSource {
   async close(): Promise<void> {
     this.closed = true;
     await this.source.close();
+  }
+
+  private markCurrent(): void {
+    this.storedAt = undefined;
+    this.hasOldSettings = false;
+    this.hasMoved = false;
   }
 
   /** Rebuilds are at least feed-interval apart. Unless it is urgent, one also waits out the rest after the last. */
@@ -229,6 +261,7 @@ export class RunningSource {
       ...this.history,
       lastError: this.currentProblem() ?? this.history.lastError,
       awaitsAcceptance: this.holdReason?.acceptable,
+      ...(this.awaitsReading && { awaitsReading: true, readingDueAt: this.readingDueAt }),
       health: this.health(),
       sessions: this.sessions,
       content: reading && {
@@ -247,6 +280,7 @@ export class RunningSource {
     if (this.readError !== undefined) return undefined;
     const time = this.history.lastError?.time ?? this.createdAt;
     if (this.holdReason) return { message: this.holdReason.message, resource: this.holdReason.resource, time };
+    if (this.hasOldSettings) return { message: 'it has not been read with its new settings yet', time: this.createdAt };
     if (this.storedAt === undefined) return undefined;
     const since = new Date(this.storedAt).toISOString();
     return { message: `its stored data from ${since} is served until it gives a whole reading`, time };
@@ -255,6 +289,7 @@ export class RunningSource {
   private health(): SourceStatus['health'] {
     const hasError = this.readError !== undefined || this.holdReason !== undefined;
     if (!this.servedReading) return hasError ? 'failed' : 'waiting';
-    return hasError || this.servedReading.stale || this.storedAt !== undefined ? 'stale' : 'healthy';
+    const isOld = this.hasOldSettings || this.storedAt !== undefined;
+    return hasError || isOld || this.servedReading.stale ? 'stale' : 'healthy';
   }
 }

@@ -16,6 +16,7 @@ import type { HoldReason } from './running-source.js';
 export interface ThreadData {
   dataDir: string;
   stateDir?: string;
+  secretsDir?: string;
   inherited?: ServedState;
 }
 
@@ -74,7 +75,7 @@ const main = new RpcPeer<MainCalls>(parentPort!, calls);
 const log = logTo(entry => main.notify('log', entry));
 const store = data.stateDir === undefined ? undefined : new ReadingStore(data.stateDir, log);
 const engine: BuildEngine = new BuildEngine(
-  { dataDir: data.dataDir, stateDir: data.stateDir, log },
+  { dataDir: data.dataDir, stateDir: data.stateDir, secretsDir: data.secretsDir, log },
   {
     rebuilt: (change, seconds) => main.notify('rebuilt', change, seconds),
     sourceStatus: (id, status) => main.notify('sourceStatus', id, status),

@@ -284,15 +284,17 @@ export type SourceParamsHttpConfig = {
   'max-size': number;
   username?: string;
   password?: string;
+  'password-file'?: string;
   'bearer-token'?: string;
+  'bearer-token-file'?: string;
   header?: HeaderConfig[];
   proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
 
-export type HeaderConfig = { name: string; value: string };
+export type HeaderConfig = { name: string; value?: string; 'value-file'?: string };
 
-export type ProxyConfig = { url: string; username?: string; password?: string };
+export type ProxyConfig = { url: string; username?: string; password?: string; 'password-file'?: string };
 
 export type TlsConfig = {
   'ca-file'?: string;
@@ -311,7 +313,9 @@ export type RestconfConfig = {
   'max-size': number;
   username?: string;
   password?: string;
+  'password-file'?: string;
   'bearer-token'?: string;
+  'bearer-token-file'?: string;
   header?: HeaderConfig[];
   proxy?: ProxyConfig;
   tls?: TlsConfig;
@@ -322,8 +326,11 @@ export type NetconfConfig = {
   port: number;
   username: string;
   password?: string;
+  'password-file'?: string;
   'private-key'?: string;
+  'private-key-file'?: string;
   passphrase?: string;
+  'passphrase-file'?: string;
   'host-key': string;
   'legacy-algorithms': boolean;
   'skip-invalid': boolean;
@@ -348,7 +355,9 @@ export type PrometheusConfig = {
   'max-size': number;
   username?: string;
   password?: string;
+  'password-file'?: string;
   'bearer-token'?: string;
+  'bearer-token-file'?: string;
   header?: HeaderConfig[];
   proxy?: ProxyConfig;
   tls?: TlsConfig;
@@ -399,7 +408,9 @@ export type SourceParamsAltoConfig = {
   'feed-interval': number;
   username?: string;
   password?: string;
+  'password-file'?: string;
   'bearer-token'?: string;
+  'bearer-token-file'?: string;
   header?: HeaderConfig[];
   proxy?: ProxyConfig;
   tls?: TlsConfig;

@@ -7,6 +7,10 @@ export interface SourceStatus {
   lastError?: { message: string; time: number; resource?: string };
   /** A reading is held back because it is empty or has shrunk, and the operator may accept it. */
   awaitsAcceptance?: boolean;
+  /** A remote source has neither answered nor failed since it got its settings. */
+  awaitsReading?: boolean;
+  /** If a commit has changed those settings: when the source's timeout for that first reading runs out. */
+  readingDueAt?: number;
   failures: number;
   sessions?: SessionStatus;
   /** About the data that is being served. */

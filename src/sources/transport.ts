@@ -23,9 +23,10 @@ export interface Reading {
 }
 
 export interface SourceContext {
-  /** Configured paths resolve inside dataDir and may not enter stateDir. */
+  /** Configured paths resolve inside dataDir, and may enter neither stateDir nor secretsDir. */
   dataDir: string;
   stateDir?: string;
+  secretsDir?: string;
   log: Log;
 }
 
@@ -87,6 +88,11 @@ export interface Transport<Params> {
    * the source keeps its last good data until it has read new data.
    */
   originLeaves: readonly (keyof Params)[];
+  /**
+   * Only a transport that asks another server has these: those of the originLeaves that say where that server is. A
+   * server that has moved still has the same data, so the last good data is kept when a commit changes only these.
+   */
+  addressLeaves?: readonly (keyof Params)[];
   /** The configuration itself holds the data, so the engine keeps no copy of it in the state directory. */
   configured?: boolean;
   /** Adds to the settings whatever they refer to elsewhere in the configuration. */

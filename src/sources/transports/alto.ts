@@ -2,7 +2,7 @@
 // (RFC 8686).
 import { networkInterfaces } from 'node:os';
 import { safeDirectories } from '../../client/directory.js';
-import { followResource } from '../../client/follow.js';
+import { followResource, type FollowOptions } from '../../client/follow.js';
 import { displayUrl, type HttpAccess } from '../../client/http.js';
 import { requestedPause } from '../../client/retry-after.js';
 import { discoverDirectories, type DnsServer } from '../../discovery/lookup.js';
@@ -18,6 +18,7 @@ type AltoParams = ParamsOf<'alto'> & { 'dns-server'?: DnsServer[] };
 
 export const alto: Transport<AltoParams> = {
   originLeaves: ['directory', 'client', 'discover-for', 'resource-id', 'network'],
+  addressLeaves: ['directory', 'client', 'discover-for'],
   resolve: withDnsServers,
   check({ directory, tls }) {
     if (directory !== undefined) checkUrl('directory', directory, tls);
@@ -34,11 +35,11 @@ function withDnsServers(params: AltoParams, config: Config): AltoParams {
 }
 
 function altoSource(params: AltoParams, context: SourceContext): Source {
-  return sourceOverHttp(params, context, async (access, report) => {
+  return sourceOverHttp(params, context, async (access, report, renewAccess) => {
     const failures: unknown[] = [];
     for (const directory of params.directory ? [params.directory] : await discover(params, access)) {
       try {
-        return await follow(directory, params, access, report);
+        return await follow(directory, params, { http: access, renewAccess }, report);
       } catch (error) {
         failures.push(error);
       }
@@ -50,11 +51,11 @@ function altoSource(params: AltoParams, context: SourceContext): Source {
 async function follow(
   directory: string,
   { 'resource-id': resourceId, 'poll-interval': pollSeconds, 'skip-invalid': skipInvalid }: AltoParams,
-  http: HttpAccess,
+  access: Pick<FollowOptions, 'http' | 'renewAccess'>,
   report: (reading?: Reading) => void,
 ): Promise<void> {
   const options = { name: `${quote(resourceId)} of ${displayUrl(directory)}`, skipInvalid };
-  for await (const document of followResource({ directory, resourceId, http, pollSeconds }))
+  for await (const document of followResource({ directory, resourceId, pollSeconds, ...access }))
     report(document && readAltoDocument(document, options));
 }
 

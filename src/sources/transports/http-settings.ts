@@ -11,7 +11,7 @@ const RESERVED =
 /** Returns the configured headers by their names in lower case, or throws an InputError. */
 export function secretHeadersOf(settings: Settings): Record<string, string> | undefined {
   const headers = new Map<string, string>();
-  for (const { name, value } of settings.header ?? []) {
+  for (const { name, value = '' } of settings.header ?? []) {
     const key = name.toLowerCase();
     const fail = (cause: string) => new InputError(`the header ${quote(name)} ${cause}`);
     if (RESERVED.test(key)) throw fail('cannot be set, because altod controls it');

@@ -7,35 +7,51 @@ import { checkKeyPair, validityProblem, type KeyPair } from '../../support/key-p
 import type { ParamsOf, Reading, Source, SourceContext } from '../transport.js';
 import { checkProxy, secretHeadersOf } from './http-settings.js';
 import { polledSource } from './polling.js';
+import { withSecrets } from './secrets.js';
 
 type HttpParams = Omit<ParamsOf<'http'>, 'url' | 'format'>;
 type TlsParams = NonNullable<HttpParams['tls']>;
 
 /**
  * Makes a polled source. `poll` works like that of RemoteServer, and gets the credentials and TLS settings for its
- * requests.
+ * requests. A poll that goes on for long calls `renewAccess` to have their files read again.
  */
 export function sourceOverHttp(
   params: HttpParams,
   context: SourceContext,
-  poll: (access: HttpAccess, report: (reading?: Reading) => void) => Promise<void>,
+  poll: (
+    access: HttpAccess,
+    report: (reading?: Reading) => void,
+    renewAccess: () => Promise<HttpAccess>,
+  ) => Promise<void>,
 ): Source {
-  const { username, password, proxy, timeout, tls = {} } = params;
-  // A token that was pasted from a file ends in a newline.
-  const bearerToken = params['bearer-token']?.trim();
-  const fixed = { username, password, bearerToken, proxy, timeoutMs: timeout * 1000, maxBytes: params['max-size'] };
-  const readTls = tlsReader(tls, context);
+  const limits = { timeoutMs: params.timeout * 1000, maxBytes: params['max-size'] };
+  const readTls = tlsReader(params.tls ?? {}, context);
   return polledSource(params, {
     async check() {
-      if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
-        throw new InputError('bearer-token must be printable ASCII without spaces');
-      secretHeadersOf(params);
       checkProxy(params);
+      credentialsOf(await withSecrets(params, context));
       await readTls();
     },
-    poll: async (report, signal) =>
-      poll({ ...fixed, secretHeaders: secretHeadersOf(params), ...(await readTls()), signal }, report),
+    async poll(report, signal, mask) {
+      const readAccess = async (): Promise<HttpAccess> => ({
+        ...limits,
+        ...credentialsOf(await withSecrets(params, context, mask)),
+        ...(await readTls()),
+        signal,
+      });
+      await poll(await readAccess(), report, readAccess);
+    },
   });
+}
+
+function credentialsOf(settings: HttpParams) {
+  const { username, password, proxy } = settings;
+  // A token that was pasted from a file ends in a newline.
+  const bearerToken = settings['bearer-token']?.trim();
+  if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
+    throw new InputError('bearer-token must be printable ASCII without spaces');
+  return { username, password, bearerToken, proxy, secretHeaders: secretHeadersOf(settings) };
 }
 
 /** Checks the URL in the leaf of this name. No message repeats the URL, because it may hold a secret. */

@@ -16,6 +16,7 @@ import { fetchPages, nextLink, unfollowedNextMember } from './pages.js';
 
 export const http: Transport<ParamsOf<'http'>> = {
   originLeaves: ['url', 'format', 'table', 'network', 'next-page'],
+  addressLeaves: ['url'],
   check({ url, tls, format, table }) {
     checkUrl('url', url, tls);
     checkMapping(format, table);

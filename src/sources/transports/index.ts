@@ -36,9 +36,27 @@ export function createSource(plan: SourcePlan, context: SourceContext, predecess
   return transportNamed(plan.transport).create(plan.params, context, predecessors);
 }
 
-/** Whether both plans read the same data, so that the last good data of one can serve until the other has its own. */
+/** Whether both plans read the same data from the same place. */
 export function sameOrigin(one: SourcePlan, other: SourcePlan): boolean {
-  if (one.transport !== other.transport) return false;
+  return one.transport === other.transport && changedOriginLeaves(one, other).length === 0;
+}
+
+/** Whether both plans ask for the same data in the same way, at the same address or at another. */
+export function sameRequest(one: SourcePlan, other: SourcePlan): boolean {
+  return one.transport === other.transport && areAddressLeaves(one, changedOriginLeaves(one, other));
+}
+
+export function areAddressLeaves({ transport }: SourcePlan, leaves: string[]): boolean {
+  const { addressLeaves = [] } = transportNamed(transport);
+  return leaves.every(leaf => addressLeaves.includes(leaf));
+}
+
+/** Whether the source asks another server for its data. */
+export function isRemote({ transport }: SourcePlan): boolean {
+  return transportNamed(transport).addressLeaves !== undefined;
+}
+
+function changedOriginLeaves(one: SourcePlan, other: SourcePlan): string[] {
   const { originLeaves } = transportNamed(one.transport);
-  return originLeaves.every(leaf => isDeepStrictEqual(one.params[leaf], other.params[leaf]));
+  return originLeaves.map(String).filter(leaf => !isDeepStrictEqual(one.params[leaf], other.params[leaf]));
 }

@@ -24,7 +24,7 @@ export interface RemoteParams {
   host?: string;
   password?: string;
   'bearer-token'?: string;
-  header?: { value: string }[];
+  header?: { value?: string }[];
   proxy?: { password?: string };
 }
 
@@ -67,7 +67,7 @@ function secretsOf(params: RemoteParams): SecretMask {
   secrets.add(params.password);
   secrets.add(params['bearer-token']);
   secrets.add(params.proxy?.password);
-  for (const { value } of params.header ?? []) {
+  for (const { value = '' } of params.header ?? []) {
     secrets.add(value);
     // A server may repeat a token without the scheme that stands before it.
     secrets.add(value.trim().split(/\s/).at(-1));

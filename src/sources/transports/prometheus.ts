@@ -20,6 +20,7 @@ interface Series {
 
 export const prometheus: Transport<PrometheusParams> = {
   originLeaves: ['url', 'query', 'src-label', 'dst-label', 'metric', 'network'],
+  addressLeaves: ['url'],
   check(params) {
     checkUrl('url', params.url, params.tls);
     if (params['src-label'] === params['dst-label']) throw new InputError('src-label and dst-label must differ');

@@ -17,6 +17,7 @@ const ABSENT = new Set([204, 400, 404, 409]);
 
 export const restconf: Transport<ParamsOf<'restconf'>> = {
   originLeaves: ['url', 'network'],
+  addressLeaves: ['url'],
   check: ({ url, tls }) => checkUrl('url', url, tls),
   create: restconfSource,
 };
