@@ -142,7 +142,7 @@ describe('the build thread', () => {
     });
   }
 
-  it("keeps a remote source's data through a new interval, but not through a new URL", async () => {
+  it("keeps a remote source's data through a new interval, but not through a new format", async () => {
     const remote = await remoteSites();
     const rig = await serving({ sites: remote.source() });
     await until(() => assert.ok(rig.get('net').ready));
@@ -150,7 +150,7 @@ describe('the build thread', () => {
     await rig.commit({ 'data-source': [remote.source({ 'poll-interval': 5 })], resource: [network()] });
     assert.ok(rig.get('net').ready);
     await rig.commit({
-      'data-source': [remote.source({ url: `http://127.0.0.1:${remote.port}/b.csv` })],
+      'data-source': [remote.source({ format: 'geofeed' })],
       resource: [network()],
     });
     assert.ok(!rig.get('net').ready);

@@ -11,7 +11,7 @@ import { initiation, peer } from './bmp-messages.js';
 describe('a remote source in the daemon', () => {
   const scope = testScope();
 
-  it('keeps its data through a commit that changes how it is read, but not where from', async () => {
+  it('keeps its data through a commit that changes how or where it is read, but not what', async () => {
     let status = 200;
     const url = await serveHttp(scope, (_, response) => response.writeHead(status).end('prefix,pid\n::/0,east\n'));
     const daemon = await startDaemon(scope, {
@@ -28,7 +28,8 @@ describe('a remote source in the daemon', () => {
     await until(async () => assert.equal((await daemon.alto('net')).status, 200));
     status = 500;
     assert.equal(await statusAfter({ 'skip-invalid': true, 'poll-interval': 5, 'bearer-token': 'new' }), 200);
-    assert.equal(await statusAfter({ url: `${url}/other` }), 503);
+    assert.equal(await statusAfter({ url: `${url}/other` }), 200);
+    assert.equal(await statusAfter({ format: 'geofeed' }), 503);
   });
 });
 
