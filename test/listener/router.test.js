@@ -26,9 +26,15 @@ describe('the router', () => {
       method: 'POST',
       url: '/resources/updates',
       httpVersion: '1.1',
-      headers: { 'content-type': 'application/json' },
+      headers: { host: 'alto.example', 'content-type': 'application/json' },
     });
-    router.handle({ request, connection: { address: '192.0.2.1' }, fail: assert.ifError });
+    router.handle({
+      request,
+      connection: { address: '192.0.2.1' },
+      receive() {},
+      identifyAs() {},
+      fail: assert.ifError,
+    });
     request.end('7');
     await until(() => {
       collectGarbage();
