@@ -67,7 +67,7 @@ export class DaemonLogger {
   private write(level: LogLevel, line: string): void {
     if (isAtLeast(level, this.level)) this.stderr.write(line);
     for (const { destination, sender } of this.syslogs.values()) {
-      if (isAtLeast(level, destination.level)) sender.send(syslogMessage(destination.facility, level, line.trimEnd()));
+      if (isAtLeast(level, destination.level)) sender.send(syslogMessage(destination, level, line.trimEnd()));
     }
   }
 }

@@ -1,12 +1,14 @@
-// Syslog messages (RFC 5424) and their ways out. Sending never waits: what cannot go at once is dropped.
-import { createSocket } from 'node:dgram';
-import { connect, isIPv6, type Socket } from 'node:net';
+// Syslog messages and their ways out. Sending never waits: what cannot go at once is dropped.
+import { createSocket, type Socket as DatagramSocket } from 'node:dgram';
+import type { LookupAddress } from 'node:dns';
+import { lookup } from 'node:dns/promises';
+import { connect, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { sendUnixDatagram } from '../support/libc.js';
 import type { LogLevel } from '../support/log.js';
 
 export type SyslogDestination = { facility: string; level: LogLevel } & (
-  { socket: string } | { host: string; port: number; transport: 'udp' | 'tcp' }
+  { socket: string; format: 'local' | 'rfc5424' } | { host: string; port: number; transport: 'udp' | 'tcp' }
 );
 
 export interface SyslogSender {
@@ -28,11 +30,25 @@ const RECONNECT_MS = 1000;
 export const isAtLeast = (level: LogLevel, least: LogLevel): boolean => SEVERITY[level] <= SEVERITY[least];
 
 /** `text` is one line of JSON. It goes without a byte-order mark, which JSON readers would stumble over. */
-export function syslogMessage(facility: string, level: LogLevel, text: string): Buffer {
+export function syslogMessage(destination: SyslogDestination, level: LogLevel, text: string, now = new Date()): Buffer {
+  const { facility } = destination;
   const priority = 8 * (FACILITY[facility] ?? LOCAL0 + Number(facility.at(-1))) + SEVERITY[level];
-  const host = hostname().replace(/[^!-~]/g, '_') || '-';
-  const message = Buffer.from(`<${priority}>1 ${new Date().toISOString()} ${host} altod ${process.pid} - - ${text}`);
-  return message.subarray(0, MAX_MESSAGE_BYTES);
+  const header = 'socket' in destination && destination.format === 'local' ? localHeader(now) : rfc5424Header(now);
+  const message = Buffer.from(`<${priority}>${header} ${text}`);
+  let end = MAX_MESSAGE_BYTES;
+  // Step back over the continuation bytes of UTF-8, so that no character is cut in two.
+  while ((message[end] & 0xc0) === 0x80) end--;
+  return message.subarray(0, end);
+}
+
+function rfc5424Header(now: Date): string {
+  return `1 ${now.toISOString()} ${hostname().replace(/[^!-~]/g, '_') || '-'} altod ${process.pid} - -`;
+}
+
+/** The form of syslog(3), in local time. On their socket, rsyslog and journald find the program's name in no other. */
+function localHeader(now: Date): string {
+  const month = now.toDateString().slice(4, 7);
+  return `${month} ${String(now.getDate()).padStart(2)} ${now.toTimeString().slice(0, 8)} altod[${process.pid}]:`;
 }
 
 /** `failed` is called once for each message that is lost. */
@@ -55,26 +71,48 @@ function localSender(path: string, failed: (error: unknown) => void): SyslogSend
 }
 
 function udpSender(host: string, port: number, failed: (error: unknown) => void): SyslogSender {
-  const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4').unref();
+  const sockets = new Map<number, DatagramSocket>();
   const waiting = new Set<Buffer>();
   let onDrained: (() => void) | undefined;
-  const settle = (message: Buffer, error: Error | null) => {
+  let target: Promise<LookupAddress> | undefined;
+  let lookedUpAt = -Infinity;
+  const settle = (message: Buffer, error: unknown) => {
     if (waiting.delete(message) && error) failed(error);
     if (waiting.size === 0) onDrained?.();
   };
-  // If the socket cannot be opened, Node discards the waiting messages without calling back.
-  socket.on('error', error => waiting.forEach(message => settle(message, error)));
+  const socketFor = (family: number) => {
+    const open = sockets.get(family);
+    if (open) return open;
+    const socket = createSocket(family === 6 ? 'udp6' : 'udp4').unref();
+    // If the socket cannot be opened, Node discards the waiting messages without calling back.
+    socket.on('error', error => waiting.forEach(message => settle(message, error)));
+    sockets.set(family, socket);
+    return socket;
+  };
   return {
     send(message) {
       if (waiting.size >= MAX_WAITING_DATAGRAMS) return failed(new Error('messages come faster than they can be sent'));
+      // A new lookup waits until nothing is under way, so that the messages keep their order.
+      if (!target || (waiting.size === 0 && performance.now() - lookedUpAt >= RECONNECT_MS)) {
+        target = addressOf(host);
+        lookedUpAt = performance.now();
+      }
       waiting.add(message);
-      socket.send(message, port, host, error => settle(message, error));
+      target
+        .then(({ address, family }) => socketFor(family).send(message, port, address, error => settle(message, error)))
+        .catch((error: unknown) => settle(message, error));
     },
     async close() {
       if (waiting.size > 0) await new Promise<void>(resolve => (onDrained = resolve));
-      socket.close();
+      for (const socket of sockets.values()) socket.close();
     },
   };
+}
+
+/** UDP does not show which of a name's addresses has a collector, so an IPv4 address is taken if there is one. */
+async function addressOf(host: string): Promise<LookupAddress> {
+  const addresses = await lookup(host, { all: true });
+  return addresses.find(({ family }) => family === 4) ?? addresses[0];
 }
 
 function tcpSender(host: string, port: number, failed: (error: unknown) => void): SyslogSender {

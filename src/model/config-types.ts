@@ -151,6 +151,7 @@ export type SyslogParamsConfig = { 'altod-logging:local'?: LocalConfig; 'altod-l
 
 export type LocalConfig = {
   socket: string;
+  format: 'local' | 'rfc5424';
   facility:
     | 'user'
     | 'daemon'
