@@ -2,7 +2,7 @@
 // Update services expose nothing: they ask a client for the roles of each resource that it follows.
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import { isDerived, splitName } from '../model/entities.js';
-import type { ResourceSpec } from '../model/resource-spec.js';
+import { NOBODY, type ResourceSpec } from '../model/resource-spec.js';
 import type { ResourceWarning } from '../model/snapshot.js';
 import { quote } from '../support/errors.js';
 import { memoize } from '../support/memoize.js';
@@ -31,16 +31,22 @@ export const findExposures = memoize(({ resources }: BuildPlan): Map<string, Res
     for (const id of spec.dependencies) {
       const dependency = specs.get(id)!;
       const shown = shownOf(dependency, spec);
-      if (shown && admitsMore(spec, dependency)) add(spec.id, exposure(spec, id, `its ${shown}`));
+      if (shown && admitsMore(spec, dependency)) add(spec.id, exposure(spec, dependency, `its ${shown}`));
       const isView = spec.kind === 'network-map';
       if (isView && isOpen(dependency) && !isOpen(spec))
-        add(id, exposure(dependency, spec.id, 'its PIDs and prefixes'));
+        add(id, exposure(dependency, spec, 'its PIDs and prefixes'));
     }
     // Resources on one source that each have roles are the usual way to serve several partners.
-    if (isOpen(spec)) for (const warning of throughSources(entry, topics)) add(spec.id, warning);
+    if (isOpen(spec)) for (const warning of throughSources(entry, topics, specs)) add(spec.id, warning);
   }
   return exposures;
 });
+
+/** The ids of the resources that one plan protects, and that the next one lets anyone read. */
+export function newlyOpen(before: BuildPlan | undefined, after: BuildPlan): string[] {
+  const wasProtected = new Set(before?.resources.filter(({ spec }) => !isOpen(spec)).map(({ spec }) => spec.id));
+  return after.resources.filter(({ spec }) => isOpen(spec) && wasProtected.has(spec.id)).map(({ spec }) => spec.id);
+}
 
 function isOpen({ roles }: ResourceSpec): boolean {
   return roles.length === 0;
@@ -48,13 +54,16 @@ function isOpen({ roles }: ResourceSpec): boolean {
 
 /** Whether the roles let a client read `one` that may not read `other`. */
 function admitsMore(one: ResourceSpec, other: ResourceSpec): boolean {
-  return !isOpen(other) && (isOpen(one) || one.roles.some(role => !other.roles.includes(role)));
+  return !isOpen(other) && (isOpen(one) || one.roles.some(role => role !== NOBODY && !other.roles.includes(role)));
 }
 
-function exposure(through: ResourceSpec, protectedId: string, what: string, sources: string[] = []): ResourceWarning {
-  const who = isOpen(through) ? 'anyone can read' : 'clients without any of them can read';
-  const message = `${quote(protectedId)} is only for its accepted roles, but ${who} ${what} through ${quote(through.id)}`;
-  return { cause: 'exposure', message, resources: [protectedId], sources };
+function exposure(through: ResourceSpec, exposed: ResourceSpec, what: string, sources: string[] = []): ResourceWarning {
+  const isClosed = exposed.roles.includes(NOBODY);
+  const rule = isClosed ? 'is for nobody by default-access' : 'is only for its accepted roles';
+  const others = isClosed ? 'some clients' : 'clients without any of them';
+  const who = isOpen(through) ? 'anyone' : others;
+  const message = `${quote(exposed.id)} ${rule}, but ${who} can read ${what} through ${quote(through.id)}`;
+  return { cause: 'exposure', message, resources: [exposed.id], sources };
 }
 
 /** What the answers of a resource show of one of its dependencies. Endpoint costs name no PID (RFC 7285 §11.5.1.6). */
@@ -100,13 +109,13 @@ function protectedTopicsOf(resources: ResourcePlan[]): ProtectedTopics {
 }
 
 /** Sharing a source is not enough: an open map of a topology's prefixes shows nothing of the costs on that topology. */
-function throughSources(entry: ResourcePlan, topics: ProtectedTopics): ResourceWarning[] {
+function throughSources(entry: ResourcePlan, topics: ProtectedTopics, specs: Map<string, ResourceSpec>): ResourceWarning[] {
   const { spec, algorithm } = entry;
   const shown = [...topicsOf(entry), ...impliedTopicsOf(entry)];
   return (algorithm?.inputs ?? []).flatMap(({ source }) =>
     shown
       .flatMap(topic => topics.get(source)?.get(topic) ?? [])
-      .map(id => exposure(spec, id, `its data from the source ${quote(source)}`, [source])),
+      .map(id => exposure(spec, specs.get(id)!, `its data from the source ${quote(source)}`, [source])),
   );
 }
 

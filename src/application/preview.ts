@@ -2,12 +2,14 @@
 import type { PreparedService } from '../engine/service.js';
 import type { ReadRights } from '../management/application.js';
 import type { BuildPlan } from '../model/build-plan.js';
+import { OPENED_WARNING } from '../model/resource-spec.js';
 import { yangString } from '../stats/yang-state.js';
 import type { Tree } from '../yang/tree.js';
 import { AuthorizedView } from './authorized-view.js';
 
 /** The members that "altod-system:changes" has beside the list of changes. */
-export function previewOf(plan: BuildPlan, { snapshot, sourceWarnings }: PreparedService, rights: ReadRights): Tree {
+export function previewOf(plan: BuildPlan, prepared: PreparedService, rights: ReadRights): Tree {
+  const { snapshot, sourceWarnings, opened } = prepared;
   const view = new AuthorizedView({ snapshot, plan }, rights);
   const ofSources = [...sourceWarnings]
     .filter(([id, messages]) => messages.length > 0 && view.isSourceVisible(id))
@@ -17,6 +19,7 @@ export function previewOf(plan: BuildPlan, { snapshot, sourceWarnings }: Prepare
       .filter(warning => view.seesWarning(id, warning))
       .map(({ message }) => ({ 'resource-id': id, message: yangString(message) })),
   );
-  const warning = [...ofSources, ...ofResources];
+  const ofAccess = opened.filter(id => view.isVisible(id)).map(id => ({ 'resource-id': id, message: OPENED_WARNING }));
+  const warning = [...ofAccess, ...ofSources, ...ofResources];
   return warning.length > 0 ? { warning } : {};
 }

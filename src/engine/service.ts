@@ -4,7 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ListenerSettings } from '../alto/listener/settings.js';
 import type { Service } from '../alto/listener/worker-context.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
+import { newlyOpen } from '../analysis/exposure.js';
 import type { BuildPlan } from '../model/build-plan.js';
+import { OPENED_WARNING } from '../model/resource-spec.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { Report } from '../stats/report.js';
@@ -33,6 +35,8 @@ export interface ServicePlan {
 
 /** Exactly one of the two functions must be called. Neither rejects, since a swap follows a stored revision. */
 export interface PreparedService extends Pick<PreparedBuild, 'snapshot' | 'sourceWarnings'> {
+  /** The ids of the protected resources that anyone could read after the swap. */
+  opened: string[];
   apply(): Promise<void>;
   abort(): Promise<void>;
 }
@@ -84,7 +88,9 @@ export class AltoService {
       await build.abort();
       throw error;
     });
+    const opened = newlyOpen(this.builder.plan, plan.build);
     const swap = async () => {
+      for (const resource of opened) this.log.warn({ resource, warning: OPENED_WARNING }, 'resource was opened');
       const { windowSeconds, limits } = plan.statistics;
       this.listener = plan.listener;
       this.statistics.setWindow(windowSeconds);
@@ -100,6 +106,7 @@ export class AltoService {
     return {
       snapshot: build.snapshot,
       sourceWarnings: build.sourceWarnings,
+      opened,
       apply,
       abort: () => listener.abort().finally(build.abort),
     };

@@ -52,6 +52,7 @@ export type AltoServerConfig = {
   role?: RoleConfig[];
   'data-source'?: DataSourceConfig[];
   resource?: ResourceConfig[];
+  'altod-listener:default-access': 'permit' | 'deny';
   'altod-listener:limits': AltoServerLimitsConfig;
   'altod-listener:maintenance'?: MaintenanceConfig;
   'ietf-alto-stats:server-level-monitor-config': ServerLevelMonitorConfigConfig;

@@ -36,6 +36,15 @@ export interface CostOffer {
   hideTopology: boolean;
 }
 
+/**
+ * The only role of a resource that "default-access: deny" closes, so that all checks of roles apply to it as they are.
+ * No client can have this role, because a YANG string cannot hold the character (RFC 7950 §9.4).
+ */
+export const NOBODY = '\0';
+
+/** The warning of a change after which anyone may read a resource that was protected. */
+export const OPENED_WARNING = 'it is now open to whoever can connect: it has no accepted-role, and default-access is permit';
+
 /** The fields that every kind of resource has. */
 interface CommonSpec {
   id: string;

@@ -2,7 +2,7 @@
 // data.
 import type { BuildPlan, ResourcePlan } from '../model/build-plan.js';
 import type { Config, ResourceConfig } from '../model/config-types.js';
-import type { ResourceSpec } from '../model/resource-spec.js';
+import { NOBODY, type ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import { cachedResult } from '../support/memoize.js';
 import { invalidEntry, withinEntry } from './paths.js';
@@ -24,12 +24,14 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   const entries = server?.resource ?? [];
   const costTypeEntries = server?.['cost-type'] ?? NO_COST_TYPES;
   const costTypes = planCostTypes(costTypeEntries);
+  const defaultRoles = server?.['altod-listener:default-access'] === 'deny' ? [NOBODY] : [];
   const specs = new Map<string, ResourceSpec>();
   const resources = inDependencyOrder(entries).map(entry => {
-    const { 'resource-id': id, description, 'accepted-role': roles = [], dependency: dependencyIds = [] } = entry;
+    const { 'resource-id': id, description, dependency: dependencyIds = [] } = entry;
+    const roles = entry['accepted-role']?.length ? entry['accepted-role'] : defaultRoles;
     const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
     const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
-    const plan = cachedResult([entry, costTypeEntries, ...dependencies], 'plan', () =>
+    const plan = cachedResult([entry, costTypeEntries, ...dependencies], `plan for ${roles}`, () =>
       withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes })),
     );
     specs.set(id, plan.spec);

@@ -2,20 +2,22 @@
 import { arraySyntax, fragmentAt, objectSyntax, scalarSyntax, type Syntax } from '../../config/document.js';
 import { formatConfigError, parseConfig } from '../../config/file.js';
 import { parseYamlSyntax } from '../../config/yaml.js';
+import type { Config } from '../../model/config-types.js';
 import { hashPassword } from '../../support/crypt.js';
-import { InputError } from '../../support/errors.js';
+import { InputError, quote } from '../../support/errors.js';
 import { decodeText } from '../../support/text.js';
 import { deleteAt, getAt, removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
 import { isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import { isStructural, type SchemaNode } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
+import { isClientName, serverOf } from '../clients/accounts.js';
 import type { DaemonClient } from '../remote/client.js';
 import type { CommitFlags, OutputFlags } from '../remote/command.js';
 import { mergeConfig, replaceConfig, reportCommit, updateConfig } from '../remote/commit.js';
 import { ADMIN } from '../remote/connection.js';
 import { describeMissingEntry, formatShortPath, parseConfigPath } from '../remote/short-path.js';
-import { askSecret, firstLineOf, print, printJson, readInput } from '../terminal.js';
+import { askSecret, firstLineOf, print, printJson, readInput, warn } from '../terminal.js';
 
 export interface SetFlags extends CommitFlags {
   file?: string;
@@ -124,8 +126,20 @@ export async function passwd(daemon: DaemonClient, name: string, flags: CommitFl
         'from ALTOD_ADMIN_PASSWORD or else from admin-password in the state directory',
     );
   }
+  refuseAltoClient((await daemon.readConfig()).config, name);
   const user = [{ name, 'hashed-password': await newHash() }];
   await reportCommit(daemon, await mergeConfig(daemon, { 'altod-system:system': { user } }, flags), flags);
+}
+
+/** A management user can read the configuration, so a partner's name must not become one by mistake. */
+function refuseAltoClient(config: Tree, name: string): void {
+  if (!isClientName(serverOf(config), name)) return;
+  const advice = `To change the password of the client, run "altod client passwd ${name}".`;
+  if ((config as Config)['altod-system:system']?.user?.some(user => user.name === name))
+    return warn(`${quote(name)} is also an ALTO client, and this changes only the management user.\n${advice}`);
+  throw new InputError(
+    `${quote(name)} is an ALTO client, and this would make it a management user, who can read the configuration.\n${advice}`,
+  );
 }
 
 export async function printHash({ json }: OutputFlags): Promise<void> {
@@ -134,7 +148,8 @@ export async function printHash({ json }: OutputFlags): Promise<void> {
   else print(hash);
 }
 
-async function newHash(): Promise<string> {
+/** Asks for a password twice, or reads it from the standard input, and hashes it. */
+export async function newHash(): Promise<string> {
   const { isTTY } = process.stdin;
   const password = isTTY ? await askSecret('New password: ') : firstLineOf((await readInput('-')).bytes);
   if (password === '') throw new InputError('the password is empty');

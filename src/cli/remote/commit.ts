@@ -5,7 +5,7 @@ import type { Schema, SchemaNode } from '../../yang/schema.js';
 import { formatApiPath, getAt, isWithin, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
 import { print, printJson } from '../terminal.js';
-import { formatWarnings } from '../warnings.js';
+import { formatWarnings, type Warning } from '../warnings.js';
 import {
   DATA,
   DATASTORE,
@@ -18,6 +18,7 @@ import {
 } from './client.js';
 import type { CommitFlags } from './command.js';
 import { ADMIN } from './connection.js';
+import { warningsOfOpened } from './opened.js';
 import {
   HIDDEN_CHANGES_NOTE,
   changesBetween,
@@ -78,11 +79,15 @@ export async function updateConfig(
   }
 }
 
-/** Prints the outcome of a commit or a dry run: the changes, the new revision, and any pending confirmation. */
+/**
+ * Prints the outcome of a commit or a dry run: the changes, the new revision, and any pending confirmation.
+ * `ownWarnings` are those of the command itself.
+ */
 export async function reportCommit(
   daemon: DaemonClient,
   response: RestconfResponse,
   { dryRun, json }: CommitFlags,
+  ownWarnings: Warning[] = [],
 ): Promise<void> {
   const previous = Number(response.headers['altod-previous-revision']);
   const revision = Number(response.headers['altod-revision']);
@@ -94,7 +99,10 @@ export async function reportCommit(
   const hasHidden = Boolean(dryRun) && hidesChanges(response);
   const changed = dryRun ? dryRunChanges.length > 0 || hasHidden : revision !== previous;
   const pending = dryRun ? undefined : (await ignoringErrors(readRevisions(daemon)))?.['pending-confirmation'];
-  const warnings = dryRun ? warningsOfDryRun(response) : [];
+  const ofDaemon = dryRun
+    ? warningsOfDryRun(response)
+    : await ignoringErrors(warningsOfOpened(daemon, changes ?? [], [previous, revision]));
+  const warnings = [...ownWarnings, ...(ofDaemon ?? [])];
   if (json) {
     const outcome = { revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending };
     return printJson({
