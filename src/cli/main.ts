@@ -11,6 +11,7 @@ import {
   passwdCommand,
   setCommand,
 } from './commands/editing.js';
+import { completionCommand } from './commands/completion.js';
 import { acceptCommand } from './commands/data.js';
 import { initCommand } from './commands/init.js';
 import { queryCommand } from './commands/query.js';
@@ -43,6 +44,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   queryCommand,
   inspectCommand,
   zoneCommand,
+  completionCommand,
 ];
 
 const EXIT_FAILURE = 1;

@@ -1,6 +1,7 @@
 // Reads a JSON or YAML document into a tree. The schema guides the reading, so each scalar gets the type of its leaf.
 import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
+import type { MistakeHandler } from '../yang/error.js';
 import { lenientChildOf, normalize } from '../yang/normalize.js';
 import { LineError, keyNodesOf, stepWithKeys, type Path, type Step } from '../yang/path.js';
 import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
@@ -34,8 +35,14 @@ const BOOLEAN_WORDS: Record<string, boolean> = { yes: true, on: true, no: false,
 
 /**
  * Returns the document's data, not yet normalized. A value of the wrong shape is kept, so that normalize can report it.
+ * With `onMistake`, an unknown or repeated member is reported to it and left out.
  */
-export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVisitor): Json {
+export function readDocument(
+  root: SchemaNode,
+  document: Syntax,
+  visit?: NodeVisitor,
+  onMistake?: MistakeHandler,
+): Json {
   const instance = (node: SchemaNode, path: Path, syntax: Syntax): Json => {
     if (syntax.kind === 'scalar') return node.type ? scalarForLeaf(node, syntax) : syntax.value;
     if (syntax.kind === 'array') return syntax.items().map(item => (item.kind === 'scalar' ? item.value : {}));
@@ -45,10 +52,15 @@ export function readDocument(root: SchemaNode, document: Syntax, visit?: NodeVis
     for (const member of syntax.members()) {
       const { name, line, value } = member;
       const child = lenientChildOf(node, name);
-      if (!child) throw new LineError('unknown-element', unknownMemberMessage(node, member, previous), line, path);
+      if (!child || Object.hasOwn(tree, child.member)) {
+        const error = child
+          ? new LineError('bad-element', `${quote(name)} is given twice`, line, path)
+          : new LineError('unknown-element', unknownMemberMessage(node, member, previous), line, path);
+        if (!onMistake) throw error;
+        onMistake(error);
+        continue;
+      }
       previous = child;
-      if (Object.hasOwn(tree, child.member))
-        throw new LineError('bad-element', `${quote(name)} is given twice`, line, path);
       const childPath = [...path, { node: child }];
       visit?.(childPath, line);
       tree[child.member] = hasEntries(child) ? entries(child, path, value) : instance(child, childPath, value);

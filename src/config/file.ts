@@ -7,7 +7,7 @@ import type { Json } from '../support/json.js';
 import { TextError, asBuffer, decodeText, lineFinder, parseJson, visitJson } from '../support/text.js';
 import { parseXml, type XmlElement } from '../support/xml.js';
 import { requireHeapForCommit } from '../yang/commit-memory.js';
-import { DataError } from '../yang/error.js';
+import { DataError, type MistakeHandler } from '../yang/error.js';
 import { normalize } from '../yang/normalize.js';
 import { LineError, formatPath, parsePath, type Path } from '../yang/path.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
@@ -26,32 +26,59 @@ export interface ConfigFile {
   lineOf(path: string): number | undefined;
 }
 
-type Reader = (visit?: NodeVisitor) => Json;
+/** An error in a configuration file, with as much of its place as is known. */
+export interface Mistake {
+  line?: number;
+  path?: string;
+  message: string;
+}
+
+/** The message has one line for each mistake. */
+export class InvalidConfigError extends InputError {
+  constructor(
+    name: string,
+    readonly mistakes: Mistake[],
+    options?: ErrorOptions,
+  ) {
+    super(mistakes.map(mistake => formatMistake(name, mistake)).join('\n'), options);
+  }
+}
+
+type Reader = (visit?: NodeVisitor, onMistake?: MistakeHandler) => Json;
 
 /**
  * Parses a configuration file. Its extension decides the format, or else its content. Errors name the file and line.
+ * With `onMistake`, an unknown or misshapen node is reported to it and left out.
  */
-export function parseConfig(bytes: Uint8Array, name: string, schema: Schema): ConfigFile {
+export function parseConfig(bytes: Uint8Array, name: string, schema: Schema, onMistake?: MistakeHandler): ConfigFile {
   let read: Reader;
   const lineOf = (path: string) => findLine(read, parseOrRoot(schema, path));
   try {
     if (bytes.length > MAX_FILE_MIB * 2 ** 20) throw new InputError(`the file has more than ${MAX_FILE_MIB} MiB`);
     read = readerFor(bytes, name, schema);
-    const json = read();
+    const json = read(undefined, onMistake);
     requireHeapForCommit({ json }, name);
-    return { name, tree: normalize(schema, [], json, { lenient: true }), lineOf };
+    return { name, tree: normalize(schema, [], json, { lenient: true, onMistake }), lineOf };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(formatConfigError({ name, lineOf }, error), { cause: error });
+    throw new InvalidConfigError(name, [locateMistake({ lineOf }, error)], { cause: error });
   }
 }
 
 /** Formats an error in the file's content as "file:line: path: cause". Parts that are unknown are left out. */
 export function formatConfigError(file: Pick<ConfigFile, 'name' | 'lineOf'>, error: unknown): string {
+  return formatMistake(file.name, locateMistake(file, error));
+}
+
+function formatMistake(name: string, { line, path, message }: Mistake): string {
+  return [line ? `${name}:${line}` : name, path, message].filter(Boolean).join(': ');
+}
+
+export function locateMistake(file: Pick<ConfigFile, 'lineOf'>, error: unknown): Mistake {
   const path = error instanceof DataError ? error.path : undefined;
   const line = error instanceof LineError || error instanceof TextError ? error.line : path && file.lineOf(path);
-  const cause = error instanceof TextError || error instanceof HeapError ? error.reason : messageOf(error);
-  return [line ? `${file.name}:${line}` : file.name, path, cause].filter(Boolean).join(': ');
+  const message = error instanceof TextError || error instanceof HeapError ? error.reason : messageOf(error);
+  return { line: line || undefined, path, message };
 }
 
 function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
@@ -63,13 +90,13 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
   if (!first) throw empty();
   if (first === '<') {
     const elements = withoutQuotedSecret(text, name, schema, () => parseXmlElements(bytes, name));
-    return visit => new XmlDecoder(schema, { lenient: true }, visit).members([], elements);
+    return (visit, onMistake) => new XmlDecoder(schema, { lenient: true, onMistake }, visit).members([], elements);
   }
   if (extension === '.xml') throw new InputError('it is not XML: it does not start with "<"');
   if (extension === '.json' || (first === '{' && !/^\.ya?ml$/.test(extension))) {
     const document = parseJsonSyntax(text, name);
     if (document.kind !== 'object') throw new InputError('the configuration must be an object');
-    return visit => readDocument(schema.root, document, visit);
+    return (visit, onMistake) => readDocument(schema.root, document, visit, onMistake);
   }
   const readYaml = parseYamlSyntax(text, name);
   const kind = readYaml()?.kind;
@@ -77,7 +104,7 @@ function readerFor(bytes: Uint8Array, name: string, schema: Schema): Reader {
   // Almost any text, such as a CSV file, is valid YAML for one long string.
   if (kind === 'scalar')
     throw new InputError('it is no configuration in JSON, XML or YAML; "altod inspect" reads data files');
-  return visit => readDocument(schema.root, readYaml()!, visit);
+  return (visit, onMistake) => readDocument(schema.root, readYaml()!, visit, onMistake);
 }
 
 /** The XML parser quotes what follows a stray "&" or "<". In a secret that is a part of it, and the error is logged. */
@@ -120,10 +147,12 @@ function parseOrRoot(schema: Schema, path: string): Path {
 function findLine(read: Reader, path: Path): number | undefined {
   const lines: number[] = [];
   const wanted = path.map((_, depth) => formatPath(path.slice(0, depth + 1)));
-  read((at, line) => {
+  const visit: NodeVisitor = (at, line) => {
     const depth = at.length - 1;
     if (at[depth].node === path[depth]?.node && formatPath(at) === wanted[depth]) lines[depth] = line;
-  });
+  };
+  // The first reading has reported the mistakes.
+  read(visit, () => {});
   return lines.at(-1);
 }
 

@@ -31,13 +31,16 @@ export function planOf(tree: Tree, environment: ListenerEnvironment): Plan {
 }
 
 /** The engine and the listener know no YANG, so their errors get the path of the node at fault here. */
-export function rethrowWithPath(error: unknown, { build }: Plan): never {
+export function withPath(error: InputError, { build }: Plan): DataError {
   if (error instanceof BuildError) {
     const { location, reason } = error;
-    throw invalidEntry(location.list, location.id, reason, pathsBehind(build, location));
+    return invalidEntry(location.list, location.id, reason, pathsBehind(build, location));
   }
-  if (!(error instanceof InputError)) throw error;
-  throw new DataError('invalid-value', error.message, { path: `${SERVER_PATH}/listen` });
+  return new DataError('invalid-value', error.message, { path: `${SERVER_PATH}/listen` });
+}
+
+export function rethrowWithPath(error: unknown, plan: Plan): never {
+  throw error instanceof InputError ? withPath(error, plan) : error;
 }
 
 function planStatistics(server: AltoServerConfig | undefined): Plan['statistics'] {

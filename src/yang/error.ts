@@ -52,3 +52,17 @@ export class DataError extends InputError {
     this.quotes = quotes;
   }
 }
+
+/** Is given each mistake of a reader that goes on without the faulty node. */
+export type MistakeHandler = (error: DataError) => void;
+
+/** Returns the result of `read`. With a handler, a DataError goes to it, and the result is undefined. */
+export function skippingMistake<T>(onMistake: MistakeHandler | undefined, read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!onMistake || !(error instanceof DataError)) throw error;
+    onMistake(error);
+    return undefined;
+  }
+}

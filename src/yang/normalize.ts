@@ -1,7 +1,7 @@
 // Checks the shape of JSON data against the schema, and converts it to the canonical form that edits and diffs rely on.
 import { quote } from '../support/errors.js';
 import { isJsonObject, type Json } from '../support/json.js';
-import { DataError, type ErrorTag } from './error.js';
+import { DataError, skippingMistake, type ErrorTag, type MistakeHandler } from './error.js';
 import { entryId, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { childOf, choiceBetween, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { localName, UnknownNodeError } from './suggestions.js';
@@ -17,6 +17,8 @@ export interface NormalizeOptions {
   lenient?: boolean;
   /** Accepts "config false" nodes. */
   state?: boolean;
+  /** If given, a faulty member or entry is reported to it and left out. */
+  onMistake?: MistakeHandler;
 }
 
 /** Matches the characters that a YANG string may not contain (RFC 7950 §9.4). */
@@ -69,17 +71,18 @@ class Normalizer {
 
   members(node: SchemaNode, path: Path, value: Json, result: Tree = {}): Tree {
     const seen: SchemaNode[] = [];
-    for (const [name, item] of Object.entries(this.object(node, path, value))) {
-      if (isReadAnnotation(name, item)) continue;
+    const add = (name: string, item: Json) => {
       const child = this.child(node, path, name);
       if (child.when) fromInput.add(result);
       if (seen.includes(child)) throw errorAt('bad-element', `${quote(child.name)} is given twice`, path);
       const normal = hasEntries(child) ? this.entries(child, path, item) : this.instance(child, path, item);
-      if (hasEntries(child) && (normal as Value[]).length === 0) continue;
+      if (hasEntries(child) && (normal as Value[]).length === 0) return;
       checkCases(child, seen, path);
       seen.push(child);
       result[child.member] = normal;
-    }
+    };
+    for (const [name, item] of Object.entries(this.object(node, path, value)))
+      if (!isReadAnnotation(name, item)) skippingMistake(this.options.onMistake, () => add(name, item));
     return result;
   }
 
@@ -114,7 +117,7 @@ class Normalizer {
     }
     const unique = node.config && (node.kind === 'leaf-list' || node.keys.length > 0);
     const ids = new Set<string>();
-    return (Array.isArray(value) ? value : value === null ? [] : [value]).map(item => {
+    const read = (item: Json) => {
       const entry = node.type ? this.scalar(node, parent, item) : this.entry(node, parent, item);
       const id = entryId(node, entry);
       const isDuplicate = unique && ids.has(id);
@@ -122,7 +125,10 @@ class Normalizer {
       if (!isDuplicate) return entry;
       const path = [...parent, node.secret ? { node } : stepToEntry(node, entry)];
       throw errorAt('invalid-value', `this entry of ${quote(node.name)} is given twice`, path);
-    });
+    };
+    return (Array.isArray(value) ? value : value === null ? [] : [value])
+      .map(item => skippingMistake(this.options.onMistake, () => read(item)))
+      .filter(entry => entry !== undefined);
   }
 
   private entry(node: SchemaNode, parent: Path, value: Json): Tree {

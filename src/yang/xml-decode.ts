@@ -1,7 +1,7 @@
 // Decodes YANG data from XML (RFC 7950 §7) into its JSON form.
 import { quote } from '../support/errors.js';
 import type { XmlElement } from '../support/xml.js';
-import type { ErrorTag } from './error.js';
+import { skippingMistake, type ErrorTag } from './error.js';
 import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
 import { LineError, nodeAt, stepWithKeys, mapPathNames, type Path, type Step } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
@@ -32,7 +32,7 @@ export class XmlDecoder {
   /** Decodes sibling elements. The result is not normalized yet. */
   members(parent: Path, elements: XmlElement[]): Tree {
     const members: Tree = {};
-    for (const element of elements) {
+    const add = (element: XmlElement) => {
       const node = this.nodeOf(element, parent);
       const path = [...parent, this.stepTo(node, element)];
       const seen = Object.hasOwn(members, node.member);
@@ -42,7 +42,8 @@ export class XmlDecoder {
       const value = this.value(node, element, path);
       if (seen) (members[node.member] as Value[]).push(value);
       else members[node.member] = hasEntries(node) ? [value] : value;
-    }
+    };
+    for (const element of elements) skippingMistake(this.options.onMistake, () => add(element));
     return members;
   }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { isEmpty } from '../../dist/analysis/warnings.js';
-import { checkFile } from '../../dist/daemon/pipeline.js';
+import { checkFile } from '../../dist/daemon/check.js';
 import { silentLog } from '../../dist/support/log.js';
 import { scratchDir, suiteScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource, source, staticMap } from '../support/config.js';
@@ -62,7 +62,7 @@ describe('the warnings of resources', () => {
       resource: resources,
     };
     const dataDir = scratchDir(scope, { ...FILES, 'config.json': { 'ietf-alto:alto': { 'alto-server': server } } });
-    const snapshot = await checkFile(join(dataDir, 'config.json'), { dataDir, yangDirs: [] }, silentLog);
+    const { snapshot } = await checkFile(join(dataDir, 'config.json'), { dataDir, yangDirs: [] }, silentLog);
     return snapshot.resources;
   }
 

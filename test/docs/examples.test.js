@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { checkFile } from '../../dist/daemon/pipeline.js';
+import { checkFile } from '../../dist/daemon/check.js';
 import { logTo } from '../../dist/support/log.js';
 
 const EXAMPLES = fileURLToPath(new URL('../../examples', import.meta.url));
@@ -18,8 +18,8 @@ describe('the examples', () => {
     it(`${name} is valid, and skips no record`, async () => {
       const [path, warnings] = [join(EXAMPLES, name), []];
       const log = logTo(entry => entry[0] === 'warn' && warnings.push(entry));
-      const { resources } = await checkFile(path, { dataDir: dirname(path), yangDirs: [], mayDownload: true }, log);
-      assert.ok(resources.size > 0);
+      const { snapshot } = await checkFile(path, { dataDir: dirname(path), yangDirs: [], mayDownload: true }, log);
+      assert.ok(snapshot.resources.size > 0);
       assert.deepEqual(warnings, []);
     });
   }

@@ -49,7 +49,7 @@ export function initCommand(program: Command): void {
     .action(async (paths: string[], flags: InitFlags) => {
       const [{ writeStarter }, { checkFile }] = await Promise.all([
         import('../init/write.js'),
-        import('../../daemon/pipeline.js'),
+        import('../../daemon/check.js'),
       ]);
       await writeStarter(paths, flags, checkFile);
     });

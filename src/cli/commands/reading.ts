@@ -57,11 +57,22 @@ export function schemaCommand(program: Command): void {
     .description("Draw the YANG schema as a tree, with descriptions: the daemon's, if one is running.")
     .option('--depth <levels>', 'stop so many levels down', levels)
     .option('--brief', 'leave out the descriptions')
+    .addOption(
+      new Option('--json-schema', 'print a JSON Schema of the configuration file, for editors').conflicts([
+        'depth',
+        'brief',
+      ]),
+    )
     .addOption(yangDirOption())
     .addOption(noDownloadOption())
     .addHelpText(
       'after',
-      examples('altod schema --brief --depth 3', 'altod schema data-source/file', 'altod schema rollback'),
+      examples(
+        'altod schema --brief --depth 3',
+        'altod schema data-source/file',
+        'altod schema rollback',
+        'altod schema --json-schema > altod.schema.json',
+      ),
     )
     .action(async (path: string | undefined, flags: SchemaFlags, command: Command) =>
       (await import('../operator/schema.js')).showSchema(command, path ?? '', flags),

@@ -6,47 +6,59 @@ import { InputError } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
 import { dataDirOption, examples, noDownloadOption, yangDirOption } from '../options.js';
 import { clearProgress, withProgress } from '../progress.js';
-import { printable } from '../terminal.js';
+import { printable, warn } from '../terminal.js';
 import { printWarning, warningLog, type Warning } from '../warnings.js';
 
 interface ValidateFlags {
   dataDir?: string;
   yangDir?: string[];
   download: boolean;
+  files: boolean;
   json?: boolean;
 }
 
 export function validateCommand(program: Command): void {
   program
     .command('validate')
-    .description('Check a configuration file and its local data, without a daemon.')
+    .description('Check a configuration file and its local data, without a daemon, and list all its mistakes.')
     .argument('<file>', 'JSON, XML or YAML')
     .addOption(dataDirOption())
     .addOption(yangDirOption())
     .addOption(noDownloadOption())
+    .option('--no-files', 'read no data, keys or secrets, as in a pipeline that has none')
     .option('--json', 'print the outcome as JSON')
-    .addHelpText('after', examples('altod validate config.yaml', 'altod validate next.json --data-dir /srv/altod'))
+    .addHelpText(
+      'after',
+      examples(
+        'altod validate config.yaml',
+        'altod validate next.json --data-dir /srv/altod',
+        'altod validate config.yaml --no-files --json',
+      ),
+    )
     .action(validate);
 }
 
 async function validate(
   file: string,
-  { dataDir = dirname(file), yangDir = [], download, json }: ValidateFlags,
+  { dataDir = dirname(file), yangDir = [], download, files, json }: ValidateFlags,
 ): Promise<void> {
-  const { checkFile } = await import('../../daemon/pipeline.js');
-  const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download };
+  const [{ checkFile }, { InvalidConfigError }] = await Promise.all([
+    import('../../daemon/check.js'),
+    import('../../config/file.js'),
+  ]);
+  const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download, withoutFiles: !files };
   const warnings: Warning[] = [];
   const log = warningLog(warning => warnings.push(warning), printLogEntry);
   try {
-    const outcome = outcomeOf(
-      await withProgress(`Checking ${file}`, () => checkFile(file, environment, log)),
-      warnings,
-    );
+    const { snapshot } = await withProgress(`Checking ${file}`, () => checkFile(file, environment, log));
+    const outcome = outcomeOf(snapshot, warnings);
     for (const warning of warnings) printWarning(warning);
-    console.log(json ? JSON.stringify(outcome) : summary(file, outcome));
+    console.log(json ? JSON.stringify(outcome) : summary(file, outcome, files));
   } catch (error) {
-    if (!json || !(error instanceof InputError)) throw error;
-    console.log(JSON.stringify({ valid: false, error: error.message }));
+    if (!(error instanceof InputError) || !(json || error instanceof InvalidConfigError)) throw error;
+    const errors = error instanceof InvalidConfigError ? error.mistakes : [{ message: error.message }];
+    if (json) console.log(JSON.stringify({ valid: false, error: error.message, errors }));
+    else for (const line of error.message.split('\n')) warn(line);
     process.exitCode = 1;
   }
 }
@@ -61,8 +73,13 @@ function outcomeOf({ resources }: Snapshot, warnings: Warning[]) {
   };
 }
 
-function summary(file: string, { built, 'awaiting-remote-data': waiting }: ReturnType<typeof outcomeOf>): string {
-  const rest = waiting.length > 0 ? `; not built, for want of remote data: ${waiting.join(', ')}` : '';
+function summary(
+  file: string,
+  { built, 'awaiting-remote-data': waiting }: ReturnType<typeof outcomeOf>,
+  hasReadFiles: boolean,
+): string {
+  const lacking = hasReadFiles ? 'remote data' : 'files or remote data';
+  const rest = waiting.length > 0 ? `; not built, for want of ${lacking}: ${waiting.join(', ')}` : '';
   return `${printable(file)} is valid: ${built.length} resource${built.length === 1 ? '' : 's'} built${rest}`;
 }
 

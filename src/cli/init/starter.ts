@@ -1,5 +1,6 @@
 // Builds the configuration that "altod init" writes: it serves whatever the given files and routers allow.
-import { Document, isCollection, isScalar, visit } from 'yaml';
+import { isCollection, isScalar, visit } from 'yaml';
+import { yamlDocument } from '../../config/yaml.js';
 import type { CostTable, Dataset, Topology } from '../../model/dataset.js';
 import { COST_METRICS } from '../../sources/formats/table/costs.js';
 import { InputError } from '../../support/errors.js';
@@ -148,7 +149,7 @@ function costResources({ metrics, algorithm }: Costs): object[] {
 }
 
 function asYaml(config: object): string {
-  const document = new Document(config, { aliasDuplicateObjects: false });
+  const document = yamlDocument(config);
   document.commentBefore = ' "altod validate" checks this file, and "altod schema" shows all that it can hold.';
   visit(document, {
     Seq(_, list) {

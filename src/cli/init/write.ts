@@ -3,11 +3,13 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { jsonSchemaOf } from '../../config/json-schema.js';
 import { filledDatasets, mainDataset } from '../../model/dataset.js';
 import { InputError } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { Log } from '../../support/log.js';
+import type { Schema } from '../../yang/schema.js';
 import type { WrittenMapping } from '../inspect/survey.js';
 import { withProgress } from '../progress.js';
 import { print, warn } from '../terminal.js';
@@ -29,13 +31,17 @@ type CheckConfig = (
   file: string,
   where: { dataDir: string; yangDirs: string[]; mayDownload: boolean },
   log: Log,
-) => unknown;
+) => Promise<{ schema: Schema }>;
 
 const NEEDS_LINK_STATE = `The maps also need the topology, so a router must export its IGP in BGP-LS (link state).
 FRR 8 cannot. Without BGP-LS, save the IGP's database with one of these, and give that file to "altod init" too:
 
   vtysh -c 'show isis hostname' -c 'show isis database detail' >igp.txt
   vtysh -c 'show ip ospf database router json' -c 'show ip ospf database network json' >igp.txt`;
+
+/** The YAML support of VS Code, Neovim and JetBrains' editors finds a file's schema by this comment. */
+const SCHEMA_FILE = 'altod.schema.json';
+const SCHEMA_COMMENT = `# yaml-language-server: $schema=./${SCHEMA_FILE}\n`;
 
 const SAMPLE = fileURLToPath(new URL('../../../examples/abilene/abilene.graphml', import.meta.url));
 
@@ -63,21 +69,23 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
     await add('prefixes.csv', table);
     warn(`the ${sites.kind.replace('-', ' ')} has no prefixes: put yours in ${join(dir, 'prefixes.csv')}`);
   }
-  output.set('config.yaml', starterConfig(files, feed, flags.listen, flags.groupBy));
+  output.set('config.yaml', SCHEMA_COMMENT + starterConfig(files, feed, flags.listen, flags.groupBy));
   await writeAll(dir, output, flags.force);
   const config = join(dir, 'config.yaml');
   const environment = { dataDir: resolve(dir), yangDirs: [], mayDownload: flags.download };
   const warnings: Warning[] = [];
-  await withProgress(`Checking ${config}`, () =>
+  const { schema } = await withProgress(`Checking ${config}`, () =>
     check(
       config,
       environment,
       warningLog(warning => warnings.push(warning)),
     ),
   );
+  // The schema holds nothing of the user's, so an older one is replaced without --force.
+  await writeFile(join(dir, SCHEMA_FILE), `${JSON.stringify(jsonSchemaOf(schema), undefined, 2)}\n`);
   for (const warning of warnings) printWarning(warning);
   print(
-    `Wrote ${[...output.keys()].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
+    `Wrote ${[...output.keys(), SCHEMA_FILE].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
   );
   if (!feed) return;
   print(`\n${routerInstructions(feed)}`);

@@ -1,5 +1,6 @@
-// "altod schema": draws the YANG schema as a tree, or prints it as JSON.
+// "altod schema": draws the YANG schema as a tree, or prints it as JSON or as a JSON Schema.
 import type { Command } from 'commander';
+import { jsonSchemaOf } from '../../config/json-schema.js';
 import { logTo } from '../../support/log.js';
 import { drawTree } from '../../yang/diagram.js';
 import { nodeAt } from '../../yang/path.js';
@@ -13,6 +14,7 @@ import { print, printJson, warn } from '../terminal.js';
 export interface SchemaFlags extends OutputFlags {
   depth?: number;
   brief?: boolean;
+  jsonSchema?: boolean;
   yangDir?: string[];
   download: boolean;
 }
@@ -20,6 +22,7 @@ export interface SchemaFlags extends OutputFlags {
 /** Shows the running daemon's schema if there is one. Otherwise it loads the YANG modules itself. */
 export async function showSchema(command: Command, text: string, flags: SchemaFlags): Promise<void> {
   const { yangDir, download } = flags;
+  if (flags.jsonSchema && text) command.error('error: --json-schema describes the whole file, so it takes no path');
   if (!yangDir && (await hasDaemonAddress(command)))
     return withDaemon(command, async ({ schema }) => draw(schema, text, flags));
   const { startYang } = await import('../../yang/engine.js');
@@ -29,7 +32,8 @@ export async function showSchema(command: Command, text: string, flags: SchemaFl
   draw(engine.schema, text, flags);
 }
 
-function draw(schema: Schema, text: string, { json, depth, brief }: SchemaFlags): void {
+function draw(schema: Schema, text: string, { json, jsonSchema, depth, brief }: SchemaFlags): void {
+  if (jsonSchema) return printJson(jsonSchemaOf(schema));
   const nodes = nodesAt(schema, text);
   if (json) return printJson(nodes.map(node => limitDepth(descriptionOf(schema, node), depth ?? Infinity)));
   const options = { descriptions: !brief, depth, width: process.stdout.columns || undefined };
