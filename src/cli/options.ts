@@ -1,6 +1,6 @@
 // Flags that several commands share, and the rule that gives every flag its ALTOD_* variable.
 import { homedir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option, type HelpContext } from 'commander';
 import { InputError, messageOf, quote } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
@@ -42,6 +42,14 @@ export function stateDirOption(): Option {
 
 export function dataDirOption(): Option {
   return new Option('--data-dir <dir>', "where the configuration's paths lead (default: the folder of its file)");
+}
+
+/** systemd names the folder of a service's credentials in this variable. */
+export function secretsDirOption(): Option {
+  const folder = process.env.CREDENTIALS_DIRECTORY;
+  return new Option('--secrets-dir <dir>', "where the sources' secret files are")
+    .argParser(text => resolve(text))
+    .default(folder ? resolve(folder) : undefined, '$CREDENTIALS_DIRECTORY');
 }
 
 /** The flag may be repeated, and each value may list several folders, as PATH does. */

@@ -1,13 +1,16 @@
 // The daemon: creates its parts, connects them, and stops them in reverse order.
 import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { consoleOperations } from '../application/console-operations.js';
+import { instanceOperations, instanceState } from '../application/instance-state.js';
+import { Instance } from '../application/instance.js';
 import { publishNotifications } from '../application/notifications.js';
 import { sourceOperations } from '../application/source-operations.js';
 import { stateProviders } from '../application/state.js';
 import { consolePages } from '../console/pages.js';
-import { lockStateDir, openDatastore, writeDurably, type RunningDatastore } from '../datastore/open.js';
+import { lockStateDir, openDatastore, openPresence, writeDurably, type RunningDatastore } from '../datastore/open.js';
 import { AltoService } from '../engine/service.js';
 import type { DaemonLogger } from '../logging/logger.js';
 import { Management } from '../management/management.js';
@@ -29,6 +32,7 @@ export class Daemon {
   /** A stop runs these in reverse order. */
   private readonly cleanups: (() => unknown)[] = [];
   private core: { yang: YangEngine; datastore: RunningDatastore } | undefined;
+  private instance: Instance | undefined;
   private ready = false;
   private reloadRequests = 0;
 
@@ -49,18 +53,24 @@ export class Daemon {
     this.cleanups.push(() => service.stop());
     const report = () => this.report(service, managementServer.tlsReport?.());
     const stuckPart = () => this.stuckPart(service);
-    const metrics = createMetricsServer({ isReady: () => this.ready, stuckPart, report }, log);
+    const whyNotReady = () => this.instance?.whyNotReady();
+    const metrics = createMetricsServer({ isReady: () => this.ready, whyNotReady, stuckPart, report }, log);
     const metricsUrl = `http://${await listen(metrics, options.metrics, '--metrics')}/metrics`;
     this.cleanups.push(() => closeServer(metrics));
 
     const [{ yang, datastore }] = await Promise.all([this.openCore(service), service.start()]);
+    const { instance, presence } = await this.openInstance(service, datastore);
     const management = new Management({
       yang,
       datastore,
       adminPassword: await adminPassword(options.stateDir, log),
       log,
-      state: stateProviders(yang, service, report),
-      operations: new Map([...consoleOperations(service.builder), ...sourceOperations(service, log)]),
+      state: [...stateProviders(yang, service, report), instanceState(instance, service.builder, presence)],
+      operations: new Map([
+        ...consoleOperations(service.builder),
+        ...sourceOperations(service, log),
+        ...instanceOperations(instance, log),
+      ]),
     });
     const restconf = createRestconfApp({
       management,
@@ -72,6 +82,8 @@ export class Daemon {
     publishNotifications(service, management);
 
     await datastore.start(options.configFile ? await readStartupConfig(options.configFile, yang.schema) : undefined);
+    // An empty configuration is no news to the listeners of revisions.
+    instance.noteRevision();
     restconf.attach(managementServer);
     const managementUrl = await this.openManagement(managementServer);
     // A stop closes the datastore first, so that a commit under way gets its answer before the listeners close.
@@ -118,6 +130,15 @@ export class Daemon {
     datastore.onRevision(() => statistics.countCommit('applied'));
     datastore.onCommit(({ outcome }) => outcome !== 'applied' && statistics.countCommit(outcome));
     return (this.core = { yang, datastore });
+  }
+
+  private async openInstance({ builder }: AltoService, datastore: RunningDatastore) {
+    const { etcd, manage, replicaName = `${hostname()}:${manage.port}` } = this.options;
+    const instance = (this.instance = new Instance(replicaName, builder, datastore, etcd !== undefined));
+    datastore.onRevision(() => instance.noteRevision());
+    const presence = etcd && (await openPresence(etcd, () => instance.status()));
+    this.cleanups.push(() => presence?.close());
+    return { instance, presence };
   }
 
   private async openManagement(server: Server): Promise<string> {

@@ -6,6 +6,7 @@ import type { HostPort } from '../support/host-port.js';
 export interface Environment {
   dataDir: string;
   stateDir?: string;
+  secretsDir?: string;
   yangDirs: string[];
   mayDownload: boolean;
   altoBind?: HostPort;
@@ -20,4 +21,5 @@ export interface DaemonOptions extends Environment {
   behindTlsProxy: boolean;
   workers: number;
   etcd?: EtcdOptions;
+  replicaName?: string;
 }

@@ -5,7 +5,9 @@ import { formatPath } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
 import type { Pipeline } from './datastore.js';
 import type { EtcdOptions } from './etcd/options.js';
+import type { Presence } from './etcd/presence.js';
 import { FileStore } from './file-store.js';
+import { refuseReplicaDirectory } from './former-replica.js';
 import { RunningDatastore } from './running.js';
 import { TransactionRunner, type Differ } from './transaction-runner.js';
 
@@ -27,10 +29,16 @@ export interface DatastoreOptions {
 /** Creates the datastore. Nothing is read or served until its start() is called, so listeners can be added first. */
 export async function openDatastore(options: DatastoreOptions): Promise<RunningDatastore> {
   const { stateDir, etcd, schema, pipeline, log } = options;
+  if (!etcd) await refuseReplicaDirectory(stateDir);
   const store = etcd
     ? new (await import('./etcd/etcd-store.js')).EtcdStore(etcd, stateDir, log)
     : new FileStore(stateDir, log);
   const diff: Differ = (before, after) =>
     diffTrees(schema, before, after).map(({ operation, path }) => ({ operation, target: formatPath(path) }));
   return new RunningDatastore(store, new TransactionRunner(store, pipeline, diff), log);
+}
+
+/** Starts to publish this replica's status in etcd, and to read that of the others. */
+export async function openPresence(etcd: EtcdOptions, status: () => object): Promise<Presence> {
+  return new (await import('./etcd/presence.js')).Presence(etcd, status);
 }

@@ -16,6 +16,7 @@ import type { MainCalls, ThreadCalls, ThreadData } from './thread.js';
 export interface BuilderOptions {
   dataDir: string;
   stateDir?: string;
+  secretsDir?: string;
   log: Log;
   resourceLimits?: ResourceLimits;
   hangLimits?: HangLimits;
@@ -161,9 +162,9 @@ export class Builder {
   }
 
   private spawn(): BuildThread {
-    const { dataDir, stateDir, log, resourceLimits, hangLimits = HANG_LIMITS } = this.options;
+    const { dataDir, stateDir, secretsDir, log, resourceLimits, hangLimits = HANG_LIMITS } = this.options;
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
-    const workerData: ThreadData = { dataDir, stateDir, inherited };
+    const workerData: ThreadData = { dataDir, stateDir, secretsDir, inherited };
     const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
     const peer = new RpcPeer<ThreadCalls>(worker, {
       log: ([level, fields, message]) => log[level](fields, message),

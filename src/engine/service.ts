@@ -22,6 +22,7 @@ import type { HoldReason } from './running-source.js';
 export interface ServiceOptions {
   dataDir: string;
   stateDir: string;
+  secretsDir?: string;
   workers: number;
 }
 
@@ -63,6 +64,7 @@ export class AltoService {
     this.builder = new Builder({
       dataDir: options.dataDir,
       stateDir: options.stateDir,
+      secretsDir: options.secretsDir,
       log,
       onRebuild: (snapshot, seconds) => this.publish(snapshot, seconds),
       onHealthChange: (id, status) => this.onSourceHealth(id, status),

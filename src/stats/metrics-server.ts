@@ -7,6 +7,8 @@ import type { Report } from './report.js';
 
 export interface Probe {
   isReady(): boolean;
+  /** Says why a daemon that has started should get no clients, if it should not. */
+  whyNotReady?(): string | undefined;
   /** Says what is stuck for good, if anything is. */
   stuckPart(): string | undefined;
   report(): Promise<Report>;
@@ -25,10 +27,16 @@ export function createMetricsServer(probe: Probe, log: Log): Server {
     return cause ? [503, `stuck: ${cause}\n`] : [200, 'alive\n'];
   }
 
+  function readiness(): Page {
+    if (!probe.isReady()) return [503, 'not ready\n'];
+    const cause = probe.whyNotReady?.();
+    return cause ? [503, `not ready: ${cause}\n`] : [200, 'ready\n'];
+  }
+
   async function page(path: string): Promise<Page> {
     if (path === '/metrics') return [200, await prometheus.render(await probe.report()), prometheus.contentType];
     if (path === '/healthz') return health();
-    if (path === '/readyz') return probe.isReady() ? [200, 'ready\n'] : [503, 'not ready\n'];
+    if (path === '/readyz') return readiness();
     return [404, 'This listener has /metrics, /healthz and /readyz.\n'];
   }
 

@@ -1,5 +1,5 @@
-// Declares the commands that act on the data that a daemon serves, as opposed to its configuration.
-import type { Command } from 'commander';
+// Declares the commands that act on one running daemon, as opposed to its configuration.
+import { Argument, type Command } from 'commander';
 import { examples } from '../options.js';
 import { remoteCommand, runRemote, type OutputFlags } from '../remote/command.js';
 
@@ -14,6 +14,23 @@ export function acceptCommand(program: Command): void {
         await daemon.invoke('accept-source', { 'source-id': source });
         if (flags.json) printJson({ accepted: source });
         else print(`The new data of ${source} is being served.`);
+      }),
+    );
+}
+
+export function standbyCommand(program: Command): void {
+  remoteCommand(program, 'standby')
+    .description('Take this instance out of its load balancer, or put it back. It goes on answering.')
+    .addArgument(new Argument('<state>', 'with on, /readyz answers 503').choices(['on', 'off']))
+    .addHelpText('after', '\nIt is no commit: other replicas are not affected, and a restart ends it.')
+    .addHelpText('after', examples('altod standby on --url https://replica1.example.net:8080', 'altod standby off'))
+    .action((state: string, flags: OutputFlags, command: Command) =>
+      runRemote(command, import('../terminal.js'), async ({ print, printJson }, daemon) => {
+        const standby = state === 'on';
+        const body = { 'altod-replicas:input': { standby } };
+        await daemon.send('/restconf/operations/altod-replicas:set-standby', { method: 'POST', body });
+        if (flags.json) printJson({ standby });
+        else print(standby ? 'Standing by: /readyz answers 503 on this instance.' : 'No longer standing by.');
       }),
     );
 }

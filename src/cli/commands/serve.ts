@@ -13,6 +13,7 @@ interface ServeFlags {
   config?: string;
   stateDir: string;
   dataDir?: string;
+  secretsDir?: string;
   yangDir?: string[];
   download: boolean;
   manage: HostPort;
@@ -29,6 +30,7 @@ interface ServeFlags {
   etcdKey?: string;
   etcdUser?: string;
   etcdPrefix?: string;
+  replicaName?: string;
 }
 
 const SHUTDOWN_TIMEOUT_MS = 9000;
@@ -40,6 +42,7 @@ export function serveCommand(program: Command): void {
     .option('--config <file>', 'JSON, XML or YAML; applied at first start, and whenever its content has changed')
     .addOption(shared.stateDirOption())
     .addOption(shared.dataDirOption())
+    .addOption(shared.secretsDirOption())
     .addOption(shared.yangDirOption())
     .addOption(shared.noDownloadOption())
     .addOption(shared.hostPortOption('manage', 'where RESTCONF and the console listen', shared.DEFAULT_MANAGE))
@@ -60,6 +63,7 @@ export function serveCommand(program: Command): void {
     .option('--etcd-key <file>', 'its private key, in PEM')
     .option('--etcd-user <name>', 'the user for etcd; the password is in ALTOD_ETCD_PASSWORD')
     .option('--etcd-prefix <prefix>', 'of every key in etcd (default: /altod/)')
+    .option('--replica-name <name>', 'what "altod status" calls this replica (default: HOSTNAME:MANAGEMENT-PORT)')
     .addHelpText(
       'after',
       shared.examples(
@@ -117,11 +121,13 @@ function daemonOptions(flags: ServeFlags): DaemonOptions {
     configFile: config,
     stateDir: resolve(flags.stateDir),
     dataDir: resolve(flags.dataDir ?? (config ? dirname(config) : '.')),
+    secretsDir: flags.secretsDir,
     yangDirs: flags.yangDir ?? [],
     mayDownload: flags.download,
     tls: tlsCert && tlsKey ? { certFile: tlsCert, keyFile: tlsKey } : undefined,
     behindTlsProxy: flags.behindTlsProxy ?? false,
     etcd: etcdOptions(flags),
+    replicaName: flags.replicaName,
     manage,
     metrics,
     altoBind,

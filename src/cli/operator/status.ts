@@ -4,11 +4,13 @@ import { parsePath } from '../../yang/path.js';
 import { localName } from '../../yang/suggestions.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
 import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
+import { acceptanceHint, readSettledInstances } from '../remote/instances.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
+import { STANDBY_NOTE, replicaProblems, replicaTable, summarizeInstances, type InstancesSummary } from './replicas.js';
 
 const FIELDS = [
   'altod-stats:server-status',
@@ -44,9 +46,10 @@ interface ServerState {
   }[];
 }
 
-type Status = ReturnType<typeof summarize>;
+type Status = ReturnType<typeof summarize> & InstancesSummary;
 
 export async function status(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
+  const instances = summarizeInstances(await readSettledInstances(daemon));
   const query = { fields: FIELDS, 'with-defaults': 'report-all' };
   const state = await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query).catch(error => {
     if (!(error instanceof ResponseError) || error.status !== 404) throw error;
@@ -55,8 +58,8 @@ export async function status(daemon: DaemonClient, { json }: OutputFlags): Promi
     if (!(error instanceof ResponseError)) throw error;
   });
   const pending = revisions?.['pending-confirmation'];
-  if (state === undefined) return reportUnconfigured(revisions, json);
-  const summary = summarize(state as ServerState);
+  if (state === undefined) return reportUnconfigured(revisions, instances, json);
+  const summary = { ...summarize(state as ServerState), ...instances };
   const problems = problemsOf(summary);
   if (problems.length > 0) process.exitCode = EXIT_FINDINGS;
   if (json) return printJson({ healthy: problems.length === 0, ...summary, 'pending-confirmation': pending });
@@ -66,11 +69,24 @@ export async function status(daemon: DaemonClient, { json }: OutputFlags): Promi
 }
 
 /** The server's status is inside ietf-alto:alto, which does not exist until a daemon is configured. */
-function reportUnconfigured(revisions: Revisions | void, json?: boolean): void {
+function reportUnconfigured(revisions: Revisions | void, instances: InstancesSummary, json?: boolean): void {
   const { current: revision, 'pending-confirmation': pending } = revisions ?? {};
   const nothing = { 'directory-urls': [], resources: [], sources: [], warnings: [] };
-  if (json) return printJson({ healthy: true, revision, ...nothing, 'pending-confirmation': pending });
+  const problems = replicaProblems(instances);
+  if (problems.length > 0) process.exitCode = EXIT_FINDINGS;
+  if (json)
+    return printJson({
+      healthy: problems.length === 0,
+      revision,
+      ...nothing,
+      ...instances,
+      'pending-confirmation': pending,
+    });
   print('altod is running, and no ALTO service is configured. "altod apply FILE" configures one.');
+  const { header, rows } = replicaTable(instances);
+  if (instances.standby) print(STANDBY_NOTE);
+  if (rows.length > 0) print(formatTable(header, rows));
+  for (const problem of problems) print(printable(problem));
   if (pending) print(describePending(pending));
 }
 
@@ -123,6 +139,7 @@ function summarize(state: ServerState) {
         skipped,
         'last-success': success,
         'last-error': error,
+        'awaits-acceptance': leaves['awaits-acceptance'] === undefined ? undefined : true,
         ...sessions,
       };
     }),
@@ -146,12 +163,17 @@ function describeMaintenance({ redirect }: Maintenance): string {
   return `In maintenance: every ALTO request ${fate}. "altod delete maintenance" ends it.\n`;
 }
 
-function problemsOf({ 'store-error': storeError, resources, sources }: Status): string[] {
+function problemsOf(summary: Status): string[] {
+  const { 'store-error': storeError, resources, sources } = summary;
   const unhealthy = sources.filter(({ health = 'healthy' }) => health !== 'healthy');
   const unready = resources.filter(({ ready }) => ready === false);
   return [
     ...(storeError ? [`Storage: ${storeError}`] : []),
-    ...unhealthy.map(source => `Source ${source.id} (${source.health}): ${source['last-error'] ?? 'no data yet'}`),
+    ...replicaProblems(summary, storeError),
+    ...unhealthy.map(
+      ({ id, health, 'last-error': error = 'no data yet', 'awaits-acceptance': isHeld }) =>
+        `Source ${id} (${health}): ${error}${isHeld ? acceptanceHint(id) : ''}`,
+    ),
     ...unready.map(({ id, error = 'it waits for data' }) => `Resource ${id} answers 503: ${error}`),
   ];
 }
@@ -162,11 +184,13 @@ function headOf(summary: Status): string {
     `altod ${version}, revision ${revision}, up since ${started && localTime(started)}\n` +
     `Directory: ${urls.join(', ') || 'none, as no ALTO listener is configured'}\n` +
     (summary.maintenance ? describeMaintenance(summary.maintenance) : '') +
+    (summary.standby ? STANDBY_NOTE : '') +
     `Requests: ${requests}, of which ${failures} failed; lately ${summary['requests-per-second'] ?? 0} a second\n`
   );
 }
 
-function tablesOf({ resources, sources }: Status): string[] {
+function tablesOf(summary: Status): string[] {
+  const { resources, sources } = summary;
   const resourceRows = resources.map(({ id, type, ready, tag, updates, bytes, requests, failures, ...rest }) => {
     const state = ready === undefined ? undefined : ready ? 'ready' : 'unavailable';
     return [id, type, state, tag?.slice(0, 8), updates, bytes, requests, failures, rest['requests-per-second']];
@@ -184,6 +208,7 @@ function tablesOf({ resources, sources }: Status): string[] {
     },
     { header: ['SOURCE', 'TYPE', 'HEALTH', 'FORMAT', 'RECORDS', 'SKIPPED', 'LAST SUCCESS'], rows: sourceRows },
     ...sessionTables(sources),
+    replicaTable(summary),
   ];
   return tables.filter(({ rows }) => rows.length > 0).map(({ header, rows }) => formatTable(header, rows));
 }

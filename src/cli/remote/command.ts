@@ -23,6 +23,7 @@ export interface CommitFlags extends OutputFlags {
   confirmTimeout?: number;
   comment?: string;
   expectRevision?: number;
+  wait?: number;
 }
 
 /** The exit code of a command that worked, but found differences or something unhealthy. */
@@ -54,7 +55,12 @@ export function remoteCommand(program: Command, usage: string): Command {
 export function revisingCommand(program: Command, usage: string): Command {
   return remoteCommand(program, usage)
     .option('--comment <text>', 'why the change is made; "altod history" shows it', comment)
-    .option('--expect-revision <number>', 'refuse unless this is the current revision', wholeNumber(0, 2 ** 32 - 1));
+    .option('--expect-revision <number>', 'refuse unless this is the current revision', wholeNumber(0, 2 ** 32 - 1))
+    .option(
+      '--wait <seconds>',
+      `exit with ${EXIT_FINDINGS} unless its sources and all replicas follow in time`,
+      wholeNumber(1, 86_400),
+    );
 }
 
 /** The daemon has the same limit, but a much longer text would not fit in the request's URL. */

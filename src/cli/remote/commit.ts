@@ -4,7 +4,7 @@ import { YANG_PATCH_JSON, editsBetween, patchDocument, type PatchEdit } from '..
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import { formatApiPath, getAt, isWithin, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
-import { print, printJson } from '../terminal.js';
+import { print, printJson, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import {
   DATA,
@@ -16,8 +16,9 @@ import {
   type RestconfResponse,
   type StoredConfig,
 } from './client.js';
-import type { CommitFlags } from './command.js';
+import { EXIT_FINDINGS, type CommitFlags } from './command.js';
 import { ADMIN } from './connection.js';
+import { waitForRevision } from './instances.js';
 import { warningsOfOpened } from './opened.js';
 import {
   HIDDEN_CHANGES_NOTE,
@@ -86,7 +87,7 @@ export async function updateConfig(
 export async function reportCommit(
   daemon: DaemonClient,
   response: RestconfResponse,
-  { dryRun, json }: CommitFlags,
+  { dryRun, json, wait }: CommitFlags,
   ownWarnings: Warning[] = [],
 ): Promise<void> {
   const previous = Number(response.headers['altod-previous-revision']);
@@ -103,12 +104,15 @@ export async function reportCommit(
     ? warningsOfDryRun(response)
     : await ignoringErrors(warningsOfOpened(daemon, changes ?? [], [previous, revision]));
   const warnings = [...ownWarnings, ...(ofDaemon ?? [])];
+  const seconds = dryRun ? undefined : wait;
   if (json) {
+    const obstacles = seconds === undefined ? undefined : await waitFor(daemon, revision, seconds);
     const outcome = { revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending };
     return printJson({
       ...outcome,
       ...(hasHidden && { 'hidden-changes': true }),
       ...(warnings.length > 0 && { warnings }),
+      ...(obstacles && { 'in-effect': obstacles.length === 0, obstacles }),
     });
   }
 
@@ -116,6 +120,16 @@ export async function reportCommit(
   const listing = formatChanges(daemon.schema, changes ?? []) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
   print(listing + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
   if (pending) print(describePending(pending));
+  if (seconds === undefined) return;
+  const obstacles = await waitFor(daemon, revision, seconds);
+  if (obstacles.length === 0) print(`Revision ${revision} is in effect.`);
+  else print([`Revision ${revision} was committed, but is not in effect:`, ...obstacles].map(printable).join('\n  '));
+}
+
+async function waitFor(daemon: DaemonClient, revision: number, seconds: number): Promise<string[]> {
+  const obstacles = await waitForRevision(daemon, revision, seconds);
+  if (obstacles.length > 0) process.exitCode = EXIT_FINDINGS;
+  return obstacles;
 }
 
 /** The daemon takes 10,000 edits in a patch, and one node may need two: a replace and a move. */

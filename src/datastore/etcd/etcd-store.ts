@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { StoreUnavailableError, type Revision, type RevisionInfo } from '../datastore.js';
+import { COPY_FILE, UNDO_FILE } from '../former-replica.js';
 import {
   CorruptDataError,
   NO_REVISION,
@@ -49,8 +50,8 @@ export class EtcdStore implements Store {
     this.cluster = new Cluster(options);
     this.client = new RevisionClient(this.cluster, keys);
     this.monitor = new HeadMonitor(this.cluster, this.client, keys.head, log);
-    this.copy = new LocalCopy(join(stateDir, 'etcd-copy.json'), log);
-    this.undoCopy = new LocalCopy(join(stateDir, 'etcd-undo.json'), log);
+    this.copy = new LocalCopy(join(stateDir, COPY_FILE), log);
+    this.undoCopy = new LocalCopy(join(stateDir, UNDO_FILE), log);
     const lock = new WriteLock(this.cluster, keys);
     this.replication = {
       watch: listener => void this.monitor.run(listener),

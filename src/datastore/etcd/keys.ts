@@ -29,6 +29,8 @@ export class Keys {
   readonly revisions: KeyRange;
   /** One key for each replica that holds the write lock or waits for it. */
   readonly lockWaiters: KeyRange;
+  /** One leased key for each replica that is alive. */
+  readonly replicas: KeyRange;
   private readonly prefix: string;
 
   constructor(prefix: string) {
@@ -36,6 +38,7 @@ export class Keys {
     this.head = this.key('head');
     this.revisions = this.below('revisions');
     this.lockWaiters = this.below('turns');
+    this.replicas = this.below('replicas');
   }
 
   revision(number: number): Buffer {
@@ -66,6 +69,10 @@ export class Keys {
 
   lockWaiter(lease: string): Buffer {
     return this.key(`turns/${lease}`);
+  }
+
+  replica(id: string): Buffer {
+    return this.key(`replicas/${id}`);
   }
 
   private key(name: string): Buffer {

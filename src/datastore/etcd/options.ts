@@ -1,7 +1,7 @@
 // The settings for reaching etcd, and their validation.
 import { readFileSync } from 'node:fs';
-import { createSecureContext } from 'node:tls';
 import { InputError, messageOf, quote } from '../../support/errors.js';
+import { checkKeyPair } from '../../support/key-pair.js';
 
 export interface EtcdOptions {
   urls: string[];
@@ -43,7 +43,7 @@ export function readCredentials({ caFile, certFile, keyFile }: EtcdOptions): Rec
   try {
     const [ca, cert, key] = [caFile, certFile, keyFile].map(path => (path ? readFileSync(path) : undefined) as Buffer);
     if (ca && !ca.includes('-----BEGIN CERTIFICATE-----')) throw new Error(`${caFile} holds no PEM certificate`);
-    if (cert) createSecureContext({ cert, key });
+    if (cert) checkKeyPair({ cert: String(cert), key: String(key) }, keyFile!, certFile!);
     return { ca, cert, key };
   } catch (error) {
     throw new InputError(`the certificates for etcd cannot be used: ${messageOf(error)}`, { cause: error });
