@@ -129,3 +129,132 @@ tests:
         exp_alerts:
           - exp_labels: { severity: info, instance: a }
             exp_annotations: { summary: a refused its latest edit or reload; the log has the cause. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_certificate_expiry_timestamp_seconds{instance="a", listener="alto"}', values: 1000000x10 }
+      - { series: 'altod_certificate_expiry_timestamp_seconds{instance="a", listener="management"}', values: 2000000x10 }
+      - { series: 'altod_certificate_expiry_timestamp_seconds{instance="renewed", listener="alto"}', values: 1000000x8 9000000x2 }
+    alert_rule_test:
+      - alertname: AltodCertificateExpiring
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, listener: alto }
+            exp_annotations: { summary: The alto certificate of a has less than 14 days left. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_source_info{instance="a", source="hourly", type="http"}', values: 1x20 }
+      - { series: 'altod_source_data_timestamp_seconds{instance="a", source="hourly"}', values: -3600x20 }
+      - { series: 'altod_source_stale_after_seconds{instance="a", source="hourly"}', values: 3600x20 }
+      - { series: 'altod_source_info{instance="a", source="forgotten", type="file"}', values: 1x20 }
+      - { series: 'altod_source_data_timestamp_seconds{instance="a", source="forgotten"}', values: -2592000x20 }
+      - { series: 'altod_source_info{instance="a", source="recent", type="file"}', values: 1x20 }
+      - { series: 'altod_source_data_timestamp_seconds{instance="a", source="recent"}', values: -86400x20 }
+      - { series: 'altod_source_info{instance="a", source="yearly", type="file"}', values: 1x20 }
+      - { series: 'altod_source_data_timestamp_seconds{instance="a", source="yearly"}', values: -9000000x20 }
+      - { series: 'altod_source_stale_after_seconds{instance="a", source="yearly"}', values: 31536000x20 }
+      - { series: 'altod_source_info{instance="a", source="fixed", type="inline"}', values: 1x20 }
+      - { series: 'altod_source_data_timestamp_seconds{instance="a", source="fixed"}', values: -9000000x20 }
+    alert_rule_test:
+      - alertname: AltodDataOld
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, source: hourly }
+            exp_annotations: { summary: The data of hourly on a is 1h 20m 0s old. }
+          - exp_labels: { severity: warning, instance: a, source: forgotten }
+            exp_annotations: { summary: The data of forgotten on a is 30d 0h 20m 0s old. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_resource_content_hash{instance="a", replica_set="core", resource="costs"}', values: 15x30 }
+      - { series: 'altod_resource_content_hash{instance="b", replica_set="core", resource="costs"}', values: 99x30 }
+      - { series: 'altod_resource_content_hash{instance="a", replica_set="core", resource="frozen"}', values: 1x30 }
+      - { series: 'altod_resource_content_hash{instance="b", replica_set="core", resource="frozen"}', values: 2+1x30 }
+      - { series: 'altod_resource_content_hash{instance="a", replica_set="core", resource="busy"}', values: 1+2x30 }
+      - { series: 'altod_resource_content_hash{instance="b", replica_set="core", resource="busy"}', values: 2+2x30 }
+      - { series: 'altod_resource_content_hash{instance="a", replica_set="core", resource="late"}', values: 1x20 2x10 }
+      - { series: 'altod_resource_content_hash{instance="b", replica_set="core", resource="late"}', values: 1x22 2x8 }
+      - { series: 'altod_resource_content_hash{instance="c", replica_set="edge", resource="late"}', values: 7x30 }
+      - { series: 'altod_resource_content_hash{instance="alone", resource="costs"}', values: 1x30 }
+      - { series: 'altod_resource_content_hash{instance="also-alone", resource="costs"}', values: 2x30 }
+    alert_rule_test:
+      - alertname: AltodReplicasDiffer
+        eval_time: 22m
+        exp_alerts:
+          - exp_labels: { severity: warning, replica_set: core, resource: costs }
+            exp_annotations: { summary: The replicas of core give different answers for costs. }
+          - exp_labels: { severity: warning, replica_set: core, resource: frozen }
+            exp_annotations: { summary: The replicas of core give different answers for frozen. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_resource_warnings{instance="a", resource="costs"}', values: 2x30 }
+      - { series: 'altod_resource_warnings{instance="a", resource="mended"}', values: 1x20 0x10 }
+    alert_rule_test:
+      - alertname: AltodResourceWarning
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, resource: costs }
+            exp_annotations: { summary: costs on a has a warning; altod status shows it. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_maintenance{instance="a"}', values: 1x60 }
+      - { series: 'altod_maintenance{instance="short"}', values: 0x30 1x30 }
+    alert_rule_test:
+      - alertname: AltodMaintenanceLong
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations: { summary: a has turned clients away for maintenance for an hour. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_bgp_neighbor_up{instance="a", source="rr", neighbor="192.0.2.1"}', values: 0x5 }
+      - { series: 'altod_bgp_neighbor_up{instance="a", source="rr", neighbor="192.0.2.2"}', values: 1 1 1 1 0 0 }
+    alert_rule_test:
+      - alertname: AltodBgpNeighborDown
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, source: rr, neighbor: 192.0.2.1 }
+            exp_annotations: { summary: rr on a has no session with 192.0.2.1. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_client_responses_total{instance="a", replica_set="core", client="slow", outcome="failure"}', values: 0+1x15 }
+      - { series: 'altod_client_responses_total{instance="a", replica_set="core", client="slow", outcome="success"}', values: 500x15 }
+      - { series: 'altod_client_responses_total{instance="a", replica_set="core", client="challenged", outcome="failure"}', values: 0+1x15 }
+      - { series: 'altod_client_responses_total{instance="b", replica_set="core", client="challenged", outcome="success"}', values: 0+1x15 }
+      - { series: 'altod_client_responses_total{instance="a", replica_set="core", client="burst", outcome="failure"}', values: 0 0 0 900x12 }
+      - { series: 'altod_client_responses_total{instance="a", replica_set="core", client="", outcome="failure"}', values: 0+9x15 }
+    alert_rule_test:
+      - alertname: AltodPartnerFailing
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: warning, replica_set: core, client: slow }
+            exp_annotations: { summary: Every request of slow fails; the access log has the reason. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_login_failures_total{instance="a", replica_set="core"}', values: 0+1x15 }
+      - { series: 'altod_login_failures_total{instance="b", replica_set="typo"}', values: 0 0 0 3x12 }
+    alert_rule_test:
+      - alertname: AltodLoginsFailing
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: warning, replica_set: core }
+            exp_annotations: { summary: A client keeps failing to log in; the access log has its address. }
+
+  - interval: 1m
+    input_series:
+      - { series: 'altod_responses_total{instance="a", resource="costs", code="403"}', values: _ 1+1x14 }
+      - { series: 'altod_responses_total{instance="a", resource="challenged", code="401"}', values: 0+1x15 }
+      - { series: 'alto_resource_responses_total{instance="a", resource="challenged", outcome="success"}', values: 0+1x15 }
+      - { series: 'altod_responses_total{instance="a", resource="", code="404"}', values: 0+9x15 }
+    alert_rule_test:
+      - alertname: AltodResourceRefusing
+        eval_time: 13m
+        exp_alerts:
+          - exp_labels: { severity: warning, resource: costs }
+            exp_annotations: { summary: Every request for costs is refused; the access log has the reason. }

@@ -7,6 +7,7 @@ import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.
 import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { buildResource, resourceNotReady, resourceWithoutData, specKey, updateExposures } from './resource.js';
+import { withMeasurementTime } from './resource.js';
 
 /** What a resource was built from. It is rebuilt when any of this changes. */
 interface Provenance {
@@ -62,14 +63,18 @@ export function assemble(
       datasets: sources.map(source => source?.dataset),
       dependencyVersions: versionsOf(dependencies),
     };
+    const readings = entry.algorithm?.inputs.flatMap(({ source }) => readingOf(source) ?? []) ?? [];
+    const times = readings.flatMap(({ modifiedAt }) => modifiedAt ?? []);
     const previous = before.snapshot.resources.get(id);
     const previousProvenance = before.provenance.get(id);
     if (previous && previousProvenance && isUpToDate(previousProvenance, provenance)) {
-      resources.set(id, withAccess(previous, entry.spec));
+      // A new time renews the measurements, unless it may stem from another dataset, such as the routes beside them.
+      const isRenewed = readings.every(({ datasets }) => Object.keys(datasets).length === 1);
+      resources.set(id, withAccess(isRenewed ? withMeasurementTime(previous, times) : previous, entry.spec));
       next.provenance.set(id, previousProvenance);
     } else {
       const { resource, skipped } = tryToBuild(entry, sources, dependencies, previous, policy);
-      resources.set(id, withAccess(resource, entry.spec));
+      resources.set(id, withAccess(withMeasurementTime(resource, times), entry.spec));
       next.provenance.set(id, { ...provenance, skipped });
     }
   }

@@ -4,6 +4,7 @@ import { BuildError, type SourcePlan } from '../model/build-plan.js';
 import type { Reading, SourceContext } from '../sources/transport.js';
 import { createSource, sameRequest } from '../sources/transports/index.js';
 import { InputError } from '../support/errors.js';
+import { dateReading } from './data-age.js';
 import type { Readings } from './gate.js';
 import type { ReadingStore } from './reading-store.js';
 import { RunningSource, type SourceObserver } from './running-source.js';
@@ -49,7 +50,7 @@ export class CandidateSources {
       this.sources.set(plan.id, added);
       await this.findLastGoodData(added, store);
       try {
-        await this.collect(added, added.source.prepare({ bind, stored: added.servedReading }));
+        await this.collect(added, added.source.prepare({ bind, stored: added.servedReading }), store);
       } catch (error) {
         if (!(error instanceof BuildError && mayFail(plan))) throw error;
         this.opened.set(added, error.reason);
@@ -106,11 +107,18 @@ export class CandidateSources {
     if (stored) added.restore(stored);
   }
 
-  private async collect(source: RunningSource, result: Promise<Reading | undefined>): Promise<void> {
+  private async collect(
+    source: RunningSource,
+    result: Promise<Reading | undefined>,
+    store?: ReadingStore,
+  ): Promise<void> {
     const reading = await result.catch((error: unknown) => {
       if (!(error instanceof InputError)) throw error;
       throw new BuildError({ list: 'data-source', id: source.plan.id }, error.message);
     });
-    if (reading) this.readings.set(source, reading);
+    if (!reading) return;
+    reading.modifiedAt ??= await store?.timeOfConfiguredData(source.plan);
+    dateReading(reading, source.servedReading);
+    this.readings.set(source, reading);
   }
 }

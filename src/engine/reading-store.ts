@@ -59,7 +59,15 @@ export class ReadingStore {
 
   /** Gives the stored reading if it is what this plan reads. A damaged file is ignored with a warning. */
   async load(plan: SourcePlan): Promise<StoredReading | undefined> {
-    if (transportNamed(plan.transport).configured) return undefined;
+    return transportNamed(plan.transport).configured ? undefined : this.read(plan);
+  }
+
+  /** When the data that the configuration itself holds was first served. Of such data, only this time is stored. */
+  async timeOfConfiguredData(plan: SourcePlan): Promise<number | undefined> {
+    return transportNamed(plan.transport).configured ? (await this.read(plan))?.reading.modifiedAt : undefined;
+  }
+
+  private async read(plan: SourcePlan): Promise<StoredReading | undefined> {
     const file = join(this.dir, fileNameOf(plan.id));
     try {
       const { header, reading } = decodeReading(await readFile(file));
@@ -77,8 +85,8 @@ export class ReadingStore {
   }
 
   /** Writes the reading once the source's pause is over, unless a newer one arrives first. */
-  save(plan: SourcePlan, reading: Reading): void {
-    if (transportNamed(plan.transport).configured) return;
+  save(plan: SourcePlan, served: Reading): void {
+    const reading = transportNamed(plan.transport).configured ? { ...served, datasets: {} } : served;
     const entry = this.entryOf(plan);
     if (entry.plan !== plan && !isDeepStrictEqual(originOf(entry.plan), originOf(plan))) {
       // The file is from other settings, so it is replaced without a pause.

@@ -8,6 +8,7 @@ import { dataWarnings } from '../analysis/warnings.js';
 import { encodeDocument } from '../encoding/documents.js';
 import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
 import { Skipped } from '../model/dataset.js';
+import { isPerformanceMetric } from '../model/metrics.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource, ResourceWarning, Snapshot } from '../model/snapshot.js';
@@ -68,8 +69,17 @@ export function buildResource(
   if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
-  const resource = { spec, ready: true, version, data, document, builtAt: Date.now(), memoryBytes, skippedRecords };
+  const resource = { spec, ready: true, version, data, document, memoryBytes, skippedRecords };
   return { resource: withWarnings(resource, warnings), skipped };
+}
+
+/** Dates a resource with performance metrics by the times of its sources, so that clients learn their age. */
+export function withMeasurementTime(resource: Resource, sourceTimes: number[]): Resource {
+  const { spec, ready } = resource;
+  if (!ready || !('offer' in spec) || !spec.offer.types.some(type => isPerformanceMetric(type.metric))) return resource;
+  const newest = sourceTimes.length > 0 ? Math.max(...sourceTimes) : undefined;
+  const measuredAt = newest ?? resource.measuredAt ?? Date.now();
+  return measuredAt === resource.measuredAt ? resource : { ...resource, measuredAt };
 }
 
 /** Brings the warnings about exposed data up to date. They depend on roles, which change without a rebuild. */

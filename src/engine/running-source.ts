@@ -7,6 +7,7 @@ import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
 import { isRemote, sameOrigin } from '../sources/transports/index.js';
 import type { Log } from '../support/log.js';
+import { AgeLimit, dateReading } from './data-age.js';
 import type { StoredReading } from './reading-store.js';
 
 export interface SourceObserver {
@@ -61,12 +62,18 @@ export class RunningSource {
   private warnedOfNetwork = false;
   private closed = false;
   private readonly createdAt = Date.now();
+  private readonly ageLimit: AgeLimit;
 
   constructor(
     readonly plan: SourcePlan,
     readonly source: Source,
     private readonly observer: SourceObserver,
-  ) {}
+  ) {
+    this.ageLimit = new AgeLimit(plan.params['stale-after'] as number | undefined, () => {
+      this.observer.log.warn({ source: plan.id }, 'the data of a source is older than its stale-after');
+      this.reportStatus();
+    });
+  }
 
   /** The reading that the gate has held back, unless newer data has arrived. */
   get heldReading(): Reading | undefined {
@@ -80,7 +87,7 @@ export class RunningSource {
   /** Serves data from the state directory until the source gives a reading. */
   restore({ reading, time, moved = false }: StoredReading): void {
     this.hasMoved = moved;
-    this.servedReading = reading;
+    this.servedReading = { modifiedAt: time, ...reading };
     this.storedAt = time;
     this.history = { ...this.history, lastSuccess: time };
   }
@@ -112,6 +119,7 @@ export class RunningSource {
     this.reportStatus();
     this.source.start({
       data: reading => {
+        dateReading(reading, this.pendingReading ?? this.servedReading);
         this.pendingReading = reading;
         this.deferred = undefined;
         this.readError = undefined;
@@ -142,6 +150,7 @@ export class RunningSource {
     this.deferred = undefined;
     const reading = deferred?.read();
     if (deferred && reading) {
+      dateReading(reading, this.pendingReading ?? this.servedReading);
       this.pendingReading = reading;
       this.restUntil = performance.now() + (deferred.restMs?.(reading) ?? 0);
       if (!deferred.failedSince) this.readError = undefined;
@@ -206,8 +215,9 @@ export class RunningSource {
       this.warnedOfNetwork = true;
       log.warn({ source, dataset: mainDataset(datasets).kind }, 'network has no effect: only a topology has networks');
     }
-    // A live source reports the same broken link state with each of its readings.
-    const isKnown = this.isLive && isDeepStrictEqual(this.servedReading?.skipped, { count, examples });
+    // A live source reports the same broken link state with each of its readings, and a file may only be touched.
+    const isRepeated = this.isLive || this.servedReading?.datasets === datasets;
+    const isKnown = isRepeated && isDeepStrictEqual(this.servedReading?.skipped, { count, examples });
     if (count > 0 && !isKnown) log.warn({ source, skipped: count, examples }, 'skipped bad records');
     for (const warning of warnings) {
       if (!this.servedReading?.warnings?.includes(warning)) log.warn({ source, warning }, 'source has a warning');
@@ -216,6 +226,7 @@ export class RunningSource {
 
   async close(): Promise<void> {
     this.closed = true;
+    this.ageLimit.close();
     await this.source.close();
   }
 
@@ -257,12 +268,17 @@ export class RunningSource {
       kind: each.kind,
       records: countRecords(each),
     }));
+    const tooOld = this.ageLimit.check(reading);
+    const health = this.health();
     this.observer.statusChanged(this.plan.id, {
       ...this.history,
-      lastError: this.currentProblem() ?? this.history.lastError,
+      transport: this.plan.transport,
+      lastError: this.currentProblem() ?? (health === 'healthy' ? tooOld : undefined) ?? this.history.lastError,
       awaitsAcceptance: this.holdReason?.acceptable,
       ...(this.awaitsReading && { awaitsReading: true, readingDueAt: this.readingDueAt }),
-      health: this.health(),
+      health: tooOld ? 'stale' : health,
+      dataTime: reading?.modifiedAt,
+      staleAfterSeconds: this.ageLimit.seconds,
       sessions: this.sessions,
       content: reading && {
         format: reading.format,

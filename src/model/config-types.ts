@@ -243,6 +243,7 @@ export type InlineConfig = {
   content: string;
   table?: TableConfig;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
 };
@@ -267,6 +268,7 @@ export type FileConfig = {
   format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'frr' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'max-size': number;
@@ -279,6 +281,7 @@ export type SourceParamsHttpConfig = {
   format?: 'alto' | 'csv' | 'json' | 'xlsx' | 'ietf-network' | 'graphml' | 'geofeed' | 'mrt' | 'frr' | 'mmdb';
   table?: TableConfig;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
@@ -308,6 +311,7 @@ export type TlsConfig = {
 export type RestconfConfig = {
   url: string;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
@@ -336,6 +340,7 @@ export type NetconfConfig = {
   'host-key': string;
   'legacy-algorithms': boolean;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
@@ -350,6 +355,7 @@ export type PrometheusConfig = {
   'dst-label': string;
   metric: string;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'poll-interval': number;
@@ -374,6 +380,7 @@ export type BmpConfig = {
   'stale-time': number;
   'max-routes': number;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'feed-interval': number;
@@ -389,6 +396,7 @@ export type BgpConfig = {
   'max-routes': number;
   neighbor: NeighborConfig[];
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'feed-interval': number;
@@ -402,6 +410,7 @@ export type SourceParamsAltoConfig = {
   'discover-for'?: string;
   'resource-id': string;
   'skip-invalid': boolean;
+  'stale-after'?: number;
   'max-shrink'?: number;
   network?: string;
   'poll-interval': number;

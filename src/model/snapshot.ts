@@ -29,8 +29,11 @@ export interface Resource {
   data?: ResourceData;
   /** For a resource that answers GET. */
   document?: Document;
-  /** When this version was built, in milliseconds since the Unix epoch. Absent without data. */
-  builtAt?: number;
+  /**
+   * Only a resource that has data and offers a performance metric has this: the time of the newest of its sources, or
+   * without sources when it was built. It is in milliseconds since the Unix epoch.
+   */
+  measuredAt?: number;
   memoryBytes: number;
   /** Why it is not ready although its inputs are. For operators, never for clients. */
   error?: string;

@@ -1,8 +1,12 @@
 // The health of a data source, as the engine reports it for the state data and the metrics.
 export interface SourceStatus {
   health: 'waiting' | 'healthy' | 'stale' | 'failed';
+  transport: string;
   /** Milliseconds since the Unix epoch. */
   lastSuccess?: number;
+  /** The served data's own time. */
+  dataTime?: number;
+  staleAfterSeconds?: number;
   /** `resource` is set if the message is about a resource that could not use the data, and may quote it. */
   lastError?: { message: string; time: number; resource?: string };
   /** A reading is held back because it is empty or has shrunk, and the operator may accept it. */

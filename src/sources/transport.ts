@@ -12,6 +12,11 @@ export interface Reading {
   /** The name of the format that was read. */
   format: string;
   skipped: SkippedRecords;
+  /**
+   * The data's own time, in milliseconds since the Unix epoch. A transport sets it if it knows that. Otherwise the engine
+   * sets it to when the data last changed.
+   */
+  modifiedAt?: number;
   /** What the operator should know although the data is served, such as data that looks meant but is left unused. */
   warnings?: string[];
   /** The format always skips bad records, so the algorithms must also skip the rows that they cannot use. */

@@ -190,6 +190,12 @@ export const METRICS: Metric[] = [
 
   gauge('altod_source_up', perSource(s => Number(s.health === 'healthy')),
     "1 while a source's latest data is being served."),
+  gauge('altod_source_info', perSource(s => labelledBy('type', { [s.transport]: 1 })),
+    'Always 1; the label has the type of a source.'),
+  gauge('altod_source_data_timestamp_seconds', perSource(s => seconds(s.dataTime)),
+    "The served data's own time: Last-Modified or the file's time, else when it last changed."),
+  gauge('altod_source_stale_after_seconds', perSource(s => s.staleAfterSeconds),
+    'The age at which the data of a source is stale, if that is configured.'),
   gauge('altod_source_last_success_timestamp_seconds', perSource(s => seconds(s.lastSuccess)),
     'When a source last gave good data or had nothing new.'),
   gauge('altod_source_last_error_timestamp_seconds', perSource(s => seconds(s.lastError?.time)),

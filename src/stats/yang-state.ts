@@ -148,6 +148,7 @@ function sourceStatus(status: SourceStatus): Tree {
   const { health, lastSuccess, lastError, awaitsAcceptance, failures, sessions, content } = status;
   return {
     health,
+    ...(status.dataTime !== undefined && { 'data-time': dateAndTime(status.dataTime) }),
     ...(lastSuccess !== undefined && { 'last-success': dateAndTime(lastSuccess) }),
     ...(lastError && errorLeaves(lastError)),
     ...(awaitsAcceptance && { 'awaits-acceptance': true }),

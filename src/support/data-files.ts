@@ -20,10 +20,21 @@ interface Folder {
   path: string;
 }
 
+export interface DatedFile {
+  bytes: Buffer;
+  /** In milliseconds since the Unix epoch. */
+  modifiedAt: number;
+}
+
 const MAX_SECRET_BYTES = 64 << 10;
 
 /** Reads a regular file. Every failure is an InputError that starts with the path as it was configured. */
 export async function readDataFile(dirs: DataDirs, path: string, maxBytes = 16 << 20): Promise<Buffer> {
+  return (await readDatedFile(dirs, path, maxBytes)).bytes;
+}
+
+/** Like `readDataFile`, and gives the time of the file as well. */
+export async function readDatedFile(dirs: DataDirs, path: string, maxBytes = 16 << 20): Promise<DatedFile> {
   const folder = { name: 'data directory', path: dirs.dataDir };
   const privateFolders = { 'state directory': dirs.stateDir, 'secrets directory': dirs.secretsDir };
   try {
@@ -50,7 +61,8 @@ export async function readSecretFile({ secretsDir, stateDir }: DataDirs, name: s
   const isNested = stateDir !== undefined && isInside(resolve(stateDir), dirname(resolve(secretsDir)));
   let bytes: Buffer;
   try {
-    bytes = await readConfined(folder, { 'state directory': isNested ? undefined : stateDir }, name, MAX_SECRET_BYTES);
+    const privateFolders = { 'state directory': isNested ? undefined : stateDir };
+    bytes = (await readConfined(folder, privateFolders, name, MAX_SECRET_BYTES)).bytes;
   } catch (error) {
     throw new InputError(`${subject}: ${describeFailure(error, folder)}`, { cause: error });
   }
@@ -71,7 +83,7 @@ async function readConfined(
   privateFolders: Record<string, string | undefined>,
   path: string,
   maxBytes: number,
-): Promise<Buffer> {
+): Promise<DatedFile> {
   const root = await realpath(folder.path);
   const excluded: Folder[] = [];
   for (const [name, dir] of Object.entries(privateFolders)) if (dir) excluded.push({ name, path: await realDir(dir) });
@@ -95,7 +107,7 @@ async function readConfined(
     const stats = await file.stat();
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a directory' : 'it is not a regular file');
     if (stats.size > maxBytes) throw new Error(`its ${stats.size} bytes are more than the limit of ${maxBytes}`);
-    return await file.readFile();
+    return { bytes: await file.readFile(), modifiedAt: Math.floor(stats.mtimeMs) };
   } finally {
     await file.close();
   }

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { replaceFile, testScope } from '../support/cleanup.js';
+import { until } from '../support/waiting.js';
 import { newSource, rowsOf, runSource } from './support.js';
 
 const plan = pid => `prefix,pid\n192.0.2.0/24,${pid}\n`;
@@ -18,13 +19,15 @@ describe('local sources', () => {
     await assert.rejects(inline('prefix,pid\n192.0.2.0/33,east'), /inline content line 2/);
   });
 
-  it('file: reports a change, and equal bytes as no change', async () => {
-    const run = await runSource(...FILE);
-    write(run, plan('east'));
-    await run.staysUnchanged();
+  it('file: reports a change, and equal bytes as the same datasets with a new time', async () => {
+    const run = newSource(...FILE);
+    const first = await run.prepare();
+    utimesSync(join(run.start().dataDir, 'plan.csv'), 1000, 1000);
+    await until(() => assert.equal(run.readings[0].modifiedAt, 1_000_000));
+    assert.equal(run.readings[0].datasets, first.datasets);
     write(run, plan('west'));
     await run.gives({ '192.0.2.0/24': 'west' });
-    assert.equal(run.readings.length, 1);
+    assert.equal(run.readings.length, 2);
   });
 
   it('file: does not miss a change between prepare and start', async () => {
@@ -42,7 +45,7 @@ describe('local sources', () => {
     rmSync(join(run.dataDir, 'plan.csv'));
     await run.fails(/plan\.csv: no such file/);
     write(run, plan('east'));
-    await run.staysUnchanged();
+    await run.gives({ '192.0.2.0/24': 'east' });
   });
 
   it('file: starts after a failed prepare, and reports when the file is there', async () => {

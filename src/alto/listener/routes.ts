@@ -3,7 +3,6 @@ import { LRUCache } from 'lru-cache';
 import { hash } from 'node:crypto';
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../../encoding/media-types.js';
 import type { RequestCounters } from '../../model/counters.js';
-import { isPerformanceMetric } from '../../model/metrics.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource, Snapshot, Document } from '../../model/snapshot.js';
 import type { Json } from '../../support/json.js';
@@ -36,9 +35,9 @@ export function cacheControlOf(specs: ResourceSpec[]): string {
 }
 
 /** Only performance metrics have a Last-Modified header, which tells clients their age (RFC 9439 §6.2). */
-function lastModifiedOf({ spec, builtAt }: Resource): string | undefined {
-  const isMeasured = 'offer' in spec && spec.offer.types.some(type => isPerformanceMetric(type.metric));
-  return isMeasured ? new Date(builtAt!).toUTCString() : undefined;
+function lastModifiedOf({ measuredAt }: Resource): string | undefined {
+  // A source's clock may be a little ahead, and the header may not be (RFC 9110 §8.8.2.1).
+  return measuredAt === undefined ? undefined : new Date(Math.min(measuredAt, Date.now())).toUTCString();
 }
 
 /** The directory is encoded once for each combination of base URI and roles. */

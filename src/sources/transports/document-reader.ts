@@ -11,6 +11,7 @@ export type ReadingParams = Pick<ParamsOf<'file'>, 'format' | 'table' | 'skip-in
 /** Remembers a digest of the last content that it parsed successfully. */
 export class DocumentReader {
   private lastGood: string | undefined;
+  private lastDated: Reading | undefined;
 
   constructor(private readonly params: ReadingParams) {}
 
@@ -25,6 +26,19 @@ export class DocumentReader {
    */
   read(bytes: Buffer, name: string): Promise<Reading | undefined> {
     return this.ifChanged(bytes, () => readDataset(bytes, this.optionsFor(name)));
+  }
+
+  /**
+   * Gives the result of a read the document's time. If only the time has changed, the last reading comes again with the
+   * same datasets, so that the data counts as renewed and nothing is rebuilt.
+   */
+  withTime(reading: Reading | undefined, modifiedAt: number | undefined): Reading | undefined {
+    const isRenewed = modifiedAt !== undefined && modifiedAt !== this.lastDated?.modifiedAt;
+    const latest = reading ?? (isRenewed ? this.lastDated : undefined);
+    if (!latest) return undefined;
+    this.lastDated = { ...latest, modifiedAt };
+    // The engine may correct the time of the reading that it gets.
+    return { ...this.lastDated };
   }
 
   /** Like `read`, for a transport that parses the content itself in `make`. */

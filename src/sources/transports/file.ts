@@ -1,5 +1,5 @@
 // The file transport reads a file in the data directory, and reads it again whenever it changes.
-import { readDataFile, watchDataFile } from '../../support/data-files.js';
+import { readDatedFile, watchDataFile } from '../../support/data-files.js';
 import { messageOf } from '../../support/errors.js';
 import type { PathWatch } from '../../support/path-watch.js';
 import type { Feed, ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
@@ -19,7 +19,8 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
 
   async function read(): Promise<Reading | undefined> {
     try {
-      return await reader.read(await readDataFile(context, params.path, params['max-size']), params.path);
+      const { bytes, modifiedAt } = await readDatedFile(context, params.path, params['max-size']);
+      return reader.withTime(await reader.read(bytes, params.path), modifiedAt);
     } catch (error) {
       watch?.retryAfter(error);
       throw error;

@@ -46,7 +46,7 @@ export class RemoteDocument {
   async read(url: string | URL, request: HttpRequest): Promise<Reading | undefined> {
     let first = await fetchBytes(url, { ...request, headers: { ...request.headers, ...this.conditions } });
     if (first.status === 304 && this.conditions) {
-      if (!nextLink(first)) return undefined;
+      if (!nextLink(first)) return this.reader.withTime(undefined, lastModifiedOf(first));
       first = await fetchBytes(url, request);
     }
     this.requireData(first);
@@ -61,7 +61,7 @@ export class RemoteDocument {
     const isPaged =
       nextPage !== undefined || pages.length > 1 || /rel="?(first|last)/i.test(String(first.headers.link));
     if (!isPaged) this.conditions = conditionsAfter(first);
-    return reading;
+    return this.reader.withTime(reading, pages.length === 1 ? lastModifiedOf(first) : undefined);
   }
 
   private requireData(response: HttpResponse): HttpResponse {
@@ -78,6 +78,15 @@ export class RemoteDocument {
     const warning = `${name}: only the first page is read; set next-page to the path of the member ${quote(member)}`;
     return { ...reading, warnings: [warning, ...(reading.warnings ?? [])] };
   }
+}
+
+function lastModifiedOf({ headers }: HttpResponse): number | undefined {
+  const text = headers['last-modified'] ?? '';
+  // Date.parse takes almost anything. Each form of an HTTP date has a time of day, which is in GMT (RFC 9110 §5.6.7).
+  if (!/\d\d:\d\d:\d\d/.test(text)) return undefined;
+  const isAsctime = /:\d\d \d{4}$/.test(text);
+  const time = Date.parse(isAsctime ? `${text} GMT` : text);
+  return Number.isNaN(time) ? undefined : time;
 }
 
 /** Returns the headers that make the next request conditional on this response. */
