@@ -82,7 +82,10 @@ describe('the commands that change the configuration', () => {
     assert.equal(await ok(['diff', '-'], { input: saved }), '');
     const { status, stdout } = await run(['diff', '-'], { input });
     assert.equal(status, 3);
-    assert.match(stdout, /^- .*pid=east\/prefix=192.0.2.0\/24\n\+ .*pid=east\/prefix=192.0.2.0\/25\n$/);
+    assert.match(
+      stdout,
+      /^- .*pid=east\/prefix=192.0.2.0\/24\n\+ .*pid=east\/prefix=192.0.2.0\/25\nCompared with revision \d+\.\n$/,
+    );
     assert.match(await ok(['apply', '-', '--confirm-timeout', '600'], { input }), /Unless admin runs "altod confirm"/);
     await ok(['confirm']);
     await fails(['confirm'], /no commit awaits/);

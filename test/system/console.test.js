@@ -193,6 +193,9 @@ describe('the console in Chromium', () => {
     assert.equal(await stored('resource=plan/description'), MARKUP);
     await go('History');
     await sees(MARKUP, '.changes');
+    const commented = `${ALTO_SERVER}/resource=plan/description?comment=${encodeURIComponent(MARKUP)}`;
+    await daemon.restconf('PUT', commented, { 'ietf-alto:description': 'commented' });
+    await sees(MARKUP, '.comment');
   });
 
   scenario("loses neither the user's text nor the edits of others", async () => {

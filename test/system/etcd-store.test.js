@@ -58,6 +58,16 @@ describe('a datastore in etcd', () => {
       await until(() => assert.deepEqual([far.served(), far.datastore.health.healthy], ['second', true]));
     });
 
+    it('lets one replica alone commit on an expected revision, and shares its comment', async () => {
+      const attempts = [near, far].map((node, at) =>
+        node.label(`by ${at}`, { expectedRevision: 1, comment: `by ${at}` }),
+      );
+      const outcomes = (await Promise.allSettled(attempts)).map(({ value, reason }) => value?.number ?? reason.appTag);
+      assert.deepEqual(outcomes.toSorted(), [2, 'unexpected-revision']);
+      for (const { datastore } of [near, far])
+        await until(() => assert.equal(datastore.current.comment, `by ${outcomes.indexOf(2)}`));
+    });
+
     it('starts straight on a newer revision that it can build', async () => {
       await far.datastore.close();
       await near.label('second');
