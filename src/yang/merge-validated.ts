@@ -9,8 +9,8 @@ import { hasEntries, isStructural, type SchemaNode } from './schema.js';
 import { entryFinder } from './structural-sharing.js';
 import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
-import { describeCondition } from './type-text.js';
-import { alternativesOf, canonicalValue } from './values.js';
+import { describeCondition, describeType, quoteValue } from './type-text.js';
+import { addressFamilyOf, alternativesOf, canonicalValue, fitsType, textOf } from './values.js';
 
 /** The same data in two forms: only what was set explicitly, and with the defaults added. */
 export interface TreeForms<T = Tree> {
@@ -62,7 +62,9 @@ function mergeMember(
 ): TreeForms<Value> {
   if (node.kind === 'container')
     return mergeValidated(node, [...parent, { node }], printed as Tree, given as Tree, old as PreviousForms);
-  const value = node.type?.partial ? given! : withModules(node, printed);
+  if (node.type && given !== undefined && given !== old.explicit) checkAddresses(node, parent, given);
+  // libyang never saw the path of a NACM rule, and each version rewrites the content of anydata in its own way.
+  const value = node.type?.partial || node.kind === 'anydata' ? given! : withModules(node, printed);
   if (!hasEntries(node) || given === undefined) return { explicit: value, withDefaults: value };
   if (isUnchanged(node, value, given, old)) return old;
   return mergeEntries(node, parent, value as Value[], given as Value[], old as PreviousForms<Value[]>);
@@ -123,6 +125,18 @@ function matchesPrinted(node: SchemaNode, printed: Value, value: Value | undefin
     if (!matchesPrinted(child, printed[member], memberOf(value, child))) return false;
   }
   return true;
+}
+
+/** From version 4 on, libyang reads addresses and prefixes without their patterns, and so accepts 192.0.2.0/33. */
+function checkAddresses(node: SchemaNode, parent: Path, given: Value): void {
+  const types = alternativesOf(node.type!);
+  if (!types.some(addressFamilyOf)) return;
+  for (const value of hasEntries(node) ? (given as Value[]) : [given]) {
+    if (types.some(type => fitsType(type, textOf(value), node.module))) continue;
+    const message = `${quoteValue(node, textOf(value))} is not valid: expected ${describeType(node.type!)}`;
+    const step = hasEntries(node) ? stepToEntry(node, value) : { node };
+    throw new DataError('invalid-value', message, { path: formatPath([...parent, step]) });
+  }
 }
 
 /** Adds the module to identities, which libyang 3 omits if it is the leaf's own. A list's keys are fixed in place. */

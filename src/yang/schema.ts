@@ -15,6 +15,8 @@ export interface LeafType {
   range?: string;
   length?: string;
   patterns?: string[];
+  /** Those of the patterns that a value must not match. */
+  invertedPatterns?: string[];
   fractionDigits?: number;
   /** The names of an enumeration or of bits, or the identities that fit, each as "module:name". */
   values?: string[];
@@ -24,6 +26,8 @@ export interface LeafType {
 
 export interface CaseOfChoice {
   choice: string;
+  /** The module of the choice. Another module may have added the case. */
+  module: string;
   case: string;
   /** Whether the choice is mandatory. */
   mandatory: boolean;

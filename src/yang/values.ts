@@ -1,6 +1,7 @@
 // Converts leaf values to their canonical form (RFC 7950 §9.1), so that equal values compare equal before validation.
 // Nothing here throws: a value that does not fit its type is left unchanged for libyang to report.
 import { isIPv4, isIPv6 } from 'node:net';
+import { meetsRestrictions } from './restrictions.js';
 import type { LeafType, SchemaNode } from './schema.js';
 import { textOf } from './steps.js';
 import type { Value } from './tree.js';
@@ -31,12 +32,22 @@ export function canonicalValue(node: SchemaNode, value: Value): Value {
   return firstMatch(types, textOf(value), node.module) ?? value;
 }
 
+/** Whether the text is a value of a type other than a union. `module` is that of the leaf. */
+export function fitsType(type: LeafType, text: string, module: string): boolean {
+  const value = read(type, text, module);
+  return value !== undefined && meetsRestrictions(type, textOf(value));
+}
+
+/** RFC 7950 §9.12: the first member that the value fits decides. If it fits none, the first that can read it does. */
 function firstMatch(types: LeafType[], text: string, module: string): Value | undefined {
+  let misfit: Value | undefined;
   for (const type of types) {
     const value = read(type, text, module);
-    if (value !== undefined) return value;
+    if (value === undefined) continue;
+    if (types.length === 1 || meetsRestrictions(type, textOf(value))) return value;
+    misfit ??= value;
   }
-  return undefined;
+  return misfit;
 }
 
 function read(type: LeafType, text: string, module: string): Value | undefined {

@@ -1,5 +1,7 @@
-// Declares the C functions of libyang 2.1 and 3 that altod calls. Only strings, opaque pointers and libyang's error
+// Declares the C functions of libyang 2.1 to 6 that altod calls. Only strings, opaque pointers and libyang's error
 // record cross the boundary, so no other struct layout has to match.
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import koffi from 'koffi';
 
 export type Pointer = bigint;
@@ -47,6 +49,10 @@ koffi.proto('int NodeCallback(void *node, void *, void *)');
 /** A loaded libyang shared library. */
 export class Libyang {
   readonly call: ReturnType<typeof declare>;
+  /** Whether this is libyang 4 or later. */
+  readonly isVersion4: boolean;
+  /** The folder of libyang's own modules. Before version 5 they are compiled into the library. */
+  readonly moduleFolder: string | undefined;
   private readonly errorItem: typeof ERROR_ITEM_2;
 
   /** Throws if the file cannot be loaded, or is not a supported version of libyang. */
@@ -59,10 +65,13 @@ export class Libyang {
         return false;
       }
     };
-    // ly_temp_log_options first appeared in 2.1. ly_ctx_new_printed appeared in 4, whose signatures differ.
-    if (!has('ly_temp_log_options') || has('ly_ctx_new_printed')) throw new Error('it is not libyang 2.1 or 3');
+    // Each of these functions appeared in, or went with, the version that it is used to detect.
+    if (!has('ly_temp_log_options')) throw new Error('it is not libyang 2.1 or later');
+    this.isVersion4 = has('ly_ctx_new_printed');
+    if (has('ly_yang_module_dir'))
+      this.moduleFolder = findModuleFolder(file, library.func('str ly_yang_module_dir()')());
     this.errorItem = has('ly_errpath') ? ERROR_ITEM_2 : ERROR_ITEM_3;
-    this.call = declare(library);
+    this.call = declare(library, this.isVersion4);
     this.call.setLogLevel(LY_LLERR);
     this.call.setLogOptions(LY_LOSTORE);
   }
@@ -88,7 +97,17 @@ export class Libyang {
   }
 }
 
-/** libyang 3 has fields for the paths and the line. In 2.1 they must be parsed out of one location string. */
+/** A package that was unpacked into a folder has its modules below that folder, not where the library expects them. */
+function findModuleFolder(libraryFile: string, expected: string): string {
+  for (let folder = resolve(libraryFile); libraryFile.includes('/') && folder !== dirname(folder);) {
+    folder = dirname(folder);
+    if (existsSync(join(folder, expected))) return join(folder, expected);
+  }
+  if (!existsSync(expected)) throw new Error(`its own YANG modules are missing from ${expected}`);
+  return expected;
+}
+
+/** Since libyang 3 an error has fields for the paths and the line. In 2.1 they must be parsed out of one location string. */
 function diagnosticOf({ message, appTag, location, dataPath, schemaPath, line }: ErrorItem): Diagnostic {
   return {
     message,
@@ -99,7 +118,8 @@ function diagnosticOf({ message, appTag, location, dataPath, schemaPath, line }:
   };
 }
 
-function declare(library: ReturnType<typeof koffi.load>) {
+function declare(library: ReturnType<typeof koffi.load>, isVersion4: boolean) {
+  const parseOptions = isVersion4 ? 'uint32 options, ' : '';
   const signatures = {
     free: 'void free(void *)',
     copyString: 'void *strdup(str)',
@@ -107,7 +127,8 @@ function declare(library: ReturnType<typeof koffi.load>) {
     setLogOptions: 'uint32 ly_log_options(uint32)',
     firstError: 'void *ly_err_first(void *context)',
     clearErrors: 'void ly_err_clean(void *context, void *from)',
-    newContext: 'int ly_ctx_new(str directory, uint16 options, _Out_ void **context)',
+    newContext: 'int ly_ctx_new(str directory, uint32 options, _Out_ void **context)',
+    addOptions: 'int ly_ctx_set_options(void *context, uint32 options)',
     setImporter: 'void ly_ctx_set_module_imp_clb(void *context, ImportCallback *, void *)',
     loadModule: 'void *ly_ctx_load_module(void *context, str name, str revision, const char **features)',
     compile: 'int ly_ctx_compile(void *context)',
@@ -120,7 +141,7 @@ function declare(library: ReturnType<typeof koffi.load>) {
     validateData: 'int lyd_validate_all(_Inout_ void **tree, void *context, uint32 options, void *diff)',
     newInput: 'int ly_in_new_memory(void *text, _Out_ void **input)',
     freeInput: 'void ly_in_free(void *input, uint8 withText)',
-    parseOp: 'int lyd_parse_op(void *context, void *parent, void *input, int format, int, _Out_ void **tree, void *)',
+    parseOp: `int lyd_parse_op(void *, void *parent, void *input, int format, int, ${parseOptions}_Out_ void **, void *)`,
     validateRpc: 'int lyd_validate_op(void *tree, void *datastore, int kind, void *diff)',
     evaluate: 'int lyd_eval_xpath(void *node, str xpath, _Out_ uint8 *result)',
     printData: 'int lyd_print_mem(_Out_ void **text, void *tree, int format, uint32 options)',

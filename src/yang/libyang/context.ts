@@ -2,10 +2,13 @@
 import koffi from 'koffi';
 import { InputError } from '../../support/errors.js';
 import { ImportCallback, type Diagnostic, type Libyang, type Out, type Pointer } from './binding.js';
-import { findFile, type ModuleSet } from './modules.js';
+import { findFile, withPinnedTypes, type ModuleSet } from './modules.js';
 
 const LY_CTX_DISABLE_SEARCHDIRS = 0x08;
+const LY_CTX_DISABLE_SEARCHDIR_CWD = 0x10;
 const LY_CTX_EXPLICIT_COMPILE = 0x80;
+/** From version 4 on, nodes with the status "obsolete" exist only with this option. */
+const LY_CTX_COMPILE_OBSOLETE = 0x200;
 const LY_ENOTFOUND = 5;
 const LYS_IN_YANG = 1;
 const LYS_OUT = { source: 1, compiled: 2 };
@@ -16,7 +19,6 @@ const LYD_TYPE_NOTIF_YANG = 2;
 const PARSE_ONLY = 0x10000;
 const PARSE_STRICT = 0x20000;
 const PARSE_NO_STATE = 0x80000;
-const PARSE_WHEN_TRUE = 0x800000;
 const VALIDATE_NO_STATE = 0x01;
 const PRINT_SIBLINGS = 0x01;
 const PRINT_SHRINK = 0x02;
@@ -37,12 +39,18 @@ export class LibyangContext {
   constructor(
     private readonly libyang: Libyang,
     modules: ModuleSet,
+    /** The value of LYD_PARSE_WHEN_TRUE, which differs between versions. */
+    private readonly parseWhenTrue: number,
   ) {
     this.call = libyang.call;
     const context: Out = [null];
-    this.call.newContext(null, LY_CTX_DISABLE_SEARCHDIRS | LY_CTX_EXPLICIT_COMPILE, context);
+    const options =
+      LY_CTX_DISABLE_SEARCHDIR_CWD | LY_CTX_EXPLICIT_COMPILE | (libyang.isVersion4 ? LY_CTX_COMPILE_OBSOLETE : 0);
+    this.call.newContext(libyang.moduleFolder ?? null, options, context);
     if (!context[0]) throw new Error('libyang could not create a context');
     this.context = context[0];
+    // libyang has loaded its own modules by now. All others come from serveImports.
+    this.call.addOptions(this.context, LY_CTX_DISABLE_SEARCHDIRS);
     this.serveImports(modules);
     for (const { name, features } of modules.implemented) {
       if (this.call.loadModule(this.context, name, null, [...features, null])) continue;
@@ -120,7 +128,7 @@ export class LibyangContext {
       const file = part ? findFile(files, part, partRevision) : findFile(files, module, revision);
       if (!file) return LY_ENOTFOUND;
       koffi.encode(format, 'int', LYS_IN_YANG);
-      koffi.encode(text, 'void *', this.call.copyString(file.text));
+      koffi.encode(text, 'void *', this.call.copyString(withPinnedTypes(file.text)));
       return 0;
     };
     this.call.setImporter(this.context, koffi.register(serve, koffi.pointer(ImportCallback)), null);
@@ -128,7 +136,7 @@ export class LibyangContext {
 
   private withData(json: string, use: (tree: Out) => ValidationResult): ValidationResult {
     const tree: Out = [null];
-    const options = PARSE_ONLY | PARSE_STRICT | PARSE_NO_STATE | PARSE_WHEN_TRUE;
+    const options = PARSE_ONLY | PARSE_STRICT | PARSE_NO_STATE | this.parseWhenTrue;
     try {
       const failed = this.call.parseData(this.context, json, LYD_JSON, options, 0, tree);
       return failed ? this.toResult(failed, null) : use(tree);
@@ -142,8 +150,10 @@ export class LibyangContext {
     const input: Out = [null];
     const tree: Out = [null];
     this.call.newInput(this.call.copyString(json), input);
+    // Before version 4 an operation is always parsed strictly.
+    const options = this.libyang.isVersion4 ? [PARSE_STRICT] : [];
     try {
-      return use(this.call.parseOp(this.context, null, input[0], LYD_JSON, type, tree, null), tree[0]);
+      return use(this.call.parseOp(this.context, null, input[0], LYD_JSON, type, ...options, tree, null), tree[0]);
     } finally {
       this.call.freeInput(input[0], 1);
       this.call.freeData(tree[0]);

@@ -29,6 +29,7 @@ export function describeNodes(modules: CompiledModule[]): NodeDescription[] {
 class Describer {
   /** The module of each node, by path. Siblings of one name from different modules are listed in printed order. */
   private readonly owners = new Map<string, string[]>();
+  private readonly moduleNames: Set<string>;
   private readonly identities: { module: string; statement: Statement }[];
   private readonly modulesByPrefix: Map<string | undefined, string>;
 
@@ -37,6 +38,7 @@ class Describer {
       const bare = path.replace(/[^/:]+:/g, '');
       this.owners.set(bare, [...(this.owners.get(bare) ?? []), /.*\/([^/:]+):/.exec(path)![1]]);
     }
+    this.moduleNames = new Set(modules.map(({ statement }) => statement.argument));
     this.modulesByPrefix = new Map(
       modules.map(({ statement }) => [argumentOf(statement, 'prefix'), statement.argument]),
     );
@@ -49,9 +51,11 @@ class Describer {
     const kinds = [...DATA_KINDS, 'choice', 'case', ...(outer.path ? ['input', 'output'] : ['rpc', 'notification'])];
     return parent.children.flatMap(statement => {
       if (!kinds.includes(statement.keyword)) return [];
-      const scope = enter(statement, parent, outer);
-      const transparent = statement.keyword === 'choice' || statement.keyword === 'case';
-      return transparent ? this.children(statement, scope) : this.node(statement, scope);
+      const scope = enter(statement, parent, outer, this.owners.get(outer.path)?.[0]);
+      if (statement.keyword === 'choice' || statement.keyword === 'case') return this.children(statement, scope);
+      const node = this.node(statement, scope);
+      // libyang's internal modules add nodes to the YANG library.
+      return this.moduleNames.has(node.module) ? node : [];
     });
   }
 
@@ -73,7 +77,8 @@ class Describer {
       state: argument('config') === 'false' || undefined,
       presence: argument('presence') !== undefined || undefined,
       mandatory: argument('mandatory') === 'true' || undefined,
-      userOrdered: argument('ordered-by') === 'user' || undefined,
+      // The order counts in configuration only (RFC 7950 §7.7.7). libyang 4 marks other lists too.
+      userOrdered: (argument('ordered-by') === 'user' && argument('config') === 'true') || undefined,
       minElements: Number(argument('min-elements')) || undefined,
       keys: unlessEmpty(keysOf(argument('key') ?? '', children)),
       type,
@@ -100,11 +105,13 @@ class Describer {
     const [first = [], ...others] = argumentsOf(statement, 'base').map(base => this.derivedFrom(base));
     const identities = first.filter(identity => others.every(other => other.includes(identity)));
     const values = [...argumentsOf(statement, 'enum'), ...argumentsOf(statement, 'bit'), ...identities];
+    const inverted = substatements(statement, 'pattern').filter(pattern => argumentOf(pattern, 'modifier'));
     return {
       base: statement.argument,
       range: argumentOf(statement, 'range'),
       length: argumentOf(statement, 'length')?.replace('18446744073709551615', 'max'),
       patterns: unlessEmpty(argumentsOf(statement, 'pattern')),
+      invertedPatterns: unlessEmpty(inverted.map(pattern => pattern.argument)),
       fractionDigits: Number(argumentOf(statement, 'fraction-digits')) || undefined,
       values: statement.argument === 'identityref' ? values : unlessEmpty(values),
       members: unlessEmpty(inner),
@@ -130,11 +137,12 @@ class Describer {
   }
 }
 
-function enter(statement: Statement, parent: Statement, outer: Scope): Scope {
+function enter(statement: Statement, parent: Statement, outer: Scope, parentModule = ''): Scope {
   const marked = (mark: string) =>
     outer.nacm === mark || substatements(statement, `ietf-netconf-acm:${mark}`).length > 0;
   const inCase = {
     choice: parent.argument,
+    module: parentModule,
     case: statement.argument,
     mandatory: argumentOf(parent, 'mandatory') === 'true',
   };

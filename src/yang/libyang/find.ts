@@ -6,12 +6,16 @@ import { InputError, messageOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { libraryIn, makePrivateCopy } from './private-copy.js';
 
+/** The numbers in the library's file name, in the order of preference. That of libyang 6 is 5. */
+const SONAMES = [3, 2, 5, 4];
+
+/** Homebrew links its libraries into /opt/homebrew on Apple silicon, and into /usr/local on Intel. */
 const SYSTEM_NAMES =
   process.platform === 'darwin'
     ? ['', '/opt/homebrew/lib/', '/usr/local/lib/'].flatMap(folder =>
-        [3, 2].map(abi => `${folder}libyang.${abi}.dylib`),
+        SONAMES.map(number => `${folder}libyang.${number}.dylib`),
       )
-    : ['libyang.so.3', 'libyang.so.2'];
+    : SONAMES.map(number => `libyang.so.${number}`);
 
 /** Keyed by ID or ID_LIKE of os-release(5). A development package pulls in the library, whatever its package name. */
 const INSTALL_COMMANDS: Record<string, string> = {
@@ -68,12 +72,12 @@ export async function findLibyang(
   const release = `${families[0]} ${version}`;
   const advice = installAdvice([release, ...families]);
   if (!families.includes('debian') || !search.mayDownload || OUTDATED_RELEASES.includes(release))
-    throw new InputError(`libyang 2.1 or 3 was not found. ${advice}`);
+    throw new InputError(`libyang 2.1 to 6 was not found. ${advice}`);
   search.log.warn({ folder }, 'libyang is not installed; fetching a private copy with apt-get, which needs no root');
   try {
     return await mustOpen(open, await makePrivateCopy(folder, env), 'the fetched library');
   } catch (error) {
-    throw new InputError(`libyang 2.1 or 3 was not found, and a private copy failed: ${messageOf(error)}. ${advice}`);
+    throw new InputError(`libyang 2.1 to 6 was not found, and a private copy failed: ${messageOf(error)}. ${advice}`);
   }
 }
 

@@ -5,8 +5,18 @@ import { describeNodes } from './describe.js';
 import { findFile, type ModuleFile } from './modules.js';
 import { argumentOf, parseStatements } from './statements.js';
 
-/** libyang implements these for its own use. The daemon has no data for them. */
-const INTERNAL = ['yang', 'ietf-yang-schema-mount'];
+/** Some versions of libyang implement these for their own use. The daemon has no data for them. */
+const INTERNAL = [
+  'yang',
+  'default',
+  'ietf-yang-schema-mount',
+  'ietf-yang-library-augmentedby',
+  'ietf-yang-library-semver',
+  'ietf-yang-library-status',
+];
+
+/** It defines only an extension, and is listed as imported whether or not libyang implements it. */
+const METADATA = 'ietf-yang-metadata';
 
 /** libyang prints "unique" statements without their closing quote, so they are removed before parsing. */
 const UNIQUE = /^ *unique ".*;$/gm;
@@ -31,8 +41,10 @@ export interface ModuleInventory {
 
 export function readInventory(context: LibyangContext, available: ModuleFile[]): ModuleInventory {
   const [set] = JSON.parse(context.library())['ietf-yang-library:yang-library']['module-set'];
-  const implemented = (set.module as LibraryModule[]).filter(({ name }) => !INTERNAL.includes(name));
-  const imported = (set['import-only-module'] ?? []) as LibraryModule[];
+  const loaded = (set.module as LibraryModule[]).filter(({ name }) => !INTERNAL.includes(name)).map(standardPartOf);
+  const implemented = loaded.filter(({ name }) => name !== METADATA);
+  const importOnly = ((set['import-only-module'] ?? []) as LibraryModule[]).map(standardPartOf);
+  const imported = [...loaded.filter(({ name }) => name === METADATA), ...importOnly];
   const fileOf = ({ name, revision }: LibraryName): ModuleFile =>
     findFile(available, name, revision) ?? {
       name,
@@ -57,4 +69,10 @@ export function readInventory(context: LibyangContext, available: ModuleFile[]):
     imported,
     files: [...implemented, ...imported].flatMap(module => [module, ...(module.submodule ?? [])]).map(fileOf),
   };
+}
+
+/** Leaves out what the internal modules add to an entry, and the location of libyang's own files. */
+function standardPartOf({ name, revision, namespace, submodule, feature, deviation }: LibraryModule): LibraryModule {
+  const parts = submodule?.map(part => ({ name: part.name, revision: part.revision }));
+  return { name, revision, namespace, submodule: parts, feature, deviation };
 }

@@ -32,8 +32,10 @@ export interface ModuleFile {
   revision?: string;
   path: string;
   text: string;
-  /** The name of its module, if the file augments or deviates ietf-alto. */
-  extendingModule?: string;
+  /** The module that a submodule is part of. */
+  belongsTo?: string;
+  /** The modules whose nodes it augments or deviates, or from whose identities it derives its own. */
+  extended?: string[];
 }
 
 export interface ModuleSet {
@@ -42,25 +44,37 @@ export interface ModuleSet {
   implemented: { name: string; features: string[] }[];
 }
 
-/** Implements the standard modules, altod's own, and any module in `yangDirs` that extends ietf-alto. */
+/** Implements the standard modules, altod's own, and any module in `yangDirs` that extends ietf-alto or one of these last. */
 export async function readModules(yangDirs: readonly string[]): Promise<ModuleSet> {
   const given = (await Promise.all(yangDirs.map(readFolder))).flat();
   const bundled = await readFolder(BUNDLED);
   const own = bundled.map(file => file.name).filter(name => name.startsWith('altod-'));
-  const additional = new Set(
-    [...own, ...given.flatMap(file => file.extendingModule ?? [])].filter(name => !(name in STANDARD)),
-  );
+  const extensible = new Set(['ietf-alto', 'ietf-alto-stats', ...own]);
+  // The loop also visits the names that it adds, so an extension of an extension is found.
+  for (const name of extensible) {
+    for (const file of given) if (file.extended?.includes(name)) extensible.add(file.belongsTo ?? file.name);
+  }
+  const additional = [...extensible].filter(name => !(name in STANDARD));
   return {
     files: [...given, ...bundled],
     implemented: [
       ...Object.entries(STANDARD).map(([name, features]) => ({ name, features })),
-      ...[...additional].map(name => ({ name, features: ['*'] })),
+      ...additional.map(name => ({ name, features: ['*'] })),
     ],
   };
 }
 
 export function findFile(files: ModuleFile[], name: string, revision?: string | null): ModuleFile | undefined {
   return files.find(file => file.name === name && (!revision || file.revision === revision));
+}
+
+/**
+ * Makes a module import the common types of RFC 6991, unless it names a revision. libyang 5 and later would give it
+ * those of 2025, under which the same configuration gets another verdict. The text keeps its line numbers.
+ */
+export function withPinnedTypes(text: string): string {
+  const unpinnedImport = /\bimport\s+["']?ietf-(?:inet|yang)-types["']?\s*\{(?![^}]*revision-date)/g;
+  return text.replace(unpinnedImport, '$& revision-date 2013-07-15;');
 }
 
 /** Reads a folder and its subfolders. The newest revision of each module comes first. */
@@ -85,12 +99,21 @@ async function readModule(path: string): Promise<ModuleFile> {
   const [module] = parseStatements(text);
   if (!module) return { name: basename(path, '.yang').split('@')[0], path, text };
   const revision = argumentsOf(module, 'revision').sort().at(-1);
-  return { name: module.argument, revision, path, text, extendingModule: extendingModuleOf(module) };
+  return {
+    name: module.argument,
+    revision,
+    path,
+    text,
+    belongsTo: argumentOf(module, 'belongs-to'),
+    extended: modulesExtendedBy(module),
+  };
 }
 
-function extendingModuleOf(module: Statement): string | undefined {
-  const alto = substatements(module, 'import').find(({ argument }) => argument === 'ietf-alto');
+function modulesExtendedBy(module: Statement): string[] {
   const targets = [...argumentsOf(module, 'augment'), ...argumentsOf(module, 'deviation')];
-  const extendsAlto = alto && targets.some(target => target.trim().startsWith(`/${argumentOf(alto, 'prefix')}:`));
-  return extendsAlto ? (argumentOf(module, 'belongs-to') ?? module.argument) : undefined;
+  const bases = substatements(module, 'identity').flatMap(identity => argumentsOf(identity, 'base'));
+  const prefixes = [...targets, ...bases].map(name => /^\s*\/?([^:/]+):/.exec(name)?.[1]);
+  return substatements(module, 'import')
+    .filter(imported => prefixes.includes(argumentOf(imported, 'prefix')))
+    .map(imported => imported.argument);
 }

@@ -5,12 +5,12 @@ import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { messageOf } from '../../support/errors.js';
 
-const PACKAGES = ['libyang3', 'libyang2t64', 'libyang2'];
+const PACKAGES = ['libyang3', 'libyang2t64', 'libyang2', 'libyang5', 'libyang4'];
 const TIMEOUT_MS = 180_000;
 
 export async function libraryIn(folder: string): Promise<string | undefined> {
   const paths = await readdir(folder, { recursive: true }).catch(() => []);
-  const library = paths.find(path => /(^|\/)libyang\.so\.[23]$/.test(path));
+  const library = paths.find(path => /(^|\/)libyang\.so\.[2-5]$/.test(path));
   return library && join(folder, library);
 }
 

@@ -6,11 +6,13 @@ import { Libyang, type Diagnostic } from './binding.js';
 import { LibyangContext, type ValidationResult } from './context.js';
 import { readInventory, type ModuleInventory } from './inventory.js';
 import type { ModuleSet } from './modules.js';
+import { allowingBothQuotes, findParseWhenTrue } from './versions.js';
 
 const PR_SET_PDEATHSIG = 1;
 const SIGKILL = 9;
 
 let libyang: Libyang;
+let parseWhenTrue: number;
 let context: LibyangContext;
 let modules: ModuleSet;
 
@@ -19,6 +21,7 @@ const handlers = {
   open(file: string): string | undefined {
     try {
       libyang = new Libyang(file);
+      parseWhenTrue = findParseWhenTrue(libyang);
       return undefined;
     } catch (error) {
       return messageOf(error);
@@ -26,11 +29,12 @@ const handlers = {
   },
   load(set: ModuleSet): void {
     modules = set;
-    context = new LibyangContext(libyang, set);
+    context = new LibyangContext(libyang, set, parseWhenTrue);
   },
   inventory: (): ModuleInventory => readInventory(context, modules.files),
-  validate: (json: string): ValidationResult => context.validate(json),
-  validateRpc: (json: string, config: string): ValidationResult => context.validateRpc(json, config),
+  validate: (json: string): ValidationResult => allowingBothQuotes(text => context.validate(text), json),
+  validateRpc: (json: string, config: string): ValidationResult =>
+    allowingBothQuotes((call, data) => context.validateRpc(call, data), json, config),
   matches: (xpath: string, json: string): boolean | Diagnostic => context.matches(xpath, json),
 };
 
