@@ -1,9 +1,11 @@
 // What an algorithm declares about itself, and what it is given when it runs. To add one, write a file that exports an
 // Algorithm, list it in registry.ts, and add its case to the YANG module altod-algorithm.
+import type { Prefix } from '../model/address.js';
 import type { SourceInput } from '../model/build-plan.js';
 import type { Dataset, Skipped } from '../model/dataset.js';
+import type { PairEvidence, PrefixEvidence, ValueEvidence } from '../model/explanation.js';
 import type { ResourceData } from '../model/resource-data.js';
-import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
+import type { CostType, ResourceSpec, SpecOf } from '../model/resource-spec.js';
 
 /**
  * One case of the choice "algorithm" in a resource's configuration. `Params` is its YANG container, in the JSON of
@@ -27,6 +29,10 @@ export interface Algorithm<Spec extends ResourceSpec = ResourceSpec, Params = un
    * the cause. Only update services lack this method, because they have no data of their own.
    */
   run?(input: AlgorithmInput<Spec, Params>): ResourceData;
+  /** For a full network map: searches the datasets again for what put an address into its PID. */
+  explainPrefix?(input: ExplainInput<Spec, Params>, question: PrefixQuestion): PrefixEvidence;
+  /** For costs: searches the datasets again for what gave a pair its costs. */
+  explainCosts?(input: ExplainInput<Spec, Params>, question: CostQuestion): CostEvidence;
 }
 
 /** The parts of a resource's spec that ietf-alto has no leaves for, so that the algorithm's container sets them. */
@@ -70,4 +76,32 @@ export interface AlgorithmInput<Spec extends ResourceSpec = ResourceSpec, Params
   previous?: ResourceData;
   /** Collects the rows that the algorithm leaves out. */
   skipped: Skipped;
+}
+
+/** What a resource was built from, and the data that it serves. */
+export type ExplainInput<Spec extends ResourceSpec = ResourceSpec, Params = unknown> = Pick<
+  AlgorithmInput<Spec, Params>,
+  'spec' | 'params' | 'sources' | 'dependencies'
+> & { data: ResourceData };
+
+export interface PrefixQuestion {
+  address: Prefix;
+  /** The length of the map's longest match and the number of its PID. Without a match they are 0 and -1. */
+  length: number;
+  pid: number;
+}
+
+export interface CostQuestion {
+  /** PID numbers or, for data that locates addresses, positions in it. Both ends have been found. */
+  src: number;
+  dst: number;
+  /** The two ends, where they were given as addresses. */
+  addresses: (Prefix | undefined)[];
+  /** The current calendar interval, or undefined if the metric has one value for all intervals. */
+  intervalOf(metric: string): number | undefined;
+}
+
+export interface CostEvidence extends PairEvidence {
+  /** It must have a reason exactly when the pair has no cost of this type. */
+  ofType(type: CostType): ValueEvidence;
 }

@@ -1,10 +1,9 @@
 // Describes a topology, and a route through it. Datasets never leave the build thread, so this code runs there.
+import { hopsBetween } from '../algorithms/costs/route-evidence.js';
 import type { Topology } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import type { Snapshot } from '../model/snapshot.js';
-import { delayOf } from '../routing/metrics.js';
 import { placePids } from '../routing/placement.js';
-import { routeBetween } from '../routing/route.js';
 import { InputError, quote } from '../support/errors.js';
 import type { RouteOutput, TopologyOutput } from './outputs.js';
 
@@ -46,20 +45,7 @@ export function describeRoute(served: ServedData, source: string, mapId: string,
   const map = requireNetworkMap(served, mapId);
   const unknown = ends.find(pid => !map.pids.includes(pid));
   if (unknown !== undefined) throw new InputError(`the network map ${quote(mapId)} has no PID ${quote(unknown)}`);
-  const route = routeBetween(topology, map, ...ends);
-  const hop = route?.nodes.map((node, at) => {
-    const link = at > 0 ? route.links[at - 1] : undefined;
-    const delay = link ? delayOf(link, topology) : NaN;
-    return {
-      node: link?.to ?? topology.nodes.indexOf(node),
-      label: node.label,
-      lan: node.lan,
-      metric: link?.metric.toString(),
-      delay: Number.isNaN(delay) ? undefined : String(delay),
-      bandwidth: link?.bandwidth?.toString(),
-    };
-  });
-  return { hop };
+  return { hop: hopsBetween(topology, map, ...ends) };
 }
 
 /** Returns each pair of distinct neighbours once, whatever the number and the direction of their links. */

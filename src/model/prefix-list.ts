@@ -1,5 +1,5 @@
 // Lists of prefixes in typed arrays, so that a million of them need no million objects.
-import { WIDTH, type Prefix } from './address.js';
+import { WIDTH, maskOf, type Prefix } from './address.js';
 
 /** Prefixes of both families as plain data. The arrays may be longer than `size` entries. */
 export interface PrefixArrays {
@@ -18,6 +18,24 @@ export function readPrefix({ words, lengths, isIpv6 }: PrefixArrays, position: n
 /** Copies the words of one address out of a typed array. `width` is 1 for IPv4 and 4 for IPv6. */
 export function readWords(words: Uint32Array, start: number, width: number): number[] {
   return width === 1 ? [words[start]] : [words[start], words[start + 1], words[start + 2], words[start + 3]];
+}
+
+/** Whether all of an address or block lies inside a prefix. */
+export function covers({ family, words, length }: Prefix, inner: Prefix): boolean {
+  if (family !== inner.family || length > inner.length) return false;
+  return words.every((word, at) => ((word ^ inner.words[at]) & maskOf(length, at)) === 0);
+}
+
+/** Scans for the entries that cover an address and are at least this long. It needs no index, and allocates little. */
+export function positionsCovering(list: PrefixArrays, address: Prefix, leastLength: number): number[] {
+  const { size, words, lengths } = list;
+  const [first] = address.words;
+  const positions: number[] = [];
+  for (let at = 0; at < size; at++) {
+    if (lengths[at] < leastLength || ((words[4 * at] ^ first) & maskOf(lengths[at], 0)) !== 0) continue;
+    if (covers(readPrefix(list, at), address)) positions.push(at);
+  }
+  return positions;
 }
 
 /** A list of prefixes that grows as they are added. */

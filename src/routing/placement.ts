@@ -3,6 +3,7 @@ import type { TopologyNode } from '../model/dataset.js';
 import { isPidName, pidFinder } from '../model/names.js';
 import { longestMatch } from '../model/prefix-index.js';
 import type { NetworkMapData } from '../model/resource-data.js';
+import { cachedResult } from '../support/memoize.js';
 
 /** The nodes at which one PID is attached, as positions in ascending order. It has at least one node. */
 export type Attachment = number[];
@@ -17,6 +18,10 @@ export interface Placement {
 
 /** Attaches a PID to the nodes that have its name or, failing that, to the nodes whose prefixes it holds. */
 export function placePids(nodes: TopologyNode[], map: NetworkMapData): Placement {
+  return cachedResult([nodes, map], 'placement', () => applyRules(nodes, map));
+}
+
+function applyRules(nodes: TopologyNode[], map: NetworkMapData): Placement {
   const findPid = pidFinder(map);
   const names = uniqueNodeNames(nodes);
   // Each rule gives the PIDs that match a node. The rules are tried in order; the first that matches places the PID.

@@ -5,6 +5,7 @@ import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { inputsOf, listNames, requireNetworkMap, requireSources, sourcesOf } from '../inputs.js';
 import { costDataOf, refusePathVectors, type CostInput, type CostSpec, type MetricValues } from './matrix.js';
+import { explainRows } from './row-evidence.js';
 import { changesByInterval, checkIntervals, layOutTables, mergeValues, type PlacedTable } from './tables.js';
 
 const KINDS = ['cost-table'] as const;
@@ -24,6 +25,8 @@ export const costsFromSource: Algorithm<CostSpec, { source?: string[] }> = {
     for (const table of tables) checkIntervals(table, grid, input.spec.offer.calendar);
     return costDataOf(input, grid, metric => readMetric(metric, tables, grid, input));
   },
+
+  explainCosts: (input, question) => explainRows(sourcesOf(input, KINDS), requireNetworkMap(input), question),
 };
 
 /** Merges the values of one metric from the tables that have a column for it. */

@@ -1,16 +1,17 @@
 // The algorithm "geo-distance": costs are great-circle kilometres, between the nodes of two PIDs or between two
 // addresses.
 import type { Topology, TopologyNode } from '../../model/dataset.js';
-import type { CostData } from '../../model/resource-data.js';
+import type { CostData, LocationData, NetworkMapData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { placePids } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
 import { cachedResult } from '../../support/memoize.js';
-import type { Algorithm, SourceData } from '../algorithm.js';
-import { networkMapIn, sourcesOf } from '../inputs.js';
-import { locationsOf } from './locations.js';
+import type { Algorithm, CostEvidence, CostQuestion, SourceData } from '../algorithm.js';
+import { networkMapIn, requireNetworkMap, sourcesOf } from '../inputs.js';
+import { explainLocation, locationsOf } from './locations.js';
 import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
-import { nearestKm, pointTreeOf } from './nearest-points.js';
+import { nearestKm, nearestPair, pointTreeOf } from './nearest-points.js';
+import { atNoNode } from './route-evidence.js';
 
 /** The datasets that each kind of resource can read. A table locates addresses, which is of no use to a cost map. */
 const KINDS = { 'cost-map': ['topology'], 'endpoint-cost': ['topology', 'prefix-table', 'property-table'] } as const;
@@ -30,6 +31,13 @@ export const geoDistance: Algorithm<CostSpec, { source: string }> = {
     const [{ dataset, ...source }] = sourcesOf(input, KINDS[input.spec.kind]);
     if (dataset.kind === 'topology') return betweenPids({ ...source, dataset }, input);
     return locationsOf({ ...source, dataset }, input.skipped);
+  },
+
+  explainCosts(input, question) {
+    const [{ id, dataset }] = sourcesOf(input, KINDS[input.spec.kind]);
+    if (dataset.kind === 'topology') return explainNodes({ id, dataset }, requireNetworkMap(input), question);
+    const point = question.addresses.map(address => explainLocation({ id, dataset }, input.data as LocationData, address!));
+    return { source: id, point, ofType: () => ({}) };
   },
 };
 
@@ -69,4 +77,24 @@ function distances(nodesByPid: LocatedNode[][]): Float64Array {
     }
   }
   return values;
+}
+
+/** Names the two nodes between which a pair of PIDs is measured. */
+function explainNodes({ id, dataset }: SourceData<Topology>, map: NetworkMapData, { src, dst }: CostQuestion): CostEvidence {
+  const { pids, attachments } = placePids(dataset.nodes, map);
+  const ends: LocatedNode[][] = [];
+  for (const pid of [src, dst]) {
+    const nodes = attachments[pids.indexOf(pid)]?.map(node => dataset.nodes[node]).filter(isLocated);
+    const name = map.pids[pid];
+    const reason = nodes ? `the PID ${quote(name)} sits only at nodes without coordinates` : atNoNode(name, id);
+    if (!nodes?.length) return { source: id, ofType: () => ({ reason }) };
+    ends.push(nodes);
+  }
+  const { a, b } = nearestPair(pointTreeOf(ends[0]), pointTreeOf(ends[1]));
+  const isNearest = (node: LocatedNode) =>
+    [a, b].some(end => end?.latitude === node.latitude && end.longitude === node.longitude);
+  const point = ends
+    .map(nodes => nodes.find(isNearest)!)
+    .map(({ label, latitude, longitude }) => ({ label, latitude: String(latitude), longitude: String(longitude) }));
+  return { source: id, point, ofType: () => ({}) };
 }

@@ -1,12 +1,14 @@
 // Reads the coordinates of addresses from a table that has the columns latitude and longitude, for geo-distance.
-import { formatPrefix, parseAddressEntity } from '../../model/address.js';
-import { cellOf } from '../../model/column.js';
+import { formatPrefix, parseAddressEntity, type Prefix } from '../../model/address.js';
+import { cellOf, type Column } from '../../model/column.js';
 import { locateRow, type PrefixTable, type PropertyTable, type Skipped } from '../../model/dataset.js';
-import { buildPrefixIndex } from '../../model/prefix-index.js';
-import { PrefixList, readPrefix } from '../../model/prefix-list.js';
+import type { Point } from '../../model/explanation.js';
+import { buildPrefixIndex, longestMatch, prefixAt } from '../../model/prefix-index.js';
+import { PrefixList, positionsCovering, readPrefix } from '../../model/prefix-list.js';
 import type { LocationData } from '../../model/resource-data.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { quote } from '../../support/errors.js';
+import type { Json } from '../../support/json.js';
 import type { SourceData } from '../algorithm.js';
 import { columnFor, rejectRow, requireColumn } from '../inputs.js';
 import { partsOfIndex, tagOf } from '../tags.js';
@@ -59,16 +61,50 @@ export function locationsOf(source: LocationTable, skipped: Skipped): LocationDa
 
 /** Reads a column of degrees from -limit to limit. An empty or skipped cell gives NaN. */
 function readDegrees(source: LocationTable, name: string, limit: number, skipped: Skipped): Float64Array {
-  const column = columnFor(source.dataset.columns, name) ?? requireColumn(source, name);
+  const column = columnOf(source, name);
   return Float64Array.from(column.codes, (_, row) => {
     const cell = cellOf(column, row) ?? '';
     if (cell === '') return NaN;
-    // A CSV cell is text, and may have a decimal comma.
-    const degrees = typeof cell === 'number' ? cell : typeof cell === 'string' ? Number(cell.replace(',', '.')) : NaN;
+    const degrees = degreesOf(cell);
     // Adding 0 turns -0 into 0, which has other bits and would change the tag.
     if (Math.abs(degrees) <= limit) return degrees + 0;
     const reason = `the ${name} ${quote(cell)} is not a number from -${limit} to ${limit}`;
     rejectRow(source, skipped, `${locateRow(source.dataset, row)}: ${reason}`);
     return NaN;
   });
+}
+
+function columnOf(source: LocationTable, name: string): Column {
+  return columnFor(source.dataset.columns, name) ?? requireColumn(source, name);
+}
+
+/** A CSV cell is text, and may have a decimal comma. */
+function degreesOf(cell: Json | undefined): number {
+  if (typeof cell === 'number') return cell;
+  return typeof cell === 'string' && cell !== '' ? Number(cell.replace(',', '.')) : NaN;
+}
+
+/** The coordinates that the data gives an address, and the row that they came from. The data must cover the address. */
+export function explainLocation(source: LocationTable, data: LocationData, address: Prefix): Point {
+  const { dataset } = source;
+  const index = data.prefixes[address.family];
+  const entry = longestMatch(index, address);
+  const prefix = prefixAt(index, entry);
+  const label = formatPrefix(prefix);
+  const latitude = data.latitudes[index.values[entry]];
+  const longitude = data.longitudes[index.values[entry]];
+  const latitudes = columnOf(source, 'latitude');
+  const longitudes = columnOf(source, 'longitude');
+  const isThere = (row: number) =>
+    degreesOf(cellOf(latitudes, row)) === latitude && degreesOf(cellOf(longitudes, row)) === longitude;
+  const namesPrefix = (entity: string) => {
+    const named = parseAddressEntity(entity);
+    return named !== undefined && formatPrefix(named) === label;
+  };
+  const row =
+    dataset.kind === 'prefix-table'
+      ? (positionsCovering(dataset.prefixes, prefix, prefix.length).find(isThere) ?? -1)
+      : dataset.entities.findIndex((entity, at) => isThere(at) && namesPrefix(entity));
+  const location = row < 0 ? undefined : locateRow(dataset, row);
+  return { label, latitude: String(latitude), longitude: String(longitude), location };
 }

@@ -71,11 +71,16 @@ interface Pair {
   b: Point | undefined;
 }
 
-/** The great-circle kilometres between the nearest two points. */
-export function nearestKm(one: PointTree, other: PointTree): number {
+/** The nearest two points. Either of them may be the one of the first set. */
+export function nearestPair(one: PointTree, other: PointTree): { a?: Coordinates; b?: Coordinates } {
   const best: Pair = { squaredChord: Infinity, a: undefined, b: undefined };
   search(one, other, best);
-  const { a, b } = best;
+  return best;
+}
+
+/** The great-circle kilometres between the nearest two points. */
+export function nearestKm(one: PointTree, other: PointTree): number {
+  const { a, b } = nearestPair(one, other);
   return a && b ? greatCircleKm(a.latitude, a.longitude, b.latitude, b.longitude) : NaN;
 }
 

@@ -12,6 +12,7 @@ import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { requireNetworkMap, sourcesOf } from '../inputs.js';
 import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
+import { explainRoute } from './route-evidence.js';
 
 interface Params {
   source: string;
@@ -34,6 +35,11 @@ export const shortestPath: Algorithm<CostSpec, Params> = {
   },
 
   run: routeCosts,
+
+  explainCosts(input, question) {
+    const [source] = sourcesOf(input, KINDS);
+    return explainRoute(source, requireNetworkMap(input), input.spec.offer.types, question);
+  },
 };
 
 /** Keeps the routing behind each result for as long as the result lives, so that the next build can repair it. */

@@ -5,6 +5,7 @@ import type { CostType } from '../../model/resource-spec.js';
 import type { Algorithm } from '../algorithm.js';
 import { requireNetworkMap } from '../inputs.js';
 import { costDataOf, refusePathVectors, type CostSpec } from './matrix.js';
+import { explainRows } from './row-evidence.js';
 import { layOutTables, mergeValues } from './tables.js';
 
 export const staticCosts: Algorithm<CostSpec, { cost?: CostConfig[] }> = {
@@ -18,6 +19,11 @@ export const staticCosts: Algorithm<CostSpec, { cost?: CostConfig[] }> = {
     const dataset = costTableOf(params.cost ?? [], spec.offer.types);
     const { grid, tables } = layOutTables([{ id: 'static', dataset }], requireNetworkMap(input), skipped);
     return costDataOf(input, grid, metric => ({ intervals: 1, values: mergeValues(tables, metric, grid, 1, skipped) }));
+  },
+
+  explainCosts(input, question) {
+    const dataset = costTableOf(input.params.cost ?? [], input.spec.offer.types);
+    return explainRows([{ dataset }], requireNetworkMap(input), question);
   },
 };
 

@@ -97,7 +97,7 @@ export function changesByInterval({ dataset: { interval, metrics }, pairOf }: Pl
 }
 
 /** The values that a metric allows (RFC 9439 §4, §5), as a test and as text for an error message. */
-function allowedValues(metric: string): { includes(value: number): boolean; text: string } {
+export function allowedValues(metric: string): { includes(value: number): boolean; text: string } {
   if (metric === 'hopcount')
     return { includes: value => Number.isInteger(value) && value >= 0, text: 'a whole number from 0 up' };
   if (/^lossrate(:(?!stdvar)|$)/.test(metric))

@@ -1,19 +1,23 @@
 // The algorithm "from-source" for network maps: groups the prefixes of tables and topologies into PIDs.
+import { cellOf } from '../../model/column.js';
 import {
   compareNodePrefixes,
   type NodePrefix,
   type PrefixTable,
   type Skipped,
   type Topology,
+  type TopologyNode,
 } from '../../model/dataset.js';
 import { readPrefix } from '../../model/prefix-list.js';
+import type { NetworkMapData } from '../../model/resource-data.js';
 import { uniqueNodeNames } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
-import type { Algorithm, SourceData } from '../algorithm.js';
+import type { Algorithm, PrefixQuestion, SourceData } from '../algorithm.js';
 import { getIgnoringCase, inputsOf, listNames, requireColumn, requireSources, sourcesOf } from '../inputs.js';
 import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
 import { NO_OWNER, PrefixAssignments, rejectRowConflicts } from './assignments.js';
+import { nodeCandidates, rowCandidates, weighCandidates, type Candidate } from './claims.js';
 
 interface Params {
   source?: string[];
@@ -46,7 +50,25 @@ export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
     }
     return assembleNetworkMap(assignments, defaultPid, input);
   },
+
+  explainPrefix(input, question) {
+    const bySource = sourcesOf(input, KINDS).map(source => candidatesIn(source, input.params, question));
+    return weighCandidates(bySource, input.data as NetworkMapData, question);
+  },
 };
+
+function candidatesIn(source: SourceData<PrefixTable | Topology>, params: Params, question: PrefixQuestion): Candidate[] {
+  const { 'group-by': groupBy, 'default-pid': defaultPid } = params;
+  const { id, dataset } = source;
+  const claimOf = (owner: string) =>
+    owner === '' ? { owner: undefined, reason: `it has no ${quote(groupBy)}, so it is in no PID` } : { owner };
+  if (dataset.kind === 'topology') {
+    const names = uniqueNodeNames(dataset.nodes);
+    return nodeCandidates({ id, dataset }, question, node => claimOf(ownerOfNode(node, names.get(node)!, groupBy)));
+  }
+  const column = requireColumn({ id, dataset }, groupBy);
+  return rowCandidates({ id, dataset }, question, row => claimOf(ownerOfCell(cellOf(column, row), defaultPid)));
+}
 
 /**
  * Assigns each row's prefix to the PID that its group-by cell names. A row with an empty cell is in no PID. A null keeps
@@ -67,14 +89,16 @@ function addTable(
   const ownerOfCode: number[] = new Array(values.length);
   for (let row = 0; row < prefixes.size; row++) {
     const code = codes[row];
-    ownerOfCode[code] ??= ownerOf(values[code] === null ? defaultPid : textOf(values[code]));
+    ownerOfCode[code] ??= ownerOf(ownerOfCell(values[code], defaultPid));
     assignments.add(readPrefix(prefixes, row), ownerOfCode[code]);
   }
   // Registering an owner keeps its PID in the map, although it has no prefix.
   for (const pid of emptyPids) assignments.ownerNumber(pid);
 }
 
-function textOf(cell: Json | undefined): string {
+/** Like ownerOfNode, it returns '' for no PID. */
+function ownerOfCell(cell: Json | undefined, defaultPid: string): string {
+  if (cell === null) return defaultPid;
   if (cell === undefined) return '';
   return typeof cell === 'string' ? cell : JSON.stringify(cell);
 }
@@ -93,11 +117,15 @@ function addTopology(assignments: PrefixAssignments, { id, dataset }: SourceData
   const claims: NodePrefix[] = [];
   assignments.beginSource(({ rows: [first, second] }) => compareNodePrefixes(claims[first], claims[second]));
   for (const [node, nodeName] of uniqueNodeNames(nodes)) {
-    const owner = getIgnoringCase(node.attributes, groupBy) || (isDefault && nodeName);
+    const owner = ownerOfNode(node, nodeName, groupBy);
     if (!owner) continue;
     for (const claim of node.prefixes) {
       assignments.add(claim.prefix, assignments.ownerNumber(owner));
       claims.push(claim);
     }
   }
+}
+
+function ownerOfNode({ attributes }: TopologyNode, nodeName: string, groupBy: string): string {
+  return getIgnoringCase(attributes, groupBy) || (groupBy === DEFAULT_GROUP_BY ? nodeName : '');
 }

@@ -1,15 +1,19 @@
 // The algorithm "from-topology" for network maps: each router is a PID, which holds its IGP prefixes and the BGP routes
 // whose next hop leads to it.
-import { FAMILIES, parseAddress } from '../../model/address.js';
+import { FAMILIES, formatPrefix, parseAddress } from '../../model/address.js';
+import { cellOf } from '../../model/column.js';
 import { locateRow, type PrefixTable, type Topology } from '../../model/dataset.js';
+import type { PrefixEvidence } from '../../model/explanation.js';
 import { readPrefix } from '../../model/prefix-list.js';
 import type { NetworkMapData, ResourceData } from '../../model/resource-data.js';
+import { uniqueNodeNames } from '../../routing/placement.js';
 import { findIgpPrefix, igpPrefixes, resolveNextHop } from '../../routing/prefix-owners.js';
 import { quote } from '../../support/errors.js';
-import type { Algorithm, AlgorithmInput, SourceData } from '../algorithm.js';
+import type { Algorithm, AlgorithmInput, ExplainInput, PrefixQuestion, SourceData } from '../algorithm.js';
 import { inputsOf, rejectRow, requireColumn, sourcesOf } from '../inputs.js';
 import { assembleNetworkMap, requireFullMap, withoutEmptyPids, type NetworkMapSpec } from './assemble.js';
 import { NO_OWNER, PrefixAssignments, rejectRowConflicts } from './assignments.js';
+import { nodeCandidates, rowCandidates, weighCandidates } from './claims.js';
 
 interface Params {
   topology: string;
@@ -37,6 +41,7 @@ export const networkMapFromTopology: Algorithm<NetworkMapSpec, Params> = {
   inputs: ({ topology, routes }) => [{ source: topology, kinds: TOPOLOGY }, ...inputsOf(routes, TABLE)],
   check: ({ spec }) => requireFullMap(spec),
   run: placeRoutes,
+  explainPrefix,
 };
 
 /** This stands beside a map and not in it, because an equal map replaces nothing while these counts may change. */
@@ -100,4 +105,23 @@ function addRoutes(
     skipped.add(`source ${quote(id)}: ${cause}`, routes);
   }
   return { source: id, topology: params.topology, byNextHop };
+}
+
+function explainPrefix(input: ExplainInput<NetworkMapSpec, Params>, question: PrefixQuestion): PrefixEvidence {
+  const [igp] = sourcesOf({ sources: input.sources.slice(0, 1) }, TOPOLOGY);
+  const ofRoutes = sourcesOf({ sources: input.sources.slice(1) }, TABLE).map(table => {
+    const nextHops = requireColumn(table, 'next-hop');
+    return rowCandidates(table, question, row => {
+      const text = String(cellOf(nextHops, row) ?? '').trim();
+      if (text === '') return { owner: undefined, reason: 'it has no next hop' };
+      const address = parseAddress(text);
+      const found = address && resolveNextHop(igp.dataset, address);
+      const nextHop = { address: text, source: igp.id, prefix: found && formatPrefix(found.prefix) };
+      if (found) return { owner: found.name, router: found.node.label, 'next-hop': nextHop };
+      return { owner: undefined, 'next-hop': nextHop, reason: `its next hop leads to no router of ${quote(igp.id)}` };
+    });
+  });
+  const names = uniqueNodeNames(igp.dataset.nodes);
+  const ofIgp = nodeCandidates(igp, question, node => ({ owner: names.get(node) }));
+  return weighCandidates([...ofRoutes, ofIgp], input.data as NetworkMapData, question);
 }

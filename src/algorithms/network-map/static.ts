@@ -1,6 +1,7 @@
 // The algorithm "static" for network maps: the PIDs and their prefixes are listed in the configuration.
-import { requirePrefix } from '../../model/address.js';
+import { formatPrefix, requirePrefix, truncate } from '../../model/address.js';
 import type { PidConfig } from '../../model/config-types.js';
+import { covers } from '../../model/prefix-list.js';
 import { InputError } from '../../support/errors.js';
 import type { Algorithm } from '../algorithm.js';
 import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
@@ -27,5 +28,14 @@ export const staticNetworkMap: Algorithm<NetworkMapSpec, { pid?: PidConfig[] }> 
       for (const text of prefixes) assignments.add(requirePrefix(text), owner);
     }
     return assembleNetworkMap(assignments, DEFAULT_PID, input);
+  },
+
+  explainPrefix({ params }, { address, length }) {
+    const isMatch = (text: string) => {
+      const prefix = requirePrefix(text);
+      return prefix.length === length && covers(prefix, address);
+    };
+    const entry = params.pid?.find(({ prefix }) => prefix?.some(isMatch));
+    return { origin: entry && { prefix: formatPrefix(truncate(address, length)), location: `pid=${entry.name}` } };
   },
 };
