@@ -11,6 +11,7 @@ import {
   passwdCommand,
   setCommand,
 } from './commands/editing.js';
+import { clientCommand } from './commands/client.js';
 import { completionCommand } from './commands/completion.js';
 import { acceptCommand } from './commands/data.js';
 import { initCommand } from './commands/init.js';
@@ -41,6 +42,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   rollbackCommand,
   schemaCommand,
   passwdCommand,
+  clientCommand,
   queryCommand,
   inspectCommand,
   zoneCommand,

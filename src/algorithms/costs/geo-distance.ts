@@ -36,7 +36,9 @@ export const geoDistance: Algorithm<CostSpec, { source: string }> = {
   explainCosts(input, question) {
     const [{ id, dataset }] = sourcesOf(input, KINDS[input.spec.kind]);
     if (dataset.kind === 'topology') return explainNodes({ id, dataset }, requireNetworkMap(input), question);
-    const point = question.addresses.map(address => explainLocation({ id, dataset }, input.data as LocationData, address!));
+    const point = question.addresses.map(address =>
+      explainLocation({ id, dataset }, input.data as LocationData, address!),
+    );
     return { source: id, point, ofType: () => ({}) };
   },
 };
@@ -80,7 +82,11 @@ function distances(nodesByPid: LocatedNode[][]): Float64Array {
 }
 
 /** Names the two nodes between which a pair of PIDs is measured. */
-function explainNodes({ id, dataset }: SourceData<Topology>, map: NetworkMapData, { src, dst }: CostQuestion): CostEvidence {
+function explainNodes(
+  { id, dataset }: SourceData<Topology>,
+  map: NetworkMapData,
+  { src, dst }: CostQuestion,
+): CostEvidence {
   const { pids, attachments } = placePids(dataset.nodes, map);
   const ends: LocatedNode[][] = [];
   for (const pid of [src, dst]) {

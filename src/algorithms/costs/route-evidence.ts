@@ -50,7 +50,12 @@ export function atNoNode(pid: string, source: string): string {
 }
 
 /** The nodes of the route between two PIDs, each with the link that leads to it. Undefined if there is no route. */
-export function hopsBetween(topology: Topology, map: NetworkMapData, from: string, to: string): ExplainedHop[] | undefined {
+export function hopsBetween(
+  topology: Topology,
+  map: NetworkMapData,
+  from: string,
+  to: string,
+): ExplainedHop[] | undefined {
   const route = routeBetween(topology, map, from, to);
   return route?.nodes.map((node, at) => {
     const { label, lan } = node;

@@ -1,7 +1,14 @@
 // Finds again the claims that sources make to an address, and tells which of them gave the map its prefix.
 import { formatPrefix } from '../../model/address.js';
 import { cellOf, type Column } from '../../model/column.js';
-import { compareNodePrefixes, locateRow, type NodePrefix, type PrefixTable, type Topology, type TopologyNode } from '../../model/dataset.js';
+import {
+  compareNodePrefixes,
+  locateRow,
+  type NodePrefix,
+  type PrefixTable,
+  type Topology,
+  type TopologyNode,
+} from '../../model/dataset.js';
 import type { Claim, PrefixEvidence } from '../../model/explanation.js';
 import { pidFinder } from '../../model/names.js';
 import { covers, positionsCovering, readPrefix } from '../../model/prefix-list.js';
@@ -70,7 +77,11 @@ export function nodeCandidates(
  * Picks the origin as PrefixAssignments does: the last source that assigns the prefix counts, and of its claims the
  * first for the PID that is served. `bySource` is in the order in which the sources were added.
  */
-export function weighCandidates(bySource: Candidate[][], map: NetworkMapData, question: PrefixQuestion): PrefixEvidence {
+export function weighCandidates(
+  bySource: Candidate[][],
+  map: NetworkMapData,
+  question: PrefixQuestion,
+): PrefixEvidence {
   const assigns = ({ length, owner }: Candidate) => length === question.length && owner !== undefined;
   const rivals = bySource.findLast(candidates => candidates.some(assigns))?.filter(assigns) ?? [];
   const findPid = rivals.length > 1 ? pidFinder(map) : undefined;

@@ -57,7 +57,11 @@ export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
   },
 };
 
-function candidatesIn(source: SourceData<PrefixTable | Topology>, params: Params, question: PrefixQuestion): Candidate[] {
+function candidatesIn(
+  source: SourceData<PrefixTable | Topology>,
+  params: Params,
+  question: PrefixQuestion,
+): Candidate[] {
   const { 'group-by': groupBy, 'default-pid': defaultPid } = params;
   const { id, dataset } = source;
   const claimOf = (owner: string) =>

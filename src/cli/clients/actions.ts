@@ -58,7 +58,10 @@ export async function list(daemon: DaemonClient, { json }: OutputFlags): Promise
 
   const join = (names: string[]) => names.join(', ') || undefined;
   const rows = clients.map(({ name, username, certificate, roles, resources }) => {
-    const credentials = [...(username === undefined ? [] : [`password of ${username}`]), ...(certificate ? ['certificate'] : [])];
+    const credentials = [
+      ...(username === undefined ? [] : [`password of ${username}`]),
+      ...(certificate ? ['certificate'] : []),
+    ];
     return [name, credentials.join(' and ') || undefined, join(roles), join(resources)];
   });
   print(rows.length > 0 ? formatTable(['CLIENT', 'KNOWN BY', 'ROLES', 'MAY READ'], rows) : 'There are no clients.');
