@@ -67,6 +67,18 @@ describe('statistics', () => {
     assert.equal(await daemon.metric(`altod_source_records{source=${JSON.stringify(ODD_ID)}}`), 1);
   });
 
+  it('has a runbook entry for every alert', () => {
+    const text = path => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+    assert.deepEqual(
+      text('docs/monitoring.md')
+        .match(/(?<=^\| `)Altod\w+/gm)
+        .sort(),
+      text('deploy/prometheus/altod-alerts.yml')
+        .match(/(?<=alert: )\w+/g)
+        .sort(),
+    );
+  });
+
   it('has every metric in the manual', () => {
     const manual = readFileSync(new URL('../../docs/monitoring.md', import.meta.url), 'utf8');
     const documented = new Set(manual.match(/(?<=`)altod?_\w+/g));

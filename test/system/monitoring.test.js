@@ -1,12 +1,17 @@
-// The shipped scrape configuration, alert rules and dashboard, on a Prometheus that scrapes the daemon.
+// The shipped scrape configuration, alert rules and dashboard, on a Prometheus that scrapes two replicas.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { merge, users } from '../listener/support.js';
+import { asPath, endOfRib, routes } from '../sources/bgp-messages.js';
+import { Peer, neighbor } from '../sources/bgp-peer.js';
+import { certificateBetween, makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope } from '../support/cleanup.js';
+import { listenHttp, resource, source, staticMap } from '../support/config.js';
 import { startDaemon } from '../support/daemon.js';
-import { freePort, request } from '../support/http.js';
+import { basicLogin, freePort, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
 import { install, startServer } from './debian.js';
 import { deployText, deployYaml, inProject, run } from './deployment.js';
@@ -16,12 +21,45 @@ const rules = groups.flatMap(group => group.rules);
 const dashboard = JSON.parse(deployText('grafana/altod.json'));
 const example = name => readFileSync(inProject(`examples/abilene/${name}`), 'utf8');
 
+const DAY_MS = 86_400_000;
+const PARTNERS = ['good', 'mistyped', 'roleless'];
+const sites = pid => `prefix,pid\n192.0.2.0/24,${pid}\n`;
+const abilene = parse(example('config.yaml'))['ietf-alto:alto']['alto-server'];
+const GRAPH_SOURCE = abilene['data-source'][0]['source-id'];
+
+/** The Abilene example, with TLS, partners, files of its own and a BGP neighbour. */
+function site(port, bgpPort) {
+  const files = { 'certificate-file': 'cert.pem', 'private-key-file': 'key.pem' };
+  const speaker = { address: '127.0.0.1', port: bgpPort, 'local-as': 64496, 'router-id': '192.0.2.100' };
+  const forPartners = id =>
+    resource(id, 'network-map', { 'from-source': { source: ['sites'] } }, { roles: ['partner'] });
+  return {
+    ...abilene,
+    listen: {
+      https: {
+        ...listenHttp(port).http,
+        'tls-server-parameters': { 'server-identity': { certificate: { 'altod-listener:pem-files': files } } },
+        'http-server-parameters': { 'client-authentication': users(...PARTNERS) },
+      },
+    },
+    'auth-client': PARTNERS.map(name => ({ 'client-id': name, 'https-auth-client': { 'user-id': name } })),
+    role: [{ 'role-name': 'partner', client: ['good', 'mistyped'] }],
+    'data-source': [
+      ...abilene['data-source'],
+      source('sites', 'file', { path: 'sites.csv' }),
+      source('hourly', 'file', { path: 'hourly.csv', 'stale-after': 3600 }),
+      source('routes', 'bgp', { ...speaker, neighbor: [neighbor('127.0.0.1')] }),
+    ],
+    resource: [...abilene.resource, forPartners('sites'), forPartners('unused')],
+  };
+}
+
 /** As Grafana does, with "All" chosen. */
 const interpolate = query => query.replaceAll('$__rate_interval', '1m').replace(/\$(instance|resource)\b/g, '.+');
 
 describe('monitoring, with Prometheus', () => {
   const suite = suiteScope();
-  let daemon, url;
+  let daemon, other, keys, url;
 
   async function api(path, parameters) {
     const { json } = await request(`${url}/api/v1/${path}?${new URLSearchParams(parameters)}`);
@@ -30,27 +68,62 @@ describe('monitoring, with Prometheus', () => {
   }
   const evaluate = async query => (await api('query', { query })).result;
 
+  const ask = (id, user, password = `password of ${user}`) =>
+    request(`${daemon.altoUrl}/resources/${id}`, {
+      ...daemon.tls,
+      headers: { authorization: user && basicLogin(user, password) },
+    });
+  const certificateFor = days =>
+    certificateBetween(keys, 'server', { issuer: 'ca', from: 0, to: Date.now() + days * DAY_MS });
+
+  async function startReplica(files, tls) {
+    const bgpPort = await freePort();
+    const replica = await startDaemon(suite, {
+      server: port => site(port, bgpPort),
+      files,
+      tls,
+      args: ['--workers', '1'],
+    });
+    replica.router = Peer.dial(suite, bgpPort).greet(
+      {},
+      routes(asPath([64500]), '192.0.2.1', '198.51.100.0/24'),
+      endOfRib('ipv4'),
+    );
+    await until(async () => assert.equal(await replica.metric('altod_source_up{source="routes"}'), 1));
+    return replica;
+  }
+
   before(async () => {
     install('prometheus');
-    const server = parse(example('config.yaml'))['ietf-alto:alto']['alto-server'];
-    delete server.listen;
-    daemon = await startDaemon(suite, { server, files: { 'abilene.graphml': example('abilene.graphml') } });
+    keys = scratchDir(suite);
+    const tls = { ca: makeCertificate(keys, 'ca').cert };
+    const pair = { 'key.pem': makeCertificate(keys, 'server', { issuer: 'ca' }).key, 'cert.pem': certificateFor(90) };
+    const data = {
+      'abilene.graphml': example('abilene.graphml'),
+      'sites.csv': sites('east'),
+      'hourly.csv': sites('east'),
+    };
+    [daemon, other] = await Promise.all([0, 1].map(() => startReplica({ ...pair, ...data }, tls)));
     await daemon.alto('costs');
+    await ask('sites', 'good');
 
     const [config] = deployYaml('prometheus/prometheus.yml');
     config.global = { scrape_interval: '1s', evaluation_interval: '1s' };
-    config.scrape_configs[0].static_configs[0].targets = [new URL(daemon.metricsUrl).host];
-    const files = { 'prometheus.yml': config, 'altod-alerts.yml': deployText('prometheus/altod-alerts.yml') };
+    const targets = [daemon, other].map(({ metricsUrl }) => new URL(metricsUrl).host);
+    config.scrape_configs[0].static_configs = [{ targets, labels: { replica_set: 'core' } }];
+    // The expressions are as shipped, but the test cannot wait for minutes. A busy machine makes responses slow.
+    const hurried = rules.map(rule => (rule.alert === 'AltodResponsesSlow' ? rule : { ...rule, for: '2s' }));
+    const files = { 'prometheus.yml': config, 'altod-alerts.yml': { groups: [{ name: 'altod', rules: hurried }] } };
     const dir = scratchDir(suite, files);
     url = `http://127.0.0.1:${await freePort()}`;
     const flags = ['--config.file=prometheus.yml', `--web.listen-address=${new URL(url).host}`];
     startServer(suite, 'prometheus', [...flags, `--storage.tsdb.path=${join(dir, 'data')}`], { cwd: dir });
     // A rate takes two scrapes.
-    await until(async () => assert.equal((await evaluate('rate(alto_server_requests_total[1m])')).length, 1), 90_000);
+    await until(async () => assert.equal((await evaluate('rate(alto_server_requests_total[1m])')).length, 2), 90_000);
   });
 
   it('stores what the daemon counts', async () => {
-    const [{ value }] = await evaluate('alto_resource_requests_total{job="altod", resource="costs"}');
+    const [{ value }] = await evaluate('sum(alto_resource_requests_total{job="altod", resource="costs"})');
     assert.equal(value[1], '1');
   });
 
@@ -91,17 +164,33 @@ describe('monitoring, with Prometheus', () => {
     }
   });
 
-  it('is quiet while all is well, and notices a source that has gone bad', async () => {
-    const alerts = async () => (await api('alerts')).alerts.map(({ labels }) => labels.alertname);
-    await until(async () => {
-      const loaded = (await api('rules')).groups.flatMap(group => group.rules);
-      assert.deepEqual(
-        loaded.map(rule => rule.health),
-        rules.map(() => 'ok'),
-      );
-      assert.deepEqual(await alerts(), []);
-    });
-    daemon.write('abilene.graphml', '<graphml');
-    await until(async () => assert.deepEqual(await alerts(), ['AltodSourceDown']));
+  it('is quiet while all is well', async () => {
+    const loaded = async () => (await api('rules')).groups.flatMap(group => group.rules);
+    await until(async () => assert.ok((await loaded()).every(rule => rule.health === 'ok')));
+    const active = (await loaded()).filter(rule => rule.state !== 'inactive' && rule.name !== 'AltodResponsesSlow');
+    assert.deepEqual(active, []);
   });
+
+  const age = (file, days) => utimesSync(join(daemon.dir, file), new Date(), new Date(Date.now() - days * DAY_MS));
+  // Each partner sends a single request, which is all that one scrape sees of a slow one.
+  for (const [alert, labels, cause] of [
+    ['AltodCertificateExpiring', { listener: 'alto' }, () => daemon.write('cert.pem', certificateFor(3))],
+    ['AltodDataOld', { source: 'hourly' }, () => age('hourly.csv', 1)],
+    ['AltodDataOld', { source: 'sites' }, () => age('sites.csv', 180)],
+    ['AltodReplicasDiffer', { resource: 'sites' }, () => other.write('sites.csv', sites('west'))],
+    ['AltodBgpNeighborDown', { neighbor: '127.0.0.1' }, () => daemon.router.socket.destroy()],
+    ['AltodPartnerFailing', { client: 'roleless' }, () => ask('sites', 'roleless')],
+    ['AltodLoginsFailing', {}, () => Promise.all([ask('sites', 'good'), ask('sites', 'mistyped', 'wrong')])],
+    ['AltodResourceRefusing', { resource: 'unused' }, () => ask('unused')],
+    ['AltodResourceWarning', { resource: 'empty' }, () => merge(daemon, { resource: [staticMap('empty', {})] })],
+    ['AltodSourceDown', { source: GRAPH_SOURCE }, () => daemon.write('abilene.graphml', '<graphml')],
+    ['AltodMaintenanceLong', {}, () => merge(daemon, { 'altod-listener:maintenance': {} })],
+  ]) {
+    const matchers = Object.entries({ alertname: alert, ...labels }).map(([name, value]) => `${name}="${value}"`);
+    it(`raises ${[alert, ...Object.values(labels)].join(' for ')}`, async () => {
+      assert.deepEqual(await evaluate(`ALERTS{${matchers}}`), []);
+      await cause();
+      await until(async () => assert.equal((await evaluate(`ALERTS{${matchers}, alertstate="firing"}`)).length, 1));
+    });
+  }
 });
