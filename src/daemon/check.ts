@@ -1,4 +1,5 @@
 // Checks a configuration file without a daemon, by the steps of a commit, and goes on after a mistake to find the others.
+import { WatchedCas } from '../alto/listener/client-cas.js';
 import { openListenerKeys } from '../alto/listener/tls.js';
 import { InvalidConfigError, locateMistake, parseConfig } from '../config/file.js';
 import { MistakeCollector } from '../config/mistakes.js';
@@ -104,6 +105,7 @@ class Search {
   private async openKeys(plan: Plan): Promise<void> {
     try {
       if (plan.listener?.identity) (await openListenerKeys(plan.listener.identity, this.log)).close();
+      if (plan.listener?.caFiles) (await WatchedCas.open(plan.listener.caFiles, this.log)).close();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.found.errors.push(withPath(error, plan));
@@ -112,13 +114,16 @@ class Search {
 
   /** A source that is left out of the plan has no data, so its resources wait for it and do not fail. */
   private async build(plan: Plan): Promise<Snapshot | undefined> {
-    const { dataDir, stateDir, withoutFiles } = this.options;
+    const { dataDir, stateDir, secretsDir, withoutFiles } = this.options;
     const sources = plan.build.sources.filter(
       ({ id, transport }) => (!withoutFiles || transport === 'inline') && !this.isDamaged({ list: 'data-source', id }),
     );
     for (let build = { ...plan.build, sources }; this.hasRoom;) {
       try {
-        const engine = new BuildEngine({ dataDir, stateDir, log: this.log }, { rebuilt() {}, sourceStatus() {} });
+        const engine = new BuildEngine(
+          { dataDir, stateDir, secretsDir, log: this.log },
+          { rebuilt() {}, sourceStatus() {} },
+        );
         return await engine.check(build);
       } catch (error) {
         if (!(error instanceof BuildError)) throw error;

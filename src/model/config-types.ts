@@ -123,11 +123,13 @@ export type PemFilesConfig = { 'certificate-file': string; 'private-key-file': s
 
 export type TlsServerParametersClientAuthenticationConfig = { 'ca-certs'?: CaCertsConfig; 'ee-certs'?: EeCertsConfig };
 
-export type CaCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfig };
+export type CaCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfig; 'altod-listener:ca'?: CaConfig[] };
 
 export type CaCertsInlineDefinitionConfig = { certificate: InlineDefinitionCertificateConfig[] };
 
 export type InlineDefinitionCertificateConfig = { name: string; 'cert-data': string };
+
+export type CaConfig = { name: string; 'pem-file': string };
 
 export type EeCertsConfig = { 'inline-definition'?: CaCertsInlineDefinitionConfig };
 
@@ -218,7 +220,7 @@ export type HttpsAuthClientConfig = { 'user-id'?: string };
 
 export type TlsAuthClientConfig = { 'ca-cert'?: CaCertConfig; 'ee-cert'?: EeCertConfig };
 
-export type CaCertConfig = { inline?: string };
+export type CaCertConfig = { inline?: string; 'altod-listener:ca'?: string };
 
 export type EeCertConfig = { inline?: string };
 

@@ -2,8 +2,8 @@
 import type * as Asn1 from 'asn1js';
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { createRequire } from 'node:module';
+import { checkCaChain, orderChain } from '../alto/listener/client-cas.js';
 import type { AccessSettings, AuthClient, ListenerSettings } from '../alto/listener/settings.js';
-import { isIssuedBy } from '../alto/listener/tls.js';
 import type { AltoServerConfig } from '../model/config-types.js';
 import { checkHash } from '../support/crypt.js';
 import type { DataDirs } from '../support/data-files.js';
@@ -38,10 +38,11 @@ export function planAccess(server: AltoServerConfig, stack: ListenStack): Access
   const clients = new Map<string, AuthClient>();
   for (const entry of server['auth-client'] ?? []) {
     const userId = (entry['http-auth-client'] ?? entry['https-auth-client'])?.['user-id'];
+    const caCert = entry['tls-auth-client']?.['ca-cert'];
     clients.set(entry['client-id'], {
       id: entry['client-id'],
       user: userId === undefined ? undefined : usernames.get(userId),
-      authority: entry['tls-auth-client']?.['ca-cert']?.inline,
+      authority: caCert?.inline ?? caCert?.['altod-listener:ca'],
       pinned: entry['tls-auth-client']?.['ee-cert']?.inline,
       roles: [],
     });
@@ -100,6 +101,12 @@ export function planIdentity(stack: ListenStack, dirs: DataDirs): ListenerSettin
   return checkedAt(path, () => checkKeyPair(pair, 'cleartext-private-key', 'cert-data'));
 }
 
+/** Returns the names of the files that hold client CAs, or undefined if there are none. */
+export function planCaFiles(stack: ListenStack, dirs: DataDirs): ListenerSettings['caFiles'] {
+  const cas = stack['tls-server-parameters']?.['client-authentication']?.['ca-certs']?.['altod-listener:ca'];
+  return cas && { dirs, paths: new Map(cas.map(ca => [ca.name, ca['pem-file']])) };
+}
+
 /** Returns the CAs and the pinned certificates by which clients are authenticated. */
 function planTrust(stack: ListenStack): Pick<AccessSettings, 'authorities' | 'pinned'> {
   const chainsOf = (kind: 'ca-certs' | 'ee-certs') => {
@@ -111,13 +118,10 @@ function planTrust(stack: ListenStack): Pick<AccessSettings, 'authorities' | 'pi
     });
   };
   const authorities = chainsOf('ca-certs');
-  for (const { chain, path } of authorities) {
-    const root = chain.at(-1)!;
-    if (!chain[0].ca) throw invalid(path, "this is not an authority's certificate: list a client's own under ee-certs");
-    if (!isIssuedBy(root, root)) throw invalid(path, 'the chain must include its self-signed root (RFC 9640 §2.1.3)');
-  }
   return {
-    authorities: new Map(authorities.map(({ name, chain }) => [name, chain.map(String)])),
+    authorities: new Map(
+      authorities.map(({ name, path, chain }) => [name, checkedAt(path, () => checkCaChain(chain))]),
+    ),
     pinned: new Map(chainsOf('ee-certs').map(({ name, chain }) => [name, String(chain[0])])),
   };
 }
@@ -140,15 +144,7 @@ function readChain(base64: string, path: string): X509Certificate[] {
     const command = 'openssl crl2pkcs7 -nocrl -certfile CERT.pem -outform DER | base64 -w0';
     throw invalid(path, `this is not a CMS structure with certificates, as made by "${command}"`);
   }
-  const issued = (issuer: X509Certificate) => all.some(other => other !== issuer && isIssuedBy(other, issuer));
-  const chain: X509Certificate[] = [];
-  for (let next = all.find(one => !issued(one)); next;) {
-    const link = next;
-    chain.push(link);
-    next = all.find(one => !chain.includes(one) && isIssuedBy(link, one));
-  }
-  if (chain.length < all.length) throw invalid(path, 'the certificates must form a single chain (RFC 9640 §2.1.3)');
-  return chain;
+  return checkedAt(path, () => orderChain(all));
 }
 
 /** ContentInfo holds SignedData, whose field [0] holds the certificates (RFC 5652 §5.1). */

@@ -7,7 +7,7 @@ import { quote } from '../support/errors.js';
 import type { HostPort } from '../support/host-port.js';
 import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
-import { planAccess, SERVER, invalid, planIdentity, type ListenStack } from './listener-security.js';
+import { planAccess, SERVER, invalid, planCaFiles, planIdentity, type ListenStack } from './listener-security.js';
 
 const MEBIBYTE = 1 << 20;
 
@@ -29,6 +29,7 @@ export function planListener(config: Tree, environment: ListenerEnvironment): Li
   return {
     binds: altoBind ? [altoBind] : binds,
     identity: planIdentity(stack, { dataDir, stateDir }),
+    caFiles: planCaFiles(stack, { dataDir, stateDir }),
     versions: planVersions(stack),
     serverName: planServerName(stack),
     baseUri: planBaseUri(

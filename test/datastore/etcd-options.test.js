@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { generateKeyPairSync } from 'node:crypto';
 import { join } from 'node:path';
 import { memberUrls } from '../../dist/datastore/etcd/options.js';
+import { makeCertificate } from '../support/certificates.js';
 import { scratchDir, testScope } from '../support/cleanup.js';
 
 describe('the options for etcd', () => {
@@ -11,6 +13,14 @@ describe('the options for etcd', () => {
       'http://etcd1.example.net:2379',
       'https://[2001:db8::1]:443',
     ]);
+  });
+
+  it("are refused if the key is of another type than the certificate's", () => {
+    const { privateKey } = generateKeyPairSync('ed25519', { privateKeyEncoding: { type: 'pkcs8', format: 'pem' } });
+    const dir = scratchDir(scope, { 'other.key': privateKey });
+    makeCertificate(dir, 'replica');
+    const files = { certFile: join(dir, 'replica.pem'), keyFile: join(dir, 'other.key') };
+    assert.throws(() => memberUrls({ urls: ['etcd1.example.net'], ...files }), /other\.key is not the key of/);
   });
 
   it('are refused with the cause, and without a password', () => {

@@ -25,8 +25,12 @@ class Daemon {
   log = '';
   launcher = [];
 
-  constructor(dir, [altoPort, managePort, metricsPort], { args = [], env, tls }) {
-    Object.assign(this, { dir, altoPort, args, env, tls, stateDir: join(dir, 'state') });
+  constructor(
+    dir,
+    [altoPort, managePort, metricsPort],
+    { args = [], env, tls, isUp = ({ status }) => status === 200 },
+  ) {
+    Object.assign(this, { dir, altoPort, args, env, tls, isUp, stateDir: join(dir, 'state') });
     this.altoUrl = `${tls ? 'https' : 'http'}://127.0.0.1:${altoPort}`;
     this.manageUrl = `http://127.0.0.1:${managePort}`;
     this.metricsUrl = `http://127.0.0.1:${metricsPort}`;
@@ -51,7 +55,7 @@ class Daemon {
     );
     for (const output of [this.child.stdout, this.child.stderr]) output.on('data', text => (this.log += text));
     await until(async () => {
-      if (this.running && (await request(`${this.metricsUrl}/readyz`)).status !== 200) throw new Error(this.log);
+      if (this.running && !this.isUp(await request(`${this.metricsUrl}/readyz`))) throw new Error(this.log);
     });
     if (!this.running) throw new Error(`altod ended:\n${this.log}`);
   }
@@ -97,6 +101,7 @@ class Daemon {
  *   top     other top-level members
  *   files   the data directory's content, by name
  *   launcher  a function from the daemon's ports to a command that runs it, such as nsenter
+ *   isUp    whether an answer of /readyz ends the wait for the start
  *   args, env, and tls: the options with which requests reach an HTTPS listener
  */
 export async function startDaemon(scope, { server = {}, top, files, launcher, ...options } = {}) {

@@ -7,6 +7,8 @@ export interface ListenerSettings {
   binds: HostPort[];
   /** The server's key and certificate. Absent for plain HTTP. */
   identity?: KeyPair | KeyFiles;
+  /** The client CAs that are in files. The worker pool adds them to `access` before a worker gets it. */
+  caFiles?: CaFiles;
   /** The allowed HTTP versions, written as in a request's httpVersion: "1.0", "1.1", "2.0". */
   versions: string[];
   serverName?: string;
@@ -25,6 +27,12 @@ export interface KeyFiles {
   dirs: DataDirs;
   keyFile: string;
   certFile: string;
+}
+
+export interface CaFiles {
+  dirs: DataDirs;
+  /** By the name of the CA. */
+  paths: Map<string, string>;
 }
 
 export interface AccessSettings {

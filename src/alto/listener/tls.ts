@@ -7,7 +7,7 @@ import type { Log } from '../../support/log.js';
 import type { KeyFiles } from './settings.js';
 
 const MAX_CHAIN = 10;
-const MAX_PEM_FILE_BYTES = 1 << 20;
+export const MAX_PEM_FILE_BYTES = 1 << 20;
 
 /** Loads the listener's key pair, or throws an InputError. A pair from files is watched until it is closed. */
 export function openListenerKeys(identity: KeyPair | KeyFiles, log: Log, takeover?: Takeover): Promise<WatchedKeyPair> {

@@ -8,6 +8,7 @@ import { formatHostPort, reachableHost } from '../../support/host-port.js';
 import { chainExpiry, type WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
+import { WatchedCas } from '../listener/client-cas.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import { openListenerKeys } from '../listener/tls.js';
 import { createGaugeTable, type Service } from '../listener/worker-context.js';
@@ -56,6 +57,7 @@ export class WorkerPool {
   private settings: ListenerSettings | undefined;
   private sockets: BoundSocket[] = [];
   private keys: WatchedKeyPair | undefined;
+  private cas: WatchedCas | undefined;
 
   constructor(private readonly options: WorkerPoolOptions) {
     const { workers: workerCount, serverCounters } = options;
@@ -74,8 +76,13 @@ export class WorkerPool {
   /** Binds the new ports and loads the keys, or throws an InputError. Undefined settings mean no listener. */
   async prepare(settings: ListenerSettings | undefined, purpose: 'commit' | 'restore'): Promise<PreparedListener> {
     const keys = await this.keysFor(settings, purpose);
+    const cas = await this.casFor(settings).catch((error: unknown) => {
+      if (keys !== this.keys) keys?.close();
+      throw error;
+    });
     const dropKeys = () => {
       if (keys !== this.keys) keys?.close();
+      if (cas !== this.cas) cas?.close();
     };
     const rebinding = await prepareSockets(this.sockets, settings?.binds ?? [], this.workers.length).catch(
       (error: unknown) => {
@@ -88,6 +95,7 @@ export class WorkerPool {
       for (const [workerId, worker] of this.workers.entries()) worker.adopt(rebinding.copies[workerId]);
       this.settings = settings ?? this.settings;
       this.useKeys(keys);
+      this.useCas(cas);
       await this.publish(service);
     };
     const abort = async () => {
@@ -130,6 +138,7 @@ export class WorkerPool {
   /** Gives the requests that are under way a few seconds to finish. */
   async stop(): Promise<void> {
     this.useKeys(undefined);
+    this.useCas(undefined);
     closeSockets(this.sockets.splice(0));
     await Promise.all(this.workers.map(worker => worker.stop()));
   }
@@ -151,8 +160,22 @@ export class WorkerPool {
     if (keys) keys.onRenewal = () => void this.publish(this.service);
   }
 
+  /** Like key files, CA files that are already in use are not read again. */
+  private async casFor(settings: ListenerSettings | undefined): Promise<WatchedCas | undefined> {
+    if (isDeepStrictEqual(settings?.caFiles, this.cas?.files)) return this.cas;
+    return settings?.caFiles && WatchedCas.open(settings.caFiles, this.options.log);
+  }
+
+  private useCas(cas: WatchedCas | undefined): void {
+    if (cas !== this.cas) this.cas?.close();
+    this.cas = cas;
+    if (cas) cas.onRenewal = () => void this.publish(this.service);
+  }
+
   private desiredState(): WorkerState {
-    const { service, settings, keys, sockets } = this;
+    const { service, keys, cas, sockets } = this;
+    let { settings } = this;
+    if (settings && cas) settings = { ...settings, access: { ...settings.access, authorities: cas.current } };
     return { service, listening: settings && { settings, keys: keys?.current, sockets: [...sockets] } };
   }
 

@@ -4,13 +4,14 @@ import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
 import { InputError } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
-import { dataDirOption, examples, noDownloadOption, yangDirOption } from '../options.js';
+import { dataDirOption, examples, noDownloadOption, secretsDirOption, yangDirOption } from '../options.js';
 import { clearProgress, withProgress } from '../progress.js';
 import { printable, warn } from '../terminal.js';
 import { printWarning, warningLog, type Warning } from '../warnings.js';
 
 interface ValidateFlags {
   dataDir?: string;
+  secretsDir?: string;
   yangDir?: string[];
   download: boolean;
   files: boolean;
@@ -23,6 +24,7 @@ export function validateCommand(program: Command): void {
     .description('Check a configuration file and its local data, without a daemon, and list all its mistakes.')
     .argument('<file>', 'JSON, XML or YAML')
     .addOption(dataDirOption())
+    .addOption(secretsDirOption())
     .addOption(yangDirOption())
     .addOption(noDownloadOption())
     .option('--no-files', 'read no data, keys or secrets, as in a pipeline that has none')
@@ -40,13 +42,19 @@ export function validateCommand(program: Command): void {
 
 async function validate(
   file: string,
-  { dataDir = dirname(file), yangDir = [], download, files, json }: ValidateFlags,
+  { dataDir = dirname(file), secretsDir, yangDir = [], download, files, json }: ValidateFlags,
 ): Promise<void> {
   const [{ checkFile }, { InvalidConfigError }] = await Promise.all([
     import('../../daemon/check.js'),
     import('../../config/file.js'),
   ]);
-  const environment = { dataDir: resolve(dataDir), yangDirs: yangDir, mayDownload: download, withoutFiles: !files };
+  const environment = {
+    dataDir: resolve(dataDir),
+    secretsDir,
+    yangDirs: yangDir,
+    mayDownload: download,
+    withoutFiles: !files,
+  };
   const warnings: Warning[] = [];
   const log = warningLog(warning => warnings.push(warning), printLogEntry);
   try {
