@@ -1,5 +1,5 @@
 # Replicas that share their configuration through an etcd cluster of yours. docs/deployment.md has the commands that
-# make the ConfigMap altod-site and the Secrets altod-admin, altod-tls and altod-etcd.
+# make the ConfigMap altod-site and the Secrets altod-admin, altod-tls, altod-etcd and altod-sources.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -39,6 +39,7 @@ spec:
             - { name: ALTOD_MANAGE, value: '0.0.0.0:8443' }
             - { name: ALTOD_TLS_CERT, value: /run/altod/tls/tls.crt }
             - { name: ALTOD_TLS_KEY, value: /run/altod/tls/tls.key }
+            - { name: ALTOD_SECRETS_DIR, value: /run/altod/sources }
             - { name: ALTOD_ETCD_CA, value: /run/altod/etcd/ca.crt }
             - { name: ALTOD_ETCD_CERT, value: /run/altod/etcd/tls.crt }
             - { name: ALTOD_ETCD_KEY, value: /run/altod/etcd/tls.key }
@@ -52,8 +53,9 @@ spec:
             - { name: alto, containerPort: 8181 }
             - { name: manage, containerPort: 8443 }
             - { name: metrics, containerPort: 9464 }
+          # A replica that lacks a file is not ready until it has it, and a restart would not bring the file.
           startupProbe:
-            httpGet: { path: /readyz, port: metrics }
+            httpGet: { path: /healthz, port: metrics }
             periodSeconds: 2
             timeoutSeconds: 2
             failureThreshold: 150
@@ -79,6 +81,7 @@ spec:
             - { name: site, mountPath: /etc/altod, readOnly: true }
             - { name: tls, mountPath: /run/altod/tls, readOnly: true }
             - { name: etcd, mountPath: /run/altod/etcd, readOnly: true }
+            - { name: sources, mountPath: /run/altod/sources, readOnly: true }
             - { name: state, mountPath: /var/lib/altod }
       volumes:
         - name: site
@@ -87,6 +90,8 @@ spec:
           secret: { secretName: altod-tls }
         - name: etcd
           secret: { secretName: altod-etcd }
+        - name: sources
+          secret: { secretName: altod-sources, optional: true }
   # The local copy of the configuration, from which a replica starts while etcd is away.
   volumeClaimTemplates:
     - metadata: { name: state }
