@@ -126,6 +126,22 @@ describe('an http source with headers and pages', () => {
     await source.gives(mapOf(['ams', 'fra']));
   });
 
+  it('serves a document that cannot have pages in spite of a Link header, and warns while that is there', async () => {
+    let link = '<?page=2>; rel="next"';
+    const asked = new Set();
+    const url = await serveHttp(scope, ({ url }, response) => {
+      asked.add(url);
+      response.writeHead(200, { link }).end(JSON.stringify({ 'network-map': { ams: { ipv4: ['10.0.0.0/16'] } } }));
+    });
+    const source = await runSource(scope, 'http', { url });
+    await source.gives(mapOf(['ams']));
+    assert.match(source.readings[0].warnings[0], /only the first page is read; the server links to further pages/);
+    await source.staysUnchanged();
+    link = '';
+    await until(() => assert.deepEqual(source.readings.at(-1).warnings ?? [], []));
+    assert.deepEqual([[...asked], source.failures], [['/'], []]);
+  });
+
   it('finds the next link among others', () => {
     for (const [link, target] of [
       ['</a,1>; rel="prev", </b;2>; title="x, <y>"; REL="last Next"', '/b;2'],

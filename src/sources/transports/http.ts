@@ -8,7 +8,8 @@ import {
   type HttpResponse,
 } from '../../client/http.js';
 import { quote } from '../../support/errors.js';
-import { checkMapping, readDocuments } from '../formats/index.js';
+import { ParseContext, type ReadOptions } from '../format.js';
+import { checkMapping, openDocument, readDocuments } from '../formats/index.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { DocumentReader, type ReadingParams } from './document-reader.js';
 import { checkUrl, sourceOverHttp } from './http-source.js';
@@ -33,6 +34,8 @@ function httpSource(params: ParamsOf<'http'>, context: SourceContext): Source {
 export class RemoteDocument {
   private readonly reader: DocumentReader;
   private conditions: Record<string, string> | undefined;
+  /** Whether the last answer had a link to a next page that its format cannot use. */
+  private ignoresLink = false;
 
   /** `explain` extracts the server's error message from the body of an error response. */
   constructor(
@@ -46,7 +49,7 @@ export class RemoteDocument {
   async read(url: string | URL, request: HttpRequest): Promise<Reading | undefined> {
     let first = await fetchBytes(url, { ...request, headers: { ...request.headers, ...this.conditions } });
     if (first.status === 304 && this.conditions) {
-      if (!nextLink(first)) return this.reader.withTime(undefined, lastModifiedOf(first));
+      if (this.ignoresLink || !nextLink(first)) return this.reader.withTime(undefined, lastModifiedOf(first));
       first = await fetchBytes(url, request);
     }
     this.requireData(first);
@@ -54,9 +57,16 @@ export class RemoteDocument {
     this.conditions = undefined;
     const nextPage = this.params['next-page'];
     const fetchPage = async (next: URL) => this.requireData(await fetchBytes(next, { loginOrigin: url, ...request }));
-    const pages = await fetchPages(first, { url, nextPage, maxBytes: request.maxBytes, fetchPage });
     const charset = /;\s*charset="?([\w.:-]+)/i.exec(first.headers['content-type'] ?? '')?.[1];
-    const reading = await this.reader.ifChanged(pages, () => this.parse(pages, displayUrl(url), charset));
+    const options = { ...this.reader.optionsFor(displayUrl(url)), charset };
+    this.ignoresLink =
+      nextPage === undefined && nextLink(first) !== undefined && (await isOneDocument(first.body, options));
+    const pages = this.ignoresLink
+      ? [first.body]
+      : await fetchPages(first, { url, nextPage, maxBytes: request.maxBytes, fetchPage });
+    // The link counts as content, so that the warning comes and goes with it.
+    const content = [...pages, Buffer.from(String(this.ignoresLink))];
+    const reading = await this.reader.ifChanged(content, () => this.parse(pages, options));
     // A validator speaks for the first page alone, so a document that is or may become paged is always fetched whole.
     const isPaged =
       nextPage !== undefined || pages.length > 1 || /rel="?(first|last)/i.test(String(first.headers.link));
@@ -71,13 +81,23 @@ export class RemoteDocument {
     return response;
   }
 
-  private async parse(pages: Buffer[], name: string, charset?: string): Promise<Reading> {
-    const reading = await readDocuments(pages, { ...this.reader.optionsFor(name), charset });
+  private async parse(pages: Buffer[], options: ReadOptions): Promise<Reading> {
+    const reading = await readDocuments(pages, options);
     const member = pages.length === 1 && unfollowedNextMember(pages[0]);
-    if (!member) return reading;
-    const warning = `${name}: only the first page is read; set next-page to the path of the member ${quote(member)}`;
+    if (!member && !this.ignoresLink) return reading;
+    const reason =
+      member && !this.ignoresLink
+        ? `set next-page to the path of the member ${quote(member)}`
+        : 'the server links to further pages, but this format is one document';
+    const warning = `${options.name}: only the first page is read; ${reason}`;
     return { ...reading, warnings: [warning, ...(reading.warnings ?? [])] };
   }
+}
+
+/** Only a table can be read from several pages. */
+async function isOneDocument(body: Buffer, options: ReadOptions): Promise<boolean> {
+  const { format } = await openDocument(body, new ParseContext(options));
+  return 'read' in format;
 }
 
 function lastModifiedOf({ headers }: HttpResponse): number | undefined {
