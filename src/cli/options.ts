@@ -5,6 +5,7 @@ import { Command, InvalidArgumentError, Option, type HelpContext } from 'command
 import { InputError, messageOf, quote } from '../support/errors.js';
 import { parseHostPort } from '../support/host-port.js';
 import { spellingHint } from '../support/spelling.js';
+import { environmentText } from '../support/text.js';
 
 /** Wraps a parser so that commander reports its errors as an invalid value of the flag. */
 function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
@@ -83,6 +84,8 @@ export class AltodCommand extends Command {
 
   override addOption(option: Option): this {
     const variable = option.envVar ?? `ALTOD_${option.long!.slice(2).replaceAll('-', '_').toUpperCase()}`;
+    // A user name often comes from the same Secret as its password, and has the same line end.
+    process.env[variable] = environmentText(variable) ?? '';
     if (isUnset(variable, !option.required && !option.optional)) delete process.env[variable];
     return super.addOption(option.env(variable));
   }

@@ -7,6 +7,7 @@ import { writeDurably } from '../datastore/open.js';
 import { checkHash, hashPassword, verifyPassword } from '../support/crypt.js';
 import { InputError, codeOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
+import { environmentText } from '../support/text.js';
 import { getAt, replaceAt } from '../yang/edit.js';
 import { DataError } from '../yang/error.js';
 import { formatPath, type Path } from '../yang/path.js';
@@ -47,7 +48,8 @@ function checkPasswordValue(value: string, path: Path): void {
 
 /** Gives ALTOD_ADMIN_PASSWORD if it is set. Otherwise it reads the password file, which the first start creates. */
 export async function adminPassword(stateDir: string, log: Log): Promise<string> {
-  if (process.env.ALTOD_ADMIN_PASSWORD) return process.env.ALTOD_ADMIN_PASSWORD;
+  const given = environmentText('ALTOD_ADMIN_PASSWORD');
+  if (given) return given;
   const file = join(stateDir, 'admin-password');
   const stored = await readFile(file, 'utf8').catch((error: unknown) => {
     if (codeOf(error) === 'ENOENT') return '';

@@ -1,4 +1,4 @@
-import { BlockList, isIP } from 'node:net';
+import { BlockList, SocketAddress, isIP, isIPv6 } from 'node:net';
 import { InputError, quote } from './errors.js';
 
 export interface HostPort {
@@ -13,7 +13,7 @@ export function parseHostPort(text: string): HostPort {
   if (port === undefined || Number(port) > 65535) {
     throw new InputError(`${quote(text)} is not HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080`);
   }
-  return { host: bracketed ?? plain, port: Number(port) };
+  return { host: unmapIpv4(bracketed ?? plain), port: Number(port) };
 }
 
 export function formatHostPort({ host, port }: HostPort): string {
@@ -36,5 +36,16 @@ export function reachableHost(host: string): string {
 
 /** A dual-stack socket reports an IPv4 peer as "::ffff:192.0.2.1" (RFC 4291 §2.5.5.2). This gives "192.0.2.1". */
 export function unmapIpv4(address: string): string {
-  return address.replace(/^::ffff:(?=\d+\.)/, '');
+  if (!/ffff:/i.test(address) || !isIPv6(address)) return address;
+  // People also write such an address in hexadecimal, or with its zeros.
+  const canonical =
+    address.includes('.') && address.startsWith('::ffff:')
+      ? address
+      : new SocketAddress({ address, family: 'ipv6' }).address;
+  return /^::ffff:([\d.]+\.\d+)$/.exec(canonical)?.[1] ?? address;
+}
+
+/** The IP address in an entry of X-Forwarded-For, to which some gateways add a port or brackets. */
+export function ipAddressIn(entry: string): string | undefined {
+  return [entry, /^\[(.*)\](:\d+)?$/.exec(entry)?.[1], entry.replace(/:\d+$/, '')].find(text => text && isIP(text));
 }

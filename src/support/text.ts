@@ -234,3 +234,8 @@ function mostEscapesInString(text: string): number {
   }
   return most;
 }
+
+/** Reads an environment variable without the line end that it has if it comes from a file, as a Kubernetes Secret does. */
+export function environmentText(name: string): string | undefined {
+  return process.env[name]?.replace(/[\r\n]+$/, '') || undefined;
+}

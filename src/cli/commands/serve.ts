@@ -7,6 +7,7 @@ import type { DaemonLogger } from '../../logging/logger.js';
 import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { LogLevel } from '../../support/log.js';
+import { environmentText } from '../../support/text.js';
 import * as shared from '../options.js';
 
 interface ServeFlags {
@@ -137,7 +138,7 @@ function daemonOptions(flags: ServeFlags): DaemonOptions {
 
 function etcdOptions({ etcd, etcdCa, etcdCert, etcdKey, etcdUser, etcdPrefix }: ServeFlags): DaemonOptions['etcd'] {
   const access = { caFile: etcdCa, certFile: etcdCert, keyFile: etcdKey, username: etcdUser, prefix: etcdPrefix };
-  if (etcd) return { urls: etcd.split(','), password: process.env.ALTOD_ETCD_PASSWORD, ...access };
+  if (etcd) return { urls: etcd.split(','), password: environmentText('ALTOD_ETCD_PASSWORD'), ...access };
   if (Object.values(access).some(Boolean)) throw new InputError('the --etcd-* flags need --etcd');
   return undefined;
 }

@@ -12,6 +12,7 @@ import { decodeText, parseJson } from '../../support/text.js';
 import { AltodCommand } from '../options.js';
 import { DATA, withDaemon } from '../remote/client.js';
 import { remoteCommand } from '../remote/command.js';
+import { environmentText } from '../../support/text.js';
 import { askSecret, firstLineOf, readInput } from '../terminal.js';
 
 export interface QueryFlags {
@@ -99,7 +100,8 @@ async function accessOf(flags: QueryFlags): Promise<HttpAccess> {
 
 async function passwordOf({ user, passwordFile }: QueryFlags): Promise<string> {
   if (passwordFile !== undefined) return firstLineOf((await readInput(passwordFile)).bytes);
-  if (process.env.ALTOD_QUERY_PASSWORD) return process.env.ALTOD_QUERY_PASSWORD;
+  const given = environmentText('ALTOD_QUERY_PASSWORD');
+  if (given) return given;
   if (process.stdin.isTTY) return askSecret(`Password of ${user}: `);
   throw new InputError(`${user} needs a password: set ALTOD_QUERY_PASSWORD or give --password-file`);
 }

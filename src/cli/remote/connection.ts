@@ -6,6 +6,7 @@ import type { HttpAccess } from '../../client/http.js';
 import { InputError, codeOf, messageOf } from '../../support/errors.js';
 import { readNamedFile } from '../../support/files.js';
 import { formatHostPort, isLoopback, reachableHost } from '../../support/host-port.js';
+import { environmentText } from '../../support/text.js';
 import { DEFAULT_MANAGE } from '../options.js';
 import { askSecret, firstLineOf, warn } from '../terminal.js';
 import type { ConnectionFlags } from './command.js';
@@ -75,8 +76,8 @@ function parseUrl(text: string): URL {
 async function passwordOf(flags: ConnectionFlags, mayUseStoredPassword: boolean): Promise<string> {
   const { user, passwordFile, stateDir } = flags;
   if (passwordFile !== undefined) return firstLineOf(await readNamedFile(passwordFile));
-  let password = process.env.ALTOD_PASSWORD;
-  if (user === ADMIN) password ||= process.env.ALTOD_ADMIN_PASSWORD;
+  let password = environmentText('ALTOD_PASSWORD');
+  if (user === ADMIN) password ||= environmentText('ALTOD_ADMIN_PASSWORD');
   if (user === ADMIN && mayUseStoredPassword) password ||= await readState(flags, 'admin-password');
   if (password) return password;
   if (process.stdin.isTTY) return askSecret(`Password of ${user}: `);

@@ -3,7 +3,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { LoginError } from '../../management/errors.js';
 import type { Management } from '../../management/management.js';
 import type { Session } from '../../management/session.js';
-import { unmapIpv4 } from '../../support/host-port.js';
+import { ipAddressIn, unmapIpv4 } from '../../support/host-port.js';
 import { parseBasic } from '../../support/login.js';
 import { BASIC_CHALLENGE, RestconfError } from './errors.js';
 
@@ -36,7 +36,8 @@ export function userOf(response: Response): string | undefined {
   return response.locals.user as string | undefined;
 }
 
-/** The client's IP address. */
+/** The client's IP address. If a proxy names none, as with "unknown", it is that of the proxy. */
 export function addressOf(request: Request): string | undefined {
-  return request.ip && unmapIpv4(request.ip);
+  const address = ipAddressIn(request.ip ?? '') ?? request.socket.remoteAddress;
+  return address && unmapIpv4(address);
 }
