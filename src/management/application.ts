@@ -11,6 +11,8 @@ export interface StateProvider {
   member: string;
   /** NACM filters the result by its nodes. `rights` is for a value that tells of other nodes, as an error does. */
   read(config: Tree, rights: ReadRights): Tree | Promise<Tree>;
+  /** Takes the configuration with its defaults, and returns what is really in use, for the operational datastore. */
+  inUse?(config: Tree): Tree;
 }
 
 /** One invocation of an operation. */

@@ -75,6 +75,12 @@ function metadataOf(
   if (!isTagged && !hasOrigin) return undefined;
   return {
     ...(isTagged && { 'ietf-netconf-with-defaults:default': true }),
-    ...(hasOrigin && { 'ietf-origin:origin': isSet ? 'ietf-origin:intended' : 'ietf-origin:default' }),
+    ...(hasOrigin && { 'ietf-origin:origin': `ietf-origin:${originOf(node, value, explicit)}` }),
   };
+}
+
+/** RFC 8342 §5.3.4: a value in use that is neither the configured one nor the default comes from the system. */
+function originOf(node: SchemaNode, value: Value, explicit: Value | undefined): string {
+  if (explicit === undefined) return isDefault(node, value) ? 'default' : 'system';
+  return node.kind === 'leaf' && !isDeepStrictEqual(value, explicit) ? 'system' : 'intended';
 }

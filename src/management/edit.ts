@@ -1,8 +1,9 @@
 // The edit operations of RFC 8072 §2.5. They cover RESTCONF's methods and NETCONF's edit-config alike.
 import type { Revision } from '../datastore/datastore.js';
-import { TreeEditor, type Position } from '../yang/edit.js';
-import { nodeAt, type Path } from '../yang/path.js';
-import { isStructural, type Schema } from '../yang/schema.js';
+import { TreeEditor, getAt, type Position } from '../yang/edit.js';
+import type { DataError } from '../yang/error.js';
+import { isWithin, nodeAt, parsePath, type Path } from '../yang/path.js';
+import { isKey, isStructural, type Schema } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import type { Instance } from '../yang/walk.js';
 import { nodeNotFound } from './errors.js';
@@ -91,6 +92,28 @@ export class ConfigEditor {
     if (!isImplicit) throw nodeNotFound(path);
     this.requireExisting(path.slice(0, -1));
   }
+}
+
+/**
+ * Returns the index of the edit that wrote the value which a commit has refused, or -1 if the error is about the result
+ * as a whole, as a missing node, a "must" or a reference is.
+ */
+export function indexOfFaultyEdit(schema: Schema, edits: Edit[], error: DataError): number {
+  if (error.path === undefined || (error.tag !== 'invalid-value' && error.tag !== 'unknown-element')) return -1;
+  let path: Path;
+  try {
+    path = parsePath(schema, error.path);
+  } catch {
+    // The path names a node that a deviation has removed.
+    return -1;
+  }
+  // An edit also creates the entries on the way to its target, and so writes their keys.
+  const written = isKey(nodeAt(schema, path)) ? path.slice(0, -1) : path;
+  return edits.findLastIndex(edit => {
+    if (!('value' in edit)) return false;
+    if (written !== path && isWithin(edit.path, written)) return true;
+    return isWithin(written, edit.path) && getAt(edit.value as Tree, written.slice(edit.path.length)) !== undefined;
+  });
 }
 
 function applyEdit(schema: Schema, tree: TreeEditor, edit: Edit): TreeEditor {

@@ -65,8 +65,8 @@ export function toManagementError(error: unknown): ManagementError | undefined {
     return new TemporaryError('unavailable', error.message, STORE_RETRY_SECONDS);
   }
   if (!(error instanceof InputError)) return undefined;
-  const { tag = 'invalid-value', path, appTag } = error as Partial<DataError>;
-  return new ManagementError(tag, error.message, { path, appTag, type: 'application' });
+  const { tag = 'invalid-value', path, appTag, info } = error as Partial<DataError>;
+  return new ManagementError(tag, error.message, { path, appTag, info, type: 'application' });
 }
 
 const auditedErrors = new WeakSet<Error>();

@@ -3,6 +3,7 @@ import { quote } from '../support/errors.js';
 import type { SchemaNode } from '../yang/schema.js';
 import { didYouMean } from '../yang/suggestions.js';
 import type { Tree } from '../yang/tree.js';
+import { withoutUnsupported } from '../yang/walk.js';
 import type { Operation } from './application.js';
 import type { CommitOptions, CommitResult } from './commit.js';
 import { ManagementError, NotFoundError, NotImplementedError } from './errors.js';
@@ -58,7 +59,7 @@ export class OperationRegistry {
   }
 
   names(): string[] {
-    return [...this.handlers.keys()];
+    return [...this.handlers.keys()].filter(name => this.context.yang.schema.rpcs.has(name));
   }
 
   describe(name: string): OperationInfo {
@@ -77,7 +78,10 @@ export class OperationRegistry {
       throw new ManagementError('access-denied', message, { path: `/${node.member}` });
     }
     const input = await yang.validateInput(node, await request.readInput(), datastore.current.config);
-    return handler.run({ context, session, access, input, commitOptions: request.commitOptions ?? {} });
+    const result = await handler.run({ context, session, access, input, commitOptions: request.commitOptions ?? {} });
+    return result.output
+      ? { ...result, output: withoutUnsupported(node.children.get('output')!, result.output) }
+      : result;
   }
 
   private find(name: string): { node: SchemaNode; handler: OperationHandler } {

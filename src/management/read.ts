@@ -4,7 +4,7 @@ import { getAt, mergeAt } from '../yang/edit.js';
 import { formatPath, nodeAt, type Path } from '../yang/path.js';
 import { hasEntries, isKey, type SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
-import { mapChildren, subtreeTest, type Instance } from '../yang/walk.js';
+import { mapChildren, subtreeTest, withoutUnsupported, type Instance } from '../yang/walk.js';
 import type { ReadRights, StateProvider } from './application.js';
 import { annotate, trimDefaults, type AnnotationOptions, type DefaultsMode } from './defaults.js';
 import { ManagementError, nodeNotFound } from './errors.js';
@@ -17,8 +17,7 @@ import type { Session } from './session.js';
 export type DatastoreName = 'unified' | 'running' | 'intended' | 'operational';
 
 /** A StateProvider of this folder, which may also use the reader's rules directly. */
-export interface StateSource {
-  member: string;
+export interface StateSource extends Omit<StateProvider, 'read'> {
   read(config: Tree, rights: ReadRights, access: UserAccess): Tree | Promise<Tree>;
 }
 
@@ -71,10 +70,13 @@ export async function read(
 
   let tree = needsDefaults(request, node) ? await yang.withDefaults(config) : config;
   const includesState = needsState(request, node);
-  const sources: StateSource[] = includesState ? [...stateSources, ...protocolState] : [];
+  const sources: StateSource[] = [...stateSources, ...protocolState];
   for (const source of sources) {
     if (path.length > 0 && path[0].node.member !== source.member) continue;
-    tree = mergeAt(schema, tree, [], await source.read(config, access.rightsIn(config), access));
+    if (request.datastore === 'operational' && source.inUse) tree = source.inUse(tree);
+    if (!includesState) continue;
+    const state = await source.read(config, access.rightsIn(config), access);
+    tree = mergeAt(schema, tree, [], withoutUnsupported(schema.root, state));
   }
   const values = access.visibleAt(tree, path).map(instance => select(request, instance));
   if (values.length === 0) throw nodeNotFound(path);

@@ -1,6 +1,7 @@
 // One user's subscription to notifications (RFC 5277 §2.1): replay, filters, access control and flow control.
 import type { SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
+import { withoutUnsupported } from '../yang/walk.js';
 import { ManagementError } from './errors.js';
 import { CONFIG_CHANGE, type LoggedEvent } from './events.js';
 import type { ManagementContext } from './management.js';
@@ -145,9 +146,11 @@ export class Subscription {
 
   /** Returns the event as the user may see it, or counts a denial and returns nothing. */
   private authorize({ name, time, subject, contentFor }: LoggedEvent, access: UserAccess): Notification | undefined {
-    const node = access.schema.notifications.get(name)!;
+    const node = access.schema.notifications.get(name);
+    // A deviation may have removed the notification.
+    if (!node) return undefined;
     const isPermitted = access.permits('read', [{ node }]) && (!subject || access.mayReadIdentifier(subject));
-    if (isPermitted) return { time, node, content: contentFor(access) };
+    if (isPermitted) return { time, node, content: withoutUnsupported(node, contentFor(access)) };
     this.context.denials['denied-notifications']++;
     return undefined;
   }

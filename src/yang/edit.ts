@@ -105,6 +105,10 @@ export class TreeEditor {
     throw new DataError('bad-attribute', 'the point is no entry of the same list', {
       path: formatPath(list),
       appTag: 'missing-instance',
+      info: {
+        'bad-attribute': list.at(-1)!.node.kind === 'list' ? 'key' : 'value',
+        'bad-element': list.at(-1)!.node.name,
+      },
     });
   }
 

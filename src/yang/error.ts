@@ -24,11 +24,25 @@ export type ErrorTag =
   | 'partial-operation'
   | 'malformed-message';
 
+/** The content of error-info, by the names of RFC 6241 Appendix A and of RFC 7950 §15.1 and §15.6. */
+export interface ErrorInfo {
+  'bad-attribute'?: string;
+  /** The name of the node, without its module. */
+  'bad-element'?: string;
+  'bad-namespace'?: string;
+  /** The session that holds a lock. */
+  'session-id'?: number;
+  'missing-choice'?: string;
+  /** The instance identifiers of the leaves that break a "unique". */
+  'non-unique'?: string[];
+}
+
 export interface DataErrorDetails {
   /** An instance identifier as in RFC 7951 §6.11: /ietf-alto:alto/alto-server/resource[resource-id='net'] */
   path?: string;
   /** The error-app-tag, which names the constraint that failed (RFC 7950 §15). */
   appTag?: string;
+  info?: ErrorInfo;
   /** The instance identifiers of the subtrees whose data the message may quote. It is only for those who may read them. */
   quotes?: string[];
   cause?: unknown;
@@ -39,18 +53,25 @@ export class DataError extends InputError {
   override name = 'DataError';
   readonly path?: string;
   readonly appTag?: string;
+  readonly info?: ErrorInfo;
   readonly quotes: string[];
 
   constructor(
     readonly tag: ErrorTag,
     message: string,
-    { path, appTag, quotes = [], cause }: DataErrorDetails = {},
+    { path, appTag, info, quotes = [], cause }: DataErrorDetails = {},
   ) {
     super(message, { cause });
     this.path = path;
     this.appTag = appTag;
+    this.info = info;
     this.quotes = quotes;
   }
+}
+
+/** The details of an error that is about the element of this name. */
+export function aboutElement(name: string): DataErrorDetails {
+  return { info: { 'bad-element': name.toWellFormed() } };
 }
 
 /** Is given each mistake of a reader that goes on without the faulty node. */

@@ -2,7 +2,7 @@
 // The candidate shows what was set explicitly, and in which order, which matters because libyang 3 sorts lists by key.
 import { quote } from '../support/errors.js';
 import { memberOf } from './edit.js';
-import { DataError } from './error.js';
+import { DataError, aboutElement } from './error.js';
 import { isFromInput } from './normalize.js';
 import { formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
@@ -166,6 +166,7 @@ function checkDropped(path: Path, given: Value, old: Value | undefined): void {
   const condition = (node.when ?? []).map(describeCondition).join(' and ');
   throw new DataError('unknown-element', `${quote(node.name)} applies only when ${condition}`, {
     path: formatPath(path),
+    ...aboutElement(node.name),
   });
 }
 

@@ -3,11 +3,11 @@ import { quote } from '../support/errors.js';
 import { isJsonObject, type Json } from '../support/json.js';
 import { DataError, skippingMistake, type ErrorTag, type MistakeHandler } from './error.js';
 import { entryId, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
-import { childOf, choiceBetween, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import { childOf, choiceBetween, hasEntries, type LeafType, type Schema, type SchemaNode } from './schema.js';
 import { localName, UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { describeType, quoteValue } from './type-text.js';
-import { alternativesOf, canonicalValue, jsonKindOf, textOf, valueFromText } from './values.js';
+import { alternativesOf, canonicalValue, fitsType, jsonKindOf, textOf, valueFromText } from './values.js';
 
 export interface NormalizeOptions {
   /**
@@ -54,8 +54,9 @@ export function isReadAnnotation(name: string, value: Json): boolean {
   return name.startsWith('@') && typeof value === 'object' && [value].flat().every(harmless);
 }
 
-function errorAt(tag: ErrorTag, message: string, path: Path): DataError {
-  return new DataError(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
+function errorAt(tag: ErrorTag, message: string, path: Path, element?: string): DataError {
+  const info = element === undefined ? undefined : { 'bad-element': element };
+  return new DataError(tag, message, { path: path.length > 0 ? formatPath(path) : undefined, info });
 }
 
 /** Finds a child by name, even without its module, provided that only one child has that name. */
@@ -74,7 +75,7 @@ class Normalizer {
     const add = (name: string, item: Json) => {
       const child = this.child(node, path, name);
       if (child.when) fromInput.add(result);
-      if (seen.includes(child)) throw errorAt('bad-element', `${quote(child.name)} is given twice`, path);
+      if (seen.includes(child)) throw errorAt('bad-element', `${quote(child.name)} is given twice`, path, child.name);
       const normal = hasEntries(child) ? this.entries(child, path, item) : this.instance(child, path, item);
       if (hasEntries(child) && (normal as Value[]).length === 0) return;
       checkCases(child, seen, path);
@@ -140,7 +141,7 @@ class Normalizer {
       if (item === undefined) {
         // If the key is only misspelt, the error about the unknown name is more helpful.
         for (const name of Object.keys(given)) this.child(node, list, name);
-        throw errorAt('missing-element', `an entry of ${quote(node.name)} lacks its key ${quote(key)}`, list);
+        throw errorAt('missing-element', `an entry of ${quote(node.name)} lacks its key ${quote(key)}`, list, key);
       }
       keys[key] = this.scalar(node.children.get(key)!, list, item);
     }
@@ -177,8 +178,8 @@ function isMalformedNumber({ type }: SchemaNode, value: Value): boolean {
 /** Converts a value that a person typed to the leaf's type, and adds the module to an unambiguous identity. */
 function coerceValue(node: SchemaNode, value: string | number | boolean): Value {
   const types = alternativesOf(node.type!);
-  if (types.length > 1 && typeof value !== 'string' && types.some(type => jsonKindOf(type) === typeof value))
-    return value;
+  const takesAsIs = (type: LeafType) => jsonKindOf(type) === typeof value && fitsType(type, textOf(value), node.module);
+  if (types.length > 1 && typeof value !== 'string' && types.some(takesAsIs)) return value;
   const identities = types.flatMap(type => (type.base === 'identityref' ? type.values! : []));
   const matches = identities.filter(identity => localName(identity) === value);
   return valueFromText(node, matches.length === 1 ? matches[0] : textOf(value));
@@ -189,7 +190,7 @@ function checkCases(node: SchemaNode, siblings: SchemaNode[], path: Path): void 
   const conflicting = node.cases.length > 0 && siblings.find(sibling => choiceBetween(node, sibling));
   if (!conflicting) return;
   const cause = `are two cases of the choice ${quote(choiceBetween(node, conflicting))}: give one`;
-  throw errorAt('bad-element', `${quote(conflicting.name)} and ${quote(node.name)} ${cause}`, path);
+  throw errorAt('bad-element', `${quote(conflicting.name)} and ${quote(node.name)} ${cause}`, path, node.name);
 }
 
 function kindOf(value: Json): string {

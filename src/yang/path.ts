@@ -1,7 +1,7 @@
 // Builds paths to data nodes from the schema, and parses them from the instance identifiers of RFC 7951 §6.11. The path
 // functions that the console also needs are in steps.ts, and are exported here too.
 import { quote } from '../support/errors.js';
-import { DataError, type ErrorTag } from './error.js';
+import { DataError, type ErrorInfo, type ErrorTag } from './error.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { formatPath, textOf, type Path, type Step } from './steps.js';
 import { UnknownNodeError } from './suggestions.js';
@@ -101,8 +101,9 @@ export class LineError extends DataError {
     message: string,
     readonly line: number,
     path: Path,
+    info?: ErrorInfo,
   ) {
-    super(tag, message, { path: path.length > 0 ? formatPath(path) : undefined });
+    super(tag, message, { path: path.length > 0 ? formatPath(path) : undefined, info });
   }
 }
 

@@ -1,11 +1,11 @@
 // Converts an error of libyang into the DataError that RFC 7950 §8.3 and §15 prescribe, with the invalid node's path.
 import { quote } from '../support/errors.js';
 import { getAt, memberOf, replaceAt } from './edit.js';
-import { DataError, type ErrorTag } from './error.js';
+import { DataError, type ErrorInfo, type ErrorTag } from './error.js';
 import type { Diagnostic } from './libyang/binding.js';
 import { findIncomplete, followDataPath, type Instance } from './locate.js';
 import { normalize } from './normalize.js';
-import { formatPath, nodeAt, stepToEntry, type Path } from './path.js';
+import { expressiblePart, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
 import { danglingReferenceMessage } from './references.js';
 import { childOf, hasEntries, isKey, type Schema } from './schema.js';
 import { didYouMean } from './suggestions.js';
@@ -32,6 +32,7 @@ interface Violation {
   tag: ErrorTag;
   message: string;
   path: Path;
+  info?: ErrorInfo;
 }
 
 const MISSING = /^(Mandatory node|Mandatory choice|Too few) "([^"]+)"/;
@@ -60,6 +61,7 @@ export async function toDataError(diagnostic: Diagnostic, validation: FailedVali
   return new DataError(violation.tag, violation.message, {
     path: path.length > 0 ? formatPath(path) : undefined,
     appTag: diagnostic.appTag,
+    info: diagnostic.appTag === 'data-not-unique' ? nonUniqueLeaves(path, diagnostic.message) : violation.info,
   });
 }
 
@@ -102,8 +104,24 @@ function brokenConstraint(
     return { tag: 'data-missing', message: cause, path };
   }
   if (appTag) return { tag: appTag === 'instance-required' ? 'data-missing' : 'operation-failed', message, path };
-  if (message.startsWith('Data for both cases')) return { tag: 'bad-element', message, path };
+  if (message.startsWith('Data for both cases'))
+    return { tag: 'bad-element', message, path, info: { 'bad-element': node.name } };
   return node.type ? badValue(instance, message) : { tag: 'invalid-value', message, path };
+}
+
+/** RFC 7950 §15.1. libyang's message has the schema path of each leaf below the entry, with choices and cases. */
+function nonUniqueLeaves(entry: Path, message: string): ErrorInfo | undefined {
+  if (entry.length === 0 || expressiblePart(entry).length < entry.length) return undefined;
+  const leaves = /^Unique data leaf\(s\) "([^"]*)"/.exec(message)?.[1].split(' ');
+  const pathOf = (leaf: string) => {
+    const path = [...entry];
+    for (const name of leaf.split('/')) {
+      const node = childOf(path.at(-1)!.node, name);
+      if (node && !path.at(-1)!.node.type) path.push({ node });
+    }
+    return formatPath(path);
+  };
+  return leaves && { 'non-unique': leaves.map(pathOf) };
 }
 
 /** Some versions of libyang report the path of the missing node, and others the path of its parent. */
@@ -119,11 +137,17 @@ function missingNode({ node: parent, path, value }: Instance, message: string): 
   if (kind === 'Mandatory choice') {
     const options = children.filter(child => child.cases.some(({ choice }) => choice === name));
     const members = options.map(child => quote(child.member)).join(', ');
-    return { tag: 'data-missing', message: `the choice ${quote(name)} needs one of ${members}`, path };
+    return {
+      tag: 'data-missing',
+      message: `the choice ${quote(name)} needs one of ${members}`,
+      path,
+      info: { 'missing-choice': name },
+    };
   }
   const node = childOf(parent, name) ?? children.find(child => child.name === name);
   const at = node ? [...path, { node }] : path;
-  if (kind === 'Mandatory node') return { tag: 'missing-element', message: `${quote(name)} is missing`, path: at };
+  if (kind === 'Mandatory node')
+    return { tag: 'missing-element', message: `${quote(name)} is missing`, path: at, info: { 'bad-element': name } };
   const count = ((node && memberOf(value, node)) as Value[] | undefined)?.length ?? 0;
   const least = node?.minElements ?? 1;
   const needs = least > 1 ? `${least} entries, not ${count}` : 'one entry';

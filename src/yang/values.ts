@@ -38,6 +38,14 @@ export function fitsType(type: LeafType, text: string, module: string): boolean 
   return value !== undefined && meetsRestrictions(type, textOf(value));
 }
 
+/** The member of a union that a JSON value belongs to, or else the leaf's own type. */
+export function memberTypeOf({ type, module }: SchemaNode, value: Value): LeafType {
+  const members = type!.members ? alternativesOf(type!) : [];
+  return (
+    members.find(member => jsonKindOf(member) === typeof value && fitsType(member, textOf(value), module)) ?? type!
+  );
+}
+
 /** RFC 7950 §9.12: the first member that the value fits decides. If it fits none, the first that can read it does. */
 function firstMatch(types: LeafType[], text: string, module: string): Value | undefined {
   let misfit: Value | undefined;

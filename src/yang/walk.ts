@@ -1,6 +1,6 @@
 // Traverses YANG data along its schema, either to visit each node or to build a rewritten copy.
 import { stepToEntry, type Path } from './path.js';
-import { hasEntries, isStructural, type SchemaNode } from './schema.js';
+import { childOf, hasEntries, isStructural, type SchemaNode } from './schema.js';
 import type { Tree, Value } from './tree.js';
 
 /** One container, list entry, leaf or leaf-list entry. */
@@ -67,4 +67,17 @@ export function subtreeTest(test: (node: SchemaNode) => boolean): (node: SchemaN
     if (!answers.has(node)) answers.set(node, test(node) || [...node.children.values()].some(holds));
     return answers.get(node)!;
   };
+}
+
+/** Removes from data that the daemon has produced the nodes that a deviation has taken out of the schema. */
+export function withoutUnsupported(node: SchemaNode, tree: Tree): Tree {
+  const result: Tree = {};
+  for (const [member, value] of Object.entries(tree)) {
+    const child = childOf(node, member);
+    if (!child || value === undefined) continue;
+    if (!hasChildren(child)) result[member] = value;
+    else if (hasEntries(child)) result[member] = (value as Tree[]).map(entry => withoutUnsupported(child, entry));
+    else result[member] = withoutUnsupported(child, value as Tree);
+  }
+  return result;
 }

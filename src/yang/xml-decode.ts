@@ -1,13 +1,14 @@
 // Decodes YANG data from XML (RFC 7950 §7) into its JSON form.
 import { quote } from '../support/errors.js';
 import type { XmlElement } from '../support/xml.js';
-import { skippingMistake, type ErrorTag } from './error.js';
+import { decodeFreeForm, isFreeForm } from './anydata.js';
+import { skippingMistake, type ErrorInfo, type ErrorTag } from './error.js';
 import { lenientChildOf, normalize, type NormalizeOptions } from './normalize.js';
-import { LineError, nodeAt, stepWithKeys, mapPathNames, type Path, type Step } from './path.js';
+import { LineError, formatPath, nodeAt, stepWithKeys, mapPathNames, type Path, type Step } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { unknownNodeMessage } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
-import { alternativesOf, valueFromText } from './values.js';
+import { alternativesOf, fitsType, valueFromText } from './values.js';
 
 /** Decodes and normalizes elements that are children of the node at `parent`. */
 export function decodeXml(schema: Schema, parent: Path, elements: XmlElement[], options: NormalizeOptions = {}): Tree {
@@ -37,7 +38,9 @@ export class XmlDecoder {
       const path = [...parent, this.stepTo(node, element)];
       const seen = Object.hasOwn(members, node.member);
       if (seen && !hasEntries(node))
-        throw new LineError('bad-element', `${quote(node.name)} is given twice`, element.line, path);
+        throw new LineError('bad-element', `${quote(node.name)} is given twice`, element.line, path, {
+          'bad-element': node.name,
+        });
       this.visit?.(path, element.line);
       const value = this.value(node, element, path);
       if (seen) (members[node.member] as Value[]).push(value);
@@ -54,13 +57,18 @@ export class XmlDecoder {
     const node =
       childOf(parent, `${module}:${element.name}`) ?? (guess ? lenientChildOf(parent, element.name) : undefined);
     if (node) return node;
+    const info = { 'bad-element': element.name };
     const sameName = lenientChildOf(parent, element.name);
     if (sameName) {
       const { namespace } = this.schema.modules.get(sameName.module)!;
       const message = `${quote(element.name)} belongs in the namespace ${quote(namespace)}`;
-      throw new LineError(module ? 'unknown-element' : 'unknown-namespace', message, element.line, path);
+      if (module) throw new LineError('unknown-element', message, element.line, path, info);
+      throw new LineError('unknown-namespace', message, element.line, path, {
+        ...info,
+        'bad-namespace': element.namespace,
+      });
     }
-    throw new LineError('unknown-element', unknownNodeMessage(parent, element.name), element.line, path);
+    throw new LineError('unknown-element', unknownNodeMessage(parent, element.name), element.line, path, info);
   }
 
   private stepTo(node: SchemaNode, element: XmlElement): Step {
@@ -74,16 +82,22 @@ export class XmlDecoder {
   }
 
   private value(node: SchemaNode, element: XmlElement, path: Path): Value {
-    const refuse = (tag: ErrorTag, cause: string) =>
-      new LineError(tag, `${quote(node.name)} ${cause}`, element.line, path);
+    const refuse = (tag: ErrorTag, cause: string, info?: ErrorInfo) =>
+      new LineError(tag, `${quote(node.name)} ${cause}`, element.line, path, info);
     // Refuse attributes such as NETCONF's "operation", since ignoring one would change the meaning. The annotations
     // that a read adds, such as "default" (RFC 6243), are harmless.
     const attribute = Object.keys(element.attributes).find(name => !/^xmlns(:|$)|^xml:|:default$|:origin$/.test(name));
-    if (attribute) throw refuse('unknown-attribute', `takes no attribute ${quote(attribute)}`);
+    if (attribute)
+      throw refuse('unknown-attribute', `takes no attribute ${quote(attribute)}`, {
+        'bad-attribute': attribute,
+        'bad-element': node.name,
+      });
     if (node.type) {
       if (element.children.length > 0) throw refuse('invalid-value', 'holds a value, not elements');
       return valueFromText(node, this.textOf(node, element));
     }
+    if (isFreeForm(node) && (element.children.length > 0 || element.text.trim()))
+      return decodeFreeForm(this.schema, node.module, element, formatPath(path));
     if (element.text.trim()) throw refuse('invalid-value', 'holds elements, not text');
     return this.members(node.kind === 'anydata' ? [] : path, element.children);
   }
@@ -91,12 +105,16 @@ export class XmlDecoder {
   /** Returns a leaf's text, with the XML prefixes in identities and paths replaced by module names. */
   private textOf(node: SchemaNode, { text, prefixes }: XmlElement): string {
     const moduleOf = (prefix = '') => this.modulesByNamespace.get(prefixes[prefix]);
-    for (const { base, values } of alternativesOf(node.type!)) {
+    const isUnion = node.type!.members !== undefined;
+    for (const type of alternativesOf(node.type!)) {
+      const { base, values } = type;
       if (base === 'instance-identifier' && text.trim().startsWith('/')) return withModules(text.trim(), moduleOf);
+      // RFC 7950 §9.12: an earlier member of a union takes the text as it stands.
+      if (base !== 'identityref' && isUnion && fitsType(type, text, node.module)) return text;
       if (base !== 'identityref') continue;
       const [name, prefix] = text.trim().split(':').reverse();
       const identity = `${moduleOf(prefix)}:${name}`;
-      if (moduleOf(prefix) && (values!.includes(identity) || !this.options.lenient)) return identity;
+      if (moduleOf(prefix) && (values!.includes(identity) || !(this.options.lenient || isUnion))) return identity;
     }
     return node.type!.base === 'identityref' ? text.trim() : text;
   }

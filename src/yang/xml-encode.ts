@@ -1,11 +1,12 @@
 // Encodes YANG data as XML (RFC 7950 §7). Each module's name is used as its prefix, because names are unique.
 import { isJsonObject } from '../support/json.js';
 import { escapeXml, escapeXmlAttribute } from '../support/xml.js';
+import { encodeFreeForm, isFreeForm } from './anydata.js';
 import { mapPathNames } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
-import { alternativesOf, textOf } from './values.js';
+import { memberTypeOf, textOf } from './values.js';
 
 /** RFC 8040 §4.8.9: in XML this one annotation is not in the namespace of its module. */
 const DEFAULT_ANNOTATION = 'ietf-netconf-with-defaults:default';
@@ -32,13 +33,14 @@ export function encodeXml(schema: Schema, parent: SchemaNode, members: Tree, { i
 
   const element = (node: SchemaNode, value: Value, annotations: Value, outer: string, margin: string): string => {
     const xmlns = node.module === outer ? '' : declaration(schema, node.module, 'xmlns');
-    const start = `${margin}<${node.name}${xmlns}${attributesOf(schema, isJsonObject(value) ? value['@'] : annotations)}`;
+    const start = `${margin}<${node.name}${xmlns}${attributesOf(schema, isJsonObject(value) && !isFreeForm(node) ? value['@'] : annotations)}`;
     const close = (content: string) => `${content ? `>${content}</${node.name}>` : '/>'}${newline}`;
     if (node.type) {
       const { text, xmlns } = encodeValue(schema, node, value);
       return start + xmlns + close(escapeXml(text));
     }
-    // The anydata of this server holds top-level nodes.
+    if (isFreeForm(node)) return start + close(encodeFreeForm(schema, node.module, value));
+    // Any other anydata holds top-level nodes.
     const inner = elements(
       node.kind === 'anydata' ? schema.root : node,
       value as Tree,
@@ -96,12 +98,10 @@ export function encodeInstanceIdentifier(schema: Schema, path: string): Prefixed
 
 function encodeValue(schema: Schema, node: SchemaNode, value: Value): PrefixedText {
   const text = textOf(value);
-  for (const { base, values } of alternativesOf(node.type!)) {
-    if (base === 'instance-identifier' && text.startsWith('/')) return encodeInstanceIdentifier(schema, text);
-    const identity = base === 'identityref' && values!.find(name => name === text || name === `${node.module}:${text}`);
-    if (identity) return { text: identity, xmlns: declaration(schema, identity.split(':')[0]) };
-  }
-  return { text, xmlns: '' };
+  const { base, values } = memberTypeOf(node, value);
+  if (base === 'instance-identifier' && text.startsWith('/')) return encodeInstanceIdentifier(schema, text);
+  const identity = base === 'identityref' && values!.find(name => name === text || name === `${node.module}:${text}`);
+  return identity ? { text: identity, xmlns: declaration(schema, identity.split(':')[0]) } : { text, xmlns: '' };
 }
 
 function declaration(schema: Schema, module: string, attribute = `xmlns:${module}`): string {

@@ -54,13 +54,22 @@ describe('YANG Patch', () => {
     assert.equal(datastore.current.number, 1);
   });
 
-  it('reports an invalid result as a global error', async () => {
+  it('reports a wrong value as the error of the last edit that wrote it', async () => {
     const { admin } = await start();
-    const response = await admin.yangPatch(400, SERVER, [
-      'merge',
-      '/cost-type=rc/cost-mode',
-      { 'cost-mode': 'sideways' },
-    ]);
+    const setMode = mode => ['merge', '/cost-type=rc/cost-mode', { 'cost-mode': mode }];
+    const wrongEntry = { 'ietf-alto:cost-type': [{ 'cost-mode': 'sideways' }] };
+    const otherLeaf = ['merge', '/cost-type=rc', { 'ietf-alto:cost-type': [{ description: 'fine' }] }];
+    for (const edit of [setMode('sideways'), ['merge', '/cost-type=rc', wrongEntry]]) {
+      const response = await admin.yangPatch(400, SERVER, setMode('ordinal'), edit, otherLeaf);
+      const [first, second, ...rest] = statusOf(response)['edit-status'].edit;
+      assert.deepEqual([first.ok, second['edit-id'], rest], [[null], 'e2', []]);
+      assert.match(second.errors.error[0]['error-path'], /cost-mode$/);
+    }
+  });
+
+  it('reports an incomplete result as a global error', async () => {
+    const { admin } = await start();
+    const response = await admin.yangPatch(400, SERVER, ['remove', '/cost-type=rc/cost-mode']);
     assert.match(statusOf(response).errors.error[0]['error-path'], /cost-mode$/);
   });
 

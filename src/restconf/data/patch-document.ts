@@ -3,7 +3,7 @@ import type { Edit } from '../../management/edit.js';
 import { quote } from '../../support/errors.js';
 import { isJsonObject } from '../../support/json.js';
 import type { XmlElement } from '../../support/xml.js';
-import { DataError } from '../../yang/error.js';
+import { DataError, aboutElement } from '../../yang/error.js';
 import type { Schema } from '../../yang/schema.js';
 import { malformed, unwrap, type BodyContent } from '../http/body.js';
 import { badRequest } from '../http/errors.js';
@@ -67,7 +67,7 @@ class MemberReader {
     const names = 'xml' in source ? source.xml.map(({ name }) => name) : Object.keys(source.json!);
     const unknown = names.find(name => !known.includes(name));
     if (unknown !== undefined) {
-      throw new DataError('unknown-element', `${place} has the unknown node ${quote(unknown)}`);
+      throw new DataError('unknown-element', `${place} has the unknown node ${quote(unknown)}`, aboutElement(unknown));
     }
   }
 
@@ -80,7 +80,8 @@ class MemberReader {
 
   required(name: string): string {
     const text = this.text(name);
-    if (text === undefined) throw new DataError('missing-element', `${this.place} lacks ${quote(name)}`);
+    if (text === undefined)
+      throw new DataError('missing-element', `${this.place} lacks ${quote(name)}`, aboutElement(name));
     return text;
   }
 
@@ -112,7 +113,8 @@ class MemberReader {
 
   private element(name: string) {
     const [element, second] = this.elements(name);
-    if (second) throw new DataError('bad-element', `${quote(name)} of ${this.place} is given twice`);
+    if (second)
+      throw new DataError('bad-element', `${quote(name)} of ${this.place} is given twice`, aboutElement(name));
     return element as XmlElement | undefined;
   }
 

@@ -1,12 +1,12 @@
 // YANG Patch (RFC 8072): applies a list of edits in one commit, and reports the status of each.
 import { commentOf } from '../../management/commit.js';
-import type { ConfigEditor, Edit } from '../../management/edit.js';
+import { indexOfFaultyEdit, type ConfigEditor, type Edit } from '../../management/edit.js';
 import type { JsonObject } from '../../support/json.js';
-import { DataError } from '../../yang/error.js';
+import { DataError, aboutElement } from '../../yang/error.js';
 import { formatPath, nodeAt, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { requireBodyContent } from '../http/body.js';
-import { badRequest, errorsOf, toRestconfError } from '../http/errors.js';
+import { badRequest, errorsOf, toRestconfError, type RestconfError } from '../http/errors.js';
 import { patchType, representStructure } from '../http/representation.js';
 import type { Reply, RequestContext } from '../http/resource.js';
 import { parseApiPath, parsePoint, positionOf, requireOneInstance } from './api-path.js';
@@ -37,7 +37,7 @@ export async function yangPatch(context: RequestContext, path: Path): Promise<Re
     return { status: 200, headers: { ...headers, ...validators }, body: patchStatus(OK) };
   } catch (thrown) {
     const error = toRestconfError(thrown);
-    const failure = error && run.failureStatus(errorsOf(schema, error));
+    const failure = error && run.failureStatus(error);
     if (!failure) throw thrown;
     return { status: error.status, headers: error.headers, body: patchStatus(failure) };
   }
@@ -50,6 +50,7 @@ class PatchRun {
    * as a whole is being checked.
    */
   private editIndex: number | undefined;
+  private applied: Edit[] = [];
 
   constructor(
     private readonly context: RequestContext,
@@ -75,16 +76,20 @@ class PatchRun {
       editor.apply(edit);
     }
     this.editIndex = edits.length;
+    this.applied = edits;
   }
 
   /**
-   * Returns the status of each edit up to the failed one, or a global error if the commit failed (RFC 8072 §2.3).
+   * Returns the status of each edit up to the failed one, or a global error if no one edit is at fault (RFC 8072 §2.3).
    * Returns nothing if the request itself is at fault, which gets an ordinary error response.
    */
-  failureStatus(errors: JsonObject): JsonObject | undefined {
-    const { editIndex, edits } = this;
-    if (editIndex === undefined) return undefined;
-    if (editIndex === edits.length) return { errors };
+  failureStatus(error: RestconfError): JsonObject | undefined {
+    const { edits } = this;
+    const { schema } = this.context;
+    if (this.editIndex === undefined) return undefined;
+    const errors = errorsOf(schema, error);
+    const editIndex = this.editIndex < edits.length ? this.editIndex : indexOfFaultyEdit(schema, this.applied, error);
+    if (editIndex < 0) return { errors };
     const passed = edits.slice(0, editIndex).map(({ id }) => ({ 'edit-id': id, ...OK }));
     return { 'edit-status': { edit: [...passed, { 'edit-id': edits[editIndex].id, errors }] } };
   }
@@ -99,14 +104,14 @@ function decodeEdit(schema: Schema, base: Path, { operation, target, point, wher
 
   const takesPosition = operation === 'insert' || operation === 'move';
   if (!takesPosition && (where ?? point) !== undefined) {
-    throw new DataError('unknown-element', `${operation} takes no position`);
+    throw new DataError('unknown-element', `${operation} takes no position`, aboutElement(where ? 'where' : 'point'));
   }
   const pointPath = point === undefined ? undefined : parsePoint(schema, point, base);
   const position = takesPosition ? positionOf(where ?? 'last', pointPath) : undefined;
   if (operation === 'move' || operation === 'delete' || operation === 'remove') {
-    if (value) throw new DataError('unknown-element', `${operation} takes no value`);
+    if (value) throw new DataError('unknown-element', `${operation} takes no value`, aboutElement('value'));
     return operation === 'move' ? { operation, path, position: position! } : { operation, path };
   }
-  if (!value) throw new DataError('missing-element', `${operation} needs a value`);
+  if (!value) throw new DataError('missing-element', `${operation} needs a value`, aboutElement('value'));
   return { operation, ...decodeTarget(schema, path, value), position };
 }

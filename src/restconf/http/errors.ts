@@ -10,6 +10,7 @@ import {
   type ManagementErrorDetails,
 } from '../../management/errors.js';
 import type { JsonObject } from '../../support/json.js';
+import { errorInfoToJson } from '../../yang/error-info.js';
 import type { ErrorTag } from '../../yang/error.js';
 import type { Schema } from '../../yang/schema.js';
 
@@ -59,8 +60,8 @@ export function toRestconfError(thrown: unknown): RestconfError | undefined {
   if (thrown instanceof RestconfError) return thrown;
   const error = toManagementError(thrown);
   if (!error) return undefined;
-  const { tag, message, type, path, appTag } = error;
-  return new RestconfError(statusOf(error), tag, message, { type, path, appTag, headers: headersOf(error) });
+  const { tag, message, type, path, appTag, info } = error;
+  return new RestconfError(statusOf(error), tag, message, { type, path, appTag, info, headers: headersOf(error) });
 }
 
 /** RFC 8040 §7 allows several statuses for some tags. The class of the error decides between them. */
@@ -78,7 +79,7 @@ function headersOf(error: ManagementError): Record<string, string> {
 }
 
 /** Returns the content of the container "errors". */
-export function errorsOf(schema: Schema, { type, tag, appTag, path, message }: RestconfError): JsonObject {
+export function errorsOf(schema: Schema, { type, tag, appTag, path, message, info }: RestconfError): JsonObject {
   const identifier = path && toInstanceIdentifier(schema, path);
   const error = {
     'error-type': type,
@@ -86,6 +87,7 @@ export function errorsOf(schema: Schema, { type, tag, appTag, path, message }: R
     ...(appTag && { 'error-app-tag': appTag }),
     ...(identifier && { 'error-path': identifier }),
     'error-message': message.toWellFormed(),
+    ...(info && { 'error-info': errorInfoToJson(info) }),
   };
   return { error: [error] };
 }

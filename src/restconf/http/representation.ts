@@ -1,6 +1,7 @@
 // Encodes response bodies as JSON or XML (RFC 8040 §5.2).
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { escapeXml } from '../../support/xml.js';
+import { errorInfoToXml } from '../../yang/error-info.js';
 import { qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { encodeInstanceIdentifier, encodeXml } from '../../yang/xml-encode.js';
@@ -42,6 +43,7 @@ export function representStructure(schema: Schema, name: string, content: Json):
 
 function structureXml(schema: Schema, name: string, content: Json): string {
   if (Array.isArray(content)) return content.map(entry => structureXml(schema, name, entry)).join('');
+  if (name === 'error-info') return `<${name}>${errorInfoToXml(schema, content as JsonObject)}</${name}>`;
   if (name === 'error-path') {
     const { text, xmlns } = encodeInstanceIdentifier(schema, content as string);
     return `<${name}${xmlns}>${escapeXml(text)}</${name}>`;
