@@ -4,7 +4,7 @@ import type { ListenerLimits, ListenerSettings } from '../alto/listener/settings
 import type { AltoServerConfig, Config } from '../model/config-types.js';
 import type { DataDirs } from '../support/data-files.js';
 import { quote } from '../support/errors.js';
-import type { HostPort } from '../support/host-port.js';
+import { unmapIpv4, type HostPort } from '../support/host-port.js';
 import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
 import { planAccess, SERVER, invalid, planCaFiles, planIdentity, type ListenStack } from './listener-security.js';
@@ -49,14 +49,17 @@ export function planListener(config: Tree, environment: ListenerEnvironment): Li
 
 function planBinds(stack: ListenStack): HostPort[] {
   const entries = stack['tcp-server-parameters']['local-bind'];
-  const binds = entries.map(entry => ({ host: entry['local-address'], port: entry['local-port'] }));
-  for (const { host, port } of binds) {
+  // An IPv4-mapped address is bound as the IPv4 address that it stands for, which needs no IPv6 on the machine.
+  const binds = entries.map(entry => ({ host: unmapIpv4(entry['local-address']), port: entry['local-port'] }));
+  for (const [index, { host, port }] of binds.entries()) {
     const all = isIPv4(host) ? '0.0.0.0' : '::';
     if (port === 0 || host === all || !binds.some(other => other.host === all && other.port === port)) continue;
-    const path = `${stack.path}/tcp-server-parameters/local-bind[local-address=${literal(host)}]`;
+    const path = `${stack.path}/tcp-server-parameters/local-bind[local-address=${literal(entries[index]['local-address'])}]`;
     throw invalid(path, `${all} already covers ${host} on port ${port}`);
   }
-  return binds;
+  return binds.filter(
+    (bind, index) => binds.findIndex(other => other.host === bind.host && other.port === bind.port) === index,
+  );
 }
 
 function planVersions(stack: ListenStack): string[] {

@@ -4,7 +4,7 @@ import { gzip } from 'node:zlib';
 import type { ClientCounters, OpenStream, RequestCounters } from '../../model/counters.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import type { Document } from '../../model/snapshot.js';
-import { formatHostPort, reachableHost } from '../../support/host-port.js';
+import { formatHostPort, reachableHost, type HostPort } from '../../support/host-port.js';
 import { chainExpiry, type WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
@@ -115,6 +115,10 @@ export class WorkerPool {
   get downSince(): number | undefined {
     const times = this.workers.flatMap(worker => worker.downSince ?? []);
     return times.length > 0 ? Math.min(...times) : undefined;
+  }
+
+  boundAddresses(): HostPort[] {
+    return this.sockets.map(({ host, port }) => ({ host, port }));
   }
 
   /** The URL of the directory on each bound socket. */
