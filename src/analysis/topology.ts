@@ -1,6 +1,7 @@
 // Describes a topology, and a route through it. Datasets never leave the build thread, so this code runs there.
 import { hopsBetween } from '../algorithms/costs/route-evidence.js';
 import type { Topology } from '../model/dataset.js';
+import type { AppliedOverrides } from '../model/overrides.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { placePids } from '../routing/placement.js';
@@ -13,7 +14,9 @@ const MAX_LINKS = 50_000;
 /** The snapshot that is being served, and the datasets that it was built from. */
 export interface ServedData {
   snapshot: Snapshot;
-  /** Returns undefined if the source does not exist or has given no topology. */
+  /** The overrides that have changed the source's topology. */
+  overridesOf(source: string): AppliedOverrides | undefined;
+  /** The topology after its overrides. Returns undefined if the source does not exist or has given none. */
   topologyOf(source: string): Topology | undefined;
 }
 

@@ -45,7 +45,7 @@ function requireTopology(view: AuthorizedView, { source, 'network-map': map }: T
 }
 
 /** Drops undefined members and empty lists, which YANG cannot express, and cleans the characters that it forbids. */
-function asYang(value: unknown): Value {
+export function asYang(value: unknown): Value {
   if (typeof value === 'string') return yangString(value);
   if (Array.isArray(value)) return value.map(asYang);
   if (typeof value !== 'object') return value as Value;

@@ -6,9 +6,10 @@ import { OPENED_WARNING } from '../model/resource-spec.js';
 import { yangString } from '../stats/yang-state.js';
 import type { Tree } from '../yang/tree.js';
 import { AuthorizedView } from './authorized-view.js';
+import { visibleImpact } from './changes.js';
 
 /** The members that "altod-system:changes" has beside the list of changes. */
-export function previewOf(plan: BuildPlan, prepared: PreparedService, rights: ReadRights): Tree {
+export async function previewOf(plan: BuildPlan, prepared: PreparedService, rights: ReadRights): Promise<Tree> {
   const { snapshot, sourceWarnings, opened } = prepared;
   const view = new AuthorizedView({ snapshot, plan }, rights);
   const ofSources = [...sourceWarnings]
@@ -21,5 +22,6 @@ export function previewOf(plan: BuildPlan, prepared: PreparedService, rights: Re
   );
   const ofAccess = opened.filter(id => view.isVisible(id)).map(id => ({ 'resource-id': id, message: OPENED_WARNING }));
   const warning = [...ofAccess, ...ofSources, ...ofResources];
-  return warning.length > 0 ? { warning } : {};
+  const impact = await visibleImpact(prepared.served, { snapshot, plan }, rights);
+  return { ...(impact.length > 0 && { impact }), ...(warning.length > 0 && { warning }) };
 }

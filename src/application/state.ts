@@ -1,4 +1,4 @@
-// Supplies the state data under ietf-alto: the statistics and the discovery records.
+// Supplies the state data of the service: the statistics, the discovery records and the record of changes.
 import type { AltoService } from '../engine/service.js';
 import type { ReadRights, StateProvider } from '../management/application.js';
 import type { Config, RdnsNaptrRecordsConfig } from '../model/config-types.js';
@@ -10,6 +10,7 @@ import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
 import { authorizedReport } from './authorized-report.js';
 import { AuthorizedView } from './authorized-view.js';
+import { dataChangesState } from './changes.js';
 
 const ALTO = 'ietf-alto:alto';
 const RECORDS_PATH = `${SERVER_PATH}/server-discovery/rdns-naptr-records`;
@@ -22,7 +23,7 @@ export function stateProviders(yang: YangEngine, service: AltoService, report: (
     const visible = authorizedReport(statistics, new AuthorizedView(service.builder, rights));
     return { [ALTO]: { 'alto-server': { ...yangState(visible), ...discovery } } };
   };
-  return [{ member: ALTO, read }];
+  return [{ member: ALTO, read }, dataChangesState(service)];
 }
 
 async function discoveryState(yang: YangEngine, service: AltoService, config: Tree, rights: ReadRights): Promise<Tree> {

@@ -15,6 +15,7 @@ import { clientCommand } from './commands/client.js';
 import { completionCommand } from './commands/completion.js';
 import { acceptCommand } from './commands/data.js';
 import { initCommand } from './commands/init.js';
+import { changesCommand, drainCommand, undrainCommand } from './commands/network.js';
 import { queryCommand } from './commands/query.js';
 import { inspectCommand, getCommand, schemaCommand, statusCommand, zoneCommand } from './commands/reading.js';
 import { cancelCommand, confirmCommand, historyCommand, rollbackCommand } from './commands/revisions.js';
@@ -29,6 +30,9 @@ const COMMANDS: ((program: Command) => void)[] = [
   serveCommand,
   validateCommand,
   statusCommand,
+  changesCommand,
+  drainCommand,
+  undrainCommand,
   acceptCommand,
   getCommand,
   setCommand,

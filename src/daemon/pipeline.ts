@@ -30,9 +30,9 @@ export function commitPipeline(
       const prepared = await service
         .prepare(plan, purpose === 'follow' ? 'commit' : purpose)
         .catch((error: unknown) => rethrowWithPath(error, plan));
-      const apply = () => {
+      const apply = (revision?: number) => {
         logger.sendTo(plan.syslog);
-        return prepared.apply();
+        return prepared.apply(revision);
       };
       return { apply, abort: prepared.abort, preview: rights => previewOf(plan.build, prepared, rights) };
     },

@@ -46,7 +46,7 @@ export interface CommitRequest {
   authorize?(current: Revision, candidate: Tree): void;
   dryRun?: boolean;
   /** Called in a dry run that would change something, before what was prepared is aborted. */
-  onDryRun?(prepared: Pick<Prepared, 'preview'>, candidate: Tree): void;
+  onDryRun?(prepared: Pick<Prepared, 'preview'>, candidate: Tree): Promise<void>;
   /** Undo the commit after so many seconds unless it is confirmed. */
   confirmSeconds?: number;
   /** Returns the message of a refusal without the secrets that it may quote. */
@@ -114,10 +114,11 @@ export interface Pipeline {
 
 /** A configuration that is ready to be served. The caller must call exactly one of the two methods. */
 export interface Prepared {
-  apply(): Promise<void>;
+  /** `revision` is the number of the revision that brings the change. A start, which only resumes one, gives none. */
+  apply(revision?: number): Promise<void>;
   abort(): Promise<void>;
   /** What a dry run reports beside the changes, for a user with these rights. */
-  preview?(rights: ReadRights): Tree;
+  preview?(rights: ReadRights): Promise<Tree>;
 }
 
 /** What NACM lets one user read. Each path is an instance identifier. */

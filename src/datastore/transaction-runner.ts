@@ -71,7 +71,7 @@ export class TransactionRunner {
 
   /** Serves a stored revision, which need not be the newest. */
   async serve(revision: Revision, purpose: PreparePurpose): Promise<void> {
-    await (await this.prepareStored(revision, purpose)).apply();
+    await (await this.prepareStored(revision, purpose)).apply(this.served && revision.number);
     this.servesUnconfirmed = false;
     this.markServed(revision);
   }
@@ -134,7 +134,7 @@ export class TransactionRunner {
     let saved = false;
     try {
       if (dryRun) {
-        transaction.onDryRun?.(prepared, config);
+        await transaction.onDryRun?.(prepared, config);
         return { revision: head.revision, changed: true };
       }
       const time = new Date().toISOString();
@@ -146,7 +146,7 @@ export class TransactionRunner {
     } finally {
       if (!saved) await prepared.abort();
     }
-    await prepared.apply();
+    await prepared.apply(next.revision.number);
     this.notePending(next);
     this.markServed(next.revision, address);
     await this.recordServed(next);

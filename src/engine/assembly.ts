@@ -2,6 +2,7 @@
 import type { SourceData } from '../algorithms/algorithm.js';
 import { BuildError, type BuildPlan, type ResourcePlan, type SourceInput } from '../model/build-plan.js';
 import { selectDataset, type Dataset, type Skipped } from '../model/dataset.js';
+import { applyOverrides } from '../model/overrides.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
@@ -51,7 +52,8 @@ export function assemble(
     const reading = readingOf(id);
     if (!reading) return undefined;
     const skipInvalid = skipsInvalid.has(id) || reading.tolerant === true;
-    return { id, dataset: selectDataset(reading.datasets, kinds), skipInvalid };
+    const { datasets } = applyOverrides(reading.datasets, plan.overrides?.get(id));
+    return { id, dataset: selectDataset(datasets, kinds), skipInvalid };
   }
 
   for (const entry of plan.resources) {

@@ -20,8 +20,8 @@ export interface BuilderOptions {
   log: Log;
   resourceLimits?: ResourceLimits;
   hangLimits?: HangLimits;
-  /** The snapshot has changed outside a commit. */
-  onRebuild(snapshot: Snapshot, seconds: number): void;
+  /** The snapshot has changed outside a commit, by new data of these sources. */
+  onRebuild(snapshot: Snapshot, seconds: number, sourceIds: string[]): void;
   onHealthChange?(sourceId: string, status: SourceStatus): void;
   onCrash(): void;
 }
@@ -169,9 +169,9 @@ export class Builder {
     const peer = new RpcPeer<ThreadCalls>(worker, {
       log: ([level, fields, message]) => log[level](fields, message),
       sourceStatus: (id, status) => this.setSourceStatus(id, status),
-      rebuilt: (change: SnapshotChange, seconds) => {
+      rebuilt: (change: SnapshotChange, seconds, sourceIds) => {
         this.swap(applyChange(this.snapshot, change));
-        this.options.onRebuild(this.snapshot, seconds);
+        this.options.onRebuild(this.snapshot, seconds, sourceIds);
       },
     } satisfies MainCalls);
     const watchdog = new ThreadWatchdog(worker, peer, hangLimits, reason => this.end(thread, reason));
@@ -214,7 +214,8 @@ export class Builder {
     const started = performance.now();
     const prepared = await this.prepareLocked(release, this.plan, 'restore');
     const applied = prepared.apply();
-    this.options.onRebuild(this.snapshot, (performance.now() - started) / 1000);
+    const sourceIds = this.plan.sources.map(({ id }) => id);
+    this.options.onRebuild(this.snapshot, (performance.now() - started) / 1000, sourceIds);
     await applied;
     this.options.log.info({}, 'the build thread was replaced');
   }

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { BuildError, type BuildPlan, type SourcePlan } from '../model/build-plan.js';
 import type { Datasets } from '../model/dataset.js';
+import { applyOverrides, type OverriddenData } from '../model/overrides.js';
 import { retireSharedMemory } from '../model/shared-memory.js';
 import { changeBetween, retiredBytes, type Snapshot, type SnapshotChange } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -19,8 +20,8 @@ import type { HoldReason, RunningSource, SourceObserver } from './running-source
 export type Purpose = 'commit' | 'restore' | 'check';
 
 export interface EngineEvents {
-  /** New data has changed the snapshot. */
-  rebuilt(change: SnapshotChange, seconds: number): void;
+  /** New data of these sources has changed the snapshot. */
+  rebuilt(change: SnapshotChange, seconds: number, sourceIds: string[]): void;
   sourceStatus(id: string, status: SourceStatus): void;
 }
 
@@ -74,8 +75,19 @@ export class BuildEngine {
     return { plan: this.plan, snapshot: this.assembly.snapshot };
   }
 
-  /** The data that a source is serving. */
+  /** The data that a source is serving, as its readers get it. */
   datasetsOf(id: string): Datasets | undefined {
+    return this.overriddenDataOf(id)?.datasets;
+  }
+
+  /** The same data, with the overrides that have changed it. */
+  overriddenDataOf(id: string): OverriddenData | undefined {
+    const datasets = this.originalDatasetsOf(id);
+    return datasets && applyOverrides(datasets, this.plan.overrides?.get(id));
+  }
+
+  /** The data as the source gave it, before any override. */
+  originalDatasetsOf(id: string): Datasets | undefined {
     return this.sources.get(id)?.servedReading?.datasets;
   }
 
@@ -88,11 +100,16 @@ export class BuildEngine {
       const mayFail = (source: SourcePlan) => purpose === 'restore' || this.isInherited(source);
       await candidates.open(plan.sources, { bind: purpose !== 'check', mayFail, store: this.store });
       const verdict = await this.judgeCandidate(plan, candidates, purpose);
-      const warningsOf = (source: RunningSource) => (verdict.admitted.get(source) ?? source.servedReading)?.warnings;
+      const warningsOf = (source: RunningSource) => {
+        const reading = verdict.admitted.get(source) ?? source.servedReading;
+        if (!reading) return [];
+        const overridden = applyOverrides(reading.datasets, plan.overrides?.get(source.plan.id));
+        return [...(reading.warnings ?? []), ...overridden.warnings];
+      };
       return {
         change: changeBetween(this.assembly.snapshot, verdict.assembly.snapshot),
         verdict,
-        sourceWarnings: new Map([...candidates.sources].map(([id, source]) => [id, warningsOf(source) ?? []])),
+        sourceWarnings: new Map([...candidates.sources].map(([id, source]) => [id, warningsOf(source)])),
         apply: () => this.apply(plan, candidates, verdict).finally(() => this.endTransaction()),
         abort: () => {
           retireSharedMemory(retiredBytes(verdict.assembly.snapshot, this.assembly.snapshot));
@@ -108,7 +125,10 @@ export class BuildEngine {
   /** Gives what a plan would serve, and logs what it would leave out. Nothing is bound or started. */
   async check(plan: BuildPlan): Promise<Snapshot> {
     const { verdict, abort } = await this.prepare(plan, 'check');
-    for (const [source, reading] of verdict.admitted) source.logProblems(reading);
+    for (const [source, reading] of verdict.admitted) {
+      source.setOverrides(plan.overrides?.get(source.plan.id));
+      source.logProblems(reading);
+    }
     this.logResourceProblems(verdict.assembly);
     await abort();
     return verdict.assembly.snapshot;
@@ -161,7 +181,9 @@ export class BuildEngine {
     // A reading that was held back under the old configuration may fit the new one.
     for (const source of this.sources.values()) if (source.heldReading && !verdict.held.has(source)) source.dueAt = 0;
     this.store?.keepOnly(plan.sources);
+    for (const [id, source] of this.sources) source.setOverrides(plan.overrides?.get(id));
     applyVerdict(verdict);
+    for (const source of this.sources.values()) source.reviewOverrides();
     candidates.startOpened();
   }
 
@@ -200,7 +222,8 @@ export class BuildEngine {
     this.swap(verdict.assembly);
     applyVerdict(verdict);
     const change = changeBetween(current.snapshot, verdict.assembly.snapshot);
-    if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000);
+    const sourceIds = [...verdict.admitted.keys()].map(source => source.plan.id);
+    if (change.changed.length > 0) this.events.rebuilt(change, (performance.now() - started) / 1000, sourceIds);
     return verdict;
   }
 

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { SourcePlan } from '../model/build-plan.js';
 import { countRecords, filledDatasets, mainDataset } from '../model/dataset.js';
+import { applyOverrides, type Overrides } from '../model/overrides.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
 import { isRemote, sameOrigin } from '../sources/transports/index.js';
@@ -59,6 +60,9 @@ export class RunningSource {
   private readError: string | undefined;
   private history: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
   private sessions: SourceStatus['sessions'];
+  private overrides: Overrides | undefined;
+  /** The warnings about overrides that are in the log already. */
+  private loggedOverrideWarnings: string[] = [];
   private warnedOfNetwork = false;
   private closed = false;
   private readonly createdAt = Date.now();
@@ -202,13 +206,26 @@ export class RunningSource {
     this.reportStatus();
   }
 
+  /** The overrides change no reading. They are known here only so that an entry that matches nothing is reported. */
+  setOverrides(overrides: Overrides | undefined): void {
+    this.overrides = overrides;
+  }
+
+  /** Logs and reports the warnings of new overrides, for a source that has no new reading. */
+  reviewOverrides(): void {
+    if (this.servedReading && this.logOverrideWarnings(this.servedReading)) this.reportStatus();
+  }
+
   setStoreError(error: string | undefined): void {
     this.storeError = error;
     this.reportStatus();
   }
 
   /** Logs what a reading leaves out, and the warnings that the served reading does not have. */
-  logProblems({ datasets, warnings = [], skipped: { count, examples } }: Reading): void {
+  logProblems(reading: Reading): void {
+    const { datasets, warnings = [] } = reading;
+    const { count, examples } = reading.skipped;
+    this.logOverrideWarnings(reading);
     const { log } = this.observer;
     const source = this.plan.id;
     if (this.plan.params.network !== undefined && !datasets.topology && !this.warnedOfNetwork) {
@@ -228,6 +245,16 @@ export class RunningSource {
     this.closed = true;
     this.ageLimit.close();
     await this.source.close();
+  }
+
+  /** Returns whether the warnings have changed. */
+  private logOverrideWarnings(reading: Reading): boolean {
+    const known = this.loggedOverrideWarnings;
+    const { warnings } = applyOverrides(reading.datasets, this.overrides);
+    for (const warning of warnings.filter(each => !known.includes(each)))
+      this.observer.log.warn({ source: this.plan.id, warning }, 'source has a warning');
+    this.loggedOverrideWarnings = warnings;
+    return !isDeepStrictEqual(known, warnings);
   }
 
   private markCurrent(): void {
@@ -286,7 +313,7 @@ export class RunningSource {
         records: datasets.reduce((sum, { records }) => sum + records, 0),
         datasets,
         skipped: reading.skipped.count,
-        warnings: [...(reading.warnings ?? []), ...storeWarnings],
+        warnings: [...(reading.warnings ?? []), ...this.loggedOverrideWarnings, ...storeWarnings],
       },
     });
   }

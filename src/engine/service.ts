@@ -6,6 +6,7 @@ import type { Service } from '../alto/listener/worker-context.js';
 import { startWorkerPool, type WorkerPool } from '../alto/threads/worker-pool.js';
 import { newlyOpen } from '../analysis/exposure.js';
 import type { BuildPlan } from '../model/build-plan.js';
+import type { DataChange } from '../model/impact.js';
 import { OPENED_WARNING } from '../model/resource-spec.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
@@ -17,6 +18,7 @@ import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
 import { Builder, type PreparedBuild } from './builder.js';
+import { ChangeRecord } from './change-record.js';
 import type { HoldReason } from './running-source.js';
 
 export interface ServiceOptions {
@@ -38,7 +40,10 @@ export interface ServicePlan {
 export interface PreparedService extends Pick<PreparedBuild, 'snapshot' | 'sourceWarnings'> {
   /** The ids of the protected resources that anyone could read after the swap. */
   opened: string[];
-  apply(): Promise<void>;
+  /** What clients get until the swap. */
+  served: Snapshot;
+  /** `revision` is recorded as the cause of what changes for clients. */
+  apply(revision?: number): Promise<void>;
   abort(): Promise<void>;
 }
 
@@ -53,6 +58,7 @@ export class AltoService {
   onSourceHealth: (id: string, status: SourceStatus) => void = () => {};
   private readonly thresholds = new Thresholds(event => this.onEvent(event));
   private readonly swaps = new TaskQueue();
+  private readonly changes: ChangeRecord;
   private pool: WorkerPool | undefined;
   private listener: ListenerSettings | undefined;
 
@@ -61,12 +67,13 @@ export class AltoService {
     private readonly log: Log,
   ) {
     this.statistics = new Statistics(options.workers);
+    this.changes = new ChangeRecord(options.stateDir, log);
     this.builder = new Builder({
       dataDir: options.dataDir,
       stateDir: options.stateDir,
       secretsDir: options.secretsDir,
       log,
-      onRebuild: (snapshot, seconds) => this.publish(snapshot, seconds),
+      onRebuild: (...event) => this.publish(...event),
       onHealthChange: (id, status) => this.onSourceHealth(id, status),
       onCrash: () => this.statistics.countRestart('build'),
     });
@@ -91,7 +98,7 @@ export class AltoService {
       throw error;
     });
     const opened = newlyOpen(this.builder.plan, plan.build);
-    const swap = async () => {
+    const swap = async (revision: number | undefined) => {
       for (const resource of opened) this.log.warn({ resource, warning: OPENED_WARNING }, 'resource was opened');
       const { windowSeconds, limits } = plan.statistics;
       this.listener = plan.listener;
@@ -101,14 +108,16 @@ export class AltoService {
         if (plan.listener) this.statistics.clients.setClients(plan.listener.access.clients.map(({ id }) => id));
         return listener.apply(this.serviceOf(build.snapshot));
       });
+      this.changes.noteServed(build.snapshot, { revision });
       this.thresholds.setSnapshot(build.snapshot, limits);
     };
     // The build thread comes last, because it publishes new source data again as soon as it has applied.
-    const apply = () => swap().finally(build.apply);
+    const apply = (revision?: number) => swap(revision).finally(build.apply);
     return {
       snapshot: build.snapshot,
       sourceWarnings: build.sourceWarnings,
       opened,
+      served: this.builder.snapshot,
       apply,
       abort: () => listener.abort().finally(build.abort),
     };
@@ -120,6 +129,12 @@ export class AltoService {
     // The new snapshot was queued for the serving threads before the build thread answered.
     await this.swaps.run(() => {});
     return reason;
+  }
+
+  /** The record of changes, the oldest first. It includes whatever a client may have seen by now. */
+  async dataChanges(): Promise<DataChange[]> {
+    await this.swaps.run(() => {});
+    return this.changes.list();
   }
 
   /** Since when a serving thread has been without a replacement, on the clock of performance.now(). */
@@ -156,18 +171,19 @@ export class AltoService {
   }
 
   async stop(): Promise<void> {
-    await this.flushReadings();
+    await this.flush(this.builder.call('flush'), 'the newest data of the sources was not stored');
     await this.builder.stop();
     await this.swaps.run(() => this.pool?.stop());
+    await this.flush(this.changes.flush(), 'the newest entries of the record of changes were not stored');
   }
 
   /** A build thread that is stuck, or a disk that hangs, must not prevent the stop. */
-  private async flushReadings(): Promise<void> {
+  private async flush(writing: Promise<void>, failure: string): Promise<void> {
     const timeout = sleep(FLUSH_TIMEOUT_MS, undefined, { ref: false }).then(() => {
       throw new Error(`it took more than ${FLUSH_TIMEOUT_MS / 1000} seconds`);
     });
-    await Promise.race([this.builder.call('flush'), timeout]).catch((error: unknown) =>
-      this.log.warn({ error: messageOf(error) }, 'the newest data of the sources was not stored'),
+    await Promise.race([writing, timeout]).catch((error: unknown) =>
+      this.log.warn({ error: messageOf(error) }, failure),
     );
   }
 
@@ -175,13 +191,15 @@ export class AltoService {
     return { snapshot, counters: this.statistics.track(snapshot) };
   }
 
-  private publish(snapshot: Snapshot, seconds: number): void {
+  private publish(snapshot: Snapshot, seconds: number, sourceIds: string[]): void {
     const { log } = this;
+    const plan = this.builder.plan!;
     this.statistics.countRebuild(seconds);
     log.debug({ seconds }, 'rebuilt from new source data');
     this.swaps
       .run(async () => {
         await this.pool!.publish(this.serviceOf(snapshot));
+        this.changes.noteServed(snapshot, { sourceIds, plan });
         this.thresholds.setSnapshot(snapshot);
       })
       .catch((error: unknown) => log.error({ error: messageOf(error) }, 'new data could not be published'));

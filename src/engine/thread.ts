@@ -1,12 +1,13 @@
 // The entry point of the build thread. Sources are read and resources are built here, so that neither holds up a
 // request. Questions about datasets are answered here too, since datasets stay in this thread.
 import { parentPort, workerData } from 'node:worker_threads';
+import { findDrainTarget, type DrainTarget } from '../analysis/drain-target.js';
 import type { RouteOutput, TopologyOutput } from '../analysis/outputs.js';
 import { describeRoute, describeTopology, type ServedData } from '../analysis/topology.js';
 import { discoveryState } from '../discovery/records.js';
 import { BuildError, applyPlanDelta, type BuildPlan, type ErrorLocation, type PlanDelta } from '../model/build-plan.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
-import { selectDataset, type Dataset } from '../model/dataset.js';
+import { selectDataset, type Dataset, type Topology } from '../model/dataset.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
@@ -56,6 +57,8 @@ const calls = {
     settings: RdnsNaptrRecordsConfig,
     directoryUrl: string | undefined,
   ): ReturnType<typeof discoveryState> => discoveryState(settings, datasetWithPrefixes, directoryUrl),
+  drainTarget: (sources: string[], input: Omit<DrainTarget, 'source-id'>): DrainTarget =>
+    findDrainTarget(originalTopologies(sources), input),
   topology: (source: string, map?: string): TopologyOutput => describeTopology(servedData(), source, map),
   route: (source: string, map: string, ends: [string, string]): RouteOutput =>
     describeRoute(servedData(), source, map, ends),
@@ -66,8 +69,22 @@ function datasetWithPrefixes(source: string): Dataset | undefined {
   return datasets && selectDataset(datasets, ['prefix-table', 'topology']);
 }
 
+/** A link that is drained already is missing from the topology that readers get, but can be drained in another way. */
+function originalTopologies(sources: string[]): Map<string, Topology> {
+  const topologies = new Map<string, Topology>();
+  for (const source of sources) {
+    const topology = engine.originalDatasetsOf(source)?.topology;
+    if (topology?.nodes.length) topologies.set(source, topology);
+  }
+  return topologies;
+}
+
 function servedData(): ServedData {
-  return { snapshot: engine.served.snapshot, topologyOf: source => engine.datasetsOf(source)?.topology };
+  return {
+    snapshot: engine.served.snapshot,
+    topologyOf: source => engine.datasetsOf(source)?.topology,
+    overridesOf: source => engine.overriddenDataOf(source)?.applied,
+  };
 }
 
 const data = workerData as ThreadData;
@@ -77,7 +94,7 @@ const store = data.stateDir === undefined ? undefined : new ReadingStore(data.st
 const engine: BuildEngine = new BuildEngine(
   { dataDir: data.dataDir, stateDir: data.stateDir, secretsDir: data.secretsDir, log },
   {
-    rebuilt: (change, seconds) => main.notify('rebuilt', change, seconds),
+    rebuilt: (...event) => main.notify('rebuilt', ...event),
     sourceStatus: (id, status) => main.notify('sourceStatus', id, status),
   },
   store,

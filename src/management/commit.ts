@@ -92,8 +92,9 @@ export async function commit(
       if (!isTargetHidden) changes = dryRunChanges(access, config, candidate);
       else changes = diffTrees(schema, config, candidate).length > 0 ? HIDDEN_CHANGES : {};
     },
-    onDryRun(prepared, candidate) {
-      if (!isTargetHidden) changes = { ...changes, ...prepared.preview?.(accepted!.access.rightsIn(candidate)) };
+    async onDryRun(prepared, candidate) {
+      if (!isTargetHidden)
+        changes = { ...changes, ...(await prepared.preview?.(accepted!.access.rightsIn(candidate))) };
     },
   };
   try {

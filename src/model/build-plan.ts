@@ -2,6 +2,7 @@
 import { InputError } from '../support/errors.js';
 import type { JsonObject } from '../support/json.js';
 import type { DatasetKind } from './dataset.js';
+import type { Overrides } from './overrides.js';
 import type { DirectoryCatalog, ResourceSpec } from './resource-spec.js';
 
 export interface SourcePlan {
@@ -37,6 +38,8 @@ export interface ResourcePlan {
 export interface BuildPlan {
   catalog: DirectoryCatalog;
   sources: SourcePlan[];
+  /** By source id. They stand apart from the sources, because a source is restarted when its plan changes. */
+  overrides?: Map<string, Overrides>;
   /** Each comes after those that it depends on. */
   resources: ResourcePlan[];
 }

@@ -1,4 +1,4 @@
-// Compares two versions of a network map or of a cost matrix. Update patches are written from this comparison.
+// Compares two versions of a network map or of a cost matrix. Update patches and impacts come from this comparison.
 // A change can touch millions of entries, so the differences are walked in place, without an object for each.
 import { WIDTH, type Family, type Prefix } from './address.js';
 import { prefixAt, type FamilyIndex } from './prefix-index.js';
@@ -118,7 +118,7 @@ function prefixesOf({ pids, prefixes, members }: NetworkMapData, pid: number, fa
 }
 
 /** Orders the entries of two indexes as each index orders its own: by address, then by length. */
-function compareEntries(one: FamilyIndex, entry: number, other: FamilyIndex, otherEntry: number): number {
+export function compareEntries(one: FamilyIndex, entry: number, other: FamilyIndex, otherEntry: number): number {
   const width = WIDTH[one.family];
   for (let word = 0; word < width; word++) {
     const difference = one.words[entry * width + word] - other.words[otherEntry * width + word];

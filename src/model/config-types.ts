@@ -226,7 +226,12 @@ export type EeCertConfig = { inline?: string };
 
 export type RoleConfig = { 'role-name': string; client?: string[] };
 
-export type DataSourceConfig = { 'source-id': string; 'source-type': string; 'source-params'?: SourceParamsConfig };
+export type DataSourceConfig = {
+  'source-id': string;
+  'source-type': string;
+  'source-params'?: SourceParamsConfig;
+  'altod-source:overrides'?: OverridesConfig;
+};
 
 export type SourceParamsConfig = {
   'altod-source:inline'?: InlineConfig;
@@ -428,6 +433,12 @@ export type SourceParamsAltoConfig = {
   proxy?: ProxyConfig;
   tls?: TlsConfig;
 };
+
+export type OverridesConfig = { node?: NodeConfig[]; link?: LinkConfig[] };
+
+export type NodeConfig = { name: string; state: 'down' | 'no-transit'; description?: string };
+
+export type LinkConfig = { from: string; to: string; down?: boolean; metric?: number | string; description?: string };
 
 export type ResourceConfig = {
   'resource-id': string;

@@ -9,6 +9,7 @@ import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { planListener, type ListenerEnvironment } from './listener.js';
+import { planOverrides } from './overrides.js';
 import { SERVER_PATH, invalidEntry, pathsBehind } from './paths.js';
 import { planResources } from './resources.js';
 import { planSources } from './sources.js';
@@ -23,7 +24,7 @@ export function planOf(tree: Tree, environment: ListenerEnvironment): Plan {
   const server = config['ietf-alto:alto']?.['alto-server'];
   const syslog = server?.['logging-system']?.['syslog-params'];
   return {
-    build: { sources: planSources(config), ...planResources(config) },
+    build: { sources: planSources(config), overrides: planOverrides(config), ...planResources(config) },
     listener: planListener(config, environment),
     statistics: planStatistics(server),
     syslog: [syslog?.['altod-logging:local'] ?? [], syslog?.['altod-logging:collector'] ?? []].flat(),

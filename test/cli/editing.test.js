@@ -84,7 +84,7 @@ describe('the commands that change the configuration', () => {
     assert.equal(status, 3);
     assert.match(
       stdout,
-      /^- .*pid=east\/prefix=192.0.2.0\/24\n\+ .*pid=east\/prefix=192.0.2.0\/25\nCompared with revision \d+\.\n$/,
+      /^- .*pid=east\/prefix=192.0.2.0\/24\n\+ .*pid=east\/prefix=192.0.2.0\/25\nImpact on net: 1 prefix added, 1 prefix removed\n.*\n.*\nCompared with revision \d+\.\n$/,
     );
     assert.match(await ok(['apply', '-', '--confirm-timeout', '600'], { input }), /Unless admin runs "altod confirm"/);
     await ok(['confirm']);

@@ -1,5 +1,6 @@
 // "altod diff": shows what applying a file would change. It is a dry run of apply, if the user may make one.
 import { formatConfigError, parseConfig, type ConfigFile } from '../../config/file.js';
+import type { Impact } from '../../model/impact.js';
 import { verifyPassword } from '../../support/crypt.js';
 import { InputError } from '../../support/errors.js';
 import { maskCredentials } from '../../yang/credentials.js';
@@ -8,6 +9,7 @@ import { DataError } from '../../yang/error.js';
 import { formatPath, nodeAt } from '../../yang/path.js';
 import { isCryptHash, type Schema } from '../../yang/schema.js';
 import type { Value } from '../../yang/tree.js';
+import { formatImpact } from '../impact.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
 import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { replaceConfig } from '../remote/commit.js';
@@ -17,6 +19,7 @@ import {
   changesOfDryRun,
   formatChanges,
   hidesChanges,
+  impactOfDryRun,
   warningsOfDryRun,
   type ConfigChange,
 } from '../remote/revisions.js';
@@ -27,6 +30,8 @@ interface Comparison {
   revision: number;
   changes: ConfigChange[];
   hasHidden?: boolean;
+  /** Known only from a dry run. */
+  impact?: Impact[];
   /** Set if the daemon has not checked the file. */
   noDryRunBecause?: string;
   /** The secret nodes of the file that the user could not read from the daemon. */
@@ -39,7 +44,7 @@ export async function diff(daemon: DaemonClient, source: string, { json }: Outpu
   const comparison = await compare(daemon, file).catch((error: unknown) => {
     throw error instanceof DataError && error.path ? new InputError(formatConfigError(file, error)) : error;
   });
-  const { revision, changes, hasHidden, noDryRunBecause, notCompared = [] } = comparison;
+  const { revision, changes, hasHidden, impact = [], noDryRunBecause, notCompared = [] } = comparison;
   const listing = formatChanges(daemon.schema, changes) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
   if (listing) process.exitCode = EXIT_FINDINGS;
   if (noDryRunBecause) warn(`no dry run was made, as ${noDryRunBecause}`);
@@ -49,10 +54,11 @@ export async function diff(daemon: DaemonClient, source: string, { json }: Outpu
       revision,
       'dry-run': !noDryRunBecause,
       changes,
+      ...(impact.length > 0 && { impact }),
       ...(hasHidden && { 'hidden-changes': true }),
       ...(notCompared.length > 0 && { 'not-compared': notCompared }),
     });
-  } else if (listing) print(`${listing}Compared with revision ${revision}.`);
+  } else if (listing) print(`${listing}${formatImpact(impact)}Compared with revision ${revision}.`);
   // Scripts take empty output to mean that there are no differences.
   else warn(`no differences from revision ${revision}`);
 }
@@ -77,7 +83,12 @@ async function compareByDryRun(daemon: DaemonClient, file: ConfigFile): Promise<
   const response = await replaceConfig(daemon, file.tree, { dryRun: true });
   for (const warning of warningsOfDryRun(response)) printWarning(warning);
   const revision = Number(response.headers['altod-revision']);
-  return { revision, changes: changesOfDryRun(response), hasHidden: hidesChanges(response) };
+  return {
+    revision,
+    changes: changesOfDryRun(response),
+    hasHidden: hidesChanges(response),
+    impact: impactOfDryRun(response),
+  };
 }
 
 /** Compares the file with what the user may read. A secret that was not read may be hidden, and so is no difference. */

@@ -4,6 +4,7 @@ import { YANG_PATCH_JSON, editsBetween, patchDocument, type PatchEdit } from '..
 import type { Schema, SchemaNode } from '../../yang/schema.js';
 import { formatApiPath, getAt, isWithin, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
+import { formatImpact } from '../impact.js';
 import { print, printJson, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import {
@@ -27,6 +28,7 @@ import {
   formatChanges,
   describePending,
   hidesChanges,
+  impactOfDryRun,
   readRevisions,
   warningsOfDryRun,
   type ConfigChange,
@@ -104,12 +106,14 @@ export async function reportCommit(
     ? warningsOfDryRun(response)
     : await ignoringErrors(warningsOfOpened(daemon, changes ?? [], [previous, revision]));
   const warnings = [...ownWarnings, ...(ofDaemon ?? [])];
+  const impact = dryRun ? impactOfDryRun(response) : [];
   const seconds = dryRun ? undefined : wait;
   if (json) {
     const obstacles = seconds === undefined ? undefined : await waitFor(daemon, revision, seconds);
     const outcome = { revision, changed, 'dry-run': Boolean(dryRun), changes, 'pending-confirmation': pending };
     return printJson({
       ...outcome,
+      ...(impact.length > 0 && { impact }),
       ...(hasHidden && { 'hidden-changes': true }),
       ...(warnings.length > 0 && { warnings }),
       ...(obstacles && { 'in-effect': obstacles.length === 0, obstacles }),
@@ -118,7 +122,7 @@ export async function reportCommit(
 
   const done = dryRun ? 'The change is valid. It was not made: this is a dry run.' : `Committed revision ${revision}.`;
   const listing = formatChanges(daemon.schema, changes ?? []) + (hasHidden ? HIDDEN_CHANGES_NOTE : '');
-  print(listing + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
+  print(listing + formatImpact(impact) + formatWarnings(warnings) + (changed ? done : 'Nothing changed.'));
   if (pending) print(describePending(pending));
   if (seconds === undefined) return;
   const obstacles = await waitFor(daemon, revision, seconds);

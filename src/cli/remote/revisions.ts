@@ -1,4 +1,5 @@
 // Reads a daemon's revisions and the changes between them, and formats those for the terminal.
+import type { Impact } from '../../model/impact.js';
 import type { Json, JsonObject } from '../../support/json.js';
 import { parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
@@ -59,7 +60,7 @@ function decode({ change = [] }: ChangeList): ConfigChange[] {
   return change.map(({ before, after, ...rest }) => ({ ...rest, before: parse(before), after: parse(after) }));
 }
 
-function outcomeOfDryRun({ json }: RestconfResponse): ChangeList & { warning?: Warning[] } {
+function outcomeOfDryRun({ json }: RestconfResponse): ChangeList & { warning?: Warning[]; impact?: Impact[] } {
   const holder = (json['ietf-yang-patch:yang-patch-status'] ?? json) as JsonObject;
   return holder['altod-system:changes'] as ChangeList;
 }
@@ -74,6 +75,10 @@ export function hidesChanges(response: RestconfResponse): boolean {
 }
 
 export const HIDDEN_CHANGES_NOTE = '! There are changes that this user may not read.\n';
+
+export function impactOfDryRun(response: RestconfResponse): Impact[] {
+  return outcomeOfDryRun(response).impact ?? [];
+}
 
 export function warningsOfDryRun(response: RestconfResponse): Warning[] {
   return outcomeOfDryRun(response).warning ?? [];
