@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { createHash, generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import ssh2 from 'ssh2';
-import { testScope } from '../support/cleanup.js';
+import { replaceFile, scratchDir, testScope } from '../support/cleanup.js';
 import { networksXml, newSource, runSource } from './support.js';
 
 const BASE = 'urn:ietf:params:netconf:base';
@@ -37,7 +38,7 @@ describe('netconf source', () => {
   }
 
   /** Gives the running source, with the number of logins that the server saw. */
-  async function connect(params, { method = 'password', subsystem = true, algorithms, ...behaviour } = {}) {
+  async function connect(params, { method = 'password', subsystem = true, algorithms, secretsDir, ...behaviour } = {}) {
     const seen = { logins: 0 };
     const server = new ssh2.Server({ hostKeys: [first.privateKey, second.privateKey], algorithms }, client => {
       client.on('error', () => {});
@@ -55,7 +56,10 @@ describe('netconf source', () => {
     scope.defer(() => server.close());
     await once(server, 'listening');
     const place = { host: '127.0.0.1', port: server.address().port, username: 'altod', password: 'sesame' };
-    return Object.assign(await runSource(scope, 'netconf', { ...place, 'host-key': first.line, ...params }), { seen });
+    return Object.assign(
+      await runSource(scope, 'netconf', { ...place, 'host-key': first.line, ...params }, { secretsDir }),
+      { seen },
+    );
   }
 
   for (const version of ['1.0', '1.1']) {
@@ -68,6 +72,15 @@ describe('netconf source', () => {
       await source.gives({ 'A B': 9 });
     });
   }
+
+  it('takes a key and its passphrase from files, and follows their rotation', async () => {
+    const secretsDir = scratchDir(scope, { key: keyPair('P-256', 'phrase').privateKey, phrase: 'phrase\n' });
+    const params = { password: undefined, 'private-key-file': 'key', 'passphrase-file': 'phrase' };
+    const source = await connect(params, { method: 'publickey', secretsDir });
+    await source.fails(/refused the login/);
+    replaceFile(join(secretsDir, 'key'), user.privateKey);
+    await source.gives({ 'A B': 7 });
+  });
 
   it('asks an NMDA server for its operational data, and falls back to <get>', async () => {
     const capabilities = [`${BASE}:1.1`, 'urn:ietf:params:netconf:capability:yang-library:1.1?content-id=1'];

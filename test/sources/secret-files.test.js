@@ -10,6 +10,7 @@ import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
 import { basicLogin } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
+import { runSource } from './support.js';
 
 describe('secrets in files', () => {
   const scope = testScope();
@@ -93,6 +94,25 @@ describe('secrets in files', () => {
     const validate = (...flags) => runAltod(['validate', join(daemon.dir, 'config.json'), ...flags]);
     assert.equal((await validate('--secrets-dir', secretsDir)).status, 0);
     assert.match((await validate()).stderr, /no --secrets-dir/);
+  });
+
+  it('are read again for each poll of another ALTO server', async () => {
+    const type = 'application/alto-networkmap+json';
+    const directory = { resources: { net: { uri: '/net', 'media-type': type } } };
+    const map = { meta: { vtag: { 'resource-id': 'net', tag: '1' } }, 'network-map': { east: { ipv6: ['::/0'] } } };
+    let login;
+    const origin = await serveHttp(scope, ({ url, headers }, response) => {
+      login = headers.authorization;
+      const [body, bodyType] = url === '/net' ? [map, type] : [directory, 'application/alto-directory+json'];
+      response.writeHead(200, { 'content-type': bodyType }).end(JSON.stringify(body));
+    });
+    const secretsDir = scratchDir(scope, { peer: 'first' });
+    const params = { directory: `${origin}/directory`, 'resource-id': 'net', username: 'u', 'password-file': 'peer' };
+    const run = await runSource(scope, 'alto', params, { secretsDir });
+    await run.gives({ '::/0': 'east' });
+    replaceFile(join(secretsDir, 'peer'), 'second');
+    await until(() => assert.equal(login, basicLogin('u', 'second')));
+    assert.deepEqual(run.failures, []);
   });
 
   it('are named only by a user who may write the secret, and only inside the folder', async () => {

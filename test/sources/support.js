@@ -28,9 +28,9 @@ class SourceRun {
   unchanged = 0;
   log = [];
 
-  constructor(scope, transport, params, { files, predecessors = [] } = {}) {
+  constructor(scope, transport, params, { files, secretsDir, predecessors = [] } = {}) {
     this.dataDir = scratchDir(scope, files);
-    const context = { dataDir: this.dataDir, log: logTo(entry => this.log.push(JSON.stringify(entry))) };
+    const context = { dataDir: this.dataDir, secretsDir, log: logTo(entry => this.log.push(JSON.stringify(entry))) };
     this.source = createSource({ id: 'test', transport, params: { ...USUAL, ...params } }, context, predecessors);
     scope.defer(() => this.source.close());
   }
