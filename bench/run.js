@@ -1,6 +1,7 @@
 // Runs the benchmark: node bench/run.js [name...]. docs/performance.md describes the measures.
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { commit } from './measures/commit.js';
+import { explain } from './measures/explain.js';
 import { ipv6, lookups } from './measures/lookups.js';
 import { linkStateSession } from './measures/link-state.js';
 import { maps } from './measures/maps.js';
@@ -18,6 +19,7 @@ const MEASURES = {
   lookups,
   ipv6,
   rebuild,
+  explain,
   updates,
   commit,
   scale,

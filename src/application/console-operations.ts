@@ -1,8 +1,11 @@
 // Implements the rpcs of altod-console: checks what the user may read, asks the analysis, and returns YANG data.
 import { costAxes, costWindow, type MatrixInput, type WindowInput } from '../analysis/costs.js';
+import type { ExplainRequest } from '../analysis/explain/explain.js';
+import type { Visibility } from '../analysis/explain/scope.js';
 import { lookUpAddresses, type LookupInput } from '../analysis/lookup.js';
 import type { Builder } from '../engine/builder.js';
-import type { Operation } from '../management/application.js';
+import type { Operation, ReadRights } from '../management/application.js';
+import { entryPath } from '../plan/paths.js';
 import { yangString } from '../stats/yang-state.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { AuthorizedView } from './authorized-view.js';
@@ -12,9 +15,12 @@ type RouteInput = Required<TopologyInput> & { from: string; to: string };
 
 /** Returns the handlers of the rpcs, by qualified name. */
 export function consoleOperations(builder: Builder): Map<string, Operation> {
-  const rpc = <Input>(name: string, answer: (view: AuthorizedView, input: Input) => object): [string, Operation] => [
+  const rpc = <Input>(
+    name: string,
+    answer: (view: AuthorizedView, input: Input, rights: ReadRights) => object,
+  ): [string, Operation] => [
     `altod-console:${name}`,
-    async call => asYang(await answer(new AuthorizedView(builder, call), call.input as Input)) as Tree,
+    async call => asYang(await answer(new AuthorizedView(builder, call), call.input as Input, call)) as Tree,
   ];
   return new Map([
     rpc('get-topology', (view, input: TopologyInput) => {
@@ -36,7 +42,20 @@ export function consoleOperations(builder: Builder): Map<string, Operation> {
     rpc('look-up', (view, input: LookupInput) =>
       lookUpAddresses(view.snapshot, id => view.isVisible(id), input, Date.now()),
     ),
+    rpc('explain', (view, input: ExplainRequest, rights) =>
+      builder.call('explain', input, visibilityOf(builder, view, rights)),
+    ),
   ]);
+}
+
+/** The build thread knows no access rules, so it is told what it may show. */
+function visibilityOf({ plan }: Builder, view: AuthorizedView, rights: ReadRights): Visibility {
+  const sources = (plan?.sources ?? []).map(({ id }) => id).filter(id => view.isSourceVisible(id));
+  return {
+    resources: [...view.snapshot.resources.keys()].filter(id => view.isVisible(id)),
+    sources,
+    overrides: sources.filter(id => rights.mayReadAll(`${entryPath('data-source', id)}/altod-source:overrides`)),
+  };
 }
 
 function requireTopology(view: AuthorizedView, { source, 'network-map': map }: TopologyInput): void {

@@ -14,6 +14,7 @@ import {
 import { clientCommand } from './commands/client.js';
 import { completionCommand } from './commands/completion.js';
 import { acceptCommand } from './commands/data.js';
+import { explainCommand } from './commands/explain.js';
 import { initCommand } from './commands/init.js';
 import { changesCommand, drainCommand, undrainCommand } from './commands/network.js';
 import { queryCommand } from './commands/query.js';
@@ -30,6 +31,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   serveCommand,
   validateCommand,
   statusCommand,
+  explainCommand,
   changesCommand,
   drainCommand,
   undrainCommand,

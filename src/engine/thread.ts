@@ -2,12 +2,15 @@
 // request. Questions about datasets are answered here too, since datasets stay in this thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import { findDrainTarget, type DrainTarget } from '../analysis/drain-target.js';
+import { explain, type ExplainRequest } from '../analysis/explain/explain.js';
+import { Scope, type Visibility } from '../analysis/explain/scope.js';
 import type { RouteOutput, TopologyOutput } from '../analysis/outputs.js';
 import { describeRoute, describeTopology, type ServedData } from '../analysis/topology.js';
 import { discoveryState } from '../discovery/records.js';
 import { BuildError, applyPlanDelta, type BuildPlan, type ErrorLocation, type PlanDelta } from '../model/build-plan.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import { selectDataset, type Dataset, type Topology } from '../model/dataset.js';
+import type { Explanation } from '../model/explanation.js';
 import { logTo, type LogEntry } from '../support/log.js';
 import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
@@ -59,6 +62,8 @@ const calls = {
   ): ReturnType<typeof discoveryState> => discoveryState(settings, datasetWithPrefixes, directoryUrl),
   drainTarget: (sources: string[], input: Omit<DrainTarget, 'source-id'>): DrainTarget =>
     findDrainTarget(originalTopologies(sources), input),
+  explain: (request: ExplainRequest, visible: Visibility): Explanation =>
+    explain(new Scope(engine.served, id => engine.originalDatasetsOf(id), visible), request, Date.now()),
   topology: (source: string, map?: string): TopologyOutput => describeTopology(servedData(), source, map),
   route: (source: string, map: string, ends: [string, string]): RouteOutput =>
     describeRoute(servedData(), source, map, ends),
