@@ -13,7 +13,7 @@ import {
 } from './commands/editing.js';
 import { clientCommand } from './commands/client.js';
 import { completionCommand } from './commands/completion.js';
-import { acceptCommand } from './commands/data.js';
+import { acceptCommand, standbyCommand } from './commands/data.js';
 import { explainCommand } from './commands/explain.js';
 import { initCommand } from './commands/init.js';
 import { changesCommand, drainCommand, undrainCommand } from './commands/network.js';
@@ -36,6 +36,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   drainCommand,
   undrainCommand,
   acceptCommand,
+  standbyCommand,
   getCommand,
   setCommand,
   deleteCommand,

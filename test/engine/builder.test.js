@@ -149,10 +149,7 @@ describe('the build thread', () => {
     remote.up = false;
     await rig.commit({ 'data-source': [remote.source({ 'poll-interval': 5 })], resource: [network()] });
     assert.ok(rig.get('net').ready);
-    await rig.commit({
-      'data-source': [remote.source({ format: 'geofeed' })],
-      resource: [network()],
-    });
+    await rig.commit({ 'data-source': [remote.source({ format: 'geofeed' })], resource: [network()] });
     assert.ok(!rig.get('net').ready);
   });
 

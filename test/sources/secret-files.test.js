@@ -80,7 +80,14 @@ describe('secrets in files', () => {
       response.writeHead(401).end(JSON.stringify({ error: `${headers.authorization} is wrong` }));
     });
     const secretsDir = scratchDir(scope, { token: 'first-token\n' });
-    const params = { url, query: 'up', 'src-label': 'from', 'dst-label': 'to', 'bearer-token-file': 'token' };
+    const params = {
+      url,
+      query: 'up',
+      'src-label': 'from',
+      'dst-label': 'to',
+      metric: 'delay',
+      'bearer-token-file': 'token',
+    };
     const env = { CREDENTIALS_DIRECTORY: secretsDir };
     const daemon = await startDaemon(scope, { server: { 'data-source': [source('s', 'prometheus', params)] }, env });
     await until(() => assert.equal(seen[0], 'Bearer first-token'));

@@ -35,7 +35,10 @@ export function replicaProblems(summary: InstancesSummary, storeError?: string):
   ];
 }
 
-export function replicaTable({ replicas = [] }: InstancesSummary) {
+export function replicaTable({ replicas = [] }: InstancesSummary): {
+  header: string[];
+  rows: (string | number | undefined)[][];
+} {
   const rows = replicas.map(replica => [
     replica.local ? `${replica.name} (this one)` : replica.name,
     replica.revision,
