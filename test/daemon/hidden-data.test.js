@@ -4,7 +4,7 @@ import { rule, rulesFor, passwordOf } from '../management/harness.js';
 import { testScope } from '../support/cleanup.js';
 import { resource, source, staticMap } from '../support/config.js';
 import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
-import { basicLogin } from '../support/http.js';
+import { basicLogin, openRequest } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
 const ANN = { authorization: basicLogin('ann', passwordOf('ann')) };
@@ -66,6 +66,29 @@ describe('what a user may not read', () => {
       const daemon = await serve([rule('data-source/source-params', 'read', 'deny')]);
       daemon.write('sites.csv', `${TABLE}no-prefix,east,Millworks\n`);
       await assertWithheld(daemon, /no-prefix|sites\.csv/);
+    });
+
+    it('is not quoted by the notification of that error', async () => {
+      const daemon = await serve([rule('data-source/source-params', 'read', 'deny')]);
+      const path = '/restconf/data/ietf-restconf-monitoring:restconf-state/streams/stream=NETCONF/access=json/location';
+      const [url] = Object.values((await daemon.restconf('GET', path)).json);
+      const stream = await openRequest(url, { headers: { ...ANN, accept: 'text/event-stream' } });
+      let heard = '';
+      stream.on('error', () => {}).on('data', text => (heard += text));
+      daemon.write('sites.csv', `${TABLE}no-prefix,east,Millworks\n`);
+      await until(() => assert.match(heard, WITHHELD));
+      assert.doesNotMatch(heard, /no-prefix|sites\.csv/);
+    });
+
+    it('is not named by the counts of requests', async () => {
+      const daemon = await serve([rule("auth-client[client-id='quiet']", 'read', 'deny')], {
+        'auth-client': [{ 'client-id': 'quiet' }, { 'client-id': 'loud' }],
+      });
+      const counted = async login => {
+        const { json } = await daemon.restconf('GET', `${ALTO_SERVER}/altod-stats:server-status`, undefined, login);
+        return json['altod-stats:server-status'].client.map(entry => entry['client-id']).sort();
+      };
+      assert.deepEqual([await counted(), await counted(ANN)], [['loud', 'quiet'], ['loud']]);
     });
 
     it('is not named by the warning of another resource', async () => {

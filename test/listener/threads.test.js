@@ -4,6 +4,7 @@ import { Agent } from 'node:http';
 import { startWorkerPool } from '../../dist/alto/threads/worker-pool.js';
 import { createCounters, readOutcomes } from '../../dist/model/counters.js';
 import { EMPTY_SNAPSHOT } from '../../dist/model/snapshot.js';
+import { ClientStatistics } from '../../dist/stats/clients.js';
 import { silentLog } from '../../dist/support/log.js';
 import { testScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource, staticMap } from '../support/config.js';
@@ -71,14 +72,18 @@ describe('serving threads', () => {
   });
 
   it('replaces a dead thread, while clients wait on the socket and the counts stay', async () => {
-    const { pool, firstWorker, serverCounters, restarts } = await startPool();
+    const clients = new ClientStatistics();
+    const onClientCounters = (...counters) => clients.add(...counters);
+    const { pool, firstWorker, serverCounters, restarts } = await startPool({ onClientCounters });
     const [url] = pool.directoryUrls();
     assert.equal((await request(url)).status, 200);
     await firstWorker.terminate();
     const waiting = request(url);
     await pool.publish(serviceWithMeta({ 'priv:v': 2 }));
     assert.equal((await waiting).json.meta['priv:v'], 2);
-    assert.deepEqual([restarts(), readOutcomes(serverCounters)], [1, { successes: 2, failures: 0 }]);
+    const counts = { received: 2, successes: 2, failures: 0 };
+    assert.deepEqual([restarts(), readOutcomes(serverCounters)], [1, counts]);
+    await until(() => assert.deepEqual(clients.read()[0].totals, counts));
   });
 
   it('drops no request and mixes no versions while commits come, and counts exactly', async () => {
