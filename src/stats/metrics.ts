@@ -4,37 +4,8 @@ import type { ResourceKind } from '../model/resource-spec.js';
 import type { NeighborStatus, SourceStatus } from '../model/source-status.js';
 import { answersOf, contentHashOf, encodedBytesOf, itemCountOf, messageStats } from './report.js';
 import type { ClientReport, Report, Requests, ResourceReport, TlsReport } from './report.js';
-
-export interface Sample {
-  value: number;
-  labels: Record<string, string>;
-  /** The suffix of the name in a histogram or summary: "_bucket", "_sum" or "_count". */
-  suffix?: string;
-}
-
-/** A metric's value: one number, several labelled samples, or undefined to leave the metric out. */
-type Reading = number | undefined | Sample[];
-type Read<Subject> = (subject: Subject) => Reading;
-
-export interface Metric {
-  name: string;
-  type: 'counter' | 'gauge' | 'histogram' | 'summary';
-  help: string;
-  samples(report: Report): Sample[];
-}
-
-function samplesOf(result: Reading, labels: Sample['labels'] = {}): Sample[] {
-  if (result === undefined) return [];
-  if (typeof result === 'number') return [{ value: result, labels }];
-  return result.map(sample => ({ ...sample, labels: { ...labels, ...sample.labels } }));
-}
-
-const define = (type: Metric['type']) => (name: string, read: Read<Report>, help: string) =>
-  ({ name, type, help, samples: report => samplesOf(read(report)) }) satisfies Metric;
-const counter = define('counter');
-const gauge = define('gauge');
-const histogram = define('histogram');
-const summary = define('summary');
+import { counter, gauge, histogram, labelledBy, samplesOf, summary } from './samples.js';
+import type { Metric, Read, Reading, Sample } from './samples.js';
 
 /** Reads a value for each resource of the given kinds, or of all kinds, and labels it with the resource's ID. */
 function perResource(read: Read<ResourceReport>, ...kinds: ResourceKind[]): Read<Report> {
@@ -68,11 +39,6 @@ function perClient(read: Read<ClientReport>): Read<Report> {
 
 function perTlsListener(read: Read<TlsReport>): Read<Report> {
   return ({ tls }) => Object.entries(tls).flatMap(([listener, entry]) => samplesOf(read(entry), { listener }));
-}
-
-/** Makes one sample of each value, with its key as the value of `label`. */
-function labelledBy(label: string, values: Record<string, number>, more: Sample['labels'] = {}): Sample[] {
-  return Object.entries(values).map(([name, value]) => ({ value, labels: { [label]: name, ...more } }));
 }
 
 const byOutcome = ({ successes, failures }: Omit<Outcomes, 'received'>) =>
