@@ -19,15 +19,15 @@ const HOLD_SECONDS = 3;
 const ROUNDS = 3;
 const TIMEOUT_MS = 180_000;
 
-const loopbackOf = router => `10.0.${router >> 8}.${router & 255}`;
+export const loopbackOf = router => `10.0.${router >> 8}.${router & 255}`;
 
-function serverOn(port) {
+export function serverOn(port, holdSeconds = HOLD_SECONDS) {
   const neighbor = [{ address: '127.0.0.1', 'remote-as': 64496, passive: true }];
   const speaker = { address: '127.0.0.1', port, 'local-as': 64496, 'router-id': '192.0.2.100', neighbor };
   const costs = { dependency: ['network'], 'cost-type-name': ['routing'] };
   return {
     'cost-type': [costType('routing')],
-    'data-source': [source('reflector', 'bgp', { ...speaker, 'hold-time': HOLD_SECONDS })],
+    'data-source': [source('reflector', 'bgp', { ...speaker, 'hold-time': holdSeconds })],
     resource: [
       resource('network', 'network-map', { 'from-topology': { topology: 'reflector', routes: ['reflector'] } }),
       resource('costs', 'cost-map', { 'shortest-path': { source: 'reflector' } }, costs),
@@ -36,7 +36,7 @@ function serverOn(port) {
 }
 
 /** All that a route reflector sends after its OPEN. The paths take turns at the routers. */
-function dumpOf({ routers, links }, table) {
+export function dumpOf({ routers, links }, table) {
   const at = router => isis(router + 1);
   return Buffer.concat([
     linkState(routers.map(n => [node(at(n), { name: routerName(n) }), prefix(at(n), `${loopbackOf(n)}/32`)])),

@@ -15,7 +15,7 @@ const ROUTES = 1_000_000;
 const ROUNDS = 3;
 const TIMEOUT_MS = 120_000;
 
-const mapFrom = (transport, params) => ({
+export const mapFrom = (transport, params) => ({
   'data-source': [source('routes', transport, params)],
   resource: [resource('network', 'network-map', { 'from-source': { source: ['routes'], 'group-by': 'origin-as' } })],
 });

@@ -1,4 +1,4 @@
-// Reads resident memory from Linux's /proc. A page that several processes share is counted once for each.
+// Reads resident memory and CPU time from Linux's /proc. A page that several processes share is counted once for each.
 import { readFileSync, readdirSync } from 'node:fs';
 
 function processTreeOf(pid) {
@@ -16,3 +16,12 @@ export const residentMemory = daemon => megabytes(daemon, 'VmRSS');
 
 /** The sum of the peak resident memory of the same processes, in MB. */
 export const peakMemory = daemon => megabytes(daemon, 'VmHWM');
+
+/** The CPU time that the same processes have taken so far. Linux counts it in hundredths of a second. */
+export function cpuSeconds({ child }) {
+  const ticksOf = pid => {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+    return Number(fields[11]) + Number(fields[12]);
+  };
+  return processTreeOf(child.pid).reduce((sum, pid) => sum + ticksOf(pid) / 100, 0);
+}

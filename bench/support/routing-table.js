@@ -5,15 +5,15 @@ import { seeded } from '../../test/support/random.js';
 
 const PREFIXES_PER_PATH = 5;
 const PATHS_PER_ORIGIN = 3;
-const IPV4_PEER = '192.0.2.1';
-const IPV6_PEER = '2001:db8::1';
+export const IPV4_PEER = '192.0.2.1';
+export const IPV6_PEER = '2001:db8::1';
 const FIRST_ORIGIN = 4_200_000_000;
 
 const words = (...values) =>
   values.flatMap(value => [value >>> 24, (value >> 16) & 255, (value >> 8) & 255, value & 255]);
 
 /** A /24 or a /48, as text and as NLRI. */
-function prefixOf(number, ipv6) {
+export function prefixOf(number, ipv6) {
   const [high, middle, low] = words(number).slice(1);
   if (!ipv6) return { text: `${20 + high}.${middle}.${low}.0/24`, nlri: [24, 20 + high, middle, low] };
   const text = `3fff:${(1 + high).toString(16)}:${(number & 0xffff).toString(16)}::/48`;

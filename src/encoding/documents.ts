@@ -4,14 +4,15 @@ import type { BaseAdvertisementObject } from '../model/dataset.js';
 import type { CdniData, CostData, NetworkMapData, PropertyData, ResourceData } from '../model/resource-data.js';
 import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
 import type { Document, Resource, Snapshot } from '../model/snapshot.js';
+import { DocumentSplicer, baseBody, bodyArray } from '../model/spliced-document.js';
 import type { JsonObject } from '../support/json.js';
 import { encodeCostMatrix } from './cost-matrix.js';
 import { costTypeJson, taggedMeta, type Resources } from './meta.js';
-import { networkMapContent } from './network-map.js';
+import { encodeNetworkMap } from './network-map-document.js';
 import { commaSeparated, response, sharedBytes } from './pieces.js';
 import { propertyMapContent } from './properties/listings.js';
 
-/** Returns undefined for a resource that takes POST. A cost map copies its unchanged rows from `previous`. */
+/** Returns undefined for a resource that takes POST. A map takes the text that has not changed from `previous`. */
 export function encodeDocument(
   spec: ResourceSpec,
   data: ResourceData,
@@ -22,14 +23,10 @@ export function encodeDocument(
   const meta = metaOf(spec, data, dependencies);
   const etag = `"${meta.vtag.tag}"`;
   switch (spec.kind) {
-    case 'network-map': {
-      const map = data as NetworkMapData;
-      return { etag, body: sharedBytes(response(meta, 'network-map', networkMapContent(map, map.pids.keys()))) };
-    }
-    case 'cost-map': {
-      const { pids, matrix } = fullMapCosts(spec, data, dependencies);
-      return { etag, body: encodeCostMatrix(meta, pids, matrix, previous?.document?.body) };
-    }
+    case 'network-map':
+      return encodeNetworkMap(meta, etag, data as NetworkMapData, previous?.document);
+    case 'cost-map':
+      return encodeCostMap(meta, etag, fullMapCosts(spec, data, dependencies), previous?.document);
     case 'property-map': {
       const content = propertyMapContent(spec, data as PropertyData, dependencies);
       return { etag, body: sharedBytes(response(meta, 'property-map', content)) };
@@ -37,6 +34,26 @@ export function encodeDocument(
     case 'cdni':
       return { etag, body: sharedBytes(advertisement(meta, (data as CdniData).objects)) };
   }
+}
+
+/** The costs that a cost map's document lists, and the length of the "meta" before them. */
+const costsIn = new WeakMap<Document, PidCosts & { headLength: number }>();
+
+/** Where only the prefixes of the network map have changed, a cost map gets a new "meta" and keeps the rest. */
+function encodeCostMap(meta: JsonObject, etag: string, costs: PidCosts, previous?: Document): Document {
+  const head = `{"meta":${JSON.stringify(meta)}`;
+  const old = previous && costsIn.get(previous);
+  let document: Document;
+  if (old?.matrix === costs.matrix && old.pids === costs.pids) {
+    const splicer = new DocumentSplicer(previous!);
+    splicer.write(head);
+    splicer.copy(old.headLength, bodyArray(previous!).length);
+    document = splicer.finish(etag);
+  } else {
+    document = { etag, body: encodeCostMatrix(meta, costs.pids, costs.matrix, previous && baseBody(previous)) };
+  }
+  costsIn.set(document, { ...costs, headLength: Buffer.byteLength(head) });
+  return document;
 }
 
 /** Returns the costs that a full cost map lists. Such a map has exactly one cost type. */

@@ -1,6 +1,7 @@
 // The input and the output of encoding an update, and a way to assemble its body without blocking the thread.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Resource, Snapshot } from '../model/snapshot.js';
+import type { Document, Resource, Snapshot } from '../model/snapshot.js';
+import { bodyArray } from '../model/spliced-document.js';
 
 /** How long `gather` runs before it yields to the event loop. */
 const TURN_MS = 2;
@@ -15,8 +16,25 @@ export interface ResourceVersion {
 export interface Payload {
   mediaType: string;
   bytes: Uint8Array;
+  /** The length of `bytes`, where getting those takes work. */
+  size?: number;
   /** Names the part that the patch applies to, if the answer is multipart. */
   contentId?: string;
+}
+
+/** A whole document as a payload. A spliced one is put together only if a recipient needs its bytes. */
+export function documentPayload(mediaType: string, document: Document): Payload {
+  return {
+    mediaType,
+    size: bodyArray(document).length,
+    get bytes() {
+      return document.body;
+    },
+  };
+}
+
+export function payloadSize(payload: Payload): number {
+  return payload.size ?? payload.bytes.length;
 }
 
 /** Joins pieces into one buffer, and lets other work run meanwhile. Returns undefined once they reach `limit` bytes. */

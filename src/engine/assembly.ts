@@ -4,7 +4,7 @@ import { BuildError, type BuildPlan, type ResourcePlan, type SourceInput } from 
 import { selectDataset, type Dataset, type Skipped } from '../model/dataset.js';
 import { applyOverrides } from '../model/overrides.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
-import { EMPTY_SNAPSHOT, type Resource, type Snapshot } from '../model/snapshot.js';
+import { EMPTY_SNAPSHOT, applyChange, changeBetween, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { buildResource, resourceNotReady, resourceWithoutData, specKey, updateExposures } from './resource.js';
@@ -91,7 +91,8 @@ export function inheritAssembly(plan: BuildPlan, snapshot: Snapshot): Assembly {
     const dependencyVersions = versionsOf(dependenciesOf(entry, snapshot.resources));
     provenance.set(entry.spec.id, { cacheKey: cacheKeyOf(entry), dependencyVersions });
   }
-  return { snapshot, provenance };
+  // The snapshot comes from another thread, so it is taken as any change is.
+  return { snapshot: applyChange(EMPTY_SNAPSHOT, changeBetween(EMPTY_SNAPSHOT, snapshot)), provenance };
 }
 
 const cacheKeys = new WeakMap<ResourcePlan, string>();

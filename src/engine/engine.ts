@@ -213,6 +213,7 @@ export class BuildEngine {
       if (reading) readings.set(source, reading);
     }
     if (readings.size > 0) this.update(readings, started);
+    for (const source of readings.keys()) source.restAfter(performance.now() - started);
     this.schedule();
   }
 

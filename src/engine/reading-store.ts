@@ -39,6 +39,8 @@ const WRITE_DELAY_MS = 300;
 /** After a write, a source pauses for as long as its file takes at this rate: about 5 minutes for a million routes. */
 const BYTES_PER_SECOND = 100_000;
 const SHORTEST_PAUSE_MS = 1000;
+/** Finding out that the file is up to date takes time too. The pause after that is so many times as long. */
+const PAUSE_PER_COMPARISON = 100;
 const RETRY_MS = 5000;
 
 export class ReadingStore {
@@ -145,9 +147,12 @@ export class ReadingStore {
     if (!unwritten) return;
     try {
       const about = { source: plan.id, origin: originOf(plan), time: new Date(unwritten.time).toISOString() };
+      const started = performance.now();
       const { header, parts } = encodeReading(unwritten.reading, about);
       const isStored = header.sha256 === entry.header?.sha256 && isDeepStrictEqual(header.origin, entry.header.origin);
-      if (!isStored) {
+      if (isStored) {
+        entry.nextWriteAt = performance.now() + PAUSE_PER_COMPARISON * (performance.now() - started);
+      } else {
         await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR_MODE });
         await writeDurably(join(this.dir, fileNameOf(plan.id)), parts);
         entry.header = header;

@@ -2,18 +2,18 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { AlgorithmInput } from '../algorithms/algorithm.js';
-import { runAlgorithm } from '../algorithms/registry.js';
 import { findExposures } from '../analysis/exposure.js';
-import { dataWarnings } from '../analysis/warnings.js';
 import { encodeDocument } from '../encoding/documents.js';
 import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
-import { Skipped } from '../model/dataset.js';
+import type { Skipped } from '../model/dataset.js';
 import { isPerformanceMetric } from '../model/metrics.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource, ResourceWarning, Snapshot } from '../model/snapshot.js';
+import { baseBody, bodyArray } from '../model/spliced-document.js';
 import { collectGarbage } from '../support/heap.js';
 import type { Log } from '../support/log.js';
+import { computeData } from './compute.js';
 
 /** A network map with more IPv4 prefixes than this is taken for a full BGP table. */
 const FULL_TABLE_PREFIXES = 500_000;
@@ -43,34 +43,40 @@ export function buildResource(
   dependencies: Map<string, Resource>,
   previous: Resource | undefined,
 ): { resource: Resource; skipped: Skipped } {
-  const skipped = new Skipped();
   const dependencyData = new Map([...dependencies].flatMap(([id, { data }]) => (data ? [[id, data] as const] : [])));
-  const data = runAlgorithm(algorithm.name, {
-    spec,
-    params: algorithm.params,
-    sources,
-    dependencies: dependencyData,
-    previous: previous?.data,
-    skipped,
-  });
+  const input = { spec, params: algorithm.params, sources, dependencies: dependencyData, previous: previous?.data };
+  const { data, skipped, warnings: ofData } = computeData(algorithm, input);
   const version = hashOf(specKey(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
   const skippedRecords = skipped.count;
-  const warnings = [
-    ...dataWarnings({ spec, algorithm, data, sources, dependencies: dependencyData }),
-    ...(previous?.warnings ?? []).filter(isExposure),
-  ];
+  const warnings = [...ofData, ...(previous?.warnings ?? []).filter(isExposure)];
+  const dataBytes = memorySize(data);
+  const commonData = commonBytes(previous?.data, data);
   // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
   if (previous?.version === version) {
-    retireSharedMemory(memorySize(data));
+    retireSharedMemory(dataBytes - commonData);
     const kept = previous.skippedRecords === skippedRecords ? previous : { ...previous, skippedRecords };
     return { resource: withWarnings(kept, warnings), skipped };
   }
   // Sorting a full BGP table leaves about 50 MB of garbage. Collecting it before encoding lowers the peak memory.
-  if (data.kind === 'network-map' && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
+  const isSortedAnew = data.kind === 'network-map' && !data.history && sources.length > 0;
+  if (isSortedAnew && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
   const document = encodeDocument(spec, data, dependencies, previous);
-  const memoryBytes = memorySize(data) + (document?.body.byteLength ?? 0);
-  const resource = { spec, ready: true, version, data, document, memoryBytes, skippedRecords };
+  const memoryBytes = dataBytes + (document ? bodyArray(document).length : 0);
+  const oldDocument = previous?.document;
+  const keepsText = document && oldDocument && baseBody(document) === baseBody(oldDocument);
+  const commonText = keepsText ? bodyArray(oldDocument).length : 0;
+  const common = previous && { version: previous.version, bytes: commonData + commonText };
+  const resource = { spec, ready: true, version, data, document, memoryBytes, common, skippedRecords };
   return { resource: withWarnings(resource, warnings), skipped };
+}
+
+/** The memory of the parts that two versions of some data have in common. */
+function commonBytes(one: unknown, other: unknown): number {
+  if (typeof one !== 'object' || typeof other !== 'object' || !one || !other) return 0;
+  if (one === other) return memorySize(one);
+  if (Array.isArray(one) || ArrayBuffer.isView(one)) return 0;
+  const partsOf = new Map<string, unknown>(Object.entries(other));
+  return Object.entries(one).reduce((sum, [name, part]) => sum + commonBytes(part, partsOf.get(name)), 0);
 }
 
 /** Dates a resource with performance metrics by the times of its sources, so that clients learn their age. */

@@ -29,6 +29,11 @@ export interface HoldReason {
   acceptable: boolean;
 }
 
+/** The rest after a rebuild is so many times as long as the rebuild, but a long one gets only the second factor. */
+const REST_FACTOR = 8;
+const LONG_REST_FACTOR = 2;
+const LONG_REST_MS = 1000;
+
 export class RunningSource {
   /** The reading that resources are built from. */
   servedReading: Reading | undefined;
@@ -44,6 +49,8 @@ export class RunningSource {
   private deferred: (DeferredReading & { failedSince?: boolean }) | undefined;
   private lastRebuildAt = -Infinity;
   private restUntil = -Infinity;
+  private wasUrgent = false;
+  private lastBuildMs = 0;
   /** Why the gate holds the pending reading back. */
   private holdReason: HoldReason | undefined;
   /** The time of the served reading, while that is still the one from the state directory. */
@@ -156,7 +163,7 @@ export class RunningSource {
     if (deferred && reading) {
       dateReading(reading, this.pendingReading ?? this.servedReading);
       this.pendingReading = reading;
-      this.restUntil = performance.now() + (deferred.restMs?.(reading) ?? 0);
+      this.wasUrgent = deferred.urgent === true;
       if (!deferred.failedSince) this.readError = undefined;
     }
     return this.pendingReading;
@@ -168,6 +175,17 @@ export class RunningSource {
     this.dueAt = Infinity;
     if (reading) this.lastRebuildAt = performance.now();
     return reading;
+  }
+
+  /**
+   * Starts the rest after a rebuild, which bounds the share of a core that a live source takes. It follows the shorter
+   * of the last two rebuilds, so that one whole rebuild does not hold up the small ones after it. An urgent rebuild
+   * says nothing of those to come.
+   */
+  restAfter(buildMs: number): void {
+    const ms = this.wasUrgent ? 0 : Math.min(buildMs, this.lastBuildMs);
+    this.lastBuildMs = this.wasUrgent ? 0 : buildMs;
+    this.restUntil = performance.now() + Math.min(REST_FACTOR * ms, LONG_REST_MS + LONG_REST_FACTOR * ms);
   }
 
   /** The gate has admitted this reading. */

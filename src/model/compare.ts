@@ -1,6 +1,8 @@
 // Compares two versions of a network map or of a cost matrix. Update patches and impacts come from this comparison.
 // A change can touch millions of entries, so the differences are walked in place, without an object for each.
 import { WIDTH, type Family, type Prefix } from './address.js';
+import { knownChanges, type ListChanges } from './map-changes.js';
+import { pidNumber } from './names.js';
 import { prefixAt, type FamilyIndex } from './prefix-index.js';
 import type { CostMatrix, NetworkMapData } from './resource-data.js';
 
@@ -23,6 +25,17 @@ export function matchPids(before: string[], after: string[]): MatchedPid[] {
   return pids;
 }
 
+/** The PIDs that may differ between two versions of a network map, sorted. Without a history, these are all of them. */
+export function changedPids(before: NetworkMapData, after: NetworkMapData): MatchedPid[] {
+  const changes = knownChanges(before, after);
+  if (changes && before.pids === after.pids) {
+    const numbers = [...changes.keys()].sort().map(name => pidNumber(after.pids, name));
+    return numbers.map(pid => ({ name: after.pids[pid], before: pid, after: pid }));
+  }
+  const pids = matchPids(before.pids, after.pids);
+  return changes ? pids.filter(pid => pid.before < 0 || pid.after < 0 || changes.has(pid.name)) : pids;
+}
+
 /** The length of a run of equal prefixes after which the caller gets a chance to let other work run. */
 const PREFIXES_PER_PAUSE = 4096;
 
@@ -36,7 +49,7 @@ interface PidPrefixes {
 
 /**
  * A cursor over the prefixes of one address family that a PID gained or lost, in address order. To compare two whole
- * network maps, walk one for each family of each PID that `matchPids` returns.
+ * network maps, walk one for each family of each PID that `changedPids` returns.
  */
 export class PrefixComparison {
   private readonly before: PidPrefixes;
@@ -45,10 +58,15 @@ export class PrefixComparison {
   private passedBefore = 0;
   private passedAfter = 0;
   private isGain = false;
+  /** Where the differences are, if the history tells, and how many of each kind the cursor has passed. */
+  private readonly known: ListChanges | undefined;
+  private readonly passed = { lost: 0, gained: 0 };
 
   constructor(before: NetworkMapData, after: NetworkMapData, pid: MatchedPid, family: Family) {
     this.before = prefixesOf(before, pid.before, family);
     this.after = prefixesOf(after, pid.after, family);
+    const changes = knownChanges(before, after);
+    this.known = changes && (changes.get(pid.name)?.[family] ?? { lost: [], gained: [] });
   }
 
   get countBefore(): number {
@@ -62,6 +80,7 @@ export class PrefixComparison {
   /** Advances to the next difference. After a long run of equal prefixes it returns 'pause' instead: call it again. */
   next(): 'gained' | 'lost' | 'pause' | 'done' {
     const { before, after, countBefore, countAfter } = this;
+    if (this.known) this.skipToDifference(this.known);
     let order = 0;
     while (this.passedBefore < countBefore && this.passedAfter < countAfter) {
       const oldEntry = before.entries[this.passedBefore];
@@ -75,7 +94,9 @@ export class PrefixComparison {
     this.isGain = order > 0 || this.passedBefore === countBefore;
     if (this.isGain) this.passedAfter++;
     else this.passedBefore++;
-    return this.isGain ? 'gained' : 'lost';
+    const step = this.isGain ? 'gained' : 'lost';
+    this.passed[step]++;
+    return step;
   }
 
   /** The position of the current prefix in the PID's list, once all earlier differences are applied to that list. */
@@ -101,6 +122,15 @@ export class PrefixComparison {
     const other = this.isGain ? this.before : this.after;
     const entry = findEqualEntry(other.index, own.index, this.currentEntry());
     return entry < 0 ? undefined : other.pids[other.index.values[entry]];
+  }
+
+  private skipToDifference({ lost, gained }: ListChanges): void {
+    const equal = Math.min(
+      (lost[this.passed.lost] ?? this.countBefore) - this.passedBefore,
+      (gained[this.passed.gained] ?? this.countAfter) - this.passedAfter,
+    );
+    this.passedBefore += equal;
+    this.passedAfter += equal;
   }
 
   private currentEntry(): number {

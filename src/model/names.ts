@@ -1,5 +1,6 @@
 // PID names (RFC 7285 §10.1): checking them, making them from arbitrary text in a source, and finding them again.
 import { createHash } from 'node:crypto';
+import { countWhile } from './prefix-list.js';
 
 const MAX_LENGTH = 64;
 
@@ -7,6 +8,12 @@ export type PidFinder = (text: string) => number;
 
 export function isPidName(text: string): boolean {
   return /^[0-9A-Za-z:@_-]{1,64}$/.test(text);
+}
+
+/** The position of a name among the sorted PIDs of a map, or -1. */
+export function pidNumber(pids: string[], name: string): number {
+  const number = countWhile(pids.length, pid => pids[pid] < name);
+  return pids[number] === name ? number : -1;
 }
 
 /** Makes a valid PID name by replacing each run of other characters with "_". Different texts may get the same name. */

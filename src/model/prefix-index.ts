@@ -1,7 +1,7 @@
 // A longest-prefix-match index in flat arrays of shared memory. Entries are sorted by address and then by length, so
 // the entries inside a block are consecutive, and the entries that cover an entry are the chain of its parents.
 import { WIDTH, maskOf, type Family, type Prefix } from './address.js';
-import { readWords, type PrefixList } from './prefix-list.js';
+import { readWords, type PrefixList, type SearchResult } from './prefix-list.js';
 import { sharedArray } from './shared-memory.js';
 
 /** The entries of one address family. An entry is identified by its position in these arrays. */
@@ -60,7 +60,7 @@ function distinctPositions(list: PrefixList, family: Family, rules: IndexRules):
     if (Boolean(list.isIpv6[position]) === (family === 'ipv6') && rules.valueOf(position) >= 0)
       wanted[size++] = position;
   }
-  const sorted = sortPositions(list, wanted.subarray(0, size), WIDTH[family]);
+  const sorted = sortPositions({ ...list, stride: 4 }, wanted.subarray(0, size), WIDTH[family]);
   let count = 0;
   for (let at = 0; at < size; at++) {
     const repeated = count > 0 && list.areEqual(sorted[count - 1], sorted[at]);
@@ -68,6 +68,14 @@ function distinctPositions(list: PrefixList, family: Family, rules: IndexRules):
     else sorted[count++] = sorted[at];
   }
   return sorted.subarray(0, count);
+}
+
+/** Sets the parents of the entries from `start` up to `end`. Those of all earlier entries must be right. */
+export function linkParents(index: FamilyIndex, start: number, end: number): void {
+  for (let entry = start; entry < end; entry++) {
+    const { words, length } = prefixAt(index, entry);
+    index.parents[entry] = firstCovering(index, entry - 1, words, length);
+  }
 }
 
 /** Walks from `entry` up through its parents, and returns the first that covers the block, or -1. */
@@ -99,6 +107,12 @@ function countUpTo(index: FamilyIndex, words: number[], length: number): number 
   return low;
 }
 
+/** Finds the entry that is exactly this prefix. */
+export function searchIndex(index: FamilyIndex, { words, length }: Prefix): SearchResult {
+  const at = countUpTo(index, words, length - 1);
+  return { at, found: countUpTo(index, words, length) > at };
+}
+
 /** The longest entry that covers all of an address or block, or -1. */
 export function longestMatch(index: FamilyIndex, { words, length }: Prefix): number {
   return firstCovering(index, countUpTo(index, words, length) - 1, words, length);
@@ -121,12 +135,20 @@ export function prefixAt({ family, words, lengths }: FamilyIndex, entry: number)
   return { family, words: readWords(words, entry * WIDTH[family], WIDTH[family]), length: lengths[entry] };
 }
 
+/** The prefix at a position has its address from words[stride * position] on, and its length at lengths[position]. */
+interface SortKeys {
+  words: Uint32Array;
+  stride: number;
+  lengths: Uint8Array | Uint32Array;
+}
+
 /**
- * Sorts positions of a list by the first `width` words of their address, and then by length. It is a stable radix sort,
+ * Sorts positions by the first `width` words of their address, and then by length. It is a stable radix sort,
  * so a routing table in any order takes linear time and two small arrays.
  */
-function sortPositions({ words, lengths }: PrefixList, positions: Uint32Array, width: number): Uint32Array {
-  if (positions.length < 2) return positions;
+export function sortPositions(keys: SortKeys, positions: Uint32Array, width: number): Uint32Array {
+  if (isSorted(keys, positions, width)) return positions;
+  const { lengths } = keys;
   let spare: Uint32Array = new Uint32Array(positions.length);
   const digits = new Uint8Array(positions.length);
   const pass = () => {
@@ -136,15 +158,28 @@ function sortPositions({ words, lengths }: PrefixList, positions: Uint32Array, w
   pass();
   for (let word = width - 1; word >= 0; word--) {
     for (let shift = 0; shift < 32; shift += 8) {
-      readDigits(words, positions, word, shift, digits);
+      readDigits(keys, positions, word, shift, digits);
       pass();
     }
   }
   return positions;
 }
 
-function readDigits(words: Uint32Array, positions: Uint32Array, word: number, shift: number, digits: Uint8Array): void {
-  for (let at = 0; at < digits.length; at++) digits[at] = words[4 * positions[at] + word] >>> shift;
+function isSorted({ words, stride, lengths }: SortKeys, positions: Uint32Array, width: number): boolean {
+  for (let at = 1; at < positions.length; at++) {
+    const one = positions[at - 1];
+    const other = positions[at];
+    let order = 0;
+    for (let word = 0; order === 0 && word < width; word++)
+      order = words[stride * one + word] - words[stride * other + word];
+    if ((order || lengths[one] - lengths[other]) > 0) return false;
+  }
+  return true;
+}
+
+function readDigits(keys: SortKeys, positions: Uint32Array, word: number, shift: number, digits: Uint8Array): void {
+  const { words, stride } = keys;
+  for (let at = 0; at < digits.length; at++) digits[at] = words[stride * positions[at] + word] >>> shift;
 }
 
 /**

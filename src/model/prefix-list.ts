@@ -38,6 +38,37 @@ export function positionsCovering(list: PrefixArrays, address: Prefix, leastLeng
   return positions;
 }
 
+/** Orders prefixes as an index does: IPv4 first, then by address, then by length. */
+export function comparePrefixes(one: Prefix, other: Prefix): number {
+  let order = one.words.length - other.words.length;
+  for (let word = 0; order === 0 && word < one.words.length; word++) order = one.words[word] - other.words[word];
+  return order || one.length - other.length;
+}
+
+/** Counts, by binary search, the first positions below `size` that pass the test. None may pass after one that fails. */
+export function countWhile(size: number, test: (position: number) => boolean): number {
+  let low = 0;
+  let high = size;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Where a prefix is in a sorted sequence, or else where it belongs. */
+export interface SearchResult {
+  at: number;
+  found: boolean;
+}
+
+export function searchSorted(sorted: PrefixArrays, prefix: Prefix): SearchResult {
+  const orderAt = (position: number) => comparePrefixes(readPrefix(sorted, position), prefix);
+  const at = countWhile(sorted.size, position => orderAt(position) < 0);
+  return { at, found: at < sorted.size && orderAt(at) === 0 };
+}
+
 /** A list of prefixes that grows as they are added. */
 export class PrefixList {
   size = 0;
@@ -52,6 +83,15 @@ export class PrefixList {
     this.lengths[this.size] = length;
     this.isIpv6[this.size] = family === 'ipv6' ? 1 : 0;
     return this.size++;
+  }
+
+  /** Adds the entries of another list, from the position `start` on. */
+  append({ size, words, lengths, isIpv6 }: PrefixArrays, start = 0): void {
+    this.reserve(size - start);
+    this.words.set(words.subarray(4 * start, 4 * size), 4 * this.size);
+    this.lengths.set(lengths.subarray(start, size), this.size);
+    this.isIpv6.set(isIpv6.subarray(start, size), this.size);
+    this.size += size - start;
   }
 
   at(position: number): Prefix {

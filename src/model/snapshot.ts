@@ -1,14 +1,9 @@
 // One consistent version of the whole service. A request reads a single snapshot from its start to its end.
-import type { ResourceData } from './resource-data.js';
+import type { NetworkMapData, ResourceData } from './resource-data.js';
 import type { DirectoryCatalog, ResourceSpec } from './resource-spec.js';
+import { reviveDocument, splicedBytes, type Document } from './spliced-document.js';
 
-/** The answer to a GET, encoded once for each version. */
-export interface Document {
-  /** In shared memory. */
-  body: Uint8Array;
-  /** With its quotes. */
-  etag: string;
-}
+export type { Document };
 
 /** Something that an operator should know about a resource, although it is served. Never for clients. */
 export interface ResourceWarning {
@@ -35,6 +30,8 @@ export interface Resource {
    */
   measuredAt?: number;
   memoryBytes: number;
+  /** How much of that memory it has in common with the version that it was made from. */
+  common?: { version: string; bytes: number };
   /** Why it is not ready although its inputs are. For operators, never for clients. */
   error?: string;
   /** Rows of its sources that it leaves out. */
@@ -54,24 +51,69 @@ export interface SnapshotChange {
   /** Every id of the new snapshot, in its order. */
   order: string[];
   changed: Resource[];
+  /** The network maps among them that keep their list of PIDs. It may be long, so they are sent with an empty one. */
+  keepPids: string[];
+  /** Those that keep all their data, and are sent without it. What a thread has cached for that data then stays. */
+  keepData: string[];
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = { catalog: { costTypes: [], meta: {} }, resources: new Map() };
 
 export function changeBetween(before: Snapshot, after: Snapshot): SnapshotChange {
   const changed = [...after.resources.values()].filter(resource => before.resources.get(resource.spec.id) !== resource);
-  return { catalog: after.catalog, order: [...after.resources.keys()], changed };
+  const keepPids: string[] = [];
+  const keepData: string[] = [];
+  const withoutKept = (resource: Resource): Resource => {
+    const old = before.resources.get(resource.spec.id);
+    if (resource.data && resource.data === old?.data) {
+      keepData.push(resource.spec.id);
+      return { ...resource, data: undefined };
+    }
+    if (!pidsOf(resource) || pidsOf(resource) !== pidsOf(old)) return resource;
+    keepPids.push(resource.spec.id);
+    return withPids(resource, []);
+  };
+  return {
+    catalog: after.catalog,
+    order: [...after.resources.keys()],
+    changed: changed.map(withoutKept),
+    keepPids,
+    keepData,
+  };
 }
 
-export function applyChange(before: Snapshot, { catalog, order, changed }: SnapshotChange): Snapshot {
-  const fresh = new Map(changed.map(resource => [resource.spec.id, resource]));
+function pidsOf(resource: Resource | undefined): string[] | undefined {
+  return resource?.data?.kind === 'network-map' ? resource.data.pids : undefined;
+}
+
+function withPids(resource: Resource, pids: string[]): Resource {
+  return { ...resource, data: { ...(resource.data as NetworkMapData), pids } };
+}
+
+export function applyChange(
+  before: Snapshot,
+  { catalog, order, changed, keepPids, keepData }: SnapshotChange,
+): Snapshot {
+  const fresh = new Map(changed.map(resource => [resource.spec.id, revive(resource)]));
+  for (const id of keepPids) fresh.set(id, withPids(fresh.get(id)!, pidsOf(before.resources.get(id))!));
+  for (const id of keepData) fresh.set(id, { ...fresh.get(id)!, data: before.resources.get(id)!.data });
   return { catalog, resources: new Map(order.map(id => [id, fresh.get(id) ?? before.resources.get(id)!])) };
+}
+
+function revive(resource: Resource): Resource {
+  const document = resource.document && reviveDocument(resource.document);
+  return document === resource.document ? resource : { ...resource, document };
 }
 
 /** The memory of the resources that `after` no longer has. */
 export function retiredBytes(before: Snapshot, after: Snapshot): number {
   let total = 0;
-  for (const [id, resource] of before.resources)
-    if (after.resources.get(id) !== resource) total += resource.memoryBytes;
+  for (const [id, resource] of before.resources) {
+    const successor = after.resources.get(id);
+    if (successor === resource) continue;
+    const { version, memoryBytes, document } = resource;
+    const kept = successor?.common?.version === version ? successor.common.bytes : 0;
+    total += memoryBytes - kept + (document ? splicedBytes(document) : 0);
+  }
   return total;
 }

@@ -39,9 +39,7 @@ export interface SourceContext {
 export interface DeferredReading {
   /** Gives nothing if the source has no data yet. */
   read(): Reading | undefined;
-  /** How long the next rebuild waits after the one for this reading. A longer feed-interval wins. */
-  restMs?(reading: Reading): number;
-  /** This change does not wait for the rest that an earlier reading asked for. */
+  /** This change does not wait for the rest that follows a rebuild. */
   urgent?: boolean;
 }
 

@@ -2,6 +2,7 @@
 import type { OpenStream, Outcomes, RequestTotals } from '../model/counters.js';
 import type { Resource } from '../model/snapshot.js';
 import type { SourceStatus } from '../model/source-status.js';
+import { bodyArray } from '../model/spliced-document.js';
 
 /** Times are milliseconds since the Unix epoch. */
 export interface Report {
@@ -70,7 +71,7 @@ export const contentHashOf = ({ ready, version }: Resource): number | undefined 
   ready ? parseInt(version.slice(0, 12), 16) : undefined;
 
 /** The size of a resource's encoded document. It is 0 for a resource that answers POST, which has none. */
-export const encodedBytesOf = ({ document }: Resource): number => document?.body.byteLength ?? 0;
+export const encodedBytesOf = ({ document }: Resource): number => (document ? bodyArray(document).length : 0);
 
 /** The PIDs, entities or advertisement objects in a resource. */
 export function itemCountOf({ data }: Resource): number {

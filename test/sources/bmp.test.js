@@ -164,17 +164,16 @@ describe('bmp source', () => {
     assert.ok(run.readings.length < 10);
   });
 
-  it('asks for a pause that grows with the table, which the end of a dump skips', async () => {
+  it('lets only the end of a dump skip the rest after a rebuild', async () => {
     const run = await station();
     const { send } = router('r1', near.up, near.announce([1], A), near.endOfIpv4);
     await run.gives({ [A]: '1' }, origins);
     const [dump] = run.changes.slice(-1);
-    const restForOneRoute = dump.restMs(run.readings.at(-1));
-    assert.ok(dump.urgent && restForOneRoute > 0);
+    assert.ok(dump.urgent);
     send(near.announce([1], B));
     await run.gives({ [A]: '1', [B]: '1' }, origins);
     const [update] = run.changes.slice(-1);
-    assert.deepEqual([update.urgent, update.restMs(run.readings.at(-1))], [false, 2 * restForOneRoute]);
+    assert.equal(update.urgent, false);
   });
 
   it("keeps a lost router's routes until it has sent every family again", async () => {

@@ -3,13 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, WIDTH, type Family } from '../../model/address.js';
 import { distinctNames } from '../../model/names.js';
 import { buildPrefixIndex, type FamilyIndex, type PrefixIndex } from '../../model/prefix-index.js';
-import type { NetworkMapData } from '../../model/resource-data.js';
+import type { NetworkMapData, ResourceData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError } from '../../support/errors.js';
 import { requireHeap } from '../../support/heap.js';
 import type { AlgorithmInput } from '../algorithm.js';
-import { partsOfIndex, tagOf } from '../tags.js';
+import { partsOfIndex, tagAfter } from '../tags.js';
 import type { PrefixAssignments } from './assignments.js';
 
 export type NetworkMapSpec = SpecOf<'network-map'>;
@@ -29,6 +29,18 @@ export function requireFullMap({ filtered }: NetworkMapSpec): void {
   );
 }
 
+/** A network map, and what an update must know about how it came about. */
+export interface AssembledMap {
+  map: NetworkMapData;
+  /** The number of each owner. */
+  owners: Map<string, number>;
+  /** By owner: the name of its PID, and how many assignments name it, including those that others override. */
+  pidNames: string[];
+  counts: Int32Array;
+  /** The families that were completed with a /0 in the default PID. */
+  incomplete: Family[];
+}
+
 /**
  * Names the PIDs and indexes their prefixes. An address family that is only partly covered gets a /0 in `defaultPid`.
  */
@@ -36,15 +48,14 @@ export function assembleNetworkMap(
   assignments: PrefixAssignments,
   defaultPid: string,
   { spec, previous }: AlgorithmInput,
-): NetworkMapData {
+): AssembledMap {
   const { length: pidCount } = assignments.owners;
   requireHeap(BYTES_PER_PID * pidCount, `a map of ${pidCount} PIDs`);
   const names = distinctNames(assignments.owners);
   const pidNames = assignments.owners.map(text => names.get(text)!);
   const incomplete = FAMILIES.filter(family => hasGap(assignments, family));
-  const sorted = [...new Set(incomplete.length > 0 ? [...pidNames, defaultPid] : pidNames)].sort();
-  // Cost matrices are cached by this array, so reusing it lets them survive a change of prefixes alone.
-  const pids = previous?.kind === 'network-map' && isDeepStrictEqual(previous.pids, sorted) ? previous.pids : sorted;
+  const counts = countAssignments(assignments);
+  const pids = sortPids(incomplete.length > 0 ? [...pidNames, defaultPid] : pidNames, previous);
   const numbers = new Map(pids.map((pid, number) => [pid, number]));
   const pidOf = pidNames.map(name => numbers.get(name)!);
   // The default PID is one more owner, numbered after all the others.
@@ -57,29 +68,52 @@ export function assembleNetworkMap(
     valueOf: position => (assignments.ownerAt[position] < 0 ? -1 : pidOf[assignments.ownerAt[position]]),
     choose: (earlier, later) => assignments.choose(earlier, later, pidOf),
   });
-  return networkMapOf(spec.id, pids, prefixes);
+  return { map: networkMapOf(spec.id, pids, prefixes), owners: assignments.ownerNumbers, pidNames, counts, incomplete };
+}
+
+function countAssignments({ owners, keptOwners, ownerAt, prefixes }: PrefixAssignments): Int32Array {
+  const counts = new Int32Array(owners.length);
+  for (const owner of keptOwners) counts[owner]++;
+  for (let at = 0; at < prefixes.size; at++) if (ownerAt[at] >= 0) counts[ownerAt[at]]++;
+  return counts;
+}
+
+/** Costs are cached by the array of PIDs, so reusing the previous one lets them survive a change of prefixes alone. */
+export function sortPids(names: string[], previous: ResourceData | undefined): string[] {
+  const sorted = [...new Set(names)].sort();
+  return previous?.kind === 'network-map' && isDeepStrictEqual(previous.pids, sorted) ? previous.pids : sorted;
 }
 
 /** Leaves out the PIDs that have lost all of their prefixes to others. */
-export function withoutEmptyPids(map: NetworkMapData): NetworkMapData {
+export function withoutEmptyPids(map: NetworkMapData, previous: ResourceData | undefined): NetworkMapData {
   const { resourceId, pids, prefixes, members } = map;
-  const holdsPrefix = (pid: number) => Object.values(members).some(({ starts }) => starts[pid + 1] > starts[pid]);
+  const holdsPrefix = (pid: number) =>
+    FAMILIES.some(family => members[family].starts[pid + 1] > members[family].starts[pid]);
   const kept = [...pids.keys()].filter(holdsPrefix);
   if (kept.length === pids.length) return map;
   const numbers = new Uint32Array(pids.length);
   for (const [number, pid] of kept.entries()) numbers[pid] = number;
+  const names = kept.map(pid => pids[pid]);
+  return networkMapOf(resourceId, sortPids(names, previous), renumberPids(prefixes, numbers));
+}
+
+/** `numbers` gives the new number of each PID. */
+export function renumberPids({ ipv4, ipv6 }: PrefixIndex, numbers: Uint32Array): PrefixIndex {
   const renumbered = (index: FamilyIndex) => {
     const values = sharedArray(Uint32Array, index.values.length);
     for (let entry = 0; entry < values.length; entry++) values[entry] = numbers[index.values[entry]];
     return { ...index, values };
   };
-  const names = kept.map(pid => pids[pid]);
-  return networkMapOf(resourceId, names, { ipv4: renumbered(prefixes.ipv4), ipv6: renumbered(prefixes.ipv6) });
+  return { ipv4: renumbered(ipv4), ipv6: renumbered(ipv6) };
 }
 
-function networkMapOf(resourceId: string, pids: string[], prefixes: PrefixIndex): NetworkMapData {
-  const members = { ipv4: membersOf(prefixes.ipv4, pids.length), ipv6: membersOf(prefixes.ipv6, pids.length) };
-  return { kind: 'network-map', tag: tagOf(pids, ...partsOfIndex(prefixes)), resourceId, pids, prefixes, members };
+export function networkMapOf(
+  resourceId: string,
+  pids: string[],
+  prefixes: PrefixIndex,
+  members = { ipv4: membersOf(prefixes.ipv4, pids.length), ipv6: membersOf(prefixes.ipv6, pids.length) },
+): NetworkMapData {
+  return { kind: 'network-map', tag: tagAfter(pids, ...partsOfIndex(prefixes)), resourceId, pids, prefixes, members };
 }
 
 /** Whether the map has prefixes of this family that together do not cover all of its addresses. */
@@ -104,12 +138,12 @@ function hasGap({ prefixes: { size, words, lengths, isIpv6 }, ownerAt }: PrefixA
 }
 
 /** Groups the entries of an index by PID, with a counting sort. */
-function membersOf({ values }: FamilyIndex, pids: number): NetworkMapData['members'][Family] {
+export function membersOf({ values }: FamilyIndex, pids: number): NetworkMapData['members'][Family] {
   const starts = sharedArray(Uint32Array, pids + 1);
-  for (const pid of values) starts[pid + 1]++;
+  for (let entry = 0; entry < values.length; entry++) starts[values[entry] + 1]++;
   for (let pid = 0; pid < pids; pid++) starts[pid + 1] += starts[pid];
   const entries = sharedArray(Uint32Array, values.length);
-  const next = Uint32Array.from(starts);
+  const next = new Uint32Array(starts);
   for (let entry = 0; entry < values.length; entry++) entries[next[values[entry]]++] = entry;
   return { starts, entries };
 }

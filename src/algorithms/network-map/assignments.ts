@@ -50,7 +50,9 @@ export class PrefixAssignments {
   ownerAt = new Int32Array(0);
   /** The owners' names. An owner's number is its position here. */
   readonly owners: string[] = [];
-  private readonly ownerNumbers = new Map<string, number>();
+  /** The owners that have a PID even without a prefix. */
+  readonly keptOwners: number[] = [];
+  readonly ownerNumbers = new Map<string, number>();
   private readonly sources: { start: number; resolver: ConflictResolver }[] = [];
 
   /**

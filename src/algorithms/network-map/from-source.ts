@@ -1,4 +1,5 @@
 // The algorithm "from-source" for network maps: groups the prefixes of tables and topologies into PIDs.
+import { formatPrefix } from '../../model/address.js';
 import { cellOf } from '../../model/column.js';
 import {
   compareNodePrefixes,
@@ -13,11 +14,14 @@ import type { NetworkMapData } from '../../model/resource-data.js';
 import { uniqueNodeNames } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
+import { memoize } from '../../support/memoize.js';
 import type { Algorithm, PrefixQuestion, SourceData } from '../algorithm.js';
 import { getIgnoringCase, inputsOf, listNames, requireColumn, requireSources, sourcesOf } from '../inputs.js';
 import { assembleNetworkMap, requireFullMap, type NetworkMapSpec } from './assemble.js';
 import { NO_OWNER, PrefixAssignments, rejectRowConflicts } from './assignments.js';
 import { nodeCandidates, rowCandidates, weighCandidates, type Candidate } from './claims.js';
+import { tableOwners, type SourceOwners } from './source-owners.js';
+import { keepForUpdates, updateNetworkMap } from './update.js';
 
 interface Params {
   source?: string[];
@@ -42,13 +46,20 @@ export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
 
   run(input) {
     const { 'group-by': groupBy, 'default-pid': defaultPid } = input.params;
+    const sources = sourcesOf(input, KINDS);
+    const rules = { sources: sources.map(source => ownersIn(source, input.params)), defaultPid, dropsEmptyPids: false };
+    const update = updateNetworkMap(rules, input);
+    if (update) return update.map;
+
     const assignments = new PrefixAssignments();
-    for (const source of sourcesOf(input, KINDS)) {
+    for (const source of sources) {
       const { dataset } = source;
       if (dataset.kind === 'topology') addTopology(assignments, { ...source, dataset }, groupBy);
       else addTable(assignments, { ...source, dataset }, groupBy, defaultPid, input.skipped);
     }
-    return assembleNetworkMap(assignments, defaultPid, input);
+    const assembled = assembleNetworkMap(assignments, defaultPid, input);
+    keepForUpdates(assembled, rules, input);
+    return assembled.map;
   },
 
   explainPrefix(input, question) {
@@ -56,6 +67,33 @@ export const networkMapFromSource: Algorithm<NetworkMapSpec, Params> = {
     return weighCandidates(bySource, input.data as NetworkMapData, question);
   },
 };
+
+function ownersIn({ id, dataset }: SourceData<PrefixTable | Topology>, params: Params): SourceOwners {
+  const { 'group-by': groupBy, 'default-pid': defaultPid } = params;
+  if (dataset.kind === 'prefix-table') {
+    const { values, codes } = requireColumn({ id, dataset }, groupBy);
+    return tableOwners(dataset, codes, code => ownerOfCell(values[code], defaultPid) || undefined);
+  }
+  return {
+    dataset,
+    ownersOf: prefix =>
+      (advertisersIn(dataset).get(formatPrefix(prefix)) ?? []).flatMap(
+        ([node, name]) => ownerOfNode(node, name, groupBy) || [],
+      ),
+  };
+}
+
+/** The nodes that advertise each prefix, with their names. */
+const advertisersIn = memoize(({ nodes }: Topology) => {
+  const byPrefix = new Map<string, [TopologyNode, string][]>();
+  for (const [node, name] of uniqueNodeNames(nodes)) {
+    for (const text of node.prefixes.map(({ prefix }) => formatPrefix(prefix))) {
+      if (!byPrefix.has(text)) byPrefix.set(text, []);
+      byPrefix.get(text)!.push([node, name]);
+    }
+  }
+  return byPrefix;
+});
 
 function candidatesIn(
   source: SourceData<PrefixTable | Topology>,
@@ -96,8 +134,7 @@ function addTable(
     ownerOfCode[code] ??= ownerOf(ownerOfCell(values[code], defaultPid));
     assignments.add(readPrefix(prefixes, row), ownerOfCode[code]);
   }
-  // Registering an owner keeps its PID in the map, although it has no prefix.
-  for (const pid of emptyPids) assignments.ownerNumber(pid);
+  for (const pid of emptyPids) assignments.keptOwners.push(assignments.ownerNumber(pid));
 }
 
 /** Like ownerOfNode, it returns '' for no PID. */

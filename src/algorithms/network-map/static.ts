@@ -27,7 +27,7 @@ export const staticNetworkMap: Algorithm<NetworkMapSpec, { pid?: PidConfig[] }> 
       const owner = assignments.ownerNumber(name);
       for (const text of prefixes) assignments.add(requirePrefix(text), owner);
     }
-    return assembleNetworkMap(assignments, DEFAULT_PID, input);
+    return assembleNetworkMap(assignments, DEFAULT_PID, input).map;
   },
 
   explainPrefix({ params }, { address, length }) {

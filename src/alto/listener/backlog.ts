@@ -2,6 +2,7 @@
 // without a limit, slow clients could keep every version alive.
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import type { Snapshot } from '../../model/snapshot.js';
+import { bodyArray } from '../../model/spliced-document.js';
 import { MemoryBudget } from '../../support/memory-budget.js';
 
 /** A transfer that retains no more than this is never aborted. */
@@ -47,7 +48,9 @@ export class Backlog {
    */
   trim(current: Snapshot, limit: number): number {
     if (this.transfers.size === 0) return 0;
-    const inService = new Set<unknown>([...current.resources.values()].flatMap(one => [one, one.document?.body]));
+    const inService = new Set<unknown>(
+      [...current.resources.values()].flatMap(one => [one, one.document && bodyArray(one.document)]),
+    );
     const kept = new Map<object, RetainedMemory>();
     let keptBytes = 0;
     let aborted = 0;

@@ -5,6 +5,7 @@ import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../../encoding/media-typ
 import type { RequestCounters } from '../../model/counters.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource, Snapshot, Document } from '../../model/snapshot.js';
+import { bodyArray } from '../../model/spliced-document.js';
 import type { Json } from '../../support/json.js';
 import { encodeDirectory } from '../directory.js';
 import { answerQuery } from '../queries.js';
@@ -137,15 +138,16 @@ class DocumentAnswer {
     private readonly resource: Resource,
     private readonly document: Document,
   ) {
-    const { body, etag } = document;
+    const { etag } = document;
+    const { length } = bodyArray(document);
     this.mediaType = mediaTypesOf(resource.spec).mediaType;
-    this.gzipEtag = body.length >= GZIP_FROM_BYTES ? `${etag.slice(0, -1)}-gzip"` : undefined;
+    this.gzipEtag = length >= GZIP_FROM_BYTES ? `${etag.slice(0, -1)}-gzip"` : undefined;
     this.validators = { etag, 'cache-control': cacheControlOf([resource.spec]) };
     if (this.gzipEtag) this.validators.vary = 'Accept-Encoding';
-    this.headers = { 'content-type': this.mediaType, 'content-length': String(body.length), ...this.validators };
+    this.headers = { 'content-type': this.mediaType, 'content-length': String(length), ...this.validators };
     const lastModified = lastModifiedOf(resource);
     if (lastModified) this.headers['last-modified'] = lastModified;
-    this.text = body.length <= TEXT_UP_TO_BYTES ? Buffer.from(body).toString('latin1') : undefined;
+    this.text = length <= TEXT_UP_TO_BYTES ? Buffer.from(document.body).toString('latin1') : undefined;
   }
 
   static of(context: WorkerContext, resource: Resource, document: Document): DocumentAnswer {
@@ -164,7 +166,8 @@ class DocumentAnswer {
     if (current) return exchange.reply({ status: 304, headers: { ...this.validators, etag: current }, body: '' });
     if (gzipEtag) return this.sendGzipped(exchange, gzipEtag);
     exchange.writeHead(200, this.headers);
-    if (this.text === undefined) exchange.end(this.document.body);
+    if (exchange.request.method === 'HEAD') exchange.end('');
+    else if (this.text === undefined) exchange.end(this.document.body);
     else exchange.response.end(this.text, 'latin1');
   }
 

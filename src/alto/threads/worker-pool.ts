@@ -4,6 +4,7 @@ import { gzip } from 'node:zlib';
 import type { ClientCounters, OpenStream, RequestCounters } from '../../model/counters.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import type { Document } from '../../model/snapshot.js';
+import { reviveDocument } from '../../model/spliced-document.js';
 import { formatHostPort, reachableHost, type HostPort } from '../../support/host-port.js';
 import { chainExpiry, type WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
@@ -207,7 +208,7 @@ export class WorkerPool {
         compress: (resourceId, document) => {
           // The document arrives as a copy. Use this thread's own object, which is the key of the cache.
           const own = this.service.snapshot.resources.get(resourceId)?.document;
-          return compress(own?.etag === document.etag ? own : document);
+          return compress(own?.etag === document.etag ? own : reviveDocument(document));
         },
         forward: (owner, request) => this.workers[owner].call('run', request),
         shareClientCounters: onClientCounters,

@@ -4,7 +4,7 @@ import { mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
 import { versionTagOf } from '../../encoding/meta.js';
 import { documentPatch } from '../../encoding/patches/documents.js';
 import { patchBetween } from '../../encoding/patches/json.js';
-import { gather, type Payload, type ResourceVersion } from '../../encoding/payload.js';
+import { documentPayload, gather, type Payload, type ResourceVersion } from '../../encoding/payload.js';
 import type { Resource, Snapshot } from '../../model/snapshot.js';
 import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
@@ -111,7 +111,7 @@ export class Topic {
     const { tag } = versionTagOf(version.resource);
     if (tag === this.current?.tag) return undefined;
     const patch = before && (await documentPatch(before, version));
-    const full = { mediaType: this.types.mediaType, bytes: version.resource.document!.body };
+    const full = documentPayload(this.types.mediaType, version.resource.document!);
     return { tag, full, patches: patch && [patch] };
   }
 

@@ -1,5 +1,5 @@
 // One TIPS view (RFC 9569 §3): the recent versions of a topic, as a graph whose edges are updates.
-import type { Payload } from '../../encoding/payload.js';
+import { payloadSize, type Payload } from '../../encoding/payload.js';
 import { retireSharedMemory } from '../../model/shared-memory.js';
 import { HttpError, type PlainResponse } from '../listener/http-error.js';
 import { MessageCount, type UpdateFeed, type Subscriber } from './feed.js';
@@ -58,7 +58,7 @@ export class TipsView implements Subscriber {
     const clientVersion = tag === undefined ? undefined : this.versions.findLast(version => version.tag === tag);
     const steps = this.versions.filter(({ serial }) => serial > (clientVersion?.serial ?? 0));
     const stepBytes = steps.reduce((size, version) => size + stepTo(version).bytes.length, 0);
-    const bySteps = clientVersion && stepBytes < this.versions.at(-1)!.full.bytes.length;
+    const bySteps = clientVersion && stepBytes < payloadSize(this.versions.at(-1)!.full);
     const from = bySteps ? clientVersion.serial : 0;
     const to = bySteps ? clientVersion.serial + 1 : this.last;
     const graph = { 'start-seq': this.first, 'end-seq': this.last, 'start-edge-rec': { 'seq-i': from, 'seq-j': to } };
@@ -137,5 +137,5 @@ function stepTo({ patches, full }: TopicVersion): Payload {
 }
 
 function sizeOf({ patches, full }: TopicVersion): number {
-  return full.bytes.length + (patches?.[0].bytes.length ?? 0);
+  return payloadSize(full) + (patches?.[0].bytes.length ?? 0);
 }

@@ -1,13 +1,13 @@
 // Counts the prefixes and PIDs that differ between two versions of a network map.
 import { FAMILIES, formatPrefix } from '../../model/address.js';
-import { PrefixComparison, matchPids } from '../../model/compare.js';
+import { PrefixComparison, changedPids } from '../../model/compare.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { LargestExamples, differenceOf, sizeOfPrefix, type Comparison } from './tally.js';
 
 const DIFFERENCES_PER_PAUSE = 4096;
 
 export function* compareNetworkMaps(before: NetworkMapData, after: NetworkMapData): Comparison {
-  const pids = matchPids(before.pids, after.pids);
+  const pids = changedPids(before, after);
   const largest = new LargestExamples();
   let gained = 0;
   let lost = 0;

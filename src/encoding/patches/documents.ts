@@ -3,6 +3,7 @@ import type { PidCosts } from '../../model/compare.js';
 import type { CdniData, NetworkMapData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Document } from '../../model/snapshot.js';
+import { bodyArray } from '../../model/spliced-document.js';
 import type { JsonObject } from '../../support/json.js';
 import { memoize } from '../../support/memoize.js';
 import { documentMeta, fullMapCosts } from '../documents.js';
@@ -20,7 +21,7 @@ export function documentPatch(before: ResourceVersion, after: ResourceVersion): 
   const { etag } = before.resource.document!;
   const document = after.resource.document!;
   const patches = patchesTo(document);
-  const patch = patches.get(etag) ?? computePatch(before, after, document.body.length);
+  const patch = patches.get(etag) ?? computePatch(before, after, bodyArray(document).length);
   patches.set(etag, patch);
   return patch;
 }

@@ -1,7 +1,7 @@
 // Writes the differences between two versions of a full network map or cost map as the items of a patch.
 // Both generators also yield empty strings, which add nothing but let the caller pause during a long comparison.
 import { FAMILIES, formatPrefix } from '../../model/address.js';
-import { CostComparison, PrefixComparison, matchPids, type CostVisitor, type PidCosts } from '../../model/compare.js';
+import { CostComparison, PrefixComparison, changedPids, type CostVisitor, type PidCosts } from '../../model/compare.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { operation, pointerTo } from './json.js';
 
@@ -10,7 +10,7 @@ const PREFIXES_PER_OPERATION = 4096;
 
 /** Yields the operations of a JSON patch (RFC 6902) for the "network-map" member. */
 export function* networkMapOperations(before: NetworkMapData, after: NetworkMapData): Iterable<string> {
-  for (const pid of matchPids(before.pids, after.pids)) {
+  for (const pid of changedPids(before, after)) {
     const path = pointerTo('/network-map', pid.name);
     if (pid.after < 0) {
       yield operation('remove', path);

@@ -2,9 +2,11 @@
 import { FAMILIES, WIDTH, formatAddress, type Family, type Prefix } from '../../../model/address.js';
 import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
-import { PrefixList, readWords } from '../../../model/prefix-list.js';
+import { sortPositions } from '../../../model/prefix-index.js';
+import { PrefixList, comparePrefixes, readWords } from '../../../model/prefix-list.js';
 import type { Json } from '../../../support/json.js';
 import { compareRoutes, type Route } from './attributes.js';
+import { RoutePool } from './route-pool.js';
 import { RowSet } from './row-set.js';
 
 /**
@@ -19,14 +21,22 @@ const TAIL_WORDS = 4;
 const STALE = 1 << 30;
 /** With fewer routes than this, removing the unused ones is not worth a pass over the table. */
 const SPARE_ROUTES = 4096;
+/** With more changed prefixes than this, it is about as quick to make a large table anew. */
+const MAX_CHANGES = 20_000;
 
-const COLUMNS: Record<string, (route: Route) => Json | undefined> = {
+export const COLUMNS: Record<string, (route: Route) => Json | undefined> = {
   'next-hop': ({ nextHop }) => nextHop && formatAddress(nextHop),
   'origin-as': ({ originAs }) => originAs,
   community: ({ community }) => (community === undefined ? undefined : `${community >>> 16}:${community & 0xffff}`),
 };
 
 const pathsOf = (family: Family) => new RowSet(WIDTH[family] + TAIL_WORDS, WIDTH[family] + ROUTE);
+/** Its rows are the first words of a path, which hold the prefix. */
+const prefixSet = (family: Family) => new RowSet(WIDTH[family] + PEER, WIDTH[family] + PEER);
+
+function prefixOfPath(family: Family, words: Uint32Array, start: number): Prefix {
+  return { family, words: readWords(words, start, WIDTH[family]), length: words[start + WIDTH[family] + LENGTH] };
+}
 
 /** Keeps its paths in typed arrays, so that it can hold millions of them. The caller numbers the peers. */
 export class Rib {
@@ -35,13 +45,17 @@ export class Rib {
   private poolLimit = SPARE_ROUTES;
   private readonly pathsOfPeer = new Map<number, number>();
   private readonly key = new Uint32Array(WIDTH.ipv6 + ROUTE);
-
-  /** It grows with every change, so that a table need not be made again while it is the same. */
-  version = 0;
+  /** The prefixes whose paths have changed since `takeChanges`. Undefined before its first call, or if too many have. */
+  private changes: Record<Family, RowSet> | undefined;
+  private hasSeenPathIds = false;
 
   /** The number of routes, counted for each prefix, peer and path identifier. */
   get size(): number {
     return this.paths.ipv4.size + this.paths.ipv6.size;
+  }
+
+  get hasFewChanges(): boolean {
+    return this.changes !== undefined;
   }
 
   sizeOf(peer: number): number {
@@ -57,7 +71,8 @@ export class Rib {
     const row = paths.findOrAdd(this.keyOf(peer, pathId, prefix));
     const at = row * (width + TAIL_WORDS) + width + ROUTE;
     const number = this.pool.numberOf(route);
-    if ((paths.words[at] & ~STALE) !== number) this.version++;
+    if (this.size > before || (paths.words[at] & ~STALE) !== number) this.noteChange(prefix.family, this.key);
+    this.hasSeenPathIds ||= pathId !== 0;
     paths.words[at] = number;
     this.count(peer, this.size - before);
   }
@@ -65,6 +80,7 @@ export class Rib {
   withdraw(peer: number, pathId: number, prefix: Prefix): void {
     const before = this.size;
     this.paths[prefix.family].delete(this.keyOf(peer, pathId, prefix));
+    if (this.size < before) this.noteChange(prefix.family, this.key);
     this.count(peer, this.size - before);
   }
 
@@ -83,11 +99,37 @@ export class Rib {
     });
   }
 
+  /** Gives the prefixes whose paths have changed since the last call, sorted, or undefined if they are not known. */
+  takeChanges(): Prefix[] | undefined {
+    const { changes } = this;
+    this.changes = { ipv4: prefixSet('ipv4'), ipv6: prefixSet('ipv6') };
+    const listOf = (family: Family, { words, size }: RowSet) =>
+      Array.from({ length: size }, (_, row) => prefixOfPath(family, words, row * (WIDTH[family] + PEER)));
+    return changes && FAMILIES.flatMap(family => listOf(family, changes[family])).sort(comparePrefixes);
+  }
+
+  /** The best route of each of these prefixes, if it has one. The routes of the `hidden` peers do not count. */
+  bestRoutes(prefixes: Prefix[], hidden: Set<number>): (Route | undefined)[] {
+    const best = new Array<Route | undefined>(prefixes.length).fill(undefined);
+    for (const family of FAMILIES) {
+      const { words } = this.paths[family];
+      const positions = [...prefixes.keys()].filter(position => prefixes[position].family === family);
+      const wanted = positions.map(position => prefixes[position]);
+      this.forPathsTo(family, wanted, (tail, at) => {
+        if (hidden.has(words[tail + PEER])) return;
+        const route = this.pool.at(words[tail + ROUTE] & ~STALE);
+        const rival = best[positions[at]];
+        if (!rival || compareRoutes(route, rival) < 0) best[positions[at]] = route;
+      });
+    }
+    return best;
+  }
+
   /**
    * Makes a table with one row for each prefix, and the next-hop, origin-as and community of its best route. The routes
    * of the `hidden` peers do not count.
    */
-  table(name: string, hidden = new Set<number>()): PrefixTable {
+  table(name: string, hidden = new Set<number>(), order: 'sorted' | 'any' = 'any'): PrefixTable {
     const best = { ipv4: this.bestPaths('ipv4', hidden), ipv6: this.bestPaths('ipv6', hidden) };
     const prefixes = new PrefixList();
     const routes = new Uint32Array(best.ipv4.length + best.ipv6.length);
@@ -95,10 +137,9 @@ export class Rib {
     for (const family of FAMILIES) {
       const { words } = this.paths[family];
       const width = WIDTH[family];
-      for (const start of best[family]) {
-        const prefix = { family, words: readWords(words, start, width), length: words[start + width + LENGTH] };
-        routes[prefixes.push(prefix)] = words[start + width + ROUTE] & ~STALE;
-      }
+      const keys = { words, stride: 1, lengths: words.subarray(width + LENGTH) };
+      for (const start of order === 'sorted' ? sortPositions(keys, best[family], width) : best[family])
+        routes[prefixes.push(prefixOfPath(family, words, start))] = words[start + width + ROUTE] & ~STALE;
     }
     const columns = new Map(Object.entries(COLUMNS).map(([column, cellOf]) => [column, this.column(routes, cellOf)]));
     return { kind: 'prefix-table', prefixes: prefixes.finish(), columns, provenance: { by: 'key', input: name } };
@@ -157,7 +198,41 @@ export class Rib {
     }
   }
 
+  /**
+   * Visits the paths to these distinct prefixes, each with the position of its prefix. It asks for each peer's path,
+   * unless path identifiers leave the keys unknown or one pass over the table is less work.
+   */
+  private forPathsTo(family: Family, prefixes: Prefix[], visit: (tail: number, position: number) => void): void {
+    if (prefixes.length === 0) return;
+    const paths = this.paths[family];
+    const width = WIDTH[family];
+    const step = width + TAIL_WORDS;
+    if (!this.hasSeenPathIds && prefixes.length * this.pathsOfPeer.size < paths.size) {
+      for (const [position, prefix] of prefixes.entries()) {
+        for (const peer of this.pathsOfPeer.keys()) {
+          const row = paths.find(this.keyOf(peer, 0, prefix));
+          if (row >= 0) visit(row * step + width, position);
+        }
+      }
+      return;
+    }
+    const wanted = prefixSet(family);
+    for (const prefix of prefixes) wanted.findOrAdd(this.keyOf(0, 0, prefix));
+    for (let start = 0; start < step * paths.size; start += step) {
+      const position = wanted.find(paths.words, start);
+      if (position >= 0) visit(start + width, position);
+    }
+  }
+
+  private noteChange(family: Family, path: Uint32Array, start = 0): void {
+    const { changes } = this;
+    if (!changes) return;
+    changes[family].findOrAdd(path, start);
+    if (changes.ipv4.size + changes.ipv6.size > MAX_CHANGES) this.changes = undefined;
+  }
+
   private drop(words: Uint32Array, tail: number, family: Family): void {
+    this.noteChange(family, words, tail - WIDTH[family]);
     this.count(words[tail + PEER], -1);
     this.paths[family].delete(words, tail - WIDTH[family]);
   }
@@ -174,64 +249,8 @@ export class Rib {
 
   private count(peer: number, change: number): void {
     if (change === 0) return;
-    this.version++;
     const count = (this.pathsOfPeer.get(peer) ?? 0) + change;
     if (count > 0) this.pathsOfPeer.set(peer, count);
     else this.pathsOfPeer.delete(peer);
-  }
-}
-
-/** The offsets of a route's words in the pool. The next hop takes up to four words. */
-const PREFERENCE = 0;
-const LENGTH_AND_FLAGS = 1;
-const ORIGIN = 2;
-const COMMUNITY = 3;
-const HOP = 4;
-const ROUTE_WORDS = 8;
-const HAS_ORIGIN = 1 << 16;
-const HAS_COMMUNITY = 1 << 17;
-const IPV4_HOP = 1 << 18;
-const IPV6_HOP = 1 << 19;
-
-/** Stores each distinct route once and numbers it, since many prefixes share the same route. */
-class RoutePool {
-  private readonly rows = new RowSet(ROUTE_WORDS, ROUTE_WORDS);
-  private readonly key = new Uint32Array(ROUTE_WORDS);
-
-  get size(): number {
-    return this.rows.size;
-  }
-
-  numberOf({ localPreference, pathLength, nextHop, originAs, community }: Route): number {
-    const { key } = this;
-    key[PREFERENCE] = localPreference;
-    key[LENGTH_AND_FLAGS] =
-      pathLength |
-      (originAs === undefined ? 0 : HAS_ORIGIN) |
-      (community === undefined ? 0 : HAS_COMMUNITY) |
-      (!nextHop ? 0 : nextHop.family === 'ipv4' ? IPV4_HOP : IPV6_HOP);
-    key[ORIGIN] = originAs ?? 0;
-    key[COMMUNITY] = community ?? 0;
-    for (let word = 0; word < 4; word++) key[HOP + word] = nextHop?.words[word] ?? 0;
-    return this.rows.findOrAdd(key);
-  }
-
-  at(number: number): Route {
-    const { words } = this.rows;
-    const start = ROUTE_WORDS * number;
-    const flags = words[start + LENGTH_AND_FLAGS];
-    const family = flags & IPV4_HOP ? 'ipv4' : flags & IPV6_HOP ? 'ipv6' : undefined;
-    const nextHop: Prefix | undefined = family && {
-      family,
-      words: readWords(words, start + HOP, WIDTH[family]),
-      length: 32 * WIDTH[family],
-    };
-    return {
-      localPreference: words[start + PREFERENCE],
-      pathLength: flags & 0xffff,
-      nextHop,
-      originAs: flags & HAS_ORIGIN ? words[start + ORIGIN] : undefined,
-      community: flags & HAS_COMMUNITY ? words[start + COMMUNITY] : undefined,
-    };
   }
 }

@@ -40,6 +40,11 @@ export class RowSet {
     this.words = new Uint32Array((width * this.slots.length) / 2);
   }
 
+  /** Returns the row whose key begins at `start` in `key`, or -1. */
+  find(key: Uint32Array, start = 0): number {
+    return this.slots[this.slotOf(key, start)] - 1;
+  }
+
   /**
    * Finds the row whose key begins at `start` in `key`, or appends one. The caller sets the other words of a new row.
    */

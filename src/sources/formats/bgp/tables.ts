@@ -1,8 +1,9 @@
 // The routes and the link state of all peers of one source, and each peer's share of them.
-import type { Dataset, PrefixTable } from '../../../model/dataset.js';
+import type { Dataset } from '../../../model/dataset.js';
 import { LinkStateTable } from '../link-state/table.js';
 import { Cursor } from './cursor.js';
 import { UnreadRoutes, type RouteFamily } from './families.js';
+import { LiveTable } from './live-table.js';
 import { PathIdDetector, readPrefixes, type AddPath } from './nlri.js';
 import { Rib } from './rib.js';
 import type { Section } from './update.js';
@@ -16,8 +17,10 @@ export class RouteTables {
   readonly unread = new UnreadRoutes();
   /** Something has been announced. Until then, being empty says nothing about the network. */
   used = false;
+  /** Link state has been announced or withdrawn since the last call of `datasets`. */
+  hasNewLinkState = false;
   private lastId = 0;
-  private made: { key: string; table: PrefixTable } | undefined;
+  private readonly table = new LiveTable(this.rib);
 
   /** The number of routes and link-state objects. */
   get size(): number {
@@ -50,10 +53,8 @@ export class RouteTables {
    * long as it has not changed, so that its readers are not rebuilt. The table is first unless only link state came.
    */
   datasets(name: string, hidden: PeerTable[] = []): Dataset[] {
-    const ids = hidden.map(({ id }) => id);
-    const key = `${this.rib.version} ${ids}`;
-    if (this.made?.key !== key) this.made = { key, table: this.rib.table(name, new Set(ids)) };
-    const datasets = [this.made.table, this.linkState.topology()];
+    this.hasNewLinkState = false;
+    const datasets = [this.table.current(name, new Set(hidden.map(({ id }) => id))), this.linkState.topology()];
     return this.rib.size === 0 && this.linkState.size > 0 ? datasets.reverse() : datasets;
   }
 }
@@ -106,6 +107,7 @@ export class PeerTable {
     const { id, tables } = this;
     const { nlri, route, linkState } = section;
     if (this.family === 'link-state') {
+      tables.hasNewLinkState = true;
       if (route) tables.linkState.announce(id, nlri.rest(), linkState, withIds);
       else tables.linkState.withdraw(id, nlri.rest(), withIds);
     } else {

@@ -1,6 +1,6 @@
 // Detects when a burst of route changes has settled, so that one rebuild covers the whole burst.
 
-/** A burst has settled once no change has arrived for this long. */
+/** A burst has settled once no change has arrived for this long. Changes that are cheap to serve wait no longer. */
 const QUIET_MS = 100;
 /** Changes that never pause are reported after this long. */
 const LONGEST_WAIT_MS = 2000;
@@ -23,6 +23,12 @@ export class BurstDetector {
     this.changedSinceTick = true;
     this.longestWaitMs = LONGEST_WAIT_MS + dumpedRoutes * DUMP_MS_PER_ROUTE;
     this.timer ??= setInterval(() => this.tick(), QUIET_MS);
+  }
+
+  /** Records a change that needs only a small rebuild, as do all that are waiting. */
+  changedLittle(): void {
+    this.changed();
+    this.longestWaitMs = QUIET_MS;
   }
 
   /** Records a change, such as the end of a dump, whose rebuild should not wait for the pause after the last one. */

@@ -5,8 +5,6 @@ import { NO_NETWORKS, RouteTables, type PeerTable } from '../../formats/bgp/tabl
 import type { Feed, Reading } from '../../transport.js';
 import { BurstDetector } from './burst-detector.js';
 
-/** A rebuild costs time for every route in the table, so the pause after it grows with the table: 5 s for a million. */
-const REST_MS_PER_ROUTE = 0.005;
 /** Counters are reported at most this often. */
 const STATUS_MS = 250;
 const MAX_MARKERS = 200_000;
@@ -90,7 +88,10 @@ export class RouteFeed {
   }
 
   changed(inDump = false): void {
-    this.bursts.changed(inDump ? this.tables.size : 0);
+    const { rib, hasNewLinkState, size } = this.tables;
+    // Link state always gets time to settle, since one event reaches altod as several announcements.
+    if (!inDump && rib.hasFewChanges && !hasNewLinkState) this.bursts.changedLittle();
+    else this.bursts.changed(inDump ? size : 0);
   }
 
   changedUrgently(): void {
@@ -158,7 +159,7 @@ export class RouteFeed {
   }
 
   private reportChange(urgent: boolean): void {
-    this.feed?.changed({ read: () => this.takeReading(), restMs: () => this.tables.size * REST_MS_PER_ROUTE, urgent });
+    this.feed?.changed({ read: () => this.takeReading(), urgent });
   }
 
   /** Makes the reading for a rebuild, and starts a new count of skipped messages. */
