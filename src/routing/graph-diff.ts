@@ -1,6 +1,6 @@
 // Compares two versions of a graph, so that the old shortest-path trees can be repaired instead of computed again.
 import type { Graph } from './graph.js';
-import { END, NO_LINK, type PathTree } from './tree.js';
+import { NO_LINK, type PathTree } from './totals.js';
 
 /** A link that a search would treat differently, such as one of another weight, counts as both removed and added. */
 export interface GraphDiff {
@@ -12,32 +12,35 @@ export interface GraphDiff {
   removedLinks: { link: number; node: number }[];
   /** The added links, as positions in the new graph. */
   addedLinks: number[];
+  /** Whether both graphs have the same nodes. */
+  sameNodes: boolean;
   /** Whether every node and every remaining link has kept its position. */
   samePositions: boolean;
 }
 
 /** Matches nodes by their id, and links by their two ends. */
 export function diffGraphs(old: Graph, graph: Graph): GraphDiff {
-  const size = graph.nodes.length;
   const nodeOf = new Map(graph.nodes.map(({ id }, position) => [id, position]));
-  const nodes = Int32Array.from(old.nodes, ({ id }) => nodeOf.get(id) ?? -1);
-  const unmatched = new Map(graph.links.map(({ from, to }, link) => [from * size + to, link]));
+  const nodes = new Int32Array(old.nodes.map(({ id }) => nodeOf.get(id) ?? -1));
+  const links = new Int32Array(old.from.length).fill(NO_LINK);
   const removedLinks: GraphDiff['removedLinks'] = [];
-  const links = Int32Array.from(old.links, ({ from, to }, oldLink) => {
-    const ends = nodes[from] < 0 || nodes[to] < 0 ? -1 : nodes[from] * size + nodes[to];
-    const link = unmatched.get(ends);
-    if (link === undefined || !routesAlike(old, oldLink, graph, link)) {
-      removedLinks.push({ link: oldLink, node: to });
-      return NO_LINK;
+  const addedLinks: number[] = [];
+  // Both graphs sort their links by the ids of their ends, so one pass over the two lists matches them.
+  let link = 0;
+  for (let oldLink = 0; oldLink < links.length; oldLink++) {
+    const from = nodes[old.from[oldLink]];
+    const to = nodes[old.to[oldLink]];
+    if (from >= 0 && to >= 0) {
+      while (link < graph.from.length && (graph.from[link] - from || graph.to[link] - to) < 0) addedLinks.push(link++);
+      if (graph.from[link] === from && graph.to[link] === to && routesAlike(old, oldLink, graph, link))
+        links[oldLink] = link++;
     }
-    unmatched.delete(ends);
-    return link;
-  });
-  const samePositions =
-    nodes.length === size &&
-    nodes.every((node, position) => node === position) &&
-    links.every((link, position) => link === position || link === NO_LINK);
-  return { nodes, links, removedLinks, addedLinks: [...unmatched.values()], samePositions };
+    if (links[oldLink] === NO_LINK) removedLinks.push({ link: oldLink, node: old.to[oldLink] });
+  }
+  while (link < graph.from.length) addedLinks.push(link++);
+  const sameNodes = nodes.length === graph.nodeCount && nodes.every((node, position) => node === position);
+  const samePositions = sameNodes && links.every((link, position) => link === position || link === NO_LINK);
+  return { nodes, links, removedLinks, addedLinks, sameNodes, samePositions };
 }
 
 function routesAlike(old: Graph, oldLink: number, graph: Graph, link: number): boolean {
@@ -53,25 +56,21 @@ export function isUnchanged({ samePositions, removedLinks, addedLinks }: GraphDi
   return samePositions && removedLinks.length === 0 && addedLinks.length === 0;
 }
 
-/** Copies a tree of the old graph into one of the new graph, less the removed links. Returns whether it lost a link. */
-export function copyTree(old: PathTree, { arrival, order }: PathTree, diff: GraphDiff): boolean {
+/** Copies a tree of the old graph into one of the new graph. Returns the nodes whose arrival link was removed. */
+export function copyTree(old: PathTree, { arrival }: PathTree, diff: GraphDiff): Set<number> {
   const { nodes, links, removedLinks, samePositions } = diff;
-  const lostLinks = removedLinks.filter(({ link, node }) => old.arrival[node] === link);
-  if (samePositions) {
-    arrival.set(old.arrival);
-    order.set(old.order);
-    for (const { node } of lostLinks) arrival[node] = NO_LINK;
-  } else {
+  if (samePositions) arrival.set(old.arrival);
+  else {
     arrival.fill(NO_LINK);
-    let count = 0;
-    for (let at = 0; old.order[at] !== END; at++) {
-      const oldNode = old.order[at];
-      const node = nodes[oldNode];
-      if (node < 0) continue;
-      order[count++] = node;
-      arrival[node] = links[old.arrival[oldNode]];
+    for (let node = 0; node < nodes.length; node++) {
+      if (nodes[node] >= 0 && old.arrival[node] !== NO_LINK) arrival[nodes[node]] = links[old.arrival[node]];
     }
-    order[count] = END;
   }
-  return lostLinks.length > 0;
+  const cutOff = new Set<number>();
+  for (const { link, node } of removedLinks) {
+    if (old.arrival[node] !== link || nodes[node] < 0) continue;
+    arrival[nodes[node]] = NO_LINK;
+    cutOff.add(nodes[node]);
+  }
+  return cutOff;
 }

@@ -1,31 +1,17 @@
 // Turns a topology into flat arrays in a canonical order, so that no route depends on the order of the source's
 // records.
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
+import type { LinkGraph } from '../model/resource-data.js';
 import { cachedResult } from '../support/memoize.js';
 
-/** A directed graph as adjacency arrays. Nodes and links are identified by their positions. */
-export interface Graph {
+/** A graph with the records that it was made from. */
+export interface Graph extends LinkGraph {
   /** Sorted by id. */
   nodes: TopologyNode[];
   /** Sorted by their ends, which are positions in `nodes`. Of parallel links only the preferred one is here. */
   links: TopologyLink[];
-  /** The two ends of each link. */
-  from: Int32Array;
-  to: Int32Array;
-  /** The metric times `scale`: a whole number, so that sums are exact and 0.1 + 0.2 ties with 0.3. */
-  weight: Float64Array;
-  scale: number;
   /** False if the metrics are so large that their sums are rounded. */
   exact: boolean;
-  /** For each link 2, or 1 if it enters or leaves a LAN, so that crossing a LAN counts as one hop. */
-  halfHops: Uint8Array;
-  /** 1 for each node that a route may start or end at, but not cross. */
-  noTransit: Uint8Array;
-  /** The links that leave node n are firstOut[n] up to firstOut[n + 1]. */
-  firstOut: Int32Array;
-  /** The links that enter node n are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
-  firstIn: Int32Array;
-  inbound: Int32Array;
 }
 
 const MAX_SCALE = 1e15;
@@ -65,14 +51,19 @@ function flatten(topology: Topology): Graph {
     .map(link => ({ ...link, from: positionOf[link.from], to: positionOf[link.to] }))
     .sort(compareLinks)
     .filter((link, at, all) => at === 0 || link.from !== all[at - 1].from || link.to !== all[at - 1].to);
-  const from = Int32Array.from(links, link => link.from);
-  const to = Int32Array.from(links, link => link.to);
-  const inbound = Int32Array.from(links.keys()).sort((a, b) => to[a] - to[b]);
+  const lan = new Uint8Array(nodes.map(node => (node.lan ? 1 : 0)));
+  const noTransit = new Uint8Array(nodes.map(node => (node.noTransit ? 1 : 0)));
+  const from = new Int32Array(links.map(link => link.from));
+  const to = new Int32Array(links.map(link => link.to));
+  const halfHops = new Uint8Array(links.map(link => (lan[link.from] || lan[link.to] ? 1 : 2)));
   const firstOut = startsOf(from, nodes.length);
   const firstIn = startsOf(to, nodes.length);
-  const halfHops = Uint8Array.from(links, link => (nodes[link.from].lan || nodes[link.to].lan ? 1 : 2));
-  const noTransit = Uint8Array.from(nodes, node => (node.noTransit ? 1 : 0));
-  return { nodes, links, from, to, ...weightsOf(links), halfHops, noTransit, firstOut, firstIn, inbound };
+  const inbound = new Int32Array(links.length);
+  const nextIn = firstIn.slice();
+  for (let link = 0; link < to.length; link++) inbound[nextIn[to[link]]++] = link;
+  const { weight, scale, exact } = weightsOf(links);
+  const nodeCount = nodes.length;
+  return { nodes, links, nodeCount, from, to, weight, scale, exact, halfHops, lan, noTransit, firstOut, firstIn, inbound };
 }
 
 /** For links sorted by these ends, gives the position at which each node's links start. */
@@ -90,5 +81,5 @@ function weightsOf(links: TopologyLink[]): Pick<Graph, 'weight' | 'scale' | 'exa
   const isWhole = (scale: number) => links.every(({ metric }) => Math.round(metric * scale) / scale === metric);
   let scale = 1;
   while (!isWhole(scale) && scale < MAX_SCALE && fits(10 * scale)) scale *= 10;
-  return { weight: Float64Array.from(links, link => Math.round(link.metric * scale)), scale, exact: fits(scale) };
+  return { weight: new Float64Array(links.map(link => Math.round(link.metric * scale))), scale, exact: fits(scale) };
 }

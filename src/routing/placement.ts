@@ -2,7 +2,7 @@
 import type { TopologyNode } from '../model/dataset.js';
 import { isPidName, pidFinder } from '../model/names.js';
 import { longestMatch } from '../model/prefix-index.js';
-import type { NetworkMapData } from '../model/resource-data.js';
+import type { Attachments, NetworkMapData } from '../model/resource-data.js';
 import { cachedResult } from '../support/memoize.js';
 
 /** The nodes at which one PID is attached, as positions in ascending order. It has at least one node. */
@@ -38,6 +38,7 @@ function applyRules(nodes: TopologyNode[], map: NetworkMapData): Placement {
   ];
   const attachmentOf = new Map<number, Attachment>();
   for (const rule of rules) {
+    if (attachmentOf.size === map.pids.length) break;
     const placed = new Set(attachmentOf.keys());
     for (const [position, node] of nodes.entries()) {
       if (node.lan) continue;
@@ -51,6 +52,22 @@ function applyRules(nodes: TopologyNode[], map: NetworkMapData): Placement {
   }
   const pids = [...attachmentOf.keys()].sort((a, b) => a - b);
   return { pids, attachments: pids.map(pid => attachmentOf.get(pid)!) };
+}
+
+/** Puts attachments into flat arrays, in the same order. */
+export function packAttachments(attachments: Attachment[]): Attachments {
+  const starts = new Int32Array(attachments.length + 1);
+  for (const [at, { length }] of attachments.entries()) starts[at + 1] = starts[at] + length;
+  return { starts, nodes: new Int32Array(attachments.flat()) };
+}
+
+export function countAttachments({ starts }: Attachments): number {
+  return starts.length - 1;
+}
+
+/** The nodes of the attachment at this position. */
+export function nodesAt({ starts, nodes }: Attachments, position: number): Int32Array {
+  return nodes.subarray(starts[position], starts[position + 1]);
 }
 
 /**

@@ -1,57 +1,65 @@
 // Copies routes into shared memory, in the form from which the serving threads make path vectors (RFC 9275).
-import type { PidGrid, RouteTable } from '../model/resource-data.js';
-import { sharedArray } from '../model/shared-memory.js';
+import type { LinkGraph, LinkProperties, PidGrid, RouteTable } from '../model/resource-data.js';
+import { sharedArray, sharedCopy } from '../model/shared-memory.js';
 import { cachedResult } from '../support/memoize.js';
+import type { Graph } from './graph.js';
+import { countAttachments } from './placement.js';
 import { treeOf, type Routing } from './routing.js';
-import { NO_LINK, TreeSearch } from './tree.js';
+import { NO_LINK, RouteLengths } from './totals.js';
 
 /** The grid must have one row and one column for each attachment of the routing, in the same order. */
 export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
   const { graph, arrivals } = routing;
-  const bandwidth = sharedArray(Float64Array, graph.links.length);
-  const persistentIds = new Map<number, string>();
-  for (const [position, link] of graph.links.entries()) {
-    bandwidth[position] = link.reservableBandwidth ?? link.bandwidth ?? NaN;
-    if (link.persistentEntityId !== undefined) persistentIds.set(position, link.persistentEntityId);
-  }
   return {
     ...grid,
-    nodes: graph.nodes.length,
+    nodes: graph.nodeCount,
     // These two are cached by the trees, which stay the same object when only a bandwidth changes.
     lastNode: cachedResult([arrivals], 'last nodes', () => lastNodesOf(routing)),
-    arrival: cachedResult([arrivals], 'shared', () => arrivalsAcrossLans(routing)),
+    arrival: cachedResult([arrivals], 'shared', () => crossLans(graph, arrivals, sharedCopy(arrivals))),
     linkFrom: sharedCopy(graph.from),
-    bandwidth,
-    persistentIds,
+    ...linkPropertiesOf(graph),
   };
 }
 
-function sharedCopy(array: Int32Array): Int32Array {
-  const copy = sharedArray(Int32Array, array.length);
-  copy.set(array);
+export function linkPropertiesOf({ links }: Graph): LinkProperties {
+  const bandwidth = sharedArray(Float64Array, links.length);
+  const persistentIds = new Map<number, string>();
+  for (const [position, link] of links.entries()) {
+    bandwidth[position] = link.reservableBandwidth ?? link.bandwidth ?? NaN;
+    if (link.persistentEntityId !== undefined) persistentIds.set(position, link.persistentEntityId);
+  }
+  return { bandwidth, persistentIds };
+}
+
+/**
+ * Crossing a LAN is one element of a path vector, so a node behind a LAN gets the link into the LAN as its arrival.
+ * This changes and returns `copy`, which is a copy of the arrival links of one or more trees.
+ */
+export function crossLans({ nodeCount, from, lan }: LinkGraph, arrivals: Int32Array, copy: Int32Array): Int32Array {
+  if (!lan.includes(1)) return copy;
+  for (let at = 0; at < arrivals.length; at++) {
+    const link = arrivals[at];
+    if (link !== NO_LINK && lan[from[link]]) copy[at] = arrivals[at - (at % nodeCount) + from[link]];
+  }
   return copy;
 }
 
-/** Crossing a LAN is one element of a path vector, so a node behind a LAN gets the link into the LAN as its arrival. */
-function arrivalsAcrossLans({ graph: { nodes, from }, arrivals }: Routing): Int32Array {
-  const copy = sharedCopy(arrivals);
-  if (!nodes.some(node => node.lan)) return copy;
-  for (let at = 0; at < copy.length; at++) {
-    const link = arrivals[at];
-    if (link !== NO_LINK && nodes[from[link]].lan) copy[at] = arrivals[at - (at % nodes.length) + from[link]];
-  }
-  return copy;
+/** The links of the route that ends at a node, in order. The tree's arrival links begin at `start`. */
+export function traceRoute(arrival: Int32Array, start: number, linkFrom: Int32Array, lastNode: number): number[] {
+  const links: number[] = [];
+  for (let link = arrival[start + lastNode]; link !== NO_LINK; link = arrival[start + linkFrom[link]]) links.push(link);
+  return links.reverse();
 }
 
 /** For each pair of attachments, the node at which the route ends, or -1 if there is no route. */
 function lastNodesOf(routing: Routing): Int32Array {
   const { graph, attachments } = routing;
-  const search = new TreeSearch(graph);
-  const nearestNodes = search.nearestNodeFinder(attachments);
-  const lastNodes = sharedArray(Int32Array, attachments.length ** 2);
-  for (const row of attachments.keys()) {
-    search.load(treeOf(routing, row));
-    lastNodes.set(nearestNodes(), row * attachments.length);
+  const lengths = new RouteLengths(graph);
+  const size = countAttachments(attachments);
+  const lastNodes = sharedArray(Int32Array, size * size);
+  for (let row = 0; row < size; row++) {
+    lengths.open(treeOf(routing, row));
+    for (let column = 0; column < size; column++) lastNodes[row * size + column] = lengths.lastNode(attachments, column);
   }
   return lastNodes;
 }

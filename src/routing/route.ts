@@ -2,8 +2,9 @@
 import type { Topology, TopologyLink, TopologyNode } from '../model/dataset.js';
 import type { NetworkMapData } from '../model/resource-data.js';
 import { graphOf } from './graph.js';
-import { placePids } from './placement.js';
-import { NO_LINK, TreeSearch } from './tree.js';
+import { packAttachments, placePids } from './placement.js';
+import { NO_LINK, RouteLengths } from './totals.js';
+import { TreeSearch } from './tree.js';
 
 /** One route through a topology. */
 export interface Route {
@@ -24,10 +25,12 @@ export function routeBetween(topology: Topology, map: NetworkMapData, src: strin
   const start = attachmentOf(src);
   const end = attachmentOf(dst);
   if (!start || !end) return undefined;
-  const search = new TreeSearch(graph);
-  const arrival = new Int32Array(graph.nodes.length);
-  search.compute({ roots: start, arrival, order: arrival.slice() });
-  const [last] = search.nearestNodeFinder([end])();
+  const arrival = new Int32Array(graph.nodeCount);
+  const tree = { roots: new Int32Array(start), arrival };
+  new TreeSearch(graph).compute(tree);
+  const lengths = new RouteLengths(graph);
+  lengths.open(tree);
+  const last = lengths.lastNode(packAttachments([end]), 0);
   if (last < 0) return undefined;
 
   // Walk back from the destination. The graph sorts its nodes, so link ends are mapped back to the topology's order.
