@@ -49,9 +49,9 @@ export interface Answer {
 export const WORK_PER_PIECE = 4096;
 
 /** Throws an error that blames `field` if the answer would have more items than the limit allows. */
-export function refuseIfTooLarge({ maxAnswerItems }: Query, items: number, field: string): void {
+export function refuseIfTooLarge({ maxAnswerItems }: Query, items: number, field: string, advice = 'ask for less at a time'): void {
   if (items <= maxAnswerItems) return;
-  const reason = `the answer would count as ${items} items, and the limit is ${maxAnswerItems}: ask for less at a time`;
+  const reason = `the answer would count as ${items} items, and the limit is ${maxAnswerItems}: ${advice}`;
   throw invalidValue(field, undefined, reason);
 }
 

@@ -1,14 +1,16 @@
 // Finds what an operator should know about a resource that is served without an error.
 import type { SourceData } from '../algorithms/algorithm.js';
 import { unresolvedRoutesOf, type UnresolvedRoutes } from '../algorithms/network-map/from-topology.js';
+import { gridsOf } from '../alto/services/costs/readers.js';
 import { FAMILIES, WIDTH } from '../model/address.js';
 import type { AlgorithmPlan } from '../model/build-plan.js';
 import type { Topology } from '../model/dataset.js';
 import { pidFinder } from '../model/names.js';
 import { lookUp } from '../model/prefix-index.js';
-import type { CostData, NetworkMapData, PidGrid, ResourceData } from '../model/resource-data.js';
+import type { CostData, NetworkMapData, OnDemandCostData, ResourceData } from '../model/resource-data.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, ResourceWarning } from '../model/snapshot.js';
+import { ROUTE_METRICS } from '../routing/metrics.js';
 import { quote } from '../support/errors.js';
 import { nearestName } from '../support/spelling.js';
 
@@ -18,6 +20,7 @@ const MAX_NAMED_NEXT_HOPS = 5;
 const EMPTY_MESSAGES: Partial<Record<ResourceData['kind'], string>> = {
   'network-map': 'it is empty: it has no prefix',
   costs: 'it is empty: no pair of PIDs has a cost',
+  'on-demand-costs': 'it is empty: no pair of PIDs has a cost',
   locations: 'it is empty: no address has coordinates',
   properties: 'it is empty: no entity has a property from its sources',
 };
@@ -40,11 +43,11 @@ export function dataWarnings(built: BuildResult): ResourceWarning[] {
   // A filtered map has the data of its full map, which is the one to warn about.
   if (sources.length > 0) warnings.push(...unresolvedRoutesOf(data).map(unresolvedWarning));
   const map = [...dependencies.values()].find(dependency => dependency.kind === 'network-map');
-  if (data.kind !== 'costs' || !map) return warnings;
+  if ((data.kind !== 'costs' && data.kind !== 'on-demand-costs') || !map) return warnings;
   for (const { id, dataset } of sources) {
     if (dataset.kind !== 'topology') continue;
     const source = { id, dataset };
-    const isRouted = built.algorithm.name === 'shortest-path';
+    const isRouted = data.kind === 'on-demand-costs' || built.algorithm.name === 'shortest-path';
     warnings.push(...placementWarnings(data, map, source));
     warnings.push(...(isRouted ? linkWarnings(spec, source) : coordinateWarnings(data, map, id)));
   }
@@ -62,6 +65,8 @@ export function isEmpty({ spec, data }: Pick<Resource, 'spec' | 'data'>): boolea
       return data.resourceId === spec.id && data.prefixes.ipv4.values.length + data.prefixes.ipv6.values.length === 0;
     case 'costs':
       return !hasCost(data);
+    case 'on-demand-costs':
+      return !mayHaveCost(data);
     case 'locations':
       return data.latitudes.length === 0;
     case 'properties': {
@@ -78,6 +83,13 @@ function hasCost({ matrices, routes }: CostData): boolean {
   return [...matrices.values()].some(({ values }) => values.some(value => !Number.isNaN(value)));
 }
 
+/** Each PID has a path and a sum of 0 to itself. Only a bandwidth takes a link that has the value. */
+function mayHaveCost({ routes, metrics }: OnDemandCostData): boolean {
+  const hasValue = (metric: string, linkValues: Float64Array) =>
+    ROUTE_METRICS.get(metric)!.accumulation !== 'least' || linkValues.some(Number.isFinite);
+  return routes !== undefined || [...metrics].some(([metric, { linkValues }]) => hasValue(metric, linkValues));
+}
+
 /** Counts the routes that are in no PID, and names the next hops that have the most of them. */
 function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): ResourceWarning {
   const nextHops = [...byNextHop].sort(([a, ofA], [b, ofB]) => ofB - ofA || (a < b ? -1 : 1));
@@ -92,9 +104,8 @@ function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): R
 }
 
 /** Names the PIDs that match no node, each with the node that it may have been meant for. */
-function placementWarnings(data: CostData, map: NetworkMapData, source: SourceData<Topology>): ResourceWarning[] {
-  const [matrix] = data.matrices.values();
-  const grid: PidGrid | undefined = matrix ?? data.routes;
+function placementWarnings(data: CostData | OnDemandCostData, map: NetworkMapData, source: SourceData<Topology>): ResourceWarning[] {
+  const grid = gridsOf(data).at(0);
   const defaultPids = FAMILIES.map(family =>
     lookUp(map.prefixes, { family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 }),
   );

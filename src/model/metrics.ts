@@ -19,6 +19,11 @@ export function isPerformanceMetric(metric: string): boolean {
   return /^(delay-(ow|rt|variation)|lossrate|hopcount|tput|bw-(residual|available))(:|$)/.test(metric);
 }
 
+/** Whether a higher value is preferred: throughput and bandwidth, with any statistical operator but stddev and stdvar. */
+export function isMoreBetter(metric: string): boolean {
+  return /^(tput|bw-residual|bw-available)(:(?!std)|$)/.test(metric);
+}
+
 /**
  * The distance between two points, by the haversine formula. Coordinates are degrees; the result is rounded to the
  * metre.

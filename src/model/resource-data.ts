@@ -6,7 +6,7 @@ import type { Column } from './column.js';
 import type { BaseAdvertisementObject } from './dataset.js';
 import type { PrefixIndex } from './prefix-index.js';
 
-export type ResourceData = NetworkMapData | CostData | LocationData | PropertyData | CdniData;
+export type ResourceData = NetworkMapData | CostData | OnDemandCostData | LocationData | PropertyData | CdniData;
 
 interface Tagged {
   /** A hash of the content alone, fit to be a version tag (RFC 7285 §10.3). */
@@ -46,8 +46,16 @@ export interface CostMatrix extends PidGrid {
   values: Float64Array;
 }
 
+/** What a path vector can say about each link. */
+export interface LinkProperties {
+  /** The bandwidth of each link in bit/s, or NaN if it is not known. */
+  bandwidth: Float64Array;
+  /** The persistent entity id of each link that has one. */
+  persistentIds: Map<number, string>;
+}
+
 /** The routes from which path vectors ("ane-path") are made. A route is read backwards, from its last node. */
-export interface RouteTable extends PidGrid {
+export interface RouteTable extends PidGrid, LinkProperties {
   /** The number of nodes in the topology. */
   nodes: number;
   /** At row * columns + column: the node at which the route ends, or -1 without a route. */
@@ -56,10 +64,6 @@ export interface RouteTable extends PidGrid {
   arrival: Int32Array;
   /** The node at which each link starts. */
   linkFrom: Int32Array;
-  /** The bandwidth of each link in bit/s, or NaN if it is not known. */
-  bandwidth: Float64Array;
-  /** The persistent entity id of each link that has one. */
-  persistentIds: Map<number, string>;
 }
 
 /** Costs between PIDs. The PID numbers are those of the resource's network map in the same snapshot. */
@@ -68,6 +72,54 @@ export interface CostData extends Tagged {
   /** The matrix of each cost type except "ane-path", by the name of the type. */
   matrices: Map<string, CostMatrix>;
   routes?: RouteTable;
+}
+
+/** A directed graph as adjacency arrays. Nodes and links are identified by their positions. */
+export interface LinkGraph {
+  nodeCount: number;
+  /** The two ends of each link. */
+  from: Int32Array;
+  to: Int32Array;
+  /** The metric times `scale`: a whole number, so that sums are exact and 0.1 + 0.2 ties with 0.3. */
+  weight: Float64Array;
+  scale: number;
+  /** For each link 2, or 1 if it enters or leaves a LAN, so that crossing a LAN counts as one hop. */
+  halfHops: Uint8Array;
+  /** 1 for each node that is a LAN. */
+  lan: Uint8Array;
+  /** 1 for each node that a route may start or end at, but not cross. */
+  noTransit: Uint8Array;
+  /** The links that leave node n are firstOut[n] up to firstOut[n + 1]. */
+  firstOut: Int32Array;
+  /** The links that enter node n are inbound[firstIn[n]] up to inbound[firstIn[n + 1]]. */
+  firstIn: Int32Array;
+  inbound: Int32Array;
+}
+
+/** The PID in row r is attached at nodes[starts[r]] up to nodes[starts[r + 1]], which are in ascending order. */
+export interface Attachments {
+  starts: Int32Array;
+  nodes: Int32Array;
+}
+
+/** Costs between too many PIDs for a matrix. A row is computed from the graph when it is needed. */
+export interface OnDemandCostData extends Tagged {
+  kind: 'on-demand-costs';
+  /** Each attached PID has a row, and the column of the same number. */
+  grid: PidGrid;
+  graph: LinkGraph;
+  attachments: Attachments;
+  /** A hash of all that decides the routes. */
+  routesTag: string;
+  /** For each metric except "ane-path": the value of each link, and a hash of all that decides the costs. */
+  metrics: Map<string, Tagged & { linkValues: Float64Array }>;
+  /** Present if the resource offers path vectors. */
+  routes?: LinkProperties;
+  /**
+   * When a client last asked for each row, in seconds since the Unix epoch. This is no part of the content: the serving
+   * threads write to it, and the next version takes it over.
+   */
+  usedAt: Uint32Array;
 }
 
 /** Endpoint costs that are the great-circle kilometres between two addresses. */

@@ -13,6 +13,22 @@ export function sharedArray<T extends ArrayBufferView>(Type: ArrayType<T>, lengt
   return withHugePages(new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT)));
 }
 
+/** A copy of a typed array in shared memory. */
+export function sharedCopy<T extends Uint8Array | Int32Array | Uint32Array | Float64Array>(array: T): T {
+  const copy = sharedArray(array.constructor as unknown as ArrayType<T>, array.length);
+  copyBytes(bytesOf(array), bytesOf(copy), 0);
+  return copy;
+}
+
+export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
+/** V8 copies shared memory in atomic steps. Node's `fill` calls memcpy instead, which is three times as fast. */
+export function copyBytes(source: Uint8Array, target: Buffer, at: number): void {
+  if (source.length > 0) target.fill(source, at, at + source.length);
+}
+
 /** The bytes that a value holds: exact for typed arrays, estimated for the rest. */
 export function memorySize(value: unknown): number {
   if (typeof value === 'string') return 16 + value.length;

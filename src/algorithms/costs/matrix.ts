@@ -1,6 +1,6 @@
 // What all cost algorithms share: the check of metrics, the grid of PIDs, the size limit, and the step from the values
 // of metrics to the matrices of cost types.
-import { isPathVector } from '../../model/metrics.js';
+import { isMoreBetter, isPathVector } from '../../model/metrics.js';
 import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/resource-data.js';
 import type { CostType, SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
@@ -22,10 +22,7 @@ export interface MetricValues {
 }
 
 /** The limit on the costs of one cost type: 5,000 PIDs by 5,000, which take 200 MB. */
-const MAX_COSTS = 25_000_000;
-
-/** Matches throughput and bandwidth, with any statistical operator except stddev and stdvar. */
-const MORE_IS_BETTER = /^(tput|bw-residual|bw-available)(:(?!std)|$)/;
+export const MAX_COSTS = 25_000_000;
 
 /** Throws an InputError for the first cost type that the algorithm cannot give. `hint` says what would work. */
 export function checkMetrics(
@@ -86,7 +83,7 @@ export function costDataOf(
     if (!measured.has(metric)) measured.set(metric, measure(metric));
     const { intervals, values, ranked } = measured.get(metric)!;
     // The lowest rank is the most preferred (RFC 7285 §6.1.2.2), so the highest bandwidth gets rank 1.
-    const descending = MORE_IS_BETTER.test(metric) && !ranked;
+    const descending = isMoreBetter(metric) && !ranked;
     const rank = () => cachedResult([values], `ranks ${descending}`, () => ranksOf(values, descending));
     matrices.set(name, { ...grid, intervals, values: mode === 'ordinal' ? rank() : values });
   }

@@ -1,17 +1,19 @@
 // The algorithm "shortest-path": routes each pair of PIDs over a topology, and reads every cost metric along that
 // route.
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
-import type { CostData, ResourceData } from '../../model/resource-data.js';
+import type { CostData, OnDemandCostData, ResourceData } from '../../model/resource-data.js';
 import { graphOf } from '../../routing/graph.js';
-import { measureRoutes, ROUTE_METRICS } from '../../routing/metrics.js';
-import { placePids } from '../../routing/placement.js';
+import { measureRoutes } from '../../routing/measure.js';
+import { ROUTE_METRICS } from '../../routing/metrics.js';
+import { packAttachments, placePids } from '../../routing/placement.js';
 import { routeTableOf } from '../../routing/route-table.js';
 import { routeAll, type Routing } from '../../routing/routing.js';
 import { InputError } from '../../support/errors.js';
 import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { requireNetworkMap, sourcesOf } from '../inputs.js';
-import { checkMetrics, costDataOf, countCosts, gridOf, type CostInput, type CostSpec } from './matrix.js';
+import { checkMetrics, costDataOf, gridOf, MAX_COSTS, type CostInput, type CostSpec } from './matrix.js';
+import { onDemandCostsOf, type PlacedNetwork } from './on-demand.js';
 import { explainRoute } from './route-evidence.js';
 
 interface Params {
@@ -20,6 +22,9 @@ interface Params {
 }
 
 const KINDS = ['topology'] as const;
+
+/** The limit on the nodes of all trees together, which then take 200 MB. */
+const MAX_TREE_NODES = 50_000_000;
 
 export const shortestPath: Algorithm<CostSpec, Params> = {
   name: 'shortest-path',
@@ -45,22 +50,37 @@ export const shortestPath: Algorithm<CostSpec, Params> = {
 /** Keeps the routing behind each result for as long as the result lives, so that the next build can repair it. */
 const routingOf = new WeakMap<ResourceData, Routing>();
 
-function routeCosts(input: CostInput): CostData {
+function routeCosts(input: CostInput): CostData | OnDemandCostData {
+  const { spec } = input;
   const [{ dataset: topology }] = sourcesOf(input, KINDS);
   const map = requireNetworkMap(input);
   const graph = graphOf(topology);
-  const { pids, attachments } = placePids(graph.nodes, map);
-  const grid = gridOf(map.pids.length, pids, pids);
-  // This throws for a matrix that is too large, before any time goes into routing.
-  countCosts(grid);
+  const placement = placePids(graph.nodes, map);
+  const attachments = packAttachments(placement.attachments);
+  const grid = gridOf(map.pids.length, placement.pids, placement.pids);
+  const network = { graph, attachments, grid, pids: map.pids };
+  const excess = findExcess(network);
+  if (excess && spec.kind === 'cost-map' && !spec.filtered) {
+    const advice = 'use a filtered cost map or an endpoint cost service, which compute costs on demand, or fewer PIDs';
+    throw new InputError(`${excess}: that is too large for a full cost map; ${advice}`);
+  }
+  if (excess) return onDemandCostsOf(spec.offer, network, input.previous);
+
   const previous = input.previous && routingOf.get(input.previous);
   const routing = cachedResult([graph, map], 'routing', () => routeAll(graph, attachments, previous));
   const data = costDataOf(
     input,
     grid,
-    metric => ({ intervals: 1, values: measureRoutes(routing, metric) }),
-    hasPathVector(input.spec.offer) ? routeTableOf(routing, grid) : undefined,
+    metric => ({ intervals: 1, values: measureRoutes(routing, metric, previous) }),
+    hasPathVector(spec.offer) ? routeTableOf(routing, grid) : undefined,
   );
   routingOf.set(data, routing);
   return data;
+}
+
+/** Says why all routes and costs of a network cannot be held in memory. Returns undefined if they can. */
+function findExcess({ graph: { nodeCount }, grid: { rows } }: PlacedNetwork): string | undefined {
+  if (rows * rows > MAX_COSTS) return `${rows} PIDs make ${rows * rows} costs, and a matrix may have at most ${MAX_COSTS}`;
+  if (rows * nodeCount <= MAX_TREE_NODES) return undefined;
+  return `there are ${rows} PIDs on ${nodeCount} nodes, and their product may be at most ${MAX_TREE_NODES}`;
 }

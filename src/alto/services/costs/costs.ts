@@ -3,7 +3,7 @@
 import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
 import { versionTagsOf } from '../../../encoding/meta.js';
 import { formatAddressEntity } from '../../../model/address.js';
-import type { CostData } from '../../../model/resource-data.js';
+import type { CostData, OnDemandCostData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
 import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../../answer.js';
 import { invalidValue, missingField } from '../../errors.js';
@@ -13,7 +13,8 @@ import { answerPathVector } from '../path-vector/path-vector.js';
 import { calendarResponseAttributes, nextIntervalStart } from './calendar.js';
 import { readConstraints } from './constraints.js';
 import { locatorFor, type Locator } from './locator.js';
-import { networkMapOf, pidsWithCosts, type AnyCostData } from './readers.js';
+import { markRowsUsed } from './on-demand.js';
+import { gridsOf, networkMapOf, pidsWithCosts, type AnyCostData } from './readers.js';
 import { readSelection } from './selection.js';
 import { CostTable, type Axis } from './table.js';
 
@@ -29,8 +30,7 @@ const ENDPOINT_COST = {
 export function answerCostMap(query: Query, spec: SpecOf<'cost-map'>, request: Fields): Answer {
   const { resources } = query.snapshot;
   const map = networkMapOf(spec, resources);
-  const { matrices, routes } = query.resource.data as CostData;
-  const grids = routes ? [...matrices.values(), routes] : [...matrices.values()];
+  const grids = gridsOf(query.resource.data as CostData | OnDemandCostData);
   const filter = request.has('pids') ? request.object('pids') : undefined;
   const axis = (name: string, side: 'rowOf' | 'columnOf'): Axis => {
     const places = pidsWithCosts(selectPids(map, filter?.strings(name) ?? []), grids, side);
@@ -66,6 +66,14 @@ function endpointAxis({ client }: Query, texts: string[], field: string, locator
   return axis;
 }
 
+/** Puts the addresses of one PID next to each other, so that its row is computed only once. */
+function groupedByPlace(axis: Axis): Axis {
+  const { names, places } = axis;
+  if (places.length <= 2) return axis;
+  const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
+  return { names: order.map(at => names[at]), places: order.map(at => places[at]) };
+}
+
 /** `meta` is JSON text: the members that "meta" starts with, each followed by a comma. */
 function answerCosts(
   query: Query,
@@ -79,17 +87,19 @@ function answerCosts(
   const { resource, now } = query;
   const { calendar } = offer;
   const selection = readSelection(request, offer);
+  const data = resource.data as AnyCostData;
   const table = new CostTable({
-    data: resource.data as AnyCostData,
+    data,
     selection,
     constraints: readConstraints(request, offer, selection),
     calendar,
     now,
-    srcs,
+    srcs: data.kind === 'on-demand-costs' ? groupedByPlace(srcs) : srcs,
     dsts,
     listsEverySource: service === ENDPOINT_COST,
   });
-  refuseIfTooLarge(query, table.items, service.filter);
+  refuseIfTooLarge(query, table.items, service.filter, table.advice);
+  if (data.kind === 'on-demand-costs') markRowsUsed(data, srcs.places, now);
   meta += selection.meta;
   if (selection.calendared) {
     const names = selection.types.filter((_, at) => selection.calendared![at]).map(type => type.name);

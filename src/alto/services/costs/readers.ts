@@ -3,11 +3,12 @@
 // position in the table of coordinates. The place -1 stands for an address that the resource does not cover.
 import type { Resources } from '../../../encoding/meta.js';
 import { greatCircleKm } from '../../../model/metrics.js';
-import type { CostData, CostMatrix, LocationData, NetworkMapData, PidGrid } from '../../../model/resource-data.js';
+import type { CostData, CostMatrix, LocationData, NetworkMapData, OnDemandCostData, PidGrid } from '../../../model/resource-data.js';
 import type { CostType, SpecOf } from '../../../model/resource-spec.js';
+import { costOfPair } from './on-demand.js';
 
 export type CostSpec = SpecOf<'cost-map' | 'endpoint-cost'>;
-export type AnyCostData = CostData | LocationData;
+export type AnyCostData = CostData | OnDemandCostData | LocationData;
 
 export interface CostReader {
   /** Returns NaN if the pair has no cost. */
@@ -19,22 +20,33 @@ export function networkMapOf(spec: CostSpec, resources: Resources): NetworkMapDa
   return resources.get(spec.networkMap!)!.data as NetworkMapData;
 }
 
+/** The grids of all cost types of a resource. */
+export function gridsOf(data: CostData | OnDemandCostData): PidGrid[] {
+  if (data.kind === 'on-demand-costs') return [data.grid];
+  return data.routes ? [...data.matrices.values(), data.routes] : [...data.matrices.values()];
+}
+
 /** Keeps the PIDs that have a row, or a column, in at least one of the grids. */
 export function pidsWithCosts(pids: number[], grids: PidGrid[], side: 'rowOf' | 'columnOf'): number[] {
   return pids.filter(pid => grids.some(grid => grid[side][pid] >= 0));
 }
 
 /**
- * Tests whether a cost type gives a number for a pair on its own. A path vector does not, and neither does the rank of
- * a distance, which depends on the other pairs of the request.
+ * Tests whether a cost type gives a number for a pair on its own. A path vector does not, and neither does a rank
+ * that no matrix holds, which depends on the other pairs of the request.
  */
 export function hasCostPerPair(data: AnyCostData, type: CostType): boolean {
   return data.kind === 'costs' ? data.matrices.has(type.name) : type.mode === 'numerical';
 }
 
-/** For a type whose ranks depend on the request, this reads the distances that a RankReader then ranks. */
+/**
+ * For a type whose ranks depend on the request, this reads the values that a RankReader then ranks. Where costs are
+ * computed on demand, each source takes a search of the whole graph: use OnDemandCosts for more than a few pairs.
+ */
 export function costReader(data: AnyCostData, type: CostType): CostReader {
-  return data.kind === 'costs' ? new MatrixReader(data.matrices.get(type.name)!) : new DistanceReader(data);
+  if (data.kind === 'costs') return new MatrixReader(data.matrices.get(type.name)!);
+  if (data.kind === 'locations') return new DistanceReader(data);
+  return { cost: (src, dst) => costOfPair(data, type.metric, src, dst) };
 }
 
 /** Returns a cost as JSON text, or undefined if there is none. */
@@ -70,6 +82,7 @@ export class RankReader implements CostReader {
     private readonly reader: CostReader,
     private readonly srcs: number[],
     private readonly dsts: number[],
+    private readonly descending: boolean,
   ) {}
 
   cost(src: number, dst: number): number {
@@ -82,6 +95,7 @@ export class RankReader implements CostReader {
     const dsts = new Set(this.dsts);
     for (const src of new Set(this.srcs)) for (const dst of dsts) costs.add(this.reader.cost(src, dst, 0));
     costs.delete(NaN);
-    return new Map(Array.from(Float64Array.from(costs).sort(), (cost, at) => [cost, at + 1]));
+    const sorted = Float64Array.from(costs).sort();
+    return new Map(Array.from(this.descending ? sorted.reverse() : sorted, (cost, at) => [cost, at + 1]));
   }
 }

@@ -1,16 +1,20 @@
 // Writes the costs between the sources and the destinations of one request as JSON text.
-import { isPathVector } from '../../../model/metrics.js';
+import { isMoreBetter, isPathVector } from '../../../model/metrics.js';
+import type { CostData, RouteTable } from '../../../model/resource-data.js';
 import type { Calendar, CostType } from '../../../model/resource-spec.js';
+import { traceRoute } from '../../../routing/route-table.js';
 import { WORK_PER_PIECE } from '../../answer.js';
 import { currentInterval } from './calendar.js';
 import type { Predicate } from './constraints.js';
+import { OnDemandCosts, itemsPerTree, servedRows } from './on-demand.js';
 import { RankReader, costReader, costText, hasCostPerPair, type AnyCostData, type CostReader } from './readers.js';
 import type { Selection } from './selection.js';
 
-/**
- * A path or a rank of distances takes far more work than reading a matrix, so such a pair counts as this many items.
- */
+/** A path, or a pair whose cost is held for the whole request, takes far more than a matrix's cell: this many items. */
 const ITEMS_PER_COSTLY_PAIR = 100;
+
+const FEWER_SOURCES = 'the routes from each source PID are computed on demand, so ask for fewer of them at a time';
+const FEWER_PIDS = 'the routes from each source and destination PID are computed on demand, so ask for fewer at a time';
 
 /** The sources or the destinations of a request. */
 export interface Axis {
@@ -40,29 +44,53 @@ type PathWriter = (src: number, dst: number) => string | undefined;
 export class CostTable {
   /** The size of the answer, as the limit on answers counts it. */
   readonly items: number;
-  /** The number of items plus the number of constraint tests. It decides how much goes into one piece. */
+  /** The number of items and of constraint tests, with the trees that are not cached. A small answer is one piece. */
   readonly work: number;
+  /** What a client can do about an answer that is too large, if there is more to say than to ask for less. */
+  readonly advice: string | undefined;
+  private readonly pairsPerPiece: number;
+  private readonly onDemand: OnDemandCosts | undefined;
   private readonly interval: number;
   /** One reader for each requested cost type, with undefined for a path vector. */
   private readonly readers: (CostReader | undefined)[];
   private readonly tests: { reader: CostReader; predicate: Predicate }[][] | undefined;
-  private ranks?: RankReader;
+  private ranks?: Map<CostType, RankReader>;
 
   constructor(readonly request: CostRequest) {
-    const { selection, constraints, calendar, now, srcs, dsts } = request;
+    const { data, selection, constraints, calendar, now, srcs, dsts } = request;
+    let treeItems = 0;
+    if (data.kind === 'on-demand-costs') {
+      const types = constraints ? [...selection.types, ...constraints.flat().map(({ type }) => type)] : selection.types;
+      this.onDemand = new OnDemandCosts(data, types, srcs.places, dsts.places, servedRows);
+      treeItems = this.onDemand.trees * itemsPerTree(data);
+      this.advice = this.onDemand.trees > this.onDemand.sources ? FEWER_PIDS : FEWER_SOURCES;
+    }
     this.interval = currentInterval(calendar, now);
     this.readers = selection.types.map(type => (isPathVector(type) ? undefined : this.readerOf(type)));
     this.tests = constraints?.map(list =>
       list.map(predicate => ({ predicate, reader: this.readerOf(predicate.type) })),
     );
-    let itemsPerPair = this.ranks ? ITEMS_PER_COSTLY_PAIR - 1 : 0;
+    let itemsPerPair = this.ranks || this.onDemand?.holdsCosts ? ITEMS_PER_COSTLY_PAIR - 1 : 0;
     for (let at = 0; at < this.readers.length; at++) {
       itemsPerPair +=
         (this.readers[at] ? 1 : ITEMS_PER_COSTLY_PAIR) * (selection.calendared?.[at] ? calendar!.intervals : 1);
     }
     const pairs = srcs.places.length * dsts.places.length;
-    this.items = pairs * itemsPerPair;
-    this.work = this.items + pairs * (constraints?.flat().length ?? 0);
+    const pairWork = pairs * (itemsPerPair + (constraints?.flat().length ?? 0));
+    this.items = pairs * itemsPerPair + treeItems;
+    this.work = pairWork + (treeItems > 0 && !this.onDemand!.isCached() ? treeItems : 0);
+    this.pairsPerPiece = (WORK_PER_PIECE * pairs) / pairWork;
+  }
+
+  /** Computes what `passes` and `linksBetween` need for a path vector. It yields empty pieces meanwhile. */
+  *prepare(): Generator<string> {
+    if (this.onDemand) yield* this.onDemand.prepare();
+  }
+
+  /** Returns the links of the route from one PID to another, or undefined if there is no route. */
+  linksBetween(src: number, dst: number): number[] | undefined {
+    if (this.onDemand) return this.onDemand.linksBetween(src, dst);
+    return linksIn((this.request.data as CostData).routes!, src, dst);
   }
 
   /** Tests whether a pair meets the constraints. */
@@ -77,11 +105,13 @@ export class CostTable {
   /** Writes the members of the cost map in pieces, between `opening` and `closing`. */
   *write(opening: string, closing: string, writePath?: PathWriter): Generator<string> {
     const { srcs, dsts, listsEverySource } = this.request;
-    const pairsPerPiece = (WORK_PER_PIECE * srcs.places.length * dsts.places.length) / this.work;
+    const { onDemand, pairsPerPiece } = this;
+    if (onDemand) yield* onDemand.prepare();
     let text = opening;
     let rowSeparator = '';
     let pairs = 0;
     for (let row = 0; row < srcs.places.length; row++) {
+      if (onDemand?.moveTo(srcs.places[row])) yield '';
       const rowOpening = `${rowSeparator}"${srcs.names[row]}":{`;
       let isEmpty = true;
       for (let column = 0; column < dsts.places.length; column++) {
@@ -105,9 +135,12 @@ export class CostTable {
 
   private readerOf(type: CostType): CostReader {
     const { data, srcs, dsts } = this.request;
-    const reader = costReader(data, type);
+    const reader = this.onDemand?.readerOf(type.metric) ?? costReader(data, type);
     if (hasCostPerPair(data, type)) return reader;
-    return (this.ranks ??= new RankReader(reader, srcs.places, dsts.places));
+    this.ranks ??= new Map();
+    const ranks = this.ranks.get(type) ?? new RankReader(reader, srcs.places, dsts.places, isMoreBetter(type.metric));
+    this.ranks.set(type, ranks);
+    return ranks;
   }
 
   /** Writes the value of one pair, or returns undefined if the pair is left out. */
@@ -129,6 +162,13 @@ export class CostTable {
     const path = reader ? undefined : writePath!(src, dst);
     return arrayOf(calendar!.intervals, interval => (reader ? costText(reader.cost(src, dst, interval)) : path));
   }
+}
+
+function linksIn(routes: RouteTable, src: number, dst: number): number[] | undefined {
+  const { rowOf, columnOf, columns, nodes, lastNode, arrival, linkFrom } = routes;
+  if (src < 0 || dst < 0 || rowOf[src] < 0 || columnOf[dst] < 0) return undefined;
+  const last = lastNode[rowOf[src] * columns + columnOf[dst]];
+  return last < 0 ? undefined : traceRoute(arrival, rowOf[src] * nodes, linkFrom, last);
 }
 
 /**

@@ -5,7 +5,7 @@ import { MEDIA_TYPES } from '../../../encoding/media-types.js';
 import { versionTagsOf, type Resources, type VersionTag } from '../../../encoding/meta.js';
 import { commaSeparated, response } from '../../../encoding/pieces.js';
 import { hasPathVector } from '../../../model/metrics.js';
-import type { CostData, RouteTable } from '../../../model/resource-data.js';
+import type { CostData, LinkProperties, OnDemandCostData } from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
 import type { Resource } from '../../../model/snapshot.js';
 import type { Answer, Query } from '../../answer.js';
@@ -13,7 +13,7 @@ import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
 import type { CostTable } from '../costs/table.js';
 import { keepBottlenecks } from './bottlenecks.js';
-import { linksBetween, traceFlows } from './flows.js';
+import { traceFlows } from './flows.js';
 import { multipartAnswer } from './multipart.js';
 
 /** The length of the random name of an ANE, before it is written in hexadecimal. */
@@ -29,7 +29,7 @@ export const ANE_PROPERTIES = [BANDWIDTH, PERSISTENT_ID];
  */
 export function aneDefiningResources({ spec, data }: Resource, resources: Resources): string[] {
   const ids = new Set(spec.dependencies);
-  const persistentIds = data?.kind === 'costs' ? data.routes?.persistentIds.values() : undefined;
+  const persistentIds = data && 'routes' in data ? data.routes?.persistentIds.values() : undefined;
   for (const entity of persistentIds ?? []) ids.add(entity.split('.', 1)[0]);
   return [...ids].filter(id => resources.get(id)?.spec.kind === 'property-map');
 }
@@ -65,7 +65,7 @@ export function answerPathVector(query: Query, request: Fields, offer: CostOffer
 
 /** Writes the two parts of an answer. `costs` must run first, since `elements` lists the links that it has named. */
 class PathVectorWriter {
-  private readonly routes: RouteTable;
+  private readonly routes: LinkProperties;
   /** The ANE name of each link that the answer shows. */
   private readonly names = new Map<number, string>();
   private vtag!: VersionTag;
@@ -76,7 +76,7 @@ class PathVectorWriter {
     private readonly properties: Set<string>,
     private readonly seed: string,
   ) {
-    this.routes = (query.resource.data as CostData).routes!;
+    this.routes = (query.resource.data as CostData | OnDemandCostData).routes!;
   }
 
   /** Writes the cost map. Its "meta" comes last, since its tag is a hash of the costs. */
@@ -106,7 +106,7 @@ class PathVectorWriter {
    * Names each link from the seed and its position in the answer alone, so that a name reveals nothing about the link.
    */
   private *nameLinks(hideTopology: boolean): Generator<string> {
-    const flows = yield* traceFlows(this.routes, this.root.table);
+    const flows = yield* traceFlows(this.root.table);
     if (hideTopology)
       yield* keepBottlenecks(flows, this.routes.bandwidth, link => this.persistentId(link) !== undefined);
     const outputLength = NAME_BYTES * (flows.byLink.size + 1);
@@ -118,7 +118,7 @@ class PathVectorWriter {
   }
 
   private pathText(src: number, dst: number): string | undefined {
-    const links = linksBetween(this.routes, src, dst);
+    const links = this.root.table.linksBetween(src, dst);
     return links && JSON.stringify(links.map(link => this.names.get(link)).filter(name => name !== undefined));
   }
 
