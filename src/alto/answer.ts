@@ -49,7 +49,12 @@ export interface Answer {
 export const WORK_PER_PIECE = 4096;
 
 /** Throws an error that blames `field` if the answer would have more items than the limit allows. */
-export function refuseIfTooLarge({ maxAnswerItems }: Query, items: number, field: string, advice = 'ask for less at a time'): void {
+export function refuseIfTooLarge(
+  { maxAnswerItems }: Query,
+  items: number,
+  field: string,
+  advice = 'ask for less at a time',
+): void {
   if (items <= maxAnswerItems) return;
   const reason = `the answer would count as ${items} items, and the limit is ${maxAnswerItems}: ${advice}`;
   throw invalidValue(field, undefined, reason);

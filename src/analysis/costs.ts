@@ -3,13 +3,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { currentInterval } from '../alto/services/costs/calendar.js';
 import { OnDemandCosts, inspectedRows } from '../alto/services/costs/on-demand.js';
-import {
-  costReader,
-  gridsOf,
-  hasCostPerPair,
-  networkMapOf,
-  pidsWithCosts,
-} from '../alto/services/costs/readers.js';
+import { costReader, gridsOf, hasCostPerPair, networkMapOf, pidsWithCosts } from '../alto/services/costs/readers.js';
 import type { CostData, OnDemandCostData } from '../model/resource-data.js';
 import type { Calendar, CostType } from '../model/resource-spec.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -77,11 +71,16 @@ export async function costWindow(snapshot: Snapshot, input: WindowInput, now: nu
   return windowOf(rows, columns, means);
 }
 
-async function computeCosts(data: OnDemandCostData, type: CostType, srcs: number[], dsts: number[]): Promise<Float64Array> {
+async function computeCosts(
+  data: OnDemandCostData,
+  type: CostType,
+  srcs: number[],
+  dsts: number[],
+): Promise<Float64Array> {
   const costs = new OnDemandCosts(data, [type], srcs, dsts, inspectedRows);
   const reader = costs.readerOf(type.metric);
   const values = new Float64Array(srcs.length * dsts.length);
-  for (const steps = costs.prepare(); !steps.next().done; ) await nextTurn();
+  for (const steps = costs.prepare(); !steps.next().done;) await nextTurn();
   for (const [row, src] of srcs.entries()) {
     if (costs.moveTo(src)) await nextTurn();
     for (const [column, dst] of dsts.entries()) values[row * dsts.length + column] = reader.cost(src, dst);

@@ -104,7 +104,11 @@ function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): R
 }
 
 /** Names the PIDs that match no node, each with the node that it may have been meant for. */
-function placementWarnings(data: CostData | OnDemandCostData, map: NetworkMapData, source: SourceData<Topology>): ResourceWarning[] {
+function placementWarnings(
+  data: CostData | OnDemandCostData,
+  map: NetworkMapData,
+  source: SourceData<Topology>,
+): ResourceWarning[] {
   const grid = gridsOf(data).at(0);
   const defaultPids = FAMILIES.map(family =>
     lookUp(map.prefixes, { family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 }),

@@ -63,7 +63,22 @@ function flatten(topology: Topology): Graph {
   for (let link = 0; link < to.length; link++) inbound[nextIn[to[link]]++] = link;
   const { weight, scale, exact } = weightsOf(links);
   const nodeCount = nodes.length;
-  return { nodes, links, nodeCount, from, to, weight, scale, exact, halfHops, lan, noTransit, firstOut, firstIn, inbound };
+  return {
+    nodes,
+    links,
+    nodeCount,
+    from,
+    to,
+    weight,
+    scale,
+    exact,
+    halfHops,
+    lan,
+    noTransit,
+    firstOut,
+    firstIn,
+    inbound,
+  };
 }
 
 /** For links sorted by these ends, gives the position at which each node's links start. */

@@ -59,7 +59,8 @@ function lastNodesOf(routing: Routing): Int32Array {
   const lastNodes = sharedArray(Int32Array, size * size);
   for (let row = 0; row < size; row++) {
     lengths.open(treeOf(routing, row));
-    for (let column = 0; column < size; column++) lastNodes[row * size + column] = lengths.lastNode(attachments, column);
+    for (let column = 0; column < size; column++)
+      lastNodes[row * size + column] = lengths.lastNode(attachments, column);
   }
   return lastNodes;
 }

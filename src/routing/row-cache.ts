@@ -56,7 +56,8 @@ export class RowCache {
       const search = this.searchOf(data);
       if (search.moveTo(row)) this.treeCount++;
       const content = metric === PATHS ? search.routes() : search.costs(metric);
-      const bytes = 'arrival' in content ? content.arrival.byteLength + content.lastNode.byteLength : content.byteLength;
+      const bytes =
+        'arrival' in content ? content.arrival.byteLength + content.lastNode.byteLength : content.byteLength;
       entry = { content, bytes, evict: () => void this.entries.delete(key) };
       this.entries.set(key, entry);
     }

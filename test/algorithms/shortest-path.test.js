@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { routeBetween } from '../../dist/routing/route.js';
 import { seeded } from '../support/random.js';
-import { costs, costsOf, shuffled, staticMap, topology } from './support.js';
+import { PIDS, mapOfPids, randomNetwork } from './random-network.js';
+import { costs, costsOf, staticMap, topology } from './support.js';
 
 const METRICS = ['routingcost', 'hopcount', 'delay-ow', 'delay-rt', 'lossrate', 'bw-available'];
 const routed = (names, net, graph, more) => costs('shortest-path', names, net, [graph], more);
@@ -130,47 +131,15 @@ describe('shortest-path', () => {
     assert.notEqual(build({ bandwidth: 5 }).tag, tag);
   });
 
-  it('refuses more PIDs than a matrix may have, before routing', () => {
+  it('refuses a full cost map of more PIDs than a matrix may have, and says what would work', () => {
     const names = Array.from({ length: 5001 }, (_, at) => `p${at}`);
     const graph = topology(Object.fromEntries(names.map(name => [name, {}])));
-    assert.throws(() => routed(['routingcost'], staticMap(names), graph), /at most 25000000/);
+    assert.throws(() => routed(['routingcost'], staticMap(names), graph), /at most 25000000.* use a filtered cost map/);
   });
 });
 
 describe('shortest-path on random networks', () => {
-  const PIDS = ['p0', 'p1', 'p2', 'p3', 'p4'];
-  const net = staticMap(Object.fromEntries(PIDS.map((name, at) => [name, [`10.${at}.0.0/16`]])));
-
-  /** Makes random networks. Small metrics, including zero, cause many ties. A PID may be at several nodes or at none. */
-  function generator(random) {
-    const node = () => ({ prefixes: random.chance(0.6) ? [`10.${random.below(PIDS.length)}.0.0/16`] : [] });
-    const values = () => ({
-      metric: random.below(4),
-      delay: random.below(100),
-      loss: random.below(3),
-      bandwidth: random.chance(0.9) ? 8 * random.below(50) : undefined,
-    });
-    const link = nodes => [random.pick(Object.keys(nodes)), random.pick(Object.keys(nodes)), values()];
-    const nodes = Object.fromEntries(random.list(2 + random.below(14), at => [`n${at}`, node()]));
-    let links = random.list(random.below(45), () => link(nodes));
-    const edits = [
-      () => links.length > 0 && (random.pick(links)[2].metric = random.pick([0, 1, 2, 3, 5, 0.5])),
-      () => links.length > 0 && (random.pick(links)[2].bandwidth = 8),
-      () => links.splice(random.below(links.length), 1),
-      () => links.push(link(nodes)),
-      () => links.push(...random.list(random.chance(0.1) ? 25 : 2, () => link(nodes))),
-      () => (nodes[`n${random.below(20)}`] = node()),
-      () => {
-        const id = `n${1 + random.below(20)}`;
-        delete nodes[id];
-        links = links.filter(([from, to]) => from !== id && to !== id);
-      },
-    ];
-    return {
-      edit: () => random.pick(edits)(),
-      graph: () => topology(Object.fromEntries(shuffled(Object.entries(nodes), random)), shuffled(links, random)),
-    };
-  }
+  const net = mapOfPids();
 
   /** Finds [metric, hops] of the best route by Bellman-Ford, or undefined if there is no route. */
   function naiveRoute({ nodes, links }, src, dst) {
@@ -198,7 +167,7 @@ describe('shortest-path on random networks', () => {
     const random = seeded(3);
     let routes = 0;
     for (let round = 0; round < 120; round++) {
-      const graph = generator(random).graph();
+      const graph = randomNetwork(random).graph();
       const data = routed([...METRICS, 'ane-path'], net, graph);
       const found = Object.fromEntries(METRICS.map(metric => [metric, costsOf(data, net, metric)]));
       for (const [src, dst] of PIDS.flatMap(src => PIDS.map(dst => [src, dst]))) {
@@ -230,8 +199,8 @@ describe('shortest-path on random networks', () => {
   it('gives the same after any series of changes as from scratch, in any order of nodes and links', () => {
     const random = seeded(4);
     const types = [...METRICS, 'ane-path'];
-    for (let round = 0; round < 40; round++) {
-      const network = generator(random);
+    for (let round = 0; round < 80; round++) {
+      const network = randomNetwork(random, { linkState: round % 2 === 1 });
       let previous;
       for (let step = 0; step < 20; step++) {
         for (let edits = 1 + random.below(2); edits > 0; edits--) network.edit();

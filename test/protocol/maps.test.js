@@ -79,6 +79,21 @@ describe('full cost maps', () => {
     }
   });
 
+  it('has the same bytes when a few costs of its rows are edited as when it is written anew', () => {
+    const names = random.list(25, at => 'p'.repeat(1 + (at % 5)) + at);
+    const net = networkMap('net', Object.fromEntries(names.map(name => [name, []])));
+    const pairs = names.flatMap(src => names.map(dst => `${src} ${dst}`));
+    const anyCost = () => (random.chance(0.1) ? undefined : anyNumber());
+    const table = new Map(pairs.map(pair => [pair, anyCost()]));
+    const cost = (src, dst) => table.get(`${src} ${dst}`);
+    let service;
+    for (let version = 0; version < 100; version++) {
+      for (let edits = random.below(120); edits > 0; edits--) table.set(random.pick(pairs), anyCost());
+      service = withCosts(net, cost, service);
+      assert.equal(service.text('costs'), withCosts(net, cost).text('costs'));
+    }
+  });
+
   it('holds exactly its costs, whatever the version before it held', () => {
     const table = new Map();
     let names = [];

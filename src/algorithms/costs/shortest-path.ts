@@ -80,7 +80,8 @@ function routeCosts(input: CostInput): CostData | OnDemandCostData {
 
 /** Says why all routes and costs of a network cannot be held in memory. Returns undefined if they can. */
 function findExcess({ graph: { nodeCount }, grid: { rows } }: PlacedNetwork): string | undefined {
-  if (rows * rows > MAX_COSTS) return `${rows} PIDs make ${rows * rows} costs, and a matrix may have at most ${MAX_COSTS}`;
+  if (rows * rows > MAX_COSTS)
+    return `${rows} PIDs make ${rows * rows} costs, and a matrix may have at most ${MAX_COSTS}`;
   if (rows * nodeCount <= MAX_TREE_NODES) return undefined;
   return `there are ${rows} PIDs on ${nodeCount} nodes, and their product may be at most ${MAX_TREE_NODES}`;
 }

@@ -66,7 +66,8 @@ export class OnDemandCosts {
     dsts: number[],
     private readonly cache: RowCache,
   ) {
-    for (const type of types) if (!isPathVector(type) && !this.metrics.includes(type.metric)) this.metrics.push(type.metric);
+    for (const type of types)
+      if (!isPathVector(type) && !this.metrics.includes(type.metric)) this.metrics.push(type.metric);
     this.values = this.metrics.map(() => NO_ROW);
     this.paths = types.some(isPathVector) ? [] : undefined;
     this.hasRoundTrip = this.metrics.some(isRoundTrip);
@@ -89,7 +90,9 @@ export class OnDemandCosts {
       return true;
     };
     if (this.paths && !hasAll(PATHS, this.srcs)) return false;
-    return this.metrics.every(metric => hasAll(metric, this.srcs) && (!isRoundTrip(metric) || hasAll(metric, this.dsts!)));
+    return this.metrics.every(
+      metric => hasAll(metric, this.srcs) && (!isRoundTrip(metric) || hasAll(metric, this.dsts!)),
+    );
   }
 
   /** Yields an empty piece after each tree. */

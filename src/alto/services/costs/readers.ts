@@ -3,7 +3,14 @@
 // position in the table of coordinates. The place -1 stands for an address that the resource does not cover.
 import type { Resources } from '../../../encoding/meta.js';
 import { greatCircleKm } from '../../../model/metrics.js';
-import type { CostData, CostMatrix, LocationData, NetworkMapData, OnDemandCostData, PidGrid } from '../../../model/resource-data.js';
+import type {
+  CostData,
+  CostMatrix,
+  LocationData,
+  NetworkMapData,
+  OnDemandCostData,
+  PidGrid,
+} from '../../../model/resource-data.js';
 import type { CostType, SpecOf } from '../../../model/resource-spec.js';
 import { costOfPair } from './on-demand.js';
 
