@@ -33,8 +33,7 @@ export const findExposures = memoize(({ resources }: BuildPlan): Map<string, Res
       const shown = shownOf(dependency, spec);
       if (shown && admitsMore(spec, dependency)) add(spec.id, exposure(spec, dependency, `its ${shown}`));
       const isView = spec.kind === 'network-map';
-      if (isView && isOpen(dependency) && !isOpen(spec))
-        add(id, exposure(dependency, spec, 'its PIDs and prefixes'));
+      if (isView && isOpen(dependency) && !isOpen(spec)) add(id, exposure(dependency, spec, 'its PIDs and prefixes'));
     }
     // Resources on one source that each have roles are the usual way to serve several partners.
     if (isOpen(spec)) for (const warning of throughSources(entry, topics, specs)) add(spec.id, warning);
@@ -109,7 +108,11 @@ function protectedTopicsOf(resources: ResourcePlan[]): ProtectedTopics {
 }
 
 /** Sharing a source is not enough: an open map of a topology's prefixes shows nothing of the costs on that topology. */
-function throughSources(entry: ResourcePlan, topics: ProtectedTopics, specs: Map<string, ResourceSpec>): ResourceWarning[] {
+function throughSources(
+  entry: ResourcePlan,
+  topics: ProtectedTopics,
+  specs: Map<string, ResourceSpec>,
+): ResourceWarning[] {
   const { spec, algorithm } = entry;
   const shown = [...topicsOf(entry), ...impliedTopicsOf(entry)];
   return (algorithm?.inputs ?? []).flatMap(({ source }) =>

@@ -63,6 +63,7 @@ export type ExplainedValue = ValueEvidence & {
   metric: string;
   mode: string;
   value?: string;
+  note?: string;
   interval?: number;
   intervals?: number;
 };

@@ -43,7 +43,8 @@ export interface CostOffer {
 export const NOBODY = '\0';
 
 /** The warning of a change after which anyone may read a resource that was protected. */
-export const OPENED_WARNING = 'it is now open to whoever can connect: it has no accepted-role, and default-access is permit';
+export const OPENED_WARNING =
+  'it is now open to whoever can connect: it has no accepted-role, and default-access is permit';
 
 /** The fields that every kind of resource has. */
 interface CommonSpec {

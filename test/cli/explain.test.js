@@ -12,6 +12,7 @@ const FILES = {
     ${edge('ams', 'ber', 10)}${edge('ber', 'cph', 10)}${edge('ams', 'cph', 50)}</graph></graphml>`,
   'sites.csv':
     'prefix,pid,note\n192.0.2.0/24,ams,\u001b[2J\n198.51.100.0/24,cph,\n203.0.113.0/24,dub,\n192.0.2.0/28,,\n',
+  'places.csv': 'prefix,latitude,longitude\n192.0.2.0/24,0,0\n198.51.100.0/24,0,1\n',
   'routes.csv': 'prefix,next-hop\n192.0.2.0/24,10.0.0.1\n192.0.2.0/25,10.9.9.9\n',
 };
 const SERVER = '/ietf-alto:alto/alto-server';
@@ -39,17 +40,19 @@ describe('altod explain', () => {
       resource(id, kind, { 'shortest-path': { source: 'core' } }, { dependency: ['net'], 'cost-type-name': ['rc'] });
     const overrides = { link: [{ from: 'ber', to: 'ams', description: 'new fibre' }] };
     const server = {
-      'cost-type': [costType('rc')],
+      'cost-type': [costType('rc'), costType('rank', 'routingcost', 'ordinal')],
       'data-source': [
         { ...source('core', 'file', { path: 'core.graphml' }), 'altod-source:overrides': overrides },
         source('sites', 'file', { path: 'sites.csv' }),
         source('routes', 'file', { path: 'routes.csv' }),
+        source('places', 'file', { path: 'places.csv' }),
         source('silent', 'bmp', { address: '127.0.0.1', port: await freePort() }),
       ],
       resource: [
         resource('net', 'network-map', { 'from-source': { source: ['sites'] } }),
         resource('routers', 'network-map', { 'from-topology': { topology: 'core', routes: ['routes'] } }),
         resource('later', 'network-map', { 'from-source': { source: ['silent'], 'group-by': 'next-hop' } }),
+        resource('km', 'endpoint-cost', { 'geo-distance': { source: 'places' } }, { 'cost-type-name': ['rc', 'rank'] }),
         routed('costs', 'cost-map'),
         routed('lookup', 'endpoint-cost'),
       ],
@@ -85,6 +88,7 @@ describe('altod explain', () => {
       /later: the resource has no data yet/,
       /costs, lookup: from ams to cph, by shortest-path on core\n +rc \(routingcost\): 50\n/,
       /ams +-\n +cph +50\n +override: the link between ber and ams is down \(new fibre\)/,
+      /rc \(routingcost\): 111.195\n.*the rank of a distance depends.*\n +192.0.2.0\/24 is at 0, 0, by places.csv line 2/,
       /without overrides: ams -10-> ber -10-> cph/,
     ])
       assert.match(text, part);

@@ -33,10 +33,11 @@ export function readEndpoint(scope: Scope, maps: Entry[], text: string): Endpoin
   if (name !== undefined) return { name };
   // This throws, with what is wrong with something that was meant as an address.
   if (/^\d+\.[\d./]*$|^[\da-f]*:[\da-f]*:[\da-f:./]*$/i.test(text)) requirePrefix(text);
+  const noMap = maps.length === 0 ? '; there is no network map to look in' : '';
   const waiting = maps.find(({ spec }) => !mapOf(scope, spec.id));
   const hint =
     spellingHint(text, pids) || (waiting ? `; the network map ${quote(waiting.spec.id)} has no data yet` : '');
-  throw new InputError(`${quote(text)} is neither an address nor a PID${hint}`);
+  throw new InputError(`${quote(text)} is neither an address nor a PID${hint || noMap}`);
 }
 
 export function mapOf(scope: Scope, id: string): NetworkMapData | undefined {

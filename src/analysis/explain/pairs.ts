@@ -53,7 +53,7 @@ export function explainPair(scope: Scope, entry: CostEntry, ends: Endpoint[], no
     ...namesOf(type),
     value: hasCostPerPair(data, type) ? costText(costReader(data, type).cost(src, dst, current)) : undefined,
     ...(varies(type) && { interval: current, intervals: calendar?.intervals }),
-    ...(data.kind === 'locations' && type.mode === 'ordinal' && { reason: RANKED_BY_REQUEST }),
+    ...(data.kind === 'locations' && type.mode === 'ordinal' && { note: RANKED_BY_REQUEST }),
     ...evidence?.ofType(type),
   }));
   if (!evidence) return { ...pair, cost, withheld: 'withheld' in input ? input.withheld : undefined };

@@ -75,7 +75,9 @@ export function summarizeClients(server: Server): ClientSummary[] {
   return (server['auth-client'] ?? []).map(client => {
     const name = client['client-id'];
     const roles = (server.role ?? []).filter(role => role.client?.includes(name)).map(role => role['role-name']);
-    const readable = (server.resource ?? []).filter(entry => entry['accepted-role']?.some(role => roles.includes(role)));
+    const readable = (server.resource ?? []).filter(entry =>
+      entry['accepted-role']?.some(role => roles.includes(role)),
+    );
     return {
       name,
       username: userOf(server, client)?.basic?.username,
