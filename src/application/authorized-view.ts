@@ -34,7 +34,10 @@ export class AuthorizedView {
     return isVisible;
   }
 
+  /** Overrides count too, because a source's topology shows their effect, and its warnings quote them. */
   isSourceVisible(id: string): boolean {
+    const overridesPath = `${entryPath('data-source', id)}/altod-source:overrides`;
+    if (this.plan?.overrides?.has(id) && !this.rights.mayReadAll(overridesPath)) return false;
     return this.rights.mayReadAll(sourceParamsPath(id));
   }
 

@@ -1,4 +1,5 @@
 // "altod status": prints the health and the request counts of the server, its resources and its sources.
+import type { OverridesConfig } from '../../model/config-types.js';
 import { InputError } from '../../support/errors.js';
 import { parsePath } from '../../yang/path.js';
 import { localName } from '../../yang/suggestions.js';
@@ -10,6 +11,7 @@ import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
+import { describeOverrides } from './overrides.js';
 import { STANDBY_NOTE, replicaProblems, replicaTable, summarizeInstances, type InstancesSummary } from './replicas.js';
 
 const FIELDS = [
@@ -18,7 +20,7 @@ const FIELDS = [
   'ietf-alto-stats:server-level-stats',
   'ietf-alto-stats:server-level-monitor-config',
   'resource(resource-id;resource-type;ietf-alto-stats:resource-level-stats;altod-stats:resource-status)',
-  'data-source(source-id;source-type;altod-stats:source-status)',
+  'data-source(source-id;source-type;altod-source:overrides;altod-stats:source-status)',
 ].join(';');
 
 /** Every leaf is optional, because NACM may hide it. 64-bit counters are strings (RFC 7951 §6.1). */
@@ -42,6 +44,7 @@ interface ServerState {
   'data-source'?: {
     'source-id': string;
     'source-type'?: string;
+    'altod-source:overrides'?: OverridesConfig;
     'altod-stats:source-status'?: Leaves & WithDatasets & Warned & SessionState;
   }[];
 }
@@ -128,6 +131,7 @@ function summarize(state: ServerState) {
       const skipped = numberOf(leaves['skipped-records']);
       const id = entry['source-id'];
       const type = localName(entry['source-type'] ?? '');
+      const overrides = entry['altod-source:overrides'];
       const sessions = summarizeSessions(entry['altod-stats:source-status']);
       return {
         id,
@@ -140,6 +144,7 @@ function summarize(state: ServerState) {
         'last-success': success,
         'last-error': error,
         'awaits-acceptance': leaves['awaits-acceptance'] === undefined ? undefined : true,
+        overrides: overrides?.node || overrides?.link ? overrides : undefined,
         ...sessions,
       };
     }),
@@ -185,6 +190,7 @@ function headOf(summary: Status): string {
     `Directory: ${urls.join(', ') || 'none, as no ALTO listener is configured'}\n` +
     (summary.maintenance ? describeMaintenance(summary.maintenance) : '') +
     (summary.standby ? STANDBY_NOTE : '') +
+    summary.sources.map(({ id, overrides }) => describeOverrides(id, overrides)).join('') +
     `Requests: ${requests}, of which ${failures} failed; lately ${summary['requests-per-second'] ?? 0} a second\n`
   );
 }
