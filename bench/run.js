@@ -1,5 +1,6 @@
 // Runs the benchmark: node bench/run.js [name...]. docs/performance.md describes the measures.
 import { availableParallelism, cpus, loadavg } from 'node:os';
+import { changes } from './measures/changes.js';
 import { commit } from './measures/commit.js';
 import { explain } from './measures/explain.js';
 import { ipv6, lookups } from './measures/lookups.js';
@@ -22,6 +23,7 @@ const MEASURES = {
   explain,
   updates,
   commit,
+  changes,
   scale,
   routes,
   tables,

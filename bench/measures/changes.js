@@ -44,6 +44,16 @@ export async function* changes(scope) {
   }
   const times = await interleave(ROUNDS, { dryRun, rebuild, record });
   const timed = { unit: 'ms', against: 'a rebuild' };
-  yield { ...timed, name: 'dry run with its impact, the busiest link', ...compare(times.dryRun, times.rebuild), atMost: 2 };
-  yield { ...timed, name: 'comparison for the record of changes', ...compare(times.record, times.rebuild), atMost: 0.1 };
+  yield {
+    ...timed,
+    name: 'dry run with its impact, the busiest link',
+    ...compare(times.dryRun, times.rebuild),
+    atMost: 2,
+  };
+  yield {
+    ...timed,
+    name: 'comparison for the record of changes',
+    ...compare(times.record, times.rebuild),
+    atMost: 0.1,
+  };
 }

@@ -1,5 +1,6 @@
 // Shows a user what changes for clients, in a dry run and in the record of changes, as far as NACM allows.
 import { impactBetween } from '../analysis/impact/impact.js';
+import { MAX_CHANGES } from '../engine/change-list.js';
 import type { AltoService } from '../engine/service.js';
 import type { ReadRights, StateProvider } from '../management/application.js';
 import type { BuildPlan } from '../model/build-plan.js';
@@ -35,7 +36,7 @@ export function dataChangesState(service: AltoService): StateProvider {
     const change = changes
       .filter(entry => isVisible(entry['resource-id']))
       .map(entry => withAllowedSources(withAllowedExamples(entry, view.snapshot, rights), rights));
-    return { [SYSTEM]: { 'data-changes': asYang({ change }) } };
+    return { [SYSTEM]: { 'data-changes': asYang({ 'max-entries': MAX_CHANGES, change }) } };
   };
   return { member: SYSTEM, read };
 }

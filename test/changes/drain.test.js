@@ -37,7 +37,10 @@ describe('altod drain', () => {
   });
 
   it('shows the impact in a dry run, and the console the topology after the overrides', async () => {
-    assert.match(await ok('drain ams ber --dry-run'), /^Impact on costs: 6 costs changed\n +ams to ber, rc: 10 -> 42$/m);
+    assert.match(
+      await ok('drain ams ber --dry-run'),
+      /^Impact on costs: 6 costs changed\n +ams to ber, rc: 10 -> 42$/m,
+    );
     assert.equal((await fromAms()).ber, 10);
     await put({ node: [{ name: 'dub' }], link: [{ from: 'ams', to: 'ber' }] });
     const input = { 'altod-console:input': { source: 'core' } };
@@ -82,13 +85,20 @@ describe('altod drain', () => {
     await fails('drain ber --metric 5', /needs both ends/, { code: 2 });
     await fails('drain bre', /no topology/, { user: 'no-core' });
     await fails('drain ber', /access rules/, { user: 'reader' });
-    const twice = await put({ link: [{ from: 'ams', to: 'ber' }, { from: 'ber', to: 'ams', metric: 5 }] });
+    const twice = await put({
+      link: [
+        { from: 'ams', to: 'ber' },
+        { from: 'ber', to: 'ams', metric: 5 },
+      ],
+    });
     assert.match(twice.text, /has two overrides/);
     assert.equal((await fromAms()).cph, 20);
   });
 
   it('needs --source among several topologies', async () => {
-    await daemon.restconf('POST', ALTO_SERVER, { 'ietf-alto:data-source': [source('edge', 'file', { path: 'core.csv' })] });
+    await daemon.restconf('POST', ALTO_SERVER, {
+      'ietf-alto:data-source': [source('edge', 'file', { path: 'core.csv' })],
+    });
     await fails('drain ber', /--source: "core", "edge"/);
     await ok('drain ber --source core');
     assert.deepEqual(await fromAms(), { ams: 0, ber: 10, cph: 32, dub: 15 });

@@ -20,11 +20,14 @@ function randomServer(random) {
     node: some(ROUTERS, name => ({ name, state: random.pick(['down', 'no-transit']) })),
     link: some(RING, link => ({ ...link, ...(random.chance(0.6) && { metric: random.below(20) }) })),
   };
-  const rows = [...PREFIXES.map(prefix => `ipv${prefix.includes(':') ? 6 : 4}:${prefix}`)].filter(() => random.chance(0.7));
+  const rows = [...PREFIXES.map(prefix => `ipv${prefix.includes(':') ? 6 : 4}:${prefix}`)].filter(() =>
+    random.chance(0.7),
+  );
   // Each entity has values of its own, so the answer cannot leave one out for what it inherits.
   const facts = `entity,.note\nipv4:192.0.2.0/24,x\n${rows.map(row => `${row},${row}#${random.below(2)}\n`).join('')}`;
   const mapping = ['ipv4', 'ipv6'].map(domain => ({ domain, property: ['.note'] }));
-  const routed = (id, more) => resource(id, 'cost-map', { 'shortest-path': { source: 'core' } }, { dependency: ['net'], ...more });
+  const routed = (id, more) =>
+    resource(id, 'cost-map', { 'shortest-path': { source: 'core' } }, { dependency: ['net'], ...more });
   return {
     'data-source': [
       { ...source('core', 'file', { path: 'core.csv' }), 'altod-source:overrides': overrides },
@@ -42,14 +45,18 @@ function randomServer(random) {
 /** Each resource as a flat map from a key to a text. */
 async function served(daemon) {
   const pairsOf = ({ json }) =>
-    Object.entries(json['cost-map']).flatMap(([src, row]) => Object.entries(row).map(([dst, cost]) => [`${src} ${dst}`, cost]));
+    Object.entries(json['cost-map']).flatMap(([src, row]) =>
+      Object.entries(row).map(([dst, cost]) => [`${src} ${dst}`, cost]),
+    );
   const ofType = async metric =>
     new Map(pairsOf(await daemon.alto('both', { 'cost-type': { 'cost-mode': 'numerical', 'cost-metric': metric } })));
   const [rc, hops] = await Promise.all(Object.values(TYPES).map(ofType));
   const pids = Object.entries((await daemon.alto('net')).json['network-map']);
   const entities = Object.entries((await daemon.alto('facts')).json['property-map']);
   return {
-    net: new Map(pids.flatMap(([pid, groups]) => Object.values(groups).flatMap(group => group.map(prefix => [prefix, pid])))),
+    net: new Map(
+      pids.flatMap(([pid, groups]) => Object.values(groups).flatMap(group => group.map(prefix => [prefix, pid]))),
+    ),
     costs: new Map(pairsOf(await daemon.alto('costs'))),
     both: new Map([...rc].map(([pair, cost]) => [pair, `${cost} ${hops.get(pair)}`])),
     facts: new Map(entities.map(([entity, values]) => [entity, `.note=${JSON.stringify(values['.note'])}`])),
@@ -87,7 +94,10 @@ describe('the impact of a dry run', () => {
       const revision = Number((await daemon.restconf('PUT', ALTO_SERVER, body)).headers['altod-revision']);
       const { json } = await daemon.restconf('GET', '/restconf/data/altod-system:system/data-changes');
       const recorded = json['altod-system:data-changes'].change.filter(change => change.revision === revision);
-      assert.deepEqual(recorded, impact.map((entry, at) => ({ ...entry, revision, time: recorded[at]?.time, tag: recorded[at]?.tag })));
+      assert.deepEqual(
+        recorded,
+        impact.map((entry, at) => ({ ...entry, revision, time: recorded[at]?.time, tag: recorded[at]?.tag })),
+      );
 
       const after = await served(daemon);
       for (const id of Object.keys(after)) {
@@ -96,10 +106,19 @@ describe('the impact of a dry run', () => {
         assert.deepEqual(Object.fromEntries(counts), plainCounts(id, before[id], after[id]), `${id} in round ${round}`);
         for (const [name] of counts) kinds.add(name);
         if (id === 'both') continue;
-        assert.equal(example.length, Math.min(5, counts.reduce((sum, [, count]) => sum + count, 0)));
+        assert.equal(
+          example.length,
+          Math.min(
+            5,
+            counts.reduce((sum, [, count]) => sum + count, 0),
+          ),
+        );
         for (const shown of example) {
           const key = shown.prefix ?? shown.entity ?? `${shown.src} ${shown.dst}`;
-          assert.deepEqual([shown.before, shown.after], [before, after].map(each => each[id].get(key)?.toString()));
+          assert.deepEqual(
+            [shown.before, shown.after],
+            [before, after].map(each => each[id].get(key)?.toString()),
+          );
         }
       }
       before = after;

@@ -36,7 +36,10 @@ describe('the impact', () => {
 
   it('puts the shortest prefix first', async () => {
     const map = pids => ready('map', staticMap(pids));
-    const { example } = await impactOn(map({ a: ['10.0.0.0/24', '11.0.0.0/8'] }), map({ a: ['12.0.0.0/16'], b: ['10.0.0.0/24'] }));
+    const { example } = await impactOn(
+      map({ a: ['10.0.0.0/24', '11.0.0.0/8'] }),
+      map({ a: ['12.0.0.0/16'], b: ['10.0.0.0/24'] }),
+    );
     assert.deepEqual(example, [
       { prefix: '11.0.0.0/8', before: 'a' },
       { prefix: '12.0.0.0/16', after: 'a' },

@@ -35,7 +35,12 @@ const server = {
   ],
   resource: [
     resource('net', 'network-map', { 'from-source': { source: ['sites'] } }),
-    resource('costs', 'cost-map', { 'shortest-path': { source: 'core' } }, { dependency: ['net'], 'cost-type-name': ['rc'] }),
+    resource(
+      'costs',
+      'cost-map',
+      { 'shortest-path': { source: 'core' } },
+      { dependency: ['net'], 'cost-type-name': ['rc'] },
+    ),
   ],
 };
 

@@ -11,14 +11,19 @@ function topologyOf(names, pairs) {
   const links = pairs.flatMap(pair => {
     const [from, to] = pair.split(' ').map(id => nodes.findIndex(node => node.id === id));
     const metric = Number(pair.split(' ')[2]);
-    return [{ from, to, metric }, { from: to, to: from, metric: nodes[to].lan ? 0 : metric }];
+    return [
+      { from, to, metric },
+      { from: to, to: from, metric: nodes[to].lan ? 0 : metric },
+    ];
   });
   return { kind: 'topology', nodes, links };
 }
 
 const apply = (topology, entries) => applyOverrides({ topology }, { nodes: [], links: [], ...entries });
 const linksOf = ({ datasets: { topology } }) =>
-  topology.links.map(({ from, to, metric }) => `${topology.nodes[from].id}>${topology.nodes[to].id}:${metric}`).join(' ');
+  topology.links
+    .map(({ from, to, metric }) => `${topology.nodes[from].id}>${topology.nodes[to].id}:${metric}`)
+    .join(' ');
 const down = (from, to) => ({ links: [{ from, to, down: true }] });
 
 describe('overrides', () => {

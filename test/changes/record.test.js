@@ -17,13 +17,18 @@ describe('altod changes', () => {
     ({ daemon, run, ok } = await startSquare(scope));
     assert.equal(await ok('changes'), 'No changes are on record.\n');
     daemon.write('sites.csv', `${SITES.replace('25,ber', '25,cph')}198.18.0.0/24,ber\n`);
-    await until(() => assert.match(daemon.log, /"resource":"net","source":"sites".*"prefixes-moved":1.*served data changed/));
+    await until(() =>
+      assert.match(daemon.log, /"resource":"net","source":"sites".*"prefixes-moved":1.*served data changed/),
+    );
     await ok('drain ams ber');
   });
 
   it('lists each change with its cause and its examples', async () => {
     const text = await ok('changes --since 1h');
-    assert.match(text, /^\S+ \S+ {2}net, from source sites: 1 prefix added, 1 prefix moved\n.*\n +192.0.2.128\/25: ber -> cph\n/);
+    assert.match(
+      text,
+      /^\S+ \S+ {2}net, from source sites: 1 prefix added, 1 prefix moved\n.*\n +192.0.2.128\/25: ber -> cph\n/,
+    );
     assert.match(text, /costs, by revision 2: 6 costs changed\n +ams to ber, rc: 10 -> 42\n/);
     const [{ tag }, ...others] = await changes('changes net');
     assert.deepEqual([tag, others], [(await daemon.alto('net')).json.meta.vtag.tag, []]);
@@ -36,7 +41,10 @@ describe('altod changes', () => {
   });
 
   it('shows only what the user may read, in a dry run too', async () => {
-    assert.deepEqual((await changes('changes', 'no-costs')).map(change => change['resource-id']), ['net']);
+    assert.deepEqual(
+      (await changes('changes', 'no-costs')).map(change => change['resource-id']),
+      ['net'],
+    );
     assert.doesNotMatch(await ok('changes', 'no-sites'), /sites/);
     assert.doesNotMatch(await ok('undrain ams ber --dry-run', 'no-costs'), /Impact/);
     // An earlier version of the map may have had the hidden PID.
@@ -71,14 +79,24 @@ describe('the bound on the record', () => {
     }
     const flow = changes.slice(2);
     assert.deepEqual([changes.length, changes.slice(0, 2)], [100, others]);
-    assert.equal(flow.reduce((sum, change) => sum + change['prefixes-moved'], 0), 6000);
-    assert.equal(flow.reduce((sum, change) => sum + (change.merged ?? 1), 0), 3000);
+    assert.equal(
+      flow.reduce((sum, change) => sum + change['prefixes-moved'], 0),
+      6000,
+    );
+    assert.equal(
+      flow.reduce((sum, change) => sum + (change.merged ?? 1), 0),
+      3000,
+    );
     assert.equal(flow[0]['first-time'], at(1));
     assert.ok(flow.slice(-5).every(change => change.merged === undefined));
   });
 
   it('drops the oldest commits of a busy resource, and else the oldest of all', () => {
-    const commits = Array.from({ length: 40 }, (_, revision) => ({ time: at(revision), 'resource-id': 'net', revision }));
+    const commits = Array.from({ length: 40 }, (_, revision) => ({
+      time: at(revision),
+      'resource-id': 'net',
+      revision,
+    }));
     const changes = [{ time: at(0), 'resource-id': 'net', 'source-id': 'file' }, ...commits];
     trimChanges(changes, 31);
     assert.deepEqual([changes[0]['source-id'], changes[1].revision], ['file', 10]);
@@ -93,7 +111,11 @@ describe('the file of the record', () => {
   function open() {
     const dir = scratchDir(scope);
     const log = [];
-    const file = new ChangeFile(dir, logTo(entry => log.push(JSON.stringify(entry))), () => content);
+    const file = new ChangeFile(
+      dir,
+      logTo(entry => log.push(JSON.stringify(entry))),
+      () => content,
+    );
     return { file, log, path: join(dir, 'changes.jsonl') };
   }
 

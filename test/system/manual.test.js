@@ -14,7 +14,7 @@ import { install, startServer } from './debian.js';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** These pages start from the running site of getting-started.md. */
-const GUIDES = ['docs/explain.md', 'docs/partners.md'];
+const GUIDES = ['docs/changes.md', 'docs/drain.md', 'docs/what-if.md', 'docs/explain.md', 'docs/partners.md'];
 
 /** An "sh" block is one step. In a "console" block each command is one, and "…" in its output stands for any text. */
 function stepsOf(page) {
