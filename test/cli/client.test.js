@@ -114,6 +114,23 @@ describe('the life of a partner', () => {
     assert.match(await suite.ok(['delete', 'default-access']), /resource other: it is now open/);
   });
 
+  it('is warned of when it can read what default-access closes, while a closed resource exposes nothing', async () => {
+    const warningsOf = async id => {
+      const { resource: resources, ...rest } = await suite.server();
+      const resource = resources.map(entry => ({
+        ...entry,
+        'accepted-role': entry['resource-id'] === id ? ['cdn'] : undefined,
+      }));
+      const body = { 'ietf-alto:alto-server': { ...rest, resource, 'altod-listener:default-access': 'deny' } };
+      const { json } = await suite.daemon.restconf('PUT', `${ALTO_SERVER}?dry-run=true`, body);
+      return json['altod-system:changes'].warning?.map(({ message }) => message);
+    };
+    assert.deepEqual(await warningsOf('costs'), [
+      '"net" is for nobody by default-access, but some clients can read its PID names through "costs"',
+    ]);
+    assert.equal(await warningsOf('net'), undefined);
+  });
+
   it('gets a new password, but not from the command for management users', async () => {
     await suite.fails(['passwd', 'cdn'], /"cdn" is an ALTO client.*altod client passwd cdn/s);
     await suite.fails(['client', 'passwd', 'cnd'], /no ALTO client "cnd"; did you mean "cdn"/);

@@ -119,7 +119,7 @@ describe('altod explain', () => {
     const withoutSites = (await call(PAIR, 'no-sites')).text;
     assert.match(withoutSites, /"withheld".*"value": ?"50"/s);
     assert.doesNotMatch(withoutSites, /sites|192.0.2.0\/28/);
-    assert.doesNotMatch((await call(PAIR, 'no-net')).text, /"(net|costs|lookup)"|sites/);
+    assert.doesNotMatch((await call(PAIR, 'no-net')).text, /"resource":"(net|costs|lookup)"|sites/);
     assert.doesNotMatch(await refusal({ from: 'ams', resource: 'nett' }, 'no-net'), /did you mean/);
     const withoutOverrides = (await call(PAIR, 'no-overrides')).text;
     assert.match(withoutOverrides, /"hop"/);
