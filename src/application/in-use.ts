@@ -1,7 +1,7 @@
 // Turns the configuration of ietf-alto into the part that is really in use, as the operational datastore shows it
 // (RFC 8342 §5.3).
 import { SERVER_PATH } from '../plan/paths.js';
-import type { HostPort } from '../support/host-port.js';
+import { unmapIpv4, type HostPort } from '../support/host-port.js';
 import { getAt, replaceAt } from '../yang/edit.js';
 import { parsePath } from '../yang/path.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
@@ -24,14 +24,17 @@ export function configInUse(schema: Schema, config: Tree, bound: HostPort[]): Tr
     const path = parsePath(schema, `${SERVER_PATH}/listen/${stack}/tcp-server-parameters/local-bind`);
     const configured = getAt(supported, path) as Tree[] | undefined;
     if (!configured) continue;
-    const entries = bound.map(({ host, port }) => ({
-      ...configured.find(entry => entry['local-address'] === host),
-      'local-address': host,
-      'local-port': port,
-    }));
+    const entries = bound.map(socket => bindEntry(socket, configured));
     return replaceAt(supported, path, entries);
   }
   return supported;
+}
+
+/** A socket keeps the entry that configured it, with its spelling of the address, but has the port that it really got. */
+function bindEntry({ host, port }: HostPort, configured: Tree[]): Tree {
+  const onHost = configured.filter(entry => unmapIpv4(entry['local-address'] as string) === host);
+  const own = onHost.find(entry => entry['local-port'] === port) ?? onHost.find(entry => entry['local-port'] === 0);
+  return { ...(own ?? onHost[0] ?? { 'local-address': host }), 'local-port': port };
 }
 
 function withoutForeignCases(instance: Instance): Value | undefined {

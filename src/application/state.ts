@@ -10,6 +10,7 @@ import { literal } from '../yang/path.js';
 import type { Tree } from '../yang/tree.js';
 import { authorizedReport } from './authorized-report.js';
 import { AuthorizedView } from './authorized-view.js';
+import { configInUse } from './in-use.js';
 import { dataChangesState } from './changes.js';
 
 const ALTO = 'ietf-alto:alto';
@@ -23,7 +24,10 @@ export function stateProviders(yang: YangEngine, service: AltoService, report: (
     const visible = authorizedReport(statistics, new AuthorizedView(service.builder, rights));
     return { [ALTO]: { 'alto-server': { ...yangState(visible), ...discovery } } };
   };
-  return [{ member: ALTO, read }, dataChangesState(service)];
+  return [
+    { member: ALTO, read, inUse: config => configInUse(yang.schema, config, service.boundAddresses()) },
+    dataChangesState(service),
+  ];
 }
 
 async function discoveryState(yang: YangEngine, service: AltoService, config: Tree, rights: ReadRights): Promise<Tree> {

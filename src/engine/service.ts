@@ -14,6 +14,7 @@ import type { Report } from '../stats/report.js';
 import { Statistics, type Observations } from '../stats/statistics.js';
 import { Thresholds, type ResourceEvent, type ResourceLimits } from '../stats/thresholds.js';
 import { messageOf } from '../support/errors.js';
+import type { HostPort } from '../support/host-port.js';
 import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
@@ -140,6 +141,10 @@ export class AltoService {
   /** Since when a serving thread has been without a replacement, on the clock of performance.now(). */
   get servingDownSince(): number | undefined {
     return this.pool?.downSince;
+  }
+
+  boundAddresses(): HostPort[] {
+    return this.pool?.boundAddresses() ?? [];
   }
 
   directoryUrls(): string[] {

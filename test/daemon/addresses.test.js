@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { parseHostPort } from '../../dist/support/host-port.js';
 import { testScope } from '../support/cleanup.js';
 import { ADMIN_PASSWORD, ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
+import { freePort, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
 describe('a daemon on a platform', () => {
@@ -35,6 +36,39 @@ describe('a daemon on a platform', () => {
         cases.map(([, address]) => address),
       ),
     );
+  });
+
+  const LOCAL_BIND = 'listen/http/tcp-server-parameters/local-bind';
+  const listenOn = (address, port) => ({
+    http: { 'tcp-server-parameters': { 'local-bind': [{ 'local-address': address, 'local-port': port }] } },
+  });
+  async function bindsInUse(daemon) {
+    const path = `/restconf/ds/ietf-datastores:operational/ietf-alto:alto/alto-server/${LOCAL_BIND}?with-origin`;
+    const entries = (await daemon.restconf('GET', path)).json['ietf-alto:local-bind'];
+    const originOf = (entry, member) => entry[member]['ietf-origin:origin'].replace('ietf-origin:', '');
+    return entries.map(entry => [
+      entry['local-address'],
+      originOf(entry, '@'),
+      entry['local-port'],
+      originOf(entry, '@local-port'),
+    ]);
+  }
+
+  it('serves an IPv4-mapped local-address, and shows in operational the port that was chosen for 0', async () => {
+    const daemon = await startDaemon(scope);
+    const body = { 'ietf-alto:listen': listenOn('::ffff:127.0.0.1', 0) };
+    assert.equal((await daemon.restconf('PUT', `${ALTO_SERVER}/listen`, body)).status, 204);
+    const [[address, entryOrigin, port, portOrigin]] = await bindsInUse(daemon);
+    assert.deepEqual([address, entryOrigin, portOrigin], ['::ffff:127.0.0.1', 'intended', 'system']);
+    assert.equal((await request(`http://127.0.0.1:${port}/directory`)).status, 200);
+  });
+
+  it('shows --alto-bind in operational, and not in running', async () => {
+    const port = await freePort();
+    const server = { listen: listenOn('127.0.0.2', 8181) };
+    const daemon = await startDaemon(scope, { server, args: ['--alto-bind', `127.0.0.1:${port}`] });
+    assert.deepEqual(await bindsInUse(daemon), [['127.0.0.1', 'system', port, 'system']]);
+    assert.match((await daemon.restconf('GET', `${ALTO_SERVER}/${LOCAL_BIND}`)).text, /"127\.0\.0\.2"/);
   });
 
   it('reads an IPv4-mapped address in a flag as IPv4', () => {

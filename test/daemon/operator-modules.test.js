@@ -22,6 +22,7 @@ const MODULES = {
     identity red { base colour; }
     deviation "${AT}/stats:server-level-stats" { deviate not-supported; }
     deviation "${AT}/alto:resource/stats:resource-level-stats/stats:num-res-req" { deviate not-supported; }
+    augment "${AT}/alto:auth-client/alto:authentication" { leaf token { type string; } }
     augment "${AT}" {
       anydata notes;
       leaf tag {
@@ -69,6 +70,15 @@ describe('a daemon with an operator’s modules', () => {
     const xml = await getXml('');
     assert.match(xml, /resource-level-stats/);
     assert.doesNotMatch(xml, /server-level-stats|num-res-req/);
+  });
+
+  it('stores a way to log in that altod lacks, but does not show it as in use', async () => {
+    await succeed('PUT', '/auth-client=cdn', { 'ietf-alto:auth-client': [{ 'client-id': 'cdn', 'site:token': 't' }] });
+    await succeed('PUT', '/site:desk=d', { 'site:desk': [{ name: 'd', open: true }] });
+    const path = '/restconf/ds/ietf-datastores:operational/ietf-alto:alto/alto-server?content=config';
+    const server = (await daemon.restconf('GET', path)).json['ietf-alto:alto-server'];
+    assert.deepEqual([server['auth-client'], server['site:desk'][0].open], [[{ 'client-id': 'cdn' }], true]);
+    assert.equal(await get('/auth-client=cdn/site:token'), 't');
   });
 
   it('gives a value in XML the first member of a union that it fits', async () => {
