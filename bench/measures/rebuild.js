@@ -43,8 +43,8 @@ export async function* rebuild(scope) {
 
   // Compare with the fastest JSON.stringify, since the slower ones also pay for fresh memory and would flatter altod.
   const timed = { unit: 'ms', baseline: Math.min(...times.stringify), against: 'JSON.stringify' };
-  yield { ...timed, name: 'changed link to new cost map, typical link', value: median(times.typical), atMost: 4 };
-  yield { ...timed, name: '  the busiest link', value: median(times.busiest), atMost: 4 };
+  yield { ...timed, name: 'changed link to new cost map, typical link', value: median(times.typical), atMost: 1.2 };
+  yield { ...timed, name: '  the busiest link', value: median(times.busiest), atMost: 1.2 };
   yield { ...timed, name: 'longest wait of a lookup in a rebuild', value: median(waits), atMost: 0.2 };
   yield { ...timed, name: `  in all ${waits.length} rebuilds`, value: Math.max(...waits), atMost: 0.2 };
 

@@ -15,7 +15,8 @@ export class Backbone {
       ends: at < size ? [at, (at + 1) % size] : [random.below(size), random.below(size)],
       metric: 1 + random.below(100),
     }));
-    this.linksAt = this.routers.map(router => this.links.filter(({ ends }) => ends.includes(router)));
+    this.linksAt = this.routers.map(() => []);
+    for (const link of this.links) for (const router of new Set(link.ends)) this.linksAt[router].push(link);
   }
 
   graphml() {
@@ -41,7 +42,8 @@ export class Backbone {
     const routes = this.routers.map(router => ({ cost: router === source ? 0 : Infinity }));
     const open = new Set([source]);
     while (open.size > 0) {
-      const from = [...open].reduce((a, b) => (routes[b].cost < routes[a].cost ? b : a));
+      let from;
+      for (const router of open) if (from === undefined || routes[router].cost < routes[from].cost) from = router;
       open.delete(from);
       for (const link of this.linksAt[from]) {
         const to = link.ends[0] + link.ends[1] - from;

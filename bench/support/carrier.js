@@ -28,9 +28,9 @@ export function costResource(id, type, more) {
 
 export class Carrier {
   /** `scale` scales the prefixes and the costs. */
-  constructor(scale = 1, family = 'ipv4') {
+  constructor(scale = 1, family = 'ipv4', routers = Math.round(1700 * Math.sqrt(scale))) {
     this.family = family;
-    this.backbone = new Backbone(Math.round(1700 * Math.sqrt(scale)));
+    this.backbone = new Backbone(routers);
     this.prefixes = 250_000 * scale;
   }
 
@@ -67,13 +67,17 @@ export class Carrier {
     return prefix % this.backbone.routers.length;
   }
 
+  /** A host's address in the nth prefix, as a request names it. */
+  addressIn(prefix, host) {
+    return `${this.family}:${ADDRESS_PLANS[this.family].address(prefix, host)}`;
+  }
+
   /** Makes random endpoint cost queries from 1 source to 10 destinations. `expected` computes the correct answer. */
   lookups(count) {
     const random = seeded(2);
     const endpoint = () => {
       const prefix = random.below(this.prefixes);
-      const address = `${this.family}:${ADDRESS_PLANS[this.family].address(prefix, 1 + random.below(254))}`;
-      return { address, router: this.routerOf(prefix) };
+      return { address: this.addressIn(prefix, 1 + random.below(254)), router: this.routerOf(prefix) };
     };
     return random.list(count, () => {
       const [from, ...to] = random.list(11, endpoint);

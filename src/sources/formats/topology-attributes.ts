@@ -28,7 +28,8 @@ const LOOKALIKES = {
 const simplify = (text: string) => text.toLowerCase().replace(/[\s_-]/g, '');
 
 export function ignoringCase(data: Map<string, string>): (lowerCaseName: string) => string | undefined {
-  const lowered = new Map([...data].map(([name, value]) => [name.toLowerCase(), value]));
+  const lowered = new Map<string, string>();
+  for (const [name, value] of data) lowered.set(name.toLowerCase(), value);
   return name => data.get(name) ?? lowered.get(name);
 }
 

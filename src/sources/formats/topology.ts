@@ -36,15 +36,18 @@ export class TopologyBuilder {
     to: string | undefined,
     values: Partial<Omit<TopologyLink, 'from' | 'to'>>,
   ): void {
-    const positionOf = (id: string | undefined, end: string) => {
-      if (!id) throw new InputError(`${name} has no ${end} node`);
-      const position = this.positions.get(id);
-      if (position === undefined) throw new InputError(`the ${end} of ${name} is the unknown node ${quote(id)}`);
-      return position;
-    };
-    const ends = { from: positionOf(from, 'source'), to: positionOf(to, 'destination') };
+    const source = this.positionOf(from, name, 'source');
+    const destination = this.positionOf(to, name, 'destination');
     if (this.downNodes.has(from!) || this.downNodes.has(to!)) return;
-    this.topology.links.push({ ...ends, ...values, ...linkMetric(values.metric) });
+    // V8 runs an object literal with several spreads ten times as slowly as this.
+    this.topology.links.push(Object.assign({ from: source, to: destination }, values, linkMetric(values.metric)));
+  }
+
+  private positionOf(id: string | undefined, link: string, end: string): number {
+    if (!id) throw new InputError(`${link} has no ${end} node`);
+    const position = this.positions.get(id);
+    if (position === undefined) throw new InputError(`the ${end} of ${link} is the unknown node ${quote(id)}`);
+    return position;
   }
 
   /** Returns the topology. It warns if only some links lack a metric, since their 1 would draw traffic to them. */
