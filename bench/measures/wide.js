@@ -102,7 +102,12 @@ function wideTrial(carrier) {
         changes.push(performance.now() - started);
         sites.check(answers);
       }
-      return { load, change: median(changes), ...(await timeManySources(scope, sites, uri)), memory: peakMemory(daemon) };
+      return {
+        load,
+        change: median(changes),
+        ...(await timeManySources(scope, sites, uri)),
+        memory: peakMemory(daemon),
+      };
     });
 }
 

@@ -3,6 +3,7 @@ import { gridOf } from '../../dist/algorithms/costs/matrix.js';
 import { onDemandCostsOf } from '../../dist/algorithms/costs/on-demand.js';
 import { servedRows } from '../../dist/alto/services/costs/on-demand.js';
 import { costAxes, costWindow } from '../../dist/analysis/costs.js';
+import { impactBetween } from '../../dist/analysis/impact/impact.js';
 import { lookUpAddresses } from '../../dist/analysis/lookup.js';
 import { dataWarnings, isEmpty } from '../../dist/analysis/warnings.js';
 import { graphOf } from '../../dist/routing/graph.js';
@@ -212,6 +213,27 @@ describe('a network that is too wide for a matrix', () => {
     const wider = staticMap(['a', ...names]);
     const graph = topology(Object.fromEntries(wider.pids.map(name => [name, {}])));
     assert.equal(routed(NUMBERS, wider, graph, { previous }).usedAt[4322], 7);
+  });
+
+  it('counts the impact of a change in the rows in use, and says so', async () => {
+    const snapshotOf = (version, graph) => {
+      const served = serve([
+        { id: 'net', kind: 'network-map', filtered: true, data: net },
+        costResource('filtered', 'cost-map', NUMBERS, routed(NUMBERS, net, graph)),
+      ]);
+      served.snapshot.resources.get('filtered').version = version;
+      return served;
+    };
+    const before = snapshotOf('1', line);
+    const pids = { srcs: ['p0001', 'p4998'], dsts: ['p0000'] };
+    before.post('filtered', { 'cost-type': routingcost, pids }, { now: 7000 });
+    const impactOf = async after => (await impactBetween(before.snapshot, after.snapshot))[0];
+    const dearer = await impactOf(snapshotOf('2', lineOf(4)));
+    assert.equal(dearer['costs-changed'], 4999 + 2);
+    assert.match(dearer.note, /only the rows in use, of 2 source PIDs; ranks, round trips and path vectors are not/);
+    assert.deepEqual([dearer.example[0].before, dearer.example[0].after], ['9998', '19996']);
+    const shrunken = await impactOf(snapshotOf('3', topology({ p0001: {} })));
+    assert.deepEqual([shrunken['costs-removed'], shrunken['costs-changed']], [2 * SIZE - 1, undefined]);
   });
 
   it('warns of PIDs at no node, and is empty without any bandwidth', () => {

@@ -89,13 +89,14 @@ export class Topic {
 
   /** Encodes an answer as a new version. Returns undefined if it equals the previous answer. */
   protected async contentOf(answer: Answer): Promise<TopicContent | undefined> {
+    // The body comes first: it computes any routes that are not cached in turns, which `parts` would do all at once.
+    const body = answer.body();
+    const bytes = (await gather(typeof body === 'string' ? [body] : body))!;
     const before = this.basis.parts;
     const parts = answer.parts();
     this.basis.parts = parts;
     const patches = before && partPatches(before, parts);
     if (patches?.length === 0) return undefined;
-    const body = answer.body();
-    const bytes = (await gather(typeof body === 'string' ? [body] : body))!;
     const isSmaller = patches && patches.reduce((size, patch) => size + patch.bytes.length, 0) < bytes.length;
     return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
   }

@@ -53,7 +53,7 @@ export function explainPair(scope: Scope, entry: CostEntry, ends: Endpoint[], no
     ...namesOf(type),
     value: hasCostPerPair(data, type) ? costText(costReader(data, type).cost(src, dst, current)) : undefined,
     ...(varies(type) && { interval: current, intervals: calendar?.intervals }),
-    ...(data.kind === 'locations' && type.mode === 'ordinal' && { note: RANKED_BY_REQUEST }),
+    ...(data.kind !== 'costs' && type.mode === 'ordinal' && { note: RANKED_BY_REQUEST[data.kind] }),
     ...evidence?.ofType(type),
   }));
   if (!evidence) return { ...pair, cost, withheld: 'withheld' in input ? input.withheld : undefined };
@@ -61,7 +61,10 @@ export function explainPair(scope: Scope, entry: CostEntry, ends: Endpoint[], no
   return { ...pair, ...ofPair, ...effectOfOverrides(scope, entry, question, evidence), cost };
 }
 
-const RANKED_BY_REQUEST = 'the rank of a distance depends on the other pairs of the request';
+const RANKED_BY_REQUEST = {
+  locations: 'the rank of a distance depends on the other pairs of the request',
+  'on-demand-costs': 'the costs are computed on demand, so the rank depends on the other pairs of the request',
+};
 
 function namesOf({ name, metric, mode }: CostType): ExplainedValue {
   return { 'cost-type': name, metric, mode };

@@ -10,6 +10,7 @@ import { cachedResult } from '../../support/memoize.js';
 import { compareCosts } from './costs.js';
 import { compareAdvertisements, compareLocations, compareProperties } from './entities.js';
 import { compareNetworkMaps } from './network-maps.js';
+import { compareRowsInUse, type AnyCostVersion } from './on-demand.js';
 import type { Comparison } from './tally.js';
 
 const SLICE_MS = 1;
@@ -67,20 +68,27 @@ function* compareOnce(before: Snapshot, old: Resource, after: Snapshot, current:
   return difference;
 }
 
-/** The tag of costs covers the numbers of PIDs, but not their names. */
+/** The tag of costs covers the numbers of PIDs, but not their names. Each resource has its own rows in use. */
 function contentKey(snapshot: Snapshot, { spec, data }: Resource): string {
+  if (data?.kind === 'on-demand-costs') return spec.id;
   const map = data?.kind === 'costs' ? networkMapOf(spec as CostSpec, snapshot.resources) : undefined;
   return [data?.kind, data?.tag, map?.tag].join();
+}
+
+function costsOf({ resources }: Snapshot, { spec, data }: Resource): AnyCostVersion | undefined {
+  if (!('offer' in spec) || (data?.kind !== 'costs' && data?.kind !== 'on-demand-costs')) return undefined;
+  return { pids: networkMapOf(spec, resources).pids, types: spec.offer.types, data };
 }
 
 function* compareData(before: Snapshot, old: Resource, after: Snapshot, current: Resource): Comparison {
   const one = old.data;
   const other = current.data;
-  if (one?.kind === 'costs' && other?.kind === 'costs') {
-    const oldPids = networkMapOf(old.spec as CostSpec, before.resources).pids;
-    const newPids = networkMapOf(current.spec as CostSpec, after.resources).pids;
-    if (one.tag === other.tag && isDeepStrictEqual(oldPids, newPids)) return {};
-    return yield* compareCosts({ pids: oldPids, data: one }, { pids: newPids, data: other });
+  const oldCosts = costsOf(before, old);
+  const newCosts = costsOf(after, current);
+  if (oldCosts && newCosts) {
+    if (one?.tag === other?.tag && isDeepStrictEqual(oldCosts.pids, newCosts.pids)) return {};
+    if (one?.kind !== 'costs' || other?.kind !== 'costs') return yield* compareRowsInUse(oldCosts, newCosts);
+    return yield* compareCosts({ pids: oldCosts.pids, data: one }, { pids: newCosts.pids, data: other });
   }
   if (one?.kind === other?.kind && one?.tag === other?.tag) return {};
   if (one?.kind === 'network-map' && other?.kind === 'network-map') return yield* compareNetworkMaps(one, other);

@@ -10,7 +10,7 @@ import { Matrix } from './matrix.js';
 import { GRADIENT, type ColourScale } from './painter.js';
 
 const HELP =
-  ' Far out, a dot is the mean of several costs. Click or use the arrow keys to choose a cell, drag to move, and scroll or use + − 0 to zoom.';
+  ' Far out, a dot stands for several costs. Click or use the arrow keys to choose a cell, drag to move, and scroll or use + − 0 to zoom.';
 
 export class CostsView implements View {
   private readonly resource = h('select', { change: () => this.update(this.server) });
