@@ -11,6 +11,7 @@ import { routes } from './measures/routes.js';
 import { scale } from './measures/scale.js';
 import { tables } from './measures/tables.js';
 import { updates } from './measures/updates.js';
+import { wide } from './measures/wide.js';
 import { HEADING, formatFigure, holds } from './support/figures.js';
 import { stopAll, withScope } from './support/scope.js';
 
@@ -25,6 +26,7 @@ const MEASURES = {
   commit,
   changes,
   scale,
+  wide,
   routes,
   tables,
   'link-state': linkStateSession,
