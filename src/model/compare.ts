@@ -196,6 +196,8 @@ export class CostComparison {
   /** The column of each destination in each version, or -1. */
   private readonly columnsBefore: Int32Array;
   private readonly columnsAfter: Int32Array;
+  /** Whether each destination's position is its column in both versions, as it is unless PIDs come or go. */
+  private readonly hasSameColumns: boolean;
 
   constructor(before: PidCosts, after: PidCosts) {
     this.before = before.matrix;
@@ -207,6 +209,7 @@ export class CostComparison {
     this.destinations = presentIn('columnOf');
     this.columnsBefore = Int32Array.from(this.destinations, pid => slotOf(this.before.columnOf, pid.before));
     this.columnsAfter = Int32Array.from(this.destinations, pid => slotOf(this.after.columnOf, pid.after));
+    this.hasSameColumns = this.columnsBefore.every((column, at) => column === at && this.columnsAfter[at] === at);
   }
 
   /**
@@ -216,8 +219,15 @@ export class CostComparison {
     const { columnsBefore, columnsAfter } = this;
     const oldRow = costRow(this.before, source.before, interval);
     const newRow = costRow(this.after, source.after, interval);
+    const isAligned = this.hasSameColumns && oldRow.length > 0 && newRow.length > 0;
     let hasCosts = false;
     for (let at = 0; at < columnsAfter.length; at++) {
+      if (isAligned) {
+        const start = at;
+        at = endOfEqualRun(oldRow, newRow, at);
+        hasCosts ||= at > start;
+        if (at === columnsAfter.length) break;
+      }
       const oldCost = oldRow.length > 0 && columnsBefore[at] >= 0 ? oldRow[columnsBefore[at]] : NaN;
       const newCost = newRow.length > 0 && columnsAfter[at] >= 0 ? newRow[columnsAfter[at]] : NaN;
       if (!Number.isNaN(newCost)) {
@@ -229,6 +239,13 @@ export class CostComparison {
     }
     return hasCosts;
   }
+}
+
+/** Returns the first position from `at` on where the rows differ or lack a cost. Most of a comparison is this loop. */
+function endOfEqualRun(one: Float64Array, other: Float64Array, at: number): number {
+  const { length } = one;
+  while (at < length && one[at] === other[at]) at++;
+  return at;
 }
 
 /** Returns a PID's row or column, or -1 if it has none or is not in this version. */

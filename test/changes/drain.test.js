@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { suiteScope } from '../support/cleanup.js';
 import { source } from '../support/config.js';
-import { ALTO_SERVER } from '../support/daemon.js';
+import { ALTO_SERVER, runAltod } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
 import { LINKS, startSquare } from './network.js';
 
@@ -74,6 +76,16 @@ describe('altod drain', () => {
     assert.doesNotMatch(await ok('status', 'no-overrides'), /bre/);
     await ok('undrain bre');
     await until(async () => assert.equal((await coreStatus()).warning, undefined));
+  });
+
+  it('has that warning in altod validate too', async () => {
+    const config = JSON.parse(readFileSync(join(daemon.dir, 'config.json'), 'utf8'));
+    const [core] = config['ietf-alto:alto']['alto-server']['data-source'];
+    core['altod-source:overrides'] = { link: [{ from: 'ams', to: 'cph', metric: 5 }] };
+    daemon.write('next.json', config);
+    const { status, stdout, stderr } = await runAltod(['validate', join(daemon.dir, 'next.json')]);
+    assert.match(stdout + stderr, /source core: the override of the link "ams" to "cph" matches nothing/);
+    assert.equal(status, 0);
   });
 
   it('refuses what the topology lacks, and what the user may not see or change', async () => {

@@ -95,7 +95,7 @@ describe('the commands that change the configuration', () => {
       await ok(['history']),
       new RegExp(`${revision} .* admin +rollback +delete resource=net/.*, and 1 more\n$`),
     );
-    assert.equal(await ok(['history', String(revision - 1)]), stdout.replace(/Compared with.*\n/, ''));
+    assert.equal(await ok(['history', String(revision - 1)]), stdout.replace(/Impact on.*/s, ''));
   });
 
   it('cancel a change that awaits its confirmation', async () => {
