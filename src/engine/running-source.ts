@@ -29,10 +29,8 @@ export interface HoldReason {
   acceptable: boolean;
 }
 
-/** The rest after a rebuild is so many times as long as the rebuild, but a long one gets only the second factor. */
-const REST_FACTOR = 8;
-const LONG_REST_FACTOR = 2;
-const LONG_REST_MS = 1000;
+/** The rest after a rebuild of this length. A short one counts for more, since the other threads have work from it too. */
+const restMsAfter = (buildMs: number) => Math.min(16 * buildMs, 200 + 3 * buildMs);
 
 export class RunningSource {
   /** The reading that resources are built from. */
@@ -185,7 +183,7 @@ export class RunningSource {
   restAfter(buildMs: number): void {
     const ms = this.wasUrgent ? 0 : Math.min(buildMs, this.lastBuildMs);
     this.lastBuildMs = this.wasUrgent ? 0 : buildMs;
-    this.restUntil = performance.now() + Math.min(REST_FACTOR * ms, LONG_REST_MS + LONG_REST_FACTOR * ms);
+    this.restUntil = performance.now() + restMsAfter(ms);
   }
 
   /** The gate has admitted this reading. */

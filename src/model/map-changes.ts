@@ -1,17 +1,10 @@
 // Finds the differences between two versions of a network map from the newer one's history, without a full comparison.
 import { memoize } from '../support/memoize.js';
 import type { Family } from './address.js';
-import { changedSince, type PrefixHistory } from './prefix-history.js';
+import { changedSince } from './prefix-history.js';
 import { searchIndex } from './prefix-index.js';
 import { countWhile } from './prefix-list.js';
 import type { NetworkMapData } from './resource-data.js';
-
-declare module './resource-data.js' {
-  interface NetworkMapData {
-    /** The prefixes that have changed since recent versions, by their tags. It only saves work, and is no content. */
-    history?: PrefixHistory;
-  }
-}
 
 /** The positions of the prefixes that a PID has lost in its old list, and has gained in its new one. Both ascend. */
 export interface ListChanges {

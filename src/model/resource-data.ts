@@ -4,6 +4,7 @@
 import type { Family } from './address.js';
 import type { Column } from './column.js';
 import type { BaseAdvertisementObject } from './dataset.js';
+import type { PrefixHistory } from './prefix-history.js';
 import type { PrefixIndex } from './prefix-index.js';
 
 export type ResourceData = NetworkMapData | CostData | OnDemandCostData | LocationData | PropertyData | CdniData;
@@ -24,6 +25,8 @@ export interface NetworkMapData extends Tagged {
   prefixes: PrefixIndex;
   /** The index entries of PID p are entries[starts[p]] up to entries[starts[p + 1]], in the index's order. */
   members: Record<Family, { starts: Uint32Array; entries: Uint32Array }>;
+  /** The prefixes that have changed since recent versions, by their tags. It only saves work, and is no content. */
+  history?: PrefixHistory;
 }
 
 /**
