@@ -1,0 +1,125 @@
+import assert from 'node:assert/strict';
+import { MARKUP, SECRET } from '../console/network.js';
+import { source } from '../support/config.js';
+import { ALTO_SERVER } from '../support/daemon.js';
+import { freePort } from '../support/http.js';
+import { until } from '../support/waiting.js';
+import { daemon, go, keys, open, page, press, scenario, sees, tabTo, useConsole, visit } from './console-page.js';
+
+const editor = () => page.getByLabel('Configuration in YAML');
+const stored = async path => Object.values((await daemon.restconf('GET', `${ALTO_SERVER}/${path}`)).json)[0];
+const describeAs = (id, description) =>
+  daemon.restconf('PUT', `${ALTO_SERVER}/resource=${id}/description`, { 'ietf-alto:description': description });
+
+/** Makes the change to the text that the editor has loaded, and asks for the review. */
+async function edit(pattern, replacement) {
+  await until(async () => assert.match(await editor().inputValue(), pattern));
+  await editor().fill((await editor().inputValue()).replace(pattern, replacement));
+  await editor().press('Control+Enter');
+}
+
+describe('editing in the console, in Chromium', () => {
+  const scope = useConsole();
+
+  scenario('works by keyboard alone', async () => {
+    await open('overview');
+    await visit('Configuration');
+    await sees('No changes.');
+    await tabTo(editor());
+    await keys('Control+End', 'Enter', ...'  exec-default: permit', 'Control+Enter');
+    await tabTo(page.getByRole('button', { name: 'Apply' }));
+    await keys('Enter');
+    await sees('Committed revision');
+    await visit('History');
+    await sees(/admin · edit/);
+    await tabTo(page.getByRole('button', { name: /^1 / }));
+    await keys('Enter');
+    await tabTo(page.getByRole('button', { name: 'Roll back to revision 1' }));
+    await keys('Enter');
+    await tabTo(page.getByRole('button', { name: 'Roll back', exact: true }));
+    await sees('exec-default', '.changes');
+    await keys('Enter');
+    await sees(/admin · rollback/);
+    assert.doesNotMatch((await daemon.restconf('GET', '/restconf/data?content=config')).text, /exec-default/);
+  });
+
+  scenario('points at the line of an error, whoever finds it', async () => {
+    await open('configuration');
+    for (const [wrong, cause] of [
+      ['cost-metric: a: b', /not valid YAML/],
+      ['cost-metrik: hopcount', /has no node "cost-metrik"/],
+      ['cost-metric: distance', /distance/],
+    ]) {
+      await edit(/cost-metri.: (.*hopcount|a: b)/, wrong);
+      const line = (await editor().inputValue()).split('\n').findIndex(text => text.includes(wrong)) + 1;
+      await sees(cause, '.marker');
+      await sees(`Line ${line}:`);
+    }
+    assert.equal(await page.getByRole('button', { name: 'Apply' }).count(), 0);
+  });
+
+  scenario('applies only what was reviewed, and asks for a confirmation', async () => {
+    await open('configuration');
+    await edit(/The plan/, '007');
+    await sees('+ "007"');
+    assert.equal(await stored('resource=plan/description'), 'The plan');
+    await edit(/007/, `'${MARKUP}'`);
+    await sees(MARKUP, '.changes');
+    await page.getByLabel('Seconds to confirm it').fill('600');
+    await press('Apply');
+    await sees('awaits its confirmation');
+    await press('Confirm');
+    await page.getByText('awaits its confirmation').waitFor({ state: 'detached' });
+    assert.equal(await stored('resource=plan/description'), MARKUP);
+    await go('History');
+    await sees(MARKUP, '.changes');
+    const commented = `${ALTO_SERVER}/resource=plan/description?comment=${encodeURIComponent(MARKUP)}`;
+    await daemon.restconf('PUT', commented, { 'ietf-alto:description': 'commented' });
+    await sees(MARKUP, '.comment');
+  });
+
+  scenario("loses neither the user's text nor the edits of others", async () => {
+    await describeAs('plan', 'first');
+    await open('configuration');
+    await edit(/description: first/, 'description: mine');
+    await sees('The dry run passed');
+    await go('Overview');
+    await describeAs('plan', 'theirs');
+    await describeAs('costs', 'untouched');
+    await sees('untouched');
+    await go('Configuration');
+    await press('Apply');
+    await sees('Nothing was applied');
+    await sees('Someone else has changed resource[plan]/description since');
+    assert.equal(await stored('resource=plan/description'), 'theirs');
+    await press('Apply');
+    await sees('Committed revision');
+    assert.equal(await stored('resource=plan/description'), 'mine');
+    assert.equal(await stored('resource=costs/description'), 'untouched');
+    await until(async () => assert.match(await editor().inputValue(), /untouched/));
+  });
+
+  scenario('lets a user edit beside hidden nodes and secrets, which stay', async () => {
+    const feed = source('feed', 'http', {
+      url: `http://127.0.0.1:${await freePort()}/old`,
+      username: 'u',
+      password: SECRET,
+    });
+    await daemon.restconf('POST', ALTO_SERVER, { 'ietf-alto:data-source': [feed] });
+    scope.defer(() => daemon.restconf('DELETE', `${ALTO_SERVER}/data-source=feed`));
+    await open('configuration', { user: 'editor' });
+    await edit(/\/old/, '/new');
+    assert.doesNotMatch(await editor().inputValue(), /password|plan/);
+    await press('Apply');
+    await sees('Committed revision');
+    const params = await stored('data-source=feed/source-params/altod-source:http');
+    assert.deepEqual([params.url.slice(-4), params.password], ['/new', SECRET]);
+    assert.equal((await stored('resource=plan')).length, 1);
+  });
+
+  scenario('changes only what the access rules allow', async () => {
+    await open('configuration', { user: 'no-map' });
+    await edit(/hopcount/, 'routingcost');
+    await sees('do not let this user update', '.marker');
+  });
+});

@@ -1,0 +1,71 @@
+// The set-up that the console's tests share: one Chromium, a page for each scenario, and the steps of a user.
+import assert from 'node:assert/strict';
+import { PASSWORD, startNetwork } from '../console/network.js';
+import { suiteScope, testScope } from '../support/cleanup.js';
+import { ADMIN_PASSWORD } from '../support/daemon.js';
+import { startChromium } from './chromium.js';
+
+/** The page of the running scenario, and the daemon of the running suite. Importers always see the current values. */
+export let page, daemon;
+let browser, scope, faults;
+
+/** Starts a browser and a daemon for the enclosing "describe". Returns the scope of each test. */
+export function useConsole() {
+  const suite = suiteScope();
+  const ownScope = testScope();
+  before(async () => {
+    scope = ownScope;
+    [browser, daemon] = await Promise.all([startChromium(suite), startNetwork(suite)]);
+  });
+  return ownScope;
+}
+
+/** Opens a view. The other options are those of a Playwright context. */
+export async function open(view, { user = 'admin', url = `${daemon.manageUrl}/`, ...options } = {}) {
+  const context = await browser.newContext(options);
+  scope.defer(() => context.close());
+  page = await context.newPage();
+  page.on('pageerror', error => faults.push(error.stack));
+  page.on('console', message => /^Failed to load resource/.test(message.text()) || faults.push(message.text()));
+  page.on('request', request => {
+    const target = request.url().replace(/\/\/[^/]*@/, '//');
+    if (!target.startsWith(url)) faults.push(target);
+  });
+  await page.goto(`${url.replace('//', `//${user}:${user === 'admin' ? ADMIN_PASSWORD : PASSWORD}@`)}#${view}`);
+}
+
+/** Defines a test. A script error, a policy violation, injected markup or a request to another host fails it. */
+export function scenario(title, test) {
+  it(title, async () => {
+    faults = [];
+    await test();
+    assert.equal(await page.locator('main img, main b').count(), 0);
+    assert.deepEqual(faults, []);
+  });
+}
+
+export const sees = (text, within = 'body') =>
+  page.locator(within).getByText(text).filter({ visible: true }).first().waitFor();
+export const go = name => page.getByRole('navigation').getByRole('link', { name }).click();
+export const press = name => page.getByRole('button', { name, exact: true }).click();
+export const row = name =>
+  page.getByRole('row').filter({ has: page.locator('strong').getByText(name, { exact: true }) });
+
+export async function keys(...sequence) {
+  for (const key of sequence) await page.keyboard.press(key);
+}
+
+export async function tabTo(target) {
+  await target.waitFor();
+  for (let presses = 0; presses < 40; presses++) {
+    if (await target.evaluate(element => element === document.activeElement)) return;
+    await keys('Tab');
+  }
+  assert.fail(`Tab does not reach ${target}`);
+}
+
+/** Opens a view by keyboard alone. */
+export async function visit(name) {
+  await tabTo(page.getByRole('navigation').getByRole('link', { name }));
+  await keys('Enter');
+}
