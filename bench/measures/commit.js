@@ -51,6 +51,6 @@ export async function* commit(scope) {
     ...compare(times.altod, times.yanglint),
     unit: 'ms',
     against: 'yanglint',
-    atMost: 1.5,
+    atMost: 0.6,
   };
 }

@@ -70,7 +70,7 @@ export async function* lookups(scope) {
     workers: await verifiedTarget(await carrier.start(scope, {}, { args: ['--workers', '2'] }), 'lookup', queries),
   };
   const rates = await ratesOf(scope, targets, queries);
-  yield { ...figure('endpoint cost, 1 × 10', rates.plain, rates.bare, 'node:http'), atLeast: 0.6 };
+  yield { ...figure('endpoint cost, 1 × 10', rates.plain, rates.bare, 'node:http'), atLeast: 0.75 };
   yield figure('  over TLS', rates.tls, rates.bareTls, 'node:https');
   yield figure('  over TLS with a login', rates.login, rates.bareTls, 'node:https');
   yield figure('  with --workers 2', rates.workers, rates.plain, '1 worker');
@@ -81,5 +81,5 @@ export async function* ipv6(scope) {
   const queries = carrier.lookups(QUERIES);
   const plain = await verifiedTarget(await carrier.start(scope), 'lookup', queries);
   const rates = await ratesOf(scope, { plain, bare: await bare(scope, plain) }, queries);
-  yield figure('endpoint cost, 1 × 10, all in IPv6', rates.plain, rates.bare, 'node:http');
+  yield { ...figure('endpoint cost, 1 × 10, all in IPv6', rates.plain, rates.bare, 'node:http'), atLeast: 0.65 };
 }

@@ -7,6 +7,7 @@ import { Validator } from './libyang/validator.js';
 import { mergeValidated, type TreeForms } from './merge-validated.js';
 import { withoutRulePaths } from './nacm-paths.js';
 import { normalize } from './normalize.js';
+import { PartialValidator } from './partial-validation.js';
 import { nodeAt, type Path } from './path.js';
 import { linkSchema, type Schema, type SchemaNode } from './schema.js';
 import { shareSubtrees } from './structural-sharing.js';
@@ -29,7 +30,8 @@ export interface YangEngine {
   /**
    * Returns the canonical form of a configuration, without defaults. The result shares every unchanged subtree with
    * `previous`, and is `previous` itself if nothing changed. A node that the edit did not touch is removed when its
-   * "when" condition becomes false.
+   * "when" condition becomes false. If `previous` is a result of this function, libyang is spared the list entries that
+   * the edit cannot have affected.
    */
   validate(candidate: Tree, previous?: Tree): Promise<Tree>;
   /** Adds to a valid configuration every default that is in use. For a result of validate(), this is cached. */
@@ -72,11 +74,25 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
     return forms!;
   };
 
+  // The schema shows what ties nodes together only as far as altod reads it. Foreign modules may use more than that.
+  const partial = yangDirs.length === 0 ? new PartialValidator(schema, checkConfig) : undefined;
+  const validated = new WeakSet<Tree>();
+
+  const checkEdit = async (candidate: Tree, previous: Tree | undefined): ReturnType<Validate> => {
+    if (!partial || !previous || !validated.has(previous)) return checkConfig(candidate);
+    const printed = await partial.print(candidate, { explicit: previous, withDefaults: defaultsCache.get(previous)! });
+    log.debug({ scope: printed ? 'part' : 'whole' }, 'validating an edit');
+    return printed ? { printed } : checkConfig(candidate);
+  };
+
   const validate = async (candidate: Tree, previous?: Tree): Promise<Tree> => {
     const old = { explicit: previous, withDefaults: previous && defaultsCache.get(previous) };
-    const forms = await validateAt([], checkConfig, previous ? candidate : normalize(schema, [], candidate), old);
+    const given = previous ? candidate : normalize(schema, [], candidate);
+    const check: Validate = data => (data === given ? checkEdit(given, previous) : checkConfig(data));
+    const forms = await validateAt([], check, given, old);
     const config = shareSubtrees(schema.root, forms.explicit, previous);
     defaultsCache.set(config, shareSubtrees(schema.root, forms.withDefaults, old.withDefaults));
+    validated.add(config);
     return config;
   };
 

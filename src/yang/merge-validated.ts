@@ -110,14 +110,12 @@ function isUnchanged(
 
 /** Whether libyang's output equals `value`, apart from empty containers. */
 function matchesPrinted(node: SchemaNode, printed: Value, value: Value | undefined): boolean {
+  if (printed === value) return true;
   if (value === undefined) return isEmpty(node, printed);
-  if (typeof printed !== 'object' || node.kind === 'anydata') return printed === value;
+  if (typeof printed !== 'object' || node.kind === 'anydata') return false;
   if (Array.isArray(printed)) {
     const entries = value as Value[];
-    return (
-      printed.length === entries.length &&
-      printed.every((entry, at) => entry === entries[at] || matchesPrinted(node, entry, entries[at]))
-    );
+    return printed.length === entries.length && printed.every((entry, at) => matchesPrinted(node, entry, entries[at]));
   }
   for (const member in value as Tree) if (!Object.hasOwn(printed!, member)) return false;
   for (const member in printed) {

@@ -45,12 +45,16 @@ export interface NodeDescription {
   mandatory?: boolean;
   userOrdered?: boolean;
   minElements?: number;
+  maxElements?: number;
+  /** Set for a list with a "unique" statement. */
+  unique?: boolean;
   keys?: string[];
   type?: LeafType;
   units?: string;
   /** One for a leaf, any number for a leaf-list. */
   defaults?: Value[];
   when?: string[];
+  must?: string[];
   /** The choices between the parent and this node, the outermost first. */
   cases?: CaseOfChoice[];
   /** The NACM extension (RFC 8341 §3.5.2) on this node, on an enclosing choice or on an ancestor. */

@@ -5,6 +5,8 @@ import { argumentOf, argumentsOf, substatements, type Statement } from './statem
 
 const DATA_KINDS = ['container', 'list', 'leaf', 'leaf-list', 'anydata', 'anyxml'];
 const NACM_MARKS = ['default-deny-all', 'default-deny-write'] as const;
+/** Some versions of libyang print "max-elements unbounded" as this number. */
+const UNBOUNDED = 2 ** 32 - 1;
 
 export interface CompiledModule {
   statement: Statement;
@@ -80,11 +82,14 @@ class Describer {
       // The order counts in configuration only (RFC 7950 §7.7.7). libyang 4 marks other lists too.
       userOrdered: (argument('ordered-by') === 'user' && argument('config') === 'true') || undefined,
       minElements: Number(argument('min-elements')) || undefined,
+      maxElements: Number(argument('max-elements')) < UNBOUNDED ? Number(argument('max-elements')) : undefined,
+      unique: argument('unique') !== undefined || undefined,
       keys: unlessEmpty(keysOf(argument('key') ?? '', children)),
       type,
       units: argument('units'),
       defaults: unlessEmpty(argumentsOf(statement, 'default').map(text => valueFromText({ type, module }, text))),
       when: unlessEmpty(when),
+      must: unlessEmpty(argumentsOf(statement, 'must').map(must => must.replace(/\s+/g, ' '))),
       cases: unlessEmpty(cases),
       nacm,
       children: unlessEmpty(children),

@@ -18,7 +18,7 @@ const INTERNAL = [
 /** It defines only an extension, and is listed as imported whether or not libyang implements it. */
 const METADATA = 'ietf-yang-metadata';
 
-/** libyang prints "unique" statements without their closing quote, so they are removed before parsing. */
+/** libyang prints "unique" statements without their closing quote, so their arguments are removed before parsing. */
 const UNIQUE = /^ *unique ".*;$/gm;
 
 export type LibraryName = { name: string; revision?: string };
@@ -54,7 +54,7 @@ export function readInventory(context: LibyangContext, available: ModuleFile[]):
     };
 
   const compiled = implemented.map(({ name, revision }) => ({
-    statement: parseStatements(context.printModule(name, revision, 'compiled').replace(UNIQUE, ''))[0],
+    statement: parseStatements(context.printModule(name, revision, 'compiled').replace(UNIQUE, 'unique;'))[0],
     nodePaths: context.nodePaths(name, revision),
   }));
   const describe = (module: LibraryModule): ModuleDescription => {
