@@ -6,6 +6,7 @@ import { explain } from './measures/explain.js';
 import { ipv6, lookups } from './measures/lookups.js';
 import { linkStateSession } from './measures/link-state.js';
 import { maps } from './measures/maps.js';
+import { moves } from './measures/moves.js';
 import { rebuild } from './measures/rebuild.js';
 import { routes } from './measures/routes.js';
 import { scale } from './measures/scale.js';
@@ -28,6 +29,7 @@ const MEASURES = {
   scale,
   wide,
   routes,
+  moves,
   tables,
   'link-state': linkStateSession,
 };

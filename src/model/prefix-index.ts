@@ -1,7 +1,7 @@
 // A longest-prefix-match index in flat arrays of shared memory. Entries are sorted by address and then by length, so
 // the entries inside a block are consecutive, and the entries that cover an entry are the chain of its parents.
 import { WIDTH, maskOf, type Family, type Prefix } from './address.js';
-import { readWords, type PrefixList, type SearchResult } from './prefix-list.js';
+import { defaultRoute, readWords, readWordsInto, type PrefixList, type SearchResult } from './prefix-list.js';
 import { sharedArray } from './shared-memory.js';
 
 /** The entries of one address family. An entry is identified by its position in these arrays. */
@@ -41,9 +41,10 @@ function buildFamily(list: PrefixList, family: Family, rules: IndexRules): Famil
     parents: sharedArray(Int32Array, positions.length),
     values: sharedArray(Uint32Array, positions.length),
   };
+  const { words } = defaultRoute(family);
   for (let entry = 0; entry < positions.length; entry++) {
     const position = positions[entry];
-    const words = readWords(list.words, 4 * position, width);
+    readWordsInto(words, list.words, 4 * position);
     for (let word = 0; word < width; word++) index.words[entry * width + word] = words[word];
     index.lengths[entry] = list.lengths[position];
     index.values[entry] = rules.valueOf(position);

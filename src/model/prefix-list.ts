@@ -1,5 +1,5 @@
 // Lists of prefixes in typed arrays, so that a million of them need no million objects.
-import { WIDTH, maskOf, type Prefix } from './address.js';
+import { WIDTH, maskOf, type Family, type Prefix } from './address.js';
 
 /** Prefixes of both families as plain data. The arrays may be longer than `size` entries. */
 export interface PrefixArrays {
@@ -15,9 +15,22 @@ export function readPrefix({ words, lengths, isIpv6 }: PrefixArrays, position: n
   return { family, words: readWords(words, 4 * position, WIDTH[family]), length: lengths[position] };
 }
 
+/** A new object each time, so it can also serve as the one prefix that a loop fills again and again. */
+export function defaultRoute(family: Family): Prefix {
+  return { family, words: family === 'ipv4' ? [0] : [0, 0, 0, 0], length: 0 };
+}
+
 /** Copies the words of one address out of a typed array. `width` is 1 for IPv4 and 4 for IPv6. */
 export function readWords(words: Uint32Array, start: number, width: number): number[] {
   return width === 1 ? [words[start]] : [words[start], words[start + 1], words[start + 2], words[start + 3]];
+}
+
+/**
+ * Reads an address into the array that the caller has. A loop over a routing table must not make an array for each
+ * row: once some from the same place have lived long, V8 puts all into the old generation, where they pile up.
+ */
+export function readWordsInto(address: number[], words: Uint32Array, start: number): void {
+  for (let word = 0; word < address.length; word++) address[word] = words[start + word];
 }
 
 /** Whether all of an address or block lies inside a prefix. */

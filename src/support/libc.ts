@@ -97,6 +97,15 @@ export function releaseLargeAllocations(): void {
   }
 }
 
+/** Makes glibc return the free pages between its small blocks to the system. */
+export function releaseFreePages(): void {
+  try {
+    libc().library.func('int malloc_trim(size_t)')(0);
+  } catch {
+    // The C library is not glibc.
+  }
+}
+
 /** Sends one datagram to a Unix socket such as /dev/log. It throws rather than wait for a full queue. */
 export function sendUnixDatagram(path: string, message: Uint8Array): void {
   if (Buffer.byteLength(path) >= SUN_PATH_BYTES) throw new Error(`the socket path ${path} is too long`);

@@ -1,10 +1,11 @@
 // Decides whether costs survive a new version of their network map, as they mostly do when routes have changed.
-import { FAMILIES, WIDTH, type Prefix } from '../../model/address.js';
+import { FAMILIES, type Prefix } from '../../model/address.js';
 import type { Dataset } from '../../model/dataset.js';
 import { longestMatch } from '../../model/prefix-index.js';
+import { defaultRoute } from '../../model/prefix-list.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 
-const DEFAULT_ROUTES = FAMILIES.map(family => ({ family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 }));
+const DEFAULT_ROUTES = FAMILIES.map(defaultRoute);
 
 /**
  * Whether two maps agree in all that costs from these datasets read, their warnings included: the names of the PIDs,

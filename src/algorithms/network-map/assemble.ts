@@ -1,8 +1,9 @@
 // Builds a network map from the assignments of prefixes to PIDs, and makes it complete (RFC 7285 §11.2.2).
 import { isDeepStrictEqual } from 'node:util';
-import { FAMILIES, WIDTH, type Family } from '../../model/address.js';
+import { FAMILIES, type Family } from '../../model/address.js';
 import { distinctNames } from '../../model/names.js';
 import { buildPrefixIndex, type FamilyIndex, type PrefixIndex } from '../../model/prefix-index.js';
+import { defaultRoute } from '../../model/prefix-list.js';
 import type { NetworkMapData, ResourceData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
@@ -59,10 +60,7 @@ export function assembleNetworkMap(
   const numbers = new Map(pids.map((pid, number) => [pid, number]));
   const pidOf = pidNames.map(name => numbers.get(name)!);
   // The default PID is one more owner, numbered after all the others.
-  for (const family of incomplete) {
-    const defaultRoute = { family, words: new Array<number>(WIDTH[family]).fill(0), length: 0 };
-    assignments.add(defaultRoute, pidOf.length);
-  }
+  for (const family of incomplete) assignments.add(defaultRoute(family), pidOf.length);
   pidOf.push(numbers.get(defaultPid) ?? -1);
   const prefixes = buildPrefixIndex(assignments.prefixes, {
     valueOf: position => (assignments.ownerAt[position] < 0 ? -1 : pidOf[assignments.ownerAt[position]]),

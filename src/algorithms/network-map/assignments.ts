@@ -71,12 +71,16 @@ export class PrefixAssignments {
 
   add(prefix: Prefix, owner: number): void {
     const position = this.prefixes.push(prefix);
-    if (position === this.ownerAt.length) {
-      const larger = new Int32Array(this.prefixes.lengths.length);
-      larger.set(this.ownerAt);
-      this.ownerAt = larger;
-    }
+    this.growOwners();
     this.ownerAt[position] = owner;
+  }
+
+  /** Adds all rows of a table, and asks for their owners in the order of the rows. */
+  addRows({ prefixes }: PrefixTable, ownerOf: (row: number) => number): void {
+    const start = this.prefixes.size;
+    this.prefixes.append(prefixes);
+    this.growOwners();
+    for (let row = 0; row < prefixes.size; row++) this.ownerAt[start + row] = ownerOf(row);
   }
 
   /**
@@ -94,5 +98,12 @@ export class PrefixAssignments {
       owners: [this.owners[first], this.owners[second]],
     });
     return (order || pidOf[first] - pidOf[second]) <= 0 ? earlier : later;
+  }
+
+  private growOwners(): void {
+    if (this.ownerAt.length >= this.prefixes.size) return;
+    const larger = new Int32Array(this.prefixes.lengths.length);
+    larger.set(this.ownerAt);
+    this.ownerAt = larger;
   }
 }

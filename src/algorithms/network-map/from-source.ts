@@ -9,7 +9,6 @@ import {
   type Topology,
   type TopologyNode,
 } from '../../model/dataset.js';
-import { readPrefix } from '../../model/prefix-list.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { uniqueNodeNames } from '../../routing/placement.js';
 import { InputError, quote } from '../../support/errors.js';
@@ -129,11 +128,7 @@ function addTable(
   assignments.beginSource(rejectRowConflicts(source, skipped), prefixes.size);
   const ownerOf = (text: string) => (text === '' ? NO_OWNER : assignments.ownerNumber(text));
   const ownerOfCode: number[] = new Array(values.length);
-  for (let row = 0; row < prefixes.size; row++) {
-    const code = codes[row];
-    ownerOfCode[code] ??= ownerOf(ownerOfCell(values[code], defaultPid));
-    assignments.add(readPrefix(prefixes, row), ownerOfCode[code]);
-  }
+  assignments.addRows(dataset, row => (ownerOfCode[codes[row]] ??= ownerOf(ownerOfCell(values[codes[row]], defaultPid))));
   for (const pid of emptyPids) assignments.keptOwners.push(assignments.ownerNumber(pid));
 }
 

@@ -148,19 +148,18 @@ function addRoutes(
   const owners: number[] = new Array(values.length);
   const byNextHop: RouteCounts = new Map();
   assignments.beginSource(rejectRowConflicts(source, skipped), dataset.prefixes.size);
-  for (let row = 0; row < dataset.prefixes.size; row++) {
+  assignments.addRows(dataset, row => {
     const code = codes[row];
     const router = routers[code];
-    const prefix = readPrefix(dataset.prefixes, row);
-    assignments.add(prefix, router === undefined ? NO_OWNER : (owners[code] ??= assignments.ownerNumber(router)));
-    if (router !== undefined) continue;
+    if (router !== undefined) return (owners[code] ??= assignments.ownerNumber(router));
     const text = texts[code];
     if (isMalformed[code]) {
       rejectRow(source, skipped, `${locateRow(dataset, row)}: the next hop ${quote(text)} is not an address`);
-    } else if (!findIgpPrefix(topology, prefix)) {
+    } else if (!findIgpPrefix(topology, readPrefix(dataset.prefixes, row))) {
       byNextHop.set(text, (byNextHop.get(text) ?? 0) + 1);
     }
-  }
+    return NO_OWNER;
+  });
   return byNextHop;
 }
 

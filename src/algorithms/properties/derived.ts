@@ -23,7 +23,10 @@ export function countDerived(
     const owners = properties.filter(isDerived).map(property => dependencies.get(splitName(property).owner!)!);
     for (const { prefixes } of owners.filter(data => data.kind === 'network-map')) {
       const index = prefixes[type as Family];
-      for (let entry = 0; entry < index.lengths.length; entry++) if (isNew(prefixAt(index, entry))) count++;
+      // With nothing to compare them with, all prefixes are new. A map of live routes comes here with each change.
+      const isFirst = owner === undefined && counted.every(other => other[index.family].lengths.length === 0);
+      if (isFirst) count += index.lengths.length;
+      else for (let entry = 0; entry < index.lengths.length; entry++) if (isNew(prefixAt(index, entry))) count++;
       counted.push(prefixes);
     }
     const objects = owners.flatMap(data => (data.kind === 'cdni' ? data.objects : []));

@@ -3,7 +3,7 @@ import { FAMILIES, WIDTH, formatAddress, type Family, type Prefix } from '../../
 import { ColumnBuilder, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
 import { sortPositions } from '../../../model/prefix-index.js';
-import { PrefixList, comparePrefixes, readWords } from '../../../model/prefix-list.js';
+import { PrefixList, comparePrefixes, defaultRoute, readWords, readWordsInto } from '../../../model/prefix-list.js';
 import type { Json } from '../../../support/json.js';
 import { compareRoutes, type Route } from './attributes.js';
 import { RoutePool } from './route-pool.js';
@@ -138,8 +138,12 @@ export class Rib {
       const { words } = this.paths[family];
       const width = WIDTH[family];
       const keys = { words, stride: 1, lengths: words.subarray(width + LENGTH) };
-      for (const start of order === 'sorted' ? sortPositions(keys, best[family], width) : best[family])
-        routes[prefixes.push(prefixOfPath(family, words, start))] = words[start + width + ROUTE] & ~STALE;
+      const prefix = defaultRoute(family);
+      for (const start of order === 'sorted' ? sortPositions(keys, best[family], width) : best[family]) {
+        readWordsInto(prefix.words, words, start);
+        prefix.length = words[start + width + LENGTH];
+        routes[prefixes.push(prefix)] = words[start + width + ROUTE] & ~STALE;
+      }
     }
     const columns = new Map(Object.entries(COLUMNS).map(([column, cellOf]) => [column, this.column(routes, cellOf)]));
     return { kind: 'prefix-table', prefixes: prefixes.finish(), columns, provenance: { by: 'key', input: name } };
