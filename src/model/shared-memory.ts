@@ -1,6 +1,6 @@
 // Allocates, measures and releases shared memory. The build thread fills a resource's arrays once, and the serving
 // threads read them without a copy.
-import { collectGarbage } from '../support/heap.js';
+import { collectGarbageSoon } from '../support/heap.js';
 import { withHugePages } from '../support/libc.js';
 
 interface ArrayType<T> {
@@ -40,7 +40,7 @@ export function memorySize(value: unknown): number {
 }
 
 const COLLECT_AFTER_BYTES = 16 << 20;
-/** The shared memory that this thread has stopped using since its last forced collection. */
+/** The shared memory that this thread has stopped using since its last collection. */
 let retiredBytes = 0;
 let collectAfterMs = 200;
 
@@ -63,6 +63,6 @@ export function retireSharedMemory(bytes: number): void {
   if (isScheduled || retiredBytes < COLLECT_AFTER_BYTES) return;
   setTimeout(() => {
     retiredBytes = 0;
-    collectGarbage();
+    collectGarbageSoon();
   }, collectAfterMs).unref();
 }

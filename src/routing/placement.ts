@@ -38,7 +38,6 @@ function applyRules(nodes: TopologyNode[], map: NetworkMapData): Placement {
   ];
   const attachmentOf = new Map<number, Attachment>();
   for (const rule of rules) {
-    if (attachmentOf.size === map.pids.length) break;
     const placed = new Set(attachmentOf.keys());
     for (const [position, node] of nodes.entries()) {
       if (node.lan) continue;

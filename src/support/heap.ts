@@ -1,7 +1,7 @@
 // Keeps input from filling the JavaScript heap. V8 ends a thread whose heap is full, and often the whole process, so a
 // parser has to stop before that. The limit follows the heap that there is: what fits is read.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { measureMemory, runInNewContext } from 'node:vm';
 import { InputError } from './errors.js';
 
 const MEBIBYTE = 1 << 20;
@@ -48,6 +48,22 @@ export function collectGarbage(): void {
     collect = runInNewContext('gc') as () => void;
   }
   collect();
+}
+
+/**
+ * Has this thread collect its garbage in the next turns of the event loop. A forced collection also discards the
+ * optimized code of every class that has no instance at the moment, and compiling that again costs more than a rebuild.
+ * Measuring the memory starts an ordinary collection, which keeps the code.
+ */
+export function collectGarbageSoon(): void {
+  // Node warns that the call is experimental, which would be a stray line in the log.
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  try {
+    measureMemory({ execution: 'eager' }).catch(collectGarbage);
+  } finally {
+    process.emitWarning = emitWarning;
+  }
 }
 
 function usedBytes(): number {
