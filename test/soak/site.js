@@ -5,11 +5,16 @@ import { once } from 'node:events';
 import { readFileSync, readdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { resource, source, staticMap } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { openRequest, request } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
+const MEMORY_PROBE = fileURLToPath(new URL('memory-probe.cjs', import.meta.url));
+const WORKERS = 2;
+/** The serving threads, the build thread and the main thread. */
+const THREADS = WORKERS + 2;
 const PIDS_IN_A_TABLE = 200;
 export const SOURCES = ['file', 'remote'];
 
@@ -60,7 +65,13 @@ export class Site {
         resource('updates', 'update', { stream: {} }, { dependency: ['edited', ...SOURCES] }),
       ],
     };
-    site.daemon = await startDaemon(scope, { server, files: { 'sites.csv': table(1) }, args: ['--workers', '2'] });
+    const env = { NODE_OPTIONS: `--require ${JSON.stringify(MEMORY_PROBE)}` };
+    site.daemon = await startDaemon(scope, {
+      server,
+      files: { 'sites.csv': table(1) },
+      args: ['--workers', String(WORKERS)],
+      env,
+    });
     const stored = () => readdirSync(join(site.daemon.stateDir, 'sources')).filter(name => name.endsWith('.data'));
     await until(() => assert.equal(stored().length, SOURCES.length));
     return site;
@@ -130,6 +141,15 @@ export class Site {
 
   descriptors() {
     return readdirSync(`/proc/${this.daemon.child.pid}/fd`).length;
+  }
+
+  /** What all threads hold after a garbage collection. */
+  async liveMegabytes() {
+    this.daemon.log = '';
+    this.daemon.child.kill('SIGUSR2');
+    const reports = () => [...this.daemon.log.matchAll(/live bytes: (\d+)\n/g)];
+    await until(() => assert.equal(reports().length, THREADS));
+    return reports().reduce((sum, [, bytes]) => sum + bytes / 1e6, 0);
   }
 
   residentMegabytes() {

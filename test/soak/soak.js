@@ -9,8 +9,9 @@ import { until } from '../support/waiting.js';
 import { SOURCES, Site } from './site.js';
 
 const LONGEST_ROUND_MS = 400;
-/** What the second half of the rounds may add to the first, by when the heaps have reached their working size. */
-const MEMORY_GROWTH = 1.15;
+/** What the second half of the rounds may add to the first. Resident memory also holds the room that V8 keeps free. */
+const LIVE_GROWTH = 1.1;
+const RESIDENT_GROWTH = 1.5;
 const SPARE_DESCRIPTORS = 4;
 
 /** Runs `rounds` rounds on one process, then `kills` rounds that each end in SIGKILL. Gives what it did and measured. */
@@ -31,10 +32,12 @@ async function runAll(site, { rounds, kills, progress = () => {} }) {
       progress(`round ${(half * rounds) / 2 + round + 1} of ${rounds}`);
     }
     await checkRecovery(site);
-    samples.push({ megabytes: Math.round(site.residentMegabytes()), descriptors: site.descriptors() });
+    const liveMb = Number((await site.liveMegabytes()).toFixed(1));
+    samples.push({ liveMb, residentMb: Math.round(site.residentMegabytes()), descriptors: site.descriptors() });
   }
   const [first, second] = samples;
-  assert.ok(second.megabytes <= MEMORY_GROWTH * first.megabytes, `memory has grown: ${JSON.stringify(samples)}`);
+  const isFlat = second.liveMb <= LIVE_GROWTH * first.liveMb && second.residentMb <= RESIDENT_GROWTH * first.residentMb;
+  assert.ok(isFlat, `memory has grown: ${JSON.stringify(samples)}`);
   await until(() => assert.ok(site.descriptors() <= first.descriptors + SPARE_DESCRIPTORS, 'descriptors have leaked'));
 
   for (let kill = 1; kill <= kills; kill++) {
