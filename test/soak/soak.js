@@ -11,7 +11,7 @@ import { SOURCES, Site } from './site.js';
 const LONGEST_ROUND_MS = 400;
 /** What the second half of the rounds may add to the first. Resident memory also holds the room that V8 keeps free. */
 const LIVE_GROWTH = 1.1;
-const RESIDENT_GROWTH = 1.5;
+const RESIDENT_SLACK_MB = 150;
 const SPARE_DESCRIPTORS = 4;
 
 /** Runs `rounds` rounds on one process, then `kills` rounds that each end in SIGKILL. Gives what it did and measured. */
@@ -36,7 +36,8 @@ async function runAll(site, { rounds, kills, progress = () => {} }) {
     samples.push({ liveMb, residentMb: Math.round(site.residentMegabytes()), descriptors: site.descriptors() });
   }
   const [first, second] = samples;
-  const isFlat = second.liveMb <= LIVE_GROWTH * first.liveMb && second.residentMb <= RESIDENT_GROWTH * first.residentMb;
+  const isFlat =
+    second.liveMb <= LIVE_GROWTH * first.liveMb && second.residentMb <= first.residentMb + RESIDENT_SLACK_MB;
   assert.ok(isFlat, `memory has grown: ${JSON.stringify(samples)}`);
   await until(() => assert.ok(site.descriptors() <= first.descriptors + SPARE_DESCRIPTORS, 'descriptors have leaked'));
 
