@@ -1,5 +1,6 @@
 // A map that follows a few changed routes must be the one that a whole build gives: the same arrays, bytes and tags.
 import assert from 'node:assert/strict';
+import { partsOfIndex, tagOf } from '../../dist/algorithms/tags.js';
 import { applyUpdate } from '../../dist/client/patches.js';
 import { documentPatch } from '../../dist/encoding/patches/documents.js';
 import { EMPTY_ASSEMBLY, assemble } from '../../dist/engine/assembly.js';
@@ -168,6 +169,7 @@ describe('maps of live routes', () => {
           if (resource.document.splices) counts.spliced++;
           if (resource.data === old.data) counts.keptCosts++;
           if (resource.data.kind !== 'network-map') continue;
+          assert.equal(resource.data.tag, tagOf(resource.data.pids, ...partsOfIndex(resource.data.prefixes)));
           const before = { snapshot: earlier, resource: old };
           const patch = await documentPatch(before, { snapshot, resource });
           assert.deepEqual(
