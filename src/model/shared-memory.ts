@@ -40,9 +40,13 @@ export function memorySize(value: unknown): number {
 }
 
 const COLLECT_AFTER_BYTES = 16 << 20;
+/** A collection costs more than a small rebuild, so while little memory waits, collections keep this far apart. */
+const COLLECT_INTERVAL_MS = 1000;
+const LITTLE_BYTES = 32 << 20;
 /** The shared memory that this thread has stopped using since its last collection. */
 let retiredBytes = 0;
 let collectAfterMs = 200;
+let collectedAt = -Infinity;
 
 /**
  * Makes this thread collect earlier than the others. A serving thread calls it, so that its collection does not compete
@@ -61,8 +65,13 @@ export function retireSharedMemory(bytes: number): void {
   const isScheduled = retiredBytes >= COLLECT_AFTER_BYTES;
   retiredBytes += bytes;
   if (isScheduled || retiredBytes < COLLECT_AFTER_BYTES) return;
-  setTimeout(() => {
-    retiredBytes = 0;
-    collectGarbageSoon();
-  }, collectAfterMs).unref();
+  setTimeout(collectRetired, collectAfterMs).unref();
+}
+
+function collectRetired(): void {
+  if (retiredBytes < LITTLE_BYTES && performance.now() - collectedAt < COLLECT_INTERVAL_MS)
+    return void setTimeout(collectRetired, collectAfterMs).unref();
+  retiredBytes = 0;
+  collectedAt = performance.now();
+  collectGarbageSoon();
 }
