@@ -1,6 +1,5 @@
-// Finds the route of each request, checks limits, credentials, roles, method and input, and then calls the route.
+// Checks each request's limits, credentials, roles, method and input, and then calls its route.
 import { NO_ID, countEvent } from '../../model/counters.js';
-import type { Resource } from '../../model/snapshot.js';
 import { BodyReader } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
 import { throttledWarning } from '../../support/log.js';
@@ -11,7 +10,8 @@ import { ClientAttribution } from './attribution.js';
 import type { AltoExchange } from './exchange.js';
 import { HttpError, tryLater } from './http-error.js';
 import { checkInputType, parseInput } from './request.js';
-import { directoryRoute, resourceRoute, type Route } from './routes.js';
+import { RouteTable, type UpdateRoutes } from './route-table.js';
+import type { Route } from './routes.js';
 import type { WorkerContext } from './worker-context.js';
 
 const LOGGED_FAILURES_A_SECOND = 20;
@@ -198,58 +198,4 @@ function checkHeaders({ httpVersion, headers }: AltoExchange['request']): void {
 
 function wrongMethod(allow: string): HttpError {
   return new HttpError(405, `This resource takes ${allow}.`, { allow });
-}
-
-/** Returns the route of an update resource, or of a path below it. */
-export type UpdateRoutes = (resource: Resource, below: string[]) => Route | undefined;
-
-/** Maps request targets to routes, which it creates on first use. It is valid until the settings or service change. */
-class RouteTable {
-  /** The routes that were used so far, by path. */
-  private readonly cache = new Map<string, Route>();
-  private readonly basePath: string;
-
-  constructor(
-    private readonly context: WorkerContext,
-    private readonly updateRoutes: UpdateRoutes,
-  ) {
-    const { baseUri } = context.settings;
-    this.basePath = baseUri ? new URL(baseUri).pathname.replace(/\/$/, '') : '';
-  }
-
-  find(target: string): Route | undefined {
-    return this.cache.get(target) ?? this.resolve(target);
-  }
-
-  /** The path below the base URI. A proxy in front may already have removed the path of the base URI. */
-  pathOf(target: string): string {
-    const path = target.replace(/^https?:\/\/[^/?]*|\?.*$/gi, '');
-    const rest = path.slice(this.basePath.length);
-    return path.startsWith(this.basePath) && /^\/(directory$|resources\/)/.test(rest) ? rest : path;
-  }
-
-  private resolve(target: string): Route | undefined {
-    const path = this.pathOf(target);
-    if (path === '/directory') return this.cached(path, () => directoryRoute(this.context));
-    const [root, folder, id, ...below] = segmentsOf(path);
-    const resource =
-      root === '' && folder === 'resources' ? this.context.service.snapshot.resources.get(id) : undefined;
-    if (!resource || resource.spec.kind === 'ird') return undefined;
-    if (resource.spec.kind === 'update') return this.updateRoutes(resource, below);
-    return below.length > 0 ? undefined : this.cached(`/resources/${id}`, () => resourceRoute(this.context, resource));
-  }
-
-  private cached(path: string, make: () => Route): Route {
-    const route = this.cache.get(path) ?? make();
-    this.cache.set(path, route).set(this.basePath + path, route);
-    return route;
-  }
-}
-
-function segmentsOf(path: string): string[] {
-  try {
-    return path.split('/').map(decodeURIComponent);
-  } catch {
-    return [];
-  }
 }
