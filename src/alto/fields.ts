@@ -3,6 +3,9 @@ import { parseEndpoint, type Prefix } from '../model/address.js';
 import { isJsonObject, type Json, type JsonObject } from '../support/json.js';
 import { invalidType, invalidValue, missingField, syntaxError } from './errors.js';
 
+/** Up to this many addresses, comparing each with the others is quicker than building a set. */
+const FEW_ENDPOINTS = 16;
+
 /**
  * One JSON object in a request. Each method throws if its field is missing, so call `has` first for an optional field.
  */
@@ -82,13 +85,32 @@ export class Fields {
  * spelling, so that the client can find it in the answer. A valid address needs no escaping in JSON.
  */
 export function readEndpoints(texts: string[], field: string, visit: (text: string, address: Prefix) => void): void {
-  const seen = new Set<number | string>();
+  const few: Prefix[] = [];
+  const many = texts.length > FEW_ENDPOINTS ? new Set<number | string>() : undefined;
   for (const text of texts) {
     const address = parseEndpoint(text);
     if (!address) throw invalidValue(field, text, 'an endpoint is written as ipv4:192.0.2.1 or ipv6:2001:db8::1');
-    const known = seen.size;
-    if (seen.add(identityOf(address)).size > known) visit(text, address);
+    if (many ? addToSet(many, address) : addToList(few, address)) visit(text, address);
   }
+}
+
+/** Returns whether the address is new. */
+function addToList(seen: Prefix[], address: Prefix): boolean {
+  const { words } = address;
+  for (const { words: other } of seen) {
+    if (other.length !== words.length) continue;
+    let at = words.length - 1;
+    while (at >= 0 && other[at] === words[at]) at--;
+    if (at < 0) return false;
+  }
+  seen.push(address);
+  return true;
+}
+
+/** Returns whether the address is new. */
+function addToSet(seen: Set<number | string>, address: Prefix): boolean {
+  const known = seen.size;
+  return seen.add(identityOf(address)).size > known;
 }
 
 /** Returns a cheap key that is equal for equal addresses. String.fromCharCode keeps the low 16 bits of each number. */

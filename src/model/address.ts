@@ -24,13 +24,16 @@ const LETTER_A = 0x61;
 /** Setting this bit turns an ASCII letter into lower case. */
 const LOWER_CASE = 0x20;
 
-/** Returns a dotted quad as a number, or -1 if it is malformed. A leading zero is refused (RFC 3986 §3.2.2). */
-function parseIpv4(text: string): number {
+/**
+ * Returns the dotted quad from `start` on as a number, or -1 if it is malformed. A leading zero is refused (RFC 3986
+ * §3.2.2).
+ */
+function parseIpv4(text: string, start: number): number {
   let value = 0;
   let octet = 0;
   let digits = 0;
   let dots = 0;
-  for (let at = 0; at < text.length; at++) {
+  for (let at = start; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === DOT) {
       if (digits === 0) return -1;
@@ -48,9 +51,8 @@ function parseIpv4(text: string): number {
   return dots === 3 && digits > 0 ? value * 256 + octet : -1;
 }
 
-/** Returns the value of a hexadecimal digit, or -1 for any other character and past the end of the text. */
-function hexDigitAt(text: string, at: number): number {
-  const code = at < text.length ? text.charCodeAt(at) : 0;
+/** Returns the value of a hexadecimal digit, or -1 for any other character. */
+function hexDigitOf(code: number): number {
   if (code >= ZERO && code <= NINE) return code - ZERO;
   const letter = (code | LOWER_CASE) - LETTER_A;
   return letter >= 0 && letter < 6 ? 10 + letter : -1;
@@ -59,44 +61,57 @@ function hexDigitAt(text: string, at: number): number {
 /** Scratch space for the 16-bit groups of one IPv6 address. It is reused, to save an allocation in every lookup. */
 const groups = new Uint16Array(8);
 
-/** Parses any text form of RFC 4291 §2.2 into four words. Returns undefined if the text is malformed. */
-function parseIpv6(text: string): number[] | undefined {
+/** Parses any text form of RFC 4291 §2.2, from `first` on, into four words. Returns undefined if it is malformed. */
+function parseIpv6(text: string, first: number): number[] | undefined {
+  const end = text.length;
   // The number of groups before "::", or -1 until that is found.
-  let gap = text.startsWith('::') ? 0 : -1;
+  let gap = end - first >= 2 && text.charCodeAt(first) === COLON && text.charCodeAt(first + 1) === COLON ? 0 : -1;
   let count = 0;
-  for (let at = gap < 0 ? 0 : 2; at < text.length;) {
+  for (let at = gap < 0 ? first : first + 2; at < end;) {
     const start = at;
     let group = 0;
-    for (let digit; at < start + 4 && (digit = hexDigitAt(text, at)) >= 0; at++) group = 16 * group + digit;
-    if (at === start || count === 8) return undefined;
+    let code = 0;
+    for (let digit; at < end && (digit = hexDigitOf((code = text.charCodeAt(at)))) >= 0; at++)
+      group = (group << 4) | digit;
+    if (at === start || at > start + 4 || count === 8) return undefined;
     groups[count++] = group;
-    if (at === text.length) break;
-    if (text.charCodeAt(at) === DOT) {
-      const quad = parseIpv4(text.slice(start));
+    if (at === end) break;
+    if (code === DOT) {
+      const quad = parseIpv4(text, start);
       if (quad < 0 || count === 8) return undefined;
       groups[count - 1] = quad >>> 16;
       groups[count++] = quad & 0xffff;
       break;
     }
-    if (text.charCodeAt(at++) !== COLON || at === text.length) return undefined;
+    if (code !== COLON || ++at === end) return undefined;
     if (gap < 0 && text.charCodeAt(at) === COLON) {
       gap = count;
       at++;
     }
   }
   if (gap < 0 ? count < 8 : count === 8) return undefined;
-  const missing = 8 - count;
-  const groupAt = (at: number) => (at < gap ? groups[at] : at < gap + missing ? 0 : groups[at - missing]);
-  const wordAt = (at: number) => groupAt(at) * 0x10000 + groupAt(at + 1);
-  return [wordAt(0), wordAt(2), wordAt(4), wordAt(6)];
+  // Move the groups after "::" to the end, and fill the gap with zeros.
+  for (let at = 7; gap >= 0 && at >= gap; at--) groups[at] = count > gap ? groups[--count] : 0;
+  return [wordOfGroups(0), wordOfGroups(2), wordOfGroups(4), wordOfGroups(6)];
+}
+
+function wordOfGroups(at: number): number {
+  return ((groups[at] << 16) | groups[at + 1]) >>> 0;
+}
+
+function ipv4At(text: string, start: number): Prefix | undefined {
+  const quad = parseIpv4(text, start);
+  return quad < 0 ? undefined : { family: 'ipv4', words: [quad], length: 32 };
+}
+
+function ipv6At(text: string, start: number): Prefix | undefined {
+  const words = parseIpv6(text, start);
+  return words && { family: 'ipv6', words, length: 128 };
 }
 
 /** Parses an address such as "192.0.2.1" or "2001:db8::1". */
 export function parseAddress(text: string): Prefix | undefined {
-  const quad = parseIpv4(text);
-  if (quad >= 0) return { family: 'ipv4', words: [quad], length: 32 };
-  const words = parseIpv6(text);
-  return words && { family: 'ipv6', words, length: 128 };
+  return ipv4At(text, 0) ?? ipv6At(text, 0);
 }
 
 /** The netmask of a prefix length for one 32-bit word of the address, as a signed integer. */
@@ -134,16 +149,13 @@ export function requirePrefix(text: string): Prefix {
 
 /** Parses a typed endpoint address such as "ipv4:192.0.2.1" (RFC 7285 §10.4.1). */
 export function parseEndpoint(text: string): Prefix | undefined {
-  return ofStatedFamily(text, parseAddress(text.slice(5)));
+  if (text.startsWith('ipv4:')) return ipv4At(text, 5);
+  return text.startsWith('ipv6:') ? ipv6At(text, 5) : undefined;
 }
 
 /** Parses an entity identifier such as "ipv4:192.0.2.0/24", or an endpoint (RFC 9240 §6.1). */
 export function parseAddressEntity(text: string): Prefix | undefined {
-  return ofStatedFamily(text, parsePrefix(text.slice(5)));
-}
-
-/** Returns the prefix only if the text starts with the name of its family. */
-function ofStatedFamily(text: string, prefix: Prefix | undefined): Prefix | undefined {
+  const prefix = parsePrefix(text.slice(5));
   return prefix && text.startsWith(prefix.family) && text[4] === ':' ? prefix : undefined;
 }
 

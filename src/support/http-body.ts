@@ -10,7 +10,11 @@ const BUDGET_BYTES = 128 << 20;
 const NO_BYTES = Buffer.alloc(0);
 
 /** A request of node:http, of node:http2 or of Express. */
-export type BodySource = Readable & { headers: IncomingHttpHeaders; socket: { destroy(): void } };
+export type BodySource = Readable & {
+  headers: IncomingHttpHeaders;
+  httpVersionMajor: number;
+  socket: { destroy(): void };
+};
 
 /**
  * The body, or why it was dropped: answer "too-large" with 413 and "evicted" with 503, both without "Connection: close".
@@ -26,23 +30,26 @@ export class BodyReader {
 
   /** Calls `done` as soon as the result is known. If the client disconnects before that, it is never called. */
   collect(request: BodySource, maxBytes: number, done: (result: BodyResult) => void): void {
-    const declared = Number(request.headers['content-length'] ?? maxBytes);
+    const contentLength = request.headers['content-length'];
+    const declared = Number(contentLength ?? maxBytes);
     if (declared > maxBytes) {
       discardBody(request);
       return done('too-large');
     }
     const limit = Math.max(BUDGET_BYTES / this.threads, 2 * maxBytes);
     // Chunks are copied into one buffer, since each takes memory of its own and may keep a far larger one alive.
-    let buffer = NO_BYTES;
+    let buffer: Buffer = NO_BYTES;
     let size = 0;
+    let isHeld = false;
     const holder = { evict: () => drop('evicted') };
     // The request stays reachable during its response and keep-alive, and so does the buffer unless it is replaced.
     const release = () => {
-      this.budget.release(holder);
+      if (isHeld) this.budget.release(holder);
+      isHeld = false;
       buffer = NO_BYTES;
     };
     const end = () => {
-      const body = buffer.subarray(0, size);
+      const body = size === buffer.length ? buffer : buffer.subarray(0, size);
       release();
       done(body);
     };
@@ -54,6 +61,12 @@ export class BodyReader {
     const take = (chunk: Buffer) => {
       const needed = size + chunk.length;
       if (needed > maxBytes) return drop('too-large');
+      // In HTTP/1 the end follows the last declared byte at once, so a body that comes in one chunk cannot stall.
+      if (chunk.length === declared && contentLength !== undefined && request.httpVersionMajor === 1) {
+        buffer = chunk;
+        size = needed;
+        return;
+      }
       if (needed > buffer.length) {
         const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(2 * size, declared)));
         larger.set(buffer);
@@ -61,6 +74,7 @@ export class BodyReader {
       }
       buffer.set(chunk, size);
       size = needed;
+      isHeld = true;
       this.budget.hold(holder, buffer.length, limit);
     };
     request.on('data', take).on('end', end).on('close', release);

@@ -58,3 +58,11 @@ export function measureJson(text: string, maxDepth: number): JsonMeasures {
   }
   return measures;
 }
+
+/** Whether the text has at most so many opening brackets, and thus no more levels. It is far quicker than measureJson. */
+export function hasFewBrackets(text: string, most: number): boolean {
+  let count = 0;
+  for (let at = text.indexOf('{'); at >= 0 && count <= most; at = text.indexOf('{', at + 1)) count++;
+  for (let at = text.indexOf('['); at >= 0 && count <= most; at = text.indexOf('[', at + 1)) count++;
+  return count <= most;
+}

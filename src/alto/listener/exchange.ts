@@ -128,11 +128,11 @@ export class AltoExchange implements RequestRecord {
   }
 
   /** Sends the body and ends the response. */
-  end(body: string | Uint8Array): void {
+  end(body: string | Uint8Array, encoding: 'utf8' | 'latin1' = 'utf8'): void {
     const { connection, request, response } = this;
     if (typeof body !== 'string' && body.length > pieceBytesFor(connection) && request.method !== 'HEAD')
       return this.endWithPieces(slicesOf(body, connection), body);
-    response.end(body);
+    response.end(body, encoding);
     if (this.countQueued(body)) this.onClose(() => this.context.backlog.queuedPieces.release(this));
   }
 

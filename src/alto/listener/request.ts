@@ -5,7 +5,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { messageOf } from '../../support/errors.js';
 import { HeapError, requireHeap } from '../../support/heap.js';
 import type { BodyResult } from '../../support/http-body.js';
-import { measureJson, type Json } from '../../support/json.js';
+import { hasFewBrackets, measureJson, type Json } from '../../support/json.js';
 import { isSureToFit, parseJson } from '../../support/text.js';
 import { syntaxError } from '../errors.js';
 import { HttpError, tryLater } from './http-error.js';
@@ -84,9 +84,11 @@ export function parseInput(body: BodyResult, { bodyBytes, nesting }: ListenerLim
     const text = body.toString();
     // Decoding turns each invalid byte into U+FFFD, so only a text with that character needs the full check.
     if (text.includes('\ufffd') && !isUtf8(body)) throw new Error('the request is not UTF-8');
-    const { depth, values } = measureJson(text, nesting);
-    if (depth > nesting) throw new Error(`the request has more than ${nesting} levels`);
     const json = text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text;
+    // The usual request is so short, and has so few brackets, that it need not be measured.
+    if (isSureToFit(json, json.length) && hasFewBrackets(json, nesting)) return JSON.parse(json) as Json;
+    const { depth, values } = measureJson(json, nesting);
+    if (depth > nesting) throw new Error(`the request has more than ${nesting} levels`);
     return isSureToFit(json, values) ? (JSON.parse(json) as Json) : parseJson(json, 'the request', nesting);
   } catch (error) {
     if (error instanceof HeapError) throw new HttpError(413, 'The request needs more memory than the server has.');

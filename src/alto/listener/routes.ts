@@ -109,11 +109,13 @@ function answerOf(context: WorkerContext, snapshot: Snapshot, resource: Resource
     if (!acceptsType(exchange.request.headers.accept, answer.mediaType)) throw notAcceptable(answer.mediaType);
     const body = answer.body();
     const headers: Record<string, string | number> = { 'content-type': answer.mediaType };
-    if (typeof body === 'string') headers['content-length'] = Buffer.byteLength(body);
+    const bytes = typeof body === 'string' ? Buffer.byteLength(body) : undefined;
+    if (bytes !== undefined) headers['content-length'] = bytes;
     if (isProtected) headers['cache-control'] = 'private, no-store';
     if (lastModified) headers['last-modified'] = lastModified;
     exchange.writeHead(200, headers);
-    if (typeof body === 'string') exchange.end(body);
+    // ASCII is the same in both encodings, and Latin-1 is a plain copy.
+    if (typeof body === 'string') exchange.end(body, bytes === body.length ? 'latin1' : 'utf8');
     else exchange.endWithPieces(body, snapshot);
   };
 }
