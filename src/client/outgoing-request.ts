@@ -14,18 +14,16 @@ import { InputError, quote } from '../support/errors.js';
 import { lazyImport } from '../support/files.js';
 import { describeNetworkError } from '../support/network-errors.js';
 import { systemCas, systemTlsContext } from '../support/system-cas.js';
+import { LoginAttempts, plainAuthorization, type HttpCredentials } from './login.js';
 
 const loadProxy = lazyImport(() => import('./proxy.js'));
 
 /** The credentials, TLS settings and limits for requests to one server. */
-export interface HttpAccess {
+export interface HttpAccess extends HttpCredentials {
   /** The time limit for the whole request, redirects included. For a stream, it ends when the headers have arrived. */
   timeoutMs: number;
   /** The size limit of a response body, after decompression. */
   maxBytes: number;
-  username?: string;
-  password?: string;
-  bearerToken?: string;
   /** Headers that count as credentials, by their names in lower case. */
   secretHeaders?: Record<string, string>;
   proxy?: { url: string; username?: string; password?: string };
@@ -91,7 +89,7 @@ export class OutgoingRequest {
 
   async open(): Promise<HttpResponse<IncomingMessage | Gunzip>> {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      const response = await this.send();
+      const response = await this.sendWithLogin();
       const { statusCode: status = 0, headers } = response;
       if (status === PROXY_LOGIN_REQUIRED && this.request.proxy) throw proxyRefusal(status);
       if (!REDIRECTS.has(status) || !headers.location)
@@ -114,11 +112,22 @@ export class OutgoingRequest {
     this.current?.destroy();
   }
 
-  private async send(): Promise<IncomingMessage> {
+  /** Repeats the request for as long as the server has a challenge that is worth answering. */
+  private async sendWithLogin(): Promise<IncomingMessage> {
+    const { url, request } = this;
+    const method = request.method ?? (request.body === undefined ? 'GET' : 'POST');
+    const trusted = isSameServer(this.loginOrigin, url);
+    const attempts = new LoginAttempts(trusted ? request : {}, method, url);
+    for (;;) {
+      const response = await this.send(method, trusted, attempts.nextAuthorization());
+      if (!attempts.shouldRetry(response)) return response;
+      response.destroy();
+    }
+  }
+
+  private async send(method: string, trusted: boolean, authorization: string | undefined): Promise<IncomingMessage> {
     const { url, request } = this;
     if (!/^https?:$/.test(url.protocol)) throw new Error('only http and https URLs can be read');
-    const trusted = isSameServer(this.loginOrigin, url);
-    const authorization = trusted ? authorizationOf(request) : undefined;
     const headers = {
       'user-agent': 'altod',
       'accept-encoding': 'gzip',
@@ -129,7 +138,7 @@ export class OutgoingRequest {
     const agent = await this.proxyAgent();
     return new Promise((resolve, reject) => {
       this.current = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
-        method: request.method ?? (request.body === undefined ? 'GET' : 'POST'),
+        method,
         headers: Object.fromEntries(Object.entries(headers).filter(([, value]) => value !== undefined)),
         agent,
         signal: this.aborter.signal,
@@ -152,7 +161,7 @@ export class OutgoingRequest {
     const { proxyAgent } = await loadProxy();
     const { signal } = this.aborter;
     signal.throwIfAborted();
-    return proxyAgent(this.url, { url: proxy.url, authorization: authorizationOf(proxy), ca, signal });
+    return proxyAgent(this.url, { url: proxy.url, authorization: plainAuthorization(proxy), ca, signal });
   }
 
   private redirect(status: number, location: string): void {
@@ -186,11 +195,6 @@ export function describeStatus(status: number): string {
 function proxyRefusal(status: number): Error {
   const advice = status === PROXY_LOGIN_REQUIRED ? '; check proxy/username and proxy/password' : '';
   return new Error(`the proxy answered ${describeStatus(status)}${advice}`);
-}
-
-function authorizationOf({ username, password = '', bearerToken }: Partial<HttpAccess>): string | undefined {
-  if (bearerToken !== undefined) return `Bearer ${bearerToken}`;
-  return username === undefined ? undefined : `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
 function decoded(response: IncomingMessage): IncomingMessage | Gunzip {

@@ -295,6 +295,7 @@ export type SourceParamsHttpConfig = {
   timeout: number;
   'max-size': number;
   username?: string;
+  'require-digest'?: boolean;
   password?: string;
   'password-file'?: string;
   'bearer-token'?: string;
@@ -325,6 +326,7 @@ export type RestconfConfig = {
   timeout: number;
   'max-size': number;
   username?: string;
+  'require-digest'?: boolean;
   password?: string;
   'password-file'?: string;
   'bearer-token'?: string;
@@ -369,6 +371,7 @@ export type PrometheusConfig = {
   timeout: number;
   'max-size': number;
   username?: string;
+  'require-digest'?: boolean;
   password?: string;
   'password-file'?: string;
   'bearer-token'?: string;
@@ -425,6 +428,7 @@ export type SourceParamsAltoConfig = {
   'max-size': number;
   'feed-interval': number;
   username?: string;
+  'require-digest'?: boolean;
   password?: string;
   'password-file'?: string;
   'bearer-token'?: string;

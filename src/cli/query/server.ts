@@ -22,6 +22,7 @@ export interface QueryFlags {
   stateDir: string;
   user?: string;
   passwordFile?: string;
+  digest?: boolean;
   ca?: string;
   cert?: string;
   key?: string;
@@ -92,10 +93,19 @@ async function accessOf(flags: QueryFlags): Promise<HttpAccess> {
   if (flags.key !== undefined && flags.cert === undefined) throw new InputError('--key needs --cert');
   if (flags.passwordFile !== undefined && flags.user === undefined)
     throw new InputError('--password-file needs --user');
+  if (flags.digest && flags.user === undefined) throw new InputError('--digest needs --user');
   const read = async (file?: string) => (file === undefined ? undefined : (await readInput(file)).bytes);
   const [ca, cert, key] = await Promise.all([flags.ca, flags.cert, flags.key ?? flags.cert].map(read));
   const login = flags.user !== undefined && { username: flags.user, password: await passwordOf(flags) };
-  return { ...login, ca, cert, key, timeoutMs: flags.timeout * 1000, maxBytes: MAX_ANSWER_BYTES };
+  return {
+    ...login,
+    requireDigest: flags.digest,
+    ca,
+    cert,
+    key,
+    timeoutMs: flags.timeout * 1000,
+    maxBytes: MAX_ANSWER_BYTES,
+  };
 }
 
 async function passwordOf({ user, passwordFile }: QueryFlags): Promise<string> {

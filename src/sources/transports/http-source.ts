@@ -51,7 +51,8 @@ function credentialsOf(settings: HttpParams) {
   const bearerToken = settings['bearer-token']?.trim();
   if (bearerToken !== undefined && !/^[!-~]+$/.test(bearerToken))
     throw new InputError('bearer-token must be printable ASCII without spaces');
-  return { username, password, bearerToken, proxy, secretHeaders: secretHeadersOf(settings) };
+  const requireDigest = settings['require-digest'];
+  return { username, password, requireDigest, bearerToken, proxy, secretHeaders: secretHeadersOf(settings) };
 }
 
 /** Checks the URL in the leaf of this name. No message repeats the URL, because it may hold a secret. */
