@@ -49,8 +49,10 @@ export class CandidateSources {
       this.opened.set(added, undefined);
       this.sources.set(plan.id, added);
       await this.findLastGoodData(added, store);
+      const stored = added.servedReading;
+      const wasAccepted = mayFail(plan) && !stored;
       try {
-        await this.collect(added, added.source.prepare({ bind, stored: added.servedReading }), store);
+        await this.collect(added, added.source.prepare({ bind, stored, wasAccepted }), store);
       } catch (error) {
         if (!(error instanceof BuildError && mayFail(plan))) throw error;
         this.opened.set(added, error.reason);

@@ -2,6 +2,7 @@
 import { formatAddressEntity, parseAddressEntity, type Prefix } from './address.js';
 import type { BaseAdvertisementObject } from './dataset.js';
 import { isPidName } from './names.js';
+import type { ResourceData } from './resource-data.js';
 
 /** The part of an entity identifier after its domain: a block of addresses, or a name. */
 export type LocalId = Prefix | string;
@@ -68,8 +69,12 @@ export function isGlobal({ footprints }: BaseAdvertisementObject): boolean {
   return !footprints?.length;
 }
 
-/** The entities of one domain type that an object's footprints name. A global object has all addresses. */
-export function footprintIds(object: BaseAdvertisementObject, type: string): LocalId[] {
+/**
+ * The entities of one domain type that an object's footprints name. A global object has all addresses. PIDs inherit
+ * nothing (RFC 9240 §6.2), so it has each PID of `owner`, the data of the resource that defines the domain.
+ */
+export function footprintIds(object: BaseAdvertisementObject, type: string, owner?: ResourceData): LocalId[] {
+  if (isGlobal(object) && type === 'pid') return owner?.kind === 'network-map' ? owner.pids : [];
   const values = isGlobal(object)
     ? ['0.0.0.0/0', '::/0']
     : object.footprints!.flatMap(each =>

@@ -20,6 +20,8 @@ export interface ReadOptions {
   format?: string;
   table?: TableMapping;
   skipInvalid: boolean;
+  /** The input belongs to a stored configuration, so a format may skip records that earlier releases accepted. */
+  wasAccepted?: boolean;
   /** Chooses among the networks of an RFC 8345 document, or the graphs of a GraphML file. */
   network?: string;
   /** The size limit of the input after decompression. */

@@ -68,8 +68,9 @@ export interface Source {
    * Does everything that can refuse a commit, and throws an InputError to do so. A local source returns its data. A
    * listening source binds its port, unless `bind` is false. No remote host is contacted. `stored` is the source's
    * last good reading, from before a restart or a commit, which the engine serves until the source gives a new one.
+   * `wasAccepted` is true for a source of a stored configuration that has no such reading to fall back on.
    */
-  prepare(options: { bind: boolean; stored?: Reading }): Promise<Reading | undefined>;
+  prepare(options: { bind: boolean; stored?: Reading; wasAccepted?: boolean }): Promise<Reading | undefined>;
   /**
    * Watches, polls or listens until close. It may be called after a failed prepare, and must then report the recovery.
    */

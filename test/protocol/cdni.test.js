@@ -71,6 +71,20 @@ describe('CDNI advertisements', () => {
     ]);
   });
 
+  it('gives a global capability to every PID of a full map, and to no name that is not a PID', () => {
+    const pids = { 'net.pid': [NAME] };
+    const dependencies = ['offers', 'net'];
+    const { get, post } = serve([
+      networkMap('net', { east: ['192.0.2.0/24'], west: ['0.0.0.0/0'] }),
+      cdni('offers', objects, { dependencies: ['net'] }),
+      propertyMap('full', pids, {}, { dependencies, filtered: false }),
+      propertyMap('some', pids, {}, { dependencies }),
+    ]);
+    const expected = { 'net.pid:east': { [NAME]: [secure, logs] }, 'net.pid:west': { [NAME]: [logs] } };
+    const ask = entities => post('some', { entities, properties: [NAME] })['property-map'];
+    assert.deepEqual([get('full')['property-map'], ask([]), ask(['net.pid:north'])], [expected, expected, {}]);
+  });
+
   it('gives a footprint the capabilities offered for it, for enclosing blocks and globally', () => {
     const expected = {
       'ipv4:192.0.2.1': [plain, secure, logs],

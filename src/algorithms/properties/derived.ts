@@ -30,7 +30,9 @@ export function countDerived(
       counted.push(prefixes);
     }
     const objects = owners.flatMap(data => (data.kind === 'cdni' ? data.objects : []));
-    const footprints = objects.flatMap(object => footprintIds(object, type)).filter(isNew);
+    const footprints = objects
+      .flatMap(object => footprintIds(object, type, dependencies.get(owner ?? '')))
+      .filter(isNew);
     count += new Set(footprints.map(id => formatEntity(domain, id))).size;
   }
   return count;

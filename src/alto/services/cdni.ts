@@ -2,6 +2,7 @@
 import { advertisement } from '../../encoding/documents.js';
 import { MEDIA_TYPES } from '../../encoding/media-types.js';
 import { taggedMeta, type Resources } from '../../encoding/meta.js';
+import { MANDATORY_PROPERTIES } from '../../model/capabilities.js';
 import type { BaseAdvertisementObject } from '../../model/dataset.js';
 import type { CdniData } from '../../model/resource-data.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
@@ -14,20 +15,6 @@ import type { Fields } from '../fields.js';
 const FILTER = 'cdni-capabilities';
 /** The size of a filter is limited, because each of its values is compared with each object of the advertisement. */
 const MAX_FILTER_VALUES = 1000;
-
-const isString = (value: Json) => typeof value === 'string';
-const isStringList = (value: Json) => Array.isArray(value) && value.every(isString);
-
-/**
- * The mandatory property of each capability type of RFC 8008 §5. A filter matches on that one alone (RFC 9241 §5.6).
- */
-const MANDATORY = new Map([
-  ['FCI.DeliveryProtocol', { name: 'delivery-protocols', isValid: isStringList }],
-  ['FCI.AcquisitionProtocol', { name: 'acquisition-protocols', isValid: isStringList }],
-  ['FCI.RedirectionMode', { name: 'redirection-modes', isValid: isStringList }],
-  ['FCI.Logging', { name: 'record-type', isValid: isString }],
-  ['FCI.Metadata', { name: 'metadata', isValid: isStringList }],
-]);
 
 export function answerCdni(query: Query, request: Fields): Answer {
   const data = query.resource.data as CdniData;
@@ -62,7 +49,7 @@ function readCapability(capability: Fields): { type: string; value: Json } {
   const invalid = (reason: string) => invalidValue(FILTER, capability.members, reason);
   if (typeof type !== 'string') throw invalid('capability-type must be a string');
   if (value === null) throw invalid('capability-value must not be null');
-  const mandatory = MANDATORY.get(type);
+  const mandatory = MANDATORY_PROPERTIES.get(type);
   if (!mandatory) return { type, value };
   const { name, isValid } = mandatory;
   if (!isJsonObject(value) || !isValid(value[name])) throw invalid(`the value of ${type} must have a valid "${name}"`);

@@ -77,7 +77,7 @@ function propertyOf(name: string, data: PropertyData, resources: Resources, doma
     return { ...naming, definedBy: id, addresses: prefixes, named: new Map(), valueAt: pid => pids[pid] };
   }
   if (type === 'cdni-capabilities' && defining?.data?.kind === 'cdni') {
-    return { ...naming, definedBy: id, ...capabilityValues(defining.data, domain) };
+    return { ...naming, definedBy: id, ...capabilityValues(defining.data, domain, resources) };
   }
   const column = data.columns.get(name);
   const addresses = /\.ipv[46]$/.test(domain) ? domainAddresses(data, domain) : data.addresses;
@@ -126,15 +126,15 @@ export function valuesText(properties: Property[], values: Values): string {
 }
 
 /** Turns the footprints of an advertisement into entities, whose value is the list of capabilities offered there. */
-function capabilityValues({ objects }: CdniData, domain: string): PropertyValues {
-  const { type } = splitName(domain);
+function capabilityValues({ objects }: CdniData, domain: string, resources: Resources): PropertyValues {
+  const { owner = '', type } = splitName(domain);
   const global = [...objects.keys()].filter(at => isGlobal(objects[at]));
   // For each row, this holds the positions of the advertisement objects that apply to the entity.
   const offers: number[][] = [];
   const named = new Map<string, number>();
   const blocks = new PrefixList();
   for (const [at, object] of objects.entries()) {
-    for (const id of footprintIds(object, type)) {
+    for (const id of footprintIds(object, type, resources.get(owner)?.data)) {
       const entity = formatEntity(domain, id);
       if (!named.has(entity)) {
         named.set(entity, offers.push([...global]) - 1);
@@ -154,7 +154,8 @@ function capabilityValues({ objects }: CdniData, domain: string): PropertyValues
   return {
     addresses,
     named,
-    fallback: global.length > 0 ? valueOf(global) : undefined,
+    // Every PID has a row, so a name without one is no PID.
+    fallback: global.length > 0 && type !== 'pid' ? valueOf(global) : undefined,
     valueAt: row => valueOf(offers[row]),
   };
 }

@@ -24,8 +24,8 @@ export class DocumentReader {
   /**
    * Parses the bytes in the source's format. Returns undefined if they equal the last that were parsed successfully.
    */
-  read(bytes: Buffer, name: string): Promise<Reading | undefined> {
-    return this.ifChanged(bytes, () => readDataset(bytes, this.optionsFor(name)));
+  read(bytes: Buffer, name: string, wasAccepted?: boolean): Promise<Reading | undefined> {
+    return this.ifChanged(bytes, () => readDataset(bytes, { ...this.optionsFor(name), wasAccepted }));
   }
 
   /**

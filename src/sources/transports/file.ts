@@ -17,10 +17,10 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
   let changed = false;
   let busy = false;
 
-  async function read(): Promise<Reading | undefined> {
+  async function read(wasAccepted?: boolean): Promise<Reading | undefined> {
     try {
       const { bytes, modifiedAt } = await readDatedFile(context, params.path, params['max-size']);
-      return reader.withTime(await reader.read(bytes, params.path), modifiedAt);
+      return reader.withTime(await reader.read(bytes, params.path, wasAccepted), modifiedAt);
     } catch (error) {
       watch?.retryAfter(error);
       throw error;
@@ -42,12 +42,12 @@ function fileSource(params: ParamsOf<'file'>, context: SourceContext): Source {
   }
 
   return {
-    prepare() {
+    prepare({ wasAccepted }) {
       watch = watchDataFile(context, params.path, () => {
         changed = true;
         void readChanges();
       });
-      return read();
+      return read(wasAccepted);
     },
     start(target) {
       feed = target;

@@ -16,8 +16,8 @@ export const inline: Transport<ParamsOf<'inline'>> = {
 
 function inlineSource(params: ParamsOf<'inline'>): Source {
   return {
-    async prepare() {
-      const reading = await new DocumentReader(params).read(Buffer.from(params.content), 'inline content');
+    async prepare({ wasAccepted }) {
+      const reading = await new DocumentReader(params).read(Buffer.from(params.content), 'inline content', wasAccepted);
       if (!reading || params['max-shrink'] === undefined) return reading;
       const warning = 'max-shrink has no effect: inline content changes only by a commit, which is never held back';
       return { ...reading, warnings: [...(reading.warnings ?? []), warning] };
