@@ -18,13 +18,13 @@ const POLICY = [
   "trusted-types 'none'",
 ].join('; ');
 
-/** The modules of yang/ that the editor shares with the CLI. They use no API of Node and import only each other. */
-const SHARED_YANG_MODULES = ['/diff.js', '/patch.js', '/schema.js', '/steps.js'];
+/** The modules that the console shares with the CLI. They use no API of Node and import only each other. */
+const SHARED_MODULES = ['/yang/diff.js', '/yang/patch.js', '/yang/schema.js', '/yang/steps.js', '/model/impact.js'];
 
 export function consolePages(): RequestHandler {
   const own = fileURLToPath(new URL('./browser', import.meta.url));
   const yaml = join(dirname(createRequire(import.meta.url).resolve('yaml/package.json')), 'browser');
-  const yang = fileURLToPath(new URL('../yang', import.meta.url));
+  const compiled = fileURLToPath(new URL('..', import.meta.url));
   const files = (folder: string) =>
     express.static(folder, {
       cacheControl: false,
@@ -34,6 +34,6 @@ export function consolePages(): RequestHandler {
   return Router()
     .get('/', files(own))
     .use('/console/yaml', files(yaml))
-    .use('/console/yang', Router().get(SHARED_YANG_MODULES, files(yang)))
+    .use('/console', Router().get(SHARED_MODULES, files(compiled)))
     .use('/console', files(own));
 }

@@ -1,5 +1,6 @@
 // What a new version of a resource changes for clients. These types have the shape of the grouping "impact" in
 // altod-system.yang, so dry runs, state data, the record on disk and the command line share them.
+// The console runs this module in the browser, so it may import nothing.
 
 export const COUNT_NAMES = [
   'prefixes-added',
@@ -61,4 +62,10 @@ export function summarize(difference: Difference): string {
     return `${difference[name]} ${noun} ${verb}`;
   });
   return [counts.join(', '), difference.note].filter(Boolean).join('; ');
+}
+
+export function describeExample(example: Example): string {
+  const { prefix, entity, capability, src, dst, interval, before = '(none)', after = '(none)' } = example;
+  const pair = `${src} to ${dst}, ${example['cost-type']}${interval === undefined ? '' : ` in interval ${interval}`}`;
+  return `${prefix ?? entity ?? capability ?? pair}: ${before} -> ${after}`;
 }

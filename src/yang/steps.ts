@@ -83,3 +83,22 @@ export function indexOfEntry(entries: Value[], step: Step): number {
   const id = stepId(step);
   return entries.findIndex(entry => entryId(step.node, entry) === id);
 }
+
+/** Returns a function that finds the entries before and after an entry of the tree. It indexes each list once. */
+export function neighbourFinder(tree: Tree): (entry: Path) => { previous?: Path; next?: Path } {
+  const lists = new Map<string, { entries: Value[]; indexes: Map<string, number> }>();
+  return path => {
+    const parent = path.slice(0, -1);
+    const step = path[path.length - 1];
+    const { node } = step;
+    const name = formatApiPath([...parent, { node }]);
+    if (!lists.has(name)) {
+      const entries = getAt(tree, [...parent, { node }]) as Value[];
+      lists.set(name, { entries, indexes: new Map(entries.map((entry, index) => [entryId(node, entry), index])) });
+    }
+    const { entries, indexes } = lists.get(name)!;
+    const pathAt = (index: number) => (index in entries ? [...parent, stepToEntry(node, entries[index])] : undefined);
+    const index = indexes.get(stepId(step))!;
+    return { previous: pathAt(index - 1), next: pathAt(index + 1) };
+  };
+}

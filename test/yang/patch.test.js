@@ -65,9 +65,21 @@ describe('YANG Patches made from a diff', () => {
       editsBetween(schema, config(a, b, c), config(...lists)).map(
         ({ operation, path }) => `${operation} ${formatApiPath(path.slice(1))}`,
       );
-    assert.deepEqual(editsTo(a, b, c, d), ['replace /rule-list=d']);
-    assert.deepEqual(editsTo(a, d, b, c), ['replace /rule-list=d', 'move /rule-list=d']);
+    assert.deepEqual(editsTo(a, b, c, d), ['create /rule-list=d']);
+    assert.deepEqual(editsTo(a, d, b, c), ['insert /rule-list=d']);
     assert.deepEqual(editsTo({ ...c, group: ['g'] }, a, b), ['replace /rule-list=c/group=g', 'move /rule-list=c']);
+  });
+
+  it('conflict when both take one place in an ordered list, or when the entry before that place has gone', () => {
+    const from = names => editsBetween(schema, named('abc'), named(names));
+    const named = names => config(...[...names].map(name => ({ name })));
+    const conflicts = (mine, theirs) => conflictingPaths(from(mine), from(theirs)).map(path => path[1].keys[0]);
+    assert.deepEqual(conflicts('aMbc', 'abcT'), []);
+    assert.deepEqual(conflicts('Mabc', 'aTbc'), []);
+    assert.deepEqual(conflicts('abcM', 'abcT'), ['T']);
+    assert.deepEqual(conflicts('Mabc', 'Tabc'), ['T']);
+    assert.deepEqual(conflicts('aMbc', 'bca'), ['a']);
+    assert.deepEqual(conflicts('aMbc', 'bc'), ['a']);
   });
 
   it('conflict only with changes to the same node, or to one above or below it', () => {

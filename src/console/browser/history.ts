@@ -1,26 +1,17 @@
 // The History view: the stored revisions, what each one changed, and rollback to one of them.
+import { changesBetween, readHistory, type Revision } from './commit.js';
+import { changeList, shortPath } from './diff.js';
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
-import { DATA, contentOf, invoke, isTransient, post, send, type RequestOptions } from './restconf.js';
-import { changeList, shortPath, DRY_RUN, proposalForm, type ConfigChange, type DryRunChanges } from './review.js';
-import { REVISIONS, type ServerState } from './server.js';
+import { isTransient, post } from './restconf.js';
+import { Review } from './review.js';
+import type { ServerState } from './server.js';
 import { LatestRequest, type View } from './view.js';
-import { badge, button, empty, errorNotice, field, notice, setOptions, panel } from './widgets.js';
-
-interface Revision {
-  number: number;
-  time?: string;
-  user?: string;
-  origin?: string;
-  comment?: string;
-  change?: ConfigChange[];
-}
-
-type Diff = { change?: ConfigChange[] };
+import { badge, button, empty, errorNotice, field, setOptions, panel } from './widgets.js';
 
 export class HistoryView implements View {
   private readonly list = h('ol', { class: 'revisions' });
-  private readonly base = h('select', { change: () => this.compare() });
+  private readonly base = h('select', { change: () => this.changeBase() });
   private readonly rollbackButton = button('', () => this.reviewRollback());
   private readonly tools = h(
     'div',
@@ -28,13 +19,13 @@ export class HistoryView implements View {
     field('Since revision', this.base),
     this.rollbackButton,
   );
-  private readonly detail = h('div', { tabindex: -1 });
-  private readonly outcome = h('div', { tabindex: -1 });
+  private readonly detail = h('div');
+  private readonly review = new Review();
   readonly element = h(
     'div',
     { class: 'split history' },
     panel('Revisions', this.list),
-    panel('Changes', this.outcome, this.tools, this.detail),
+    panel('Changes', this.tools, this.review.element, this.detail),
   );
   private readonly listings = new LatestRequest(error => {
     if (isTransient(error)) this.current = undefined;
@@ -47,10 +38,10 @@ export class HistoryView implements View {
   private isRollbackOpen = false;
 
   update({ revisions: { current = 0 } }: ServerState): void {
+    this.review.noteRevision(current);
     if (current === this.current) return;
-
     this.current = current;
-    void this.listings.handle(send(`${DATA}/${REVISIONS}`).then(contentOf<{ revision?: Revision[] }>), history => {
+    void this.listings.handle(readHistory(), history => {
       const revisions = history.revision?.toReversed() ?? [];
       const wasNewestChosen = this.chosen === this.numbers[0];
       const hadFocus = this.list.contains(document.activeElement);
@@ -60,16 +51,15 @@ export class HistoryView implements View {
         revisions.map(revision => this.item(revision)),
       );
       if (revisions.length === 0) return fill(this.detail, empty('There is no revision that you may read.'));
-      // After a new commit, the dry run on the screen is out of date, so repeat it.
-      if (this.isRollbackOpen) void this.reviewRollback();
-      else this.choose(wasNewestChosen || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
+      if (!this.isRollbackOpen)
+        this.choose(wasNewestChosen || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
       if (hadFocus) this.list.querySelector<HTMLElement>('[aria-pressed=true]')?.focus();
     });
   }
 
   private item({ number, time, user, origin, comment, change = [] }: Revision): HTMLElement {
     const click = () => {
-      fill(this.outcome);
+      this.review.close();
       this.choose(number);
     };
     const summary = change.slice(0, 5).map(({ target }) => shortPath(target));
@@ -96,27 +86,25 @@ export class HistoryView implements View {
     this.compare();
   }
 
+  private changeBase(): void {
+    this.review.close();
+    this.compare();
+  }
+
   private compare(): void {
     this.isRollbackOpen = false;
-    const diff = invoke<Diff>('altod-system:diff-revisions', { from: Number(this.base.value), to: this.chosen });
-    void this.details.handle(diff, ({ change }) => fill(this.detail, changeList(change)));
+    const diff = changesBetween(Number(this.base.value), this.chosen);
+    void this.details.handle(diff, changes => fill(this.detail, changeList(changes)));
   }
 
   private reviewRollback(): Promise<void> {
     const revision = this.chosen;
-    const apply = (query: RequestOptions['query']) => post('altod-system:rollback', { revision }, query);
-    const finish = (outcome: HTMLElement) => {
-      this.choose(this.numbers[0]);
-      fill(this.outcome, outcome);
-      this.outcome.focus();
-    };
     this.isRollbackOpen = true;
-    fill(this.outcome);
-    fill(this.detail, notice('plain', 'Trying the rollback…'));
-    return this.details.handle(apply(DRY_RUN).then(contentOf<DryRunChanges>), dryRun => {
-      const onRefused = (error: unknown) => fill(this.detail, errorNotice(error));
-      fill(this.detail, proposalForm({ dryRun, action: 'Roll back', apply, onApplied: finish, onRefused }));
-      this.detail.focus();
+    void this.details.handle(undefined, () => fill(this.detail));
+    return this.review.start({
+      action: 'Roll back',
+      send: query => post('altod-system:rollback', { revision }, query),
+      onApplied: () => this.choose(this.numbers[0]),
     });
   }
 }

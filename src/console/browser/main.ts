@@ -4,8 +4,8 @@ import { fill, setText } from './dom.js';
 import { HistoryView } from './history.js';
 import { LookupView } from './lookup.js';
 import { OverviewView } from './overview/view.js';
+import { pendingBanner } from './pending.js';
 import { send } from './restconf.js';
-import { pendingNotice } from './review.js';
 import { readServer, type ServerState } from './server.js';
 import { TopologyView } from './topology/view.js';
 import { LatestRequest, type View } from './view.js';
@@ -19,7 +19,7 @@ const VIEW_FACTORIES = new Map<string, () => View | Promise<View>>([
   ['topology', () => new TopologyView()],
   ['costs', () => new CostsView()],
   ['lookup', () => new LookupView()],
-  // The editor is loaded on demand, because it alone needs the YAML library.
+  // The editor is loaded on demand, because it alone needs CodeMirror and the YAML library.
   ['configuration', async () => new (await import('./editor/view.js')).EditorView()],
   ['history', () => new HistoryView()],
 ]);
@@ -56,16 +56,16 @@ function updateShownView(): void {
 function refresh(): Promise<void> {
   return polls.handle(readServer(), state => {
     server = state;
-    const { current, 'pending-confirmation': pending } = state.revisions;
+    const { current } = state.revisions;
     const storeError = state.status['store-error'];
     const { maintenance } = state;
     const fate = maintenance?.redirect ? `redirected to ${maintenance.redirect}` : 'refused';
     setText(byId('revision'), current === undefined ? '' : `revision ${current}`);
-    showBanners(JSON.stringify([pending, storeError, maintenance]), () => [
+    showBanners(JSON.stringify([storeError, maintenance]), () => [
       ...(storeError ? [notice('bad', `The store has a fault: ${storeError}`)] : []),
       ...(maintenance ? [notice('warn', `In maintenance: every ALTO request is ${fate}.`)] : []),
-      ...(pending ? [pendingNotice(pending)] : []),
     ]);
+    pendingBanner.update(state.revisions);
     updateShownView();
   });
 }
@@ -118,6 +118,7 @@ function storage(): Storage | undefined {
 }
 
 setUpThemeButton(byId('theme'));
+byId('view').before(pendingBanner.element);
 byId('skip').addEventListener('click', () => byId('view').focus());
 addEventListener('hashchange', navigate);
 addEventListener('server-changed', refresh);

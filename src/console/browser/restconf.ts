@@ -13,6 +13,7 @@ export interface RequestOptions {
 }
 
 interface ErrorEntry {
+  'error-tag'?: string;
   'error-message'?: string;
   'error-path'?: string;
   'error-app-tag'?: string;
@@ -21,8 +22,8 @@ interface ErrorEntry {
 /** An error response of the daemon. */
 export class ResponseError extends Error {
   readonly path?: string;
-  /** This is true if the resource no longer has the entity-tag given in If-Match. */
-  readonly isStale: boolean;
+  readonly tag?: string;
+  readonly appTag?: string;
 
   constructor(
     readonly status: number,
@@ -30,7 +31,8 @@ export class ResponseError extends Error {
   ) {
     super(entry['error-message'] ?? `the answer has the status ${status}`);
     this.path = entry['error-path'];
-    this.isStale = entry['error-app-tag'] === 'precondition-failed';
+    this.tag = entry['error-tag'];
+    this.appTag = entry['error-app-tag'];
   }
 }
 

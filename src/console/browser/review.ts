@@ -1,105 +1,191 @@
-// The review of a change, for an edit or a rollback: it shows the diff, applies it, and confirms it if need be.
+// The review of a change, such as an edit, a rollback or a drain. It shows the dry run's diff and its impact on
+// clients, applies exactly that, and says what became of it.
+import { commit, isOutdated, tryChange, type DryRun, type Outcome, type SendChange } from './commit.js';
+import { changeList, type ConfigChange } from './diff.js';
 import { fill, h, type Child } from './dom.js';
-import { count, formatTime } from './format.js';
-import { post, type RequestOptions } from './restconf.js';
-import type { Revisions, Warning } from './server.js';
-import { announceChange } from './view.js';
-import { badge, button, code, empty, errorNotice, field, notice, type Tone } from './widgets.js';
+import { count } from './format.js';
+import { impactSection } from './impact.js';
+import { isInSeries, pendingBanner } from './pending.js';
+import type { Warning } from './server.js';
+import { LatestRequest, announceChange } from './view.js';
+import { errorNotice, field, notice, textBox } from './widgets.js';
 
-/** One change of a configuration, as a dry run or the rpc diff-revisions reports it. */
-export interface ConfigChange {
-  target: string;
-  operation: 'create' | 'replace' | 'delete';
-  /** The old and new values are JSON text. */
-  before?: string;
-  after?: string;
-}
+const MAX_ATTEMPTS = 5;
 
-const TONES: Record<ConfigChange['operation'], Tone> = { create: 'good', replace: 'warn', delete: 'bad' };
-const MAX_CHANGES = 500;
-const MAX_LINES = 300;
+export type Progress = 'idle' | 'applying' | 'unknown';
 
-/**
- * Shortens an instance identifier for display: "/ietf-alto:alto/alto-server/resource[resource-id='net']" becomes
- * "resource[net]".
- */
-export function shortPath(target: string): string {
-  return target.replace('/ietf-alto:alto/alto-server/', '').replace(/\[[\w.:-]+=(?:'([^']*)'|"([^"]*)")]/g, '[$1$2]');
-}
-
-export function changeList(changes: ConfigChange[] = []): HTMLElement {
-  if (changes.length === 0) return empty('No differences.');
-  const items = changes.slice(0, MAX_CHANGES).map(({ target, operation, before, after }) => {
-    const title = h('div', { title: target }, badge(TONES[operation], operation), ' ', code(shortPath(target)));
-    return h('li', {}, title, before && valueLines('del', '-', before), after && valueLines('ins', '+', after));
-  });
-  const rest = changes.length - items.length;
-  return h('ul', { class: 'changes' }, items, rest > 0 && h('li', {}, `and ${rest} more changes`));
-}
-
-function valueLines(tag: 'del' | 'ins', mark: string, json: string): HTMLElement {
-  const lines = JSON.stringify(JSON.parse(json), null, 2).split('\n');
-  if (lines.length > MAX_LINES) lines.splice(MAX_LINES, Infinity, `… and ${lines.length - MAX_LINES} more lines`);
-  return h(tag, {}, lines.map(line => `${mark} ${line}`).join('\n'));
-}
-
-export const DRY_RUN = { 'dry-run': 'true' };
-
-/** The answer to a dry run. "hidden-changes" is set if it would also change what the user may not read. */
-export interface DryRunChanges {
-  change?: ConfigChange[];
-  'hidden-changes'?: true;
-  warning?: Warning[];
-}
-
-/** A change that has passed its dry run, and waits for the user to apply it. */
+/** A change that a view wants to make. */
 export interface Proposal {
-  dryRun: DryRunChanges;
   /** The label of the button that applies the change. */
   action: string;
-  apply(query: RequestOptions['query']): Promise<Response>;
-  onApplied(outcome: HTMLElement): unknown;
-  onRefused(error: unknown): unknown;
+  /** Sends the request, for a dry run as for the commit. The review supplies the query parameters. */
+  send: SendChange;
+  /** Runs before each dry run, which is then made on the revision that this has read. */
+  prepare?(): Promise<{ revision: number; notes: Child }>;
+  /** Returns changes that the view knows of, and that the daemon does not list because they are hidden. */
+  unlisted?(listed: ConfigChange[]): ConfigChange[];
+  describeError?(error: unknown): Child;
+  onProgress?(progress: Progress): void;
+  onApplied?(revision: number): unknown;
 }
 
-/** Shows the changes of a dry run, with a form to apply them. */
-export function proposalForm({ dryRun, action, apply, onApplied, onRefused }: Proposal): Child {
-  const { change: changes = [], 'hidden-changes': hasHidden, warning: warnings = [] } = dryRun;
-  if (changes.length === 0 && !hasHidden) return notice('plain', 'This would change nothing.');
-  const timeout = h('input', {
+/** A view puts "element" into a panel, and calls "start" for each change. */
+export class Review {
+  /** What became of the last commit. It is apart from the rest, because a commit goes on when its review is closed. */
+  private readonly status = h('div');
+  private readonly outdated = notice(
+    'warn',
+    'The configuration has changed since this review, so it must be repeated.',
+  );
+  private readonly content = h('div');
+  readonly element = h('div', { class: 'review', tabindex: -1 }, this.status, this.outdated, this.content);
+  /** These two keep what the user has typed until a commit takes it. */
+  private readonly comment = textBox({ maxlength: 1000, placeholder: 'why, for the history' });
+  private readonly timeout = h('input', {
     type: 'number',
     min: 1,
     max: 604_800,
     placeholder: 'no need',
     title: 'The change is undone unless you confirm it within this time.',
   });
-  const applyButton = h('button', { class: 'primary' }, action);
-  const submit = async (event: Event) => {
-    event.preventDefault();
-    applyButton.disabled = true;
-    const applied = ({ headers }: Response) =>
-      onApplied(notice('good', `Committed revision ${headers.get('altod-revision')}.`));
-    await apply({ 'confirm-timeout': timeout.value && String(timeout.valueAsNumber) }).then(applied, onRefused);
+  private readonly dryRuns = new LatestRequest(error => this.show(errorNotice(error)));
+  private reviewedRevision = Infinity;
+  private committedRevision = 0;
+  /** This is true from the press of the button until the outcome is known. */
+  isApplying = false;
+
+  /** "placeholder" is shown while there is nothing to review. */
+  constructor(private readonly placeholder?: Child) {
+    this.close();
+    pendingBanner.onSettled(settlement => {
+      if (isInSeries(this.committedRevision, settlement)) fill(this.status, notice(settlement.tone, settlement.text));
+    });
+  }
+
+  /** Makes a dry run and shows it, with the form that applies the change. */
+  async start(proposal: Proposal, preface?: Child): Promise<void> {
+    if (this.isApplying) return;
+    this.close(notice('plain', 'Trying the change…'));
+    fill(this.status, preface);
+    const describe = proposal.describeError ?? errorNotice;
+    const display = tryProposal(proposal).then(
+      ({ dryRun, notes }) =>
+        () => {
+          this.show([notes, this.describe(proposal, dryRun)]);
+          this.reviewedRevision = dryRun.revision;
+          this.element.focus();
+        },
+      error => () => this.show(describe(error)),
+    );
+    return this.dryRuns.handle(display, show => show());
+  }
+
+  /** Drops the review, and shows this in its place. */
+  close(content = this.placeholder): void {
+    void this.dryRuns.handle(undefined, () => {});
+    this.show(content);
+    if (this.isApplying) return;
+    fill(this.status);
+    this.committedRevision = 0;
+  }
+
+  /**
+   * Call this after each poll. An outdated review is only marked: if it were replaced, a user who is about to press the
+   * button would apply what they have not read.
+   */
+  noteRevision(current: number): void {
+    this.outdated.hidden = this.isApplying || current <= this.reviewedRevision;
+  }
+
+  private show(content: Child): void {
+    fill(this.content, content);
+    this.reviewedRevision = Infinity;
+    this.outdated.hidden = true;
+  }
+
+  private describe(proposal: Proposal, dryRun: DryRun): Child {
+    const { change: listed = [], 'hidden-changes': hasHidden, impact = [], warning = [] } = dryRun;
+    if (listed.length === 0 && !hasHidden) return notice('plain', 'This would change nothing.');
+    const changes = [...listed, ...((hasHidden && proposal.unlisted?.(listed)) || [])];
+    const submit = (event: Event) => {
+      event.preventDefault();
+      void this.apply(proposal, dryRun);
+    };
+    const amount = changes.length > 0 ? `, with ${count(changes.length, 'change')}` : '';
+    return [
+      notice('good', `The dry run passed${amount}. Nothing is applied yet.`),
+      dryRun['hidden-deletions']
+        ? notice('bad', 'This also deletes data that you may not read.')
+        : hasHidden && notice('warn', 'This changes data that you may not read.'),
+      warning.map(warningNotice),
+      h(
+        'form',
+        { class: 'toolbar', submit },
+        h('div', { class: 'comment-field' }, field('Comment', this.comment)),
+        field('Seconds to confirm it', this.timeout),
+        h('button', { class: 'primary' }, proposal.action),
+      ),
+      impactSection(impact),
+      changes.length > 0 && changeList(changes),
+    ];
+  }
+
+  private async apply(proposal: Proposal, dryRun: DryRun): Promise<void> {
+    const { comment, timeout } = this;
+    const options = {
+      comment: comment.value.trim(),
+      'confirm-timeout': timeout.value && String(timeout.valueAsNumber),
+    };
+    this.close(notice('plain', 'Applying…'));
+    this.element.focus();
+    this.isApplying = true;
+    proposal.onProgress?.('applying');
+    const onUnknown = () => {
+      this.show(undefined);
+      fill(this.status, notice('warn', 'The answer was lost, so the outcome is unknown. Checking with the daemon…'));
+      proposal.onProgress?.('unknown');
+    };
+    const [result] = await Promise.allSettled([commit(proposal.send, dryRun, options, onUnknown)]);
+    this.isApplying = false;
+    this.close(false);
+    proposal.onProgress?.('idle');
+    if (result.status === 'fulfilled') this.conclude(proposal, result.value, options['confirm-timeout']);
+    else this.show((proposal.describeError ?? errorNotice)(result.reason));
     announceChange();
-  };
-  return [
-    notice('good', `The dry run passed, with ${count(changes.length, 'change')}. Nothing is applied yet.`),
-    hasHidden && notice('warn', 'There are also changes that you may not read.'),
-    warnings.map(warningNotice),
-    h('form', { class: 'toolbar', submit }, field('Seconds to confirm it', timeout), applyButton),
-    changes.length > 0 && changeList(changes),
-  ];
+  }
+
+  private conclude(proposal: Proposal, outcome: Outcome, seconds: string): void {
+    if (outcome.kind === 'unknown') {
+      proposal.onProgress?.('unknown');
+      this.show([notice('warn', 'The outcome is unknown, and could not be checked.'), errorNotice(outcome.error)]);
+    } else if (outcome.kind === 'committed') {
+      const { revision } = outcome;
+      this.comment.value = '';
+      this.timeout.value = '';
+      this.committedRevision = revision;
+      pendingBanner.noteCommit(revision, seconds !== '');
+      const condition = seconds && ` It is undone unless you confirm it within ${count(seconds, 'second')}.`;
+      fill(this.status, notice(seconds ? 'warn' : 'good', `Committed revision ${revision}.${condition}`));
+      proposal.onApplied?.(revision);
+    } else {
+      const cause = outcome.kind === 'lost' ? 'the request did not take effect' : 'the configuration changed meanwhile';
+      void this.start(proposal, notice('warn', `Nothing was applied: ${cause}. Here is a new review.`));
+    }
+  }
+}
+
+/** Starts again if someone commits between the view's read and the dry run. */
+async function tryProposal(proposal: Proposal): Promise<{ dryRun: DryRun; notes: Child }> {
+  for (let attempt = 1; ; attempt++) {
+    const prepared = await proposal.prepare?.();
+    try {
+      return { dryRun: await tryChange(proposal.send, prepared?.revision), notes: prepared?.notes };
+    } catch (error) {
+      if (!isOutdated(error) || attempt === MAX_ATTEMPTS) throw error;
+    }
+  }
 }
 
 export function warningNotice({ 'resource-id': resource, 'source-id': source, message }: Warning): HTMLElement {
   return notice('warn', resource === undefined ? `Source ${source}: ` : `Resource ${resource}: `, message);
-}
-
-/** Shows a commit that will be undone unless the user confirms it. */
-export function pendingNotice(pending: NonNullable<Revisions['pending-confirmation']>): HTMLElement {
-  const outcome = h('div');
-  const confirm = () => post('altod-system:confirm').then(announceChange, error => fill(outcome, errorNotice(error)));
-  const { user, deadline, 'revert-to': earlier } = pending;
-  const text = `An edit by ${user} awaits its confirmation. Without it, revision ${earlier} returns at ${formatTime(deadline)}. `;
-  return notice('warn', text, button('Confirm', confirm, 'primary'), outcome);
 }
