@@ -21,7 +21,7 @@ const TIMEOUT_MS = 180_000;
 
 export const loopbackOf = router => `10.0.${router >> 8}.${router & 255}`;
 
-export function serverOn(port, holdSeconds = HOLD_SECONDS) {
+export function serverOn(port, holdSeconds = HOLD_SECONDS, costKind = 'cost-map') {
   const neighbor = [{ address: '127.0.0.1', 'remote-as': 64496, passive: true }];
   const speaker = { address: '127.0.0.1', port, 'local-as': 64496, 'router-id': '192.0.2.100', neighbor };
   const costs = { dependency: ['network'], 'cost-type-name': ['routing'] };
@@ -30,7 +30,7 @@ export function serverOn(port, holdSeconds = HOLD_SECONDS) {
     'data-source': [source('reflector', 'bgp', { ...speaker, 'hold-time': holdSeconds })],
     resource: [
       resource('network', 'network-map', { 'from-topology': { topology: 'reflector', routes: ['reflector'] } }),
-      resource('costs', 'cost-map', { 'shortest-path': { source: 'reflector' } }, costs),
+      resource('costs', costKind, { 'shortest-path': { source: 'reflector' } }, costs),
     ],
   };
 }

@@ -1,5 +1,6 @@
 // Measures how soon a lookup shows a moved route, among a million routes of which twenty move each second.
 import assert from 'node:assert/strict';
+import { Agent } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asPath, keepalive, routes, withdrawal } from '../../test/sources/bgp-messages.js';
@@ -51,10 +52,10 @@ const SESSIONS = {
       withdraw: (text, ipv6) => peerOf(ipv6).withdraw(text),
     };
   },
-  async BGP(scope, table) {
+  async BGP(scope, table, costKind) {
     const port = await freePort();
     const dump = dumpOf(new Backbone(ROUTERS), table);
-    const daemon = await startDaemon(scope, { server: withLookup(serverOn(port, 90)) });
+    const daemon = await startDaemon(scope, { server: withLookup(serverOn(port, 90, costKind)) });
     const reflector = Peer.dial(scope, port).greet({ families: ['ipv4', 'ipv6', 'ls'], hold: 90 });
     const timer = setInterval(() => reflector.send(keepalive), 10_000);
     scope.defer(() => clearInterval(timer));
@@ -101,10 +102,12 @@ async function churn(session, table, pidsOf, changeOf) {
   return { waits, cores: (1000 * (cpuSeconds(session.daemon) - cpuBefore)) / (performance.now() - started) };
 }
 
-async function trial(scope, transport, table) {
-  const session = await SESSIONS[transport](scope, table);
+async function trial(scope, { transport, costKind }, table) {
+  const session = await SESSIONS[transport](scope, table, costKind);
   const { daemon } = session;
   const { uri } = await daemon.entry('lookup');
+  const agent = new Agent({ keepAlive: true });
+  scope.defer(() => agent.destroy());
   const routeOf = number => {
     const { ipv6 } = table.pathOf[number];
     const { text } = prefixOf(number, ipv6);
@@ -113,7 +116,7 @@ async function trial(scope, transport, table) {
   const pidsOf = async endpoints => {
     const headers = { 'content-type': 'application/alto-endpointpropparams+json' };
     const body = JSON.stringify({ properties: ['network.pid'], endpoints });
-    const { status, json } = await request(uri, { method: 'POST', headers, body });
+    const { status, json } = await request(uri, { method: 'POST', headers, body, agent });
     assert.equal(status, 200);
     return Object.values(json['endpoint-properties']).map((found, at) => [endpoints[at], found['network.pid']]);
   };
@@ -155,15 +158,22 @@ async function checkMap(daemon, expected) {
   assert.deepEqual(served, new Map([...expected].filter(([, pid]) => pid !== 'default')));
 }
 
+/** With a full cost map, the bound on memory is that of the measure "link-state", which has the same resources. */
+const CASES = [
+  { name: 'over BMP', transport: 'BMP', megabytes: 500 },
+  { name: 'over BGP', transport: 'BGP', costKind: 'endpoint-cost', megabytes: 500 },
+  { name: 'and a cost map', transport: 'BGP', costKind: 'cost-map', megabytes: 600 },
+];
+
 export async function* moves() {
   const table = new RoutingTable(ROUTES);
-  for (const transport of Object.keys(SESSIONS)) {
-    const { load, moved, memory, mixed, mixedMemory } = await withScope(scope => trial(scope, transport, table));
+  for (const each of CASES) {
+    const { load, moved, memory, mixed, mixedMemory } = await withScope(scope => trial(scope, each, table));
     const wait = (name, value) => ({ name, value, baseline: load, unit: 'ms', against: "the table's load" });
-    yield { ...wait(`a moved route among ${rounded(ROUTES)} over ${transport}`, median(moved.waits)), atMost: 0.1 };
+    yield { ...wait(`a moved route among ${rounded(ROUTES)} ${each.name}`, median(moved.waits)), atMost: 0.1 };
     yield wait('  the longest wait', Math.max(...moved.waits));
     yield { name: '  cores busy', value: moved.cores, unit: 'cores', atMost: 0.25 };
-    yield { name: '  peak memory', value: memory, unit: 'MB', atMost: 500 };
+    yield { name: '  peak memory', value: memory, unit: 'MB', atMost: each.megabytes };
     yield wait('  with every other route withdrawn instead', median(mixed.waits));
     yield { name: '    cores busy', value: mixed.cores, unit: 'cores' };
     yield { name: '    peak memory', value: mixedMemory, unit: 'MB' };
