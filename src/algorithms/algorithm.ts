@@ -41,6 +41,8 @@ export interface ResourceOptions {
   filtered?: boolean;
   /** For path vectors; see CostOffer. The default is false. */
   hideTopology?: boolean;
+  /** For path vectors: the properties on offer. The default is all. */
+  aneProperties?: string[];
   /** For a property map: the properties of each entity domain. */
   mappings?: Map<string, string[]>;
   /** Required for an update service. */

@@ -17,7 +17,7 @@ export interface Query {
   now: number;
   /** The most costs, prefixes or property values in one answer. A larger one is refused before it is built. */
   maxAnswerItems: number;
-  /** A secret of one subscription. With it, the names in a path vector stay the same for as long as the paths do. */
+  /** A secret of one subscription. With it, each element of a path vector keeps its name from answer to answer. */
   aneSeed?: string;
   /** The server's domain name, for the Content-IDs of a multipart answer (RFC 9275 §6.6). */
   serverName?: string;

@@ -1,10 +1,11 @@
 // Encodes the information resource directory (RFC 7285 §9), with only the resources that one client may read.
 import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../encoding/media-types.js';
 import { calendarAttributes, costTypeJson, usesOf } from '../encoding/meta.js';
+import { calendarsOf } from '../model/calendars.js';
 import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { dictionary } from '../support/json.js';
-import { ANE_PROPERTIES, aneDefiningResources } from './services/path-vector/path-vector.js';
+import { aneDefiningResources, offeredProperties } from './services/path-vector/properties.js';
 
 /** The parts of the directory that depend on who asks for it. */
 export interface DirectoryView {
@@ -56,7 +57,10 @@ function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined 
   switch (spec.kind) {
     case 'cost-map':
     case 'endpoint-cost':
-      return { ...costCapabilities(spec.offer), 'ane-property-names': isMultipart(spec) ? ANE_PROPERTIES : undefined };
+      return {
+        ...costCapabilities(spec.offer),
+        'ane-property-names': isMultipart(spec) ? offeredProperties(spec.offer) : undefined,
+      };
     case 'endpoint-prop':
       return { 'prop-types': spec.properties };
     case 'property-map':
@@ -74,12 +78,13 @@ function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined 
 }
 
 /** A capability that has its default value is left out. */
-function costCapabilities({ types, constraints, maxCostTypes, testableNames, calendar }: CostOffer): object {
+function costCapabilities(offer: CostOffer): object {
+  const { types, constraints, maxCostTypes, testableNames, calendar } = offer;
   return {
     'cost-type-names': types.map(type => type.name),
     'cost-constraints': constraints || undefined,
     'max-cost-types': maxCostTypes || undefined,
     'testable-cost-type-names': testableNames.length > 0 ? testableNames : undefined,
-    'calendar-attributes': calendar && [calendarAttributes(calendar, calendar.costTypeNames)],
+    'calendar-attributes': calendar && calendarsOf(offer).map(each => calendarAttributes(each, each.costTypeNames)),
   };
 }

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { currentInterval } from '../alto/services/costs/calendar.js';
 import { OnDemandCosts, inspectedRows } from '../alto/services/costs/on-demand.js';
 import { costReader, gridsOf, hasCostPerPair, networkMapOf, pidsWithCosts } from '../alto/services/costs/readers.js';
+import { calendarOfCosts } from '../model/calendars.js';
 import type { CostData, OnDemandCostData } from '../model/resource-data.js';
 import type { Calendar, CostType } from '../model/resource-spec.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -113,6 +114,6 @@ function requireMatrix({ resources }: Snapshot, { resource: id, 'cost-type': typ
     dsts: pidsWithCosts([...pids.keys()], grids, 'columnOf'),
     data,
     type,
-    calendar: spec.offer.calendar,
+    calendar: calendarOfCosts(spec.offer, data, type),
   };
 }

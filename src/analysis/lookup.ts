@@ -11,6 +11,7 @@ import {
   type Property,
 } from '../encoding/properties/property.js';
 import { formatAddress, formatPrefix, parseAddress, parseEndpoint, type Prefix } from '../model/address.js';
+import { calendarOfCosts } from '../model/calendars.js';
 import { longestMatch, prefixAt } from '../model/prefix-index.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
@@ -86,10 +87,11 @@ function costsIn({ resources }: Snapshot, resource: Resource, address: Prefix, p
   const locator = locatorFor(data, spec, resources);
   const here = locator.placeOf(address);
   const there = locator.placeOf(peer);
-  const interval = currentInterval(spec.offer.calendar, now);
   const types = spec.offer.types.filter(type => hasCostPerPair(data, type));
   return types.map(type => {
+    if (spec.offer.sameFamily && address.family !== peer.family) return { resource: spec.id, 'cost-type': type.name };
     const reader = costReader(data, type);
+    const interval = currentInterval(calendarOfCosts(spec.offer, data, type), now);
     const forward = costText(reader.cost(here, there, interval));
     const reverse = costText(reader.cost(there, here, interval));
     return { resource: spec.id, 'cost-type': type.name, forward, reverse };

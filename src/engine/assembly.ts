@@ -7,7 +7,7 @@ import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, applyChange, changeBetween, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
-import { buildResource, resourceNotReady, resourceWithoutData, specKey, updateExposures } from './resource.js';
+import { buildResource, resourceNotReady, resourceWithoutData, specKey, updatePlanWarnings } from './resource.js';
 import { withMeasurementTime } from './resource.js';
 
 /** What a resource was built from. It is rebuilt when any of this changes. */
@@ -80,7 +80,7 @@ export function assemble(
       next.provenance.set(id, { ...provenance, skipped });
     }
   }
-  updateExposures(plan, resources);
+  updatePlanWarnings(plan, resources);
   return next;
 }
 

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { findExposures } from '../analysis/exposure.js';
+import { persistentIdWarnings } from '../analysis/persistent-ids.js';
 import { encodeDocument } from '../encoding/documents.js';
 import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
 import type { Skipped } from '../model/dataset.js';
@@ -48,7 +49,7 @@ export function buildResource(
   const { data, skipped, warnings: ofData } = computeData(algorithm, input);
   const version = hashOf(specKey(spec), data.tag, ...[...dependencies.values()].map(({ version }) => version));
   const skippedRecords = skipped.count;
-  const warnings = [...ofData, ...(previous?.warnings ?? []).filter(isExposure)];
+  const warnings = [...ofData, ...(previous?.warnings ?? []).filter(followsFromPlan)];
   const dataBytes = memorySize(data);
   const commonData = commonBytes(previous?.data, data);
   // Equal content keeps its objects, so that nothing downstream is rebuilt, encoded or sent again.
@@ -88,12 +89,18 @@ export function withMeasurementTime(resource: Resource, sourceTimes: number[]): 
   return measuredAt === resource.measuredAt ? resource : { ...resource, measuredAt };
 }
 
-/** Brings the warnings about exposed data up to date. They depend on roles, which change without a rebuild. */
-export function updateExposures(plan: BuildPlan, resources: Map<string, Resource>): void {
+/**
+ * Brings up to date the warnings about exposed data and about persistent ids. They depend on roles and on other
+ * resources, which change without a rebuild.
+ */
+export function updatePlanWarnings(plan: BuildPlan, resources: Map<string, Resource>): void {
   const exposures = findExposures(plan);
-  for (const [id, resource] of resources) {
-    const ofData = resource.warnings?.filter(warning => !isExposure(warning)) ?? [];
-    resources.set(id, withWarnings(resource, [...ofData, ...(exposures.get(id) ?? [])]));
+  for (const { spec, algorithm } of plan.resources) {
+    const resource = resources.get(spec.id)!;
+    const ofData = resource.warnings?.filter(warning => !followsFromPlan(warning)) ?? [];
+    const sources = algorithm?.inputs.map(({ source }) => source) ?? [];
+    const ofIds = persistentIdWarnings(resource, resources, sources);
+    resources.set(spec.id, withWarnings(resource, [...ofData, ...ofIds, ...(exposures.get(spec.id) ?? [])]));
   }
 }
 
@@ -111,8 +118,8 @@ export function logNewWarnings(log: Log, before: Snapshot, after: Snapshot): voi
   }
 }
 
-function isExposure({ cause }: ResourceWarning): boolean {
-  return cause === 'exposure';
+function followsFromPlan({ cause }: ResourceWarning): boolean {
+  return cause === 'exposure' || cause === 'persistent-ids';
 }
 
 /** A resource whose warnings are unchanged stays the same object, so that it is not sent to other threads again. */

@@ -499,7 +499,19 @@ export type CalendarAttributesConfig = {
   'cost-type-name'?: string[];
   'time-interval-size'?: string;
   'number-of-intervals'?: number;
+  'altod-algorithm:start-time'?: string;
+  'altod-algorithm:cycles'?: number;
   'altod-algorithm:repeated'?: number;
+  'altod-algorithm:other-calendar'?: OtherCalendarConfig[];
+};
+
+export type OtherCalendarConfig = {
+  'cost-type-name': string;
+  'time-interval-size': string;
+  'number-of-intervals': number;
+  'start-time'?: string;
+  cycles?: number;
+  repeated?: number;
 };
 
 export type AltoCostmapParamsStaticConfig = { cost?: CostConfig[] };
@@ -508,7 +520,12 @@ export type CostConfig = { src: string; dst: string; value: string };
 
 export type AltoCostmapParamsFromSourceConfig = { source?: string[] };
 
-export type ShortestPathConfig = { source: string; 'hide-topology': boolean };
+export type ShortestPathConfig = {
+  source: string;
+  'hide-topology': boolean;
+  'node-elements': boolean;
+  'ane-property'?: ('max-reservable-bandwidth' | 'persistent-entity-id')[];
+};
 
 export type GeoDistanceConfig = { source: string };
 
@@ -522,6 +539,7 @@ export type AltoEndpointcostParamsConfig = {
   'altod-algorithm:from-source'?: AltoCostmapParamsFromSourceConfig;
   'altod-algorithm:shortest-path'?: ShortestPathConfig;
   'altod-algorithm:geo-distance'?: GeoDistanceConfig;
+  'altod-algorithm:same-family': boolean;
 };
 
 export type AltoEndpointpropParamsConfig = {

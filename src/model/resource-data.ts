@@ -6,6 +6,7 @@ import type { Column } from './column.js';
 import type { BaseAdvertisementObject } from './dataset.js';
 import type { PrefixHistory } from './prefix-history.js';
 import type { PrefixIndex } from './prefix-index.js';
+import type { Calendar } from './resource-spec.js';
 
 export type ResourceData = NetworkMapData | CostData | OnDemandCostData | LocationData | PropertyData | CdniData;
 
@@ -43,22 +44,41 @@ export interface PidGrid {
 
 /** The costs of one cost type. */
 export interface CostMatrix extends PidGrid {
-  /** The number of calendar intervals, or 1 without a calendar. */
+  /** The number of intervals in all cycles of the calendar, or 1 if the costs are the same at all times. */
   intervals: number;
+  /** The calendar of these intervals, unless it is the resource's first. */
+  calendar?: Calendar;
   /** A cost is at (interval * rows + row) * columns + column. NaN means no cost. An ordinal type holds ranks. */
   values: Float64Array;
 }
 
-/** What a path vector can say about each link. */
-export interface LinkProperties {
-  /** The bandwidth of each link in bit/s, or NaN if it is not known. */
+/** The bytes of each element in `PathElements.keys`. */
+export const ELEMENT_KEY_BYTES = 16;
+
+/** What a path vector can say about each element. Each link is the element of its number, and nodes come after them. */
+export interface PathElements {
+  /** The bandwidth of each element in bit/s, or NaN if it is not known. */
   bandwidth: Float64Array;
-  /** The persistent entity id of each link that has one. */
+  /** The persistent entity id of each element that has one. */
   persistentIds: Map<number, string>;
+  /** What identifies each element across versions of the topology: hashes of the ids of the nodes at its ends. */
+  keys: Uint8Array;
+  /** The element of each node, or -1. It is absent unless some node is an element. */
+  elementOfNode?: Int32Array;
+  /** Only an endpoint cost service has this. */
+  holders?: AddressHolders;
+}
+
+/** The nodes that hold each prefix of a topology. The path vector between two addresses runs between such nodes. */
+export interface AddressHolders {
+  /** Maps each prefix to a row of `network`. */
+  prefixes: PrefixIndex;
+  /** Its first rows are those of the resource's PIDs. Each further row is attached to the holders of some prefixes. */
+  network: OnDemandCostData;
 }
 
 /** The routes from which path vectors ("ane-path") are made. A route is read backwards, from its last node. */
-export interface RouteTable extends PidGrid, LinkProperties {
+export interface RouteTable extends PidGrid, PathElements {
   /** The number of nodes in the topology. */
   nodes: number;
   /** At row * columns + column: the node at which the route ends, or -1 without a route. */
@@ -117,7 +137,7 @@ export interface OnDemandCostData extends Tagged {
   /** For each metric except "ane-path": the value of each link, and a hash of all that decides the costs. */
   metrics: Map<string, Tagged & { linkValues: Float64Array }>;
   /** Present if the resource offers path vectors. */
-  routes?: LinkProperties;
+  routes?: PathElements;
   /**
    * When a client last asked for each row, in seconds since the Unix epoch. This is no part of the content: the serving
    * threads write to it, and the next version takes it over.

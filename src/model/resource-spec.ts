@@ -20,6 +20,10 @@ export interface Calendar {
   intervals: number;
   /** For how many cycles a client may keep a calendar, the current one included. */
   repeated: number;
+  /** When interval 0 of its table begins, in whole seconds since the Unix epoch. The default is 0. */
+  startSeconds?: number;
+  /** How many cycles its table has before it starts over. The default is 1. */
+  cycles?: number;
 }
 
 /** The cost types and capabilities that a cost map or an endpoint cost service offers. */
@@ -31,9 +35,16 @@ export interface CostOffer {
   maxCostTypes: number;
   /** The cost types that constraints may test, if only some may be tested (RFC 8189 §4.1.1). */
   testableNames: string[];
+  /** The first calendar. The intervals of a table follow it, unless the table has a metric of another. */
   calendar?: Calendar;
+  /** Further calendars, each of one cost type. There are none without the first. */
+  otherCalendars?: Calendar[];
   /** Whether path vectors keep only the links that can limit the requested flows (RFC 9275 §11). */
   hideTopology: boolean;
+  /** The properties that a path vector request may ask for, if they are configured. */
+  aneProperties?: string[];
+  /** Whether an IPv4 and an IPv6 address have no cost between them. */
+  sameFamily?: boolean;
 }
 
 /**

@@ -7,7 +7,7 @@ export type { Document };
 
 /** Something that an operator should know about a resource, although it is served. Never for clients. */
 export interface ResourceWarning {
-  cause: 'empty' | 'unplaced-pids' | 'unresolved-routes' | 'links' | 'exposure';
+  cause: 'empty' | 'unplaced-pids' | 'unresolved-routes' | 'links' | 'exposure' | 'persistent-ids';
   message: string;
   /** The other resources and the sources that the message names or quotes. Only a user who may read them all sees it. */
   resources: string[];

@@ -1,14 +1,13 @@
 // Copies routes into shared memory, in the form from which the serving threads make path vectors (RFC 9275).
-import type { LinkGraph, LinkProperties, PidGrid, RouteTable } from '../model/resource-data.js';
+import type { LinkGraph, PathElements, PidGrid, RouteTable } from '../model/resource-data.js';
 import { sharedArray, sharedCopy } from '../model/shared-memory.js';
 import { cachedResult } from '../support/memoize.js';
-import type { Graph } from './graph.js';
 import { countAttachments } from './placement.js';
 import { treeOf, type Routing } from './routing.js';
 import { NO_LINK, RouteLengths } from './totals.js';
 
 /** The grid must have one row and one column for each attachment of the routing, in the same order. */
-export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
+export function routeTableOf(routing: Routing, grid: PidGrid, elements: PathElements): RouteTable {
   const { graph, arrivals } = routing;
   return {
     ...grid,
@@ -17,18 +16,8 @@ export function routeTableOf(routing: Routing, grid: PidGrid): RouteTable {
     lastNode: cachedResult([arrivals], 'last nodes', () => lastNodesOf(routing)),
     arrival: cachedResult([arrivals], 'shared', () => crossLans(graph, arrivals, sharedCopy(arrivals))),
     linkFrom: sharedCopy(graph.from),
-    ...linkPropertiesOf(graph),
+    ...elements,
   };
-}
-
-export function linkPropertiesOf({ links }: Graph): LinkProperties {
-  const bandwidth = sharedArray(Float64Array, links.length);
-  const persistentIds = new Map<number, string>();
-  for (const [position, link] of links.entries()) {
-    bandwidth[position] = link.reservableBandwidth ?? link.bandwidth ?? NaN;
-    if (link.persistentEntityId !== undefined) persistentIds.set(position, link.persistentEntityId);
-  }
-  return { bandwidth, persistentIds };
 }
 
 /**
@@ -44,11 +33,25 @@ export function crossLans({ nodeCount, from, lan }: LinkGraph, arrivals: Int32Ar
   return copy;
 }
 
-/** The links of the route that ends at a node, in order. The tree's arrival links begin at `start`. */
-export function traceRoute(arrival: Int32Array, start: number, linkFrom: Int32Array, lastNode: number): number[] {
-  const links: number[] = [];
-  for (let link = arrival[start + lastNode]; link !== NO_LINK; link = arrival[start + linkFrom[link]]) links.push(link);
-  return links.reverse();
+/**
+ * The elements of the route that ends at a node, in order: its links, and those of its nodes that are elements. The
+ * tree's arrival links begin at `start`.
+ */
+export function traceRoute(
+  arrival: Int32Array,
+  start: number,
+  linkFrom: Int32Array,
+  lastNode: number,
+  elementOfNode?: Int32Array,
+): number[] {
+  const elements: number[] = [];
+  for (let node = lastNode; ;) {
+    if (elementOfNode && elementOfNode[node] >= 0) elements.push(elementOfNode[node]);
+    const link = arrival[start + node];
+    if (link === NO_LINK) return elements.reverse();
+    elements.push(link);
+    node = linkFrom[link];
+  }
 }
 
 /** For each pair of attachments, the node at which the route ends, or -1 if there is no route. */

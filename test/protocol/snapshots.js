@@ -83,6 +83,7 @@ export function routeTable({ data: { pids } }, links) {
     arrival: Int32Array.from(trees.flatMap(tree => nodes.map(node => tree.get(node) ?? -1))),
     linkFrom: Int32Array.from(links, ({ from }) => nodes.indexOf(from)),
     bandwidth: Float64Array.from(links, ({ bandwidth }) => bandwidth ?? NaN),
+    keys: Buffer.concat(links.map(({ from, to }) => createHash('md5').update(`${from} ${to}`).digest())),
     persistentIds: new Map(links.flatMap(({ id }, link) => (id ? [[link, id]] : []))),
   };
 }

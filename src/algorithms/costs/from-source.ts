@@ -1,12 +1,14 @@
 // The algorithm "from-source" for costs: reads each cost type from the column of its metric in one or more cost tables.
+import { tableIntervals } from '../../model/calendars.js';
 import type { PidGrid } from '../../model/resource-data.js';
 import { InputError, quote } from '../../support/errors.js';
 import { cachedResult } from '../../support/memoize.js';
 import type { Algorithm } from '../algorithm.js';
 import { inputsOf, listNames, requireNetworkMap, requireSources, sourcesOf } from '../inputs.js';
+import { calendarOfValues, checkCalendarsAgree, checkIntervals } from './intervals.js';
 import { costDataOf, refusePathVectors, type CostInput, type CostSpec, type MetricValues } from './matrix.js';
 import { explainRows } from './row-evidence.js';
-import { changesByInterval, checkIntervals, layOutTables, mergeValues, type PlacedTable } from './tables.js';
+import { layOutTables, mergeValues, type PlacedTable } from './tables.js';
 
 const KINDS = ['cost-table'] as const;
 
@@ -18,11 +20,12 @@ export const costsFromSource: Algorithm<CostSpec, { source?: string[] }> = {
   check({ spec, params }) {
     requireSources(params.source);
     refusePathVectors(costsFromSource.name, spec);
+    checkCalendarsAgree(spec.offer);
   },
 
   run(input) {
     const { grid, tables } = layOutTables(sourcesOf(input, KINDS), requireNetworkMap(input), input.skipped);
-    for (const table of tables) checkIntervals(table, grid, input.spec.offer.calendar);
+    for (const table of tables) checkIntervals(table, grid, input.spec.offer);
     return costDataOf(input, grid, metric => readMetric(metric, tables, grid, input));
   },
 
@@ -31,8 +34,8 @@ export const costsFromSource: Algorithm<CostSpec, { source?: string[] }> = {
 
 /** Merges the values of one metric from the tables that have a column for it. */
 function readMetric(metric: string, tables: PlacedTable[], grid: PidGrid, input: CostInput): MetricValues {
-  const { types, calendar } = input.spec.offer;
-  const typesOfMetric = types.filter(type => type.metric === metric);
+  const { offer } = input.spec;
+  const typesOfMetric = offer.types.filter(type => type.metric === metric);
   const tablesOfMetric = tables.filter(({ dataset }) => dataset.metrics.has(metric.toLowerCase()));
   if (tablesOfMetric.length === 0) {
     const known = listNames(tables.flatMap(({ dataset }) => [...dataset.metrics.keys()]));
@@ -45,10 +48,8 @@ function readMetric(metric: string, tables: PlacedTable[], grid: PidGrid, input:
     const reason = 'which fit only an ordinal cost type, and cannot be merged with another source';
     throw new InputError(`the source ${quote(ranked.id)} has ranks for ${metric}, ${reason}`);
   }
-  const calendared = typesOfMetric.some(type => calendar?.costTypeNames.includes(type.name));
-  // A cost type without a calendar serves the current interval's value, so it needs all intervals if its values change.
-  const intervals =
-    calendared || tablesOfMetric.some(table => changesByInterval(table, metric)) ? calendar!.intervals : 1;
+  const calendar = calendarOfValues(metric, tablesOfMetric, offer);
+  const intervals = calendar ? tableIntervals(calendar) : 1;
   if (intervals > 1 && tablesOfMetric.every(({ dataset }) => !dataset.interval && dataset.src.length > 0))
     throw new InputError(
       `the calendar of ${metric} needs an interval column in the source ${quote(tablesOfMetric[0].id)}`,
@@ -60,5 +61,5 @@ function readMetric(metric: string, tables: PlacedTable[], grid: PidGrid, input:
   const values = tablesOfMetric.some(table => table.skipInvalid)
     ? merge()
     : cachedResult(cacheKey, `${metric} ${intervals}`, merge);
-  return { intervals, values, ranked: ranked !== undefined };
+  return { intervals, values, ranked: ranked !== undefined, calendar };
 }

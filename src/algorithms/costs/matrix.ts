@@ -1,13 +1,13 @@
 // What all cost algorithms share: the check of metrics, the grid of PIDs, the size limit, and the step from the values
 // of metrics to the matrices of cost types.
 import { isMoreBetter, isPathVector } from '../../model/metrics.js';
-import type { CostData, CostMatrix, PidGrid, RouteTable } from '../../model/resource-data.js';
-import type { CostType, SpecOf } from '../../model/resource-spec.js';
+import type { CostData, CostMatrix, PathElements, PidGrid, RouteTable } from '../../model/resource-data.js';
+import type { Calendar, CostType, SpecOf } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
 import { InputError, quote } from '../../support/errors.js';
 import { cachedResult } from '../../support/memoize.js';
 import type { AlgorithmInput } from '../algorithm.js';
-import { tagOf } from '../tags.js';
+import { partsOfIndex, tagOf } from '../tags.js';
 import { ranksOf } from './ranks.js';
 
 export type CostSpec = SpecOf<'cost-map' | 'endpoint-cost'>;
@@ -19,6 +19,8 @@ export interface MetricValues {
   values: Float64Array;
   /** True if the values are ranks already. The lowest is then the best, whatever the metric. */
   ranked?: boolean;
+  /** The calendar that the intervals belong to. */
+  calendar?: Calendar;
 }
 
 /** The limit on the costs of one cost type: 5,000 PIDs by 5,000, which take 200 MB. */
@@ -81,13 +83,23 @@ export function costDataOf(
   const measured = new Map<string, MetricValues>();
   for (const { name, mode, metric } of spec.offer.types.filter(type => !isPathVector(type))) {
     if (!measured.has(metric)) measured.set(metric, measure(metric));
-    const { intervals, values, ranked } = measured.get(metric)!;
+    const { intervals, values, ranked, calendar } = measured.get(metric)!;
     // The lowest rank is the most preferred (RFC 7285 §6.1.2.2), so the highest bandwidth gets rank 1.
     const descending = isMoreBetter(metric) && !ranked;
     const rank = () => cachedResult([values], `ranks ${descending}`, () => ranksOf(values, descending));
-    matrices.set(name, { ...grid, intervals, values: mode === 'ordinal' ? rank() : values });
+    const matrix: CostMatrix = { ...grid, intervals, values: mode === 'ordinal' ? rank() : values };
+    if (calendar && calendar !== spec.offer.calendar) matrix.calendar = calendar;
+    matrices.set(name, matrix);
   }
-  const parts: unknown[] = [...matrices].flatMap(([name, { values }]) => [name, values]);
-  if (routes) parts.push(routes.lastNode, routes.arrival, routes.linkFrom, routes.bandwidth, [...routes.persistentIds]);
+  const parts: unknown[] = [...matrices].flatMap(([name, { values, calendar }]) =>
+    calendar ? [name, values, calendar] : [name, values],
+  );
+  if (routes) parts.push(routes.lastNode, routes.arrival, routes.linkFrom, ...partsOfElements(routes));
   return { kind: 'costs', tag: tagOf(grid.rowOf, grid.columnOf, ...parts), matrices, ...(routes && { routes }) };
+}
+
+/** All that path vectors read besides the routes between PIDs, as parts for tagOf. */
+export function partsOfElements({ bandwidth, persistentIds, keys, elementOfNode, holders }: PathElements): unknown[] {
+  const ofHolders = holders ? [holders.network.routesTag, ...partsOfIndex(holders.prefixes)] : [];
+  return [bandwidth, [...persistentIds], keys, elementOfNode, ...ofHolders];
 }

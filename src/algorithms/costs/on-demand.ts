@@ -1,14 +1,22 @@
 // Prepares a network that is too wide for matrices, so that the serving threads can compute its costs on demand.
 import { isDeepStrictEqual } from 'node:util';
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
-import type { Attachments, LinkGraph, OnDemandCostData, PidGrid, ResourceData } from '../../model/resource-data.js';
+import type {
+  Attachments,
+  LinkGraph,
+  OnDemandCostData,
+  PathElements,
+  PidGrid,
+  ResourceData,
+} from '../../model/resource-data.js';
 import type { CostOffer } from '../../model/resource-spec.js';
 import { sharedArray, sharedCopy } from '../../model/shared-memory.js';
+import { pathElementsOf } from '../../routing/elements.js';
 import type { Graph } from '../../routing/graph.js';
 import { ROUTE_METRICS } from '../../routing/metrics.js';
-import { linkPropertiesOf } from '../../routing/route-table.js';
 import { cachedResult } from '../../support/memoize.js';
 import { tagOf } from '../tags.js';
+import { partsOfElements } from './matrix.js';
 
 /** A graph with the PIDs that are attached to it. The grid has a row and a column for each attachment. */
 export interface PlacedNetwork {
@@ -17,12 +25,18 @@ export interface PlacedNetwork {
   grid: PidGrid;
   /** The names of all PIDs of the network map. */
   pids: string[];
+  /** The elements of its path vectors, if they are more than its links. */
+  elements?: PathElements;
 }
 
 /** The PID name of each row of a result, so that the next version can take over which rows are in use. */
 const rowNames = new WeakMap<ResourceData, string[]>();
 
-export function onDemandCostsOf(offer: CostOffer, network: PlacedNetwork, previous?: ResourceData): OnDemandCostData {
+export function onDemandCostsOf(
+  offer: Pick<CostOffer, 'types'>,
+  network: PlacedNetwork,
+  previous?: ResourceData,
+): OnDemandCostData {
   const { grid, pids } = network;
   const graph = cachedResult([network.graph], 'shared', () => sharedGraph(network.graph));
   const attachments = { starts: sharedCopy(network.attachments.starts), nodes: sharedCopy(network.attachments.nodes) };
@@ -35,9 +49,9 @@ export function onDemandCostsOf(offer: CostOffer, network: PlacedNetwork, previo
     const linkValues = cachedResult([network.graph], `values of ${metric}`, makeValues);
     metrics.set(metric, { linkValues, tag: tagOf(routesTag, metric, linkValues) });
   }
-  const routes = hasPathVector(offer) ? linkPropertiesOf(network.graph) : undefined;
+  const routes = hasPathVector(offer) ? (network.elements ?? pathElementsOf(network.graph)) : undefined;
   const parts = [...metrics.values()].map(({ tag }) => tag);
-  if (routes) parts.push(tagOf(routesTag, routes.bandwidth, [...routes.persistentIds]));
+  if (routes) parts.push(tagOf(routesTag, ...partsOfElements(routes)));
 
   const names = pids.filter((_, pid) => grid.rowOf[pid] >= 0);
   const data: OnDemandCostData = {

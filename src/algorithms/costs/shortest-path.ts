@@ -1,7 +1,8 @@
 // The algorithm "shortest-path": routes each pair of PIDs over a topology, and reads every cost metric along that
 // route.
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
-import type { CostData, OnDemandCostData, ResourceData } from '../../model/resource-data.js';
+import type { CostData, OnDemandCostData, PathElements, ResourceData } from '../../model/resource-data.js';
+import { pathElementsOf } from '../../routing/elements.js';
 import { graphOf } from '../../routing/graph.js';
 import { measureRoutes } from '../../routing/measure.js';
 import { ROUTE_METRICS } from '../../routing/metrics.js';
@@ -10,18 +11,24 @@ import { routeTableOf } from '../../routing/route-table.js';
 import { routeAll, type Routing } from '../../routing/routing.js';
 import { InputError } from '../../support/errors.js';
 import { cachedResult } from '../../support/memoize.js';
-import type { Algorithm } from '../algorithm.js';
+import type { Algorithm, AlgorithmInput } from '../algorithm.js';
 import { requireNetworkMap, sourcesOf } from '../inputs.js';
-import { checkMetrics, costDataOf, gridOf, MAX_COSTS, type CostInput, type CostSpec } from './matrix.js';
+import { checkMetrics, costDataOf, gridOf, MAX_COSTS, type CostSpec } from './matrix.js';
 import { onDemandCostsOf, type PlacedNetwork } from './on-demand.js';
+import { addressHoldersOf, readNodeElements } from './path-vectors.js';
 import { explainRoute } from './route-evidence.js';
 
 interface Params {
   source: string;
   'hide-topology': boolean;
+  'node-elements': boolean;
+  'ane-property'?: string[];
 }
 
+type Input = AlgorithmInput<CostSpec, Params>;
+
 const KINDS = ['topology'] as const;
+const PATH_VECTOR_LEAVES = ['hide-topology', 'node-elements', 'ane-property'] as const;
 
 /** The limit on the nodes of all trees together, which then take 200 MB. */
 const MAX_TREE_NODES = 50_000_000;
@@ -30,11 +37,11 @@ export const shortestPath: Algorithm<CostSpec, Params> = {
   name: 'shortest-path',
   resourceKinds: ['cost-map', 'endpoint-cost'],
   inputs: ({ source }) => [{ source, kinds: KINDS }],
-  options: params => ({ hideTopology: params['hide-topology'] }),
+  options: params => ({ hideTopology: params['hide-topology'], aneProperties: params['ane-property'] }),
 
   check({ spec, params }) {
-    if (params['hide-topology'] && !hasPathVector(spec.offer))
-      throw new InputError('hide-topology has no effect without an ane-path cost type');
+    const leaf = PATH_VECTOR_LEAVES.find(name => params[name]);
+    if (leaf && !hasPathVector(spec.offer)) throw new InputError(`${leaf} has no effect without an ane-path cost type`);
     const hint = `a topology has ${[...ROUTE_METRICS.keys()].join(', ')} and ane-path`;
     checkMetrics(shortestPath.name, spec, type => isPathVector(type) || ROUTE_METRICS.has(type.metric), hint);
   },
@@ -50,7 +57,7 @@ export const shortestPath: Algorithm<CostSpec, Params> = {
 /** Keeps the routing behind each result for as long as the result lives, so that the next build can repair it. */
 const routingOf = new WeakMap<ResourceData, Routing>();
 
-function routeCosts(input: CostInput): CostData | OnDemandCostData {
+function routeCosts(input: Input): CostData | OnDemandCostData {
   const { spec } = input;
   const [{ dataset: topology }] = sourcesOf(input, KINDS);
   const map = requireNetworkMap(input);
@@ -64,7 +71,8 @@ function routeCosts(input: CostInput): CostData | OnDemandCostData {
     const advice = 'use a filtered cost map or an endpoint cost service, which compute costs on demand, or fewer PIDs';
     throw new InputError(`${excess}: that is too large for a full cost map; ${advice}`);
   }
-  if (excess) return onDemandCostsOf(spec.offer, network, input.previous);
+  const elements = hasPathVector(spec.offer) ? elementsOf(input, network) : undefined;
+  if (excess) return onDemandCostsOf(spec.offer, { ...network, elements }, input.previous);
 
   const previous = input.previous && routingOf.get(input.previous);
   const routing = cachedResult([graph, map], 'routing', () => routeAll(graph, attachments, previous));
@@ -72,10 +80,19 @@ function routeCosts(input: CostInput): CostData | OnDemandCostData {
     input,
     grid,
     metric => ({ intervals: 1, values: measureRoutes(routing, metric, previous) }),
-    hasPathVector(spec.offer) ? routeTableOf(routing, grid) : undefined,
+    elements && routeTableOf(routing, grid, elements),
   );
   routingOf.set(data, routing);
   return data;
+}
+
+function elementsOf(input: Input, network: PlacedNetwork): PathElements {
+  const { graph } = network;
+  const [source] = input.sources;
+  const nodes = input.params['node-elements'] ? readNodeElements(graph.nodes, source, input.skipped) : [];
+  const elements = pathElementsOf(graph, nodes);
+  if (input.spec.kind !== 'endpoint-cost') return elements;
+  return { ...elements, holders: addressHoldersOf(network, requireNetworkMap(input), elements) };
 }
 
 /** Says why all routes and costs of a network cannot be held in memory. Returns undefined if they can. */

@@ -1,11 +1,10 @@
-// Turns cost tables into matrices: finds the cell of each row, checks calendar intervals, and merges the values.
+// Turns cost tables into matrices: finds the cell of each row and merges the values.
 import { locateRow, type CostTable, type Skipped } from '../../model/dataset.js';
 import { isPerformanceMetric } from '../../model/metrics.js';
 import { pidFinder } from '../../model/names.js';
 import type { NetworkMapData, PidGrid } from '../../model/resource-data.js';
-import type { Calendar } from '../../model/resource-spec.js';
 import { sharedArray } from '../../model/shared-memory.js';
-import { InputError, quote } from '../../support/errors.js';
+import { quote } from '../../support/errors.js';
 import type { SourceData } from '../algorithm.js';
 import { rejectRow } from '../inputs.js';
 import { countCosts, gridOf } from './matrix.js';
@@ -54,46 +53,6 @@ export function layOutTables(
     return { ...source, pairOf };
   });
   return { grid, tables };
-}
-
-/**
- * Checks a table that has an interval column: the resource needs a calendar, and each pair a row for every interval.
- */
-export function checkIntervals({ id, dataset, pairOf }: PlacedTable, grid: PidGrid, calendar?: Calendar): void {
-  const { interval, names, src, dst } = dataset;
-  if (!interval) return;
-  const source = `source ${quote(id)}`;
-  if (!calendar) throw new InputError(`the ${source} has an interval column, and the resource no calendar-attributes`);
-  const { intervals } = calendar;
-  const range = `the calendar has the intervals 0 to ${intervals - 1}`;
-  const present = new Uint8Array(countCosts(grid, intervals));
-  const firstRows = new Map<number, number>();
-  for (let row = 0; row < interval.length; row++) {
-    const pair = pairOf(row);
-    if (interval[row] >= intervals)
-      throw new InputError(`${source}: ${locateRow(dataset, row)}: ${range}, not ${interval[row]}`);
-    if (pair < 0) continue;
-    present[pair * intervals + interval[row]] = 1;
-    if (!firstRows.has(pair)) firstRows.set(pair, row);
-  }
-  for (const [pair, row] of firstRows) {
-    const missing = present.subarray(pair * intervals, (pair + 1) * intervals).indexOf(0);
-    if (missing < 0) continue;
-    const ends = `from ${quote(names[src[row]])} to ${quote(names[dst[row]])}`;
-    throw new InputError(`${source}: ${locateRow(dataset, row)}: the costs ${ends} lack interval ${missing}; ${range}`);
-  }
-}
-
-/** Whether some pair has different values of the metric in different intervals. */
-export function changesByInterval({ dataset: { interval, metrics }, pairOf }: PlacedTable, metric: string): boolean {
-  if (!interval) return false;
-  const firstValues = new Map<number, number>();
-  return metrics.get(metric.toLowerCase())!.some((value, row) => {
-    const pair = pairOf(row);
-    if (pair < 0 || Number.isNaN(value)) return false;
-    if (!firstValues.has(pair)) firstValues.set(pair, value);
-    return firstValues.get(pair) !== value;
-  });
 }
 
 /** The values that a metric allows (RFC 9439 §4, §5), as a test and as text for an error message. */

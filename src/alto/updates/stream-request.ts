@@ -1,7 +1,9 @@
 // Reads an UpdateStreamReq (RFC 8895 §6.5, §7.5), and opens the substreams that it adds.
+import { isMultipart } from '../../encoding/media-types.js';
 import { AltoError, invalidValue } from '../errors.js';
 import type { Fields } from '../fields.js';
 import { tryLater } from '../listener/http-error.js';
+import { PROPERTY_PART } from '../services/path-vector/path-vector.js';
 import type { UpdateFeed } from './feed.js';
 import { readSubscription, readTag, type SubscriptionRequest, type ClientInfo } from './subscription-request.js';
 import type { Topic } from './topic.js';
@@ -24,6 +26,8 @@ export interface Substream {
 
 /** A substream id has the syntax of a resource id (RFC 7285 §10.2). */
 const SUBSTREAM_ID = /^[0-9A-Za-z:@_.-]{1,64}$/;
+/** Joined to the name of a part, a substream id must still be a resource id (RFC 9275 §6.6). */
+const MAX_MULTIPART_ID = 64 - `.${PROPERTY_PART}`.length;
 /** A stream must remember every id that it has used. This limit also bounds a slow client's queue of control events. */
 const MAX_IDS_EVER = 10_000;
 /** A stream with no more ids than this is not rejected because of the memory that other clients use. */
@@ -37,9 +41,13 @@ export function readAdditions(request: Fields, feed: UpdateFeed, clientInfo: Cli
   return ids.map(id => {
     if (!SUBSTREAM_ID.test(id)) throw invalidValue('add', id, 'a substream id has the form of a resource id');
     const fields = add.object(id);
+    const subscription = readSubscription(fields, feed.context, feed.spec.id, clientInfo);
+    const { spec } = feed.context.service.snapshot.resources.get(subscription.resourceId)!;
+    if (id.length > MAX_MULTIPART_ID && isMultipart(spec))
+      throw invalidValue('add', id, `the id of a path vector's substream has at most ${MAX_MULTIPART_ID} characters`);
     return {
       id,
-      subscription: readSubscription(fields, feed.context, feed.spec.id, clientInfo),
+      subscription,
       tag: readTag(fields),
       incremental: !fields.has('incremental-changes') || fields.boolean('incremental-changes'),
     };

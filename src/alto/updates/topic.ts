@@ -1,6 +1,6 @@
 // A topic is one resource with one input. It encodes each new version as updates, once for all its subscribers.
 import { randomUUID } from 'node:crypto';
-import { mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
+import { isMultipart, mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
 import { versionTagOf } from '../../encoding/meta.js';
 import { documentPatch } from '../../encoding/patches/documents.js';
 import { patchBetween } from '../../encoding/patches/json.js';
@@ -10,6 +10,7 @@ import type { Answer, AnswerPart } from '../answer.js';
 import { AltoError } from '../errors.js';
 import type { WorkerContext } from '../listener/worker-context.js';
 import { answerQuery } from '../queries.js';
+import { aneDefiningResources } from '../services/path-vector/properties.js';
 import type { SubscriptionRequest } from './subscription-request.js';
 
 /** An input and its answer are kept as parsed values, which take several times the memory of their text. */
@@ -61,7 +62,8 @@ export class Topic {
     if (!resource || types?.mediaType !== this.types.mediaType || types.accepts !== this.types.accepts) {
       throw new AltoError({ code: 'E_INVALID_FIELD_VALUE', reason: 'the resource was replaced by another kind' });
     }
-    this.depth = depthOf(snapshot, resource);
+    const depthsOfMaps = definingMapsOf(snapshot, resource).map(map => 1 + depthOf(snapshot, map));
+    this.depth = Math.max(depthOf(snapshot, resource), ...depthsOfMaps);
     if (!resource.ready) {
       this.basis = { parts: this.basis.parts };
       this.expires = Infinity;
@@ -118,7 +120,8 @@ export class Topic {
 
   private async readQuery({ snapshot, resource }: ResourceVersion): Promise<TopicContent | undefined> {
     const now = Date.now();
-    if (resource.version === this.basis.resourceVersion && now < this.expires) return undefined;
+    const version = [resource, ...definingMapsOf(snapshot, resource)].map(each => each.version).join();
+    if (version === this.basis.resourceVersion && now < this.expires) return undefined;
     const { input, client, serverName } = this.subscription;
     const { followedItems, answerItems } = this.context.settings.limits;
     const maxAnswerItems = Math.min(followedItems, answerItems);
@@ -132,7 +135,7 @@ export class Topic {
       serverName,
       aneSeed: this.aneSeed,
     });
-    this.basis.resourceVersion = resource.version;
+    this.basis.resourceVersion = version;
     this.expires = answer.expires ?? Infinity;
     return this.contentOf(answer);
   }
@@ -146,6 +149,11 @@ function partPatches(before: AnswerPart[], after: AnswerPart[]): Payload[] | und
     const patch = patchBetween(before[at].value, value);
     return patch ? [{ ...patch, contentId }] : [];
   });
+}
+
+/** A path vector has the tags of these property maps, also of those that are not among its dependencies. */
+function definingMapsOf({ resources }: Snapshot, resource: Resource): Resource[] {
+  return isMultipart(resource.spec) ? aneDefiningResources(resource, resources).map(id => resources.get(id)!) : [];
 }
 
 function depthOf(snapshot: Snapshot, { spec }: Resource): number {

@@ -5,12 +5,16 @@ import { currentInterval } from '../../alto/services/costs/calendar.js';
 import {
   costReader,
   costText,
+  gridsOf,
   hasCostPerPair,
   type AnyCostData,
   type CostSpec,
 } from '../../alto/services/costs/readers.js';
+import { rowOfAddress } from '../../alto/services/path-vector/ends.js';
 import type { AlgorithmPlan } from '../../model/build-plan.js';
+import { calendarOfCosts, tableIntervals } from '../../model/calendars.js';
 import type { ExplainedCosts, ExplainedHop, ExplainedValue, PairEvidence } from '../../model/explanation.js';
+import { isPathVector } from '../../model/metrics.js';
 import { lookUp } from '../../model/prefix-index.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import type { CostType } from '../../model/resource-spec.js';
@@ -23,7 +27,8 @@ export type CostEntry = { spec: CostSpec; algorithm: AlgorithmPlan };
 /** `now` picks the interval of a calendar. */
 export function explainPair(scope: Scope, entry: CostEntry, ends: Endpoint[], now: number): ExplainedCosts {
   const { spec, algorithm } = entry;
-  const { types, calendar } = spec.offer;
+  const { offer } = spec;
+  const { types } = offer;
   const heading = { resource: spec.id, algorithm: algorithm.name };
   const without = (reason: string) => types.map(type => ({ ...namesOf(type), reason }));
   const data = scope.dataOf(spec.id) as AnyCostData | undefined;
@@ -38,22 +43,29 @@ export function explainPair(scope: Scope, entry: CostEntry, ends: Endpoint[], no
   const pair = { ...heading, from: map?.pids[src], to: map?.pids[dst] };
   const lost = ends.find((_, at) => places[at] < 0);
   if (lost) return { ...pair, cost: without(whyNoPlace(lost, map)) };
+  const families = new Set(ends.flatMap(({ address }) => address?.family ?? []));
+  if (offer.sameFamily && families.size > 1) return { ...pair, cost: without(OTHER_FAMILY) };
 
-  const current = currentInterval(calendar, now);
+  const current = (type: CostType) => currentInterval(calendarOfCosts(offer, data, type), now);
   const varies = ({ name }: CostType) => data.kind === 'costs' && (data.matrices.get(name)?.intervals ?? 1) > 1;
   const question: CostQuestion = {
     src,
     dst,
     addresses: ends.map(({ address }) => address),
-    intervalOf: metric => (types.some(type => type.metric === metric && varies(type)) ? current : undefined),
+    intervalOf: metric =>
+      types
+        .filter(type => type.metric === metric && varies(type))
+        .map(current)
+        .at(0),
   };
   const input = scope.inputOf(entry);
   const evidence = 'withheld' in input ? undefined : scope.algorithmOf(entry).explainCosts?.(input, question);
   const cost = types.map((type): ExplainedValue => ({
     ...namesOf(type),
-    value: hasCostPerPair(data, type) ? costText(costReader(data, type).cost(src, dst, current)) : undefined,
-    ...(varies(type) && { interval: current, intervals: calendar?.intervals }),
+    value: hasCostPerPair(data, type) ? costText(costReader(data, type).cost(src, dst, current(type))) : undefined,
+    ...(varies(type) && { interval: current(type), intervals: tableIntervals(calendarOfCosts(offer, data, type)!) }),
     ...(data.kind !== 'costs' && type.mode === 'ordinal' && { note: RANKED_BY_REQUEST[data.kind] }),
+    ...(isPathVector(type) && map && leavesPidRoute(data, map, ends, places) && { note: BETWEEN_HOLDERS }),
     ...evidence?.ofType(type),
   }));
   if (!evidence) return { ...pair, cost, withheld: 'withheld' in input ? input.withheld : undefined };
@@ -65,6 +77,20 @@ const RANKED_BY_REQUEST = {
   locations: 'the rank of a distance depends on the other pairs of the request',
   'on-demand-costs': 'the costs are computed on demand, so the rank depends on the other pairs of the request',
 };
+
+const OTHER_FAMILY = 'same-family gives no cost between IPv4 and IPv6';
+const BETWEEN_HOLDERS =
+  'the path between the nodes that hold the addresses, which may differ from the route of their PIDs';
+
+/** Whether the path vector starts or ends at other nodes than those of the PIDs. */
+function leavesPidRoute(data: AnyCostData, map: NetworkMapData, ends: Endpoint[], pids: number[]): boolean {
+  if (data.kind === 'locations' || !data.routes?.holders) return false;
+  const { holders } = data.routes;
+  const [{ rowOf }] = gridsOf(data);
+  const rows = pids.map(pid => rowOf[pid]);
+  if (rows.includes(-1)) return false;
+  return ends.some(({ address }, at) => address && rowOfAddress(holders, map, address, rows[at]) !== rows[at]);
+}
 
 function namesOf({ name, metric, mode }: CostType): ExplainedValue {
   return { 'cost-type': name, metric, mode };

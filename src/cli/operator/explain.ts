@@ -123,7 +123,7 @@ function describeValue(cost: ExplainedValue): string {
   const { mode, value, interval, intervals = 1, source, location, reason } = cost;
   const isRank = mode === 'ordinal';
   let outcome = isRank ? `rank ${value}` : value;
-  if (value === undefined) outcome = mode === 'array' && !reason ? 'the links of the route' : (cost.note ?? 'no cost');
+  if (value === undefined) outcome = cost.note ?? (mode === 'array' && !reason ? 'the links of the route' : 'no cost');
   const parts = present([
     outcome,
     isRank && cost['row-value'] !== undefined && `of the value ${cost['row-value']}`,

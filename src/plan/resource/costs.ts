@@ -1,16 +1,18 @@
 // Plans cost maps and endpoint cost services, and refuses the combinations of capabilities that the RFCs forbid.
 import type { ResourcePlan } from '../../model/build-plan.js';
 import type { ResourceConfig } from '../../model/config-types.js';
+import { calendarsOf } from '../../model/calendars.js';
 import { hasPathVector, isPathVector } from '../../model/metrics.js';
-import type { Calendar, CostOffer, ResourceSpec } from '../../model/resource-spec.js';
+import type { CostOffer, ResourceSpec } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
+import { planCalendars } from './calendars.js';
 import { algorithmOf, networkMapOf, refuseIf, type ConfiguredAlgorithm, type ResourceContext } from './entry.js';
 
 type CostMapParams = NonNullable<ResourceConfig['alto-costmap-params']>;
 type CostParams = Omit<CostMapParams, 'filtered'>;
+type EndpointCostParams = NonNullable<ResourceConfig['alto-endpointcost-params']>;
 
 const MAX_ID_LENGTH = 64;
-const MAX_INTERVALS = 100_000;
 const NO_MAP = 'dependency must name the network map that defines its PIDs';
 
 export function planCostMap(params: CostMapParams, context: ResourceContext): ResourcePlan {
@@ -25,9 +27,10 @@ export function planCostMap(params: CostMapParams, context: ResourceContext): Re
   return { spec, algorithm: algorithm.plan };
 }
 
-export function planEndpointCost(params: CostParams, context: ResourceContext): ResourcePlan {
+export function planEndpointCost(params: EndpointCostParams, context: ResourceContext): ResourcePlan {
   const algorithm = algorithmOf(params, 'endpoint-cost', context);
   const { offer, networkMap } = planCosts(params, algorithm, context);
+  if (params['altod-algorithm:same-family']) offer.sameFamily = true;
   const spec: ResourceSpec = { kind: 'endpoint-cost', offer, networkMap, ...context.common };
   algorithm.check(spec);
   refuseIf(networkMap === undefined && !algorithm.definition.networkMapOptional, NO_MAP);
@@ -42,8 +45,9 @@ function planCosts(params: CostParams, { options }: ConfiguredAlgorithm, { depen
     constraints: params['cost-constraints'],
     maxCostTypes: params['max-cost-types'],
     testableNames: params['testable-cost-type-name'] ?? [],
-    calendar: calendarOf(params),
+    ...planCalendars(params['calendar-attributes']),
     hideTopology: options.hideTopology ?? false,
+    ...(options.aneProperties && { aneProperties: options.aneProperties }),
   };
   checkOffer(offer);
   // Path vectors may also depend on the property maps that define their persistent network elements (RFC 9275 §7.2.5).
@@ -51,22 +55,9 @@ function planCosts(params: CostParams, { options }: ConfiguredAlgorithm, { depen
   return { offer, networkMap };
 }
 
-function calendarOf({ 'calendar-attributes': attributes }: CostParams): Calendar | undefined {
-  if (!attributes?.['cost-type-name']) return undefined;
-  const calendar = {
-    costTypeNames: attributes['cost-type-name'],
-    intervalSeconds: Number(attributes['time-interval-size']),
-    intervals: attributes['number-of-intervals']!,
-    repeated: attributes['altod-algorithm:repeated'] ?? 1,
-  };
-  refuseIf(calendar.intervalSeconds <= 0, 'the time-interval-size of a calendar must be above 0');
-  refuseIf(calendar.intervals > MAX_INTERVALS, `a calendar may have at most ${MAX_INTERVALS} intervals`);
-  return calendar;
-}
-
 /** Checks that the cost types, calendars and constraints of a resource fit together. */
 function checkOffer(offer: CostOffer): void {
-  const { types, constraints, testableNames, calendar } = offer;
+  const { types, constraints, testableNames } = offer;
   const nameOfKey = new Map<string, string>();
   for (const { name, mode, metric } of types) {
     const key = `${mode} ${metric}`;
@@ -79,7 +70,8 @@ function checkOffer(offer: CostOffer): void {
   const offered = new Map(types.map(type => [type.name, type]));
   const requireOffered = (name: string, use: string, rule: string) =>
     refuseIf(!offered.has(name), `${quote(name)} ${use}, but is not in the resource's cost-type-name (${rule})`);
-  for (const name of calendar?.costTypeNames ?? []) requireOffered(name, 'has a calendar', 'RFC 8896 §4.1');
+  for (const name of calendarsOf(offer).flatMap(calendar => calendar.costTypeNames))
+    requireOffered(name, 'has a calendar', 'RFC 8896 §4.1');
   for (const name of testableNames) {
     requireOffered(name, 'is testable', 'RFC 8189 §4.1.1');
     refuseIf(isPathVector(offered.get(name)!), `the path vector ${quote(name)} is not testable (RFC 9275 §7.2.4)`);

@@ -3,20 +3,22 @@
 import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
 import { versionTagsOf } from '../../../encoding/meta.js';
 import { formatAddressEntity } from '../../../model/address.js';
+import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, OnDemandCostData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
 import { JsonAnswer, refuseIfTooLarge, type Answer, type Query } from '../../answer.js';
 import { invalidValue, missingField } from '../../errors.js';
 import { readEndpoints, type Fields } from '../../fields.js';
 import { selectPids } from '../network-map.js';
+import { findPathEnds } from '../path-vector/ends.js';
 import { answerPathVector } from '../path-vector/path-vector.js';
-import { calendarResponseAttributes, nextIntervalStart } from './calendar.js';
+import { calendarResponseAttributes, nextChange } from './calendar.js';
 import { readConstraints } from './constraints.js';
 import { locatorFor, type Locator } from './locator.js';
 import { markRowsUsed } from './on-demand.js';
 import { gridsOf, networkMapOf, pidsWithCosts, type AnyCostData } from './readers.js';
 import { readSelection } from './selection.js';
-import { CostTable, type Axis } from './table.js';
+import { CostTable, typesRead, type Axis } from './table.js';
 
 // The names that each service uses for its data component, for its filter, and for its part of a multipart answer.
 const COST_MAP = { mediaType: MEDIA_TYPES.costMap, name: 'cost-map', filter: 'pids', part: 'costmap' };
@@ -85,27 +87,29 @@ function answerCosts(
   meta: string,
 ): Answer {
   const { resource, now } = query;
-  const { calendar } = offer;
   const selection = readSelection(request, offer);
   const data = resource.data as AnyCostData;
+  const constraints = readConstraints(request, offer, selection);
+  if (data.kind === 'on-demand-costs') srcs = groupedByPlace(srcs);
   const table = new CostTable({
     data,
     selection,
-    constraints: readConstraints(request, offer, selection),
-    calendar,
+    constraints,
+    offer,
     now,
-    srcs: data.kind === 'on-demand-costs' ? groupedByPlace(srcs) : srcs,
+    srcs,
     dsts,
+    pathEnds: hasPathVector(selection) ? findPathEnds(query, srcs, dsts) : undefined,
     listsEverySource: service === ENDPOINT_COST,
   });
   refuseIfTooLarge(query, table.items, service.filter, table.advice);
   if (data.kind === 'on-demand-costs') markRowsUsed(data, srcs.places, now);
   meta += selection.meta;
   if (selection.calendared) {
-    const names = selection.types.filter((_, at) => selection.calendared![at]).map(type => type.name);
-    meta += `,"calendar-response-attributes":${JSON.stringify([calendarResponseAttributes(calendar!, names, now)])}`;
+    const types = selection.types.filter((_, at) => selection.calendared![at]);
+    meta += `,"calendar-response-attributes":${JSON.stringify(calendarResponseAttributes(offer, data, types, now))}`;
   }
-  const expires = calendar && nextIntervalStart(calendar, now);
+  const expires = offer.calendar && nextChange(offer, data, typesRead(selection, constraints), now);
   if (isMultipart(resource.spec)) return answerPathVector(query, request, offer, { ...service, table, meta, expires });
   return new JsonAnswer(
     service.mediaType,

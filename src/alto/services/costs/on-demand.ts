@@ -142,16 +142,18 @@ export class OnDemandCosts {
     };
   }
 
-  /** Returns the links of a route in order, or undefined if there is no route. */
-  linksBetween(src: number, dst: number): number[] | undefined {
+  /** Returns the elements of a route in order, or undefined if there is no route. */
+  elementsBetween(src: number, dst: number): number[] | undefined {
     return this.paths?.[this.cellOf(src, dst)];
   }
 
   private copyPaths(row: number, firstCell: number, dsts: Map<number, number>): void {
+    const { graph, routes } = this.data;
     const { arrival, lastNode } = this.cache.routes(this.data, row);
     for (const [column, dst] of dsts) {
       const last = lastNode[column];
-      this.paths![firstCell + dst] = last < 0 ? undefined : traceRoute(arrival, 0, this.data.graph.from, last);
+      this.paths![firstCell + dst] =
+        last < 0 ? undefined : traceRoute(arrival, 0, graph.from, last, routes?.elementOfNode);
     }
   }
 

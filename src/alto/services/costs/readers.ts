@@ -81,14 +81,19 @@ class DistanceReader implements CostReader {
   }
 }
 
+/** The pairs of each of these sources with each of these destinations. */
+export interface PairBlock {
+  srcs: number[];
+  dsts: number[];
+}
+
 /** Ranks costs among the pairs of one request, starting at 1 (RFC 7285 §6.2). It serves costs that no matrix holds. */
 export class RankReader implements CostReader {
   private ranks?: Map<number, number>;
 
   constructor(
     private readonly reader: CostReader,
-    private readonly srcs: number[],
-    private readonly dsts: number[],
+    private readonly blocks: PairBlock[],
     private readonly descending: boolean,
   ) {}
 
@@ -99,8 +104,10 @@ export class RankReader implements CostReader {
 
   private rank(): Map<number, number> {
     const costs = new Set<number>();
-    const dsts = new Set(this.dsts);
-    for (const src of new Set(this.srcs)) for (const dst of dsts) costs.add(this.reader.cost(src, dst, 0));
+    for (const block of this.blocks) {
+      const dsts = new Set(block.dsts);
+      for (const src of new Set(block.srcs)) for (const dst of dsts) costs.add(this.reader.cost(src, dst, 0));
+    }
     costs.delete(NaN);
     const sorted = Float64Array.from(costs).sort();
     return new Map(Array.from(this.descending ? sorted.reverse() : sorted, (cost, at) => [cost, at + 1]));

@@ -1,5 +1,6 @@
 // Reads which cost types a request asks for, and in what form (RFC 7285 §11.3.2.3, RFC 8189 §4.1.2, RFC 8896 §5.1.1).
 import { costTypeJson } from '../../../encoding/meta.js';
+import { announcedCalendar } from '../../../model/calendars.js';
 import type { CostOffer, CostType } from '../../../model/resource-spec.js';
 import { memoize } from '../../../support/memoize.js';
 import { invalidValue } from '../../errors.js';
@@ -60,13 +61,13 @@ function echo(asked: Fields, type: CostType): string {
 }
 
 /** Reads the "calendared" flags. A flag counts only for a type that has a calendar. */
-function readCalendared(request: Fields, { calendar }: CostOffer, types: CostType[]): boolean[] | undefined {
-  if (!calendar || !request.has('calendared')) return undefined;
+function readCalendared(request: Fields, offer: CostOffer, types: CostType[]): boolean[] | undefined {
+  if (!offer.calendar || !request.has('calendared')) return undefined;
   const flags = request.array('calendared');
   for (const flag of flags) {
     if (typeof flag !== 'boolean') throw invalidValue('calendared', flag, 'each element must be true or false');
   }
   if (flags.length !== types.length) throw invalidValue('calendared', flags, 'give one element for each cost type');
-  const calendared = types.map((type, at) => flags[at] === true && calendar.costTypeNames.includes(type.name));
+  const calendared = types.map((type, at) => flags[at] === true && announcedCalendar(offer, type) !== undefined);
   return calendared.includes(true) ? calendared : undefined;
 }

@@ -1,13 +1,22 @@
 // Writes the costs between the sources and the destinations of one request as JSON text.
+import { calendarOfCosts } from '../../../model/calendars.js';
 import { isMoreBetter, isPathVector } from '../../../model/metrics.js';
-import type { CostData, RouteTable } from '../../../model/resource-data.js';
-import type { Calendar, CostType } from '../../../model/resource-spec.js';
+import type { CostData, OnDemandCostData, RouteTable } from '../../../model/resource-data.js';
+import type { CostOffer, CostType } from '../../../model/resource-spec.js';
 import { traceRoute } from '../../../routing/route-table.js';
 import { WORK_PER_PIECE } from '../../answer.js';
 import { currentInterval } from './calendar.js';
 import type { Predicate } from './constraints.js';
 import { OnDemandCosts, itemsPerTree, servedRows } from './on-demand.js';
-import { RankReader, costReader, costText, hasCostPerPair, type AnyCostData, type CostReader } from './readers.js';
+import {
+  RankReader,
+  costReader,
+  costText,
+  hasCostPerPair,
+  type AnyCostData,
+  type CostReader,
+  type PairBlock,
+} from './readers.js';
 import type { Selection } from './selection.js';
 
 /** A path, or a pair whose cost is held for the whole request, takes far more than a matrix's cell: this many items. */
@@ -24,21 +33,45 @@ export interface Axis {
   places: number[];
 }
 
+/** The ends of each source's and each destination's path vectors, as rows of `network`, or -1. */
+export interface PathEnds {
+  network: OnDemandCostData;
+  srcs: number[];
+  dsts: number[];
+}
+
 /** A request for costs, parsed and checked. */
 export interface CostRequest {
   data: AnyCostData;
   selection: Selection;
   constraints: Predicate[][] | undefined;
-  calendar: Calendar | undefined;
+  offer: CostOffer;
   now: number;
   srcs: Axis;
   dsts: Axis;
+  /** Present if some path vector does not run between the PIDs of its ends. */
+  pathEnds: PathEnds | undefined;
   /** Whether a source without any cost is still listed, with an empty object. */
   listsEverySource: boolean;
 }
 
-/** Returns the path vector between two places as JSON text, or undefined if there is no route. */
-type PathWriter = (src: number, dst: number) => string | undefined;
+/** Returns the path vector at a row and a column of the answer as JSON text, or undefined if there is no route. */
+type PathWriter = (row: number, column: number) => string | undefined;
+
+/** How one cost type is read at the time of the request. */
+interface TypeReading {
+  /** A path vector has none. */
+  reader: CostReader | undefined;
+  /** The present interval of its table. */
+  interval: number;
+  /** The intervals in one cycle, if the type comes as a calendar. */
+  cycleLength: number | undefined;
+}
+
+/** The cost types that an answer shows or tests. */
+export function typesRead({ types }: Selection, constraints: Predicate[][] | undefined): CostType[] {
+  return constraints ? [...types, ...constraints.flat().map(({ type }) => type)] : types;
+}
 
 /** The answer to one cost request. Costs are read while the text is written, so no table of them is held in memory. */
 export class CostTable {
@@ -50,55 +83,71 @@ export class CostTable {
   readonly advice: string | undefined;
   private readonly pairsPerPiece: number;
   private readonly onDemand: OnDemandCosts | undefined;
-  private readonly interval: number;
-  /** One reader for each requested cost type, with undefined for a path vector. */
-  private readonly readers: (CostReader | undefined)[];
-  private readonly tests: { reader: CostReader; predicate: Predicate }[][] | undefined;
+  /** The routes between the request's `pathEnds`. */
+  private readonly paths: OnDemandCosts | undefined;
+  /** One for each requested cost type. */
+  private readonly readings: TypeReading[];
+  private readonly tests: { reading: TypeReading; predicate: Predicate }[][] | undefined;
+  private readonly isFiltered: boolean;
   private ranks?: Map<CostType, RankReader>;
 
   constructor(readonly request: CostRequest) {
-    const { data, selection, constraints, calendar, now, srcs, dsts } = request;
+    const { data, selection, constraints, srcs, dsts, pathEnds } = request;
     let treeItems = 0;
+    let isCached = true;
     if (data.kind === 'on-demand-costs') {
-      const types = constraints ? [...selection.types, ...constraints.flat().map(({ type }) => type)] : selection.types;
-      this.onDemand = new OnDemandCosts(data, types, srcs.places, dsts.places, servedRows);
-      treeItems = this.onDemand.trees * itemsPerTree(data);
-      this.advice = this.onDemand.trees > this.onDemand.sources ? FEWER_PIDS : FEWER_SOURCES;
+      const types = typesRead(selection, constraints).filter(type => !pathEnds || !isPathVector(type));
+      if (types.length > 0) {
+        this.onDemand = new OnDemandCosts(data, types, srcs.places, dsts.places, servedRows);
+        treeItems = this.onDemand.trees * itemsPerTree(data);
+        isCached = this.onDemand.isCached();
+        this.advice = this.onDemand.trees > this.onDemand.sources ? FEWER_PIDS : FEWER_SOURCES;
+      }
     }
-    this.interval = currentInterval(calendar, now);
-    this.readers = selection.types.map(type => (isPathVector(type) ? undefined : this.readerOf(type)));
+    if (pathEnds) {
+      const types = selection.types.filter(isPathVector);
+      this.paths = new OnDemandCosts(pathEnds.network, types, pathEnds.srcs, pathEnds.dsts, servedRows);
+      treeItems += this.paths.trees * itemsPerTree(pathEnds.network);
+      isCached &&= this.paths.isCached();
+    }
+    this.readings = selection.types.map((type, at) => this.readingOf(type, selection.calendared?.[at]));
     this.tests = constraints?.map(list =>
-      list.map(predicate => ({ predicate, reader: this.readerOf(predicate.type) })),
+      list.map(predicate => ({ predicate, reading: this.readingOf(predicate.type) })),
     );
+    this.isFiltered = constraints !== undefined || request.offer.sameFamily === true;
     let itemsPerPair = this.ranks || this.onDemand?.holdsCosts ? ITEMS_PER_COSTLY_PAIR - 1 : 0;
-    for (let at = 0; at < this.readers.length; at++) {
-      itemsPerPair +=
-        (this.readers[at] ? 1 : ITEMS_PER_COSTLY_PAIR) * (selection.calendared?.[at] ? calendar!.intervals : 1);
-    }
+    for (const { reader, cycleLength = 1 } of this.readings)
+      itemsPerPair += (reader ? 1 : ITEMS_PER_COSTLY_PAIR) * cycleLength;
     const pairs = srcs.places.length * dsts.places.length;
     const pairWork = pairs * (itemsPerPair + (constraints?.flat().length ?? 0));
     this.items = pairs * itemsPerPair + treeItems;
-    this.work = pairWork + (treeItems > 0 && !this.onDemand!.isCached() ? treeItems : 0);
+    this.work = pairWork + (isCached ? 0 : treeItems);
     this.pairsPerPiece = (WORK_PER_PIECE * pairs) / pairWork;
   }
 
-  /** Computes what `passes` and `linksBetween` need for a path vector. It yields empty pieces meanwhile. */
+  /** Computes what `includes` and `elementsAt` need for a path vector. It yields empty pieces meanwhile. */
   *prepare(): Generator<string> {
     if (this.onDemand) yield* this.onDemand.prepare();
+    if (this.paths) yield* this.paths.prepare();
   }
 
-  /** Returns the links of the route from one PID to another, or undefined if there is no route. */
-  linksBetween(src: number, dst: number): number[] | undefined {
-    if (this.onDemand) return this.onDemand.linksBetween(src, dst);
-    return linksIn((this.request.data as CostData).routes!, src, dst);
+  /** Returns the elements of the route at a row and a column of the answer, or undefined if there is no route. */
+  elementsAt(row: number, column: number): number[] | undefined {
+    const { data, srcs, dsts, pathEnds } = this.request;
+    if (pathEnds) return this.paths!.elementsBetween(pathEnds.srcs[row], pathEnds.dsts[column]);
+    if (this.onDemand) return this.onDemand.elementsBetween(srcs.places[row], dsts.places[column]);
+    return elementsIn((data as CostData).routes!, srcs.places[row], dsts.places[column]);
   }
 
-  /** Tests whether a pair meets the constraints. */
-  passes(src: number, dst: number): boolean {
-    return (
-      this.tests?.some(list =>
-        list.every(({ reader, predicate }) => predicate.holdsFor(reader.cost(src, dst, this.interval))),
-      ) ?? true
+  /** Tests whether the pair at a row and a column meets the constraints, and the resource's rule on families. */
+  includes(row: number, column: number): boolean {
+    const { offer, srcs, dsts } = this.request;
+    if (offer.sameFamily && isIpv4(srcs.names[row]) !== isIpv4(dsts.names[column])) return false;
+    if (!this.tests) return true;
+    const src = srcs.places[row];
+    const dst = dsts.places[column];
+    return this.tests.some(list =>
+      list.every(({ reading, predicate }) => predicate.holdsFor(reading.reader!.cost(src, dst, reading.interval))),
     );
   }
 
@@ -115,7 +164,7 @@ export class CostTable {
       const rowOpening = `${rowSeparator}"${srcs.names[row]}":{`;
       let isEmpty = true;
       for (let column = 0; column < dsts.places.length; column++) {
-        const cell = this.cell(srcs.places[row], dsts.places[column], writePath);
+        const cell = this.cell(row, column, writePath);
         if (cell !== undefined) {
           text += `${isEmpty ? rowOpening : ','}"${dsts.names[column]}":${cell}`;
           isEmpty = false;
@@ -133,42 +182,65 @@ export class CostTable {
     yield text + closing;
   }
 
+  private readingOf(type: CostType, isCalendared = false): TypeReading {
+    const { offer, data, now } = this.request;
+    const calendar = calendarOfCosts(offer, data, type);
+    return {
+      reader: isPathVector(type) ? undefined : this.readerOf(type),
+      interval: currentInterval(calendar, now),
+      cycleLength: isCalendared ? calendar!.intervals : undefined,
+    };
+  }
+
   private readerOf(type: CostType): CostReader {
-    const { data, srcs, dsts } = this.request;
+    const { data } = this.request;
     const reader = this.onDemand?.readerOf(type.metric) ?? costReader(data, type);
     if (hasCostPerPair(data, type)) return reader;
     this.ranks ??= new Map();
-    const ranks = this.ranks.get(type) ?? new RankReader(reader, srcs.places, dsts.places, isMoreBetter(type.metric));
+    const ranks = this.ranks.get(type) ?? new RankReader(reader, blocksOf(this.request), isMoreBetter(type.metric));
     this.ranks.set(type, ranks);
     return ranks;
   }
 
   /** Writes the value of one pair, or returns undefined if the pair is left out. */
-  private cell(src: number, dst: number, writePath?: PathWriter): string | undefined {
-    if (this.tests && !this.passes(src, dst)) return undefined;
-    if (!this.request.selection.multi) return this.costs(0, src, dst, writePath);
-    return arrayOf(this.readers.length, at => this.costs(at, src, dst, writePath));
+  private cell(row: number, column: number, writePath?: PathWriter): string | undefined {
+    if (this.isFiltered && !this.includes(row, column)) return undefined;
+    const { readings } = this;
+    if (!this.request.selection.multi) return this.costs(readings[0], row, column, writePath);
+    return arrayOf(readings.length, at => this.costs(readings[at], row, column, writePath));
   }
 
-  /**
-   * Writes the cost of the type at one position of the request: its whole calendar if asked for, else its current
-   * value.
-   */
-  private costs(at: number, src: number, dst: number, writePath?: PathWriter): string | undefined {
-    const { selection, calendar } = this.request;
-    const reader = this.readers[at];
-    if (!selection.calendared?.[at])
-      return reader ? costText(reader.cost(src, dst, this.interval)) : writePath!(src, dst);
-    const path = reader ? undefined : writePath!(src, dst);
-    return arrayOf(calendar!.intervals, interval => (reader ? costText(reader.cost(src, dst, interval)) : path));
+  /** Writes the cost of one type: the values of its present cycle if it comes as a calendar, else its present value. */
+  private costs(reading: TypeReading, row: number, column: number, writePath?: PathWriter): string | undefined {
+    const { reader, interval, cycleLength } = reading;
+    if (!reader) {
+      const path = writePath!(row, column);
+      return cycleLength === undefined ? path : arrayOf(cycleLength, () => path);
+    }
+    const src = this.request.srcs.places[row];
+    const dst = this.request.dsts.places[column];
+    if (cycleLength === undefined) return costText(reader.cost(src, dst, interval));
+    const first = interval - (interval % cycleLength);
+    return arrayOf(cycleLength, at => costText(reader.cost(src, dst, first + at)));
   }
 }
 
-function linksIn(routes: RouteTable, src: number, dst: number): number[] | undefined {
+function isIpv4(endpoint: string): boolean {
+  return endpoint.startsWith('ipv4:');
+}
+
+/** The pairs of a request, as blocks in which each source goes with each destination. */
+function blocksOf({ offer, srcs, dsts }: CostRequest): PairBlock[] {
+  if (!offer.sameFamily) return [{ srcs: srcs.places, dsts: dsts.places }];
+  const ofFamily = ({ names, places }: Axis, ipv4: boolean) => places.filter((_, at) => isIpv4(names[at]) === ipv4);
+  return [true, false].map(ipv4 => ({ srcs: ofFamily(srcs, ipv4), dsts: ofFamily(dsts, ipv4) }));
+}
+
+function elementsIn(routes: RouteTable, src: number, dst: number): number[] | undefined {
   const { rowOf, columnOf, columns, nodes, lastNode, arrival, linkFrom } = routes;
   if (src < 0 || dst < 0 || rowOf[src] < 0 || columnOf[dst] < 0) return undefined;
   const last = lastNode[rowOf[src] * columns + columnOf[dst]];
-  return last < 0 ? undefined : traceRoute(arrival, rowOf[src] * nodes, linkFrom, last);
+  return last < 0 ? undefined : traceRoute(arrival, rowOf[src] * nodes, linkFrom, last, routes.elementOfNode);
 }
 
 /**

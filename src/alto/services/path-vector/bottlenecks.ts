@@ -2,6 +2,7 @@
 // its flows. A link whose limit follows from the other links is removed, which leaves the capacity region unchanged.
 // Of several links that carry the same flows, only the narrowest remains.
 // The generators yield empty pieces, so that other requests get a turn.
+import type { PathElements } from '../../../model/resource-data.js';
 import { FlowNetwork, SINK, SOURCE } from './flow-network.js';
 import { FLOWS_PER_PAUSE, type Flows } from './flows.js';
 
@@ -11,22 +12,30 @@ const ROUNDING_TOLERANCE = 1 + 1e-12;
 /** Deletes the redundant links from `flows.byLink`, except those for which `mustStay` is true. */
 export function* keepBottlenecks(
   flows: Flows,
-  bandwidth: Float64Array,
+  { bandwidth, elementOfNode }: PathElements,
   mustStay: (link: number) => boolean,
 ): Generator<string> {
+  function* isRedundant(link: number): Generator<string, boolean> {
+    // A link of unknown bandwidth can be replaced only by another such link.
+    if (Number.isNaN(bandwidth[link])) return yield* isCovered(link, flows, other => Number.isNaN(bandwidth[other]));
+    // Flows cross two nodes in both orders, which the maximum flow below would count twice.
+    if (elementOfNode && (yield* isCovered(link, flows, other => bandwidth[other] <= bandwidth[link]))) return true;
+    return yield* cannotBeFilled(link, flows, bandwidth);
+  }
   for (const link of flows.byLink.keys()) {
-    const isImplied = Number.isNaN(bandwidth[link]) ? hasEquivalent : cannotBeFilled;
-    if (!mustStay(link) && (yield* isImplied(link, flows, bandwidth))) flows.byLink.delete(link);
+    if (!mustStay(link) && (yield* isRedundant(link))) flows.byLink.delete(link);
     yield '';
   }
 }
 
-/** A link of unknown bandwidth is redundant only if another link of unknown bandwidth carries all of its flows. */
-function* hasEquivalent(link: number, { pathOf, byLink }: Flows, bandwidth: Float64Array): Generator<string, boolean> {
+/** Tests whether another link, of those that `canReplace` accepts, carries all the flows of this one. */
+function* isCovered(
+  link: number,
+  { pathOf, byLink }: Flows,
+  canReplace: (other: number) => boolean,
+): Generator<string, boolean> {
   const flows = byLink.get(link)!;
-  let candidates = pathOf(flows[0]).filter(
-    other => other !== link && byLink.has(other) && Number.isNaN(bandwidth[other]),
-  );
+  let candidates = pathOf(flows[0]).filter(other => other !== link && byLink.has(other) && canReplace(other));
   for (let at = 1; at < flows.length && candidates.length > 0; at++) {
     const links = new Set(pathOf(flows[at]));
     candidates = candidates.filter(candidate => links.has(candidate));

@@ -1,4 +1,5 @@
 // Traces the flows of a path vector request over the links. A flow is one pair of a source and a destination.
+// A node that is an element counts as a link, here and in the search for bottlenecks.
 import type { CostTable } from '../costs/table.js';
 
 export const FLOWS_PER_PAUSE = 512;
@@ -19,9 +20,9 @@ export function* traceFlows(table: CostTable): Generator<string, Flows> {
   const dsts = table.request.dsts.places;
   const byLink: Flows['byLink'] = new Map();
   const pathOf = (flow: number) => {
-    const src = srcs[Math.floor(flow / dsts.length)];
-    const dst = dsts[flow % dsts.length];
-    return (table.passes(src, dst) && table.linksBetween(src, dst)) || [];
+    const row = Math.floor(flow / dsts.length);
+    const column = flow % dsts.length;
+    return (table.includes(row, column) && table.elementsAt(row, column)) || [];
   };
   for (let flow = 0; flow < srcs.length * dsts.length; flow++) {
     for (const link of pathOf(flow)) {

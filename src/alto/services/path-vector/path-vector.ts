@@ -1,13 +1,18 @@
 // Answers a path vector request (RFC 9275 §7) in two parts: a cost map whose values are paths, and a property map of
-// the abstract network elements (ANEs) on those paths. Each ANE is one directed link.
-import { createHash, randomUUID } from 'node:crypto';
+// the abstract network elements (ANEs) on those paths. An ANE is one direction of a link, or a node.
+import { createHash, hash, randomUUID } from 'node:crypto';
 import { MEDIA_TYPES } from '../../../encoding/media-types.js';
-import { versionTagsOf, type Resources, type VersionTag } from '../../../encoding/meta.js';
+import { versionTagsOf, type VersionTag } from '../../../encoding/meta.js';
 import { commaSeparated, response } from '../../../encoding/pieces.js';
 import { hasPathVector } from '../../../model/metrics.js';
-import type { CostData, LinkProperties, OnDemandCostData } from '../../../model/resource-data.js';
+import {
+  ELEMENT_KEY_BYTES,
+  type CostData,
+  type OnDemandCostData,
+  type PathElements,
+} from '../../../model/resource-data.js';
 import type { CostOffer } from '../../../model/resource-spec.js';
-import type { Resource } from '../../../model/snapshot.js';
+import { bytesOf } from '../../../model/shared-memory.js';
 import type { Answer, Query } from '../../answer.js';
 import { invalidValue } from '../../errors.js';
 import type { Fields } from '../../fields.js';
@@ -15,24 +20,14 @@ import type { CostTable } from '../costs/table.js';
 import { keepBottlenecks } from './bottlenecks.js';
 import { traceFlows } from './flows.js';
 import { multipartAnswer } from './multipart.js';
+import { BANDWIDTH, PERSISTENT_ID, aneDefiningResources, definingMapOf, offeredProperties } from './properties.js';
 
-/** The length of the random name of an ANE, before it is written in hexadecimal. */
-const NAME_BYTES = 8;
+/** The hexadecimal digits in the name of an ANE. */
+const NAME_LENGTH = 16;
+const NAMES_PER_PAUSE = 512;
 
-const BANDWIDTH = 'max-reservable-bandwidth';
-const PERSISTENT_ID = 'persistent-entity-id';
-/** The properties that a client can request for an ANE (RFC 9275 §6.4). */
-export const ANE_PROPERTIES = [BANDWIDTH, PERSISTENT_ID];
-
-/**
- * Returns the property maps that define the persistent ANEs of a resource: its dependencies, and those its links name.
- */
-export function aneDefiningResources({ spec, data }: Resource, resources: Resources): string[] {
-  const ids = new Set(spec.dependencies);
-  const persistentIds = data && 'routes' in data ? data.routes?.persistentIds.values() : undefined;
-  for (const entity of persistentIds ?? []) ids.add(entity.split('.', 1)[0]);
-  return [...ids].filter(id => resources.get(id)?.spec.kind === 'property-map');
-}
+/** The longest part resource id, which a substream id must leave room for (RFC 9275 §6.6). */
+export const PROPERTY_PART = 'propmap';
 
 /** The first part of the answer, which holds the costs. */
 export interface RootPart {
@@ -49,24 +44,28 @@ export interface RootPart {
 
 export function answerPathVector(query: Query, request: Fields, offer: CostOffer, root: RootPart): Answer {
   const properties = request.optionalStrings('ane-property-names');
-  const unknown = properties.find(name => !ANE_PROPERTIES.includes(name));
+  const offered = offeredProperties(offer);
+  const unknown = properties.find(name => !offered.includes(name));
   if (unknown !== undefined) {
-    throw invalidValue('ane-property-names', unknown, `this resource offers ${ANE_PROPERTIES.join(', ')}`);
+    throw invalidValue('ane-property-names', unknown, `this resource offers ${offered.join(', ')}`);
   }
   const seed = query.aneSeed ?? randomUUID();
   return multipartAnswer(query, root.table.work, root.expires, () => {
     const writer = new PathVectorWriter(query, root, new Set(properties), seed);
     return [
       { id: root.part, mediaType: root.mediaType, pieces: writer.costs(offer.hideTopology) },
-      { id: 'propmap', mediaType: MEDIA_TYPES.propertyMap, pieces: writer.elements() },
+      { id: PROPERTY_PART, mediaType: MEDIA_TYPES.propertyMap, pieces: writer.elements() },
     ];
   });
 }
 
-/** Writes the two parts of an answer. `costs` must run first, since `elements` lists the links that it has named. */
+/** Writes the two parts of an answer. `costs` must run first, since `elements` lists those that it has named. */
 class PathVectorWriter {
-  private readonly routes: LinkProperties;
-  /** The ANE name of each link that the answer shows. */
+  private readonly routes: PathElements;
+  private readonly keys: Buffer;
+  /** The property maps whose persistent ids the answer may show. Each must have a tag to go with them (§7.2.6). */
+  private readonly definingMaps: string[];
+  /** The ANE name of each element that the answer shows. */
   private readonly names = new Map<number, string>();
   private vtag!: VersionTag;
 
@@ -77,58 +76,64 @@ class PathVectorWriter {
     private readonly seed: string,
   ) {
     this.routes = (query.resource.data as CostData | OnDemandCostData).routes!;
+    this.keys = bytesOf(this.routes.keys);
+    const { resources } = query.snapshot;
+    const used = properties.has(PERSISTENT_ID) ? aneDefiningResources(query.resource, resources) : [];
+    this.definingMaps = used.filter(id => resources.get(id)!.ready);
   }
 
   /** Writes the cost map. Its "meta" comes last, since its tag is a hash of the costs. */
   *costs(hideTopology: boolean): Generator<string> {
     const { table, name, part, meta } = this.root;
-    if (hasPathVector(table.request.selection)) yield* this.nameLinks(hideTopology);
-    const hash = createHash('sha256').update(this.seed).update(meta);
-    for (const piece of table.write(`{"${name}":{`, '}', (src, dst) => this.pathText(src, dst))) {
-      hash.update(piece);
+    if (hasPathVector(table.request.selection)) yield* this.nameElements(hideTopology);
+    const digest = createHash('sha256').update(this.seed).update(meta);
+    for (const piece of table.write(`{"${name}":{`, '}', (row, column) => this.pathText(row, column))) {
+      digest.update(piece);
       yield piece;
     }
-    this.vtag = { 'resource-id': `${this.query.resource.spec.id}.${part}`, tag: hash.digest('hex').slice(0, 32) };
+    this.vtag = { 'resource-id': `${this.query.resource.spec.id}.${part}`, tag: digest.digest('hex').slice(0, 32) };
     yield `,"meta":{"vtag":${JSON.stringify(this.vtag)},${meta}}}`;
   }
 
   /** Writes the property map of the ANEs. */
   *elements(): Generator<string> {
-    const { resource, snapshot } = this.query;
-    const defining = this.properties.has(PERSISTENT_ID) ? aneDefiningResources(resource, snapshot.resources) : [];
-    const ready = defining.filter(id => snapshot.resources.get(id)!.ready);
-    const meta = { 'dependent-vtags': [this.vtag, ...versionTagsOf(ready, snapshot.resources)] };
-    const members = Array.from(this.names, ([link, name]) => `".ane:${name}":${this.propertiesText(link)}`);
-    yield* response(meta, 'property-map', commaSeparated(members));
+    const tags = versionTagsOf(this.definingMaps, this.query.snapshot.resources);
+    const members = Array.from(this.names, ([element, name]) => `".ane:${name}":${this.propertiesText(element)}`);
+    yield* response({ 'dependent-vtags': [this.vtag, ...tags] }, 'property-map', commaSeparated(members));
   }
 
-  /**
-   * Names each link from the seed and its position in the answer alone, so that a name reveals nothing about the link.
-   */
-  private *nameLinks(hideTopology: boolean): Generator<string> {
+  private *nameElements(hideTopology: boolean): Generator<string> {
     const flows = yield* traceFlows(this.root.table);
-    if (hideTopology)
-      yield* keepBottlenecks(flows, this.routes.bandwidth, link => this.persistentId(link) !== undefined);
-    const outputLength = NAME_BYTES * (flows.byLink.size + 1);
-    const bytes = createHash('shake256', { outputLength }).update(this.seed).digest();
-    for (const link of flows.byLink.keys()) {
-      const start = NAME_BYTES * this.names.size;
-      this.names.set(link, bytes.toString('hex', start, start + NAME_BYTES));
+    if (hideTopology) yield* keepBottlenecks(flows, this.routes, element => this.persistentId(element) !== undefined);
+    for (const element of flows.byLink.keys()) {
+      this.names.set(element, this.nameOf(element));
+      if (this.names.size % NAMES_PER_PAUSE === 0) yield '';
     }
   }
 
-  private pathText(src: number, dst: number): string | undefined {
-    const links = this.root.table.linksBetween(src, dst);
-    return links && JSON.stringify(links.map(link => this.names.get(link)).filter(name => name !== undefined));
+  /**
+   * A name is a hash of the element's identity and the secret seed. It reveals nothing about the element, and within a
+   * subscription it neither changes nor passes to another element.
+   */
+  private nameOf(element: number): string {
+    const start = element * ELEMENT_KEY_BYTES;
+    const key = this.keys.toString('hex', start, start + ELEMENT_KEY_BYTES);
+    return hash('sha256', `${this.seed} ${key} ${this.routes.persistentIds.get(element) ?? ''}`).slice(0, NAME_LENGTH);
   }
 
-  private persistentId(link: number): string | undefined {
-    return this.properties.has(PERSISTENT_ID) ? this.routes.persistentIds.get(link) : undefined;
+  private pathText(row: number, column: number): string | undefined {
+    const path = this.root.table.elementsAt(row, column);
+    return path && JSON.stringify(path.map(element => this.names.get(element)).filter(name => name !== undefined));
   }
 
-  private propertiesText(link: number): string {
-    const bandwidth = this.routes.bandwidth[link];
+  private persistentId(element: number): string | undefined {
+    const id = this.routes.persistentIds.get(element);
+    return id !== undefined && this.definingMaps.includes(definingMapOf(id)) ? id : undefined;
+  }
+
+  private propertiesText(element: number): string {
+    const bandwidth = this.routes.bandwidth[element];
     const shown = this.properties.has(BANDWIDTH) && !Number.isNaN(bandwidth);
-    return JSON.stringify({ [BANDWIDTH]: shown ? bandwidth : undefined, [PERSISTENT_ID]: this.persistentId(link) });
+    return JSON.stringify({ [BANDWIDTH]: shown ? bandwidth : undefined, [PERSISTENT_ID]: this.persistentId(element) });
   }
 }

@@ -82,6 +82,7 @@ export function readCostMap(map: JsonObject, context: ParseContext, { meta }: { 
     pairs,
   );
   const calendared = 'calendar-response-attributes' in meta;
+  const lengths = calendarLengths(meta['calendar-response-attributes']);
 
   const add = (src: string, dst: string, value: Json) => {
     const all = multi ? value : [value];
@@ -90,9 +91,12 @@ export function readCostMap(map: JsonObject, context: ParseContext, { meta }: { 
     const costs = kept.map(at => all[at]);
     if (!calendared) return table.add(src, dst, costs.map(readCost));
     const intervals = Math.max(1, ...costs.map(cost => (Array.isArray(cost) ? cost.length : 1)));
-    const calendar = Array.from({ length: intervals }, (_, at) =>
-      costs.map(cost => readCost(Array.isArray(cost) ? cost[at] : cost)),
-    );
+    // Types may have calendars of different lengths. A shorter one has no value in the further intervals.
+    const costIn = (cost: Json, at: number) => {
+      if (!Array.isArray(cost)) return cost;
+      return at >= cost.length && lengths.size > 1 && lengths.has(cost.length) ? null : cost[at];
+    };
+    const calendar = Array.from({ length: intervals }, (_, at) => costs.map(cost => readCost(costIn(cost, at))));
     calendar.forEach((values, interval) => table.add(src, dst, values, interval));
   };
   for (const [src, row] of rows) {
@@ -103,6 +107,12 @@ export function readCostMap(map: JsonObject, context: ParseContext, { meta }: { 
       );
   }
   return { ...table.finish({ by: 'key', input: context.options.name }), ...(ordinal && { ordinal }) };
+}
+
+/** The numbers of intervals that the calendars of an answer have. */
+function calendarLengths(attributes: Json | undefined): Set<Json> {
+  const calendars = Array.isArray(attributes) ? attributes.filter(isJsonObject) : [];
+  return new Set(calendars.map(calendar => calendar['number-of-intervals']));
 }
 
 function readCostType(type: Json | undefined, context: ParseContext): { metric: string; ordinal: boolean } {
