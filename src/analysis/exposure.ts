@@ -18,9 +18,10 @@ type ProtectedTopics = Map<string, Map<Topic, string[]>>;
 
 /** The warnings of each resource through which clients can read what another resource keeps from them. */
 export const findExposures = memoize(({ resources }: BuildPlan): Map<string, ResourceWarning[]> => {
+  const exposures = new Map<string, ResourceWarning[]>();
+  if (resources.every(({ spec }) => isOpen(spec))) return exposures;
   const specs = new Map(resources.map(({ spec }) => [spec.id, spec]));
   const topics = protectedTopicsOf(resources);
-  const exposures = new Map<string, ResourceWarning[]>();
   const add = (id: string, warning: ResourceWarning) => {
     const found = exposures.get(id) ?? [];
     const isKnown = found.some(({ resources: [other] }) => other === warning.resources[0]);
@@ -114,8 +115,9 @@ function throughSources(
   specs: Map<string, ResourceSpec>,
 ): ResourceWarning[] {
   const { spec, algorithm } = entry;
+  if (!algorithm?.inputs.some(({ source }) => topics.has(source))) return [];
   const shown = [...topicsOf(entry), ...impliedTopicsOf(entry)];
-  return (algorithm?.inputs ?? []).flatMap(({ source }) =>
+  return algorithm.inputs.flatMap(({ source }) =>
     shown
       .flatMap(topic => topics.get(source)?.get(topic) ?? [])
       .map(id => exposure(spec, specs.get(id)!, `its data from the source ${quote(source)}`, [source])),

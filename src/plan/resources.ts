@@ -25,15 +25,18 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   const costTypeEntries = server?.['cost-type'] ?? NO_COST_TYPES;
   const costTypes = planCostTypes(costTypeEntries);
   const defaultRoles = server?.['altod-listener:default-access'] === 'deny' ? [NOBODY] : [];
+  // An entry's own roles are a part of it, but the default ones are not.
+  const defaultCacheName = `plan for ${defaultRoles}`;
   const specs = new Map<string, ResourceSpec>();
   const resources = inDependencyOrder(entries).map(entry => {
     const { 'resource-id': id, description, dependency: dependencyIds = [] } = entry;
     const roles = entry['accepted-role']?.length ? entry['accepted-role'] : defaultRoles;
-    const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
     const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
-    const plan = cachedResult([entry, costTypeEntries, ...dependencies], `plan for ${roles}`, () =>
-      withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes })),
-    );
+    const cacheName = roles === defaultRoles ? defaultCacheName : 'plan';
+    const plan = cachedResult([entry, costTypeEntries, ...dependencies], cacheName, () => {
+      const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
+      return withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes }));
+    });
     specs.set(id, plan.spec);
     return plan;
   });

@@ -49,14 +49,9 @@ export class Statistics {
   track(snapshot: Snapshot): Map<string, RequestCounters> {
     const now = Date.now();
     const tracked = new Map<string, TrackedResource>();
+    const counters = new Map<string, RequestCounters>();
     for (const [id, resource] of snapshot.resources) {
-      const entry = this.resources.get(id) ?? {
-        ...this.newMeter(),
-        resource,
-        createdAt: now,
-        changedAt: now,
-        updates: 0,
-      };
+      const entry = this.resources.get(id) ?? this.newTrackedResource(resource, now);
       entry.resource = resource;
       if (resource.ready && resource.version !== entry.version) {
         if (entry.version !== undefined) entry.updates++;
@@ -64,10 +59,11 @@ export class Statistics {
         entry.changedAt = now;
       }
       tracked.set(id, entry);
+      counters.set(id, entry.counters);
     }
     this.resources = tracked;
     this.clients.setResources(tracked.keys());
-    return new Map([...tracked].map(([id, { counters }]) => [id, counters]));
+    return counters;
   }
 
   /** Sets the length of the time window, and samples the counters at an interval that suits it. */
@@ -125,6 +121,12 @@ export class Statistics {
       rebuilds: { ...this.rebuilds },
       restarts: { ...this.restarts },
     };
+  }
+
+  /** Every member is named, because V8 gives each object that starts with a spread a slow shape of its own. */
+  private newTrackedResource(resource: Resource, now: number): TrackedResource {
+    const { counters, window } = this.newMeter();
+    return { counters, window, resource, version: undefined, createdAt: now, changedAt: now, updates: 0 };
   }
 
   private newMeter(): Meter {

@@ -52,9 +52,13 @@ function* diffEntries(
   before: Value[] = [],
   after: Value[] = [],
 ): Generator<Difference> {
-  const byId = (entries: Value[]) => new Map(entries.map(entry => [entryId(node, entry), entry]));
-  const old = byId(before);
-  const now = byId(after);
+  // An entry that both lists have in the same place is unchanged, unless it counts as moved.
+  const byId = (entries: Value[], others: Value[]) => {
+    const suspects = node.userOrdered ? entries : entries.filter((entry, at) => entry !== others[at]);
+    return new Map(suspects.map(entry => [entryId(node, entry), entry]));
+  };
+  const old = byId(before, after);
+  const now = byId(after, before);
   const pathTo = (entry: Value) => [...parent, stepToEntry(node, entry)];
   const moved = node.userOrdered ? movedIds([...old.keys()], [...now.keys()]) : undefined;
   for (const [id, entry] of old) if (!now.has(id)) yield { operation: 'delete', path: pathTo(entry), before: entry };

@@ -108,11 +108,12 @@ export function checkCostMapsUnique(resources: ResourcePlan[]): void {
     const { spec } = plan;
     if (spec.kind !== 'cost-map' || spec.filtered) continue;
     const [{ mode, metric }] = spec.offer.types;
-    const key = `${mode} ${metric} on ${quote(spec.networkMap)}`;
+    const key = `${mode} ${metric} ${spec.networkMap}`;
     const { first, coverages } = taken.get(key) ?? { first: plan, coverages: new Set() };
     const differs = first !== plan && JSON.stringify(first.algorithm) !== JSON.stringify(plan.algorithm);
     if (differs || coverages.has(coverage.get(spec.id))) {
-      const reason = `${quote(first.spec.id)} is the full cost map of ${key} already, and there may be only one`;
+      const what = `${mode} ${metric} on ${quote(spec.networkMap)}`;
+      const reason = `${quote(first.spec.id)} is the full cost map of ${what} already, and there may be only one`;
       throw invalidEntry('resource', spec.id, `${reason} (RFC 7285 §6.1)`);
     }
     taken.set(key, { first, coverages: coverages.add(coverage.get(spec.id)) });
