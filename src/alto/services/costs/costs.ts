@@ -2,7 +2,7 @@
 // their sources and destinations, which are PIDs in the first and addresses in the second.
 import { MEDIA_TYPES, isMultipart } from '../../../encoding/media-types.js';
 import { versionTagsOf } from '../../../encoding/meta.js';
-import { formatAddressEntity } from '../../../model/address.js';
+import { formatAddressEntity, type Prefix } from '../../../model/address.js';
 import { hasPathVector } from '../../../model/metrics.js';
 import type { CostData, OnDemandCostData } from '../../../model/resource-data.js';
 import type { CostOffer, SpecOf } from '../../../model/resource-spec.js';
@@ -60,12 +60,13 @@ function endpointAxis({ client }: Query, texts: string[], field: string, locator
     if (!client) throw missingField(field);
     return { names: [formatAddressEntity(client)], places: [locator.placeOf(client)] };
   }
-  const axis: Axis = { names: [], places: [] };
+  const names: string[] = [];
+  const addresses: Prefix[] = [];
   readEndpoints(texts, field, (text, address) => {
-    axis.names.push(text);
-    axis.places.push(locator.placeOf(address));
+    names.push(text);
+    addresses.push(address);
   });
-  return axis;
+  return { names, places: locator.placesOf(addresses) };
 }
 
 /** Puts the addresses of one PID next to each other, so that its row is computed only once. */

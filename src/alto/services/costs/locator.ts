@@ -50,7 +50,7 @@ export class Locator {
   placesOf(addresses: Prefix[]): number[] {
     const places: number[] = [];
     for (const { family, words } of addresses)
-      places.push(family === 'ipv4' ? this.starts[words[0] >>> this.shift] : this.firstIpv6Candidate(words));
+      places.push(family === 'ipv4' ? this.likelyIpv4Entry(words[0]) : this.firstIpv6Candidate(words));
     for (let at = 0; at < places.length; at++) this.prefetch(addresses[at].family, places[at]);
     for (let at = 0; at < places.length; at++) {
       const { family, words } = addresses[at];
@@ -71,10 +71,19 @@ export class Locator {
     }
   }
 
-  /** All entries before `low` must sort before the address. */
-  private searchIpv4(word: number, low: number): number {
+  /** Guesses the entry of an address, as if those with the same first bits were evenly spread. */
+  private likelyIpv4Entry(word: number): number {
+    const head = word >>> this.shift;
+    const fraction = ((word << (32 - this.shift)) >>> 0) / 2 ** 32;
+    return this.starts[head] + Math.floor(fraction * (this.starts[head + 1] - this.starts[head]));
+  }
+
+  private searchIpv4(word: number, guess: number): number {
     const { words, lengths, parents, values } = this.index.ipv4;
+    let low = this.starts[word >>> this.shift];
     let high = this.starts[(word >>> this.shift) + 1];
+    if (guess < high && words[guess] <= word) low = guess + 1;
+    if (guess + 1 < high && words[guess + 1] > word) high = guess + 1;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (words[middle] <= word) low = middle + 1;

@@ -20,6 +20,8 @@ export type AnyCostData = CostData | OnDemandCostData | LocationData;
 export interface CostReader {
   /** Returns NaN if the pair has no cost. */
   cost(src: number, dst: number, interval: number): number;
+  /** Brings the first costs of a row into the CPU's cache. Reads in a tight loop wait for memory all at once. */
+  prefetch?(src: number, dsts: number[], interval: number): void;
 }
 
 /** Returns the network map whose PID numbers the matrices of a resource use. The resource must have such matrices. */
@@ -61,8 +63,16 @@ export function costText(cost: number): string | undefined {
   return Number.isNaN(cost) ? undefined : `${cost}`;
 }
 
+/** Nothing reads this. It keeps the compiler from dropping the reads of a prefetch. */
+const prefetched = new Float64Array(64);
+
 class MatrixReader implements CostReader {
   constructor(private readonly matrix: CostMatrix) {}
+
+  prefetch(src: number, dsts: number[], interval: number): void {
+    const count = Math.min(dsts.length, prefetched.length);
+    for (let at = 0; at < count; at++) prefetched[at] = this.cost(src, dsts[at], interval);
+  }
 
   cost(src: number, dst: number, interval: number): number {
     if (src < 0 || dst < 0) return NaN;

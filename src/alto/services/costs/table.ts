@@ -155,18 +155,20 @@ export class CostTable {
   *write(opening: string, closing: string, writePath?: PathWriter): Generator<string> {
     const { srcs, dsts, listsEverySource } = this.request;
     const { onDemand, pairsPerPiece } = this;
+    const first = this.readings[0];
     if (onDemand) yield* onDemand.prepare();
     let text = opening;
     let rowSeparator = '';
     let pairs = 0;
     for (let row = 0; row < srcs.places.length; row++) {
       if (onDemand?.moveTo(srcs.places[row])) yield '';
+      first.reader?.prefetch?.(srcs.places[row], dsts.places, first.interval);
       const rowOpening = `${rowSeparator}"${srcs.names[row]}":{`;
       let isEmpty = true;
       for (let column = 0; column < dsts.places.length; column++) {
         const cell = this.cell(row, column, writePath);
         if (cell !== undefined) {
-          text += `${isEmpty ? rowOpening : ','}"${dsts.names[column]}":${cell}`;
+          text += `${isEmpty ? `${rowOpening}"` : ',"'}${dsts.names[column]}":${cell}`;
           isEmpty = false;
         }
         if (++pairs >= pairsPerPiece) {
