@@ -84,11 +84,13 @@ export type HttpServerParametersClientAuthenticationConfig = { users?: UsersConf
 
 export type UsersConfig = { user?: UsersUserConfig[] };
 
-export type UsersUserConfig = { 'user-id': string; basic?: BasicConfig };
+export type UsersUserConfig = { 'user-id': string; basic?: BasicConfig; 'altod-listener:digest'?: DigestConfig };
 
 export type BasicConfig = { username?: string; password?: PasswordConfig };
 
 export type PasswordConfig = { 'hashed-password'?: string };
+
+export type DigestConfig = { username: string; 'md5-hash'?: string; 'sha-256-hash'?: string };
 
 export type AltoServerParametersConfig = { 'base-uri'?: string };
 
@@ -574,6 +576,7 @@ export type AltoServerLimitsConfig = {
   'max-client-rate': number;
   'idle-timeout': number;
   'request-timeout': number;
+  'nonce-lifetime': number;
   'max-backlog-memory': number;
   'max-streams': number;
   'max-substreams': number;

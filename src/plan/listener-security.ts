@@ -34,7 +34,7 @@ function checkedAt<T>(path: string, check: () => T): T {
 
 /** Turns users, auth-clients and roles into the listener's access rules. */
 export function planAccess(server: AltoServerConfig, stack: ListenStack): AccessSettings {
-  const { hashes, usernames } = planUsers(stack);
+  const { usernames, ...hashes } = planUsers(stack);
   const clients = new Map<string, AuthClient>();
   for (const entry of server['auth-client'] ?? []) {
     const userId = (entry['http-auth-client'] ?? entry['https-auth-client'])?.['user-id'];
@@ -49,29 +49,35 @@ export function planAccess(server: AltoServerConfig, stack: ListenStack): Access
   }
   for (const role of server.role ?? [])
     for (const id of role.client ?? []) clients.get(id)!.roles.push(role['role-name']);
-  return { hashes, ...planTrust(stack), clients: [...clients.values()] };
+  return { ...hashes, ...planTrust(stack), clients: [...clients.values()] };
 }
 
 /** `usernames` is keyed by user-id. A user without a password has no hash, and so cannot log in. */
-function planUsers(stack: ListenStack): { hashes: Map<string, string>; usernames: Map<string, string> } {
+function planUsers(
+  stack: ListenStack,
+): Pick<AccessSettings, 'hashes' | 'digestHashes'> & { usernames: Map<string, string> } {
   const hashes = new Map<string, string>();
+  const digestHashes: AccessSettings['digestHashes'] = new Map();
   const usernames = new Map<string, string>();
   const taken = new Set<string>();
   const users = stack['http-server-parameters']?.['client-authentication']?.users?.user ?? [];
-  for (const { 'user-id': id, basic } of users) {
-    const path = `${stack.path}/http-server-parameters/client-authentication/users/user[user-id=${literal(id)}]/basic`;
-    const username = basic?.username;
+  for (const { 'user-id': id, basic, 'altod-listener:digest': digest } of users) {
+    const scheme = digest ? 'altod-listener:digest' : 'basic';
+    const path = `${stack.path}/http-server-parameters/client-authentication/users/user[user-id=${literal(id)}]/${scheme}`;
+    const username = (digest ?? basic)?.username;
     if (username === undefined) throw invalid(path, `the user ${quote(id)} needs a username to log in with`);
     if (username.includes(':')) throw invalid(`${path}/username`, 'a username cannot have a colon (RFC 7617 §2)');
     if (taken.has(username)) throw invalid(`${path}/username`, `two users have the username ${quote(username)}`);
     taken.add(username);
     usernames.set(id, username);
+    const { 'md5-hash': md5, 'sha-256-hash': sha256 } = digest ?? {};
+    if (md5 ?? sha256) digestHashes.set(username, { MD5: md5?.toLowerCase(), 'SHA-256': sha256?.toLowerCase() });
     const hash = basic?.password?.['hashed-password'];
     if (hash === undefined) continue;
     checkedAt(`${path}/password/hashed-password`, () => checkHash(hash));
     hashes.set(username, hash);
   }
-  return { hashes, usernames };
+  return { hashes, digestHashes, usernames };
 }
 
 const KEY_FORMATS = new Map<string, 'pkcs1' | 'sec1' | 'pkcs8'>([

@@ -100,6 +100,7 @@ function planLimits(limits: AltoServerConfig['altod-listener:limits']): Listener
     clientRate: limits['max-client-rate'],
     idleMs: 1000 * limits['idle-timeout'],
     requestMs: 1000 * limits['request-timeout'],
+    nonceMs: 1000 * limits['nonce-lifetime'],
     backlogBytes: MEBIBYTE * limits['max-backlog-memory'],
     streams: limits['max-streams'],
     substreams: limits['max-substreams'],

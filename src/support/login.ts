@@ -26,6 +26,9 @@ export type HangUpTest = () => boolean;
 
 const STAYS: HangUpTest = () => false;
 
+/** Resolves to the user whose credentials are right, or to undefined. */
+export type CredentialTest = () => Promise<string | undefined>;
+
 interface PendingCheck {
   result: Promise<LoginResult>;
   /** One for each request that waits for the result. */
@@ -77,10 +80,7 @@ export class PasswordAuthenticator {
     return this.attempt(credentials, JSON.stringify([credentials.user, credentials.password]), client, hasHungUp);
   }
 
-  /**
-   * A client's attempts are checked one at a time, and each failure takes longer than the one before.
-   * `text` identifies the credentials in the cache.
-   */
+  /** `text` identifies the credentials in the cache. */
   private async attempt(
     credentials: Credentials,
     text: string,
@@ -89,6 +89,14 @@ export class PasswordAuthenticator {
   ): Promise<LoginResult> {
     const user = this.cachedUser(text, client);
     if (user !== undefined) return { outcome: 'accepted', user };
+    return this.verifyBy(() => this.testPassword(credentials, this.keyOf(text, client)), text, client, hasHungUp);
+  }
+
+  /**
+   * Runs the test of any scheme. A client's attempts are checked one at a time, and each failure takes longer than the
+   * one before. Concurrent attempts with the same `text` share one check.
+   */
+  async verifyBy(test: CredentialTest, text: string, client: string, hasHungUp: HangUpTest): Promise<LoginResult> {
     const key = this.keyOf(text, client);
     const attempts = this.attemptsOf(client);
     const { waiting } = attempts;
@@ -96,7 +104,7 @@ export class PasswordAuthenticator {
       for (const [other, { hangUpTests }] of waiting) if (isAbandoned(hangUpTests)) waiting.delete(other);
       if (waiting.size >= MAX_WAITING_PER_CLIENT) return { outcome: 'busy' };
     }
-    const pending = waiting.get(key) ?? this.enqueue(credentials, key, attempts);
+    const pending = waiting.get(key) ?? this.enqueue(test, key, attempts);
     pending.hangUpTests.push(hasHungUp);
     return pending.result;
   }
@@ -106,13 +114,13 @@ export class PasswordAuthenticator {
    * client may close its side and still read the answer. A delay that has begun is never cut short, or a guesser could
    * avoid it by hanging up.
    */
-  private enqueue(credentials: Credentials, key: string, attempts: Attempts): PendingCheck {
+  private enqueue(test: CredentialTest, key: string, attempts: Attempts): PendingCheck {
     const { queue, waiting, delays } = attempts;
     const hangUpTests: HangUpTest[] = [];
     const result = queue.run(async (): Promise<LoginResult> => {
       try {
         const isDropped = waiting.get(key) !== pending || (attempts.delays > delays && isAbandoned(hangUpTests));
-        return isDropped ? { outcome: 'busy' } : await this.check(credentials, key, attempts);
+        return isDropped ? { outcome: 'busy' } : await this.check(test, attempts);
       } finally {
         if (waiting.get(key) === pending) waiting.delete(key);
       }
@@ -122,13 +130,17 @@ export class PasswordAuthenticator {
     return pending;
   }
 
-  private async check({ user, password }: Credentials, key: string, attempts: Attempts): Promise<LoginResult> {
+  private async testPassword({ user, password }: Credentials, key: string): Promise<string | undefined> {
     const hash = this.hashOf(user);
     const matches = await verifyPassword(password, hash ?? DUMMY_HASH);
-    if (matches && hash !== undefined && hash === this.hashOf(user)) {
-      this.verified.set(key, { user, hash });
-      return { outcome: 'accepted', user };
-    }
+    if (!matches || hash === undefined || hash !== this.hashOf(user)) return undefined;
+    this.verified.set(key, { user, hash });
+    return user;
+  }
+
+  private async check(test: CredentialTest, attempts: Attempts): Promise<LoginResult> {
+    const user = await test();
+    if (user !== undefined) return { outcome: 'accepted', user };
     if (Date.now() - attempts.lastFailure > RESET_FAILURES_AFTER_MS) attempts.failures = 0;
     attempts.lastFailure = Date.now();
     await sleep(Math.min(FIRST_DELAY_MS * 2 ** attempts.failures++, MAX_DELAY_MS));

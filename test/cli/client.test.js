@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { curlAs } from '../listener/digest.js';
 import { makeCertificate } from '../support/certificates.js';
 import { scratchDir, suiteScope } from '../support/cleanup.js';
 import { costType, listenHttp, resource, staticMap } from '../support/config.js';
@@ -86,6 +87,7 @@ describe('the life of a partner', () => {
         {
           name: 'cdn',
           username: 'cdn',
+          auth: 'basic',
           certificate: false,
           roles: ['cdn'],
           resources: ['net', 'costs', 'stream', 'tips'],
@@ -200,5 +202,31 @@ describe('altod client, with TLS and beside users and roles that were written by
     await suite.ok(['client', 'remove', 'ann']);
     assert.deepEqual(await suite.statuses(['net'], ['ann', 'new']), [401]);
     assert.match(await suite.ok(['client', 'list']), /c3 +password of bob +- +-\n.*For nobody: net, other/s);
+  });
+});
+
+describe('altod client, with Digest', () => {
+  const suite = partnerSuite(() => ({ server: { 'cost-type': [costType('rc')], resource: RESOURCES } }));
+
+  it('adds a client, renews its password, and moves it between the schemes', async () => {
+    const statuses = async () => [
+      (await curlAs('cdn', `${suite.daemon.altoUrl}/resources/net`)).status,
+      (await suite.get('/resources/net', ['cdn', 'password of cdn'])).status,
+    ];
+    const output = await suite.ok(
+      ['client', 'add', 'cdn', '--resource', 'net', '--auth', 'digest'],
+      'password of cdn\n',
+    );
+    assert.doesNotMatch(output, /unencrypted|[\da-f]{32}/);
+    assert.deepEqual(await statuses(), [200, 401]);
+    assert.match(await suite.ok(['client', 'add', 'cdn', '--resource', 'other']), /keeps its password/);
+    assert.match(await suite.ok(['client', 'list']), /password of cdn \(Digest\).*net, other/);
+    await suite.fails(['client', 'add', 'cdn', '--resource', 'net', '--auth', 'basic'], /client passwd --auth basic/);
+    await suite.ok(['client', 'passwd', 'cdn'], 'another\n');
+    assert.deepEqual(await statuses(), [401, 401]);
+    await suite.ok(['client', 'passwd', 'cdn', '--auth', 'basic'], 'password of cdn\n');
+    assert.deepEqual(await statuses(), [401, 200]);
+    await suite.ok(['client', 'passwd', 'cdn', '--auth', 'digest'], 'password of cdn\n');
+    assert.deepEqual(await statuses(), [200, 401]);
   });
 });

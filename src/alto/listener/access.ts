@@ -1,13 +1,21 @@
 // Access control for ALTO clients: maps a client's login and certificate to roles, and checks them against a resource.
 import { NO_ID } from '../../model/counters.js';
 import type { ResourceSpec } from '../../model/resource-spec.js';
+import { ALTO_REALM, DIGEST_ALGORITHMS, type DigestAlgorithm } from '../../support/http-digest.js';
 import { HttpError } from './http-error.js';
+import type { Nonces } from './nonces.js';
 import type { AccessSettings, AuthClient } from './settings.js';
 import { TrustStore, type ClientCertificate } from './tls.js';
 
+/** A user, and the hash that its credentials were checked against. */
+export interface Login {
+  user: string;
+  hash: string;
+}
+
 /** The credentials that a client has presented. A stream keeps them, and they are evaluated again after each commit. */
 export interface ClientIdentity {
-  login?: { user: string; hash: string };
+  login?: Login;
   certificate?: ClientCertificate;
 }
 
@@ -27,24 +35,52 @@ export function mayRead({ roles }: ResourceSpec, grant: Grant): boolean {
   return roles.length === 0 || roles.some(role => grant.roles.has(role));
 }
 
-export function loginNeeded(message: string): HttpError {
-  return new HttpError(401, message, { 'www-authenticate': 'Basic realm="ALTO", charset="UTF-8"' });
+/** The algorithms that users have. Most clients try only the first, so one that every user has comes first. */
+function digestAlgorithmsOf({ digestHashes }: AccessSettings): DigestAlgorithm[] {
+  const users = [...digestHashes.values()];
+  const inUse = DIGEST_ALGORITHMS.filter(algorithm => users.some(hashes => hashes[algorithm]));
+  const common = inUse.filter(algorithm => users.every(hashes => hashes[algorithm]));
+  return [...new Set([...common, ...inUse])];
 }
 
 /** The access rules of one configuration. */
 export class AccessPolicy {
   private readonly trust: TrustStore;
   private readonly clientIds: Set<string>;
+  private readonly digestAlgorithms: DigestAlgorithm[];
   /** A cache of grants, by certificate and then by user name. */
   private readonly grants = new WeakMap<ClientCertificate, Map<string | undefined, Grant>>();
 
-  constructor(private readonly settings: AccessSettings) {
+  constructor(
+    private readonly settings: AccessSettings,
+    readonly nonces: Nonces,
+  ) {
+    this.digestAlgorithms = digestAlgorithmsOf(settings);
     this.trust = new TrustStore(settings.authorities, settings.pinned);
     this.clientIds = new Set(settings.clients.map(({ id }) => id));
   }
 
   get hasUsers(): boolean {
-    return this.settings.hashes.size > 0;
+    return this.settings.hashes.size > 0 || this.offersDigest;
+  }
+
+  get offersDigest(): boolean {
+    return this.digestAlgorithms.length > 0;
+  }
+
+  /** The values of WWW-Authenticate. "stale" tells a client that its password was right (RFC 7616 §3.3). */
+  challenges(cause?: 'stale'): string[] {
+    const basic = `Basic realm="${ALTO_REALM}", charset="UTF-8"`;
+    if (!this.offersDigest) return [basic];
+    const rest = `nonce="${this.nonces.issue()}", charset=UTF-8${cause === 'stale' ? ', stale=true' : ''}`;
+    const digest = this.digestAlgorithms.map(
+      algorithm => `Digest realm="${ALTO_REALM}", qop="auth", algorithm=${algorithm}, ${rest}`,
+    );
+    return this.settings.hashes.size > 0 ? [...digest, basic] : digest;
+  }
+
+  loginNeeded(message: string, cause?: 'stale'): HttpError {
+    return new HttpError(401, message, { 'www-authenticate': this.challenges(cause) });
   }
 
   hasClient(id: string): boolean {
@@ -57,8 +93,7 @@ export class AccessPolicy {
   }
 
   grantOf({ login, certificate = NO_CERTIFICATE }: ClientIdentity): Grant {
-    // A login stops counting as soon as the user's password has changed.
-    const user = login && this.settings.hashes.get(login.user) === login.hash ? login.user : undefined;
+    const user = login && this.isCurrent(login) ? login.user : undefined;
     let byUser = this.grants.get(certificate);
     if (!byUser) {
       byUser = new Map();
@@ -78,7 +113,13 @@ export class AccessPolicy {
     const grant = this.grantOf(identity);
     if (mayRead(spec, grant)) return;
     if (grant.known) throw new HttpError(403, 'This client has no role that may read this resource.');
-    throw loginNeeded('This resource needs a login or a client certificate.');
+    throw this.loginNeeded('This resource needs a login or a client certificate.');
+  }
+
+  /** A login stops counting as soon as the user's password has changed. */
+  private isCurrent({ user, hash }: Login): boolean {
+    const { hashes, digestHashes } = this.settings;
+    return hashes.get(user) === hash || Object.values(digestHashes.get(user) ?? {}).includes(hash);
   }
 
   private computeGrant(user: string | undefined, certificate: ClientCertificate): Grant {

@@ -3,6 +3,7 @@
 import { NO_ID } from '../../model/counters.js';
 import type { PasswordAuthenticator } from '../../support/login.js';
 import type { Connection } from './connection.js';
+import type { DigestAuthenticator } from './digest.js';
 import type { AltoExchange } from './exchange.js';
 import type { WorkerContext } from './worker-context.js';
 
@@ -10,6 +11,7 @@ export class ClientAttribution {
   constructor(
     private readonly context: WorkerContext,
     private readonly logins: PasswordAuthenticator,
+    private readonly digests: DigestAuthenticator,
   ) {}
 
   /** Without `mayVerify`, as for a request beyond a limit, only a password that was verified earlier counts. */
@@ -20,6 +22,11 @@ export class ClientAttribution {
     if (authorization === undefined && !connection.certificate) return exchange.identifyAs(NO_ID);
     let known = connection.attribution;
     if (known?.policy !== access || known.authorization !== authorization) {
+      // Digest credentials differ for each request, so there is nothing to remember.
+      if (this.digests.handles(authorization)) {
+        const login = this.digests.apparentLogin(exchange);
+        return exchange.identifyAs(access.grantOf({ login, certificate: connection.certificate }).client);
+      }
       const user = authorization && this.logins.cachedUser(authorization, connection.address);
       const isSettled = authorization === undefined || user !== undefined || !access.hasUsers;
       if (!isSettled && !mayVerify) return exchange.identifyAs(this.clientOf(connection, undefined));

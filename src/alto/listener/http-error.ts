@@ -5,7 +5,7 @@ import { AltoError, ERROR_MEDIA_TYPE, renderError } from '../errors.js';
 /** A whole response as plain values, so that it can be sent to another worker. */
 export interface PlainResponse {
   status: number;
-  headers: Record<string, string | number>;
+  headers: Record<string, string | number | string[]>;
   body: string | Uint8Array;
 }
 
@@ -40,7 +40,8 @@ export function notAcceptable(mediaType: string, status = 406): HttpError {
  */
 export function errorResponse(error: unknown, log: Log, altoErrorsOnly: boolean): PlainResponse {
   if (error instanceof AltoError) {
-    return { status: error.status, headers: { 'content-type': ERROR_MEDIA_TYPE }, body: renderError(error) };
+    const headers = { 'content-type': ERROR_MEDIA_TYPE, 'cache-control': 'no-store' };
+    return { status: error.status, headers, body: renderError(error) };
   }
   if (!(error instanceof HttpError)) {
     log.error({ error: (error as Error)?.stack ?? String(error) }, 'an ALTO request failed');

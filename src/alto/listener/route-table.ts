@@ -1,6 +1,6 @@
 // Finds the route that a request's target names, with or without the path of the base URI.
 import type { Resource } from '../../model/snapshot.js';
-import { directoryRoute, resourceRoute, type Route } from './routes.js';
+import { directoryRoute, loginDirectoryRoute, resourceRoute, type Route } from './routes.js';
 import type { WorkerContext } from './worker-context.js';
 
 /** Returns the route of an update resource, or of a path below it. */
@@ -31,8 +31,16 @@ export class RouteTable {
     return path.startsWith(this.basePath) && /^\/(directory$|resources\/)/.test(rest) ? rest : path;
   }
 
+  /** A proxy may have changed the origin, the path of the base URI and the escapes (RFC 7616 §3.4.6). */
+  isSameTarget(one: string, other: string): boolean {
+    const partsOf = (target: string) => JSON.stringify([segmentsOf(this.pathOf(target)), queryOf(target)]);
+    return one === other || partsOf(one) === partsOf(other);
+  }
+
   private resolve(target: string): Route | undefined {
     const path = this.pathOf(target);
+    if (path === '/directory' && queryOf(target) === '?login')
+      return this.cached('/directory?login', () => loginDirectoryRoute(this.context));
     if (path === '/directory') return this.cached(path, () => directoryRoute(this.context));
     const [root, folder, id, ...below] = segmentsOf(path);
     const resource =
@@ -47,6 +55,10 @@ export class RouteTable {
     this.cache.set(path, route).set(this.basePath + path, route);
     return route;
   }
+}
+
+function queryOf(target: string): string {
+  return target.replace(/^[^?]*/, '');
 }
 
 function segmentsOf(path: string): string[] {

@@ -1,12 +1,12 @@
 // Checks each request's limits, credentials, roles, method and input, and then calls its route.
 import { NO_ID, countEvent } from '../../model/counters.js';
-import { BodyReader } from '../../support/http-body.js';
+import { BodyReader, type BodyResult } from '../../support/http-body.js';
 import type { Json } from '../../support/json.js';
 import { throttledWarning } from '../../support/log.js';
 import { PasswordAuthenticator, parseBasic } from '../../support/login.js';
 import type { RateLimiter } from '../../support/rate-limit.js';
-import { loginNeeded } from './access.js';
 import { ClientAttribution } from './attribution.js';
+import { DigestAuthenticator } from './digest.js';
 import type { AltoExchange } from './exchange.js';
 import { HttpError, tryLater } from './http-error.js';
 import { checkInputType, parseInput } from './request.js';
@@ -21,6 +21,7 @@ const VIEW_PATH = /^\/resources\/[^/]+\/views\//;
 /** Handles every request of one worker. */
 export class Router {
   private readonly logins = new PasswordAuthenticator(user => this.context.settings.access.hashes.get(user));
+  private readonly digests: DigestAuthenticator;
   private readonly attribution: ClientAttribution;
   private readonly bodies: BodyReader;
   private readonly warnOfEviction: () => void;
@@ -33,7 +34,8 @@ export class Router {
     private readonly rates: RateLimiter,
     private readonly updateRoutes: UpdateRoutes,
   ) {
-    this.attribution = new ClientAttribution(context, this.logins);
+    this.digests = new DigestAuthenticator(context, this.logins, (one, other) => this.routes.isSameTarget(one, other));
+    this.attribution = new ClientAttribution(context, this.logins, this.digests);
     this.bodies = new BodyReader(context.workerCount);
     this.warnOfEviction = throttledWarning(
       context.log,
@@ -118,14 +120,18 @@ export class Router {
 
   /**
    * Sets the client's identity without waiting, or returns false if its password must be verified first. Credentials of
-   * a scheme other than Basic are ignored, as they are probably meant for a proxy.
+   * another scheme are ignored, as they are probably meant for a proxy.
    */
   private identify(exchange: AltoExchange): boolean {
     const { address, certificate } = exchange.connection;
     const { authorization } = exchange.request.headers;
     const { hashes } = this.context.settings.access;
     exchange.identity = { login: undefined, certificate };
-    if (authorization === undefined || hashes.size === 0) return true;
+    if (authorization === undefined || !this.context.access.hasUsers) return true;
+    if (this.digests.handles(authorization)) {
+      exchange.identity.login = this.digests.cachedLogin(exchange);
+      return exchange.identity.login !== undefined;
+    }
     const user = this.logins.cachedUser(authorization, address);
     if (user === undefined) return !/^basic( |$)/i.test(authorization);
     exchange.identity.login = { user, hash: hashes.get(user)! };
@@ -135,13 +141,17 @@ export class Router {
   private async logIn(exchange: AltoExchange): Promise<void> {
     const client = exchange.connection.address;
     const { authorization } = exchange.request.headers;
-    const { outcome } = await this.logins.verify(authorization, client, () => exchange.mayBeGone);
+    const isDigest = this.digests.handles(authorization);
+    const { outcome } = await (isDigest
+      ? this.digests.verify(exchange)
+      : this.logins.verify(authorization, client, () => exchange.mayBeGone));
     if (outcome === 'busy') throw tryLater(429, 'Too many logins of this client are waiting.');
     if (outcome === 'refused' || !this.identify(exchange)) {
       if (this.rates.admit('log', LOGGED_FAILURES_A_SECOND)) this.context.log.warn({ client }, 'an ALTO login failed');
       this.countLoginFailure();
-      exchange.claimedClient = this.context.access.clientOfUser(parseBasic(authorization)?.user);
-      throw loginNeeded('The user name or the password is wrong.');
+      const user = isDigest ? this.digests.claimedUser(exchange) : parseBasic(authorization)?.user;
+      exchange.claimedClient = this.context.access.clientOfUser(user);
+      throw this.context.access.loginNeeded('The user name or the password is wrong.');
     }
     // Look the route up again, since a commit may have come while the password was verified.
     exchange.identifyAs(this.context.access.grantOf(exchange.identity).client);
@@ -178,9 +188,16 @@ export class Router {
         if (generation !== this.generation) this.checkRequest(exchange, route);
         answer(exchange, route!, parseInput(body, this.context.settings.limits));
       } catch (error) {
-        exchange.fail(error);
+        exchange.fail(this.challengeForProbe(exchange, body) ?? error);
       }
     });
+  }
+
+  /** A Digest client such as curl first posts an empty body to get a challenge, and would give up at a 400. */
+  private challengeForProbe({ request }: AltoExchange, body: BodyResult): HttpError | undefined {
+    const { access } = this.context;
+    if (body.length > 0 || request.headers.authorization !== undefined || !access.offersDigest) return undefined;
+    return access.loginNeeded('The request has no body. A client that logs in by Digest may now send it.');
   }
 }
 

@@ -72,11 +72,23 @@ export function directoryRoute(context: WorkerContext): Route {
       encoded.set(key, directory);
     }
     const { body, etag } = directory;
-    const headers = { etag, 'cache-control': cacheControl, vary: 'Authorization' };
+    const headers: PlainResponse['headers'] = { etag, 'cache-control': cacheControl, vary: 'Authorization' };
+    // A Digest client cannot log in before it has a challenge, which any response may carry (RFC 9110 §11.6.1).
+    if (context.access.offersDigest && !identity.login) headers['www-authenticate'] = context.access.challenges();
     if (matchesEtag(request.headers['if-none-match'] ?? '', etag)) exchange.reply({ status: 304, headers, body: '' });
     else exchange.reply({ status: 200, headers: { ...headers, 'content-type': MEDIA_TYPES.directory }, body });
   };
   return { resourceId: undefined, counters: undefined, guards: [], accepts: undefined, altoErrorsOnly: false, answer };
+}
+
+/** The directory for clients that send their credentials only after a 401, as most do with Digest. */
+export function loginDirectoryRoute(context: WorkerContext): Route {
+  const route = directoryRoute(context);
+  const answer: Route['answer'] = (exchange, input) => {
+    if (!exchange.identity.login) throw context.access.loginNeeded('This form of the directory needs a login.');
+    return route.answer(exchange, input);
+  };
+  return { ...route, answer };
 }
 
 /** The route of a full map, or of a resource that answers queries. */

@@ -1,6 +1,7 @@
 // The settings of the ALTO listener. They are plain values, so that they can be sent to the workers.
 import type { DataDirs } from '../../support/data-files.js';
 import type { HostPort } from '../../support/host-port.js';
+import type { DigestAlgorithm } from '../../support/http-digest.js';
 import type { KeyPair } from '../../support/key-pair.js';
 
 export interface ListenerSettings {
@@ -36,8 +37,10 @@ export interface CaFiles {
 }
 
 export interface AccessSettings {
-  /** The password hashes by user name. */
+  /** The password hashes of the users of Basic, by user name. */
   hashes: Map<string, string>;
+  /** The hashes of the users of Digest, by user name. They are in lower case. */
+  digestHashes: Map<string, Partial<Record<DigestAlgorithm, string>>>;
   /** The trusted CAs by name. Each is a chain in PEM, from the CA that issues client certificates up to its root. */
   authorities: Map<string, string[]>;
   /** The pinned client certificates by name, in PEM. */
@@ -63,6 +66,7 @@ export interface ListenerLimits {
   clientRate: number;
   idleMs: number;
   requestMs: number;
+  nonceMs: number;
   backlogBytes: number;
   streams: number;
   substreams: number;

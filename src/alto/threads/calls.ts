@@ -7,13 +7,14 @@ import type { ListeningSocket } from '../listener/http-server.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import type { WorkerRequest, WorkerReply } from '../updates/worker-request.js';
 
-/** The data that a worker starts with. The three arrays are in shared memory. */
+/** The data that a worker starts with. The arrays are in shared memory. */
 export interface WorkerSetup {
   workerId: number;
   workerCount: number;
   serverCounters: RequestCounters;
   gaugeTable: Float64Array;
   rateTable: Float64Array;
+  nonceTable: BigUint64Array;
 }
 
 /** Where and how a worker listens. */

@@ -10,6 +10,7 @@ import { chainExpiry, type WatchedKeyPair } from '../../support/key-pair.js';
 import type { Log } from '../../support/log.js';
 import { createRateTable } from '../../support/rate-limit.js';
 import { WatchedCas } from '../listener/client-cas.js';
+import { createNonceTable } from '../listener/nonces.js';
 import type { ListenerSettings } from '../listener/settings.js';
 import { openListenerKeys } from '../listener/tls.js';
 import { createGaugeTable, type Service } from '../listener/worker-context.js';
@@ -67,6 +68,7 @@ export class WorkerPool {
       serverCounters,
       gaugeTable: createGaugeTable(workerCount),
       rateTable: createRateTable(),
+      nonceTable: createNonceTable(),
     };
     this.openStreams = Array.from({ length: workerCount }, () => new Map());
     this.workers = this.openStreams.map(

@@ -8,6 +8,7 @@ import { RpcPeer } from '../../support/rpc.js';
 import { AccessPolicy } from '../listener/access.js';
 import { Backlog } from '../listener/backlog.js';
 import { HttpServer } from '../listener/http-server.js';
+import { Nonces } from '../listener/nonces.js';
 import { RequestRecorder } from '../listener/recorder.js';
 import { Router } from '../listener/router.js';
 import type { ListenerSettings } from '../listener/settings.js';
@@ -16,8 +17,9 @@ import { UpdateHub } from '../updates/hub.js';
 import { updateRoute } from '../updates/routes.js';
 import type { MainCalls, WorkerCalls, WorkerSetup, WorkerUpdate } from './calls.js';
 
-const { workerId, workerCount, serverCounters, gaugeTable, rateTable } = workerData as WorkerSetup;
+const { workerId, workerCount, serverCounters, gaugeTable, rateTable, nonceTable } = workerData as WorkerSetup;
 const gauges = new Gauges(gaugeTable, workerId);
+const nonces = new Nonces(nonceTable);
 collectBeforeOtherThreads();
 
 /** The first update creates the server. That update always carries the listener's settings. */
@@ -33,7 +35,7 @@ function createServer(settings: ListenerSettings) {
     log: logTo(entry => main.notify('log', entry)),
     compress: (resourceId, document) => main.call('compress', resourceId, document),
     settings,
-    access: new AccessPolicy(settings.access),
+    access: new AccessPolicy(settings.access, nonces),
     service: { snapshot: EMPTY_SNAPSHOT, counters: new Map() },
   };
   const hub = new UpdateHub(context, {
@@ -63,7 +65,7 @@ const handlers: WorkerCalls = {
     context.service = nextService(context.service, update);
     if (listening) {
       context.settings = listening.settings;
-      context.access = new AccessPolicy(listening.settings.access);
+      context.access = new AccessPolicy(listening.settings.access, nonces);
       httpServer.configure(listening.sockets, listening.keys);
     }
     recorder.refresh();

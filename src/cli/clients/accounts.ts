@@ -7,10 +7,13 @@ import type { Tree } from '../../yang/tree.js';
 /** The ALTO server as it is stored: without defaults, and without what the user may not read. */
 export type Server = Partial<AltoServerConfig>;
 
+export type AuthScheme = 'basic' | 'digest';
+
 /** One client, as "altod client list" shows it. */
 export interface ClientSummary {
   name: string;
   username?: string;
+  auth?: AuthScheme;
   certificate: boolean;
   roles: string[];
   /** The resources that its roles admit it to. It may read the open ones too. */
@@ -25,6 +28,14 @@ export function usersOf({ listen }: Server): UsersUserConfig[] {
   return (listen?.https ?? listen?.http)?.['http-server-parameters']?.['client-authentication']?.users?.user ?? [];
 }
 
+export function schemeOf(user: UsersUserConfig): AuthScheme {
+  return user['altod-listener:digest'] ? 'digest' : 'basic';
+}
+
+export function usernameOf(user: UsersUserConfig): string | undefined {
+  return (user['altod-listener:digest'] ?? user.basic)?.username;
+}
+
 export function userIdOf(client: AuthClientConfig): string | undefined {
   return (client['http-auth-client'] ?? client['https-auth-client'])?.['user-id'];
 }
@@ -36,7 +47,7 @@ export function userOf(server: Server, client: AuthClientConfig): UsersUserConfi
 /** In a configuration that was written by hand, a client, its user and its login can each have a name of their own. */
 export function findUser(server: Server, name: string): UsersUserConfig | undefined {
   const users = usersOf(server);
-  return users.find(({ basic }) => basic?.username === name) ?? users.find(user => user['user-id'] === name);
+  return users.find(user => usernameOf(user) === name) ?? users.find(user => user['user-id'] === name);
 }
 
 /** The auth-client of this name, or else those that log in as the user of this name. */
@@ -55,7 +66,7 @@ export function requireClientName(server: Server, name: string): void {
   if (isClientName(server, name)) return;
   const names = [
     ...(server['auth-client'] ?? []).map(client => client['client-id']),
-    ...usersOf(server).map(user => user.basic?.username ?? user['user-id']),
+    ...usersOf(server).map(user => usernameOf(user) ?? user['user-id']),
   ];
   const hint = spellingHint(name, names) || '; "altod client list" shows those that there are';
   throw new InputError(`there is no ALTO client ${quote(name)}${hint}`);
@@ -78,9 +89,11 @@ export function summarizeClients(server: Server): ClientSummary[] {
     const readable = (server.resource ?? []).filter(entry =>
       entry['accepted-role']?.some(role => roles.includes(role)),
     );
+    const user = userOf(server, client);
     return {
       name,
-      username: userOf(server, client)?.basic?.username,
+      username: user && usernameOf(user),
+      auth: user && schemeOf(user),
       certificate: client['tls-auth-client'] !== undefined,
       roles,
       resources: readable.map(entry => entry['resource-id']),

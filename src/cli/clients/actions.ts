@@ -1,16 +1,38 @@
 // "altod client": gives a partner resources, lists who may read what, changes a password, and takes it all away.
-import { quote } from '../../support/errors.js';
+import { hashPassword } from '../../support/crypt.js';
+import { InputError, quote } from '../../support/errors.js';
 import type { Tree } from '../../yang/tree.js';
-import { newHash } from '../operator/modify.js';
+import { newPassword } from '../operator/modify.js';
 import type { DaemonClient, StoredConfig } from '../remote/client.js';
 import type { CommitFlags, OutputFlags } from '../remote/command.js';
 import { reportCommit, updateConfig } from '../remote/commit.js';
 import { formatTable, print, printJson, printable, warn } from '../terminal.js';
 import type { Warning } from '../warnings.js';
-import { deniesByDefault, openResources, serverOf, summarizeClients, userOf, type Server } from './accounts.js';
-import { ensureClient, grant, removeClient, requireUser, resourcesToGrant, setPassword } from './edits.js';
+import {
+  deniesByDefault,
+  openResources,
+  schemeOf,
+  serverOf,
+  summarizeClients,
+  userOf,
+  type AuthScheme,
+  type Server,
+} from './accounts.js';
+import {
+  ensureClient,
+  grant,
+  removeClient,
+  requireUser,
+  resourcesToGrant,
+  setPassword,
+  type NewPassword,
+} from './edits.js';
 
-export interface AddFlags extends CommitFlags {
+export interface PasswdFlags extends CommitFlags {
+  auth?: AuthScheme;
+}
+
+export interface AddFlags extends PasswdFlags {
   resource: string[];
 }
 
@@ -22,25 +44,37 @@ export async function add(daemon: DaemonClient, name: string, flags: AddFlags): 
   const wasOpen = openResources(trial);
   const granted = resourcesToGrant(trial, flags.resource).map(entry => entry['resource-id']);
   const user = userOf(trial, ensureClient(trial, name));
-  const hash = user && !user.basic?.password ? await newHash() : undefined;
+  // The hashes of Digest are hidden from most management users, so such a user is taken to have a password.
+  const needsPassword = user !== undefined && !user.basic?.password && schemeOf(user) === 'basic';
+  if (flags.auth && !needsPassword && flags.auth !== (user && schemeOf(user))) {
+    const advice = user ? `"altod client passwd --auth ${flags.auth}" changes that` : 'it is known by its certificate';
+    throw new InputError(`${quote(name)} exists, and does not log in by ${flags.auth}: ${advice}`);
+  }
+  const password = needsPassword ? await readPassword(flags.auth ?? 'basic') : undefined;
   const edit = (server: Server) => {
     const client = ensureClient(server, name);
-    if (hash !== undefined) setPassword(requireUser(server, client['client-id']), hash);
+    if (password) setPassword(requireUser(server, client['client-id']), password);
     grant(server, client['client-id'], resourcesToGrant(server, flags.resource));
   };
   const message = `it was open to everyone, and is now only for ${quote(name)}`;
   const closed = granted.filter(id => wasOpen.includes(id)).map(id => ({ 'resource-id': id, message }));
   await commit(daemon, stored, edit, flags, closed);
   if (!user) warn(`${quote(name)} is known by its certificate, so no password was read`);
-  else if (hash === undefined) warn(`${quote(name)} keeps its password; "altod client passwd" changes it`);
-  else if (!trial.listen?.https) warn('the ALTO listener has no TLS, so the client will send its password unencrypted');
+  else if (!password) warn(`${quote(name)} keeps its password; "altod client passwd" changes it`);
+  else if (password.scheme === 'basic' && !trial.listen?.https)
+    warn('the ALTO listener has no TLS, so the client will send its password unencrypted');
 }
 
-export async function passwd(daemon: DaemonClient, name: string, flags: CommitFlags): Promise<void> {
+export async function passwd(daemon: DaemonClient, name: string, flags: PasswdFlags): Promise<void> {
   const stored = await daemon.readConfig();
-  requireUser(serverOf(stored.config), name);
-  const hash = await newHash();
-  await commit(daemon, stored, server => setPassword(requireUser(server, name), hash), flags);
+  const user = requireUser(serverOf(stored.config), name);
+  const password = await readPassword(flags.auth ?? schemeOf(user));
+  await commit(daemon, stored, server => setPassword(requireUser(server, name), password), flags);
+}
+
+async function readPassword(scheme: AuthScheme): Promise<NewPassword> {
+  const password = await newPassword();
+  return scheme === 'basic' ? { scheme, hash: await hashPassword(password) } : { scheme, password };
 }
 
 export async function remove(daemon: DaemonClient, name: string, flags: CommitFlags): Promise<void> {
@@ -57,9 +91,9 @@ export async function list(daemon: DaemonClient, { json }: OutputFlags): Promise
   if (json) return printJson({ 'default-access': defaultAccess, clients, open, closed });
 
   const join = (names: string[]) => names.join(', ') || undefined;
-  const rows = clients.map(({ name, username, certificate, roles, resources }) => {
+  const rows = clients.map(({ name, username, auth, certificate, roles, resources }) => {
     const credentials = [
-      ...(username === undefined ? [] : [`password of ${username}`]),
+      ...(username === undefined ? [] : [`password of ${username}${auth === 'digest' ? ' (Digest)' : ''}`]),
       ...(certificate ? ['certificate'] : []),
     ];
     return [name, credentials.join(' and ') || undefined, join(roles), join(resources)];

@@ -2,6 +2,7 @@
 // a grant reaches no other client, and a removal opens no resource.
 import type { AuthClientConfig, ResourceConfig, RoleConfig, UsersUserConfig } from '../../model/config-types.js';
 import { InputError, quote } from '../../support/errors.js';
+import { ALTO_REALM, userHash } from '../../support/http-digest.js';
 import { spellingHint } from '../../support/spelling.js';
 import {
   deniesByDefault,
@@ -9,6 +10,7 @@ import {
   findUser,
   requireClientName,
   userIdOf,
+  usernameOf,
   userOf,
   usersOf,
   type Server,
@@ -77,8 +79,25 @@ export function requireUser(server: Server, name: string): UsersUserConfig {
   return user;
 }
 
-export function setPassword(user: UsersUserConfig, hash: string): void {
-  user.basic = { ...user.basic, password: { 'hashed-password': hash } };
+/** A new password: hashed for Basic, or as it is for Digest, whose hashes depend on the user's name. */
+export type NewPassword = { scheme: 'basic'; hash: string } | { scheme: 'digest'; password: string };
+
+/** Sets the password, and with it the scheme. A user of Digest that has only SHA-256 is not given MD5. */
+export function setPassword(user: UsersUserConfig, fresh: NewPassword): void {
+  const username = usernameOf(user) ?? user['user-id'];
+  const old = user['altod-listener:digest'];
+  delete user.basic;
+  delete user['altod-listener:digest'];
+  if (fresh.scheme === 'basic') {
+    user.basic = { username, password: { 'hashed-password': fresh.hash } };
+    return;
+  }
+  const keepsMd5Off = old?.['sha-256-hash'] !== undefined && old['md5-hash'] === undefined;
+  user['altod-listener:digest'] = {
+    username,
+    ...(!keepsMd5Off && { 'md5-hash': userHash('MD5', username, ALTO_REALM, fresh.password) }),
+    'sha-256-hash': userHash('SHA-256', username, ALTO_REALM, fresh.password),
+  };
 }
 
 /** Removes a client with its own role, and its user unless another client has that too. Shared roles stay. */

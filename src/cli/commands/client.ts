@@ -1,12 +1,17 @@
 // Declares "altod client", which manages the clients of the ALTO listener.
-import type { Command } from 'commander';
-import type { AddFlags } from '../clients/actions.js';
+import { Option, type Command } from 'commander';
+import type { AddFlags, PasswdFlags } from '../clients/actions.js';
 import { examples } from '../options.js';
 import { committingCommand, remoteCommand, runRemote, type CommitFlags, type OutputFlags } from '../remote/command.js';
 
 const PASSWORD_HELP = '\nThe password is asked for twice, or read from the first line of the standard input.';
 
 const actions = () => import('../clients/actions.js');
+
+function authOption(): Option {
+  const description = 'how the client logs in (default: as before, or by basic)';
+  return new Option('--auth <scheme>', description).choices(['basic', 'digest']);
+}
 
 export function clientCommand(program: Command): void {
   const client = program
@@ -17,6 +22,7 @@ export function clientCommand(program: Command): void {
   committingCommand(client, 'add <name>')
     .description('Make a client with a password, and let it read resources and the network maps that they use.')
     .requiredOption('--resource <id...>', 'what it may read; may be repeated')
+    .addOption(authOption())
     .addHelpText('after', `${PASSWORD_HELP}\nA client that exists gets the resources too, and keeps its password.`)
     .addHelpText(
       'after',
@@ -35,9 +41,10 @@ export function clientCommand(program: Command): void {
 
   committingCommand(client, 'passwd <name>')
     .description("Change a client's password.")
+    .addOption(authOption())
     .addHelpText('after', PASSWORD_HELP)
-    .addHelpText('after', examples('altod client passwd cdn'))
-    .action((name: string, flags: CommitFlags, command: Command) =>
+    .addHelpText('after', examples('altod client passwd cdn', 'altod client passwd cdn --auth digest'))
+    .action((name: string, flags: PasswdFlags, command: Command) =>
       runRemote(command, actions(), ({ passwd }, daemon) => passwd(daemon, name, flags)),
     );
 

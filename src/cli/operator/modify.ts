@@ -127,7 +127,7 @@ export async function passwd(daemon: DaemonClient, name: string, flags: CommitFl
     );
   }
   refuseAltoClient((await daemon.readConfig()).config, name);
-  const user = [{ name, 'hashed-password': await newHash() }];
+  const user = [{ name, 'hashed-password': await hashPassword(await newPassword()) }];
   await reportCommit(daemon, await mergeConfig(daemon, { 'altod-system:system': { user } }, flags), flags);
 }
 
@@ -143,16 +143,16 @@ function refuseAltoClient(config: Tree, name: string): void {
 }
 
 export async function printHash({ json }: OutputFlags): Promise<void> {
-  const hash = await newHash();
+  const hash = await hashPassword(await newPassword());
   if (json) printJson({ 'hashed-password': hash });
   else print(hash);
 }
 
-/** Asks for a password twice, or reads it from the standard input, and hashes it. */
-export async function newHash(): Promise<string> {
+/** Asks for a password twice, or reads it from the standard input. */
+export async function newPassword(): Promise<string> {
   const { isTTY } = process.stdin;
   const password = isTTY ? await askSecret('New password: ') : firstLineOf((await readInput('-')).bytes);
   if (password === '') throw new InputError('the password is empty');
   if (isTTY && password !== (await askSecret('The same again: '))) throw new InputError('the two passwords differ');
-  return hashPassword(password);
+  return password;
 }
