@@ -12,6 +12,7 @@ const LAYERS = {
   datastore: ['yang'],
   management: ['yang', 'datastore'],
   restconf: ['yang', 'management'],
+  netconf: ['yang', 'management'],
   discovery: ['model'],
   client: ['model', 'discovery'],
   sources: ['model', 'client', 'discovery'],

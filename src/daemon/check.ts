@@ -5,6 +5,7 @@ import { InvalidConfigError, locateMistake, parseConfig } from '../config/file.j
 import { MistakeCollector } from '../config/mistakes.js';
 import { BuildEngine } from '../engine/engine.js';
 import { hashPasswords } from '../management/passwords.js';
+import { checkPublicKeys } from '../management/public-keys.js';
 import { BuildError, type BuildPlan, type ErrorLocation } from '../model/build-plan.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { entryPath } from '../plan/paths.js';
@@ -93,7 +94,9 @@ class Search {
     for (let tree: Tree | undefined = given; tree && this.hasRoom;) {
       try {
         tree = await hashPasswords(yang.schema, tree);
-        return planOf(await yang.withDefaults(await yang.validate(tree, {})), options);
+        const config = await yang.validate(tree, {});
+        checkPublicKeys(config);
+        return planOf(await yang.withDefaults(config), options);
       } catch (error) {
         if (!(error instanceof DataError)) throw error;
         tree = found.without(error, tree);

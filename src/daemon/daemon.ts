@@ -19,6 +19,8 @@ import { createRestconfApp } from '../restconf/app.js';
 import { createMetricsServer } from '../stats/metrics-server.js';
 import type { Report, TlsReport } from '../stats/report.js';
 import { messageOf } from '../support/errors.js';
+import { lazyImport } from '../support/files.js';
+import type { HostPort } from '../support/host-port.js';
 import type { Log } from '../support/log.js';
 import { VERSION } from '../support/version.js';
 import { startYang, type YangEngine } from '../yang/engine.js';
@@ -26,6 +28,8 @@ import { findStuckPart } from './health.js';
 import { closeServer, listen, createManagementServer } from './listeners.js';
 import type { DaemonOptions } from './options.js';
 import { commitPipeline, readStartupConfig } from './pipeline.js';
+
+const loadNetconf = lazyImport(() => import('../netconf/server.js'));
 
 export class Daemon {
   private readonly log: Log;
@@ -88,8 +92,10 @@ export class Daemon {
     const managementUrl = await this.openManagement(managementServer);
     // A stop closes the datastore first, so that a commit under way gets its answer before the listeners close.
     this.cleanups.push(() => datastore.close());
+    // Its sessions end before the datastore closes, so that their unconfirmed commits can still be undone.
+    const netconf = options.netconf && (await this.openNetconf(management, options.netconf));
     this.ready = true;
-    const urls = { alto: service.directoryUrls(), management: managementUrl, metrics: metricsUrl };
+    const urls = { alto: service.directoryUrls(), management: managementUrl, metrics: metricsUrl, netconf };
     log.info({ version: VERSION, revision: datastore.current.number, stateDir: options.stateDir, ...urls }, 'ready');
     if (this.reloadRequests > 0) void this.reload();
   }
@@ -150,6 +156,15 @@ export class Daemon {
     await writeDurably(file, `${url}\n`).catch((error: unknown) => this.log.warn({ file }, messageOf(error)));
     this.cleanups.push(() => rm(file, { force: true }));
     return url;
+  }
+
+  private async openNetconf(management: Management, bind: HostPort): Promise<string> {
+    const { createNetconfServer } = await loadNetconf();
+    const { listener, fingerprint, close } = await createNetconfServer(management, this.options.stateDir, this.log);
+    const address = await listen(listener, bind, '--netconf');
+    this.cleanups.push(close);
+    this.log.info({ address, fingerprint }, 'NETCONF is listening');
+    return address;
   }
 
   private report(service: AltoService, managementTls: TlsReport | undefined): Promise<Report> {

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Server as TcpServer } from 'node:net';
 import type { TlsReport } from '../stats/report.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
@@ -57,7 +57,7 @@ async function readKeyPair({ certFile, keyFile }: TlsFiles): Promise<KeyPair> {
 }
 
 /** Binds the address of a flag, and gives the HOST:PORT at which this machine reaches it. */
-export async function listen(server: Server, address: HostPort, flag: string): Promise<string> {
+export async function listen(server: TcpServer, address: HostPort, flag: string): Promise<string> {
   try {
     await once(server.listen(address.port, address.host), 'listening');
   } catch (error) {

@@ -17,6 +17,7 @@ export interface DaemonOptions extends Environment {
   configFile?: string;
   manage: HostPort;
   metrics: HostPort;
+  netconf?: HostPort;
   tls?: { certFile: string; keyFile: string };
   behindTlsProxy: boolean;
   workers: number;

@@ -8,6 +8,7 @@ import type { StartupConfig } from '../datastore/open.js';
 import type { AltoService } from '../engine/service.js';
 import type { DaemonLogger } from '../logging/logger.js';
 import { hashPasswords } from '../management/passwords.js';
+import { checkPublicKeys } from '../management/public-keys.js';
 import { planOf, rethrowWithPath } from '../plan/plan.js';
 import { InputError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
@@ -26,6 +27,7 @@ export function commitPipeline(
     validate: async (candidate, previous) =>
       yang.validate(await hashPasswords(yang.schema, candidate, previous), previous),
     async prepare(config, purpose) {
+      checkPublicKeys(config);
       const plan = planOf(await yang.withDefaults(config), environment);
       const prepared = await service
         .prepare(plan, purpose === 'follow' ? 'commit' : purpose)

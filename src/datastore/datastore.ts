@@ -26,11 +26,20 @@ export interface Revision extends RevisionInfo {
   config: Tree;
 }
 
+/** A session that outlasts one request, as in NETCONF. */
+export interface SessionRef {
+  /** The number that users see. */
+  id: number;
+  /** Unlike the number, this is never used again, by another replica or after a restart. */
+  token: string;
+}
+
 export interface CommitRequest {
   user: string;
   origin: RevisionInfo['origin'];
   /** The client's address, for the audit line and the notification. */
   address?: string;
+  session?: SessionRef;
   comment?: string;
   /** Refuse the commit unless this is the number of the newest stored revision. */
   expectedRevision?: number;
@@ -45,10 +54,17 @@ export interface CommitRequest {
    */
   authorize?(current: Revision, candidate: Tree): void;
   dryRun?: boolean;
+  /** With dryRun: ask only whether the data is valid, so that neither a lock nor an unconfirmed commit is in the way. */
+  validateOnly?: boolean;
   /** Called in a dry run that would change something, before what was prepared is aborted. */
   onDryRun?(prepared: Pick<Prepared, 'preview'>, candidate: Tree): Promise<void>;
   /** Undo the commit after so many seconds unless it is confirmed. */
   confirmSeconds?: number;
+  /** Set for NETCONF's commit, which confirms an earlier one unless it has confirmSeconds itself (RFC 6241 §8.4.1). */
+  confirms?: boolean;
+  /** With confirmSeconds: the commit outlives its session, and belongs to whoever gives this text as persistId. */
+  persist?: string;
+  persistId?: string;
   /** Returns the message of a refusal without the secrets that it may quote. */
   causeForLog?(error: unknown): string;
 }
@@ -62,10 +78,30 @@ export interface PendingConfirmation {
   seconds?: number;
   /** The revision that is restored if no confirmation arrives. */
   revertTo: number;
+  /** The session that owns the commit. Without one, it belongs to its user. */
+  session?: SessionRef;
+  /** The hash of the persist id, if the commit has one. */
+  persistDigest?: string;
+}
+
+/** A step in the life of a session's confirmed commit, by the names of RFC 6470. */
+export interface ConfirmationEvent extends Pick<CommitRequest, 'user' | 'address' | 'session'> {
+  step: 'start' | 'extend' | 'complete' | 'cancel' | 'timeout';
+  seconds?: number;
+}
+
+/** The lock on a whole datastore (RFC 6241 §7.5). */
+export interface LockState {
+  sessionId: number;
+  /** When it was granted, in the format of RFC 3339. */
+  time: string;
 }
 
 /** The user who confirms or cancels a commit. */
-export interface Actor extends Pick<CommitRequest, 'user' | 'address' | 'comment' | 'expectedRevision'> {
+export interface Actor extends Pick<
+  CommitRequest,
+  'user' | 'address' | 'session' | 'persistId' | 'comment' | 'expectedRevision'
+> {
   /** Whether this user may also confirm or cancel another user's commit. */
   mayOverride?: boolean;
 }
@@ -75,7 +111,7 @@ export class StoreUnavailableError extends Error {
   override name = 'StoreUnavailableError';
 }
 
-/** A refused edit throws a DataError. Its tag is "in-use" while another user's commit awaits confirmation. */
+/** A refused edit throws a DataError. Its tag is "in-use" during another's lock or unconfirmed commit. */
 export interface Datastore {
   /** The revision that is being served. */
   readonly current: Revision;
@@ -85,12 +121,19 @@ export interface Datastore {
   confirm(actor: Actor): Promise<void>;
   /** Undoes the unconfirmed commit now. */
   cancel(actor: Actor): Promise<Revision>;
+  readonly lockState: LockState | undefined;
+  /** Keeps out every change but those of this session. It is refused where other replicas could not be kept out. */
+  lock(session: SessionRef): Promise<void>;
+  unlock(session: SessionRef): Promise<void>;
+  /** Frees the lock of a session that has ended, and undoes its unconfirmed commit unless that has a persist id. */
+  release(session: SessionRef): Promise<void>;
+  onConfirmation(listener: (event: ConfirmationEvent) => void): void;
   /** The revisions that are kept, the oldest first. */
   history(): readonly RevisionInfo[];
   /** Reads a past revision. Throws a DataError if it is no longer kept. */
   revision(number: number): Promise<Revision>;
   /** Adds a listener that is called once a new revision is served, including one that another replica committed. */
-  onRevision(listener: (revision: Revision, previous: Revision, address?: string) => void): void;
+  onRevision(listener: (revision: Revision, previous: Revision, address?: string, sessionId?: number) => void): void;
 }
 
 /**

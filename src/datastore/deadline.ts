@@ -14,6 +14,11 @@ export class DeadlineClock {
     return Math.min(byWallClock, this.counting.dueAt - performance.now());
   }
 
+  /** Makes the commit due now, whatever its deadline. */
+  expire({ deadline }: PendingConfirmation): void {
+    this.counting = { deadline, dueAt: -Infinity };
+  }
+
   isOverdue(pending: PendingConfirmation | undefined): pending is PendingConfirmation {
     return pending !== undefined && this.remainingMs(pending) <= 0;
   }

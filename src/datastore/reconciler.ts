@@ -51,6 +51,8 @@ export class Reconciler {
 
   /** Serves the stored configuration for the first time. Throws if nothing can be served. */
   async start(head: Head): Promise<void> {
+    // RFC 6241 §8.4.1: a restart undoes a session's commit. Among replicas, the session may be alive on another.
+    if (head.pending?.session && !this.store.replication) this.clock.expire(head.pending);
     const fellBack = await this.startFromLastServed(head);
     // Undo an overdue commit before serving anything, because that commit may be what crashed the daemon.
     if (fellBack || this.clock.isOverdue(head.pending)) await this.reconcile(head);
@@ -86,6 +88,12 @@ export class Reconciler {
     this.report(cause);
     const pauseMs = Math.max(RETRY_MS, this.store.lastError ? 0 : PAUSE_PER_ATTEMPT * (performance.now() - started));
     this.retryAt = performance.now() + Math.min(pauseMs, MAX_SLEEP_MS);
+  }
+
+  /** Undoes the commit without waiting for its deadline. A failure is retried like that of any undo. */
+  async expire(pending: PendingConfirmation): Promise<void> {
+    this.clock.expire(pending);
+    await this.reconcile();
   }
 
   /** Stores the undo of a withdrawn commit, or throws. An edit or a confirmation would otherwise bring it back. */

@@ -5,15 +5,20 @@ import { TaskQueue } from '../support/task-queue.js';
 import { DataError } from '../yang/error.js';
 import type { Tree } from '../yang/tree.js';
 import { Audit, type CommitReport } from './audit.js';
+import { ConfirmationEvents } from './confirmation-events.js';
 import {
   StoreUnavailableError,
   type CommitRequest,
   type Datastore,
   type Actor,
+  type ConfirmationEvent,
+  type LockState,
   type PendingConfirmation,
   type Revision,
   type RevisionInfo,
+  type SessionRef,
 } from './datastore.js';
+import { DatastoreLock, lockDenied } from './lock.js';
 import { Reconciler, type ReconcilerHost } from './reconciler.js';
 import { StartupComparison, type StartupConfig } from './startup-config.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
@@ -33,6 +38,8 @@ export class RunningDatastore implements Datastore {
   busySince: number | undefined;
   private readonly queue = new TaskQueue();
   private readonly audit: Audit;
+  private readonly sessionLock = new DatastoreLock('running');
+  private readonly confirmations = new ConfirmationEvents();
   private timer: NodeJS.Timeout | undefined;
   private readonly reconciler: Reconciler;
   private reconcileIsQueued = false;
@@ -58,6 +65,10 @@ export class RunningDatastore implements Datastore {
 
   get pending(): PendingConfirmation | undefined {
     return this.runner.pending;
+  }
+
+  get lockState(): LockState | undefined {
+    return this.sessionLock.state;
   }
 
   get health(): StoreHealth {
@@ -89,17 +100,53 @@ export class RunningDatastore implements Datastore {
   }
 
   async commit(request: CommitRequest): Promise<Revision> {
-    return (await this.enqueueChange(() => this.transact(editTransaction(request)))).revision;
+    const edit = editTransaction(request);
+    return (await this.enqueueChange(() => this.transact(request.validateOnly ? edit : this.unlessLocked(edit))))
+      .revision;
   }
 
   async confirm(actor: Actor): Promise<void> {
-    const { revision } = await this.enqueueChange(() => this.runner.run(confirmTransaction(actor)));
+    const { revision } = await this.enqueueChange(() => this.run(confirmTransaction(actor)));
     const { user, address } = actor;
     this.log.info({ audit: 'confirm', user, address, revision: revision.number }, 'commit confirmed');
   }
 
   async cancel(actor: Actor): Promise<Revision> {
-    return (await this.enqueueChange(() => this.transact(cancelTransaction(actor, this.configOf)))).revision;
+    const transaction = this.unlessLocked(cancelTransaction(actor, this.configOf));
+    return (await this.enqueueChange(() => this.transact(transaction))).revision;
+  }
+
+  lock(session: SessionRef): Promise<void> {
+    return this.enqueueChange(async () => {
+      if (this.store.replication) {
+        const message = 'running cannot be locked with --etcd, because other replicas could still change it';
+        throw new DataError('operation-not-supported', message);
+      }
+      // RFC 6241 §7.5. The undo of that commit would change the configuration under the lock.
+      const { pending } = this;
+      if (pending && !this.lockState && pending.session?.token !== session.token) {
+        throw lockDenied('a commit awaits its confirmation', pending.session?.id);
+      }
+      this.sessionLock.acquire(session);
+    });
+  }
+
+  unlock(session: SessionRef): Promise<void> {
+    return this.enqueue(async () => this.sessionLock.release(session));
+  }
+
+  release(session: SessionRef): Promise<void> {
+    return this.enqueue(async () => {
+      if (this.sessionLock.isHeldBy(session)) this.sessionLock.release(session);
+      const { pending } = this;
+      if (pending?.session?.token !== session.token || pending.persistDigest) return;
+      this.confirmations.noteAbandoned(session);
+      await this.reconciler.expire(pending);
+    });
+  }
+
+  onConfirmation(listener: (event: ConfirmationEvent) => void): void {
+    this.confirmations.listeners.push(listener);
   }
 
   history(): readonly RevisionInfo[] {
@@ -155,6 +202,22 @@ export class RunningDatastore implements Datastore {
     });
   }
 
+  /** The lock is checked when the transaction runs, so that it also stops those that were queued behind it. */
+  private unlessLocked(transaction: Transaction): Transaction {
+    const edit: Transaction['edit'] = head => {
+      this.sessionLock.requireAccess(transaction.session);
+      return transaction.edit(head);
+    };
+    return { ...transaction, edit };
+  }
+
+  private async run(transaction: Transaction): Promise<TransactionResult> {
+    const before = this.pending;
+    const result = await this.runner.run(transaction);
+    this.confirmations.report(transaction, before, this.pending);
+    return result;
+  }
+
   /** Runs a transaction and records it in the audit log. */
   private transact(transaction: Transaction, startup?: StartupConfig): Promise<TransactionResult> {
     const rethrow = (error: unknown) => {
@@ -163,7 +226,7 @@ export class RunningDatastore implements Datastore {
         this.reconciler.error ??= messageOf(error);
       throw startup?.explain?.(error) ?? error;
     };
-    return this.audit.record(transaction, () => this.runner.run(transaction).catch(rethrow));
+    return this.audit.record(transaction, () => this.run(transaction).catch(rethrow));
   }
 
   private async startFromFile(file: StartupComparison, { revision }: Head): Promise<void> {
@@ -178,7 +241,8 @@ export class RunningDatastore implements Datastore {
 
   /** Returns whether the file has made a revision. */
   private async applyFile(file: StartupComparison, moment: 'start' | 'reload'): Promise<boolean> {
-    const { revision, changed } = await this.transact(file.transaction(moment), file.startup);
+    const transaction = file.hasChanged ? this.unlessLocked(file.transaction(moment)) : file.transaction(moment);
+    const { revision, changed } = await this.transact(transaction, file.startup);
     const undone = changed ? file.undoneBy(revision) : undefined;
     if (undone) {
       const { targets, revisions } = undone;

@@ -21,7 +21,7 @@ const MAX_CHANGES_LENGTH = 64 * 1024;
 
 export interface Transaction extends Pick<
   CommitRequest,
-  'user' | 'origin' | 'address' | 'comment' | 'dryRun' | 'authorize' | 'onDryRun' | 'causeForLog'
+  'user' | 'origin' | 'address' | 'session' | 'comment' | 'dryRun' | 'authorize' | 'onDryRun' | 'causeForLog'
 > {
   /** Returns the candidate, or throws. Returning the head's own configuration means that nothing changes. */
   edit(head: Head): Tree | Promise<Tree>;
@@ -35,7 +35,7 @@ export interface TransactionResult {
 }
 
 export type Differ = (before: Tree, after: Tree) => ConfigChange[];
-export type RevisionListener = (revision: Revision, previous: Revision, address?: string) => void;
+export type RevisionListener = (revision: Revision, previous: Revision, address?: string, sessionId?: number) => void;
 
 /** Runs transactions and tracks which revision is served. The caller must run one method at a time. */
 export class TransactionRunner {
@@ -148,7 +148,7 @@ export class TransactionRunner {
     }
     await prepared.apply(next.revision.number);
     this.notePending(next);
-    this.markServed(next.revision, address);
+    this.markServed(next.revision, address, transaction.session?.id);
     await this.recordServed(next);
     return { revision: next.revision, changed: true };
   }
@@ -174,7 +174,7 @@ export class TransactionRunner {
     return [...topLevel].map(target => ({ operation: 'replace', target }));
   }
 
-  private markServed(revision: Revision, address?: string): void {
+  private markServed(revision: Revision, address?: string, sessionId?: number): void {
     const previous = this.served;
     this.served = revision;
     // A replica may skip revisions. Its listeners then get all the changes since the last revision that it served.
@@ -183,6 +183,6 @@ export class TransactionRunner {
       ? { ...revision, changes: this.changesBetween(previous.config, revision.config) }
       : revision;
     const isNews = previous ? reported.changes.length > 0 : revision.number > 0;
-    if (isNews) for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address);
+    if (isNews) for (const listener of this.listeners) listener(reported, previous ?? NO_REVISION, address, sessionId);
   }
 }

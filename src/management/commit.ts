@@ -47,7 +47,10 @@ export interface CommitResult {
   changes?: Tree;
 }
 
-interface CommitSettings extends CommitOptions, Pick<CommitRequest, 'origin'> {
+interface CommitSettings
+  extends CommitOptions, Pick<CommitRequest, 'origin' | 'validateOnly' | 'confirms' | 'persist' | 'persistId'> {
+  /** A configuration that other users may have written as well, as the candidate is. */
+  shared?: Tree;
   /** For a rollback: the configuration to go back to, and the path that a user must be able to read to see it. */
   rollbackTo?: { config: Tree; path: string };
 }
@@ -56,7 +59,7 @@ interface CommitSettings extends CommitOptions, Pick<CommitRequest, 'origin'> {
 export async function commit(
   { yang: { schema }, datastore, denials }: ManagementContext,
   session: Session,
-  { origin, dryRun = false, confirmSeconds, comment, expectedRevision, rollbackTo }: CommitSettings,
+  { dryRun = false, rollbackTo, shared, ...settings }: CommitSettings,
   edit: (current: Revision, access: UserAccess) => Tree,
 ): Promise<CommitResult> {
   // The datastore calls "edit" first, and again for each retry. This is set while the latest call has succeeded.
@@ -67,13 +70,11 @@ export async function commit(
   // Neither a dry run nor an error may show a revision to a user who may not read it.
   let isTargetHidden = false;
   const request: CommitRequest = {
+    ...settings,
     user: session.user,
     address: session.address,
-    origin,
+    session: session.ref,
     dryRun,
-    confirmSeconds,
-    comment,
-    expectedRevision,
     causeForLog: error => causeForLog(messageOf(error), schema, [datastore.current.config, edited]),
     edit(current) {
       accepted = undefined;
@@ -88,12 +89,12 @@ export async function commit(
       const { access } = accepted!;
       checkValidated(access, config, candidate);
       validated = candidate;
-      if (!dryRun) return;
+      if (!dryRun || settings.validateOnly) return;
       if (!isTargetHidden) changes = dryRunChanges(access, config, candidate);
       else changes = diffTrees(schema, config, candidate).length > 0 ? HIDDEN_CHANGES : {};
     },
     async onDryRun(prepared, candidate) {
-      if (!isTargetHidden)
+      if (!isTargetHidden && !settings.validateOnly)
         changes = { ...changes, ...(await prepared.preview?.(accepted!.access.rightsIn(candidate))) };
     },
   };
@@ -109,7 +110,7 @@ export async function commit(
     if (isTargetHidden) throw markAudited(error.tag === 'access-denied' ? rollbackDenied() : withholdError(error));
     if (!accepted) throw markAudited(error);
     // An error after the edit was accepted comes from validation, which also sees the data that is hidden.
-    const stored = [accepted.base.config, ...(rollbackTo ? [rollbackTo.config] : [])];
+    const stored = [accepted.base.config, rollbackTo?.config, shared].filter(config => config !== undefined);
     throw markAudited(redactError(error, accepted.access, { stored, candidate: validated }));
   }
 }

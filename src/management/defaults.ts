@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Json } from '../support/json.js';
 import { memberOf } from '../yang/edit.js';
-import { entryId } from '../yang/path.js';
-import { hasEntries, isStructural, type SchemaNode } from '../yang/schema.js';
+import { entryId, stepId } from '../yang/path.js';
+import { hasEntries, isKey, isStructural, type SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { hasChildren, mapChildren, unlessEmptied, type Instance } from '../yang/walk.js';
 
@@ -77,6 +77,33 @@ function metadataOf(
     ...(isTagged && { 'ietf-netconf-with-defaults:default': true }),
     ...(hasOrigin && { 'ietf-origin:origin': `ietf-origin:${originOf(node, value, explicit)}` }),
   };
+}
+
+/** Removes the configuration of other origins. State stays, with the ancestors and keys of whatever stays. */
+export function filterByOrigin(
+  instance: Instance,
+  explicit: Value | undefined,
+  keeps: (origin: string) => boolean,
+): Value {
+  const entriesByList = new Map<SchemaNode, Map<string, Value>>();
+  const explicitOf = ({ node, path }: Instance) => {
+    const member = memberOf(explicit, node);
+    if (!hasEntries(node) || member === undefined) return member;
+    if (!entriesByList.has(node))
+      entriesByList.set(node, new Map((member as Value[]).map(entry => [entryId(node, entry), entry])));
+    return entriesByList.get(node)!.get(stepId(path.at(-1)!));
+  };
+  return mapChildren(instance, child => {
+    const { node, value } = child;
+    if (!node.config || isKey(node)) return value;
+    const configured = explicitOf(child);
+    // The defaults of a leaf-list are compared as a whole.
+    const whole = node.kind === 'leaf-list' ? memberOf(instance.value, node)! : value;
+    const isKept = !isStructural(node) && keeps(originOf(node, whole, configured));
+    if (!hasChildren(node)) return isKept ? value : undefined;
+    const rest = filterByOrigin(child, configured, keeps) as Tree;
+    return isKept || Object.keys(rest).length > node.keys.length ? rest : undefined;
+  });
 }
 
 /** RFC 8342 §5.3.4: a value in use that is neither the configured one nor the default comes from the system. */

@@ -94,6 +94,15 @@ export class ConfigEditor {
   }
 }
 
+/** Turns a series of calls on an editor into the function that a commit takes. */
+export function editing(makeEdits: (editor: ConfigEditor) => void): (base: Revision, access: UserAccess) => Tree {
+  return (base, access) => {
+    const editor = new ConfigEditor(base, access);
+    makeEdits(editor);
+    return editor.result;
+  };
+}
+
 /**
  * Returns the index of the edit that wrote the value which a commit has refused, or -1 if the error is about the result
  * as a whole, as a missing node, a "must" or a reference is.

@@ -1,9 +1,10 @@
-// The log of recent notifications, and the notification that announces a commit.
+// The log of recent notifications, and the notifications of RFC 6470 that announce commits and sessions.
 import { isIP } from 'node:net';
-import type { RevisionInfo } from '../datastore/datastore.js';
+import type { ConfirmationEvent, RevisionInfo } from '../datastore/datastore.js';
 import type { Tree } from '../yang/tree.js';
 import { toInstanceIdentifier } from './errors.js';
 import type { UserAccess } from './nacm/access.js';
+import type { Session } from './session.js';
 
 export const CONFIG_CHANGE = 'ietf-netconf-notifications:netconf-config-change';
 
@@ -51,11 +52,33 @@ export class EventLog {
   }
 }
 
+/** The leaves that name a session. RFC 6470 reserves session 0 for protocols other than NETCONF. */
+function sessionLeaves(user: string, address?: string, sessionId = 0): Tree {
+  return { username: user, 'session-id': sessionId, ...(address && isIP(address) && { 'source-host': address }) };
+}
+
+/** Builds netconf-session-start or netconf-session-end. */
+export function sessionEvent(kind: 'start' | 'end', { user, address, ref }: Session, details?: Tree): ManagementEvent {
+  const content = { ...sessionLeaves(user, address, ref?.id), ...details };
+  return { name: `ietf-netconf-notifications:netconf-session-${kind}`, contentFor: () => content };
+}
+
+export function confirmationEvent({ step, user, address, session, seconds }: ConfirmationEvent): ManagementEvent {
+  const content = {
+    ...(step !== 'timeout' && sessionLeaves(user, address, session?.id)),
+    'confirm-event': step,
+    ...(seconds && { timeout: seconds }),
+  };
+  return { name: 'ietf-netconf-notifications:netconf-confirmed-commit', contentFor: () => content };
+}
+
 /** Builds netconf-config-change (RFC 6470 §2.1). It keeps the list of changes in memory, not the configuration. */
-export function configChangeEvent({ user, origin, changes }: RevisionInfo, address?: string): ManagementEvent {
-  // RFC 6470 reserves session 0 for protocols other than NETCONF.
-  const byUser: Tree = { username: user, 'session-id': 0 };
-  if (address && isIP(address)) byUser['source-host'] = address;
+export function configChangeEvent(
+  { user, origin, changes }: RevisionInfo,
+  address?: string,
+  sessionId?: number,
+): ManagementEvent {
+  const byUser = sessionLeaves(user, address, sessionId);
   const changedBy = origin === 'edit' || origin === 'rollback' ? byUser : { server: [null] };
   const contentFor = (access: UserAccess): Tree => {
     const edit = changes

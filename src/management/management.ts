@@ -6,19 +6,28 @@ import type { Credentials, HangUpTest } from '../support/login.js';
 import { RateLimiter } from '../support/rate-limit.js';
 import type { YangEngine } from '../yang/engine.js';
 import { DataError } from '../yang/error.js';
+import type { LocationOf } from '../yang/library.js';
 import type { Path } from '../yang/path.js';
-import type { Schema } from '../yang/schema.js';
+import type { Schema, SchemaNode } from '../yang/schema.js';
 import type { Tree } from '../yang/tree.js';
 import type { Operation, ReadRights, StateProvider } from './application.js';
+import { Candidate } from './candidate.js';
 import { commit, type CommitOptions, type CommitResult } from './commit.js';
-import { ConfigEditor } from './edit.js';
+import { editing, type ConfigEditor } from './edit.js';
 import { TemporaryError } from './errors.js';
-import { EventLog, configChangeEvent } from './events.js';
+import { EventLog, configChangeEvent, confirmationEvent } from './events.js';
 import { NACM } from './nacm/rules.js';
-import { OperationRegistry, type OperationInfo, type OperationRequest, type OperationResult } from './operations.js';
+import {
+  OperationRegistry,
+  authorizeOperation,
+  type OperationInfo,
+  type OperationRequest,
+  type OperationResult,
+} from './operations.js';
 import { read, type ReadRequest, type ReadResult, type StateSource } from './read.js';
-import { REVISION_OPERATIONS, revisionState } from './revisions.js';
+import { REVISION_OPERATIONS, cancelCommit, revisionState } from './revisions.js';
 import { Authenticator, type Session } from './session.js';
+import { SessionRegistry } from './session-registry.js';
 import { limitsOf, type Limits } from './settings.js';
 import { Subscription, type SubscriptionOptions } from './subscription.js';
 
@@ -42,10 +51,12 @@ export interface ManagementContext extends Pick<ManagementOptions, 'yang' | 'dat
 /** One instance serves every protocol. Pass whatever a method throws to toManagementError. */
 export class Management {
   readonly schema: Schema;
+  readonly candidate: Candidate;
+  readonly sessions: SessionRegistry;
   private readonly context: ManagementContext;
   private readonly authenticator: Authenticator;
   private readonly operations: OperationRegistry;
-  private readonly stateSources: readonly StateSource[];
+  private readonly stateSources: StateSource[];
   private readonly requestRates = new RateLimiter();
 
   constructor({ yang, datastore, log, adminPassword, state, operations }: ManagementOptions) {
@@ -57,7 +68,12 @@ export class Management {
     this.authenticator = new Authenticator(adminPassword, () => datastore.current.config);
     this.operations = new OperationRegistry(this.context, REVISION_OPERATIONS, operations);
     this.stateSources = [...state, revisionState(datastore), denialState];
-    datastore.onRevision((revision, _previous, address) => events.add(configChangeEvent(revision, address)));
+    this.candidate = new Candidate(this.context);
+    datastore.onRevision((revision, _previous, address, sessionId) =>
+      events.add(configChangeEvent(revision, address, sessionId)),
+    );
+    datastore.onConfirmation(event => events.add(confirmationEvent(event)));
+    this.sessions = new SessionRegistry(this.context, this.candidate);
   }
 
   /** The limits in the current configuration. */
@@ -76,6 +92,15 @@ export class Management {
     return this.authenticator.login(credentials, address, hasHungUp);
   }
 
+  /** Whether the user may log in with this public key, which is in SSH's wire format. */
+  acceptsKey(user: string, key: Buffer): boolean {
+    return this.authenticator.acceptsKey(user, key);
+  }
+
+  loginWithKey(user: string, key: Buffer, isSigned: () => boolean, address?: string): Session {
+    return this.authenticator.loginWithKey(user, key, isSigned, address);
+  }
+
   /** Log the name of a failed login only if this is true. Any other name may be a password in the wrong field. */
   hasUser(user: string): boolean {
     return this.authenticator.hasUser(user);
@@ -89,7 +114,18 @@ export class Management {
   }
 
   read(session: Session, request: ReadRequest): Promise<ReadResult> {
-    return read(this.context, this.stateSources, session, request);
+    const draft = request.datastore === 'candidate' ? this.candidate.draft : undefined;
+    return read(this.context, this.stateSources, session, request, draft);
+  }
+
+  /** Adds a protocol's own state, for readers of any protocol. */
+  addState(provider: StateProvider): void {
+    this.stateSources.push(provider);
+  }
+
+  /** The paths of the nodes that an XPath expression selects in data that a read has given. */
+  selectByXPath(xpath: string, data: Tree): Promise<string[]> {
+    return this.context.yang.select(xpath, data);
   }
 
   /** Whether any edit at this path or below it could be permitted. Ask before reading a large edit. */
@@ -108,11 +144,25 @@ export class Management {
    * the result is stored. It runs again if another replica commits first.
    */
   edit(session: Session, options: CommitOptions, makeEdits: (editor: ConfigEditor) => void): Promise<CommitResult> {
-    return commit(this.context, session, { ...options, origin: 'edit' }, (current, access) => {
-      const editor = new ConfigEditor(current, access);
-      makeEdits(editor);
-      return editor.result;
-    });
+    return commit(this.context, session, { ...options, origin: 'edit' }, editing(makeEdits));
+  }
+
+  /** Runs every check of a commit on the running configuration with these edits, whoever holds a lock. */
+  async validate(session: Session, makeEdits: (editor: ConfigEditor) => void): Promise<void> {
+    await commit(this.context, session, { origin: 'edit', dryRun: true, validateOnly: true }, editing(makeEdits));
+  }
+
+  /** Undoes the confirmed commit of this session, or the one with this persist id (RFC 6241 §8.4.4.1). */
+  async cancelCommit(session: Session, persistId?: string): Promise<void> {
+    const { context } = this;
+    const access = session.accessUnder(this.schema, context.datastore.current.config);
+    await cancelCommit({ context, session, access, commitOptions: {} }, { persistId, mayOverride: false });
+  }
+
+  /** For an rpc that the protocol implements itself: checks the user's right, and then reads and validates the input. */
+  async admitOperation(session: Session, rpc: SchemaNode, readInput: () => Tree): Promise<Tree> {
+    authorizeOperation(this.context, session, rpc);
+    return this.context.yang.validateInput(rpc, readInput(), {});
   }
 
   /** The implemented operations, as "module:rpc". */
@@ -155,8 +205,8 @@ export class Management {
   }
 
   /** The state trees of ietf-yang-library (RFC 8525). The protocol says where it serves the text of each module. */
-  yangLibrary(locationOf: (name: string, revision?: string) => string): Tree {
-    return this.context.yang.library(locationOf);
+  yangLibrary(locationOf: LocationOf, datastores?: string[]): Tree {
+    return this.context.yang.library(locationOf, datastores);
   }
 
   /** The YANG text of a module or a submodule, if the library has it. */

@@ -69,14 +69,9 @@ export class OperationRegistry {
 
   async invoke(session: Session, name: string, request: OperationRequest): Promise<OperationResult> {
     const { context } = this;
-    const { yang, datastore, denials } = context;
+    const { yang, datastore } = context;
     const { node, handler } = this.find(name);
-    const access = session.accessUnder(yang.schema, datastore.current.config);
-    if (!access.permits('exec', [{ node }])) {
-      denials['denied-operations']++;
-      const message = 'the access rules do not let this user invoke the operation';
-      throw new ManagementError('access-denied', message, { path: `/${node.member}` });
-    }
+    const access = authorizeOperation(context, session, node);
     const input = await yang.validateInput(node, await request.readInput(), datastore.current.config);
     const result = await handler.run({ context, session, access, input, commitOptions: request.commitOptions ?? {} });
     return result.output
@@ -93,6 +88,20 @@ export class OperationRegistry {
     if (!handler) throw new NotImplementedError(`${quote(name)} is not implemented`);
     return { node, handler };
   }
+}
+
+/** Returns the user's rights, or throws if they do not include this rpc. */
+export function authorizeOperation(
+  { yang, datastore, denials }: ManagementContext,
+  session: Session,
+  node: SchemaNode,
+): UserAccess {
+  const access = session.accessUnder(yang.schema, datastore.current.config);
+  // RFC 8341 §3.4.4, step 3: everyone may leave.
+  if (node.member === 'ietf-netconf:close-session' || access.permits('exec', [{ node }])) return access;
+  denials['denied-operations']++;
+  const message = 'the access rules do not let this user invoke the operation';
+  throw new ManagementError('access-denied', message, { path: `/${node.member}` });
 }
 
 function handlerFor(operation: Operation): OperationHandler {

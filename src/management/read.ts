@@ -6,7 +6,7 @@ import { hasEntries, isKey, type SchemaNode } from '../yang/schema.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, subtreeTest, withoutUnsupported, type Instance } from '../yang/walk.js';
 import type { ReadRights, StateProvider } from './application.js';
-import { annotate, trimDefaults, type AnnotationOptions, type DefaultsMode } from './defaults.js';
+import { annotate, filterByOrigin, trimDefaults, type AnnotationOptions, type DefaultsMode } from './defaults.js';
 import { ManagementError, nodeNotFound } from './errors.js';
 import type { ManagementContext } from './management.js';
 import type { UserAccess } from './nacm/access.js';
@@ -14,7 +14,7 @@ import { RevisionView } from './revision-view.js';
 import type { Session } from './session.js';
 
 /** "unified" is the running configuration together with the state, as in /restconf/data and in NETCONF's get. */
-export type DatastoreName = 'unified' | 'running' | 'intended' | 'operational';
+export type DatastoreName = 'unified' | 'running' | 'candidate' | 'intended' | 'operational';
 
 /** A StateProvider of this folder, which may also use the reader's rules directly. */
 export interface StateSource extends Omit<StateProvider, 'read'> {
@@ -30,6 +30,10 @@ export interface ReadRequest {
   defaults?: DefaultsMode;
   /** Annotate each node with its origin (RFC 8342 §5.3.4). */
   withOrigin?: boolean;
+  /** For a read of the root: keep only the configuration whose origin, such as "intended", passes this test (RFC 8526 §3.1.1). */
+  origins?(origin: string): boolean;
+  /** For a read of the root: a filter that may test values. It gets what the user may read, before any other filter. */
+  filter?(tree: Tree): Tree | Promise<Tree>;
   /** State that only the calling protocol can supply, such as its own monitoring module. */
   protocolState?: readonly StateProvider[];
   /** The protocol's own filter. It sees each instance at the path after NACM has removed what is hidden. */
@@ -55,6 +59,8 @@ export async function read(
   stateSources: readonly StateSource[],
   session: Session,
   request: ReadRequest,
+  /** The content of the candidate, if that is read and has changes. */
+  draft?: Tree,
 ): Promise<ReadResult> {
   const { schema } = yang;
   const { path, protocolState = [] } = request;
@@ -68,7 +74,10 @@ export async function read(
     throw new ManagementError('access-denied', message, { path: formatPath(path) });
   }
 
-  let tree = needsDefaults(request, node) ? await yang.withDefaults(config) : config;
+  const stored = draft ?? config;
+  let tree = stored;
+  if (needsDefaults(request, node))
+    tree = await (draft ? yang.draftWithDefaults(draft, config) : yang.withDefaults(config));
   const includesState = needsState(request, node);
   const sources: StateSource[] = [...stateSources, ...protocolState];
   for (const source of sources) {
@@ -78,14 +87,17 @@ export async function read(
     const state = await source.read(config, access.rightsIn(config), access);
     tree = mergeAt(schema, tree, [], withoutUnsupported(schema.root, state));
   }
-  const values = access.visibleAt(tree, path).map(instance => select(request, instance));
+  const instances = access.visibleAt(tree, path);
+  if (request.filter) instances[0].value = await request.filter(instances[0].value as Tree);
+  if (request.origins) instances[0].value = filterByOrigin(instances[0], stored, request.origins);
+  const values = instances.map(instance => select(request, instance));
   if (values.length === 0) throw nodeNotFound(path);
 
   const result = { revision: new RevisionView(revision, access), includesState };
   const value = hasEntries(node) ? values : values[0];
   const annotations = annotationsFor(request);
   if (!annotations.origin && !annotations.defaults) return { ...result, value };
-  const explicit = getAt(config, hasEntries(node) ? [...path.slice(0, -1), { node }] : path);
+  const explicit = getAt(stored, hasEntries(node) ? [...path.slice(0, -1), { node }] : path);
   return { ...result, ...annotate(node, value, explicit, annotations) };
 }
 

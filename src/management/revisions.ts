@@ -56,8 +56,8 @@ async function rollback({ context, session, input, commitOptions }: Invocation):
 }
 
 /** Admin may confirm or cancel another user's commit, so that recovery never waits for that user's deadline. */
-function actorOf({ user, address }: Session): Actor {
-  return { user, address, mayOverride: user === ADMIN };
+function actorOf({ user, address, ref }: Session): Actor {
+  return { user, address, session: ref, mayOverride: user === ADMIN };
 }
 
 async function confirm({ context, session, access }: Invocation): Promise<OperationResult> {
@@ -69,13 +69,17 @@ async function confirm({ context, session, access }: Invocation): Promise<Operat
   }
 }
 
-async function cancelCommit({ context, session, access, commitOptions }: Invocation): Promise<OperationResult> {
+/** `actor` is for NETCONF's own cancel-commit, in which only the session or the persist id counts. */
+export async function cancelCommit(
+  { context, session, access, commitOptions }: Omit<Invocation, 'input'>,
+  actor: Pick<Actor, 'mayOverride' | 'persistId'> = {},
+): Promise<OperationResult> {
   const { datastore } = context;
   const { comment, expectedRevision } = commitOptions;
   const { current, pending } = datastore;
   const previousNumber = current.number;
   try {
-    const revision = await datastore.cancel({ ...actorOf(session), comment, expectedRevision });
+    const revision = await datastore.cancel({ ...actorOf(session), ...actor, comment, expectedRevision });
     return { commit: { revision: new RevisionView(revision, access), previousNumber } };
   } catch (error) {
     if (!(error instanceof DataError) || error.tag === 'in-use' || !pending)

@@ -20,7 +20,18 @@ export function limitsOf(schema: Schema, config: Tree): Limits {
   return withLeafDefaults(path.at(-1)!.node, getAt(config, path) as Tree | undefined);
 }
 
-/** Returns undefined for a user who is not configured. */
+type User = NonNullable<NonNullable<Config[typeof SYSTEM]>['user']>[number];
+
+/** The configured users. Admin is not among them. */
+export function usersOf(config: Tree): User[] {
+  return (config as Partial<Config>)[SYSTEM]?.user ?? [];
+}
+
+export function userOf(config: Tree, user: string): User | undefined {
+  return usersOf(config).find(({ name }) => name === user);
+}
+
+/** Returns undefined for a user who is not configured, or has only public keys. */
 export function passwordHashOf(config: Tree, user: string): string | undefined {
-  return (config as Partial<Config>)[SYSTEM]?.user?.find(({ name }) => name === user)?.['hashed-password'];
+  return userOf(config, user)?.['hashed-password'];
 }

@@ -20,6 +20,16 @@ export interface SubscriptionOptions {
   filter?: string;
 }
 
+/** The times of a replay are refused. RESTCONF and NETCONF give each fault a different tag. */
+export class ReplayTimeError extends ManagementError {
+  constructor(
+    readonly fault: 'future-start' | 'no-start' | 'early-stop',
+    message: string,
+  ) {
+    super('invalid-value', message);
+  }
+}
+
 export interface Notification {
   /** In milliseconds since the epoch. */
   time: number;
@@ -65,10 +75,13 @@ export class Subscription {
   ): Promise<Subscription> {
     const { startTime, stopTime, filter } = options;
     if (startTime !== undefined && startTime > Date.now()) {
-      throw new ManagementError('invalid-value', 'start-time lies in the future');
+      throw new ReplayTimeError('future-start', 'start-time lies in the future');
     }
     if (stopTime !== undefined && (startTime === undefined || startTime >= stopTime)) {
-      throw new ManagementError('invalid-value', 'stop-time needs an earlier start-time');
+      throw new ReplayTimeError(
+        startTime === undefined ? 'no-start' : 'early-stop',
+        'stop-time needs an earlier start-time',
+      );
     }
     // Evaluate the filter once on an empty notification, so that a malformed one is refused now.
     if (filter !== undefined) await context.yang.matches(filter, { [CONFIG_CHANGE]: {} });

@@ -594,7 +594,7 @@ export type ServerLevelMonitorConfigConfig = { 'time-window-size': number };
 
 export type SystemConfig = { user?: SystemUserConfig[]; limits: SystemLimitsConfig };
 
-export type SystemUserConfig = { name: string; 'hashed-password': string };
+export type SystemUserConfig = { name: string; 'hashed-password'?: string; 'authorized-key'?: string[] };
 
 export type SystemLimitsConfig = {
   'max-body-size': number;
@@ -603,4 +603,6 @@ export type SystemLimitsConfig = {
   'max-connections': number;
   'max-event-streams': number;
   'idle-timeout': number;
+  'max-netconf-sessions': number;
+  'netconf-idle-timeout': number;
 };

@@ -1,7 +1,8 @@
 // The daemon's interface to libyang: the schema, validation, defaults, XPath filters and the YANG library.
+import { messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { DataError } from './error.js';
-import { yangLibrary } from './library.js';
+import { yangLibrary, type LocationOf } from './library.js';
 import { findFile } from './libyang/modules.js';
 import { Validator } from './libyang/validator.js';
 import { mergeValidated, type TreeForms } from './merge-validated.js';
@@ -36,12 +37,18 @@ export interface YangEngine {
   validate(candidate: Tree, previous?: Tree): Promise<Tree>;
   /** Adds to a valid configuration every default that is in use. For a result of validate(), this is cached. */
   withDefaults(config: Tree): Promise<Tree>;
+  /** Checks each value of a draft against its type. The constraints between nodes may be unmet (RFC 7950 §8.3.3). */
+  checkValues(draft: Tree): Promise<void>;
+  /** Like withDefaults, for a draft that has passed checkValues. `previous` is the configuration that it started from. */
+  draftWithDefaults(draft: Tree, previous: Tree): Promise<Tree>;
   /** Validates the members of an rpc's input, and returns them with defaults. Leafrefs are resolved in `config`. */
   validateInput(rpc: SchemaNode, input: Tree, config: Tree): Promise<Tree>;
   /** Whether an XPath filter (RFC 8040 §4.8.4) selects a notification, given as a tree of one member. */
   matches(xpath: string, notification: Tree): Promise<boolean>;
+  /** The paths, as libyang writes them, of the nodes that an XPath expression selects in configuration and state. */
+  select(xpath: string, data: Tree): Promise<string[]>;
   /** Builds "ietf-yang-library:yang-library" and "modules-state" (RFC 8525). `locationOf` gives each module's URL. */
-  library(locationOf: (name: string, revision?: string) => string): Tree;
+  library(locationOf: LocationOf, datastores?: string[]): Tree;
   /** The YANG text of a module or submodule of the library. */
   source(name: string, revision?: string): string | undefined;
   close(): Promise<void>;
@@ -103,6 +110,15 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
       if (!defaultsCache.has(config)) defaultsCache.set(config, defaultsCache.get(await validate(config))!);
       return defaultsCache.get(config)!;
     },
+    async checkValues(draft) {
+      const { printed, diagnostic } = await checkConfig(draft);
+      if (diagnostic && !printed)
+        throw await toDataError(diagnostic, { schema, base: [], given: draft, printed, check: checkConfig });
+    },
+    async draftWithDefaults(draft, previous) {
+      const { printed = {} } = await checkConfig(draft);
+      return mergeValidated(schema.root, [], printed, draft, { explicit: previous }).withDefaults;
+    },
     async validateInput(rpc, input, config) {
       const check: Validate = async members => {
         const call = JSON.stringify({ [rpc.member]: members });
@@ -122,7 +138,16 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
       if (typeof result === 'boolean') return result;
       throw new DataError('invalid-value', `the filter cannot be evaluated: ${result.message}`);
     },
-    library: locationOf => yangLibrary(inventory, locationOf),
+    async select(xpath, data) {
+      const result = await evaluator
+        .run(child => child.call('select', xpath, JSON.stringify(data)))
+        .catch((cause: unknown) => {
+          throw new DataError('resource-denied', `the filter was given up: ${messageOf(cause)}`, { cause });
+        });
+      if (Array.isArray(result)) return result;
+      throw new DataError('invalid-value', `the filter cannot be evaluated: ${result.message}`);
+    },
+    library: (locationOf, datastores) => yangLibrary(inventory, locationOf, datastores),
     source: (name, revision) => findFile(inventory.files, name, revision)?.text,
     async close() {
       await Promise.all([validator.close(), evaluator.close()]);

@@ -4,17 +4,25 @@ import type { ModuleInventory, LibraryModule, LibraryName } from './libyang/inve
 import type { Tree } from './tree.js';
 
 const MODULE_SET = 'complete';
-const DATASTORES = ['running', 'intended', 'operational'].map(name => `ietf-datastores:${name}`);
+const DATASTORES = ['running', 'intended', 'operational'];
 
-type LocationOf = (name: string, revision?: string) => string;
+/** The URL of a module's text, if the protocol has one. */
+export type LocationOf = (name: string, revision?: string) => string | undefined;
 
-export function yangLibrary({ implemented, imported, files }: ModuleInventory, locationOf: LocationOf): Tree {
+export function yangLibrary(
+  { implemented, imported, files }: ModuleInventory,
+  locationOf: LocationOf,
+  datastores = DATASTORES,
+): Tree {
   const id = createHash('sha256')
     .update(files.map(file => file.text).join('\0'))
     .digest('hex')
     .slice(0, 16);
 
-  const named = ({ name, revision }: LibraryName) => ({ name, revision, location: [locationOf(name, revision)] });
+  const named = ({ name, revision }: LibraryName) => {
+    const url = locationOf(name, revision);
+    return { name, revision, location: url === undefined ? undefined : [url] };
+  };
   const entry = (module: LibraryModule) => ({ ...module, ...named(module), submodule: module.submodule?.map(named) });
 
   const legacyNamed = ({ name, revision }: LibraryName) => ({
@@ -39,7 +47,7 @@ export function yangLibrary({ implemented, imported, files }: ModuleInventory, l
     'ietf-yang-library:yang-library': {
       'module-set': [{ name: MODULE_SET, module: implemented.map(entry), 'import-only-module': imported.map(entry) }],
       schema: [{ name: MODULE_SET, 'module-set': [MODULE_SET] }],
-      datastore: DATASTORES.map(name => ({ name, schema: MODULE_SET })),
+      datastore: datastores.map(name => ({ name: `ietf-datastores:${name}`, schema: MODULE_SET })),
       'content-id': id,
     },
     'ietf-yang-library:modules-state': { 'module-set-id': id, module: [...implemented, ...imported].map(legacyEntry) },

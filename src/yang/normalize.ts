@@ -15,6 +15,8 @@ export interface NormalizeOptions {
    * for a list of one, null stands for an empty container, and an unambiguous name or identity needs no module.
    */
   lenient?: boolean;
+  /** In XML, guesses the module of a prefix that a value uses without declaring it. */
+  guessPrefixes?: boolean;
   /** Accepts "config false" nodes. */
   state?: boolean;
   /** If given, a faulty member or entry is reported to it and left out. */

@@ -50,7 +50,8 @@ export class XmlDecoder {
     return members;
   }
 
-  private nodeOf(element: XmlElement, path: Path): SchemaNode {
+  /** Finds the child of the node at `path` that the element stands for, or throws. */
+  nodeOf(element: XmlElement, path: Path): SchemaNode {
     const parent = nodeAt(this.schema, path);
     const module = this.modulesByNamespace.get(element.namespace);
     const guess = this.options.lenient && (module || !element.namespace);
@@ -103,8 +104,12 @@ export class XmlDecoder {
   }
 
   /** Returns a leaf's text, with the XML prefixes in identities and paths replaced by module names. */
-  private textOf(node: SchemaNode, { text, prefixes }: XmlElement): string {
-    const moduleOf = (prefix = '') => this.modulesByNamespace.get(prefixes[prefix]);
+  private textOf(node: SchemaNode, element: XmlElement): string {
+    const { text, prefixes } = element;
+    const moduleOf = (prefix = '') =>
+      this.options.guessPrefixes
+        ? guessModule(this.schema, element, prefix)
+        : this.modulesByNamespace.get(prefixes[prefix]);
     const isUnion = node.type!.members !== undefined;
     for (const type of alternativesOf(node.type!)) {
       const { base, values } = type;
@@ -118,6 +123,18 @@ export class XmlDecoder {
     }
     return node.type!.base === 'identityref' ? text.trim() : text;
   }
+}
+
+/**
+ * The module that a prefix stands for in an element's text. An undeclared one is taken as a module's name, as its own
+ * prefix, or as the default namespace: lxml, and so ncclient, drops a declaration that repeats the default namespace.
+ */
+export function guessModule(schema: Schema, { prefixes }: XmlElement, prefix: string): string | undefined {
+  const modules = [...schema.modules.values()];
+  const withNamespace = (namespace?: string) => modules.find(module => module.namespace === namespace);
+  if (prefixes[prefix] !== undefined) return withNamespace(prefixes[prefix])?.name;
+  return (schema.modules.get(prefix) ?? modules.find(own => own.prefix === prefix) ?? withNamespace(prefixes['']))
+    ?.name;
 }
 
 /** Rewrites an XML instance identifier for JSON, where a name has a module only if that changes (RFC 7951 §6.11). */

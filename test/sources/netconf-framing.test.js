@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { MessageReader, frame } from '../../dist/sources/transports/netconf/framing.js';
+import { MessageReader, frame } from '../../dist/support/netconf-framing.js';
 import { seeded } from '../support/random.js';
 import { cutAtRandom } from './support.js';
 
@@ -65,7 +65,7 @@ describe('NETCONF framing', () => {
         await reader.next(false);
         await reader.next(true);
       } catch (error) {
-        assert.match(String(error), /^Error: (a NETCONF|the session ended|the answer is larger)/);
+        assert.match(String(error), /^Error: (a NETCONF|the session ended|the message is larger)/);
         refused++;
       }
     }

@@ -19,6 +19,7 @@ interface ServeFlags {
   download: boolean;
   manage: HostPort;
   metrics: HostPort;
+  netconf?: HostPort;
   altoBind?: HostPort;
   tlsCert?: string;
   tlsKey?: string;
@@ -48,6 +49,7 @@ export function serveCommand(program: Command): void {
     .addOption(shared.noDownloadOption())
     .addOption(shared.hostPortOption('manage', 'where RESTCONF and the console listen', shared.DEFAULT_MANAGE))
     .addOption(shared.hostPortOption('metrics', 'where /metrics, /healthz and /readyz listen', '127.0.0.1:9464'))
+    .addOption(shared.hostPortOption('netconf', 'where NETCONF over SSH listens; without it, nowhere'))
     .addOption(shared.hostPortOption('alto-bind', 'where ALTO listens on this instance, in place of local-bind'))
     .option('--tls-cert <file>', "the management listener's certificate chain, in PEM")
     .option('--tls-key <file>', 'its private key, in PEM')
@@ -131,6 +133,7 @@ function daemonOptions(flags: ServeFlags): DaemonOptions {
     replicaName: flags.replicaName,
     manage,
     metrics,
+    netconf: flags.netconf,
     altoBind,
     workers,
   };

@@ -11,6 +11,7 @@ import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
+import { describeNetconf, readNetconf, type NetconfSummary } from './netconf.js';
 import { describeOverrides } from './overrides.js';
 import { STANDBY_NOTE, replicaProblems, replicaTable, summarizeInstances, type InstancesSummary } from './replicas.js';
 
@@ -49,10 +50,10 @@ interface ServerState {
   }[];
 }
 
-type Status = ReturnType<typeof summarize> & InstancesSummary;
+type Status = ReturnType<typeof summarize> & InstancesSummary & NetconfSummary;
 
 export async function status(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
-  const instances = summarizeInstances(await readSettledInstances(daemon));
+  const instances = { ...summarizeInstances(await readSettledInstances(daemon)), ...(await readNetconf(daemon)) };
   const query = { fields: FIELDS, 'with-defaults': 'report-all' };
   const state = await daemon.read(parsePath(daemon.schema, ALTO_SERVER), query).catch(error => {
     if (!(error instanceof ResponseError) || error.status !== 404) throw error;
@@ -72,7 +73,11 @@ export async function status(daemon: DaemonClient, { json }: OutputFlags): Promi
 }
 
 /** The server's status is inside ietf-alto:alto, which does not exist until a daemon is configured. */
-function reportUnconfigured(revisions: Revisions | void, instances: InstancesSummary, json?: boolean): void {
+function reportUnconfigured(
+  revisions: Revisions | void,
+  instances: InstancesSummary & NetconfSummary,
+  json?: boolean,
+): void {
   const { current: revision, 'pending-confirmation': pending } = revisions ?? {};
   const nothing = { 'directory-urls': [], resources: [], sources: [], warnings: [] };
   const problems = replicaProblems(instances);
@@ -87,6 +92,7 @@ function reportUnconfigured(revisions: Revisions | void, instances: InstancesSum
     });
   print('altod is running, and no ALTO service is configured. "altod apply FILE" configures one.');
   const { header, rows } = replicaTable(instances);
+  if (instances.netconf) print(describeNetconf(instances));
   if (instances.standby) print(STANDBY_NOTE);
   if (rows.length > 0) print(formatTable(header, rows));
   for (const problem of problems) print(printable(problem));
@@ -188,6 +194,7 @@ function headOf(summary: Status): string {
   return (
     `altod ${version}, revision ${revision}, up since ${started && localTime(started)}\n` +
     `Directory: ${urls.join(', ') || 'none, as no ALTO listener is configured'}\n` +
+    describeNetconf(summary) +
     (summary.maintenance ? describeMaintenance(summary.maintenance) : '') +
     (summary.standby ? STANDBY_NOTE : '') +
     summary.sources.map(({ id, overrides }) => describeOverrides(id, overrides)).join('') +

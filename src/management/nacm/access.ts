@@ -13,6 +13,9 @@ import { NACM, rulesOf, type AccessOperation, type Rule } from './rules.js';
 /** The user whose sessions are recovery sessions, which bypass all rules (RFC 8341 §3.3.3). */
 export const ADMIN = 'admin';
 
+/** RFC 8341 §3.4.4, step 11: only a rule permits these. */
+const PROTECTED_RPCS = ['ietf-netconf:kill-session', 'ietf-netconf:delete-config'];
+
 const holdsSecret = subtreeTest(node => node.secret);
 
 /** The rights of one user under one configuration. */
@@ -144,7 +147,7 @@ export class UserAccess {
   }
 
   private permitsByDefault(operation: AccessOperation, node: SchemaNode): boolean {
-    if (node.secret) return false;
+    if (node.secret || PROTECTED_RPCS.includes(node.member)) return false;
     if (operation === 'read' || operation === 'exec') return this.nacm[`${operation}-default`] === 'permit';
     return node.nacm === undefined && this.nacm['write-default'] === 'permit';
   }

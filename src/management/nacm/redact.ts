@@ -1,4 +1,5 @@
 // Keeps error messages from exposing data that the user may not read (RFC 8341 §3.2.5).
+import { LOCKED } from '../../datastore/lock.js';
 import { quote } from '../../support/errors.js';
 import { DataError } from '../../yang/error.js';
 import { formatPath, parsePath } from '../../yang/path.js';
@@ -33,7 +34,7 @@ export function redactError(error: DataError, access: UserAccess, { stored, cand
 
 /** The error for a pending confirmation tells who made that commit and when, which is part of the revisions. */
 export function redactPending(error: unknown, access: UserAccess): unknown {
-  const isAboutPending = error instanceof DataError && error.tag === 'in-use';
+  const isAboutPending = error instanceof DataError && error.tag === 'in-use' && error.appTag !== LOCKED;
   if (!isAboutPending || access.mayReadIdentifier(`/${SYSTEM}/revisions/pending-confirmation`)) return error;
   return new DataError('in-use', 'a commit awaits its confirmation');
 }

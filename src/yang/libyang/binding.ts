@@ -1,5 +1,5 @@
-// Declares the C functions of libyang 2.1 to 6 that altod calls. Only strings, opaque pointers and libyang's error
-// record cross the boundary, so no other struct layout has to match.
+// Declares the C functions of libyang 2.1 to 6 that altod calls. Only strings, opaque pointers, sets and libyang's
+// error record cross the boundary, so no other struct layout has to match.
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import koffi from 'koffi';
@@ -40,6 +40,8 @@ const ERROR_ITEM_3 = koffi.struct({
   line: 'uint64',
   ...TRAILING_FIELDS,
 });
+
+const SET = koffi.struct({ size: 'uint32', count: 'uint32', items: 'void *' });
 
 export const ImportCallback = koffi.proto(
   'int ImportCallback(str, str, str, str, void *, void *format, void *text, void *release)',
@@ -86,6 +88,14 @@ export class Libyang {
     }
     this.call.clearErrors(context, null);
     return diagnostics;
+  }
+
+  /** Reads the pointers in a set that libyang allocated, and frees it. */
+  takeSet(pointer: Pointer): Pointer[] {
+    const { count, items } = koffi.decode(pointer, SET) as { count: number; items: Pointer };
+    const pointers = count > 0 ? Array.from(koffi.decode(items, 'void *', count) as Pointer[]) : [];
+    this.call.freeSet(pointer, null);
+    return pointers;
   }
 
   /** Reads a string that libyang allocated, and frees it. */
@@ -144,6 +154,9 @@ function declare(library: ReturnType<typeof koffi.load>, isVersion4: boolean) {
     parseOp: `int lyd_parse_op(void *, void *parent, void *input, int format, int, ${parseOptions}_Out_ void **, void *)`,
     validateRpc: 'int lyd_validate_op(void *tree, void *datastore, int kind, void *diff)',
     evaluate: 'int lyd_eval_xpath(void *node, str xpath, _Out_ uint8 *result)',
+    findNodes: 'int lyd_find_xpath(void *node, str xpath, _Out_ void **set)',
+    freeSet: 'void ly_set_free(void *set, void *destructor)',
+    pathOfData: 'void *lyd_path(void *node, int style, void *buffer, size_t size)',
     printData: 'int lyd_print_mem(_Out_ void **text, void *tree, int format, uint32 options)',
     freeData: 'void lyd_free_all(void *tree)',
   };

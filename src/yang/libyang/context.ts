@@ -13,11 +13,13 @@ const LY_ENOTFOUND = 5;
 const LYS_IN_YANG = 1;
 const LYS_OUT = { source: 1, compiled: 2 };
 const LYSC_PATH_LOG = 0;
+const LYD_PATH_STD = 0;
 const LYD_JSON = 2;
 const LYD_TYPE_RPC_YANG = 1;
 const LYD_TYPE_NOTIF_YANG = 2;
 const PARSE_ONLY = 0x10000;
 const PARSE_STRICT = 0x20000;
+const PARSE_OPAQUE = 0x40000;
 const PARSE_NO_STATE = 0x80000;
 const VALIDATE_NO_STATE = 0x01;
 const PRINT_SIBLINGS = 0x01;
@@ -89,6 +91,21 @@ export class LibyangContext {
       }
       return this.toResult(failed, null).diagnostic ?? result[0] !== 0;
     });
+  }
+
+  /** The paths of the nodes that an absolute XPath expression selects. The data may be partial, and is not validated. */
+  select(xpath: string, json: string): string[] | Diagnostic {
+    const tree: Out = [null];
+    const set: Out = [null];
+    try {
+      let failed = this.call.parseData(this.context, json, LYD_JSON, PARSE_ONLY | PARSE_OPAQUE, 0, tree);
+      if (tree[0]) failed ||= this.call.findNodes(tree[0], xpath, set);
+      const nodes = set[0] ? this.libyang.takeSet(set[0]) : [];
+      const pathOf = (node: Pointer) => this.libyang.takeString(this.call.pathOfData(node, LYD_PATH_STD, null, 0));
+      return this.toResult(failed, null).diagnostic ?? nodes.map(pathOf);
+    } finally {
+      this.call.freeData(tree[0]);
+    }
   }
 
   /** The state data of ietf-yang-library, as JSON. */

@@ -56,6 +56,8 @@ class Describer {
       const scope = enter(statement, parent, outer, this.owners.get(outer.path)?.[0]);
       if (statement.keyword === 'choice' || statement.keyword === 'case') return this.children(statement, scope);
       const node = this.node(statement, scope);
+      // Later versions of libyang add nodes to ietf-netconf, for parsing its messages.
+      if (node.module === 'ietf-netconf' && !outer.path && node.kind !== 'rpc') return [];
       // libyang's internal modules add nodes to the YANG library.
       return this.moduleNames.has(node.module) ? node : [];
     });

@@ -22,7 +22,13 @@ const STANDARD: Record<string, string[]> = {
   'ietf-restconf': [],
   'ietf-restconf-monitoring': [],
   'ietf-yang-patch': [],
+  'ietf-netconf': ['writable-running', 'candidate', 'confirmed-commit', 'rollback-on-error', 'validate', 'xpath'],
+  'ietf-netconf-with-defaults': [],
+  'ietf-netconf-monitoring': [],
+  'ietf-netconf-nmda': ['origin', 'with-defaults'],
   'ietf-netconf-notifications': [],
+  notifications: [],
+  'nc-notifications': [],
   'ietf-origin': [],
 };
 

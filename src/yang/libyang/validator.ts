@@ -39,7 +39,7 @@ export class LibyangChild {
     name: Name,
     ...args: Parameters<LibyangCalls[Name]>
   ): Promise<ReturnType<LibyangCalls[Name]>> {
-    const limit = name === 'matches' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS;
+    const limit = name === 'matches' || name === 'select' ? XPATH_TIMEOUT_MS : CALL_TIMEOUT_MS;
     const timer = setTimeout(() => {
       this.timeoutReason = `one call took more than ${limit / 1000} seconds`;
       void this.stop();

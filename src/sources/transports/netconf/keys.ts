@@ -1,8 +1,9 @@
 // Parses the SSH keys of a netconf source: the server's host keys and the user's private key.
-import { createHash, createPrivateKey } from 'node:crypto';
+import { createPrivateKey } from 'node:crypto';
 import ssh2 from 'ssh2';
 import type { ServerHostKeyAlgorithm } from 'ssh2';
 import { InputError } from '../../../support/errors.js';
+import { describeKey } from '../../../support/ssh-key.js';
 
 /** The signature algorithms for each type of key, the best first. */
 const ALGORITHMS = new Map<string, ServerHostKeyAlgorithm[]>([
@@ -27,12 +28,6 @@ export function parseHostKeys(text: string): HostKey[] {
   throw new InputError(
     'host-key must be an Ed25519, ECDSA or RSA public key such as "ssh-ed25519 AAAA…", or a fingerprint such as "SHA256:…"',
   );
-}
-
-/** Returns the type and fingerprint of a key in the wire format of RFC 4253 §6.6, which starts with the type. */
-export function describeKey(blob: Buffer): Required<HostKey> {
-  const type = blob.length < 4 ? '' : blob.toString('latin1', 4, 4 + blob.readUInt32BE());
-  return { type, fingerprint: `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=$/, '')}` };
 }
 
 /**

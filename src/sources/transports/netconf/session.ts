@@ -1,9 +1,9 @@
 // A NETCONF session (RFC 6241) that reads the ietf-network data.
 import type { Duplex } from 'node:stream';
 import { quote } from '../../../support/errors.js';
+import { MessageReader, frame } from '../../../support/netconf-framing.js';
 import { childNamed, childrenNamed, parseXml, type XmlElement } from '../../../support/xml.js';
 import { holdsNodes } from '../../formats/ietf-network/index.js';
-import { MessageReader, frame } from './framing.js';
 
 const YANG = 'urn:ietf:params:xml:ns:yang';
 const NAMESPACE = 'urn:ietf:params:xml:ns:netconf:base:1.0';

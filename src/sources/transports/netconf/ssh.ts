@@ -2,7 +2,8 @@
 import type { Duplex } from 'node:stream';
 import ssh2, { type Algorithms, type AnyAuthMethod, type ServerHostKeyAlgorithm } from 'ssh2';
 import type { ParamsOf } from '../../transport.js';
-import { algorithmsFor, describeKey, parseHostKeys, parsePrivateKey, type HostKey } from './keys.js';
+import { describeKey } from '../../../support/ssh-key.js';
+import { algorithmsFor, parseHostKeys, parsePrivateKey, type HostKey } from './keys.js';
 
 type SshParams = ParamsOf<'netconf'>;
 

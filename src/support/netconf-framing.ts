@@ -2,6 +2,16 @@
 const END_OF_MESSAGE = Buffer.from(']]>]]>');
 const LONGEST_CHUNK_HEADER = '\n#4294967295\n'.length;
 
+/** The stream cannot be read any further: it has ended, it is not framed correctly, or a message is too large. */
+export class FramingError extends Error {
+  constructor(
+    readonly reason: 'ended' | 'malformed' | 'too-big',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 export function frame(message: string, chunked: boolean): string {
   return chunked ? `\n#${Buffer.byteLength(message)}\n${message}\n##\n` : `${message}${END_OF_MESSAGE}`;
 }
@@ -15,7 +25,8 @@ export class MessageReader {
 
   constructor(
     input: AsyncIterable<Buffer>,
-    private readonly maxBytes: number,
+    /** It may be changed between messages. */
+    public maxBytes: number,
   ) {
     this.input = input[Symbol.asyncIterator]();
   }
@@ -25,6 +36,12 @@ export class MessageReader {
     this.size = 0;
     await (chunked ? this.readChunks() : this.readToMarker());
     return this.message.subarray(0, this.size);
+  }
+
+  /** Whether the next message starts like a chunk. No XML document does. */
+  async startsWithChunk(): Promise<boolean> {
+    while (this.unread.length < 2) await this.receive();
+    return this.unread.toString('latin1', 0, 2) === '\n#';
   }
 
   private async readToMarker(): Promise<void> {
@@ -48,7 +65,7 @@ export class MessageReader {
         left -= this.take(Math.min(left, this.unread.length));
       }
     }
-    if (this.size === 0) throw new Error('a NETCONF message has no chunk');
+    if (this.size === 0) throw new FramingError('malformed', 'a NETCONF message has no chunk');
   }
 
   /** Returns the size of the next chunk, or 0 at the end of the message. */
@@ -60,16 +77,20 @@ export class MessageReader {
         this.skip(header.length);
         return Number(size);
       }
-      // Some servers send an extra line break after their hello.
+      // Some peers send an extra line break after their hello.
       if (this.size === 0 && /^(\r|\n[\r\n])/.test(text)) this.skip(1);
       else if (/^(\n(#(#|[1-9]\d{0,9})?)?)?$/.test(text)) await this.receive();
-      else throw new Error(`a NETCONF chunk starts with ${JSON.stringify(text)}, and not with its size`);
+      else
+        throw new FramingError(
+          'malformed',
+          `a NETCONF chunk starts with ${JSON.stringify(text)}, and not with its size`,
+        );
     }
   }
 
   private async receive(): Promise<void> {
     const { done, value } = await this.input.next();
-    if (done) throw new Error('the session ended before the answer was complete');
+    if (done) throw new FramingError('ended', 'the session ended before the message was complete');
     this.unread = this.unread.length === 0 ? value : Buffer.concat([this.unread, value]);
   }
 
@@ -87,6 +108,7 @@ export class MessageReader {
   }
 
   private checkSize(size: number): void {
-    if (size > this.maxBytes) throw new Error(`the answer is larger than the limit of ${this.maxBytes} bytes`);
+    if (size > this.maxBytes)
+      throw new FramingError('too-big', `the message is larger than the limit of ${this.maxBytes} bytes`);
   }
 }
