@@ -13,6 +13,7 @@ import { memorySize, retireSharedMemory } from '../model/shared-memory.js';
 import type { Resource, ResourceWarning, Snapshot } from '../model/snapshot.js';
 import { baseBody, bodyArray } from '../model/spliced-document.js';
 import { collectGarbage } from '../support/heap.js';
+import { releaseFreePages } from '../support/libc.js';
 import type { Log } from '../support/log.js';
 import { computeData } from './compute.js';
 
@@ -60,7 +61,10 @@ export function buildResource(
   }
   // Sorting a full BGP table leaves about 50 MB of garbage. Collecting it before encoding lowers the peak memory.
   const isSortedAnew = data.kind === 'network-map' && !data.history && sources.length > 0;
-  if (isSortedAnew && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) collectGarbage();
+  if (isSortedAnew && data.prefixes.ipv4.values.length > FULL_TABLE_PREFIXES) {
+    collectGarbage();
+    releaseFreePages();
+  }
   const document = encodeDocument(spec, data, dependencies, previous);
   const memoryBytes = dataBytes + (document ? bodyArray(document).length : 0);
   const oldDocument = previous?.document;

@@ -60,7 +60,12 @@ describe('a daemon whose routes change', () => {
         assert.deepEqual([json.meta['dependent-vtags'], json['cost-map']], [[plain.json.meta.vtag], { 1: { 2: 7 } }]);
       });
     };
-    await serves(initiation('r1'), edge.up, ...prefixes.map((prefix, at) => announce(prefix, 1 + (at % 2))), edge.endOfIpv4);
+    await serves(
+      initiation('r1'),
+      edge.up,
+      ...prefixes.map((prefix, at) => announce(prefix, 1 + (at % 2))),
+      edge.endOfIpv4,
+    );
     await serves(announce(prefixes[500], 2));
     await serves(withdraw(prefixes[0]));
     await serves(announce(prefixes[0], 3));

@@ -109,7 +109,7 @@ class Router {
       community: random.pick([undefined, 7]),
     };
     if (random.chance(0.005)) rib.dropPeers([path[0]]);
-    else if (random.chance(0.005)) this.hidden = new Set(random.chance(0.5) ? [path[0]] : []);
+    else if (random.chance(0.01)) this.hidden = new Set(random.chance(0.5) ? [path[0]] : []);
     else if (random.chance(0.3)) rib.withdraw(...path);
     else rib.announce(...path, route);
   }
@@ -128,7 +128,7 @@ const textOf = ({ document }) => Buffer.from(document.body).toString();
 
 function contentOf({ snapshot, provenance }, id) {
   const { data, version, warnings = [], skippedRecords } = snapshot.resources.get(id);
-  const { history, ...content } = data;
+  const content = { ...data, history: undefined };
   return { content, version, warnings, skippedRecords, skipped: provenance.get(id).skipped };
 }
 

@@ -7,7 +7,11 @@ describe('the rest between the rebuilds of a live source', () => {
     let feed;
     const reading = () => ({ datasets: { topology: { kind: 'topology', nodes: [], links: [] } } });
     const observer = { statusChanged() {}, dataPending() {} };
-    const source = new RunningSource({ id: 'rib', transport: 'bmp', params: {} }, { start: given => (feed = given) }, observer);
+    const source = new RunningSource(
+      { id: 'rib', transport: 'bmp', params: {} },
+      { start: given => (feed = given) },
+      observer,
+    );
     source.start();
     return (seconds, urgent = false) => {
       feed.changed({ read: reading, urgent });
@@ -20,7 +24,10 @@ describe('the rest between the rebuilds of a live source', () => {
 
   it('follows the shorter of the last two rebuilds', () => {
     const rebuild = liveSource();
-    assert.deepEqual([100, 200, 200, 0, 200].map(seconds => rebuild(seconds)), [0, 300, 600, 0, 0]);
+    assert.deepEqual(
+      [100, 200, 200, 0, 200].map(seconds => rebuild(seconds)),
+      [0, 300, 600, 0, 0],
+    );
   });
 
   it('starts over after the end of a dump', () => {

@@ -128,7 +128,10 @@ function addTable(
   assignments.beginSource(rejectRowConflicts(source, skipped), prefixes.size);
   const ownerOf = (text: string) => (text === '' ? NO_OWNER : assignments.ownerNumber(text));
   const ownerOfCode: number[] = new Array(values.length);
-  assignments.addRows(dataset, row => (ownerOfCode[codes[row]] ??= ownerOf(ownerOfCell(values[codes[row]], defaultPid))));
+  assignments.addRows(
+    dataset,
+    row => (ownerOfCode[codes[row]] ??= ownerOf(ownerOfCell(values[codes[row]], defaultPid))),
+  );
   for (const pid of emptyPids) assignments.keptOwners.push(assignments.ownerNumber(pid));
 }
 
