@@ -31,6 +31,12 @@ const filtered = (more, algorithm) => costMap({ filtered: true, ...more }, algor
 const calendar = more => ({
   'calendar-attributes': { 'cost-type-name': ['num'], 'time-interval-size': '60', 'number-of-intervals': 2, ...more },
 });
+const CYCLES = 'altod-algorithm:cycles';
+const START = 'altod-algorithm:start-time';
+const otherCalendar = (name, more) =>
+  calendar({
+    'altod-algorithm:other-calendar': [{ 'cost-type-name': name, 'time-interval-size': '5', 'number-of-intervals': 3, ...more }],
+  });
 const endpointProperties = (names, more, algorithm = VIEW) =>
   resource('x', 'endpoint-prop', algorithm, { 'prop-type': names, ...more });
 const propertyMap = (domain, property, dependency, { id = 'x', source = ['data'] } = {}) =>
@@ -82,6 +88,17 @@ describe('planResources', () => {
       calendar: { costTypeNames: ['num'], intervalSeconds: 60, intervals: 2, repeated: 7 },
       hideTopology: true,
     });
+  });
+
+  it('reads a start time in any zone', async () => {
+    const { spec } = await planOf(filtered(calendar({ [START]: '1970-01-05T00:00:00.000+02:00' })));
+    assert.equal(spec.offer.calendar.startSeconds, 4 * 86_400 - 7200);
+  });
+
+  it('refuses two calendars for one column', async () => {
+    const entry = filtered({ 'cost-type-name': ['num', 'ranks'], ...otherCalendar('ranks') });
+    const types = [costType('ranks', 'routingcost', 'ordinal')];
+    await refused(plan([entry], { types }), "resource[resource-id='x']", /both read the column routingcost/);
   });
 
   const DISTANCE = { 'geo-distance': { source: 'data' } };
@@ -229,6 +246,16 @@ describe('planResources', () => {
     [filtered(calendar({ 'cost-type-name': ['hops'] })), /"hops" has a calendar, but/],
     [filtered(calendar({ 'time-interval-size': '0' })), /must be above 0/],
     [filtered(calendar({ 'number-of-intervals': 100_001 })), /at most 100000 intervals/],
+    [filtered(calendar({ [CYCLES]: 50_001 })), /at most 100000 intervals in all cycles/],
+    [filtered(calendar({ [CYCLES]: 2, 'altod-algorithm:repeated': 1 })), /repeated follows from the table/],
+    [filtered(calendar({ [CYCLES]: 2, 'time-interval-size': '0.3' })), /a whole number of seconds/],
+    [filtered(calendar({ [START]: '2030-01-07T00:00:00.5Z' })), /start-time must be a valid time in whole seconds/],
+    [filtered(calendar({ [START]: '2030-01-07T00:00:00Z', 'time-interval-size': '2000000000' })), /100 years/],
+    [filtered(otherCalendar('num')), /"num" is in two calendars/],
+    [filtered(otherCalendar('hops')), /"hops" has a calendar, but/],
+    [filtered(otherCalendar('hops', { cycles: 2, repeated: 2 })), /the calendar of "hops": repeated follows/],
+    [costMap({}, { 'shortest-path': { source: 'data', 'node-elements': true } }), /node-elements has no effect/],
+    [costMap({}, { 'shortest-path': { source: 'data', 'ane-property': ['persistent-entity-id'] } }), /ane-property has no effect/],
     [filtered({ 'cost-type-name': ['paths'] }), /path vectors need shortest-path/],
     [filtered({ 'cost-type-name': ['paths'], 'cost-constraints': true }, ROUTED), /cost-constraints must be false/],
     [filtered({ 'cost-type-name': ['paths'], 'testable-cost-type-name': ['paths'] }, ROUTED), /is not testable/],

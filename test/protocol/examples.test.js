@@ -8,6 +8,7 @@ import { startDaemon } from '../support/daemon.js';
 import { freePort, request } from '../support/http.js';
 
 const EXAMPLES = fileURLToPath(new URL('../../examples/extensions', import.meta.url));
+const SHIFTED_CLOCK = fileURLToPath(new URL('../support/shifted-clock.cjs', import.meta.url));
 const STEP =
   /^curl http:\/\/127\.0\.0\.1:8181(\S+)(?: -H 'Content-Type: (\S+)' -d '([^']+)')?\n```\n\n```json\n([^`]+)```/gm;
 
@@ -16,6 +17,12 @@ function shown(text) {
   const names = Array.from(text.matchAll(/"\.ane:([\da-f]{16})"/g), ([, name]) => name);
   const lettered = names.reduce((rest, name, at) => rest.replaceAll(name, String.fromCharCode(65 + at)), text);
   return Object.assign({}, ...lettered.match(/^{.*}/gm).map(part => JSON.parse(part)));
+}
+
+/** The environment of a daemon whose clock shows the time that a README gives for its answers, if it gives one. */
+function clockOf(readme) {
+  const [, time] = /as they are on (.+ GMT)/.exec(readme) ?? [];
+  return time && { NODE_OPTIONS: `--require "${SHIFTED_CLOCK}"`, CLOCK_SHIFT_MS: Date.parse(time) - Date.now() };
 }
 
 /** Reduces a value to the members that a pattern has. */
@@ -34,7 +41,7 @@ describe('the example of an extension', () => {
       const steps = [...readme.matchAll(STEP)];
       assert.equal(steps.length, readme.match(/^curl /gm).length);
       const address = `127.0.0.1:${await freePort()}`;
-      await startDaemon(scope, { args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address] });
+      await startDaemon(scope, { args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address], env: clockOf(readme) });
       for (const [, path, type, body, answer] of steps) {
         const response = await request(`http://${address}${path}`, { body, headers: { 'content-type': type } });
         assert.equal(response.status, 200, response.text);

@@ -9,12 +9,21 @@ ietf-alto:alto:
     cost-type:
       - { cost-type-name: routing, cost-mode: numerical, cost-metric: routingcost }
       - { cost-type-name: hops, cost-mode: numerical, cost-metric: hopcount }
+      - { cost-type-name: delay, cost-mode: numerical, cost-metric: delay-ow }
 
     data-source:
       - source-id: day
         source-type: altod-source:file
         source-params:
           altod-source:file: { path: day.csv }
+      - source-id: week
+        source-type: altod-source:file
+        source-params:
+          altod-source:file: { path: week.csv }
+      - source-id: hour
+        source-type: altod-source:file
+        source-params:
+          altod-source:file: { path: hour.csv }
 
     resource:
       - resource-id: network
@@ -38,3 +47,19 @@ ietf-alto:alto:
             number-of-intervals: 4
             altod-algorithm:repeated: 7 # clients may keep a calendar for a week
           altod-algorithm:from-source: { source: [day] }
+
+      - resource-id: week
+        resource-type: endpoint-cost
+        dependency: [network]
+        alto-endpointcost-params:
+          cost-type-name: [routing, delay]
+          max-cost-types: 2
+          calendar-attributes:
+            cost-type-name: [routing]
+            time-interval-size: 43200
+            number-of-intervals: 2
+            altod-algorithm:cycles: 7 # week.csv has the intervals 0 to 13
+            altod-algorithm:start-time: '2024-01-01T00:00:00+01:00' # a Monday
+            altod-algorithm:other-calendar:
+              - { cost-type-name: delay, time-interval-size: 1200, number-of-intervals: 3 }
+          altod-algorithm:from-source: { source: [week, hour] }

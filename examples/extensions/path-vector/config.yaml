@@ -51,3 +51,15 @@ ietf-alto:alto:
           filtered: true
           cost-type-name: [path]
           altod-algorithm:shortest-path: { source: backbone, hide-topology: true }
+
+      - resource-id: routers
+        resource-type: endpoint-cost
+        description: Links and routers, with their bandwidth alone
+        dependency: [network]
+        alto-endpointcost-params:
+          cost-type-name: [path]
+          altod-algorithm:same-family: true
+          altod-algorithm:shortest-path:
+            source: backbone
+            node-elements: true
+            ane-property: [max-reservable-bandwidth]
