@@ -35,7 +35,9 @@ const CYCLES = 'altod-algorithm:cycles';
 const START = 'altod-algorithm:start-time';
 const otherCalendar = (name, more) =>
   calendar({
-    'altod-algorithm:other-calendar': [{ 'cost-type-name': name, 'time-interval-size': '5', 'number-of-intervals': 3, ...more }],
+    'altod-algorithm:other-calendar': [
+      { 'cost-type-name': name, 'time-interval-size': '5', 'number-of-intervals': 3, ...more },
+    ],
   });
 const endpointProperties = (names, more, algorithm = VIEW) =>
   resource('x', 'endpoint-prop', algorithm, { 'prop-type': names, ...more });
@@ -255,7 +257,10 @@ describe('planResources', () => {
     [filtered(otherCalendar('hops')), /"hops" has a calendar, but/],
     [filtered(otherCalendar('hops', { cycles: 2, repeated: 2 })), /the calendar of "hops": repeated follows/],
     [costMap({}, { 'shortest-path': { source: 'data', 'node-elements': true } }), /node-elements has no effect/],
-    [costMap({}, { 'shortest-path': { source: 'data', 'ane-property': ['persistent-entity-id'] } }), /ane-property has no effect/],
+    [
+      costMap({}, { 'shortest-path': { source: 'data', 'ane-property': ['persistent-entity-id'] } }),
+      /ane-property has no effect/,
+    ],
     [filtered({ 'cost-type-name': ['paths'] }), /path vectors need shortest-path/],
     [filtered({ 'cost-type-name': ['paths'], 'cost-constraints': true }, ROUTED), /cost-constraints must be false/],
     [filtered({ 'cost-type-name': ['paths'], 'testable-cost-type-name': ['paths'] }, ROUTED), /is not testable/],

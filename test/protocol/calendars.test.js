@@ -92,7 +92,10 @@ describe('random calendars', () => {
           answer.meta['calendar-response-attributes'] ?? [],
           expected.filter((_, at) => calendared[at]).map(({ attributes }) => attributes),
         );
-        assert.equal(service.answer('costs', request, { now }).expires, Math.min(...expected.map(each => each.expires)));
+        assert.equal(
+          service.answer('costs', request, { now }).expires,
+          Math.min(...expected.map(each => each.expires)),
+        );
       }
     }
   });
@@ -122,7 +125,10 @@ describe('two calendars in one resource', () => {
       [3_600_000, 180_000],
     );
     const { cost } = lookUpAddresses(service.snapshot, () => true, { address: '10.1.0.1', peer: '10.2.0.1' }, now);
-    assert.deepEqual(cost.map(({ forward }) => forward), ['10', '22', '32']);
+    assert.deepEqual(
+      cost.map(({ forward }) => forward),
+      ['10', '22', '32'],
+    );
     const window = { resource: 'costs', 'cost-type': 'tput', row: 0, column: 0, size: 1, step: 1 };
     assert.equal(Buffer.from((await costWindow(service.snapshot, window, now)).cells, 'base64').readDoubleLE(), 22);
   });
@@ -150,12 +156,19 @@ describe('a calendar of several cycles', () => {
 
   it('needs the intervals of all of them', async () => {
     const table = await csv('src,dst,interval,routingcost', 'a,b,0,1', 'a,b,1,2');
-    assert.throws(() => served(['routingcost'], week, [table]), /lack interval 2; the calendar has the intervals 0 to 5/);
+    assert.throws(
+      () => served(['routingcost'], week, [table]),
+      /lack interval 2; the calendar has the intervals 0 to 5/,
+    );
   });
 
   it('is one run if its costs have no intervals', () => {
     const service = served(['routingcost'], week, [], 'static', { cost: [{ src: 'a', dst: 'b', value: '7' }] });
-    const answer = service.post('costs', { 'cost-type': wireType('routingcost'), calendared: [true] }, { now: 500_000 });
+    const answer = service.post(
+      'costs',
+      { 'cost-type': wireType('routingcost'), calendared: [true] },
+      { now: 500_000 },
+    );
     const [{ 'calendar-start-time': start, repeated }] = answer.meta['calendar-response-attributes'];
     assert.deepEqual([Date.parse(start), repeated, answer['cost-map'].a.b], [360_000, 3, [7, 7]]);
   });

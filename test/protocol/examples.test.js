@@ -41,7 +41,10 @@ describe('the example of an extension', () => {
       const steps = [...readme.matchAll(STEP)];
       assert.equal(steps.length, readme.match(/^curl /gm).length);
       const address = `127.0.0.1:${await freePort()}`;
-      await startDaemon(scope, { args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address], env: clockOf(readme) });
+      await startDaemon(scope, {
+        args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address],
+        env: clockOf(readme),
+      });
       for (const [, path, type, body, answer] of steps) {
         const response = await request(`http://${address}${path}`, { body, headers: { 'content-type': type } });
         assert.equal(response.status, 200, response.text);

@@ -10,7 +10,11 @@ import { VALUE, costResource, locationData, offer, propertyMap, serve, wireType 
 const BANDWIDTH = 'max-reservable-bandwidth';
 const PERSISTENT = 'persistent-entity-id';
 const vector = wireType('ane-path');
-const bothWays = links => links.flatMap(([from, to, values]) => [[from, to, values], [to, from, values]]);
+const bothWays = links =>
+  links.flatMap(([from, to, values]) => [
+    [from, to, values],
+    [to, from, values],
+  ]);
 const at = number => `ipv4:10.${number}.0.1`;
 const holding = (number, attributes, more) => ({ prefixes: [`10.${number}.0.0/16`], attributes, ...more });
 
@@ -28,8 +32,15 @@ function served(graph, { net = networkMap([graph]), params, skipInvalid, ...more
 /** The map of an answer, and the properties of an element by its name. */
 function ask(service, srcs, dsts, { request, ...more } = {}) {
   const input = { 'cost-type': vector, endpoints: { srcs, dsts }, 'ane-property-names': [BANDWIDTH], ...request };
-  const [root, anes] = service.answer('paths', input, more).parts().map(({ value }) => value);
-  return { map: root['endpoint-cost-map'], anes: anes['property-map'], of: name => anes['property-map'][`.ane:${name}`] };
+  const [root, anes] = service
+    .answer('paths', input, more)
+    .parts()
+    .map(({ value }) => value);
+  return {
+    map: root['endpoint-cost-map'],
+    anes: anes['property-map'],
+    of: name => anes['property-map'][`.ane:${name}`],
+  };
 }
 
 function rates(service, src, dst) {
@@ -41,14 +52,20 @@ const entryOf = service =>
   JSON.parse(encodeDirectory(service.snapshot, { uriOf: String, mayRead: () => true })).resources.paths;
 
 describe('the path vector between two addresses', () => {
-  const LINE = bothWays([['x', 'y', { bandwidth: 1 }], ['y', 'z', { bandwidth: 2 }]]);
+  const LINE = bothWays([
+    ['x', 'y', { bandwidth: 1 }],
+    ['y', 'z', { bandwidth: 2 }],
+  ]);
 
   it('runs between their nodes, on random trees whose nodes share PIDs, with and without node elements', () => {
     const random = seeded(651);
     for (let round = 0; round < 40; round++) {
       const parents = random.list(8, node => random.below(node));
       const isElement = random.list(8, () => round % 2 === 1 && random.chance(0.5));
-      const attributesOf = node => ({ pid: `p${random.below(3)}`, ...(isElement[node] && { bandwidth: `${100 + node}` }) });
+      const attributesOf = node => ({
+        pid: `p${random.below(3)}`,
+        ...(isElement[node] && { bandwidth: `${100 + node}` }),
+      });
       const graph = topology(
         Object.fromEntries(parents.map((_, node) => [`n${node}`, holding(node, attributesOf(node))])),
         bothWays(parents.slice(1).map((parent, before) => [`n${before + 1}`, `n${parent}`, { bandwidth: before + 1 }])),
@@ -64,7 +81,10 @@ describe('the path vector between two addresses', () => {
       const { map, of } = ask(served(graph, { params: { 'node-elements': true } }), srcs.map(at), dsts.map(at));
       for (const src of srcs) {
         for (const dst of dsts)
-          assert.deepEqual(map[at(src)][at(dst)].map(name => of(name)[BANDWIDTH]), oracle(src, dst));
+          assert.deepEqual(
+            map[at(src)][at(dst)].map(name => of(name)[BANDWIDTH]),
+            oracle(src, dst),
+          );
       }
     }
   });
@@ -83,11 +103,16 @@ describe('the path vector between two addresses', () => {
     const y = holding(1, west, { metric: 5, addresses: [requirePrefix('10.1.0.2/32')] });
     const service = served(topology({ x, y, z: holding(3) }, LINE));
     const sources = [at(1), 'ipv4:10.1.0.2', 'ipv6:fd00:1::1'];
-    assert.deepEqual(sources.map(src => rates(service, src, at(3))), [[1, 2], [2], [1, 2]]);
+    assert.deepEqual(
+      sources.map(src => rates(service, src, at(3))),
+      [[1, 2], [2], [1, 2]],
+    );
   });
 
   it('stands beside the cost between the PIDs, and its trees count as items', () => {
-    const service = served(topology({ x: holding(1, { pid: 'west' }), y: holding(2, { pid: 'west' }), z: holding(3) }, LINE));
+    const service = served(
+      topology({ x: holding(1, { pid: 'west' }), y: holding(2, { pid: 'west' }), z: holding(3) }, LINE),
+    );
     const request = { 'cost-type': {}, 'multi-cost-types': [vector, wireType('hopcount')] };
     const [path, hops] = ask(service, [at(1)], [at(3)], { request }).map[at(1)][at(3)];
     assert.deepEqual([path.length, hops], [2, 1]);
@@ -98,7 +123,9 @@ describe('the path vector between two addresses', () => {
   it('runs between their nodes on a network that is too wide for a matrix', () => {
     const others = Array.from({ length: 5001 }, (_, n) => [`p${n}`, { prefixes: [`11.${n >> 8}.${n & 255}.0/24`] }]);
     const nodes = { x: holding(1, { pid: 'west' }), y: holding(2, { pid: 'west' }), z: holding(3, { bandwidth: '9' }) };
-    const service = served(topology({ ...nodes, ...Object.fromEntries(others) }, LINE), { params: { 'node-elements': true } });
+    const service = served(topology({ ...nodes, ...Object.fromEntries(others) }, LINE), {
+      params: { 'node-elements': true },
+    });
     assert.equal(service.snapshot.resources.get('paths').data.kind, 'on-demand-costs');
     assert.deepEqual([rates(service, at(1), at(3)), rates(service, at(3), at(3))], [[1, 2, 9], [9]]);
   });
@@ -107,7 +134,10 @@ describe('the path vector between two addresses', () => {
 describe('nodes as elements', () => {
   const params = { 'node-elements': true };
   const pair = (first, second) =>
-    topology({ x: holding(1, { bandwidth: first }), y: holding(2, { Bandwidth: second }) }, bothWays([['x', 'y', { bandwidth: 60 }]]));
+    topology(
+      { x: holding(1, { bandwidth: first }), y: holding(2, { Bandwidth: second }) },
+      bothWays([['x', 'y', { bandwidth: 60 }]]),
+    );
 
   it('are there only when they are switched on', () => {
     assert.deepEqual(rates(served(pair('80', '5e1')), at(1), at(2)), [60]);
@@ -123,8 +153,23 @@ describe('nodes as elements', () => {
   });
 
   it('are merged although their flows cross them in both orders', () => {
-    const nodes = { x: holding(1), y: holding(2), m: { attributes: { bandwidth: '50' } }, n: { attributes: { bandwidth: '80' } } };
-    const service = served(topology(nodes, bothWays([['x', 'm'], ['m', 'n'], ['n', 'y']])), { params, hideTopology: true });
+    const nodes = {
+      x: holding(1),
+      y: holding(2),
+      m: { attributes: { bandwidth: '50' } },
+      n: { attributes: { bandwidth: '80' } },
+    };
+    const service = served(
+      topology(
+        nodes,
+        bothWays([
+          ['x', 'm'],
+          ['m', 'n'],
+          ['n', 'y'],
+        ]),
+      ),
+      { params, hideTopology: true },
+    );
     const { anes } = ask(service, [at(1), at(2)], [at(1), at(2)]);
     assert.deepEqual(Object.values(anes).flatMap(Object.values), [50]);
   });
@@ -162,9 +207,16 @@ describe('the properties of elements', () => {
   const request = { 'ane-property-names': [PERSISTENT] };
 
   it('have a persistent id only if "uses" has its property map', () => {
-    for (const [id, isServed] of [['sites.ane:one', true], ['gone.ane:one', false], ['net.ane:one', false], ['sites', false]]) {
+    for (const [id, isServed] of [
+      ['sites.ane:one', true],
+      ['gone.ane:one', false],
+      ['net.ane:one', false],
+      ['sites', false],
+    ]) {
       const service = served(named(id));
-      assert.deepEqual(Object.values(ask(service, [at(1)], [at(2)], { request }).anes), [isServed ? { [PERSISTENT]: id } : {}]);
+      assert.deepEqual(Object.values(ask(service, [at(1)], [at(2)], { request }).anes), [
+        isServed ? { [PERSISTENT]: id } : {},
+      ]);
       assert.deepEqual(entryOf(service).uses, isServed ? ['sites'] : undefined);
     }
   });
@@ -182,17 +234,24 @@ describe('same-family', () => {
   const SIX = 'ipv6:fd00::1';
 
   it('leaves out the pairs of two families with their elements, but no source, also in a lookup', () => {
-    const graph = topology({ x: holding(1), y: holding(2), z: { prefixes: ['fd00::/32'] } }, [['x', 'y'], ['z', 'y']]);
+    const graph = topology({ x: holding(1), y: holding(2), z: { prefixes: ['fd00::/32'] } }, [
+      ['x', 'y'],
+      ['z', 'y'],
+    ]);
     const service = served(graph, { sameFamily: true });
     const { map, anes } = ask(service, [at(1), SIX], [at(2)]);
     assert.deepEqual([map[at(1)][at(2)].length, map[SIX], Object.keys(anes).length], [1, {}, 1]);
-    const forward = address => lookUpAddresses(service.snapshot, () => true, { address, peer: at(2) }, 0).cost[0].forward;
+    const forward = address =>
+      lookUpAddresses(service.snapshot, () => true, { address, peer: at(2) }, 0).cost[0].forward;
     assert.deepEqual([forward(at(1)), forward(SIX)], ['1', undefined]);
   });
 
   it('ranks only the distances that the answer has', () => {
     const data = locationData({ '10.1.0.0/16': [0, 0], '10.2.0.0/16': [0, 9], 'fd00::/32': [0, 1] });
-    const offered = { ...offer([], { sameFamily: true }), types: [{ name: 'rank', metric: 'routingcost', mode: 'ordinal' }] };
+    const offered = {
+      ...offer([], { sameFamily: true }),
+      types: [{ name: 'rank', metric: 'routingcost', mode: 'ordinal' }],
+    };
     const service = serve([costResource('near', 'endpoint-cost', offered, data, { dependencies: [] })]);
     const input = { 'cost-type': wireType('routingcost', 'ordinal'), endpoints: { srcs: [at(1)], dsts: [at(2), SIX] } };
     assert.deepEqual(service.post('near', input)['endpoint-cost-map'], { [at(1)]: { [at(2)]: 1 } });

@@ -28,7 +28,9 @@ const FILES = {
   'quick.csv': 'src,dst,interval,tput\nwest,z,0,20\nwest,z,1,21\n',
 };
 const sitesAs = id =>
-  resource(id, 'property-map', { 'from-source': { source: ['sites'], mapping: [{ domain: '.ane', property: ['.cpu'] }] } });
+  resource(id, 'property-map', {
+    'from-source': { source: ['sites'], mapping: [{ domain: '.ane', property: ['.cpu'] }] },
+  });
 
 describe('calendars and path vectors in a daemon', () => {
   const suite = suiteScope();
@@ -54,8 +56,18 @@ describe('calendars and path vectors in a daemon', () => {
         resource: [
           resource('net', 'network-map', { 'from-source': { source: ['core'] } }),
           sitesAs('sites'),
-          resource('paths', 'endpoint-cost', { 'shortest-path': { source: 'core' } }, onNet(['path'], { 'altod-algorithm:same-family': true })),
-          resource('timed', 'endpoint-cost', { 'from-source': { source: ['slow', 'quick'] } }, onNet(['routing', 'tput'], { 'calendar-attributes': calendars })),
+          resource(
+            'paths',
+            'endpoint-cost',
+            { 'shortest-path': { source: 'core' } },
+            onNet(['path'], { 'altod-algorithm:same-family': true }),
+          ),
+          resource(
+            'timed',
+            'endpoint-cost',
+            { 'from-source': { source: ['slow', 'quick'] } },
+            onNet(['routing', 'tput'], { 'calendar-attributes': calendars }),
+          ),
           resource('updates', 'update', { stream: {} }, { dependency: ['paths', 'timed', 'sites'] }),
           resource('tips', 'update', { tips: {} }, { dependency: ['timed'] }),
         ],
@@ -65,7 +77,9 @@ describe('calendars and path vectors in a daemon', () => {
 
   async function explain(id, to) {
     const input = { from: '10.1.0.1', to, resource: id };
-    const { json } = await daemon.restconf('POST', '/restconf/operations/altod-console:explain', { 'altod-console:input': input });
+    const { json } = await daemon.restconf('POST', '/restconf/operations/altod-console:explain', {
+      'altod-console:input': input,
+    });
     return json['altod-console:output'].costs[0].cost;
   }
 
@@ -97,8 +111,14 @@ describe('calendars and path vectors in a daemon', () => {
 
   it('refuses a substream id that leaves no room for the name of a part', async () => {
     const long = 'x'.repeat(57);
-    const client = await subscribe(scope, daemon, { [long.slice(1)]: PATH, ['y'.repeat(64)]: { 'resource-id': 'sites' } });
-    for (const { status, json } of [await daemon.alto('updates', { add: { [long]: PATH } }), await client.control({ add: { [long]: PATH } })])
+    const client = await subscribe(scope, daemon, {
+      [long.slice(1)]: PATH,
+      ['y'.repeat(64)]: { 'resource-id': 'sites' },
+    });
+    for (const { status, json } of [
+      await daemon.alto('updates', { add: { [long]: PATH } }),
+      await client.control({ add: { [long]: PATH } }),
+    ])
       assert.deepEqual([status, json.meta.field, json.meta.value], [400, 'add', long]);
   });
 
@@ -115,7 +135,10 @@ describe('calendars and path vectors in a daemon', () => {
     daemon.write('sites.csv', 'entity,.cpu\n.ane:one,8\n');
     await until(() => assert.notEqual(part().meta['dependent-vtags'][1].tag, tag));
     assert.deepEqual(part().meta['dependent-vtags'][1], client.copies.sites.meta.vtag);
-    assert.deepEqual(client.events.map(({ id }) => id), ['sites', 'path']);
+    assert.deepEqual(
+      client.events.map(({ id }) => id),
+      ['sites', 'path'],
+    );
 
     await merge(daemon, { resource: [sitesAs('later')] });
     await until(() => assert.deepEqual(ids(), ['later.ane:two', 'sites.ane:one']));
