@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { relative } from 'node:path';
 import { createInterface } from 'node:readline';
+import { textLine } from '../dist/logging/text-line.js';
 
 const env = { ALTOD_CONFIG: 'examples/abilene/config.yaml', ALTOD_STATE_DIR: '.altod', ...process.env };
 const args = ['dist/cli/main.js', 'serve', ...process.argv.slice(2)];
@@ -26,7 +27,7 @@ Try these in another terminal, in this folder:
 }
 
 createInterface(daemon.stderr).on('line', line => {
-  console.error(line);
+  console.error(process.stderr.isTTY && line.startsWith('{"level"') ? textLine(line).trimEnd() : line);
   if (line.endsWith('"msg":"ready"}')) console.log(welcome(JSON.parse(line)));
 });
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => daemon.kill(signal));

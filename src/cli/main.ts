@@ -25,36 +25,25 @@ import { validateCommand } from './commands/validate.js';
 import { AltodCommand, examples } from './options.js';
 import { printableLines } from './terminal.js';
 
-/** The help lists the commands in this order. Each one imports its heavy modules only when it runs. */
-const COMMANDS: ((program: Command) => void)[] = [
-  initCommand,
-  serveCommand,
-  validateCommand,
-  statusCommand,
-  explainCommand,
-  changesCommand,
-  drainCommand,
-  undrainCommand,
-  acceptCommand,
-  standbyCommand,
-  getCommand,
-  setCommand,
-  deleteCommand,
-  editCommand,
-  diffCommand,
-  applyCommand,
-  confirmCommand,
-  cancelCommand,
-  historyCommand,
-  rollbackCommand,
-  schemaCommand,
-  passwdCommand,
-  clientCommand,
-  queryCommand,
-  inspectCommand,
-  zoneCommand,
-  completionCommand,
-];
+/** The help lists the commands in these groups. Each command imports its heavy modules only when it runs. */
+const COMMANDS: Record<string, ((program: Command) => void)[]> = {
+  'Set up and run:': [initCommand, inspectCommand, validateCommand, serveCommand, standbyCommand],
+  'See what is served, and why:': [statusCommand, explainCommand, changesCommand],
+  'Act on the network and its data:': [drainCommand, undrainCommand, acceptCommand],
+  'Read and change the configuration:': [
+    getCommand,
+    setCommand,
+    deleteCommand,
+    editCommand,
+    diffCommand,
+    applyCommand,
+    schemaCommand,
+  ],
+  'Keep or undo a change:': [confirmCommand, cancelCommand, historyCommand, rollbackCommand],
+  'Give access:': [clientCommand, passwdCommand],
+  'Use any ALTO server:': [queryCommand],
+  'Other:': [zoneCommand, completionCommand],
+};
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
@@ -70,7 +59,11 @@ const program = new AltodCommand('altod')
 process.stdout.on('error', error => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : EXIT_FAILURE));
 
 try {
-  for (const register of COMMANDS) register(program);
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const register of commands) register(program);
+  }
+  program.helpCommand(true);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;

@@ -7,6 +7,9 @@ import { InputError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import type { Json } from '../support/json.js';
 import { decodeText } from '../support/text.js';
+import { printable } from '../support/printable.js';
+
+export { printable };
 
 /** Prints text with its control characters escaped, and a final newline. */
 export function print(text: string): void {
@@ -52,12 +55,6 @@ export function askSecret(prompt: string): Promise<string> {
 }
 
 export type Cell = string | number | undefined;
-
-/** Escapes control and bidirectional characters, so that users' text cannot move the cursor or restyle the terminal. */
-export function printable(text: string): string {
-  const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, escape);
-}
 
 /** Escapes the same characters as printable, but keeps the line breaks. */
 export function printableLines(text: string): string {

@@ -1,10 +1,16 @@
-// The daemon's log: one line of JSON for each entry, on standard error and at the configured syslog destinations.
+// The daemon's log: one line for each entry, on standard error and at the configured syslog destinations. Lines are
+// JSON, except on a terminal.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isatty } from 'node:tty';
 import { pino, type Logger } from 'pino';
 import { messageOf } from '../support/errors.js';
 import type { Log, LogLevel } from '../support/log.js';
 import { LineWriter } from './line-writer.js';
 import { isAtLeast, openSyslog, syslogMessage, type SyslogDestination, type SyslogSender } from './syslog.js';
+import { textLine } from './text-line.js';
+
+/** How lines look on standard error. "auto" is text on a terminal, and JSON elsewhere. */
+export type LogFormat = 'auto' | 'json' | 'text';
 
 const COMPLAINT_INTERVAL_MS = 60_000;
 /** How long the end of the process waits for syslog, and then for the reader of standard error. */
@@ -13,11 +19,16 @@ const LAST_LINES_MS = 1000;
 export class DaemonLogger {
   readonly log: Log;
   private readonly logger: Logger;
-  private readonly stderr = new LineWriter(2, describeLoss);
+  private readonly stderr = new LineWriter(2, lines => this.format(describeLoss(lines)));
+  private readonly format: (jsonLine: string) => string;
   private droppedBySyslog = 0;
   private syslogs = new Map<string, { destination: SyslogDestination; sender: SyslogSender }>();
 
-  constructor(private readonly level: LogLevel) {
+  constructor(
+    private readonly level: LogLevel,
+    format: LogFormat,
+  ) {
+    this.format = format === 'text' || (format === 'auto' && isatty(2)) ? textLine : line => line;
     const output = {
       [pino.symbols.needsMetadataGsym]: true,
       lastLevel: 0,
@@ -65,7 +76,7 @@ export class DaemonLogger {
   }
 
   private write(level: LogLevel, line: string): void {
-    if (isAtLeast(level, this.level)) this.stderr.write(line);
+    if (isAtLeast(level, this.level)) this.stderr.write(this.format(line));
     for (const { destination, sender } of this.syslogs.values()) {
       if (isAtLeast(level, destination.level)) sender.send(syslogMessage(destination, level, line.trimEnd()));
     }

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { Daemon } from '../../daemon/daemon.js';
 import type { DaemonOptions } from '../../daemon/options.js';
-import type { DaemonLogger } from '../../logging/logger.js';
+import type { DaemonLogger, LogFormat } from '../../logging/logger.js';
 import { InputError } from '../../support/errors.js';
 import type { HostPort } from '../../support/host-port.js';
 import type { LogLevel } from '../../support/log.js';
@@ -26,6 +26,7 @@ interface ServeFlags {
   behindTlsProxy?: boolean;
   workers: number;
   logLevel: LogLevel;
+  logFormat: LogFormat;
   etcd?: string;
   etcdCa?: string;
   etcdCert?: string;
@@ -55,6 +56,11 @@ export function serveCommand(program: Command): void {
     .option('--tls-key <file>', 'its private key, in PEM')
     .option('--behind-tls-proxy', 'allow --manage off loopback without TLS, because a proxy in front ends TLS')
     .option('--workers <count>', 'threads that serve ALTO', shared.wholeNumber(1, 256), 1)
+    .addOption(
+      new Option('--log-format <format>', 'of standard error; auto is text on a terminal, and JSON elsewhere')
+        .choices(['auto', 'json', 'text'])
+        .default('auto'),
+    )
     .addOption(
       new Option('--log-level <level>', 'the least severe entries on standard error')
         .choices(['debug', 'info', 'warn', 'error'])
@@ -86,7 +92,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     import('../../daemon/daemon.js'),
     import('../../logging/logger.js'),
   ]);
-  const logger = new DaemonLogger(flags.logLevel);
+  const logger = new DaemonLogger(flags.logLevel, flags.logFormat);
   const daemon = new Daemon(options, logger);
   const isStopping = handleSignals(daemon, logger);
   try {
