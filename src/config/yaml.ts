@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type { Alias, CST, Document, LineCounter, Node, YAMLMap } from 'yaml';
 import { HeapGuard, requireHeap } from '../support/heap.js';
 import { TextError, withLineFeeds } from '../support/text.js';
+import { offsetOfProblem } from '../support/yaml-position.js';
 import type { Member, Syntax } from './document.js';
 
 /** Nested aliases can expand exponentially, so one pass over a document may reach only this many nodes through them. */
@@ -46,7 +47,7 @@ export function parseYamlSyntax(source: string, name: string): () => Syntax | un
     // Treat warnings as errors: a warning reports an unknown tag, whose value would be lost.
     const problem = next.errors[0] ?? next.warnings[0];
     if (problem) {
-      const line = lineAt(problem.pos[0]);
+      const line = lineAt(offsetOfProblem(next, problem, yaml.visit));
       const hint = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]).includes('\u00a0')
         ? '; the line has a no-break space'
         : '';

@@ -5,18 +5,7 @@ import { ALTO_SERVER } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
 import { daemon, go, keys, open, page, press, scenario, sees, tabTo, useConsole, visit } from './console-page.js';
-
-const editor = () => page.getByLabel('Configuration in YAML');
-const stored = async path => Object.values((await daemon.restconf('GET', `${ALTO_SERVER}/${path}`)).json)[0];
-const describeAs = (id, description) =>
-  daemon.restconf('PUT', `${ALTO_SERVER}/resource=${id}/description`, { 'ietf-alto:description': description });
-
-/** Makes the change to the text that the editor has loaded, and asks for the review. */
-async function edit(pattern, replacement) {
-  await until(async () => assert.match(await editor().inputValue(), pattern));
-  await editor().fill((await editor().inputValue()).replace(pattern, replacement));
-  await editor().press('Control+Enter');
-}
+import { describeAs, edit, editor, editorText, replaceText, stored } from './console-steps.js';
 
 describe('editing in the console, in Chromium', () => {
   const scope = useConsole();
@@ -26,7 +15,7 @@ describe('editing in the console, in Chromium', () => {
     await visit('Configuration');
     await sees('No changes.');
     await tabTo(editor());
-    await keys('Control+End', 'Enter', ...'  exec-default: permit', 'Control+Enter');
+    await keys('Control+End', ...'  exec-default: permit', 'Control+Enter');
     await tabTo(page.getByRole('button', { name: 'Apply' }));
     await keys('Enter');
     await sees('Committed revision');
@@ -48,14 +37,55 @@ describe('editing in the console, in Chromium', () => {
     for (const [wrong, cause] of [
       ['cost-metric: a: b', /not valid YAML/],
       ['cost-metrik: hopcount', /has no node "cost-metrik"/],
+      ['cost-metric: "hopcount', /Missing closing/],
+      ['cost-metric: *hopcount', /alias has no anchor/],
+      ['cost-metric: [hopcount', /end with a ]/],
       ['cost-metric: distance', /distance/],
     ]) {
       await edit(/cost-metri.: (.*hopcount|a: b)/, wrong);
-      const line = (await editor().inputValue()).split('\n').findIndex(text => text.includes(wrong)) + 1;
+      const line = (await editorText()).split('\n').findIndex(text => text.includes(wrong)) + 1;
       await sees(cause, '.marker');
       await sees(`Line ${line}:`);
     }
     assert.equal(await page.getByRole('button', { name: 'Apply' }).count(), 0);
+  });
+
+  scenario('loads CodeMirror only for the editor, and marks a wrong name without a review', async () => {
+    await open('overview');
+    await sees('The plan');
+    const libraries = () =>
+      page.evaluate(() => performance.getEntriesByType('resource').filter(({ name }) => name.includes('/lib/')).length);
+    assert.equal(await libraries(), 0);
+    await go('Configuration');
+    await replaceText(/cost-mode/, 'cost-mood');
+    await editor().press('Control+Home');
+    await sees('has no node "cost-mood"', '.marker');
+    assert.notEqual(await libraries(), 0);
+  });
+
+  scenario('completes names, values and references, and describes a node', async () => {
+    const offered = () => page.locator('.cm-completionLabel').allInnerTexts();
+    const take = async label => {
+      await page.getByRole('option').filter({ hasText: label }).first().click();
+    };
+    await open('configuration');
+    await replaceText(
+      /^[^]*$(?<=plan[^]*)/,
+      'alto:\n  alto-server:\n    resource:\n      - resource-id: net\n      - resource-id: new',
+    );
+    await keys('Enter', 'Control+Space');
+    await until(async () => assert.ok((await offered()).includes('resource-type')));
+    assert.ok(!(await offered()).includes('resource-id'));
+    await keys(...'resource-t');
+    await sees('mandatory', '.description');
+    await take(/^resource-type/);
+    await take(/:cost-map/);
+    await keys('Enter', ...'depend');
+    await take(/^dependency/);
+    await take(/^net/);
+    assert.match(await editorText(), /new\n {8}resource-type: ietf-alto:cost-map\n {8}dependency:\n {10}- net$/);
+    await editor().getByText('alto-server').hover();
+    await sees(/alto-server container/, '.description');
   });
 
   scenario('applies only what was reviewed, and asks for a confirmation', async () => {
@@ -69,6 +99,7 @@ describe('editing in the console, in Chromium', () => {
     await press('Apply');
     await sees('awaits its confirmation');
     await press('Confirm');
+    await sees(/Revision \d+ was confirmed/, '.review');
     await page.getByText('awaits its confirmation').waitFor({ state: 'detached' });
     assert.equal(await stored('resource=plan/description'), MARKUP);
     await go('History');
@@ -96,7 +127,7 @@ describe('editing in the console, in Chromium', () => {
     await sees('Committed revision');
     assert.equal(await stored('resource=plan/description'), 'mine');
     assert.equal(await stored('resource=costs/description'), 'untouched');
-    await until(async () => assert.match(await editor().inputValue(), /untouched/));
+    await until(async () => assert.match(await editorText(), /untouched/));
   });
 
   scenario('lets a user edit beside hidden nodes and secrets, which stay', async () => {
@@ -109,7 +140,7 @@ describe('editing in the console, in Chromium', () => {
     scope.defer(() => daemon.restconf('DELETE', `${ALTO_SERVER}/data-source=feed`));
     await open('configuration', { user: 'editor' });
     await edit(/\/old/, '/new');
-    assert.doesNotMatch(await editor().inputValue(), /password|plan/);
+    assert.doesNotMatch(await editorText(), /password|plan/);
     await press('Apply');
     await sees('Committed revision');
     const params = await stored('data-source=feed/source-params/altod-source:http');

@@ -58,7 +58,7 @@ export async function keys(...sequence) {
 export async function tabTo(target) {
   await target.waitFor();
   for (let presses = 0; presses < 40; presses++) {
-    if (await target.evaluate(element => element === document.activeElement)) return;
+    if (await target.evaluate(element => element.matches(':focus'))) return;
     await keys('Tab');
   }
   assert.fail(`Tab does not reach ${target}`);

@@ -63,7 +63,7 @@ describe('installing', () => {
     const headers = {
       authorization: basicLogin('admin', readFileSync(join(cwd, 'state/admin-password'), 'utf8').trim()),
     };
-    for (const path of ['/', '/console/editor/draft.js', '/console/yaml/index.js'])
+    for (const path of ['/', '/console/editor/draft.js', '/console/yaml/index.js', '/console/lib/@lezer/lr.js'])
       assert.equal((await request(`http://${options.env.ALTOD_MANAGE}${path}`, { headers })).status, 200, path);
   }
 

@@ -6,7 +6,7 @@ import { causeForLog } from '../../yang/credentials.js';
 import type { Schema } from '../../yang/schema.js';
 import { isRetrieval, send } from './dispatch.js';
 import { RestconfError, errorsOf, toRestconfError } from './errors.js';
-import { addressOf, userOf } from './login.js';
+import { addressOf, loginPage, userOf } from './login.js';
 import { splitOnce } from './query.js';
 import { representStructure } from './representation.js';
 
@@ -20,7 +20,8 @@ export function errorHandler(schema: Schema, log: Log): ErrorRequestHandler {
       return;
     }
     if (!isAudited(thrown) && needsAudit(request, error)) audit(schema, log, request, response, error);
-    const body = representStructure(schema, 'ietf-restconf:errors', errorsOf(schema, error));
+    const body =
+      loginPage(request, error) ?? representStructure(schema, 'ietf-restconf:errors', errorsOf(schema, error));
     send(request, response, { status: error.status, headers: error.headers, body });
   };
 }

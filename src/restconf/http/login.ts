@@ -5,6 +5,7 @@ import type { Management } from '../../management/management.js';
 import type { Session } from '../../management/session.js';
 import { ipAddressIn, unmapIpv4 } from '../../support/host-port.js';
 import { parseBasic } from '../../support/login.js';
+import { escapeXml } from '../../support/xml.js';
 import { BASIC_CHALLENGE, RestconfError } from './errors.js';
 
 /** Opens a management session for the request, and applies the user's rate limit. */
@@ -24,6 +25,31 @@ export function requireLogin(management: Management): RequestHandler {
     response.locals.session = session;
     next();
   };
+}
+
+/**
+ * Returns a page that explains the refusal, if a browser has asked for the console. It would otherwise show the XML of
+ * a RESTCONF error when the user cancels its dialog for the login.
+ */
+export function loginPage(
+  request: Request,
+  { status, message }: RestconfError,
+): { type: string; text: string } | undefined {
+  if (request.path !== '/' || request.method !== 'GET' || !request.headers.accept?.includes('text/html'))
+    return undefined;
+  const cause =
+    status === 401 ? 'The console needs the name and the password of a management user' : escapeXml(message);
+  const text = `<!doctype html>
+<html lang="en">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>Not logged in · altod</title>
+<h1>You are not logged in to altod</h1>
+<p>${cause[0].toUpperCase()}${cause.slice(1)}.</p>
+<p><a href="">Try again</a></p>
+</html>
+`;
+  return { type: 'text/html; charset=utf-8', text };
 }
 
 /** The session of a request that has passed requireLogin. */

@@ -1,6 +1,17 @@
 // Parses the editor's YAML into a configuration tree, and maps each node back to its position in the text.
 import type { Json, Tree } from '../restconf.js';
-import { isMap, isNode, isScalar, isSeq, parseDocument, stringify, type Document } from '../yaml/index.js';
+import { offsetOfProblem } from '../support/yaml-position.js';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  parseDocument,
+  stringify,
+  visit,
+  type Document,
+} from '../yaml/index.js';
 import { hasEntries, qualifiedName, type SchemaNode } from '../yang/schema.js';
 import { formatPath, stepToEntry, type Path } from '../yang/steps.js';
 
@@ -24,6 +35,17 @@ function nameOf(node: SchemaNode): string {
   return node.kind === 'root' ? 'the configuration' : node.name;
 }
 
+function configChildren(parent: SchemaNode): SchemaNode[] {
+  return [...parent.children.values()].filter(child => child.config);
+}
+
+/** As in a configuration file, a name may omit its module if it is unambiguous. */
+export function childNamed(parent: SchemaNode, name: string): SchemaNode | undefined {
+  const children = configChildren(parent);
+  const matches = children.filter(child => child.name === name || qualifiedName(child) === name);
+  return children.find(({ member }) => member === name) ?? (matches.length === 1 ? matches[0] : undefined);
+}
+
 export function toYaml(config: Tree): string {
   return Object.keys(config).length > 0 ? stringify(config, { lineWidth: 0, aliasDuplicateObjects: false }) : '';
 }
@@ -37,8 +59,9 @@ export class Draft {
   constructor(root: SchemaNode, text: string) {
     this.document = parseDocument(text, { prettyErrors: false, merge: true });
     const [problem] = [...this.document.errors, ...this.document.warnings];
-    if (problem) throw new DraftError(`not valid YAML: ${problem.message}`, problem.pos[0]);
-    this.config = this.members(root, this.document.toJS(), [], []);
+    if (problem)
+      throw new DraftError(`not valid YAML: ${problem.message}`, offsetOfProblem(this.document, problem, visit));
+    this.config = this.members(root, this.resolveAliases(), [], []);
   }
 
   /** Returns the offset of the node with this instance identifier, or else that of its nearest ancestor in the text. */
@@ -48,6 +71,30 @@ export class Draft {
       if (yamlPath) return this.find(yamlPath).offset;
     }
     return undefined;
+  }
+
+  /** The library's errors about aliases have no position, so the aliases are checked here first. */
+  private resolveAliases(): Json {
+    const anchors = new Set<string>();
+    let firstOffset: number | undefined;
+    visit(this.document, {
+      Node(_key, node) {
+        if (node.anchor) anchors.add(node.anchor);
+        if (!isAlias(node)) return;
+        const [offset] = node.range!;
+        firstOffset ??= offset;
+        if (anchors.has(node.source)) return;
+        throw new DraftError(
+          'not valid YAML: an alias has no anchor before it; quote a value that starts with *',
+          offset,
+        );
+      },
+    });
+    try {
+      return this.document.toJS();
+    } catch (error) {
+      throw new DraftError(`not valid YAML: ${(error as Error).message}`, firstOffset ?? 0);
+    }
   }
 
   private members(node: SchemaNode, value: Json, path: Path, yamlPath: YamlPath): Tree {
@@ -64,13 +111,12 @@ export class Draft {
     return result;
   }
 
-  /** As in a configuration file, a name may omit its module if it is unambiguous. */
   private child(parent: SchemaNode, name: string, yamlPath: YamlPath): SchemaNode {
-    const children = [...parent.children.values()].filter(child => child.config);
-    const matches = children.filter(child => child.name === name || qualifiedName(child) === name);
-    const child = children.find(({ member }) => member === name) ?? (matches.length === 1 ? matches[0] : undefined);
-    const known = children.map(child => child.name).join(', ') || 'nothing';
-    return child ?? this.fail(`${nameOf(parent)} has no node ${JSON.stringify(name)}; it takes ${known}`, yamlPath);
+    const child = childNamed(parent, name);
+    if (child) return child;
+    const known = configChildren(parent).map(other => other.name);
+    const message = `${nameOf(parent)} has no node ${JSON.stringify(name)}; it takes ${known.join(', ') || 'nothing'}`;
+    return this.fail(message, yamlPath);
   }
 
   private entries(node: SchemaNode, value: Json, parent: Path, yamlPath: YamlPath): Json[] {

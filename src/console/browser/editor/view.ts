@@ -18,8 +18,8 @@ import {
 } from '../yang/patch.js';
 import { linkSchema, type Schema } from '../yang/schema.js';
 import { formatPath, type Path } from '../yang/steps.js';
+import { CodeEditor } from './code-editor.js';
 import { Draft, DraftError, toYaml } from './draft.js';
-import { TextArea } from './text-area.js';
 
 const ADVICE = 'Edit the text, then review it: a dry run checks the change and shows its diff before you apply it.';
 const PROGRESS_TEXTS = { applying: 'Applying…', unknown: 'It is not known whether your change was applied.' };
@@ -30,16 +30,13 @@ interface StoredConfig {
 }
 
 export class EditorView implements View {
-  private readonly area = new TextArea(() => this.edited());
+  private readonly area = new CodeEditor(() => this.edited());
   private readonly state = h('span', { class: 'hint' });
   private readonly review = new Review(empty(ADVICE));
   private readonly discardButton = button('Discard changes', () => this.discard());
   readonly element = h(
     'div',
-    {
-      class: 'stack',
-      keydown: (event: KeyboardEvent) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && this.check(),
-    },
+    { class: 'stack', keydown: (event: KeyboardEvent) => this.keyPressed(event) },
     h(
       'div',
       { class: 'toolbar' },
@@ -80,7 +77,10 @@ export class EditorView implements View {
   private load(): Promise<void> {
     const textBeforeLoad = this.area.text;
     return this.loads.handle(Promise.all([this.schema ?? readSchema(), readStored()]), ([schema, stored]) => {
-      if (!this.schema) this.area.locked = false;
+      if (!this.schema) {
+        this.area.useSchema(schema.root);
+        this.area.locked = false;
+      }
       this.schema = schema;
       // If the user typed while the request ran, keep that text, and load again once it has no changes.
       if (this.area.text !== textBeforeLoad) {
@@ -141,6 +141,12 @@ export class EditorView implements View {
     this.area.text = this.base.text;
     this.edited();
     void this.load();
+  }
+
+  private keyPressed(event: KeyboardEvent): void {
+    if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    this.check();
   }
 
   /** Parses the text, and hands its changes to the review. */
