@@ -4,6 +4,7 @@ import type { Revision } from '../datastore/datastore.js';
 import { maskCredentials } from '../yang/credentials.js';
 import { diffInstance, diffTrees, type Difference } from '../yang/diff.js';
 import { formatPath, nodeAt, type Path } from '../yang/path.js';
+import { neighbourFinder } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import type { UserAccess } from './nacm/access.js';
 
@@ -36,7 +37,9 @@ export class RevisionView {
 /** Lists the differences that the user may read, with secrets masked, in the form of the output of diff-revisions. */
 export function changesBetween(access: UserAccess, before: Tree, after: Tree): Tree {
   const { schema } = access;
-  const list = diffTrees(schema, access.filterTree(before), access.filterTree(after)).map(difference => {
+  const visibleAfter = access.filterTree(after);
+  const neighboursOf = neighbourFinder(visibleAfter);
+  const list = diffTrees(schema, access.filterTree(before), visibleAfter).map(difference => {
     const { operation, path } = difference;
     const change: Tree = { target: formatPath(path), operation };
     for (const side of ['before', 'after'] as const) {
@@ -44,9 +47,17 @@ export function changesBetween(access: UserAccess, before: Tree, after: Tree): T
       if (value !== undefined)
         change[side] = JSON.stringify(maskCredentials({ node: nodeAt(schema, path), path, value }));
     }
-    return change;
+    if (!needsPlace(difference)) return change;
+    const { previous } = neighboursOf(path);
+    return { ...change, ...(previous ? { where: 'after', point: formatPath(previous) } : { where: 'first' }) };
   });
   return list.length > 0 ? { change: list } : {};
+}
+
+/** Whether the change is that of a moved entry, or of a new one in a list whose order counts, as that of rules does. */
+function needsPlace({ operation, path }: Difference): boolean {
+  const { kind, userOrdered = false } = path.at(-1)!.node;
+  return userOrdered && (operation === 'replace' || (operation === 'create' && kind === 'list'));
 }
 
 /** What a dry run reports in the place of changes that its user may not read. */
@@ -54,15 +65,22 @@ export const HIDDEN_CHANGES: Tree = { 'hidden-changes': true };
 
 /** The result of a dry run: the differences that the user may read, and whether there are others. */
 export function dryRunChanges(access: UserAccess, before: Tree, after: Tree): Tree {
-  const hidesSome =
-    !access.unrestricted && diffTrees(access.schema, before, after).some(each => isHidden(access, each));
-  return { ...changesBetween(access, before, after), ...(hidesSome && HIDDEN_CHANGES) };
+  const hidden = access.unrestricted ? [] : hiddenAmong(access, diffTrees(access.schema, before, after));
+  return {
+    ...changesBetween(access, before, after),
+    ...(hidden.length > 0 && HIDDEN_CHANGES),
+    ...(hidden.some(({ operation }) => operation === 'delete') && { 'hidden-deletions': true }),
+  };
 }
 
-function isHidden(access: UserAccess, { operation, path, before, after }: Difference): boolean {
-  const node = nodeAt(access.schema, path);
-  if (!access.mayRead(path)) return true;
-  if (operation !== 'replace') return access.hidesPartOf({ node, path, value: (after ?? before)! });
-  // An entry that moved may have changed inside as well.
-  return node.kind === 'list' && [...diffInstance(node, path, before, after)].some(inner => isHidden(access, inner));
+function hiddenAmong(access: UserAccess, differences: Difference[]): Difference[] {
+  return differences.flatMap(difference => {
+    const { operation, path, before, after } = difference;
+    const node = nodeAt(access.schema, path);
+    const value = (after ?? before)!;
+    const isHidden = !access.mayRead(path) || (operation !== 'replace' && access.hidesPartOf({ node, path, value }));
+    // An entry that moved may have changed inside as well.
+    const inner = operation === 'replace' && node.kind === 'list' ? [...diffInstance(node, path, before, after)] : [];
+    return [...(isHidden ? [difference] : []), ...hiddenAmong(access, inner)];
+  });
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { verifyPassword } from '../../dist/support/crypt.js';
 import { scratchDir } from '../support/cleanup.js';
 import { ALTOD } from '../support/daemon.js';
-import { operatorSuite } from './operator.js';
+import { change, operatorSuite } from './operator.js';
 
 const rule = (name, module) => ({ name, 'module-name': module, 'access-operations': '*', action: 'permit' });
 const NACM = {
@@ -129,15 +129,9 @@ describe('the commands that change the configuration', () => {
   });
 
   describe('in an editor', () => {
-    /** Each shell command is one visit to the editor, with the file as $1. */
-    function editor(...visits) {
-      const dir = scratchDir(suite.scope, Object.fromEntries(visits.map((command, at) => [`visit-${at}`, command])));
-      const script = `next=$(ls ${dir}/visit-* | head -1); mv "$next" ${dir}/now; sh ${dir}/now "$1"`;
-      return { env: { VISUAL: `sh ${join(scratchDir(suite.scope, { script }), 'script')}`, TMPDIR: dir } };
-    }
+    const { editor } = suite;
     const theirEdit = () =>
       `'${process.execPath}' '${ALTOD}' set resource=net/description theirs --url ${suite.daemon.manageUrl}`;
-    const change = (from, to) => `sed -i.old 's|${from}|${to}|' "$1"`;
 
     it('reopen a refused edit with the error and its line', async () => {
       const pointsAtIt = `line=$(sed -n '1s/.*yaml:\\([0-9]*\\):.*nonsense.*/\\1/p' "$1"); sed -n "\${line}p" "$1" | grep -q 'nonsense\\|prefix'`;
@@ -171,7 +165,9 @@ describe('the commands that change the configuration', () => {
     it('keep the order of a list that is ordered by the user', async () => {
       const rules = [rule('b', 'altod-algorithm'), rule('new', 'altod-source'), rule('a', 'ietf-alto')];
       const text = JSON.stringify({ nacm: { 'rule-list': [{ name: 'ops', rule: rules }] } });
-      await ok(['edit', 'rule-list=ops/rule'], editor(`echo '${text}' > "$1"`));
+      const report = await ok(['edit', 'rule-list=ops/rule'], editor(`echo '${text}' > "$1"`));
+      assert.match(report, /rule=new \(after \S*rule=b\)/);
+      assert.match(report, /rule=[ab] \(moved (first|after)/);
       assert.deepEqual((await suite.config())['ietf-netconf-acm:nacm']['rule-list'][0].rule, rules);
     });
   });

@@ -1,6 +1,7 @@
 // A daemon with a small configuration, and the command line pointed at it.
 import assert from 'node:assert/strict';
-import { suiteScope } from '../support/cleanup.js';
+import { join } from 'node:path';
+import { scratchDir, suiteScope } from '../support/cleanup.js';
 import { costType, resource, source, staticMap } from '../support/config.js';
 import { ADMIN_PASSWORD, runAltod, startDaemon } from '../support/daemon.js';
 
@@ -14,6 +15,9 @@ const server = {
     resource('pops', 'network-map', { 'from-source': { source: ['sites'] } }),
   ],
 };
+
+/** A visit to the editor that replaces a text. */
+export const change = (from, to) => `sed -i.old 's|${from}|${to}|' "$1"`;
 
 /** Call inside "describe". One daemon serves the suite, and each test starts from the same configuration. */
 export function operatorSuite(top) {
@@ -38,6 +42,12 @@ export function operatorSuite(top) {
       assert.match(stderr, pattern);
       assert.equal(status, 1);
       return stderr;
+    },
+    /** Gives the options that set an editor. Each shell command is one visit to it, with the file as $1. */
+    editor(...visits) {
+      const dir = scratchDir(scope, Object.fromEntries(visits.map((command, at) => [`visit-${at}`, command])));
+      const script = `next=$(ls ${dir}/visit-* | head -1); mv "$next" ${dir}/now; sh ${dir}/now "$1"`;
+      return { env: { VISUAL: `sh ${join(scratchDir(scope, { script }), 'script')}`, TMPDIR: dir } };
     },
     json: async (args, options) => JSON.parse(await suite.ok([...args, '--json'], options)),
     config: async () => (await suite.daemon.restconf('GET', `${DATA}?content=config`)).json['ietf-restconf:data'],

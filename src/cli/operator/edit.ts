@@ -10,14 +10,16 @@ import { decodeText } from '../../support/text.js';
 import { diffTrees } from '../../yang/diff.js';
 import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { conflictingPaths, editsBetween } from '../../yang/patch.js';
+import { conflictingPaths, editsBetween, unlistedSecrets, type PatchEdit } from '../../yang/patch.js';
 import { formatPath, isWholeList, nodeAt, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import type { Tree } from '../../yang/tree.js';
 import type { DaemonClient, RestconfResponse, StoredConfig } from '../remote/client.js';
 import type { CommitFlags } from '../remote/command.js';
-import { reportCommit, submitEdit, editsForOnePatch, isStale, patchRequest } from '../remote/commit.js';
+import { reportCommit } from '../remote/commit.js';
+import { hidesDeletions } from '../remote/revisions.js';
 import { formatShortPath, parseConfigPath } from '../remote/short-path.js';
+import { isStale, patchBetween, submitPatch } from '../remote/submit.js';
 import { warn, formatYaml, printable } from '../terminal.js';
 
 const FIRST_ADVICE: [string, string] = [
@@ -41,7 +43,7 @@ export async function edit(daemon: DaemonClient, text: string, flags: CommitFlag
     if (response || draft.text === original) draft.discard();
     else warn(`your text is kept in ${draft.file}`);
   }
-  if (response) await reportCommit(daemon, response, flags);
+  if (response) await reportCommit(daemon, response, flags, [], listed => unlistedSecrets(session.edits, listed));
   else warn('nothing was edited');
 }
 
@@ -64,6 +66,10 @@ async function commitUntilAccepted(draft: Draft, commit: () => Promise<RestconfR
 class EditSession {
   /** The part of the configuration that the editor shows. */
   readonly shown: Tree;
+  /** The edits that were last sent. */
+  edits: PatchEdit[] = [];
+  /** The text for which the operator has been told that it deletes hidden data. */
+  private warnedText: string | undefined;
   private readonly schema: Schema;
   private readonly base: Tree;
 
@@ -87,7 +93,7 @@ class EditSession {
     let file: ConfigFile | undefined;
     try {
       file = parseConfig(draft.bytes, basename(draft.file), this.schema);
-      return await this.send(this.resultOf(file.tree), flags);
+      return await this.send(this.resultOf(file.tree), draft.text, flags);
     } catch (error) {
       if (!file) throw new CorrectableError(messageOf(error));
       // No change to the text makes the revision the expected one.
@@ -111,27 +117,37 @@ class EditSession {
   }
 
   /** Sends the patch. If someone else has committed meanwhile, it is sent again unless the changes conflict. */
-  private async send(result: Tree, flags: CommitFlags): Promise<RestconfResponse> {
+  private async send(result: Tree, text: string, flags: CommitFlags): Promise<RestconfResponse> {
     const { daemon, schema, base } = this;
-    const edits = editsForOnePatch(schema, base, result);
+    const patch = patchBetween(schema, base, result);
+    this.edits = patch.edits;
     for (;;) {
       try {
-        return await submitEdit(daemon, patchRequest(edits, this.latest.etag), flags);
+        return await submitPatch(daemon, patch, this.latest.etag, flags, dryRun => this.warnOnce(dryRun, text));
       } catch (error) {
         if (!isStale(error)) throw error;
         const known = this.latest;
         this.latest = await daemon.readConfig();
         if (this.latest.etag === known.etag) throw error;
-        refuseConflicts(conflictingPaths(edits, editsBetween(schema, known.config, this.latest.config)));
+        refuseConflicts(conflictingPaths(patch.edits, editsBetween(schema, known.config, this.latest.config)));
       }
     }
+  }
+
+  /** Refuses a text that deletes hidden data, unless the operator has seen that refusal and sends it again. */
+  private warnOnce(dryRun: RestconfResponse, text: string): void {
+    if (!hidesDeletions(dryRun) || text === this.warnedText) return;
+    this.warnedText = text;
+    throw new CorrectableError('this would also delete data that you may not read');
   }
 }
 
 function refuseConflicts(conflicts: Path[]): void {
   if (conflicts.length === 0) return;
   const places = conflicts.map(formatShortPath).join(', ');
-  throw new CorrectableError(`someone else has changed ${places} meanwhile, and your text would overwrite that`);
+  throw new CorrectableError(
+    `someone else has changed ${places} meanwhile, and your text would overwrite that, or decide the order`,
+  );
 }
 
 const ADVICE_PREFIX = '#: ';

@@ -3,17 +3,19 @@ import { InputError } from '../../support/errors.js';
 import type { Schema } from '../../yang/schema.js';
 import type { DaemonClient } from '../remote/client.js';
 import type { CommitFlags, OutputFlags } from '../remote/command.js';
-import { commitQuery, reportCommit } from '../remote/commit.js';
+import { reportCommit } from '../remote/commit.js';
 import {
   changesBetween,
   formatChanges,
   describePending,
+  hidesChanges,
   readRevisions,
   type ConfigChange,
   type Revisions,
 } from '../remote/revisions.js';
 import { shortenIdentifier } from '../remote/short-path.js';
-import { localTime, print, printJson, formatTable } from '../terminal.js';
+import { commitAfterDryRun, commitQuery } from '../remote/submit.js';
+import { localTime, print, printJson, formatTable, warn } from '../terminal.js';
 
 export async function listHistory(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {
   const revisions = await readRevisions(daemon, { history: true });
@@ -53,7 +55,11 @@ export async function showChanges(
 export async function rollback(daemon: DaemonClient, wanted: number | undefined, flags: CommitFlags): Promise<void> {
   const revision = wanted ?? (await previousRevision(daemon));
   if (!revision) throw new InputError('there is no earlier revision to go back to');
-  await reportCommit(daemon, await daemon.invoke('rollback', { revision }, commitQuery(flags)), flags);
+  const submit = (settings: CommitFlags) => daemon.invoke('rollback', { revision }, commitQuery(settings));
+  let hasHidden = false;
+  const response = await commitAfterDryRun(daemon, submit, flags, dryRun => (hasHidden = hidesChanges(dryRun)));
+  if (hasHidden && !flags.dryRun) warn('the rollback has also changed data that this user may not read');
+  await reportCommit(daemon, response, flags);
 }
 
 export async function confirm(daemon: DaemonClient, { json }: OutputFlags): Promise<void> {

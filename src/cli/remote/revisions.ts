@@ -45,12 +45,16 @@ export interface ConfigChange {
   target: string;
   before?: Json;
   after?: Json;
+  /** The new place of an entry whose order counts. "point" identifies the entry before it. */
+  where?: 'first' | 'after';
+  point?: string;
 }
 
 /** The changes as the daemon sends them, with each value as JSON text. */
 interface ChangeList {
   change?: (Omit<ConfigChange, 'before' | 'after'> & { before?: string; after?: string })[];
   'hidden-changes'?: boolean;
+  'hidden-deletions'?: boolean;
 }
 
 const SIGNS = { create: '+', replace: '~', delete: '-' };
@@ -74,6 +78,11 @@ export function hidesChanges(response: RestconfResponse): boolean {
   return outcomeOfDryRun(response)['hidden-changes'] === true;
 }
 
+/** Whether the edit would also delete something that the user may not read. */
+export function hidesDeletions(response: RestconfResponse): boolean {
+  return outcomeOfDryRun(response)['hidden-deletions'] === true;
+}
+
 export const HIDDEN_CHANGES_NOTE = '! There are changes that this user may not read.\n';
 
 export function impactOfDryRun(response: RestconfResponse): Impact[] {
@@ -93,12 +102,13 @@ export function formatChanges(schema: Schema, changes: ConfigChange[]): string {
   return changes.map(change => `${linesOf(schema, change).join('\n')}\n`).join('');
 }
 
-function linesOf(schema: Schema, { operation, target, before, after }: ConfigChange): string[] {
-  const title = `${SIGNS[operation]} ${shortenIdentifier(schema, target)}`;
+function linesOf(schema: Schema, { operation, target, before, after, where, point }: ConfigChange): string[] {
+  const isMove = operation === 'replace' && target.endsWith(']');
+  const remark = [isMove && 'moved', where, point && shortenIdentifier(schema, point)].filter(Boolean).join(' ');
+  const title = `${SIGNS[operation]} ${shortenIdentifier(schema, target)}${remark ? ` (${remark})` : ''}`;
   const yamlLines = (value?: Json) => (value === undefined ? [] : formatYaml(value).trimEnd().split('\n'));
   const old = yamlLines(before);
   const current = yamlLines(after);
-  if (operation === 'replace' && target.endsWith(']')) return [`${title} (moved)`];
   const value = after ?? before;
   // The path of a leaf-list entry already shows its value.
   if (typeof value !== 'object' && target.endsWith(']')) return [title];
