@@ -46,7 +46,7 @@ export interface ResourceOptions {
   /** For a property map: the properties of each entity domain. */
   mappings?: Map<string, string[]>;
   /** Required for an update service. */
-  updates?: Pick<SpecOf<'update'>, 'protocol' | 'batchSeconds'>;
+  updates?: Pick<SpecOf<'update'>, 'protocol' | 'batchSeconds' | 'patches'>;
 }
 
 /** The configuration of one resource, as `check` sees it. */

@@ -1,6 +1,6 @@
 // The two kinds of update service. YANG lists them as algorithms, but they build no data: they only choose the protocol
 // by which the listener delivers the changes of other resources.
-import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
+import type { PatchChoice, ResourceSpec, SpecOf } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Algorithm } from './algorithm.js';
 
@@ -9,6 +9,7 @@ type UpdateSpec = SpecOf<'update'>;
 interface Params {
   /** In seconds. RFC 7951 §6.1 writes a decimal64 as a string. */
   'batch-interval': string;
+  patches?: PatchChoice[];
 }
 
 /** An update stream (RFC 8895). It may cover a TIPS service, but not another stream. */
@@ -31,7 +32,13 @@ function updateService(
     name: protocol,
     resourceKinds: ['update'],
     inputs: () => [],
-    options: params => ({ updates: { protocol, batchSeconds: Number(params['batch-interval']) } }),
-    check: ({ dependencies }) => dependencies.forEach(checkDependency),
+    options: ({ 'batch-interval': seconds, patches }) => ({
+      updates: { protocol, batchSeconds: Number(seconds), ...(patches && { patches }) },
+    }),
+    check({ spec, dependencies }) {
+      dependencies.forEach(checkDependency);
+      const stray = spec.patches?.find(({ resource }) => !spec.dependencies.includes(resource));
+      if (stray) throw new InputError(`patches names ${quote(stray.resource)}, which is not in dependency`);
+    },
   };
 }

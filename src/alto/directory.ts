@@ -1,5 +1,5 @@
 // Encodes the information resource directory (RFC 7285 §9), with only the resources that one client may read.
-import { MEDIA_TYPES, isMultipart, mediaTypesOf } from '../encoding/media-types.js';
+import { isMultipart, mediaTypesOf, patchTypesOf } from '../encoding/media-types.js';
 import { calendarAttributes, costTypeJson, usesOf } from '../encoding/meta.js';
 import { calendarsOf } from '../model/calendars.js';
 import type { CostOffer, ResourceSpec } from '../model/resource-spec.js';
@@ -30,7 +30,7 @@ export function encodeDirectory({ catalog, resources }: Snapshot, { uriOf, mayRe
       uri: spec.kind === 'ird' ? spec.delegation : uriOf(id),
       'media-type': mediaType,
       accepts,
-      capabilities: capabilitiesOf(spec, uses),
+      capabilities: capabilitiesOf(spec, uses, resources),
       uses: uses.length > 0 || spec.kind === 'update' ? uses : undefined,
     };
   }
@@ -53,7 +53,7 @@ function announcedUses(resource: Resource, resources: Snapshot['resources']): st
   return isMultipart(spec) ? [...uses, ...aneDefiningResources(resource, resources)] : uses;
 }
 
-function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined {
+function capabilitiesOf(spec: ResourceSpec, uses: string[], resources: Snapshot['resources']): object | undefined {
   switch (spec.kind) {
     case 'cost-map':
     case 'endpoint-cost':
@@ -66,9 +66,9 @@ function capabilitiesOf(spec: ResourceSpec, uses: string[]): object | undefined 
     case 'property-map':
       return { mappings: Object.fromEntries(spec.mappings) };
     case 'update': {
-      const patches = `${MEDIA_TYPES.mergePatch},${MEDIA_TYPES.jsonPatch}`;
+      const patches = uses.map(id => [id, patchTypesOf(spec, resources.get(id)!.spec).join()] as const);
       return {
-        'incremental-change-media-types': Object.fromEntries(uses.map(id => [id, patches])),
+        'incremental-change-media-types': Object.fromEntries(patches.filter(([, types]) => types !== '')),
         'support-stream-control': spec.protocol === 'stream' || undefined,
       };
     }

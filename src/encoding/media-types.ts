@@ -1,6 +1,6 @@
 // The media types that each kind of resource sends and accepts.
 import { hasPathVector } from '../model/metrics.js';
-import type { ResourceSpec } from '../model/resource-spec.js';
+import type { ResourceSpec, SpecOf } from '../model/resource-spec.js';
 
 const alto = (name: string) => `application/alto-${name}+json`;
 
@@ -25,6 +25,15 @@ export interface MediaTypes {
 /** A path vector makes every answer of its resource multipart (RFC 9275 §7.2.1). */
 export function isMultipart(spec: ResourceSpec): boolean {
   return 'offer' in spec && hasPathVector(spec.offer);
+}
+
+/** The types of patch by which an update service may send the changes of a resource (RFC 8895 §6.3). */
+export function patchTypesOf({ patches }: SpecOf<'update'>, followed: ResourceSpec): string[] {
+  const { mergePatch, jsonPatch } = MEDIA_TYPES;
+  const format = patches?.find(({ resource }) => resource === followed.id)?.format;
+  if (format) return format === 'none' ? [] : [mergePatch];
+  if (followed.kind === 'network-map' && !followed.filtered) return [jsonPatch];
+  return followed.kind === 'cost-map' && !followed.filtered ? [mergePatch] : [mergePatch, jsonPatch];
 }
 
 /** RFC 2045 §5.1 requires quotes around a parameter value that contains a slash. */

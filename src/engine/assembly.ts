@@ -147,6 +147,7 @@ function tryToBuild(
 
 /** Roles and the description change without a rebuild. */
 function withAccess(resource: Resource, spec: ResourceSpec): Resource {
-  const same = resource.spec.description === spec.description && sameItems(resource.spec.roles, spec.roles);
+  const { description, maxAge, roles } = resource.spec;
+  const same = description === spec.description && maxAge === spec.maxAge && sameItems(roles, spec.roles);
   return same ? resource : { ...resource, spec };
 }

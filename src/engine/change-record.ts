@@ -65,7 +65,7 @@ export class ChangeRecord {
     const all = [...impacts, ...this.changesAcrossGap(before, after)];
     for (const impact of all) {
       const id = impact['resource-id'];
-      const tag = after.resources.get(id)?.data?.tag;
+      const tag = after.resources.get(id)?.tag;
       const change = { time, ...impact, ...(tag && { tag }), ...leavesOf(cause, id) };
       this.changes.push(change);
       const { time: _time, example, 'resource-id': resource, 'source-id': source, ...fields } = change;

@@ -5,6 +5,7 @@ import type { AlgorithmInput } from '../algorithms/algorithm.js';
 import { findExposures } from '../analysis/exposure.js';
 import { persistentIdWarnings } from '../analysis/persistent-ids.js';
 import { encodeDocument } from '../encoding/documents.js';
+import { taggedMeta } from '../encoding/meta.js';
 import type { AlgorithmPlan, BuildPlan } from '../model/build-plan.js';
 import type { Skipped } from '../model/dataset.js';
 import { isPerformanceMetric } from '../model/metrics.js';
@@ -21,7 +22,7 @@ import { computeData } from './compute.js';
 const FULL_TABLE_PREFIXES = 500_000;
 
 /** The part of a spec that shapes answers, as text that is equal for equal specs. */
-export function specKey({ roles, description, ...rest }: ResourceSpec): string {
+export function specKey({ roles, description, maxAge, ...rest }: ResourceSpec): string {
   return JSON.stringify('mappings' in rest ? { ...rest, mappings: [...rest.mappings] } : rest);
 }
 
@@ -71,7 +72,8 @@ export function buildResource(
   const keepsText = document && oldDocument && baseBody(document) === baseBody(oldDocument);
   const commonText = keepsText ? bodyArray(oldDocument).length : 0;
   const common = previous && { version: previous.version, bytes: commonData + commonText };
-  const resource = { spec, ready: true, version, data, document, memoryBytes, common, skippedRecords };
+  const tag = document || spec.kind === 'cdni' ? taggedMeta(spec, data, dependencies).vtag.tag : data.tag;
+  const resource = { spec, ready: true, version, tag, data, document, memoryBytes, common, skippedRecords };
   return { resource: withWarnings(resource, warnings), skipped };
 }
 

@@ -108,6 +108,11 @@ export class PrefixComparison {
     return prefixAt((this.isGain ? this.after : this.before).index, this.currentEntry());
   }
 
+  /** The prefix at a position of the PID's new list, wherever the cursor is. */
+  prefixAfter(position: number): Prefix {
+    return prefixAt(this.after.index, this.after.entries[position]);
+  }
+
   /**
    * Says what happened to the current prefix in the whole map. A moved prefix is lost by one PID and gained by another.
    */

@@ -461,6 +461,7 @@ export type ResourceConfig = {
   'alto-cdni-params'?: AltoCdniParamsConfig;
   'alto-update-params'?: AltoUpdateParamsConfig;
   'resource-limits'?: ResourceLimitsConfig;
+  'altod-listener:max-age'?: number;
 };
 
 export type AltoIrdParamsConfig = { delegation: string };
@@ -562,9 +563,11 @@ export type AltoCdniParamsFromSourceConfig = { source: string; filtered: boolean
 
 export type AltoUpdateParamsConfig = { 'altod-algorithm:stream'?: StreamConfig; 'altod-algorithm:tips'?: TipsConfig };
 
-export type StreamConfig = { 'batch-interval': string };
+export type StreamConfig = { 'batch-interval': string; patches?: PatchesConfig[] };
 
-export type TipsConfig = { 'batch-interval': string };
+export type PatchesConfig = { resource: string; format: 'none' | 'merge-patch' };
+
+export type TipsConfig = { 'batch-interval': string; patches?: PatchesConfig[] };
 
 export type ResourceLimitsConfig = { 'notify-res-mem-limit'?: string; 'notify-upd-stream-limit'?: string };
 

@@ -57,12 +57,20 @@ export const NOBODY = '\0';
 export const OPENED_WARNING =
   'it is now open to whoever can connect: it has no accepted-role, and default-access is permit';
 
+/** What the operator has chosen for the changes of one resource, in place of the shortest patch. */
+export interface PatchChoice {
+  resource: string;
+  format: 'none' | 'merge-patch';
+}
+
 /** The fields that every kind of resource has. */
 interface CommonSpec {
   id: string;
   description?: string;
   /** The roles that may read the resource. It is open to all if there are none. */
   roles: string[];
+  /** For how many seconds clients and caches may reuse an answer. */
+  maxAge?: number;
   /** The ids of its dependencies, as configured. Only an update service can depend on a filtered network map. */
   dependencies: string[];
 }
@@ -77,7 +85,7 @@ export type ResourceSpec = CommonSpec &
     | { kind: 'endpoint-prop'; properties: string[] }
     | { kind: 'property-map'; filtered: boolean; mappings: Map<string, string[]> }
     | { kind: 'cdni'; filtered: boolean }
-    | { kind: 'update'; protocol: 'stream' | 'tips'; batchSeconds: number }
+    | { kind: 'update'; protocol: 'stream' | 'tips'; batchSeconds: number; patches?: PatchChoice[] }
   );
 
 export type ResourceKind = ResourceSpec['kind'];

@@ -18,8 +18,10 @@ export interface Resource {
   spec: ResourceSpec;
   /** False until its sources and its dependencies have data: it then answers 503. An update resource is always ready. */
   ready: boolean;
-  /** Changes when an answer may: with the data, the offer or a dependency's data, but not with roles or description. */
+  /** Changes when an answer may: with the data, the offer or a dependency's data, but not with roles, max-age or description. */
   version: string;
+  /** The version tag that clients see or, where answers have none, a hash of the data. It comes with `data`. */
+  tag?: string;
   /** Absent for a delegation, for an update resource, and while not ready. */
   data?: ResourceData;
   /** For a resource that answers GET. */

@@ -29,12 +29,18 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   const defaultCacheName = `plan for ${defaultRoles}`;
   const specs = new Map<string, ResourceSpec>();
   const resources = inDependencyOrder(entries).map(entry => {
-    const { 'resource-id': id, description, dependency: dependencyIds = [] } = entry;
+    const { 'resource-id': id, description, dependency: dependencyIds = [], 'altod-listener:max-age': maxAge } = entry;
     const roles = entry['accepted-role']?.length ? entry['accepted-role'] : defaultRoles;
     const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
     const cacheName = roles === defaultRoles ? defaultCacheName : 'plan';
     const plan = cachedResult([entry, costTypeEntries, ...dependencies], cacheName, () => {
-      const common = { id, ...(description !== undefined && { description }), roles, dependencies: dependencyIds };
+      const common = {
+        id,
+        ...(description !== undefined && { description }),
+        ...(maxAge !== undefined && { maxAge }),
+        roles,
+        dependencies: dependencyIds,
+      };
       return withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes }));
     });
     specs.set(id, plan.spec);

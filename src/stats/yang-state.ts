@@ -106,7 +106,7 @@ function resourceStatus({ resource, changedAt, requests, streams }: ResourceRepo
   return {
     ready: resource.ready,
     ...(resource.error !== undefined && { error: yangString(resource.error) }),
-    ...(resource.data && { tag: resource.data.tag }),
+    ...(resource.tag !== undefined && { tag: resource.tag }),
     ...(resource.ready && { 'content-hash': String(contentHashOf(resource)) }),
     'last-change': dateAndTime(changedAt),
     'skipped-records': String(resource.skippedRecords ?? 0),

@@ -163,6 +163,11 @@ describe('cost queries', () => {
     const full = { ...tput, 'cost-context': { 'cost-source': 'sla', parameters: { link: 'https://example.net/sla' } } };
     assert.deepEqual(metaFor({ 'cost-type': tput }), { 'cost-type': full });
     assert.deepEqual(metaFor({ 'multi-cost-types': [tput, full] })['multi-cost-types'], [tput, full]);
+    const own = [
+      { ...tput, description: 'débit "max"', 'priv:id': [1] },
+      { ...tput, 'cost-context': { 'cost-source': 'sla' } },
+    ];
+    assert.deepEqual(metaFor({ 'multi-cost-types': own })['multi-cost-types'], own);
   });
 
   it('measures between located addresses, and ranks within the request', () => {

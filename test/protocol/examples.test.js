@@ -1,16 +1,19 @@
 // Serves each example under examples/extensions, and checks that the daemon gives the answers that its README shows.
 import assert from 'node:assert/strict';
+import { exec } from 'node:child_process';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { testScope } from '../support/cleanup.js';
 import { startDaemon } from '../support/daemon.js';
-import { freePort, request } from '../support/http.js';
+import { freePort } from '../support/http.js';
 
 const EXAMPLES = fileURLToPath(new URL('../../examples/extensions', import.meta.url));
 const SHIFTED_CLOCK = fileURLToPath(new URL('../support/shifted-clock.cjs', import.meta.url));
-const STEP =
-  /^curl http:\/\/127\.0\.0\.1:8181(\S+)(?: -H 'Content-Type: (\S+)' -d '([^']+)')?\n```\n\n```json\n([^`]+)```/gm;
+const README_ADDRESS = '127.0.0.1:8181';
+/** A command, and its answer: a JSON body or some of the headers. */
+const STEP = /^curl (http:\/\/127\.0\.0\.1:8181\/[^`]+)\n```\n\n```(json|http)\n([^`]+)```/gm;
 
 /** Formats an answer as a README does: all parts in one object, and letters for the random ANE names. */
 function shown(text) {
@@ -45,10 +48,14 @@ describe('the example of an extension', () => {
         args: ['--config', join(EXAMPLES, name, 'config.yaml'), '--alto-bind', address],
         env: clockOf(readme),
       });
-      for (const [, path, type, body, answer] of steps) {
-        const response = await request(`http://${address}${path}`, { body, headers: { 'content-type': type } });
-        assert.equal(response.status, 200, response.text);
-        const actual = shown(response.text);
+      for (const [, args, language, answer] of steps) {
+        const command = `curl -sS --fail-with-body --noproxy '*' ${args.replace(README_ADDRESS, address)}`;
+        const output = (await promisify(exec)(command)).stdout.replaceAll(address, README_ADDRESS);
+        if (language === 'http') {
+          for (const line of answer.trim().split('\n')) assert.ok(output.split('\r\n').includes(line), output);
+          continue;
+        }
+        const actual = shown(output);
         const expected = { meta: {}, ...JSON.parse(answer) };
         assert.deepEqual({ ...actual, meta: excerpt(actual.meta, expected.meta) }, expected);
       }

@@ -155,13 +155,18 @@ function bandwidthsOf(parts) {
 describe('a client that applies every update', () => {
   const scope = testScope();
 
-  it('has what a plain request gives, for every kind of resource', async () => {
+  it('has what a plain request gives, for every kind of resource', () => checkAgreement(undefined, 60));
+
+  it('has the same from merge patches alone', () => checkAgreement('merge-patch', 30));
+
+  async function checkAgreement(format, rounds) {
     const random = seeded(8895);
     const cells = Object.fromEntries(
       Object.entries(TABLES).map(([id, { size, draw }]) => [id, random.list(size, at => draw(random, at))]),
     );
     const ids = Object.keys(WANTED);
     const single = ids.filter(id => id !== 'paths');
+    const choice = covered => ({ patches: format && covered.map(id => ({ resource: id, format })) });
     const daemon = await startDaemon(scope, {
       args: ['--workers', '3'],
       server: {
@@ -169,15 +174,15 @@ describe('a client that applies every update', () => {
         'data-source': Object.keys(TABLES).map(id => TABLES[id].source(cells[id])),
         resource: [
           ...FOLLOWED.map(([config]) => config),
-          resource('updates', 'update', { stream: {} }, { dependency: ids }),
-          resource('tips', 'update', { tips: {} }, { dependency: single }),
+          resource('updates', 'update', { stream: choice(ids) }, { dependency: ids }),
+          resource('tips', 'update', { tips: choice(single) }, { dependency: single }),
         ],
       },
     });
     const client = await subscribe(scope, daemon, WANTED);
     const views = await Promise.all(single.map(id => openView(daemon, WANTED[id])));
 
-    for (let round = 0; round < 60; round++) {
+    for (let round = 0; round < rounds; round++) {
       const changing = new Set(random.list(1 + random.below(3), () => random.pick(Object.keys(TABLES))));
       for (const id of changing) {
         const { size, draw } = TABLES[id];
@@ -198,10 +203,12 @@ describe('a client that applies every update', () => {
         10_000,
       );
     }
-    for (const id of ids)
-      assert.ok(
-        client.typesOf(id).some(type => [MERGE_PATCH, JSON_PATCH].includes(type)),
-        `${id} got no patch`,
-      );
-  });
+    const announced = (await daemon.entry('updates')).capabilities['incremental-change-media-types'];
+    for (const id of ids) {
+      const sent = new Set(client.typesOf(id).filter(type => [MERGE_PATCH, JSON_PATCH].includes(type)));
+      assert.ok(sent.size > 0, `${id} got no patch`);
+      if (format) assert.equal(announced[id], MERGE_PATCH);
+      for (const type of sent) assert.ok(announced[id].includes(type), `${type} is not announced for ${id}`);
+    }
+  }
 });

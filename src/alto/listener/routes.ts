@@ -7,6 +7,7 @@ import type { ResourceSpec } from '../../model/resource-spec.js';
 import type { Resource, Snapshot, Document } from '../../model/snapshot.js';
 import { bodyArray } from '../../model/spliced-document.js';
 import type { Json } from '../../support/json.js';
+import type { Answer } from '../answer.js';
 import { encodeDirectory } from '../directory.js';
 import { answerQuery } from '../queries.js';
 import { mayRead, type Grant } from './access.js';
@@ -30,9 +31,15 @@ export interface Route {
   answer(exchange: AltoExchange, input: Json): void | Promise<void>;
 }
 
-/** A cache must revalidate before each use, and a shared cache may not store a protected resource. */
-export function cacheControlOf(specs: ResourceSpec[]): string {
-  return specs.some(spec => spec.roles.length > 0) ? 'private, no-cache' : 'no-cache';
+/** Without a lifetime, a cache must revalidate before each use. A shared cache may not store a protected resource. */
+export function cacheControlOf(specs: ResourceSpec[], maxAge?: number): string {
+  const freshness = maxAge === undefined ? 'no-cache' : `max-age=${maxAge}`;
+  return specs.some(spec => spec.roles.length > 0) ? `private, ${freshness}` : freshness;
+}
+
+/** The lifetime of an answer ends with the present interval of its calendar. */
+function lifetimeOf(maxAge: number, { expires = Infinity }: Answer): number {
+  return Math.max(0, Math.min(maxAge, Math.floor((expires - Date.now()) / 1000)));
 }
 
 /** Only performance metrics have a Last-Modified header, which tells clients their age (RFC 9439 §6.2). */
@@ -113,6 +120,7 @@ function answerOf(context: WorkerContext, snapshot: Snapshot, resource: Resource
   const maxAnswerItems = context.settings.limits.answerItems;
   const needsName = isMultipart(resource.spec);
   const isProtected = resource.spec.roles.length > 0;
+  const { maxAge } = resource.spec;
   const lastModified = lastModifiedOf(resource);
   return (exchange, input) => {
     const client = exchange.connection.prefix;
@@ -123,7 +131,8 @@ function answerOf(context: WorkerContext, snapshot: Snapshot, resource: Resource
     const headers: Record<string, string | number> = { 'content-type': answer.mediaType };
     const bytes = typeof body === 'string' ? Buffer.byteLength(body) : undefined;
     if (bytes !== undefined) headers['content-length'] = bytes;
-    if (isProtected) headers['cache-control'] = 'private, no-store';
+    if (maxAge !== undefined) headers['cache-control'] = cacheControlOf([resource.spec], lifetimeOf(maxAge, answer));
+    else if (isProtected) headers['cache-control'] = 'private, no-store';
     if (lastModified) headers['last-modified'] = lastModified;
     exchange.writeHead(200, headers);
     // ASCII is the same in both encodings, and Latin-1 is a plain copy.
@@ -156,8 +165,11 @@ class DocumentAnswer {
     const { length } = bodyArray(document);
     this.mediaType = mediaTypesOf(resource.spec).mediaType;
     this.gzipEtag = length >= GZIP_FROM_BYTES ? `${etag.slice(0, -1)}-gzip"` : undefined;
-    this.validators = { etag, 'cache-control': cacheControlOf([resource.spec]) };
-    if (this.gzipEtag) this.validators.vary = 'Accept-Encoding';
+    this.validators = { etag, 'cache-control': cacheControlOf([resource.spec], resource.spec.maxAge) };
+    // Even a private cache may serve several logins, as that of a browser does.
+    const variesByLogin = resource.spec.roles.length > 0 && resource.spec.maxAge !== undefined;
+    const vary = [this.gzipEtag && 'Accept-Encoding', variesByLogin && 'Authorization'].filter(Boolean);
+    if (vary.length > 0) this.validators.vary = vary.join(', ');
     this.headers = { 'content-type': this.mediaType, 'content-length': String(length), ...this.validators };
     const lastModified = lastModifiedOf(resource);
     if (lastModified) this.headers['last-modified'] = lastModified;

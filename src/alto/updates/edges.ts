@@ -102,7 +102,9 @@ export class EdgeRequests {
         // RFC 9569 §7.2 has 415 here, where HTTP has 406.
         if (reply.status === 200 && !acceptsType(exchange.request.headers.accept, mediaType))
           throw notAcceptable(mediaType, 415);
-        exchange.reply({ ...reply, headers: { 'cache-control': cacheControlOf(specs), ...reply.headers } });
+        // An edge never changes, so the max-age of the TIPS resource cannot make it outdated.
+        const cacheControl = cacheControlOf(specs, reply.status === 200 ? specs[0].maxAge : undefined);
+        exchange.reply({ ...reply, headers: { 'cache-control': cacheControl, ...reply.headers } });
         if (reply.status === 200 && exchange.request.method === 'GET') count++;
       } catch (error) {
         exchange.fail(error);

@@ -124,7 +124,7 @@ export class UpdateFeed {
   }
 
   private newTopic(subscription: SubscriptionRequest, resource: Resource): Topic {
-    if (!subscription.view) return new Topic(this.context, subscription, resource);
+    if (!subscription.view) return new Topic(this.context, this.spec.id, subscription, resource);
     return new ViewTopic(this, subscription, resource, subscription.view);
   }
 

@@ -182,8 +182,9 @@ export class UpdateStream implements Subscriber {
 
 /** Returns the updates that bring the client to the newest version, and records that the client has it. */
 function catchUp(substream: Substream): Payload[] {
-  const { serial, patches, full } = substream.topic.current;
+  const { topic } = substream;
+  const { serial, full } = topic.current;
   const isNext = substream.incremental && substream.clientSerial === serial - 1;
   substream.clientSerial = serial;
-  return isNext && patches ? patches : [full];
+  return (isNext && topic.patchesTo(topic.current)) || [full];
 }

@@ -1,6 +1,6 @@
 // A topic is one resource with one input. It encodes each new version as updates, once for all its subscribers.
 import { randomUUID } from 'node:crypto';
-import { isMultipart, mediaTypesOf, type MediaTypes } from '../../encoding/media-types.js';
+import { MEDIA_TYPES, isMultipart, mediaTypesOf, patchTypesOf, type MediaTypes } from '../../encoding/media-types.js';
 import { versionTagOf } from '../../encoding/meta.js';
 import { documentPatch } from '../../encoding/patches/documents.js';
 import { patchBetween } from '../../encoding/patches/json.js';
@@ -49,6 +49,8 @@ export class Topic {
 
   constructor(
     private readonly context: WorkerContext,
+    /** The id of the update resource. */
+    private readonly service: string,
     readonly subscription: SubscriptionRequest,
     resource: Resource,
   ) {
@@ -80,6 +82,12 @@ export class Topic {
     this.setMemoryUse(MEMORY_PER_TOPIC + MEMORY_PER_BYTE * (inputBytes + version.full.bytes.length));
   }
 
+  /** The patches that lead to a version, unless they are of a type that the directory does not announce at present. */
+  patchesTo({ patches }: TopicVersion): Payload[] | undefined {
+    const announced = this.patchTypes;
+    return patches?.every(({ mediaType }) => announced.includes(mediaType)) ? patches : undefined;
+  }
+
   /** Stops counting the topic against max-followed-memory. */
   drop(): void {
     this.setMemoryUse(0);
@@ -97,10 +105,21 @@ export class Topic {
     const before = this.basis.parts;
     const parts = answer.parts();
     this.basis.parts = parts;
-    const patches = before && partPatches(before, parts);
+    const patches = before && partPatches(before, parts, this.prefersMerge);
     if (patches?.length === 0) return undefined;
     const isSmaller = patches && patches.reduce((size, patch) => size + patch.bytes.length, 0) < bytes.length;
     return { full: { mediaType: answer.mediaType, bytes }, patches: isSmaller ? patches : undefined };
+  }
+
+  private get patchTypes(): string[] {
+    const { resources } = this.context.service.snapshot;
+    const service = resources.get(this.service)?.spec;
+    const followed = resources.get(this.subscription.resourceId)?.spec;
+    return service?.kind === 'update' && followed ? patchTypesOf(service, followed) : [];
+  }
+
+  private get prefersMerge(): boolean {
+    return !this.patchTypes.includes(MEDIA_TYPES.jsonPatch);
   }
 
   private setMemoryUse(bytes: number): void {
@@ -113,7 +132,8 @@ export class Topic {
     this.basis = { version };
     const { tag } = versionTagOf(version.resource);
     if (tag === this.current?.tag) return undefined;
-    const patch = before && (await documentPatch(before, version));
+    const patch =
+      before && this.patchTypes.length > 0 ? await documentPatch(before, version, this.prefersMerge) : undefined;
     const full = documentPayload(this.types.mediaType, version.resource.document!);
     return { tag, full, patches: patch && [patch] };
   }
@@ -142,11 +162,11 @@ export class Topic {
 }
 
 /** Each patch is for one part, named by a Content-ID that does not change (RFC 8895 §6.7.3). */
-function partPatches(before: AnswerPart[], after: AnswerPart[]): Payload[] | undefined {
+function partPatches(before: AnswerPart[], after: AnswerPart[], preferMerge: boolean): Payload[] | undefined {
   if (before.length !== after.length || before.some((part, at) => part.contentId !== after[at].contentId))
     return undefined;
   return after.flatMap(({ value, contentId }, at) => {
-    const patch = patchBetween(before[at].value, value);
+    const patch = patchBetween(before[at].value, value, preferMerge);
     return patch ? [{ ...patch, contentId }] : [];
   });
 }

@@ -16,6 +16,7 @@ interface OpenResponse extends JsonObject {
 /** What this topic needs from the feed that it belongs to. */
 interface OwningFeed {
   context: WorkerContext;
+  spec: { id: string };
   callWorker: CallWorker;
   settle(): Promise<void>;
 }
@@ -32,7 +33,7 @@ export class ViewTopic extends Topic {
     resource: Resource,
     private readonly request: ViewRequest,
   ) {
-    super(feed.context, subscription, resource);
+    super(feed.context, feed.spec.id, subscription, resource);
   }
 
   /** The topic's memory counts until its last request to the owner has returned. That bounds such requests. */

@@ -57,7 +57,7 @@ export class TipsView implements Subscriber {
     this.touch();
     const clientVersion = tag === undefined ? undefined : this.versions.findLast(version => version.tag === tag);
     const steps = this.versions.filter(({ serial }) => serial > (clientVersion?.serial ?? 0));
-    const stepBytes = steps.reduce((size, version) => size + stepTo(version).bytes.length, 0);
+    const stepBytes = steps.reduce((size, version) => size + this.stepTo(version).bytes.length, 0);
     const bySteps = clientVersion && stepBytes < payloadSize(this.versions.at(-1)!.full);
     const from = bySteps ? clientVersion.serial : 0;
     const to = bySteps ? clientVersion.serial + 1 : this.last;
@@ -74,7 +74,7 @@ export class TipsView implements Subscriber {
       throw new HttpError(404, 'An edge starts at 0, or is a single step.');
     if (to > this.last) return PENDING;
     const version = this.versions[to - this.first];
-    const { mediaType, bytes } = from === 0 ? version.full : stepTo(version);
+    const { mediaType, bytes } = from === 0 ? version.full : this.stepTo(version);
     return { status: 200, headers: { 'content-type': mediaType }, body: bytes };
   }
 
@@ -119,6 +119,10 @@ export class TipsView implements Subscriber {
     for (const done of this.waiting) done();
   }
 
+  private stepTo(version: TopicVersion): Payload {
+    return this.topic.patchesTo(version)?.[0] ?? version.full;
+  }
+
   private addHistoryBytes(bytes: number): void {
     this.historyBytes += bytes;
     this.feed.context.gauges.add('historyBytes', bytes);
@@ -130,10 +134,6 @@ export class TipsView implements Subscriber {
     clearTimeout(this.idleTimer);
     this.idleTimer = setTimeout(() => this.close(), this.feed.context.settings.limits.viewIdleMs);
   }
-}
-
-function stepTo({ patches, full }: TopicVersion): Payload {
-  return patches?.[0] ?? full;
 }
 
 function sizeOf({ patches, full }: TopicVersion): number {

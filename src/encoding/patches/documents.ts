@@ -10,19 +10,26 @@ import { documentMeta, fullMapCosts } from '../documents.js';
 import { MEDIA_TYPES } from '../media-types.js';
 import { gather, type Payload, type ResourceVersion } from '../payload.js';
 import { mergePatchBetween, operationsBetween, patchBetween } from './json.js';
-import { costMapMembers, networkMapOperations } from './maps.js';
+import { costMapMembers, networkMapMembers, networkMapOperations } from './maps.js';
 import { differingEntities } from './property-map.js';
 
-/** The patches that lead to a document, by the ETag that they start from. All streams and TIPS views share them. */
+/** The patches that lead to a document, by their start's ETag and their kind. All streams and TIPS views share them. */
 const patchesTo = memoize((_document: Document) => new Map<string, Promise<Payload | undefined>>());
 
-/** The two versions must be of the same kind, and must differ. Returns undefined if a full replacement is smaller. */
-export function documentPatch(before: ResourceVersion, after: ResourceVersion): Promise<Payload | undefined> {
-  const { etag } = before.resource.document!;
+/**
+ * The two versions must be of the same kind, and must differ. Returns undefined if a full replacement is smaller.
+ * `preferMerge` is that of `patchBetween`.
+ */
+export function documentPatch(
+  before: ResourceVersion,
+  after: ResourceVersion,
+  preferMerge = false,
+): Promise<Payload | undefined> {
+  const key = `${before.resource.document!.etag} ${preferMerge}`;
   const document = after.resource.document!;
   const patches = patchesTo(document);
-  const patch = patches.get(etag) ?? computePatch(before, after, bodyArray(document).length);
-  patches.set(etag, patch);
+  const patch = patches.get(key) ?? computePatch(before, after, bodyArray(document).length, preferMerge);
+  patches.set(key, patch);
   return patch;
 }
 
@@ -31,6 +38,7 @@ async function computePatch(
   before: ResourceVersion,
   after: ResourceVersion,
   limit: number,
+  preferMerge: boolean,
 ): Promise<Payload | undefined> {
   const oldMeta = documentMeta(before.snapshot, before.resource);
   const newMeta = documentMeta(after.snapshot, after.resource);
@@ -38,22 +46,28 @@ async function computePatch(
     const bytes = await gather(pieces, limit);
     return bytes && { mediaType, bytes };
   };
+  const fromMembers = (member: string, members: Iterable<string>) => {
+    const metaPatch = mergePatchBetween(oldMeta, newMeta);
+    if (metaPatch === undefined) return undefined;
+    return fromText(MEDIA_TYPES.mergePatch, enclosed(`{"meta":${metaPatch},"${member}":{`, '}}', members));
+  };
   const fromValues = (member: string, oldContent: JsonObject, newContent: JsonObject) => {
-    const patch = patchBetween({ meta: oldMeta, [member]: oldContent }, { meta: newMeta, [member]: newContent });
+    const patch = patchBetween(
+      { meta: oldMeta, [member]: oldContent },
+      { meta: newMeta, [member]: newContent },
+      preferMerge,
+    );
     return patch && patch.bytes.length < limit ? patch : undefined;
   };
   switch (after.resource.spec.kind) {
     case 'network-map': {
+      if (preferMerge) return fromMembers('network-map', networkMapMembers(networkMapOf(before), networkMapOf(after)));
       const metaOperations = operationsBetween(oldMeta, newMeta, '/meta');
       const operations = networkMapOperations(networkMapOf(before), networkMapOf(after));
       return fromText(MEDIA_TYPES.jsonPatch, enclosedList('[', ']', metaOperations, operations));
     }
-    case 'cost-map': {
-      const metaPatch = mergePatchBetween(oldMeta, newMeta);
-      if (metaPatch === undefined) return undefined;
-      const members = costMapMembers(costsOf(before), costsOf(after));
-      return fromText(MEDIA_TYPES.mergePatch, enclosedList(`{"meta":${metaPatch},"cost-map":{`, '}}', members));
-    }
+    case 'cost-map':
+      return fromMembers('cost-map', enclosedList('', '', costMapMembers(costsOf(before), costsOf(after))));
     case 'cdni':
       return fromValues('cdni-advertisement', advertisementOf(before), advertisementOf(after));
     default: {
@@ -73,6 +87,12 @@ function costsOf({ snapshot, resource }: ResourceVersion): PidCosts {
 
 function advertisementOf({ resource }: ResourceVersion): JsonObject {
   return { 'capabilities-with-footprints': (resource.data as CdniData).objects as unknown as JsonObject[] };
+}
+
+function* enclosed(open: string, close: string, pieces: Iterable<string>): Iterable<string> {
+  yield open;
+  yield* pieces;
+  yield close;
 }
 
 /** Yields the items of the lists with commas between them. An empty item is passed on, as a chance to pause. */

@@ -4,12 +4,17 @@ import { isJsonObject, type Json, type JsonObject } from '../../support/json.js'
 import { MEDIA_TYPES } from '../media-types.js';
 import type { Payload } from '../payload.js';
 
-/** Returns the shorter of the two kinds of patch, or undefined if the values are equal. */
-export function patchBetween(before: JsonObject, after: JsonObject): Payload | undefined {
+/**
+ * Returns the shorter of the two kinds of patch, or undefined if the values are equal. With `preferMerge`, it returns
+ * a JSON patch only for a change that no merge patch can express.
+ */
+export function patchBetween(before: JsonObject, after: JsonObject, preferMerge = false): Payload | undefined {
   const mergePatch = mergePatchBetween(before, after);
   if (mergePatch === '{}') return undefined;
   // A merge patch repeats a changed array in full. If it holds no array, a JSON patch cannot be shorter.
-  const jsonPatch = (mergePatch?.includes('[') ?? true) && `[${operationsBetween(before, after).join(',')}]`;
+  const jsonPatch =
+    (mergePatch === undefined || (!preferMerge && mergePatch.includes('['))) &&
+    `[${operationsBetween(before, after).join(',')}]`;
   return jsonPatch && jsonPatch.length < (mergePatch?.length ?? Infinity)
     ? { mediaType: MEDIA_TYPES.jsonPatch, bytes: Buffer.from(jsonPatch) }
     : { mediaType: MEDIA_TYPES.mergePatch, bytes: Buffer.from(mergePatch!) };

@@ -1,6 +1,6 @@
 // Writes the differences between two versions of a full network map or cost map as the items of a patch.
-// Both generators also yield empty strings, which add nothing but let the caller pause during a long comparison.
-import { FAMILIES, formatPrefix } from '../../model/address.js';
+// The generators also yield empty strings, which add nothing but let the caller pause during a long comparison.
+import { FAMILIES, formatPrefix, type Family } from '../../model/address.js';
 import { CostComparison, PrefixComparison, changedPids, type CostVisitor, type PidCosts } from '../../model/compare.js';
 import type { NetworkMapData } from '../../model/resource-data.js';
 import { operation, pointerTo } from './json.js';
@@ -42,6 +42,41 @@ function* newListOperations(comparison: PrefixComparison, path: string): Iterabl
   }
   if (first.length > 0) yield operation('add', path, first);
   while (comparison.next() === 'gained') yield operation('add', `${path}/-`, formatPrefix(comparison.prefix()));
+}
+
+/**
+ * Yields the text of a merge patch for the "network-map" member, in pieces and with its commas. Such a patch cannot
+ * edit an array, so it repeats each list that has changed (RFC 8895 §3.1.2.1).
+ */
+export function* networkMapMembers(before: NetworkMapData, after: NetworkMapData): Iterable<string> {
+  let comma = '';
+  for (const pid of changedPids(before, after)) {
+    const changed: [Family, PrefixComparison][] = [];
+    for (const family of pid.after < 0 ? [] : FAMILIES) {
+      const comparison = new PrefixComparison(before, after, pid, family);
+      let step = comparison.next();
+      for (; step === 'pause'; step = comparison.next()) yield '';
+      if (step !== 'done') changed.push([family, comparison]);
+    }
+    if (changed.length === 0 && pid.before >= 0 && pid.after >= 0) continue;
+    yield `${comma}"${pid.name}":${pid.after < 0 ? 'null' : '{'}`;
+    comma = ',';
+    for (const [at, [family, comparison]] of changed.entries()) {
+      yield `${at > 0 ? ',' : ''}"${family}":`;
+      yield* wholeList(comparison);
+    }
+    if (pid.after >= 0) yield '}';
+  }
+}
+
+function* wholeList(comparison: PrefixComparison): Iterable<string> {
+  if (comparison.countAfter === 0) return yield 'null';
+  for (let start = 0; start < comparison.countAfter; start += PREFIXES_PER_OPERATION) {
+    const length = Math.min(PREFIXES_PER_OPERATION, comparison.countAfter - start);
+    const texts = Array.from({ length }, (_, at) => `"${formatPrefix(comparison.prefixAfter(start + at))}"`);
+    yield (start > 0 ? ',' : '[') + texts.join();
+  }
+  yield ']';
 }
 
 /** Yields the members of a merge patch (RFC 7396) for the "cost-map" member, one for each source that changed. */

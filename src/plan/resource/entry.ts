@@ -10,7 +10,7 @@ import type { JsonObject } from '../../support/json.js';
 /** What the planner of one resource knows besides the resource's own parameters. */
 export interface ResourceContext {
   /** The fields that the specs of all kinds of resource have. */
-  common: Pick<ResourceSpec, 'id' | 'description' | 'roles' | 'dependencies'>;
+  common: Pick<ResourceSpec, 'id' | 'description' | 'roles' | 'maxAge' | 'dependencies'>;
   /** The resources that its "dependency" names, in that order. */
   dependencies: ResourceSpec[];
   costTypes: Map<string, CostType>;

@@ -14,6 +14,7 @@ export function planDelegation(
   { common, dependencies }: ResourceContext,
 ): ResourcePlan {
   refuseIf(dependencies.length > 0, 'a delegation has no dependency');
+  refuseIf(common.maxAge !== undefined, 'a delegation has no max-age: the other server gives its answers');
   // The message does not repeat the URI, which may contain credentials.
   refuseIf(
     !URI_REFERENCE.test(delegation) || !URL.canParse(delegation, 'http://base.invalid'),
@@ -57,6 +58,10 @@ export function planUpdate(params: object, context: ResourceContext): ResourcePl
   const algorithm = algorithmOf(params, 'update', context);
   const { updates } = algorithm.options;
   if (!updates) throw new Error(`the algorithm ${algorithm.plan.name} declares no update protocol`);
+  refuseIf(
+    updates.protocol === 'stream' && context.common.maxAge !== undefined,
+    'an update stream has no max-age: it cannot be reused',
+  );
   for (const { id, kind } of context.dependencies) {
     refuseIf(kind === 'ird', `the dependency ${quote(id)} is a delegation, which has no updates`);
   }

@@ -22,7 +22,7 @@ export function readSelection(request: Fields, offer: CostOffer): Selection {
   if (!request.has(MULTI)) {
     const types = [matchCostType(request.object('cost-type'), offer)];
     // Without its context, a client would have to take the metric for an estimation (RFC 9439 §3.1).
-    const meta = `"cost-type":${textsOf(types[0]).withContext}`;
+    const meta = `"cost-type":${textOf(types[0])}`;
     return { types, multi: false, calendared: readCalendared(request, offer, types), meta };
   }
   const asked = request.objects(MULTI);
@@ -35,7 +35,8 @@ export function readSelection(request: Fields, offer: CostOffer): Selection {
     throw invalidValue('cost-type', request.value('cost-type'), `give either cost-type or ${MULTI}`);
   }
   const types = asked.map(type => matchCostType(type, offer));
-  const meta = `"cost-type":{},"${MULTI}":[${types.map((type, at) => echo(asked[at], type)).join()}]`;
+  // The answer repeats the request's value, with members that play no part in the match (RFC 8189 §4.1.3).
+  const meta = `"cost-type":{},"${MULTI}":${JSON.stringify(request.value(MULTI))}`;
   return { types, multi: true, calendared: readCalendared(request, offer, types), meta };
 }
 
@@ -49,16 +50,7 @@ export function matchCostType(asked: Fields, { types }: CostOffer): CostType {
   throw invalidValue(asked.pathOf(wrong), asked.value(wrong), reason);
 }
 
-/** Returns the JSON text of a cost type, with and without its context. */
-const textsOf = memoize((type: CostType) => ({
-  withContext: JSON.stringify(costTypeJson(type)),
-  plain: JSON.stringify(costTypeJson({ ...type, context: undefined })),
-}));
-
-/** A multi-cost answer names each type as the request did (RFC 8189 §4.1.3). */
-function echo(asked: Fields, type: CostType): string {
-  return asked.has('cost-context') ? textsOf(type).withContext : textsOf(type).plain;
-}
+const textOf = memoize((type: CostType) => JSON.stringify(costTypeJson(type)));
 
 /** Reads the "calendared" flags. A flag counts only for a type that has a calendar. */
 function readCalendared(request: Fields, offer: CostOffer, types: CostType[]): boolean[] | undefined {

@@ -1,0 +1,42 @@
+import assert from 'node:assert/strict';
+import { merge } from '../listener/support.js';
+import { testScope } from '../support/cleanup.js';
+import { ALTO_SERVER } from '../support/daemon.js';
+import { until } from '../support/waiting.js';
+import { MERGE_PATCH, openView, subscribe, substreams } from './clients.js';
+import { costIn, updateService } from './service.js';
+
+const COST_MAP = 'application/alto-costmap+json';
+const choosing = (id, protocol, patches) => ({
+  'resource-id': id,
+  'alto-update-params': { [`altod-algorithm:${protocol}`]: { patches } },
+});
+
+describe('the choice of patches', () => {
+  const scope = testScope();
+  let daemon;
+  const { changeCost } = updateService(started => (daemon = started));
+
+  it('holds at once for an open stream, and for the past versions of an open view', async () => {
+    const client = await subscribe(scope, daemon, substreams('costs'));
+    const view = await openView(daemon, { 'resource-id': 'costs' });
+    const firstStep = async () => (await view.edge(1, 2)).headers['content-type'];
+    await changeCost();
+    await until(() => assert.equal(costIn(client.copies.costs), 1));
+    assert.equal(await firstStep(), MERGE_PATCH);
+
+    const none = [{ resource: 'costs', format: 'none' }];
+    await merge(daemon, { resource: [choosing('updates', 'stream', none), choosing('tips', 'tips', none)] });
+    await changeCost();
+    await until(() => assert.equal(costIn(client.copies.costs), 2));
+    assert.deepEqual([client.typesOf('costs'), await firstStep()], [[COST_MAP, MERGE_PATCH, COST_MAP], COST_MAP]);
+    const { uses, capabilities } = await daemon.entry('tips');
+    assert.deepEqual([uses.includes('costs'), capabilities['incremental-change-media-types'].costs], [true, undefined]);
+  });
+
+  it('is refused for a resource that the service does not cover', async () => {
+    const resource = [choosing('tips', 'tips', [{ resource: 'cost', format: 'none' }])];
+    const { status, text } = await daemon.restconf('PATCH', ALTO_SERVER, { 'ietf-alto:alto-server': { resource } });
+    assert.deepEqual([status, /patches names .*cost.*not in dependency/.test(text)], [400, true]);
+  });
+});
