@@ -10,6 +10,7 @@ import type { Connection } from './connection.js';
 import { errorResponse, type PlainResponse } from './http-error.js';
 import type { RequestRecord, RequestRecorder } from './recorder.js';
 import type { WorkerContext } from './worker-context.js';
+import { endInBatch } from './write-batch.js';
 
 /** TLS and HTTP/2 copy what is written to them, so a large body is written in pieces of this size. */
 const COPIED_PIECE_BYTES = 128 << 10;
@@ -132,6 +133,10 @@ export class AltoExchange implements RequestRecord {
     const { connection, request, response } = this;
     if (typeof body !== 'string' && body.length > pieceBytesFor(connection) && request.method !== 'HEAD')
       return this.endWithPieces(slicesOf(body, connection), body);
+    // HTTP/2 gathers its writes itself. A pipelined response has no socket yet, and Node must see it queued to stop
+    // reading from a client that does not read.
+    if (typeof body === 'string' && this.status === 200 && !connection.session && response.socket)
+      return endInBatch(response, body, encoding);
     response.end(body, encoding);
     if (this.countQueued(body)) this.onClose(() => this.context.backlog.queuedPieces.release(this));
   }

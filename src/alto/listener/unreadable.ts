@@ -5,6 +5,7 @@ import { codeOf } from '../../support/errors.js';
 import { Connection } from './connection.js';
 import type { PlainResponse } from './http-error.js';
 import type { RequestRecorder } from './recorder.js';
+import { writeBatch } from './write-batch.js';
 
 const REFUSALS: Record<string, [status: number, reason: string]> = {
   HPE_HEADER_OVERFLOW: [431, 'The headers are too large.'],
@@ -14,6 +15,8 @@ const REFUSALS: Record<string, [status: number, reason: string]> = {
 
 /** Handles the 'clientError' event of the HTTP/1 server. */
 export function refuseUnreadable(error: Error, socket: Duplex, recorder: RequestRecorder): void {
+  // A good request before the bad one still gets its answer.
+  writeBatch();
   const connection = Connection.of(socket);
   const { response } = connection;
   const isMidResponse = response?.headersSent && !response.writableFinished;
