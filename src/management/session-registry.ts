@@ -6,6 +6,7 @@ import type { Candidate } from './candidate.js';
 import { LoginError, ManagementError, TemporaryError } from './errors.js';
 import { sessionEvent } from './events.js';
 import type { ManagementContext } from './management.js';
+import { ADMIN } from './nacm/access.js';
 import { Session } from './session.js';
 import { limitsOf } from './settings.js';
 
@@ -45,7 +46,9 @@ export class SessionRegistry {
     const { config } = datastore.current;
     if (isRevokedBy(config)) throw new LoginError();
     const limit = limitsOf(yang.schema, config)['max-netconf-sessions'];
-    if (this.entries.size >= limit) {
+    // Admin can always open one session, or others could take every place and a lock, and nobody could kill them.
+    const isRecovery = user === ADMIN && ![...this.entries.values()].some(({ session }) => session.user === ADMIN);
+    if (this.entries.size >= limit && !isRecovery) {
       throw new TemporaryError('unavailable', `at most ${limit} NETCONF sessions may be open`, RETRY_SECONDS);
     }
     const ref = { id: ++this.lastId, token: randomUUID() };

@@ -1,5 +1,5 @@
-// One NETCONF session on a stream of bytes: the hellos, then one rpc at a time, until something ends it.
-import type { Duplex } from 'node:stream';
+// One NETCONF session on an SSH channel: the hellos, then one rpc at a time, until something ends it.
+import type { ServerChannel } from 'ssh2';
 import { ManagementError, isAudited, toManagementError } from '../management/errors.js';
 import type { Management } from '../management/management.js';
 import type { EndReason, RegisteredSession } from '../management/session-registry.js';
@@ -27,7 +27,7 @@ export interface ServerContext {
 export class NetconfSession {
   private readonly session: RegisteredSession;
   private readonly subscriber: Subscriber;
-  private channel: Duplex | undefined;
+  private channel: ServerChannel | undefined;
   private version: '1.0' | '1.1' | undefined;
   private timer: NodeJS.Timeout | undefined;
   /** Resolves when the rpc under way has been answered. */
@@ -54,9 +54,9 @@ export class NetconfSession {
   }
 
   /** Serves the channel until the session ends. It never rejects. */
-  async run(channel: Duplex): Promise<void> {
+  async run(channel: ServerChannel): Promise<void> {
     this.channel = channel;
-    channel.on('error', error => void this.end('dropped', error.message));
+    channel.on('error', (error: Error) => void this.end('dropped', error.message));
     channel.on('drain', () => {
       this.onDrain?.();
       this.subscriber.resume();
@@ -90,7 +90,7 @@ export class NetconfSession {
     this.version = versionOfHello(parseMessage(hello, limits['max-nesting']));
   }
 
-  private async serveNext(reader: MessageReader, channel: Duplex): Promise<void> {
+  private async serveNext(reader: MessageReader, channel: ServerChannel): Promise<void> {
     const { management } = this.server;
     this.startIdleTimer();
     // A client that does not read its replies is not read either, so they cannot pile up.
@@ -180,6 +180,8 @@ export class NetconfSession {
     this.onDrain?.();
     // The rpc under way may be the one that ends the session, as close-session does, and it still gets its reply.
     void this.answered.then(() => {
+      // Without an exit status, the ssh command reports a failure.
+      if (this.channel?.writable) this.channel.exit(reason === 'closed' ? 0 : 1);
       this.channel?.end();
       this.onEnd();
     });
