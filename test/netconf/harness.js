@@ -60,7 +60,10 @@ export async function connect(scope, port, { version = '1.1', ...login } = {}) {
       return reply;
     },
     edit: (expected, target, config, options = '') =>
-      client.expect(expected, `<edit-config><target><${target}/></target>${options}<config>${config}</config></edit-config>`),
+      client.expect(
+        expected,
+        `<edit-config><target><${target}/></target>${options}<config>${config}</config></edit-config>`,
+      ),
     lock: (expected, target) => client.expect(expected, `<lock><target><${target}/></target></lock>`),
     read: (source, more = '') => client.expect('data', `<get-config><source><${source}/></source>${more}</get-config>`),
     costTypes: async (source = 'running') => texts(await client.read(source), 'cost-type-name'),

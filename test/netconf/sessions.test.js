@@ -44,10 +44,15 @@ describe('NETCONF sessions', () => {
 
   it('refuses a configured key without its signature', async () => {
     const [known, other] = [ecdsaKey(), ecdsaKey()];
-    const { logIn } = await start({ top: { 'altod-system:system': { user: [{ name: 'robot', 'authorized-key': [known.line] }] } } });
+    const { logIn } = await start({
+      top: { 'altod-system:system': { user: [{ name: 'robot', 'authorized-key': [known.line] }] } },
+    });
     const key = ssh2.utils.parseKey(other.privateKey);
     key.getPublicSSH = () => ssh2.utils.parseKey(known.line).getPublicSSH();
-    await assert.rejects(logIn({ username: 'robot', authHandler: [{ type: 'publickey', username: 'robot', key }] }), /methods failed/);
+    await assert.rejects(
+      logIn({ username: 'robot', authHandler: [{ type: 'publickey', username: 'robot', key }] }),
+      /methods failed/,
+    );
   });
 
   it('refuses a key that is cut short', () => {
@@ -57,19 +62,31 @@ describe('NETCONF sessions', () => {
 
   it('offers no shell, command or other subsystem', async () => {
     const ssh = await (await start()).logIn();
-    for (const ask of [done => ssh.shell(false, done), done => ssh.exec('true', done), done => ssh.subsys('sftp', done)]) {
+    for (const ask of [
+      done => ssh.shell(false, done),
+      done => ssh.exec('true', done),
+      done => ssh.subsys('sftp', done),
+    ]) {
       assert.ok((await new Promise(ask)) instanceof Error);
     }
   });
 
   it('answers a bad message in either framing, and goes on', async () => {
     const { connect } = await start();
-    for (const [version, tag] of [['1.0', 'operation-failed'], ['1.1', 'malformed-message']]) {
+    for (const [version, tag] of [
+      ['1.0', 'operation-failed'],
+      ['1.1', 'malformed-message'],
+    ]) {
       const nc = await connect({ version });
       assert.equal(outcome(await nc.send('<rpc>')), tag);
       assert.equal(outcome(await nc.send(`${'<a>'.repeat(65)}${'</a>'.repeat(65)}`)), tag);
       assert.equal(outcome(await nc.send(`<rpc xmlns="${BASE}"><get/></rpc>`)), 'missing-attribute');
-      nc.channel.write(frame(`<rpc xmlns="${BASE}" xmlns:x="urn:x" message-id="é" x:y="z"><discard-changes/></rpc>`, version === '1.1'));
+      nc.channel.write(
+        frame(
+          `<rpc xmlns="${BASE}" xmlns:x="urn:x" message-id="é" x:y="z"><discard-changes/></rpc>`,
+          version === '1.1',
+        ),
+      );
       assert.match(String(await nc.bytes()), /xmlns:x="urn:x" message-id="&#233;" x:y="z"><ok\/>/);
       assert.equal(texts(await nc.expect('data', STATE), 'in-bad-rpcs').at(-2), '3');
     }
@@ -88,7 +105,9 @@ describe('NETCONF sessions', () => {
   });
 
   it('keeps to its limits of sessions, size and idle time', async () => {
-    const { connect, logged } = await start(limits({ 'max-netconf-sessions': 2, 'max-body-size': 4096, 'netconf-idle-timeout': 2 }));
+    const { connect, logged } = await start(
+      limits({ 'max-netconf-sessions': 2, 'max-body-size': 4096, 'netconf-idle-timeout': 2 }),
+    );
     const subscriber = await connect();
     await subscriber.expect('ok', subscribe('<filter><netconf-session-end xmlns=""/></filter>'));
     const large = await connect();
@@ -96,7 +115,8 @@ describe('NETCONF sessions', () => {
     await large.expect('too-big', `<get>${' '.repeat(4096)}</get>`);
     await large.ended();
     await (await connect()).ended();
-    for (const reason of ['other', 'timeout']) assert.deepEqual(texts(await subscriber.next(), 'termination-reason'), [reason]);
+    for (const reason of ['other', 'timeout'])
+      assert.deepEqual(texts(await subscriber.next(), 'termination-reason'), [reason]);
     await subscriber.expect('operation-failed', subscribe());
     assert.ok(logged.some(({ cause }) => /at most 2 NETCONF sessions/.test(cause)));
   });
@@ -122,10 +142,22 @@ describe('NETCONF sessions', () => {
     await nc.expect('ok', subscribe(`${startTime}<stopTime>${new Date().toISOString()}</stopTime>`));
     const names = [];
     while (names.at(-1) !== 'notificationComplete') names.push((await nc.next()).children[1].name);
-    assert.deepEqual(names.slice(0, -1), ['netconf-config-change', 'netconf-session-start', 'netconf-session-start', 'replayComplete']);
+    assert.deepEqual(names.slice(0, -1), [
+      'netconf-config-change',
+      'netconf-session-start',
+      'netconf-session-start',
+      'replayComplete',
+    ]);
     await nc.expect('ok', subscribe('<filter type="xpath" select="/ncn:netconf-confirmed-commit"/>'));
     const confirmed = seconds => `<commit><confirmed/><confirm-timeout>${seconds}</confirm-timeout></commit>`;
-    const steps = [[confirmed(60), 'start'], ['<commit/>', 'complete'], [confirmed(60), 'start'], [confirmed(1), 'extend', 'timeout'], [confirmed(60), 'start'], ['<close-session/>', 'cancel']];
+    const steps = [
+      [confirmed(60), 'start'],
+      ['<commit/>', 'complete'],
+      [confirmed(60), 'start'],
+      [confirmed(1), 'extend', 'timeout'],
+      [confirmed(60), 'start'],
+      ['<close-session/>', 'cancel'],
+    ];
     for (const [rpc, ...events] of steps) {
       await other.expect('ok', rpc);
       for (const event of events) assert.deepEqual(texts(await nc.next(), 'confirm-event'), [event]);
@@ -149,6 +181,9 @@ describe('NETCONF sessions', () => {
     }
     await until(async () => assert.equal(texts(await nc.expect('data', STATE), 'login-time').length, 1));
     await until(() => assert.equal(datastore.lockState, undefined));
-    assert.deepEqual(logged.filter(({ level }) => level === 'error'), []);
+    assert.deepEqual(
+      logged.filter(({ level }) => level === 'error'),
+      [],
+    );
   });
 });

@@ -52,7 +52,10 @@ describe('the NETCONF server under real clients', () => {
   });
 
   it("runs the manual's session with ncclient", async () => {
-    assert.match(await run('/usr/bin/python3', ['-W', 'ignore', '-c', example('python')], { env }), /<name>west<\/name>/);
+    assert.match(
+      await run('/usr/bin/python3', ['-W', 'ignore', '-c', example('python')], { env }),
+      /<name>west<\/name>/,
+    );
     assert.ok((await pids()).includes('west'));
   });
 
@@ -74,7 +77,10 @@ describe('the NETCONF server under real clients', () => {
     ];
     const cwd = scratchDir(suite, { script: `${script.join('\n')}\n` });
     const login = ['--server=127.0.0.1', `--ncport=${port}`, '--user=admin', `--password=${ADMIN_PASSWORD}`];
-    const output = await run('yangcli', [...login, '--batch-mode', `--run-script=${join(cwd, 'script')}`], { cwd, env });
+    const output = await run('yangcli', [...login, '--batch-mode', `--run-script=${join(cwd, 'script')}`], {
+      cwd,
+      env,
+    });
     assert.match(output, /description 'by yangcli'/);
     assert.match((await daemon.restconf('GET', `${ALTO_SERVER}/resource=net/description`)).text, /by yangcli/);
   });
@@ -82,7 +88,12 @@ describe('the NETCONF server under real clients', () => {
   for (const type of ['ed25519', 'rsa']) {
     it(`admits OpenSSH by an ${type} key, with the host key that status shows`, async () => {
       const known = join(home, '.ssh/known_hosts');
-      const options = ['BatchMode=yes', 'IdentitiesOnly=yes', 'StrictHostKeyChecking=yes', `UserKnownHostsFile=${known}`];
+      const options = [
+        'BatchMode=yes',
+        'IdentitiesOnly=yes',
+        'StrictHostKeyChecking=yes',
+        `UserKnownHostsFile=${known}`,
+      ];
       const args = ['-F', 'none', ...options.map(option => `-o${option}`), '-i', join(home, type), '-p', port];
       const input = `${hello('1.0')}]]>]]><rpc xmlns="${BASE}" message-id="1"><close-session/></rpc>]]>]]>`;
       assert.match(await run('ssh', [...args, '-s', 'robot@127.0.0.1', 'netconf'], { input }), /<ok\/>/);
@@ -102,7 +113,9 @@ describe('the NETCONF server and the store', () => {
     await nc.lock('ok', 'running');
     await nc.edit('ok', 'candidate', inServer(costType('new')));
     await nc.expect('ok', '<commit><confirmed/></commit>');
-    const [, line] = /(NETCONF: .*SHA256:.*)\nLocked: running, by NETCONF session 1 of admin/.exec(await altod('status'));
+    const [, line] = /(NETCONF: .*SHA256:.*)\nLocked: running, by NETCONF session 1 of admin/.exec(
+      await altod('status'),
+    );
     await daemon.stop('SIGKILL');
     await daemon.start();
     assert.deepEqual(await (await connect(scope, port, login)).costTypes(), []);
