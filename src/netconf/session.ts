@@ -157,14 +157,14 @@ export class NetconfSession {
   /** RFC 6242 §4.2: after an error in the framing, the start of the next message cannot be found. */
   private async fail(error: unknown): Promise<void> {
     if (this.session.hasEnded) return;
-    const reason = error instanceof FramingError ? error.reason : undefined;
-    if (reason === 'ended') return this.end('dropped');
+    const fault = error instanceof FramingError ? error.fault : undefined;
+    if (fault === 'ended') return this.end('dropped');
     // The bytes in place of a chunk's header may be part of a password, so they stay out of the log.
-    const cause = reason === 'malformed' ? 'the framing is broken' : messageOf(error);
+    const cause = fault === 'malformed' ? 'the framing is broken' : messageOf(error);
     if (!this.version) return this.end('bad-hello', cause);
-    if (reason)
+    if (fault)
       this.refuse(
-        new ManagementError(reason === 'too-big' ? reason : 'malformed-message', messageOf(error), { type: 'rpc' }),
+        new ManagementError(fault === 'too-big' ? fault : 'malformed-message', messageOf(error), { type: 'rpc' }),
       );
     return this.end('other', cause);
   }

@@ -5,7 +5,7 @@ const LONGEST_CHUNK_HEADER = '\n#4294967295\n'.length;
 /** The stream cannot be read any further: it has ended, it is not framed correctly, or a message is too large. */
 export class FramingError extends Error {
   constructor(
-    readonly reason: 'ended' | 'malformed' | 'too-big',
+    readonly fault: 'ended' | 'malformed' | 'too-big',
     message: string,
   ) {
     super(message);

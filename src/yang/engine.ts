@@ -139,13 +139,13 @@ export async function startYang({ yangDirs, log, mayDownload, onCrash }: YangOpt
       throw new DataError('invalid-value', `the filter cannot be evaluated: ${result.message}`);
     },
     async select(xpath, data) {
-      const result = await evaluator
+      const { json, diagnostic } = await evaluator
         .run(child => child.call('select', xpath, JSON.stringify(data)))
         .catch((cause: unknown) => {
           throw new DataError('resource-denied', `the filter was given up: ${messageOf(cause)}`, { cause });
         });
-      if (Array.isArray(result)) return result;
-      throw new DataError('invalid-value', `the filter cannot be evaluated: ${result.message}`);
+      if (!diagnostic) return JSON.parse(json!) as string[];
+      throw new DataError('invalid-value', `the filter cannot be evaluated: ${diagnostic.message}`);
     },
     library: (locationOf, datastores) => yangLibrary(inventory, locationOf, datastores),
     source: (name, revision) => findFile(inventory.files, name, revision)?.text,

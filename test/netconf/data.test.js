@@ -41,7 +41,7 @@ describe('NETCONF reads and edits', () => {
     const get = async (select, name) => texts(await nc.expect('data', `<get>${xpath(select)}</get>`), name);
     for (const select of [
       "//a:cost-type[a:cost-metric='a:hopcount']",
-      'a:alto/a:alto-server/a:cost-type[2]/a:cost-mode',
+      "a:alto/a:alto-server/a:cost-type[a:cost-type-name!='rc']/a:cost-mode",
       "/alto/alto-server/cost-type[cost-type-name='hops']",
     ]) {
       assert.deepEqual(await get(select, 'cost-type-name'), ['hops'], select);

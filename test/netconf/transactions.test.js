@@ -23,10 +23,9 @@ describe('NETCONF locks, candidate and confirmed commits', () => {
   };
 
   it('keeps out an edit that was queued behind the lock, and a reload', async () => {
-    let held;
-    const server = await twoSessions({ prepare: () => held?.promise });
+    const held = {};
+    const server = await twoSessions({ prepare: () => held.promise });
     const { datastore, one } = server;
-    held = {};
     held.promise = new Promise(resolve => (held.release = resolve));
     const first = editFromOutside(server, 'first');
     await until(() => assert.ok(datastore.busySince));

@@ -93,8 +93,8 @@ export class LibyangContext {
     });
   }
 
-  /** The paths of the nodes that an absolute XPath expression selects. The data may be partial, and is not validated. */
-  select(xpath: string, json: string): string[] | Diagnostic {
+  /** Gives, as a JSON array, the paths that an absolute XPath expression selects. The data is not validated. */
+  select(xpath: string, json: string): ValidationResult {
     const tree: Out = [null];
     const set: Out = [null];
     try {
@@ -102,7 +102,9 @@ export class LibyangContext {
       if (tree[0]) failed ||= this.call.findNodes(tree[0], xpath, set);
       const nodes = set[0] ? this.libyang.takeSet(set[0]) : [];
       const pathOf = (node: Pointer) => this.libyang.takeString(this.call.pathOfData(node, LYD_PATH_STD, null, 0));
-      return this.toResult(failed, null).diagnostic ?? nodes.map(pathOf);
+      const paths = nodes.map(pathOf);
+      const { diagnostic } = this.toResult(failed || Number(paths.includes('')), null);
+      return { json: JSON.stringify(paths), diagnostic };
     } finally {
       this.call.freeData(tree[0]);
     }

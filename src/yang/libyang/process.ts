@@ -36,7 +36,8 @@ const handlers = {
   validateRpc: (json: string, config: string): ValidationResult =>
     allowingBothQuotes((call, data) => context.validateRpc(call, data), json, config),
   matches: (xpath: string, json: string): boolean | Diagnostic => context.matches(xpath, json),
-  select: (xpath: string, json: string): string[] | Diagnostic => context.select(xpath, json),
+  select: (xpath: string, json: string): ValidationResult =>
+    allowingBothQuotes(text => context.select(xpath, text), json),
 };
 
 export type LibyangCalls = typeof handlers;
