@@ -1,15 +1,18 @@
-// One source while it runs: the reading that is served, any newer one that waits, the pause between its rebuilds, and
-// its health.
+// One source while it runs: the reading that is served, any newer one that waits, and the pause between its
+// rebuilds.
 import { isDeepStrictEqual } from 'node:util';
 import type { SourcePlan } from '../model/build-plan.js';
-import { countRecords, filledDatasets, mainDataset } from '../model/dataset.js';
+import { mainDataset } from '../model/dataset.js';
 import { applyOverrides, type Overrides } from '../model/overrides.js';
 import type { SourceStatus } from '../model/source-status.js';
 import type { DeferredReading, Reading, Source } from '../sources/transport.js';
-import { isRemote, sameOrigin } from '../sources/transports/index.js';
+import { sameOrigin } from '../sources/transports/index.js';
 import type { Log } from '../support/log.js';
-import { AgeLimit, dateReading } from './data-age.js';
+import { dateReading } from './data-age.js';
 import type { StoredReading } from './reading-store.js';
+import { SourceHealth, type HoldReason } from './source-health.js';
+
+export type { HoldReason };
 
 export interface SourceObserver {
   log: Log;
@@ -18,15 +21,6 @@ export interface SourceObserver {
   dataPending(): void;
   /** The reading is served from now on. */
   served(plan: SourcePlan, reading: Reading): void;
-}
-
-/** Why the gate holds a reading back. */
-export interface HoldReason {
-  message: string;
-  /** The resource that the message is about, if any. */
-  resource?: string;
-  /** The reading could be served, but it is empty or has shrunk. The operator may accept it. */
-  acceptable: boolean;
 }
 
 /** The rest after a rebuild of this length. A short one counts for more, since the other threads have work from it too. */
@@ -49,39 +43,19 @@ export class RunningSource {
   private restUntil = -Infinity;
   private wasUrgent = false;
   private lastBuildMs = 0;
-  /** Why the gate holds the pending reading back. */
-  private holdReason: HoldReason | undefined;
-  /** The time of the served reading, while that is still the one from the state directory. */
-  private storedAt: number | undefined;
-  /** Whether a remote source has yet to answer or fail under its settings. */
-  private awaitsReading = false;
-  /** Whether the served reading of a remote source was read with the settings from before a commit. */
-  private hasOldSettings = false;
-  /** When the timeout runs out for the first reading after a commit, in milliseconds since the Unix epoch. */
-  private readingDueAt: number | undefined;
-  /** Why the served reading cannot be written to the state directory. */
-  private storeError: string | undefined;
-  /** Why the last attempt to read the source failed. */
-  private readError: string | undefined;
-  private history: Pick<SourceStatus, 'lastSuccess' | 'lastError' | 'failures'> = { failures: 0 };
-  private sessions: SourceStatus['sessions'];
   private overrides: Overrides | undefined;
   /** The warnings about overrides that are in the log already. */
   private loggedOverrideWarnings: string[] = [];
   private warnedOfNetwork = false;
   private closed = false;
-  private readonly createdAt = Date.now();
-  private readonly ageLimit: AgeLimit;
+  private readonly health: SourceHealth;
 
   constructor(
     readonly plan: SourcePlan,
     readonly source: Source,
     private readonly observer: SourceObserver,
   ) {
-    this.ageLimit = new AgeLimit(plan.params['stale-after'] as number | undefined, () => {
-      this.observer.log.warn({ source: plan.id }, 'the data of a source is older than its stale-after');
-      this.reportStatus();
-    });
+    this.health = new SourceHealth(plan, observer.log, () => this.reportStatus());
   }
 
   /** The reading that the gate has held back, unless newer data has arrived. */
@@ -90,48 +64,45 @@ export class RunningSource {
   }
 
   get isHoldingData(): boolean {
-    return this.holdReason !== undefined;
+    return this.health.holdReason !== undefined;
   }
 
   /** Serves data from the state directory until the source gives a reading. */
   restore({ reading, time, moved = false }: StoredReading): void {
     this.hasMoved = moved;
     this.servedReading = { modifiedAt: time, ...reading };
-    this.storedAt = time;
-    this.history = { ...this.history, lastSuccess: time };
+    this.health.restored(time);
   }
 
   /** Serves the data of the source that this one replaces, until it gives a reading. */
   inheritData(predecessor: RunningSource): void {
     this.servedReading = predecessor.servedReading;
-    this.storedAt = predecessor.storedAt;
     if (!this.servedReading) return;
-    this.hasOldSettings = isRemote(this.plan);
+    this.health.inheritedData(predecessor.health);
     this.hasMoved = predecessor.hasMoved || !sameOrigin(predecessor.plan, this.plan);
   }
 
   /** Forgets the data that was restored or inherited. */
   dropData(): void {
     this.servedReading = undefined;
-    this.markCurrent();
+    this.hasMoved = false;
+    this.health.droppedOldData();
   }
 
   /** Continues the failure count of the source that had this id before a commit. */
   inheritHistory(predecessor: RunningSource): void {
-    this.history = predecessor.history;
-    this.storeError = predecessor.storeError;
-    if (isRemote(this.plan)) this.readingDueAt = Date.now() + 1000 * Number(this.plan.params.timeout);
+    this.health.inheritHistory(predecessor.health);
   }
 
   start(): void {
-    this.awaitsReading = isRemote(this.plan) && this.readError === undefined;
+    this.health.started();
     this.reportStatus();
     this.source.start({
       data: reading => {
         dateReading(reading, this.pendingReading ?? this.servedReading);
         this.pendingReading = reading;
         this.deferred = undefined;
-        this.readError = undefined;
+        this.health.readError = undefined;
         this.scheduleRebuild(true);
       },
       changed: deferred => {
@@ -141,13 +112,13 @@ export class RunningSource {
         this.scheduleRebuild(urgent);
       },
       unchanged: () => {
-        this.readError = undefined;
-        if (this.pendingReading || this.storedAt !== undefined) this.reportStatus();
+        this.health.readError = undefined;
+        if (this.pendingReading || this.health.servesStoredData) this.reportStatus();
         else this.recordSuccess();
       },
       failed: message => this.fail(message),
       sessions: sessions => {
-        this.sessions = sessions;
+        this.health.sessions = sessions;
         this.reportStatus();
       },
     });
@@ -162,7 +133,7 @@ export class RunningSource {
       dateReading(reading, this.pendingReading ?? this.servedReading);
       this.pendingReading = reading;
       this.wasUrgent = deferred.urgent === true;
-      if (!deferred.failedSince) this.readError = undefined;
+      if (!deferred.failedSince) this.health.readError = undefined;
     }
     return this.pendingReading;
   }
@@ -190,9 +161,8 @@ export class RunningSource {
   serve(reading: Reading): void {
     this.logProblems(reading);
     this.servedReading = reading;
-    this.holdReason = undefined;
-    this.awaitsReading = false;
-    this.markCurrent();
+    this.hasMoved = false;
+    this.health.admitted();
     this.observer.served(this.plan, reading);
     if (this.pendingReading === reading) {
       this.pendingReading = undefined;
@@ -205,20 +175,15 @@ export class RunningSource {
   /** The gate has held this reading back. */
   hold(reading: Reading, cause: HoldReason): void {
     const origin = this.hasMoved ? '; the data from its former address is still served' : '';
-    const reason = { ...cause, message: cause.message + origin };
     this.pendingReading ??= reading;
-    this.awaitsReading = false;
-    this.recordFailure(reason, this.holdReason?.message === reason.message);
-    this.holdReason = reason;
+    this.health.held({ ...cause, message: cause.message + origin }, this.servedReading !== undefined);
     this.reportStatus();
   }
 
   /** The source could not be read. */
   fail(message: string): void {
     if (this.deferred) this.deferred.failedSince = true;
-    this.recordFailure({ message }, this.readError === message);
-    this.readError = message;
-    this.awaitsReading = false;
+    this.health.failed(message, this.servedReading !== undefined);
     this.reportStatus();
   }
 
@@ -233,7 +198,7 @@ export class RunningSource {
   }
 
   setStoreError(error: string | undefined): void {
-    this.storeError = error;
+    this.health.storeError = error;
     this.reportStatus();
   }
 
@@ -259,7 +224,7 @@ export class RunningSource {
 
   async close(): Promise<void> {
     this.closed = true;
-    this.ageLimit.close();
+    this.health.close();
     await this.source.close();
   }
 
@@ -273,12 +238,6 @@ export class RunningSource {
     return !isDeepStrictEqual(known, warnings);
   }
 
-  private markCurrent(): void {
-    this.storedAt = undefined;
-    this.hasOldSettings = false;
-    this.hasMoved = false;
-  }
-
   /** Rebuilds are at least feed-interval apart. Unless it is urgent, one also waits out the rest after the last. */
   private scheduleRebuild(urgent: boolean): void {
     const feedIntervalMs = 1000 * Number(this.plan.params['feed-interval'] ?? 0);
@@ -287,68 +246,12 @@ export class RunningSource {
   }
 
   private recordSuccess(): void {
-    const { lastError, lastSuccess = 0 } = this.history;
-    if (lastError && lastError.time > lastSuccess) this.observer.log.info({ source: this.plan.id }, 'source recovered');
-    this.history = { ...this.history, lastSuccess: Date.now() };
+    this.health.succeeded();
     this.reportStatus();
-  }
-
-  private recordFailure({ message, resource }: { message: string; resource?: string }, repeated: boolean): void {
-    this.history = {
-      ...this.history,
-      failures: this.history.failures + 1,
-      lastError: { message, resource, time: Date.now() },
-    };
-    const fields = { source: this.plan.id, error: message, keepsLastGoodData: this.servedReading !== undefined };
-    this.observer.log[repeated ? 'debug' : 'warn'](fields, 'source failed');
   }
 
   private reportStatus(): void {
     if (this.closed) return;
-    const reading = this.servedReading;
-    const storeWarnings = this.storeError ? [`its data cannot be stored for a restart: ${this.storeError}`] : [];
-    const datasets = Object.values(reading?.datasets ?? {}).map(each => ({
-      kind: each.kind,
-      records: countRecords(each),
-    }));
-    const tooOld = this.ageLimit.check(reading);
-    const health = this.health();
-    this.observer.statusChanged(this.plan.id, {
-      ...this.history,
-      transport: this.plan.transport,
-      lastError: this.currentProblem() ?? (health === 'healthy' ? tooOld : undefined) ?? this.history.lastError,
-      awaitsAcceptance: this.holdReason?.acceptable,
-      ...(this.awaitsReading && { awaitsReading: true, readingDueAt: this.readingDueAt }),
-      health: tooOld ? 'stale' : health,
-      dataTime: reading?.modifiedAt,
-      staleAfterSeconds: this.ageLimit.seconds,
-      sessions: this.sessions,
-      content: reading && {
-        format: reading.format,
-        dataset: filledDatasets(reading.datasets)[0].kind,
-        records: datasets.reduce((sum, { records }) => sum + records, 0),
-        datasets,
-        skipped: reading.skipped.count,
-        warnings: [...(reading.warnings ?? []), ...this.loggedOverrideWarnings, ...storeWarnings],
-      },
-    });
-  }
-
-  /** Why a source that can be read is stale all the same. The latest failure may have been a different, passing one. */
-  private currentProblem(): SourceStatus['lastError'] {
-    if (this.readError !== undefined) return undefined;
-    const time = this.history.lastError?.time ?? this.createdAt;
-    if (this.holdReason) return { message: this.holdReason.message, resource: this.holdReason.resource, time };
-    if (this.hasOldSettings) return { message: 'it has not been read with its new settings yet', time: this.createdAt };
-    if (this.storedAt === undefined) return undefined;
-    const since = new Date(this.storedAt).toISOString();
-    return { message: `its stored data from ${since} is served until it gives a whole reading`, time };
-  }
-
-  private health(): SourceStatus['health'] {
-    const hasError = this.readError !== undefined || this.holdReason !== undefined;
-    if (!this.servedReading) return hasError ? 'failed' : 'waiting';
-    const isOld = this.hasOldSettings || this.storedAt !== undefined;
-    return hasError || isOld || this.servedReading.stale ? 'stale' : 'healthy';
+    this.observer.statusChanged(this.plan.id, this.health.status(this.servedReading, this.loggedOverrideWarnings));
   }
 }
