@@ -1,22 +1,24 @@
 // Reads a cost matrix one window at a time, so that a matrix of any size can be shown. The costs come from the code
 // that answers ALTO requests, so they are what a client would get.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { currentInterval } from '../alto/services/costs/calendar.js';
+import { currentInterval, nextIntervalStart } from '../alto/services/costs/calendar.js';
 import { OnDemandCosts, inspectedRows } from '../alto/services/costs/on-demand.js';
 import { costReader, gridsOf, hasCostPerPair, networkMapOf, pidsWithCosts } from '../alto/services/costs/readers.js';
-import { calendarOfCosts } from '../model/calendars.js';
+import type { AnyCostData } from '../alto/services/costs/readers.js';
+import { calendarOfCosts, tableIntervals } from '../model/calendars.js';
 import type { CostData, OnDemandCostData } from '../model/resource-data.js';
 import type { Calendar, CostType } from '../model/resource-spec.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
-import type { AxesOutput, WindowOutput } from './outputs.js';
+import type { AxesOutput, CalendarPosition, WindowOutput } from './outputs.js';
 
 export type MatrixInput = { resource: string; 'cost-type': string };
 /** A window has up to `size` cells each way. It starts at `row` and `column`, and a cell spans `step` PIDs each way. */
-export type WindowInput = MatrixInput & { row: number; column: number; size: number; step: number };
+export type WindowInput = MatrixInput & { row: number; column: number; size: number; step: number; interval?: number };
 
 /** Reading this many costs takes about a millisecond. Other work then gets a turn of the event loop. */
 const COSTS_PER_TURN = 100_000;
+const MAX_UINT32 = 2 ** 32 - 1;
 
 /** The costs of one type in one resource. */
 interface Matrix {
@@ -29,19 +31,40 @@ interface Matrix {
   calendar: Calendar | undefined;
 }
 
-/** Lists the PIDs that label the rows and the columns of a matrix. */
-export function costAxes(snapshot: Snapshot, input: MatrixInput): AxesOutput {
-  const { pids, srcs, dsts } = requireMatrix(snapshot, input);
-  return { source: srcs.map(pid => pids[pid]), destination: dsts.map(pid => pids[pid]) };
+/** Lists the PIDs that label the rows and the columns of a matrix, and says which interval holds at `now`. */
+export function costAxes(snapshot: Snapshot, input: MatrixInput, now: number): AxesOutput {
+  const { pids, srcs, dsts, data, type, calendar } = requireMatrix(snapshot, input);
+  const axes = { source: srcs.map(pid => pids[pid]), destination: dsts.map(pid => pids[pid]) };
+  return { ...axes, ...calendarPosition(data, type, calendar, now) };
+}
+
+/** The result is empty for a cost type that has the same value in every interval. */
+export function calendarPosition(
+  data: AnyCostData,
+  { name }: CostType,
+  calendar: Calendar | undefined,
+  now: number,
+): CalendarPosition {
+  if (!calendar || data.kind !== 'costs' || (data.matrices.get(name)?.intervals ?? 1) === 1) return {};
+  const end = nextIntervalStart(calendar, now);
+  return {
+    interval: currentInterval(calendar, now),
+    intervals: tableIntervals(calendar),
+    'interval-end': new Date(end).toISOString(),
+    'interval-left': Math.min(end - now, MAX_UINT32),
+  };
 }
 
 /**
- * Returns the mean cost of each cell of a window, or NaN for a cell without costs. `now` picks the calendar interval.
- * Where costs are computed on demand, a cell has the cost of its first pair, since each row takes a search.
+ * Returns the mean cost of each cell of a window, or NaN for a cell without costs. `now` picks the calendar interval,
+ * unless the input does. Where costs are computed on demand, a cell has the cost of its first pair, since each
+ * row takes a search.
  */
 export async function costWindow(snapshot: Snapshot, input: WindowInput, now: number): Promise<WindowOutput> {
   const { data, type, calendar, ...axes } = requireMatrix(snapshot, input);
-  const interval = currentInterval(calendar, now);
+  const { interval = currentInterval(calendar, now) } = input;
+  if (interval >= (calendar ? tableIntervals(calendar) : 1))
+    throw new InputError(`${quote(type.name)} of ${quote(input.resource)} has no interval ${interval}`);
   const { row, column, size, step } = input;
   const srcs = axes.srcs.slice(row, row + size * step);
   const dsts = axes.dsts.slice(column, column + size * step);
@@ -97,6 +120,7 @@ function windowOf(rows: number, columns: number, values: Float64Array): WindowOu
 
 function requireMatrix({ resources }: Snapshot, { resource: id, 'cost-type': typeName }: MatrixInput): Matrix {
   const { spec, data } = resources.get(id) ?? {};
+  if (spec && 'offer' in spec && !data) throw new InputError(`the resource ${quote(id)} is not ready: it has no data`);
   if (!spec || !('offer' in spec) || (data?.kind !== 'costs' && data?.kind !== 'on-demand-costs'))
     throw new InputError(`there is no resource ${quote(id)} that has costs between PIDs`);
   const type = spec.offer.types.find(({ name }) => name === typeName);

@@ -16,6 +16,7 @@ import { longestMatch, prefixAt } from '../model/prefix-index.js';
 import type { Resource, Snapshot } from '../model/snapshot.js';
 import { InputError, quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
+import { calendarPosition } from './costs.js';
 import type { Cost, Endpoint, LookupOutput } from './outputs.js';
 
 export type LookupInput = { address: string; peer?: string };
@@ -91,9 +92,16 @@ function costsIn({ resources }: Snapshot, resource: Resource, address: Prefix, p
   return types.map(type => {
     if (spec.offer.sameFamily && address.family !== peer.family) return { resource: spec.id, 'cost-type': type.name };
     const reader = costReader(data, type);
-    const interval = currentInterval(calendarOfCosts(spec.offer, data, type), now);
+    const calendar = calendarOfCosts(spec.offer, data, type);
+    const interval = currentInterval(calendar, now);
     const forward = costText(reader.cost(here, there, interval));
     const reverse = costText(reader.cost(there, here, interval));
-    return { resource: spec.id, 'cost-type': type.name, forward, reverse };
+    return {
+      resource: spec.id,
+      'cost-type': type.name,
+      forward,
+      reverse,
+      ...calendarPosition(data, type, calendar, now),
+    };
   });
 }

@@ -3,6 +3,7 @@ import { costAxes, costWindow, type MatrixInput, type WindowInput } from '../ana
 import type { ExplainRequest } from '../analysis/explain/explain.js';
 import type { Visibility } from '../analysis/explain/scope.js';
 import { lookUpAddresses, type LookupInput } from '../analysis/lookup.js';
+import type { ViewableOutput } from '../analysis/outputs.js';
 import type { Builder } from '../engine/builder.js';
 import type { Operation, ReadRights } from '../management/application.js';
 import { entryPath } from '../plan/paths.js';
@@ -23,6 +24,7 @@ export function consoleOperations(builder: Builder): Map<string, Operation> {
     async call => asYang(await answer(new AuthorizedView(builder, call), call.input as Input, call)) as Tree,
   ];
   return new Map([
+    rpc('list-viewable', view => viewableIds(builder, view)),
     rpc('get-topology', (view, input: TopologyInput) => {
       requireTopology(view, input);
       return builder.call('topology', input.source, input['network-map']);
@@ -33,7 +35,7 @@ export function consoleOperations(builder: Builder): Map<string, Operation> {
     }),
     rpc('get-cost-axes', (view, input: MatrixInput) => {
       view.requireResource(input.resource);
-      return costAxes(view.snapshot, input);
+      return costAxes(view.snapshot, input, Date.now());
     }),
     rpc('get-cost-window', (view, input: WindowInput) => {
       view.requireResource(input.resource);
@@ -48,11 +50,18 @@ export function consoleOperations(builder: Builder): Map<string, Operation> {
   ]);
 }
 
-/** The build thread knows no access rules, so it is told what it may show. */
-function visibilityOf({ plan }: Builder, view: AuthorizedView, rights: ReadRights): Visibility {
-  const sources = (plan?.sources ?? []).map(({ id }) => id).filter(id => view.isSourceVisible(id));
+function viewableIds({ plan }: Builder, view: AuthorizedView): Required<ViewableOutput> {
   return {
-    resources: [...view.snapshot.resources.keys()].filter(id => view.isVisible(id)),
+    source: (plan?.sources ?? []).map(({ id }) => id).filter(id => view.isSourceVisible(id)),
+    resource: [...view.snapshot.resources.keys()].filter(id => view.isVisible(id)),
+  };
+}
+
+/** The build thread knows no access rules, so it is told what it may show. */
+function visibilityOf(builder: Builder, view: AuthorizedView, rights: ReadRights): Visibility {
+  const { source: sources, resource: resources } = viewableIds(builder, view);
+  return {
+    resources,
     sources,
     overrides: sources.filter(id => rights.mayReadAll(`${entryPath('data-source', id)}/altod-source:overrides`)),
   };

@@ -29,6 +29,7 @@ const SHARED_MODULES = [
   '/yang/patch.js',
   '/yang/schema.js',
   '/yang/steps.js',
+  '/model/explanation-text.js',
   '/model/impact.js',
   '/support/yaml-position.js',
 ];

@@ -88,6 +88,7 @@ function servedData(): ServedData {
   return {
     snapshot: engine.served.snapshot,
     topologyOf: source => engine.datasetsOf(source)?.topology,
+    originalTopologyOf: source => engine.originalDatasetsOf(source)?.topology,
     overridesOf: source => engine.overriddenDataOf(source)?.applied,
   };
 }

@@ -69,6 +69,29 @@ describe('the console on the daemon', () => {
     assert.deepEqual(link.map(({ from, to }) => `${from}-${to}`).sort(), ['0-1', '0-2', '1-2']);
   });
 
+  it('tells drained links from the others, and keeps those that are down apart', async () => {
+    const path = `${ALTO_SERVER}/data-source=core/altod-source:overrides`;
+    const link = [
+      { from: 'w', to: 'm' },
+      { from: 'east', to: 'west', metric: 7 },
+    ];
+    await daemon.restconf('PUT', path, { 'altod-source:overrides': { link } });
+    const topology = await output('get-topology', CORE);
+    await daemon.restconf('DELETE', path);
+    assert.deepEqual(topology['down-link'], [{ from: 0, to: 1 }]);
+    assert.deepEqual(topology.link, [
+      { from: 1, to: 2 },
+      { from: 0, to: 2, drained: true },
+    ]);
+  });
+
+  it('names what each user may view', async () => {
+    const viewable = async user => Object.values(await output('list-viewable', {}, user)).map(ids => ids.sort().join());
+    assert.deepEqual(await viewable('no-source'), ['facts', 'costs,ecs,facts,net,plan']);
+    assert.deepEqual(await viewable('no-map'), ['core,facts', 'plan']);
+    assert.deepEqual(await viewable('no-pid'), ['core,facts', 'costs,ecs,facts,net']);
+  });
+
   it('gives the cheapest route', async () => {
     const { hop } = await output('get-route', { ...CORE, from: 'east', to: 'west' });
     assert.deepEqual(
@@ -150,6 +173,7 @@ describe('the console on the daemon', () => {
       ['get-route', { ...CORE, from: 'west', to: '__proto__' }, /has no PID .*__proto__/],
       ['get-cost-axes', { ...COSTS, resource: 'net' }, /no resource .*net.* that has costs/],
       ['get-cost-axes', { ...COSTS, 'cost-type': 'hops' }, /no numerical or ordinal cost type/],
+      ['get-cost-window', { ...COSTS, interval: 1 }, /has no interval 1/],
       ['get-cost-window', { ...COSTS, size: 257 }, /256/],
     ]) {
       const { status, text } = await call(rpc, input);

@@ -6,11 +6,7 @@ import { costType, resource, source } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
 import { daemon, go, keys, open, page, press, row, scenario, sees, tabTo, useConsole, visit } from './console-page.js';
-
-async function fillPids(from, to) {
-  await page.getByLabel('From PID').fill(from);
-  await page.getByLabel('To PID').fill(to);
-}
+import { fillPids } from './console-questions.js';
 
 describe("the console's views in Chromium", () => {
   const scope = useConsole();
@@ -62,6 +58,39 @@ describe("the console's views in Chromium", () => {
     await sees('No PID named nowhere');
   });
 
+  scenario('keeps the choices in the URL', async () => {
+    const reopen = async () => open(new URL(page.url()).hash.slice(1));
+    await open('topology');
+    await fillPids('west', 'east');
+    await row('2 hops').waitFor();
+    await page.getByLabel('Network map').selectOption('plan');
+    await reopen();
+    await sees('3 nodes');
+    assert.equal(await page.getByLabel('Network map').inputValue(), 'plan');
+    assert.equal(await page.getByLabel('To PID').inputValue(), 'east');
+    await go('Costs');
+    await page.getByLabel('Resource').selectOption('ecs');
+    await fillPids('east', 'west');
+    await reopen();
+    await sees('east → west: 2');
+    await go('Lookup');
+    await page.getByLabel('One or two addresses').fill('2001:db8::1');
+    await press('Look up');
+    await reopen();
+    await sees('orient');
+    await open('costs/%E0%?from=%');
+    await sees('3 sources down');
+  });
+
+  scenario('asks again for a route whose request failed', async () => {
+    await open('topology');
+    await page.route('**/*:get-route', route => route.abort());
+    await fillPids('west', 'east');
+    await sees('the daemon does not answer', 'main');
+    await page.unroute('**/*:get-route');
+    await row('2 hops').waitFor();
+  });
+
   scenario('works by keyboard alone', async () => {
     await open('overview');
     await visit('Topology');
@@ -78,15 +107,23 @@ describe("the console's views in Chromium", () => {
     await keys(...'192.0.2.1 2001:db8::1', 'Enter');
     await sees(MARKUP);
     await sees('orient');
-    assert.match(await page.getByRole('region', { name: 'Costs' }).innerText(), /routingcost\s+numerical\s+30\s+30/);
+    await sees('at the router west of core');
+    assert.match(
+      await page.getByRole('region', { name: 'Costs', exact: true }).innerText(),
+      /routingcost\s+numerical\s+30\s+30/,
+    );
   });
 
   scenario('shows only what the access rules allow', async () => {
     await open('overview', { user: 'no-map' });
     await row('plan').waitFor();
     assert.equal(await row('net').count(), 0);
-    await row('costs').getByRole('link').click();
-    await sees('do not let this user see this data');
+    assert.equal(await row('costs').getByRole('link').count(), 0);
+    await go('Costs');
+    await sees('No resource that you may read');
+    await open('topology', { user: 'no-pid' });
+    await sees('3 nodes');
+    assert.deepEqual(await page.getByLabel('Network map').locator('option').allInnerTexts(), ['net']);
   });
 
   scenario('tells a user without any right that there is nothing, and asks for nothing hidden', async () => {

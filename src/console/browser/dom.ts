@@ -36,6 +36,27 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(content);
 }
 
+/**
+ * Like "fill", but keeps the nodes that are the same as before, so that the focus and a selection survive a poll. A kept
+ * element keeps its listeners, so two elements whose listeners differ must differ in an attribute too.
+ */
+export function redraw(element: Element, ...children: Child[]): void {
+  adoptChildren(element, h('div', {}, children));
+}
+
+function adoptChildren(target: Node, model: Node): void {
+  const present = [...target.childNodes];
+  const wanted = [...model.childNodes];
+  for (const [at, node] of wanted.entries()) {
+    const old = present.at(at);
+    if (!old) target.appendChild(node);
+    else if (old.isEqualNode(node)) continue;
+    else if (old.cloneNode().isEqualNode(node.cloneNode())) adoptChildren(old, node);
+    else old.replaceWith(node);
+  }
+  for (const old of present.slice(wanted.length)) old.remove();
+}
+
 /** Sets an element's text only if it differs, so that the user's selection survives a refresh. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;

@@ -1,15 +1,37 @@
 // Formats numbers, times and YANG names for display.
-const PRECISE = new Intl.NumberFormat('en', {
-  maximumSignificantDigits: 6,
-  maximumFractionDigits: 0,
-  roundingPriority: 'morePrecision',
-} as Intl.NumberFormatOptions);
+import type { CalendarPosition } from '../../analysis/outputs.js';
+
+const WHOLE = new Intl.NumberFormat('en');
+const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 const SHORT = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
 /** The Swedish locale writes dates in the order of ISO 8601. */
 const TIME = new Intl.DateTimeFormat('sv', { dateStyle: 'short', timeStyle: 'medium' });
 
+/** Formats a count. */
 export function formatNumber(value: number | string | undefined): string {
-  return value === undefined || Number.isNaN(value) ? '–' : PRECISE.format(Number(value));
+  return value === undefined || Number.isNaN(value) ? '–' : WHOLE.format(Number(value));
+}
+
+/** Formats a cost or a metric with all its digits, as a client gets it. */
+export function formatExact(value: number | string | undefined): string {
+  return value === undefined || Number.isNaN(value) ? '–' : String(value);
+}
+
+/** Formats a cost where there is little room. If it has to be rounded, it is marked with ≈. */
+export function formatBrief(value: number, maxLetters: number): string {
+  const exact = formatExact(value);
+  const rounded = Number(value.toPrecision(3));
+  const brief = `${rounded === value ? '' : '≈'}${rounded >= 1000 ? COMPACT.format(rounded) : rounded}`;
+  return exact.length <= Math.max(maxLetters, brief.length) ? exact : brief;
+}
+
+export function formatRequests(requests?: string, failures = '0'): string {
+  return formatNumber(requests) + (failures === '0' ? '' : ` (${formatNumber(failures)} failed)`);
+}
+
+/** Names the interval of a calendar that a cost is from. It is empty for a cost that does not vary. */
+export function formatInterval({ interval, intervals = 1, 'interval-end': end }: CalendarPosition): string {
+  return interval === undefined ? '' : `interval ${interval} of 0 to ${intervals - 1}, until ${formatTime(end)}`;
 }
 
 export function count(number: number | string, noun: string): string {

@@ -1,17 +1,22 @@
 // The console's entry point. It shows one view at a time, polls the server, and passes the state to that view.
+import { showLostContact, showServerState } from './banners.js';
 import { CostsView } from './costs/view.js';
 import { fill, setText } from './dom.js';
 import { HistoryView } from './history.js';
-import { LookupView } from './lookup.js';
+import { LookupView } from './lookup/view.js';
 import { OverviewView } from './overview/view.js';
 import { pendingBanner } from './pending.js';
-import { send } from './restconf.js';
+import { NO_ANSWER, send } from './restconf.js';
 import { readServer, type ServerState } from './server.js';
+import { TimelineView } from './timeline.js';
 import { TopologyView } from './topology/view.js';
-import { LatestRequest, type View } from './view.js';
-import { errorNotice, notice } from './widgets.js';
+import { LatestRequest, followLink, type Link, type View } from './view.js';
+import { errorNotice } from './widgets.js';
 
 const POLL_MS = 2000;
+/** When a poll has gone unanswered for this long, the data is marked as old. A slow answer is still taken. */
+const PATIENCE_MS = 3000;
+const POLL_TIMEOUT_MS = 20_000;
 
 /** Creates each view, by its name in the URL's fragment. */
 const VIEW_FACTORIES = new Map<string, () => View | Promise<View>>([
@@ -19,6 +24,7 @@ const VIEW_FACTORIES = new Map<string, () => View | Promise<View>>([
   ['topology', () => new TopologyView()],
   ['costs', () => new CostsView()],
   ['lookup', () => new LookupView()],
+  ['timeline', () => new TimelineView()],
   // The editor is loaded on demand, because it alone needs CodeMirror and the YAML library.
   ['configuration', async () => new (await import('./editor/view.js')).EditorView()],
   ['history', () => new HistoryView()],
@@ -28,20 +34,23 @@ const byId = (id: string) => document.getElementById(id)!;
 const links = [...document.querySelectorAll<HTMLAnchorElement>('nav a')];
 const views = new Map<string, View | Promise<View>>();
 const navigation = new LatestRequest(error => fill(byId('view'), errorNotice(error)));
-const polls = new LatestRequest(error => showBanners(String(error), () => [errorNotice(error)]));
-let shown: { view: View; subject?: string } | undefined;
+const polls = new LatestRequest(error => {
+  stopWatchdog();
+  showLostContact(error);
+});
+let shown: { view: View; link?: Link } | undefined;
 let server: ServerState | undefined;
-let bannersKey = '';
+let watchdog: number | undefined;
 
 function navigate(): Promise<void> {
-  const [given, subject] = location.hash.slice(1).split('/');
-  const name = VIEW_FACTORIES.has(given) ? given : 'overview';
+  const target = followLink();
+  const name = VIEW_FACTORIES.has(target.view) ? target.view : 'overview';
   for (const link of links) link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
   document.title = `${links.find(link => link.ariaCurrent)?.text} · altod`;
   const opened = views.get(name) ?? VIEW_FACTORIES.get(name)!();
   views.set(name, opened);
   return navigation.handle(opened, view => {
-    shown = { view, subject: subject && decodeURIComponent(subject) };
+    shown = { view, link: target };
     fill(byId('view'), view.element);
     updateShownView();
   });
@@ -49,34 +58,24 @@ function navigate(): Promise<void> {
 
 function updateShownView(): void {
   if (!shown || !server) return;
-  shown.view.update(server, shown.subject);
-  shown.subject = undefined;
+  shown.view.update(server, shown.link);
+  shown.link = undefined;
 }
 
 function refresh(): Promise<void> {
-  return polls.handle(readServer(), state => {
+  watchdog ??= setTimeout(() => showLostContact(NO_ANSWER), PATIENCE_MS);
+  return polls.handle(readServer(AbortSignal.timeout(POLL_TIMEOUT_MS)), state => {
+    stopWatchdog();
     server = state;
-    const { current } = state.revisions;
-    const storeError = state.status['store-error'];
-    const { maintenance } = state;
-    const fate = maintenance?.redirect ? `redirected to ${maintenance.redirect}` : 'refused';
-    setText(byId('revision'), current === undefined ? '' : `revision ${current}`);
-    showBanners(JSON.stringify([storeError, maintenance]), () => [
-      ...(storeError ? [notice('bad', `The store has a fault: ${storeError}`)] : []),
-      ...(maintenance ? [notice('warn', `In maintenance: every ALTO request is ${fate}.`)] : []),
-    ]);
+    showServerState(state);
     pendingBanner.update(state.revisions);
     updateShownView();
   });
 }
 
-/**
- * Redraws the banners only when their key changes, so that they keep the focus and a screen reader does not repeat
- * them.
- */
-function showBanners(key: string, make: () => HTMLElement[]): void {
-  if (key !== bannersKey) fill(byId('banners'), make());
-  bannersKey = key;
+function stopWatchdog(): void {
+  clearTimeout(watchdog);
+  watchdog = undefined;
 }
 
 async function poll(): Promise<void> {

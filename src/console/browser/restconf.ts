@@ -3,6 +3,7 @@ export type Json = null | boolean | number | string | Json[] | Tree;
 export type Tree = { [member: string]: Json };
 
 export const DATA = 'restconf/data';
+export const NO_ANSWER = 'the daemon does not answer';
 const YANG_JSON = 'application/yang-data+json';
 
 export interface RequestOptions {
@@ -10,6 +11,7 @@ export interface RequestOptions {
   query?: Record<string, string | undefined>;
   headers?: Record<string, string>;
   body?: object;
+  signal?: AbortSignal;
 }
 
 interface ErrorEntry {
@@ -39,16 +41,15 @@ export class ResponseError extends Error {
 /** Throws a ResponseError for a status of 400 or more. */
 export async function send(
   path: string,
-  { method, query = {}, headers, body }: RequestOptions = {},
+  { method, query = {}, headers, body, signal }: RequestOptions = {},
 ): Promise<Response> {
   // The page's URL may hold credentials, which fetch refuses, so use only its origin and path. The path may be a
   // proxy's prefix.
   const url = new URL(path, location.origin + location.pathname);
   for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
   const defaults = { accept: `${YANG_JSON}, application/json`, ...(body && { 'content-type': YANG_JSON }) };
-  const response = await fetch(url, { method, headers: { ...defaults, ...headers }, body: JSON.stringify(body) }).catch(
-    () => Promise.reject(new Error('the daemon does not answer')),
-  );
+  const request = { method, headers: { ...defaults, ...headers }, body: JSON.stringify(body), signal };
+  const response = await fetch(url, request).catch(() => Promise.reject(new Error(NO_ANSWER)));
   if (response.status < 400) return response;
   throw new ResponseError(response.status, firstErrorIn(await response.json().catch(() => null)));
 }
@@ -64,13 +65,18 @@ export async function contentOf<T>(response: Response): Promise<T> {
   return (response.status === 204 ? {} : (Object.values(await response.json())[0] ?? {})) as T;
 }
 
-export function post(rpc: string, input: object = {}, query?: RequestOptions['query']): Promise<Response> {
+export function post(
+  rpc: string,
+  input: object = {},
+  query?: RequestOptions['query'],
+  signal?: AbortSignal,
+): Promise<Response> {
   const body = { [`${rpc.split(':')[0]}:input`]: input };
-  return send(`restconf/operations/${rpc}`, { method: 'POST', body, query });
+  return send(`restconf/operations/${rpc}`, { method: 'POST', body, query, signal });
 }
 
-export function invoke<Output>(rpc: string, input?: object): Promise<Output> {
-  return post(rpc, input).then(contentOf<Output>);
+export function invoke<Output>(rpc: string, input?: object, signal?: AbortSignal): Promise<Output> {
+  return post(rpc, input, undefined, signal).then(contentOf<Output>);
 }
 
 /** Tells whether the same request may succeed if it is retried. */

@@ -1,18 +1,52 @@
 // What the views have in common: their interface, links between them, and the handling of their requests.
-import { fill, h } from './dom.js';
-import { isTransient } from './restconf.js';
+import { h, redraw } from './dom.js';
 import type { ServerState } from './server.js';
-import { errorNotice } from './widgets.js';
+import { empty } from './widgets.js';
+
+/** What a URL says after the name of a view, as in "#topology/core?from=west". */
+export interface Link {
+  subject?: string;
+  params: URLSearchParams;
+}
 
 /** One page of the console. It is created once, and keeps the user's input while it is hidden. */
 export interface View {
   readonly element: HTMLElement;
-  /** This is called after each poll while the view is shown. "subject" is passed once, from the link that opened it. */
-  update(server: ServerState, subject?: string): void;
+  /** This is called after each poll while the view is shown. The link that opened it is passed once. */
+  update(server: ServerState, link?: Link): void;
 }
 
-export function linkTo(view: string, subject: string): string {
-  return `#${view}/${encodeURIComponent(subject)}`;
+export function linkTo(view: string, subject: string, params: Record<string, string> = {}): string {
+  const query = new URLSearchParams(Object.entries(params).filter(([, value]) => value)).toString();
+  return `#${view}${subject && `/${encodeURIComponent(subject)}`}${query && `?${query}`}`;
+}
+
+function parseLink(hash: string): Link & { view: string } {
+  const [, view, subject = '', query] = /^#?([^/?]*)(?:\/([^?]*))?\??(.*)/s.exec(hash)!;
+  // Unlike decodeURIComponent, this does not throw on a malformed escape.
+  const decoded = new URLSearchParams(`subject=${subject.replace(/[&+]/g, encodeURIComponent)}`).get('subject');
+  return { view, subject: decoded || undefined, params: new URLSearchParams(query) };
+}
+
+let followedHash = '';
+
+/** Returns the link in the address bar, which the console is about to follow. */
+export function followLink(): Link & { view: string } {
+  followedHash = location.hash;
+  return parseLink(followedHash);
+}
+
+/** Keeps the user's choices in the URL, so that a reload or a copy of it shows the same. */
+export function showInUrl(view: string, subject: string, params?: Record<string, string>): void {
+  const link = linkTo(view, subject, params);
+  // A link that the user has just clicked must not be overwritten before it is followed.
+  if (location.hash !== followedHash || parseLink(followedHash).view !== view || link === followedHash) return;
+  history.replaceState(null, '', link);
+  followedHash = location.hash;
+}
+
+export function waitingNotice(): HTMLElement {
+  return empty('Waiting for the answer…');
 }
 
 /** Makes the console poll the server at once, after the user has changed something. */
@@ -41,28 +75,15 @@ export class LatestRequest {
 export class PictureFrame {
   private readonly message = h('div');
   readonly element: HTMLElement;
-  private version = '';
 
   constructor(private readonly picture: HTMLElement) {
     picture.hidden = true;
     this.element = h('div', {}, this.message, picture);
   }
 
-  /** Records the inputs that the picture depends on, and tells whether they differ from those of the last call. */
-  isOutdated(...inputs: unknown[]): boolean {
-    const earlier = this.version;
-    this.version = JSON.stringify(inputs);
-    return this.version !== earlier;
-  }
-
   /** Shows the message, or the picture if there is no message. */
   show(message?: HTMLElement): void {
-    if (message?.textContent !== this.message.textContent) fill(this.message, message);
+    redraw(this.message, message);
     this.picture.hidden = message !== undefined;
-  }
-
-  fail(error: unknown): void {
-    if (isTransient(error)) this.version = '';
-    this.show(errorNotice(error));
   }
 }

@@ -25,9 +25,12 @@ export function notice(tone: Tone, ...content: Child[]): HTMLElement {
   return h('div', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : 'status' }, content);
 }
 
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
 export function errorNotice(error: unknown): HTMLElement {
-  const message = error instanceof Error ? error.message : String(error);
-  return notice('bad', message);
+  return notice('bad', messageOf(error));
 }
 
 /** Builds a table. A heading that starts with # marks a column of numbers. */

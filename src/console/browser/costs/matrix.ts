@@ -1,5 +1,5 @@
 // A cost matrix that stays on the daemon. The browser fetches only a few windows of it.
-import type { AxesOutput, WindowOutput } from '../../../analysis/outputs.js';
+import type { AxesOutput, CalendarPosition, WindowOutput } from '../../../analysis/outputs.js';
 import { invoke } from '../restconf.js';
 
 /** The rpc get-cost-window returns at most this many cells along each side. */
@@ -21,19 +21,22 @@ export class Matrix {
     private readonly name: object,
     readonly sources: string[],
     readonly destinations: string[],
+    /** All windows are read from this interval, so that they agree even when the calendar has moved on. */
+    readonly calendar: CalendarPosition,
   ) {}
 
-  static async open(resource: string, costType: string): Promise<Matrix> {
+  static async open(resource: string, costType: string, signal: AbortSignal): Promise<Matrix> {
     const name = { resource, 'cost-type': costType };
-    const { source = [], destination = [] } = await invoke<AxesOutput>('altod-console:get-cost-axes', name);
-    return new Matrix(name, source, destination);
+    const axes = await invoke<AxesOutput>('altod-console:get-cost-axes', name, signal);
+    const { source = [], destination = [], ...calendar } = axes;
+    return new Matrix({ ...name, interval: calendar.interval }, source, destination, calendar);
   }
 
   /** Fetches "span" rows and columns from the given position, at the highest resolution that fits in one response. */
-  async window(row: number, column: number, span: number): Promise<CostWindow> {
+  async window(row: number, column: number, span: number, signal?: AbortSignal): Promise<CostWindow> {
     const step = Math.ceil(span / WINDOW_SIDE) || 1;
     const input = { ...this.name, row, column, step, size: Math.ceil(span / step) || 1 };
-    const { rows, columns, cells } = await invoke<WindowOutput>('altod-console:get-cost-window', input);
+    const { rows, columns, cells } = await invoke<WindowOutput>('altod-console:get-cost-window', input, signal);
     const bytes = new DataView(Uint8Array.from(atob(cells), character => character.charCodeAt(0)).buffer);
     const values = Float64Array.from({ length: rows * columns }, (_, cell) => bytes.getFloat64(8 * cell, true));
     return { row, column, step, rows, columns, cells: values };

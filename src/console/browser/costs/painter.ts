@@ -1,5 +1,5 @@
 // Paints the visible part of a cost matrix on a canvas: the colours, the numbers and the names of the PIDs.
-import { formatNumber } from '../format.js';
+import { formatBrief } from '../format.js';
 import type { Point } from '../gestures.js';
 import { valueIn, type CostWindow, type Matrix } from './matrix.js';
 import type { Viewport } from './viewport.js';
@@ -8,6 +8,7 @@ import type { Viewport } from './viewport.js';
 export const GUTTER: Point = [124, 84];
 const LINE_HEIGHT = 16;
 const MAX_LETTERS = 16;
+const DIGIT_WIDTH = 6.5;
 
 export interface Layer {
   window: CostWindow;
@@ -74,7 +75,8 @@ function paintValues(context: CanvasRenderingContext2D, viewport: Viewport, { la
       const value = valueIn(window, row, column) ?? NaN;
       if (Number.isNaN(value)) continue;
       context.fillStyle = scale.fractionOf(value) < 0.55 ? 'black' : 'white';
-      context.fillText(formatNumber(value), ...viewport.pixelOf([column + 0.5, row + 0.5]), width - 4);
+      const text = formatBrief(value, width / DIGIT_WIDTH);
+      context.fillText(text, ...viewport.pixelOf([column + 0.5, row + 0.5]), width - 4);
     }
   }
 }

@@ -1,7 +1,8 @@
 // Draws the dependency graph: sources on the left, and each resource to the right of everything that it depends on.
 import { h, svg } from '../dom.js';
 import { localName } from '../format.js';
-import { algorithmOf, typeOf, resourceHealth, sourceHealth, type ServerState, type Health } from '../server.js';
+import { resourceHealth, sourceHealth, type Health } from '../health.js';
+import { algorithmOf, typeOf, type ServerState } from '../server.js';
 
 const BOX_WIDTH = 176;
 const BOX_HEIGHT = 40;
@@ -46,7 +47,8 @@ export function dependencyGraph(server: ServerState): HTMLElement {
   );
 }
 
-function boxesOf({ sources, resources }: ServerState): Box[] {
+function boxesOf(server: ServerState): Box[] {
+  const { sources, resources } = server;
   const box = (name: string, kind: string, health: Health): [string, Box] => [
     name,
     { name, kind, health, inputs: [], x: 0, y: 0 },
@@ -54,7 +56,7 @@ function boxesOf({ sources, resources }: ServerState): Box[] {
   const ofSource = new Map(
     sources.map(one => box(one['source-id'], `${localName(one['source-type'] ?? '')} source`, sourceHealth(one))),
   );
-  const ofResource = new Map(resources.map(one => box(one['resource-id'], typeOf(one), resourceHealth(one))));
+  const ofResource = new Map(resources.map(one => box(one['resource-id'], typeOf(one), resourceHealth(server, one))));
   for (const resource of resources) {
     ofResource.get(resource['resource-id'])!.inputs = [
       ...algorithmOf(resource).sources.flatMap(id => ofSource.get(id) ?? []),

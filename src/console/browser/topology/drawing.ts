@@ -1,7 +1,8 @@
 // Draws a topology as an SVG picture that can be panned and zoomed. Dots, lines and labels keep their size.
-import type { TopologyOutput } from '../../../analysis/outputs.js';
+import type { NodePair, TopologyOutput } from '../../../analysis/outputs.js';
 import { fill, svg } from '../dom.js';
 import { interactiveSurface, type Point, type Surface } from '../gestures.js';
+import { allLinks } from './layout.js';
 
 const MARGIN = 56;
 const LETTER_WIDTH = 8;
@@ -10,6 +11,7 @@ const MAX_LETTERS = 28;
 /** If more nodes than this are visible, only those on the route get labels. */
 const MAX_LABELLED = 300;
 const PICK_RADIUS = 16;
+const LINK_PICK_RADIUS = 8;
 
 export class Drawing implements Surface {
   private readonly picture = svg('svg', { class: 'topology' });
@@ -17,23 +19,34 @@ export class Drawing implements Surface {
   private topology: TopologyOutput = {};
   private points: Point[] = [];
   private route: number[] = [];
+  private selection: number[] = [];
   /** A zoom of 1 fits the whole topology. The offsets are in pixels from the middle of the element. */
   private camera = { zoom: 1, x: 0, y: 0 };
   private frame = 0;
 
-  constructor(private readonly onPick: (node: number) => void) {
+  /** "onPick" gets a node that was clicked, or the two ends of a link. */
+  constructor(private readonly onPick: (nodes: number[]) => void) {
     new ResizeObserver(() => this.redraw()).observe(this.element);
   }
 
   show(topology: TopologyOutput, points: Point[]): void {
     this.topology = topology;
     this.points = points;
-    this.mark([]);
+    this.selection = [];
+    this.route = [];
+    this.redraw();
+  }
+
+  /** Highlights a node, or the link between two. */
+  select(nodes: number[]): void {
+    this.selection = nodes.filter(node => node < this.points.length);
+    this.redraw();
   }
 
   mark(route: number[]): void {
-    this.route = route.filter(node => node < this.points.length);
-    this.redraw();
+    const shown = route.filter(node => node < this.points.length);
+    if (String(shown) !== String(this.route)) this.redraw();
+    this.route = shown;
   }
 
   pan([dx, dy]: Point): void {
@@ -61,10 +74,15 @@ export class Drawing implements Surface {
     this.pan([x * stride, y * stride]);
   }
 
-  pick([x, y]: Point): void {
-    const distances = this.project().map(point => Math.hypot(point[0] - x, point[1] - y));
-    const least = Math.min(...distances);
-    if (least <= PICK_RADIUS) this.onPick(distances.indexOf(least));
+  pick(at: Point): void {
+    const points = this.project();
+    const links = allLinks(this.topology);
+    const toNodes = points.map(point => Math.hypot(point[0] - at[0], point[1] - at[1]));
+    const toLinks = links.map(({ from, to }) => distanceToSegment(at, points[from], points[to]));
+    const node = nearest(toNodes, PICK_RADIUS);
+    const link = links[nearest(toLinks, LINK_PICK_RADIUS)];
+    if (node >= 0) this.onPick([node]);
+    else if (link) this.onPick([link.from, link.to]);
   }
 
   /** Converts the layout's points to pixels. */
@@ -101,10 +119,14 @@ export class Drawing implements Surface {
     const links = isDense ? all.filter(({ from, to }) => visibleSet.has(from) || visibleSet.has(to)) : all;
     const line = (nodes: number[]) => (nodes.length > 0 ? `M${nodes.map(node => points[node]).join('L')}` : '');
     const dots = (nodes: number[]) => nodes.map(node => `M${points[node]}h0`).join('');
+    const lines = (pairs: NodePair[] = []) => pairs.map(({ from, to }) => line([from, to])).join('');
     this.picture.classList.toggle('dense', isDense);
     fill(
       this.picture,
-      svg('path', { class: 'links', d: links.map(({ from, to }) => line([from, to])).join('') }),
+      svg('path', { class: 'selection', d: dots(this.selection) + line(this.selection) }),
+      svg('path', { class: 'links', d: lines(links.filter(({ drained }) => !drained)) }),
+      svg('path', { class: 'drained-links', d: lines(links.filter(({ drained }) => drained)) }),
+      svg('path', { class: 'down-links', d: lines(this.topology['down-link']) }),
       svg('path', { class: 'no-transit', d: dots(visible.filter(node => facts[node]['no-transit'])) }),
       svg('path', { class: 'nodes', d: dots(visible.filter(node => !facts[node].lan)) }),
       svg('path', { class: 'lans', d: dots(visible.filter(node => facts[node].lan)) }),
@@ -121,7 +143,7 @@ export class Drawing implements Surface {
   private labels(points: Point[], nodes: Set<number>): SVGElement[] {
     const taken: { x: number; y: number; halfWidth: number }[] = [];
     const upward = points.map(() => 0);
-    for (const { from, to } of this.topology.link ?? []) {
+    for (const { from, to } of [...(this.topology.link ?? []), ...(this.topology['down-link'] ?? [])]) {
       const rise = Math.sin(Math.atan2(points[from][1] - points[to][1], points[from][0] - points[to][0]));
       upward[from] += rise;
       upward[to] -= rise;
@@ -141,4 +163,16 @@ export class Drawing implements Surface {
       return svg('text', { x, y, class: this.route.includes(node) && 'stop' }, label);
     });
   }
+}
+
+/** Returns the position of the least distance, or -1 if none is within the limit. */
+function nearest(distances: number[], limit: number): number {
+  return distances.indexOf(distances.reduce((least, distance) => Math.min(least, distance), limit));
+}
+
+function distanceToSegment([x, y]: Point, [startX, startY]: Point, [endX, endY]: Point): number {
+  const dx = endX - startX;
+  const dy = endY - startY;
+  const along = Math.max(0, Math.min(1, ((x - startX) * dx + (y - startY) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(startX + along * dx - x, startY + along * dy - y);
 }

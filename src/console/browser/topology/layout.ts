@@ -1,5 +1,5 @@
 // Computes where each node of a topology is drawn. The unit is arbitrary, since the drawing scales the result.
-import type { TopologyOutput } from '../../../analysis/outputs.js';
+import type { NodePair, TopologyOutput } from '../../../analysis/outputs.js';
 import type { Point } from '../gestures.js';
 
 /** Limits how many pairs of nodes each round adjusts, and so the time that the layout takes. */
@@ -7,10 +7,16 @@ const MAX_PAIRS = 100_000;
 const ROUNDS = 30;
 const GOLDEN_ANGLE = 2.399963;
 
+/** Includes the links that are drained, in an order that a drain does not change, so that no node moves. */
+export function allLinks({ link = [], 'down-link': down = [] }: TopologyOutput): NodePair[] {
+  return [...link, ...down].sort((one, other) => one.from - other.from || one.to - other.to);
+}
+
 /** Uses the nodes' coordinates if at least half of them have some. Otherwise it lays them out by hop count. */
-export function layOut({ node: nodes = [], link: links = [] }: TopologyOutput): { points: Point[]; isMap: boolean } {
+export function layOut(topology: TopologyOutput): { points: Point[]; isMap: boolean } {
+  const { node: nodes = [] } = topology;
   const neighbours = nodes.map((): number[] => []);
-  for (const { from, to } of links) {
+  for (const { from, to } of allLinks(topology)) {
     neighbours[from].push(to);
     neighbours[to].push(from);
   }

@@ -1,36 +1,41 @@
-// The Topology view: a drawing of a topology, and the route between two PIDs on it.
-import type { Hop, RouteOutput, TopologyOutput } from '../../../analysis/outputs.js';
-import { fill, h, setText, type Child } from '../dom.js';
-import { count, formatNumber, formatScaled } from '../format.js';
+// The Topology view: a drawing of a topology, the route between two PIDs on it, and its drains.
+import type { TopologyOutput } from '../../../analysis/outputs.js';
+import { h, redraw, setText } from '../dom.js';
+import { count } from '../format.js';
 import { zoomButtons } from '../gestures.js';
+import { dataNotices, hasNoData, isNotReady } from '../health.js';
+import { LiveQuery } from '../live-query.js';
 import { invoke } from '../restconf.js';
-import { algorithmOf, isTopology, paramsOf, tagOf, typeOf, type ServerState } from '../server.js';
-import { PictureFrame, LatestRequest, type View } from '../view.js';
-import { button, empty, errorNotice, field, hint, options, panel, setOptions, table, textBox } from '../widgets.js';
+import { algorithmOf, isTopology, paramsOf, tagOf, typeOf } from '../server.js';
+import type { Resource, ServerState, Source } from '../server.js';
+import { PictureFrame, showInUrl, waitingNotice, type Link, type View } from '../view.js';
+import { empty, errorNotice, field, hint, setOptions } from '../widgets.js';
+import { DrainPanel } from './drain.js';
 import { Drawing } from './drawing.js';
 import { layOut } from './layout.js';
+import { RoutePanel, type LoadedTopology } from './route.js';
 
 const HELP = ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.';
 
 export class TopologyView implements View {
   private readonly source: HTMLSelectElement = h('select', {
-    change: () => this.update(this.server, this.source.value),
+    change: () => this.update(this.server, { subject: this.source.value, params: new URLSearchParams() }),
   });
   private readonly map = h('select', { change: () => this.update(this.server) });
-  private readonly pids = h('datalist', { id: 'placed-pids' });
-  private readonly ends = [0, 1].map(() => textBox({ list: 'placed-pids', input: () => this.findRoute() }));
-  private readonly drawing = new Drawing(node => this.pick(node));
+  private readonly drawing: Drawing = new Drawing(nodes => this.pick(nodes));
+  private readonly route = new RoutePanel({
+    onChoice: () => this.update(this.server),
+    onRoute: nodes => this.drawing.mark(nodes),
+  });
+  private readonly drains = new DrainPanel(nodes => this.drawing.select(nodes));
   private readonly caption = h('span');
-  private readonly route = h('div', { 'aria-live': 'polite' });
-
+  private readonly notices = h('div', { class: 'stack' });
   private readonly tools = h(
     'div',
-    { class: 'toolbar' },
+    { class: 'toolbar', hidden: true },
     field('Source', this.source),
     field('Network map', this.map),
-    field('From PID', this.ends[0]),
-    field('To PID', this.ends[1]),
-    button('Swap', () => this.choose(this.ends[1].value, this.ends[0].value)),
+    this.route.fields,
     zoomButtons(this.drawing),
   );
   private readonly frame = new PictureFrame(
@@ -38,124 +43,121 @@ export class TopologyView implements View {
       'div',
       { class: 'split' },
       h('div', {}, this.drawing.element, hint(this.caption, HELP)),
-      panel('Route', this.route),
+      h('div', { class: 'stack side' }, this.route.element, this.drains.element),
     ),
   );
-  readonly element = h('div', { class: 'stack' }, this.tools, this.frame.element, this.pids);
-  private readonly topologies = new LatestRequest(error => this.frame.fail(error));
-  private readonly routes = new LatestRequest(error => fill(this.route, errorNotice(error)));
+  readonly element = h('div', { class: 'stack' }, this.tools, this.notices, this.frame.element);
+  private readonly topologies = new LiveQuery<LoadedTopology>({
+    onWait: () => this.showInstead(waitingNotice()),
+    onAnswer: loaded => this.show(loaded),
+    onFailure: error => this.showInstead(errorNotice(error)),
+  });
   private server!: ServerState;
-  private topology: TopologyOutput = {};
+  private loaded: LoadedTopology | undefined;
+  private drawnKey = '';
 
-  update(server: ServerState, subject?: string): void {
+  update(server: ServerState, link?: Link): void {
     this.server = server;
-    const sources = server.sources.filter(isTopology);
-    const maps = server.resources.filter(one => typeOf(one) === 'network-map' && !paramsOf(one).filtered);
+    const source = this.chooseSource(link?.subject);
+    this.tools.hidden = !source;
+    if (!source) {
+      // A source that has given no data yet may turn out to be a topology.
+      redraw(this.notices, dataNotices(server, [], server.viewable.sources.filter(hasNoData)));
+      return this.stop('No source that you may read gives a topology.');
+    }
+    const id = source['source-id'];
+    const consumers = server.resources.filter(resource => algorithmOf(resource).sources.includes(id));
+    const map = this.chooseMap(consumers, link);
+    if (link?.subject) {
+      this.drawing.reset();
+      this.route.ends = ['from', 'to'].map(name => link.params.get(name) ?? '');
+    }
+    const [from, to] = this.route.ends;
+    showInUrl('topology', id, { map: this.map.value, from, to });
+    const shown = [...new Set([...(map ? [map] : []), ...consumers.filter(isNotReady)])];
+    redraw(this.notices, dataNotices(server, shown, [source]));
+    this.drains.update(source, server.revisions.current);
+    if (hasNoData(source)) return this.stop('There is no topology to draw until the source has data.');
+
+    const input = { source: id, 'network-map': map && !isNotReady(map) ? map['resource-id'] : undefined };
+    const { 'last-success': read, 'data-time': changed } = source['altod-stats:source-status'] ?? {};
+    const version = JSON.stringify([server.configVersion, read, changed, [map, ...consumers].map(tagOf)]);
+    this.topologies.follow(input, version, async signal => ({
+      input,
+      version,
+      topology: await invoke<TopologyOutput>('altod-console:get-topology', input, signal),
+    }));
+    this.route.follow(this.loaded);
+  }
+
+  /** A source without data is offered too, if a resource is going to read a topology from it. */
+  private chooseSource(wanted: string | undefined): Source | undefined {
+    const { resources, viewable } = this.server;
+    const expected = new Set(resources.map(resource => algorithmOf(resource).topology));
+    const sources = viewable.sources.filter(
+      source => isTopology(source) || (hasNoData(source) && expected.has(source['source-id'])),
+    );
     setOptions(
       this.source,
       sources.map(source => source['source-id']),
-      subject,
+      wanted,
     );
-    const id = this.source.value;
-    const isNew = subject !== undefined || this.map.value === '';
-    const consumers = server.resources.filter(resource => algorithmOf(resource).sources.includes(id));
-    const likely = consumers.flatMap(resource => resource.dependency ?? resource['resource-id']);
+    return sources[this.source.selectedIndex];
+  }
+
+  /** Unless the user has chosen one, it is the map of the first resource that reads the source. */
+  private chooseMap(consumers: Resource[], link: Link | undefined): Resource | undefined {
+    const maps = this.server.viewable.resources.filter(one => typeOf(one) === 'network-map' && !paramsOf(one).filtered);
     const ids = maps.map(map => map['resource-id']);
-    setOptions(this.map, ids, isNew ? likely.find(one => ids.includes(one)) : undefined);
-    this.tools.hidden = sources.length === 0;
-    if (subject) this.drawing.reset();
-
-    const { 'last-success': read } = sources[this.source.selectedIndex]?.['altod-stats:source-status'] ?? {};
-    if (!this.frame.isOutdated(server.revisions.current, this.input, read, tagOf(maps[this.map.selectedIndex]))) return;
-    if (sources.length === 0) return this.frame.show(empty('No source that you may read gives a topology.'));
-    void this.topologies.handle(invoke<TopologyOutput>('altod-console:get-topology', this.input), found =>
-      this.show(found),
-    );
+    const likely = consumers.flatMap(resource => resource.dependency ?? resource['resource-id']);
+    const isNew = link?.subject !== undefined || this.map.value === '';
+    setOptions(this.map, ids, link?.params.get('map') ?? (isNew ? likely.find(id => ids.includes(id)) : undefined));
+    return maps[this.map.selectedIndex];
   }
 
-  private get input(): object {
-    return { source: this.source.value, 'network-map': this.map.value || undefined };
+  private stop(message: string): void {
+    this.topologies.stop();
+    this.showInstead(empty(message));
   }
 
-  private show(topology: TopologyOutput): void {
+  private showInstead(message: HTMLElement): void {
+    this.loaded = undefined;
+    this.route.follow(undefined);
+    this.frame.show(message);
+  }
+
+  private show(loaded: LoadedTopology): void {
+    const { topology } = loaded;
+    const key = JSON.stringify(topology);
+    this.loaded = loaded;
     this.frame.show();
-    if (JSON.stringify(topology) !== JSON.stringify(this.topology)) {
-      this.topology = topology;
-      const { node = [], link = [] } = topology;
+    if (key !== this.drawnKey) {
       const { points, isMap } = layOut(topology);
       this.drawing.show(topology, points);
-      const manner = isMap ? 'on their coordinates' : 'laid out by hop count';
-      const legend =
-        (node.some(({ lan }) => lan) ? ' Squares are LANs.' : '') +
-        (node.some(each => each['no-transit']) ? ' Nodes with a ring carry no transit.' : '');
-      setText(this.caption, `${count(node.length, 'node')} and ${count(link.length, 'link')}, ${manner}.${legend}`);
-      fill(this.pids, options([...new Set(node.flatMap(({ pid = [] }) => pid))].sort()));
+      setText(this.caption, captionOf(topology, isMap));
+      this.route.offer(topology);
+      this.drains.show(topology);
     }
-    this.findRoute();
+    this.drawnKey = key;
+    this.route.follow(loaded);
   }
 
-  /** The first click chooses where the route starts, and the second where it ends. */
-  private pick(node: number): void {
-    const { label, pid: [pid] = [] } = this.topology.node![node];
-    const [from, to] = this.ends.map(end => end.value);
-    if (pid === undefined) fill(this.route, empty(`No PID sits at ${label}.`));
-    else if (from && !to) this.choose(from, pid);
-    else this.choose(pid, '');
-  }
-
-  private choose(from: string, to: string): void {
-    this.ends[0].value = from;
-    this.ends[1].value = to;
-    this.findRoute();
-  }
-
-  private findRoute(): void {
-    const [from, to] = this.ends.map(end => end.value.trim());
-    const endNodes = [from, to].map(name => this.topology.node?.findIndex(({ pid }) => pid?.includes(name)) ?? -1);
-    const showRoute = (nodes: number[], content: Child) => {
-      this.drawing.mark(nodes);
-      fill(this.route, content);
-    };
-    if (endNodes.includes(-1)) {
-      const unknown = [from, to].find((name, at) => name && endNodes[at] < 0);
-      const advice = unknown
-        ? `No PID named ${unknown} sits on this topology.`
-        : 'Choose two PIDs, or click two nodes.';
-      return void this.routes.handle(undefined, () =>
-        showRoute(
-          endNodes.filter(node => node >= 0),
-          empty(advice),
-        ),
-      );
-    }
-    void this.routes.handle(
-      invoke<RouteOutput>('altod-console:get-route', { ...this.input, from, to }),
-      ({ hop = [] }) =>
-        showRoute(
-          hop.map(({ node }) => node),
-          hop.length > 0 ? hopTable(hop) : empty(`No route leads from ${from} to ${to}.`),
-        ),
-    );
+  /** Handles a click on a node, or on the link between two nodes. */
+  private pick(nodes: number[]): void {
+    const { label, pid } = this.loaded!.topology.node![nodes[0]];
+    this.drains.choose(nodes);
+    if (nodes.length === 1) this.route.pick(pid?.[0] ?? label);
   }
 }
 
-/** Lists each node of a route with the link that leads to it. The last row has the totals. */
-function hopTable(hops: Hop[]): Child {
-  // The link into a LAN has the values of the whole crossing.
-  const links = hops.filter((_, at) => at > 0 && !hops[at - 1].lan);
-  const valuesOf = (name: keyof Hop) => links.map(link => Number(link[name]));
-  const sum = (name: keyof Hop) => valuesOf(name).reduce((total, value) => total + value, 0);
-  const finite = (value: number) => (Number.isFinite(value) ? value : undefined);
-  const figures = (metric?: number | string, delay?: number | string, bandwidth?: number | string) => [
-    formatNumber(metric),
-    formatScaled(delay, [' µs', ' ms', ' s']),
-    formatScaled(bandwidth, [' bit/s', ' kbit/s', ' Mbit/s', ' Gbit/s', ' Tbit/s']),
+function captionOf({ node = [], link = [], 'down-link': down = [] }: TopologyOutput, isMap: boolean): string {
+  const manner = isMap ? 'on their coordinates' : 'laid out by hop count';
+  const sentences = [
+    `${count(node.length, 'node')} and ${count(link.length, 'link')}, ${manner}.`,
+    node.some(({ lan }) => lan) && 'Squares are LANs.',
+    node.some(each => each['no-transit']) && 'Nodes with a ring carry no transit.',
+    link.some(({ drained }) => drained) && 'Dotted links have an overridden metric.',
+    down.length > 0 && 'Dashed links are drained, and down.',
   ];
-  const rows = hops.map(hop => [
-    hop.label,
-    ...(links.includes(hop) ? figures(hop.metric, hop.delay, hop.bandwidth) : ['', '', '']),
-  ]);
-  const totals = figures(sum('metric'), finite(sum('delay')), finite(Math.min(...valuesOf('bandwidth'))));
-  const last = [count(links.length, 'hop'), ...totals].map(text => h('strong', {}, text));
-  return table(['Node', '#Metric', '#Delay', '#Bandwidth'], [...rows, last]);
+  return sentences.filter(Boolean).join(' ');
 }
