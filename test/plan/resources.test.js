@@ -97,6 +97,12 @@ describe('planResources', () => {
     assert.equal(spec.offer.calendar.startSeconds, 4 * 86_400 - 7200);
   });
 
+  it('refuses a start time that does not exist', async () => {
+    await planOf(filtered(calendar({ [START]: '2028-02-29T23:59:59Z' })));
+    for (const time of ['2030-02-29T00:00:00Z', '2030-04-31T00:00:00Z', '2030-13-01T00:00:00Z', '2030-01-01T24:00:00Z'])
+      await assert.rejects(planOf(filtered(calendar({ [START]: time }))), /a date and a time that exist/);
+  });
+
   it('refuses two calendars for one column', async () => {
     const entry = filtered({ 'cost-type-name': ['num', 'ranks'], ...otherCalendar('ranks') });
     const types = [costType('ranks', 'routingcost', 'ordinal')];
