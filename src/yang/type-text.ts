@@ -35,7 +35,7 @@ function describePlain(type: LeafType): string {
     ),
   ].filter(Boolean);
   const name = type.base === 'binary' ? 'base64' : type.base;
-  return limits.length > 0 ? `${name} (${limits.join(', ')})` : name;
+  return limits.length > 0 ? `${name} (${[...new Set(limits)].join(', ')})` : name;
 }
 
 /** Rewords the usual "when" of ietf-alto, for example as "resource-type is ird". Any other is returned as XPath. */
