@@ -16,7 +16,8 @@ function costs(byType, routes) {
   const grid = { rowOf: slots(['a']), columnOf: slots(['a', 'b']), rows: 1, columns: 2 };
   const matrixOf = values => ({ ...grid, intervals: values.length / 2, values: Float64Array.from(values) });
   const matrices = new Map(Object.entries(byType).map(([name, values]) => [name, matrixOf(values)]));
-  return ready('costs', { kind: 'costs', tag: String(++versions), matrices, routes }, { networkMap: 'net' });
+  const spec = { networkMap: 'net', offer: { types: [] } };
+  return ready('costs', { kind: 'costs', tag: String(++versions), matrices, routes }, spec);
 }
 
 describe('the impact', () => {
