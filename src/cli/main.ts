@@ -15,6 +15,7 @@ import { clientCommand } from './commands/client.js';
 import { completionCommand } from './commands/completion.js';
 import { acceptCommand, standbyCommand } from './commands/data.js';
 import { explainCommand } from './commands/explain.js';
+import { exportCommand } from './commands/export.js';
 import { initCommand } from './commands/init.js';
 import { changesCommand, drainCommand, undrainCommand } from './commands/network.js';
 import { queryCommand } from './commands/query.js';
@@ -41,7 +42,7 @@ const COMMANDS: Record<string, ((program: Command) => void)[]> = {
   ],
   'Keep or undo a change:': [confirmCommand, cancelCommand, historyCommand, rollbackCommand],
   'Give access:': [clientCommand, passwdCommand],
-  'Use any ALTO server:': [queryCommand],
+  'Use any ALTO server:': [queryCommand, exportCommand],
   'Other:': [zoneCommand, completionCommand],
 };
 

@@ -3,7 +3,7 @@ import { Option, type Command } from 'commander';
 import { examples, stateDirOption, wholeNumber } from '../options.js';
 
 const INPUT_HELP = 'for a resource that takes POST: JSON, or @FILE, or @- for the standard input';
-const MAP_HELP = "the network map (default: the server's default one)";
+export const MAP_HELP = "the network map (default: the server's default one)";
 
 const actions = () => import('../query/actions.js');
 
@@ -13,11 +13,9 @@ function queryOption(flags: string, description: string): Option {
   return option.env(`ALTOD_QUERY_${option.name().replaceAll('-', '_').toUpperCase()}`);
 }
 
-export function queryCommand(program: Command): void {
-  const query = program
-    .command('query')
-    .description('Ask any ALTO server: its directory, a map, a PID, a cost, or its changes.')
-    .configureHelp({ showGlobalOptions: true })
+/** Adds the flags that name an ALTO server and log in to it. */
+export function addServerOptions(command: Command): Command {
+  return command
     .optionsGroup('Server:')
     .option('--directory <url>', "the server's directory (default: that of the daemon on this machine)")
     .addOption(new Option('--discover <address|domain>', 'find the server in the DNS instead').conflicts('directory'))
@@ -34,7 +32,21 @@ export function queryCommand(program: Command): void {
     .addOption(queryOption('--cert <file>', 'a client certificate, in PEM'))
     .addOption(queryOption('--key <file>', 'its key (default: in the same file)'))
     .option('--timeout <seconds>', 'how long to wait for an answer', wholeNumber(1, 86_400), 60)
-    .optionsGroup('Options:')
+    .optionsGroup('Options:');
+}
+
+export function pollIntervalOption(): Option {
+  return new Option('--poll-interval <seconds>', 'for a server that pushes no updates')
+    .argParser(wholeNumber(1, 86_400))
+    .default(10);
+}
+
+export function queryCommand(program: Command): void {
+  const query = program
+    .command('query')
+    .description('Ask any ALTO server: its directory, a map, a PID, a cost, or its changes.')
+    .configureHelp({ showGlobalOptions: true });
+  addServerOptions(query)
     .option('--json', 'print JSON, for scripts')
     .addHelpText(
       'after',
@@ -84,7 +96,7 @@ export function queryCommand(program: Command): void {
     .command('watch <resource>')
     .description('Follow a resource and print what changes.')
     .option('--input <json>', INPUT_HELP)
-    .option('--poll-interval <seconds>', 'for a server that pushes no updates', wholeNumber(1, 86_400), 10)
+    .addOption(pollIntervalOption())
     .option('--count <versions>', 'stop after this many versions, the first included', wholeNumber(1, 2 ** 32))
     .addHelpText('after', examples('altod query watch costs', 'altod query watch network --json --count 2'))
     .action(async (id: string, _, command: Command) =>

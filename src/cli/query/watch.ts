@@ -10,7 +10,7 @@ import { cellFor } from './documents.js';
 import { connect, inputOf, type QueryFlags } from './server.js';
 
 const SHOWN_CHANGES = 50;
-const MAX_RETRY_SECONDS = 30;
+export const MAX_RETRY_SECONDS = 30;
 
 export async function watch(
   resourceId: string,
@@ -40,11 +40,11 @@ export async function watch(
 }
 
 /**
- * Yields each version of the resource. A failure before the first version is thrown. After that, failures are retried
- * with exponential backoff.
+ * Yields each version of the resource. Failures are retried with exponential backoff. One before the first version is
+ * thrown, unless `firstDelay` gives the seconds to wait after it.
  */
-async function* followWithRetries(options: FollowOptions): AsyncGenerator<JsonObject> {
-  for (let delay: number | undefined; ; delay = Math.min(2 * delay, MAX_RETRY_SECONDS)) {
+export async function* followWithRetries(options: FollowOptions, firstDelay?: number): AsyncGenerator<JsonObject> {
+  for (let delay = firstDelay; ; delay = Math.min(2 * delay, MAX_RETRY_SECONDS)) {
     try {
       for await (const document of followResource(options)) {
         delay = 1;
