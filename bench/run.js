@@ -3,6 +3,7 @@ import { availableParallelism, cpus, loadavg } from 'node:os';
 import { changes } from './measures/changes.js';
 import { commit } from './measures/commit.js';
 import { explain } from './measures/explain.js';
+import { exportFiles } from './measures/export.js';
 import { ipv6, lookups } from './measures/lookups.js';
 import { linkStateSession } from './measures/link-state.js';
 import { maps } from './measures/maps.js';
@@ -31,6 +32,7 @@ const MEASURES = {
   routes,
   moves,
   tables,
+  export: exportFiles,
   'link-state': linkStateSession,
 };
 
