@@ -178,6 +178,20 @@ describe('NETCONF reads and edits', () => {
     assert.deepEqual(await nc.costTypes(), []);
   });
 
+  it('gives every schema that it lists', async () => {
+    const { connect, management } = await start();
+    const nc = await connect();
+    const listed = await nc.expect('data', `<get>${subtree('<netconf-state><schemas/></netconf-state>')}</get>`);
+    const versions = texts(listed, 'version');
+    const getSchema = inner => `<get-schema xmlns="${IETF}ietf-netconf-monitoring">${inner}</get-schema>`;
+    assert.ok(texts(listed, 'identifier').includes('ietf-netconf'));
+    for (const [index, name] of texts(listed, 'identifier').entries()) {
+      const asked = getSchema(`<identifier>${name}</identifier><version>${versions[index]}</version>`);
+      assert.deepEqual(texts(await nc.expect('data', asked), 'data'), [management.moduleText(name, versions[index])]);
+    }
+    await nc.expect('invalid-value', getSchema('<identifier>ietf-alto</identifier><format>yin</format>'));
+  });
+
   it("runs altod's own operations", async () => {
     const nc = await session();
     const call = (name, inner) => `<${name} xmlns="urn:altod:yang:altod-system">${inner}</${name}>`;

@@ -1,9 +1,14 @@
 import assert from 'node:assert/strict';
 import { generateKeyPairSync } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import ssh2 from 'ssh2';
 import { checkPublicKeys } from '../../dist/management/public-keys.js';
+import { openHostKey } from '../../dist/netconf/host-key.js';
+import { silentLog } from '../../dist/support/log.js';
 import { frame } from '../../dist/support/netconf-framing.js';
 import { users } from '../management/harness.js';
+import { scratchDir, testScope } from '../support/cleanup.js';
 import { seeded } from '../support/random.js';
 import { until } from '../support/waiting.js';
 import { BASE, IETF, costType, hello, inServer, netconfFactory, outcome, texts } from './harness.js';
@@ -22,6 +27,17 @@ const ecdsaKey = () => keyPair('ec', { namedCurve: 'P-256' }, 'sec1');
 
 describe('NETCONF sessions', () => {
   const start = netconfFactory();
+  const scope = testScope();
+
+  it('keeps its host key, and never replaces a damaged one', async () => {
+    const dir = scratchDir(scope);
+    const file = join(dir, 'netconf-host-key');
+    assert.deepEqual(await openHostKey(dir, silentLog), await openHostKey(dir, silentLog));
+    for (const damaged of ['', readFileSync(file, 'utf8').slice(0, 100)]) {
+      writeFileSync(file, damaged);
+      await assert.rejects(openHostKey(dir, silentLog), /netconf-host-key is not an SSH private key/);
+    }
+  });
 
   it('admits a configured key until it is removed, and no other', async () => {
     const keys = [ecdsaKey(), keyPair('rsa', { modulusLength: 2048 }, 'pkcs1')];
