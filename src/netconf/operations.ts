@@ -64,6 +64,11 @@ function protocolInput(schema: Schema, rpc: SchemaNode, element: XmlElement): Tr
     lenient: true,
     guessPrefixes: true,
   });
+  const absent = ['target', 'source'].find(name => path[1].node.children.has(name) && !childNamed(element, name));
+  if (absent) {
+    const info = { 'bad-element': absent };
+    throw new ManagementError('missing-element', `${quote(rpc.name)} needs a ${quote(absent)}`, { info });
+  }
   // RFC 8526 §3.1.1 names this tag, where the condition in the module would give another.
   if (childNamed(element, 'with-origin') && localName(String(input.datastore)) !== 'operational') {
     throw new ManagementError('invalid-value', 'with-origin is for the operational datastore only');

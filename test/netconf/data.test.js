@@ -169,6 +169,7 @@ describe('NETCONF reads and edits', () => {
     await nc.expect('ok', copy('candidate', `<config>${nacm('<exec-default>deny</exec-default>')}</config>`));
     assert.deepEqual([await nc.costTypes('candidate'), await nc.costTypes()], [[], ['a', 'b']]);
     await nc.expect('invalid-value', copy('running', '<running/>'));
+    await nc.expect('missing-element', '<copy-config><target><running/></target></copy-config>');
     await nc.expect('invalid-value', '<delete-config><target><running/></target></delete-config>');
     await nc.expect(
       'invalid-value',
