@@ -12,7 +12,7 @@ export function offsetOfProblem(document: Document, { pos, message }: YAMLError,
   let opening: number | undefined;
   visitNodes(document, {
     Scalar(_key, { type, range }) {
-      if (type?.startsWith('QUOTE') && range && range[0] < offset && offset <= range[1]) opening = range[0];
+      if (type?.startsWith('QUOTE') && range?.[1] === offset) opening = range[0];
     },
     Collection(_key, { flow, range }) {
       if (isAboutBracket && flow && range && range[0] < offset && range[1] >= offset - 1) opening = range[0];

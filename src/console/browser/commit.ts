@@ -32,6 +32,11 @@ export interface Revision {
   change?: ConfigChange[];
 }
 
+interface History {
+  current?: number;
+  revision?: Revision[];
+}
+
 export type Outcome =
   | { kind: 'committed'; revision: number }
   /** Another commit came first, or the request never took effect. */
@@ -95,8 +100,7 @@ async function checkOutcome(sendChange: SendChange, dryRun: DryRun): Promise<Out
 /** Only the revision right after that of the dry run can be the user's commit. */
 async function outcomeInHistory(dryRun: DryRun): Promise<Outcome> {
   const number = dryRun.revision + 1;
-  const [{ current = number, revision = [] }, session] = await Promise.all([readHistory(), send('altod/session')]);
-  if (current < number) throw new Error('this replica has not caught up yet');
+  const [{ revision = [] }, session] = await Promise.all([readHistory(number), send('altod/session')]);
   const author = revision.find(entry => entry.number === number)?.user;
   if (author === undefined) {
     throw new ResponseError(404, { 'error-message': `the history does not show who made revision ${number}` });
@@ -113,8 +117,11 @@ function inTime<T>(answer: Promise<T>): Promise<T> {
   });
 }
 
-export async function readHistory(): Promise<{ current?: number; revision?: Revision[] }> {
-  return contentOf(await send(`${DATA}/${REVISIONS}`));
+/** Behind a load balancer, a replica may answer that has not reached "known" yet. That is a transient error. */
+export async function readHistory(known = 0): Promise<History> {
+  const history = await contentOf<History>(await send(`${DATA}/${REVISIONS}`));
+  if ((history.current ?? known) < known) throw new Error(`the daemon has not reached revision ${known} yet`);
+  return history;
 }
 
 export async function changesBetween(from: number, to: number): Promise<ConfigChange[]> {

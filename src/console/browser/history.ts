@@ -41,7 +41,7 @@ export class HistoryView implements View {
     this.review.noteRevision(current);
     if (current === this.current) return;
     this.current = current;
-    void this.listings.handle(readHistory(), history => {
+    void this.listings.handle(readHistory(current), history => {
       const revisions = history.revision?.toReversed() ?? [];
       const wasNewestChosen = this.chosen === this.numbers[0];
       const hadFocus = this.list.contains(document.activeElement);

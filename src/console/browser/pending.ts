@@ -1,5 +1,5 @@
 // The banner for a commit that awaits its confirmation. It offers to confirm or undo it, and then says how it ended.
-import { changesBetween, readHistory } from './commit.js';
+import { changesBetween, readHistory, type Revision } from './commit.js';
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
 import { ResponseError, isTransient, post } from './restconf.js';
@@ -44,16 +44,16 @@ class PendingBanner {
   }
 
   update({ current, 'pending-confirmation': pending }: Revisions): void {
+    const key = JSON.stringify(pending) ?? '';
+    if (key !== this.shownKey) fill(this.waiting, pending && pendingNotice(pending));
+    this.shownKey = key;
+
     // A poll that began before the commit, or one that a slower replica answered, tells nothing about it.
     if (current === undefined || current < (this.series?.last ?? 0)) return;
     const revertTo = pending?.['revert-to'];
     if (this.series && this.series.revertTo !== revertTo) this.unexplained.push(this.series);
     this.series = revertTo === undefined ? undefined : { revertTo, last: current };
     for (const series of this.unexplained.splice(0)) void this.explain(series, current);
-
-    const key = JSON.stringify(pending) ?? '';
-    if (key !== this.shownKey) fill(this.waiting, pending && pendingNotice(pending));
-    this.shownKey = key;
   }
 
   private async explain(series: Series, current: number): Promise<void> {
@@ -91,8 +91,7 @@ function pendingNotice({ user, deadline, 'revert-to': earlier }: NonNullable<Rev
 async function settlementOf(series: Series, current: number): Promise<Settlement> {
   const { revertTo, last } = series;
   const subject = last === revertTo + 1 ? `Revision ${last} was` : `Revisions ${revertTo + 1} to ${last} were`;
-  const later = current > last ? ((await readHistory()).revision ?? []).filter(({ number }) => number > last) : [];
-  if (current > last && !later.some(({ origin }) => origin)) throw new ResponseError(403);
+  const later = current > last ? await revisionsAfter(last, current) : [];
   for (const { number, origin, user } of later) {
     if (origin !== 'confirm-timeout' && origin !== 'rollback') continue;
     if ((await changesBetween(revertTo, number)).length > 0) continue;
@@ -101,4 +100,11 @@ async function settlementOf(series: Series, current: number): Promise<Settlement
     return { ...series, isUndone: true, tone: 'warn', text };
   }
   return { ...series, isUndone: false, tone: 'good', text: `${subject} confirmed.` };
+}
+
+/** Throws if the history does not show what caused them. */
+async function revisionsAfter(last: number, current: number): Promise<Revision[]> {
+  const later = ((await readHistory(current)).revision ?? []).filter(({ number }) => number > last);
+  if (!later.some(({ origin }) => origin)) throw new ResponseError(403);
+  return later;
 }

@@ -35,8 +35,9 @@ export function loginPage(
   request: Request,
   { status, message }: RestconfError,
 ): { type: string; text: string } | undefined {
-  if (request.path !== '/' || request.method !== 'GET' || !request.headers.accept?.includes('text/html'))
-    return undefined;
+  const wantsConsole =
+    request.method === 'GET' && request.path === '/' && request.headers.accept?.includes('text/html');
+  if (!wantsConsole || (status !== 401 && status !== 429)) return undefined;
   const cause =
     status === 401 ? 'The console needs the name and the password of a management user' : escapeXml(message);
   const text = `<!doctype html>

@@ -27,14 +27,14 @@ class ErrorMessage extends WidgetType {
   }
 }
 
-const setError = StateEffect.define<{ offset: number; message: string }>();
+const setError = StateEffect.define<{ offset: number; message: string } | null>();
 
 /** The marks of the error. Any change of the text removes them. */
 const errorMarks = StateField.define<DecorationSet>({
   create: () => Decoration.none,
   update(marks, { effects, docChanged, newDoc }) {
     const error = effects.find(effect => effect.is(setError))?.value;
-    if (!error) return docChanged ? Decoration.none : marks;
+    if (!error) return docChanged || error === null ? Decoration.none : marks;
     const { from, to } = newDoc.lineAt(error.offset);
     return Decoration.set([
       Decoration.line({ class: 'error-line' }).range(from),
@@ -122,6 +122,10 @@ export class CodeEditor {
     view.dispatch({ effects, selection: { anchor } });
     view.focus();
     return view.state.doc.lineAt(anchor).number;
+  }
+
+  clearError(): void {
+    this.view.dispatch({ effects: setError.of(null) });
   }
 
   private updated({ docChanged, selectionSet, transactions }: ViewUpdate): void {

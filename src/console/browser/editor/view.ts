@@ -153,6 +153,7 @@ export class EditorView implements View {
   private check(): void {
     const { schema } = this;
     if (!schema || this.review.isApplying) return;
+    this.area.clearError();
     try {
       const draft = new Draft(schema.root, this.area.text);
       const edits = editsBetween(schema, this.base.config, draft.config);
