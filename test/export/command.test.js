@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { chmodSync, lstatSync, readFileSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { runCommand } from '../../dist/cli/export/output.js';
 import { scratchDir, testScope } from '../support/cleanup.js';
 import { ALTOD, runAltod } from '../support/daemon.js';
 import { serveHttp } from '../support/mock-server.js';
@@ -134,6 +135,8 @@ describe('altod export', () => {
     await runsAre('ams', 'ber', 'ams');
     assert.match(watcher.errors, /no PID "ber", so that site is left out/);
   });
+
+  it('ends a command that hangs', () => assert.rejects(runCommand('sleep 600', 0.05), /took more than 0.05 s/));
 
   it('runs a command that failed again', async () => {
     const watcher = watch('test -e ready && cp sites copy');

@@ -58,6 +58,12 @@ describe('export formats', () => {
     assert.deepEqual([best('numerical'), best('ordinal')], ['192.0.2.0/24 ber', '192.0.2.0/24 ams']);
   });
 
+  it('warn of a site without costs, and of a PID that is named like no answer', () => {
+    assert.deepEqual(tableOf(MAP, COSTS).warnings, []);
+    assert.deepEqual(tableOf(MAP, { ...COSTS, cph: {} }).warnings, ['the site "cph" has no cost to any PID']);
+    assert.match(tableOf({ none: MAP.ams }).warnings[0], /"none" cannot be told from/);
+  });
+
   it('keep names as text', () => {
     const name = '=a"; b\\,[#';
     const map = { [name]: { ipv4: ['10.0.0.0/8'] }, '@b': { ipv4: ['11.0.0.0/8'] }, '-c': { ipv4: ['12.0.0.0/8'] } };
@@ -103,6 +109,14 @@ describe('export formats', () => {
     const reader = new Reader(FORMATS.mmdb.write(tableOf(map, costs)));
     assert.deepEqual(reader.get('192.0.2.1'), { pid: 'ams', site: sites[0], sites, city: { names: { en: sites[0] } } });
     assert.deepEqual(reader.get('10.0.0.1'), { pid: 'cph', site: 'none', sites: [], city: { names: { en: 'none' } } });
+  });
+
+  it('widen the records of an mmdb file beyond 16 MiB', () => {
+    const pids = Array.from({ length: 270 }, (_, at) => String(at).padStart(255, '0'));
+    const map = Object.fromEntries(pids.map((pid, at) => [pid, { ipv4: [`10.${at >> 8}.${at & 255}.0/24`] }]));
+    const row = Object.fromEntries(pids.map(pid => [pid, 1]));
+    const reader = new Reader(FORMATS.mmdb.write(tableOf(map, Object.fromEntries(pids.map(pid => [pid, row])))));
+    assert.deepEqual([reader.metadata.recordSize, reader.get('10.1.13.1').pid], [32, pids[269]]);
   });
 
   it('give each address in mmdb the PID of its longest prefix', () => {

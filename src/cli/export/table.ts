@@ -50,6 +50,10 @@ export function buildTable({ network, costs }: Maps, selection: Selection): Tabl
   if (!FAMILIES.some(family => index[family].values.some(isReached)))
     throw new InputError(`the cost map ${quote(selection.costMap?.id)} has no cost from any of the sites to a prefix`);
   const warnings = pids.includes(NONE) ? [`the PID "${NONE}" cannot be told from the value for no answer`] : [];
+  const ranked = new Set(answers.flatMap(targetsOf));
+  for (const site of selection.sites) {
+    if (pids.includes(site) && !ranked.has(site)) warnings.push(`the site ${quote(site)} has no cost to any PID`);
+  }
   return { index, answers, warnings };
 }
 
