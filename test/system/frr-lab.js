@@ -6,6 +6,7 @@
 //            50           ┌──8─┘│       first announce customerPrefix(N) in BGP.
 //            │            │     12
 //            4 ───20───── 3     5
+import { readFileSync } from 'node:fs';
 import { startDaemon } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
 import { install } from './debian.js';
@@ -29,10 +30,11 @@ const LINKS = [
 ];
 const LAN_METRICS = { 2: 5, 3: 8, 5: 12 };
 
-const DATABASE_COMMANDS = {
-  isis: ['show isis hostname', 'show isis database detail'],
-  ospf: ['router', 'network', 'external'].map(type => `show ip ospf database ${type} json`),
-};
+/** The manual has a vtysh command for each IGP, and says how to add OSPF's external prefixes. */
+const [ISIS_COMMANDS, OSPF_COMMANDS] = readFileSync(new URL('../../docs/link-state.md', import.meta.url), 'utf8')
+  .match(/^vtysh .*/gm)
+  .map(line => [...line.matchAll(/-c '(.*?)'/g)].map(([, command]) => command));
+const DATABASE_COMMANDS = { isis: ISIS_COMMANDS, ospf: [...OSPF_COMMANDS, 'show ip ospf database external json'] };
 
 function igpLines(igp, n, ports) {
   if (igp === 'isis') {

@@ -109,7 +109,7 @@ export function inspectCommand(program: Command): void {
     .description('Show what altod reads from a data file: format, counts, columns and bad records.')
     .option(
       '--format <name>',
-      'alto, csv, geofeed, graphml, ietf-network, json, mmdb, mrt or xlsx (default: by extension and content)',
+      'alto, csv, frr, geofeed, graphml, ietf-network, json, mmdb, mrt or xlsx (default: by extension and content)',
     )
     .option('--network <id>', 'which of several networks to read')
     .option('--table <mapping>', 'the "table" of a source: YAML within braces, or a file that holds it')

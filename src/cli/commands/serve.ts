@@ -67,7 +67,7 @@ export function serveCommand(program: Command): void {
         .default('info'),
     )
     .option('--etcd <urls>', 'keep the configuration in this etcd cluster: URL[,URL]...')
-    .option('--etcd-ca <file>', "the authority of etcd's certificates, in PEM")
+    .option('--etcd-ca <file>', "the CA of etcd's certificates, in PEM")
     .option('--etcd-cert <file>', 'the client certificate for etcd, in PEM')
     .option('--etcd-key <file>', 'its private key, in PEM')
     .option('--etcd-user <name>', 'the user for etcd; the password is in ALTOD_ETCD_PASSWORD')

@@ -45,7 +45,7 @@ export function remoteCommand(program: Command, usage: string): Command {
     .option('--url <url>', 'the same as a URL, such as https://alto.example.net:8080')
     .option('--user <name>', 'who logs in', 'admin')
     .option('--password-file <file>', 'its password (else ALTOD_PASSWORD, ALTOD_ADMIN_PASSWORD, the state directory)')
-    .option('--ca <file>', "the authority of the daemon's certificate, in PEM")
+    .option('--ca <file>', "the CA of the daemon's certificate, in PEM")
     .option('--timeout <seconds>', 'how long to wait for an answer', wholeNumber(1, 86_400), 120)
     .optionsGroup('Options:')
     .option('--json', 'print JSON, for scripts');
