@@ -82,10 +82,11 @@ describe('the commands of the manual', () => {
       }
       const type = async () => {
         // With -e alone, bash would pass over a failure on the left of "&&".
-        const script = `${command}\ntest $? = 0\nprintf '\\0%s' "$PWD"`;
-        const { stdout, stderr } = await promisify(execFile)('bash', ['-ec', script], { cwd, env });
-        const [ownOutput, folder] = stdout.split('\0');
-        const output = ownOutput + stderr;
+        const script = `exec 2>&1\n${command}\ntest $? = 0\nprintf '\\0%s' "$PWD"`;
+        const { stdout } = await promisify(execFile)('bash', ['-ec', script], { cwd, env }).catch(error =>
+          assert.fail(`${command} failed:\n${error.stdout}`),
+        );
+        const [output, folder] = stdout.split('\0');
         for (const text of next.shown) assert.ok(output.includes(text), `${command} printed:\n${output}`);
         [cwd, printed] = [folder, printed + output];
       };
