@@ -17,7 +17,7 @@ import { install, startServer } from './debian.js';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** These guides start from the running site of getting-started.md, and need nothing else. */
-const SITE_GUIDES = ['changes', 'drain', 'what-if', 'explain', 'partners', 'failures', 'monitoring'];
+const SITE_GUIDES = ['changes', 'drain', 'what-if', 'explain', 'partners', 'export', 'failures', 'monitoring'];
 /** Each of these has a test of its own below. */
 const OTHER_GUIDES = ['getting-started', 'deployment', 'link-state', 'tables', 'git'];
 

@@ -28,7 +28,7 @@ export function addServerOptions(command: Command): Command {
     .addOption(queryOption('--user <name>', 'who logs in'))
     .addOption(queryOption('--password-file <file>', 'its password (else ALTOD_QUERY_PASSWORD, or a prompt)'))
     .addOption(queryOption('--digest', 'log in by HTTP Digest alone, and never send the password by Basic'))
-    .addOption(queryOption('--ca <file>', "the authority of the server's certificate, in PEM"))
+    .addOption(queryOption('--ca <file>', "the CA of the server's certificate, in PEM"))
     .addOption(queryOption('--cert <file>', 'a client certificate, in PEM'))
     .addOption(queryOption('--key <file>', 'its key (default: in the same file)'))
     .option('--timeout <seconds>', 'how long to wait for an answer', wholeNumber(1, 86_400), 60)
