@@ -13,7 +13,9 @@ import { panel } from '../widgets.js';
 
 export function explanationPanels({ endpoint, costs = [] }: Explanation): Child {
   const [from, to] = endpoint.map(({ name }) => name);
-  const sections = groupEqualCosts(costs).map(({ ids, first }) => costSection(ids, first));
+  // Resources that differ only in cost types of which there is nothing to say share one section.
+  const reasons = costs.map(each => ({ ...each, cost: each.cost?.filter(cost => describeValue(cost).length > 0) }));
+  const sections = groupEqualCosts(reasons).map(({ ids, first }) => costSection(ids, first));
   return [
     h('div', { class: 'columns' }, endpoint.map(endpointPanel)),
     costs.length > 0 && panel(`Why ${from} → ${to} costs that`, h('div', { class: 'columns' }, sections)),

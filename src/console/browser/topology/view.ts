@@ -15,7 +15,7 @@ import { Drawing } from './drawing.js';
 import { layOut } from './layout.js';
 import { RoutePanel, type LoadedTopology } from './route.js';
 
-const HELP = ' Drag or use the arrow keys to move; scroll or use + − 0 to zoom.';
+const HELP = ' Drag or use the arrow keys to move; scroll or use +\u00a0−\u00a00 to zoom.';
 
 export class TopologyView implements View {
   private readonly source: HTMLSelectElement = h('select', {
@@ -42,7 +42,7 @@ export class TopologyView implements View {
     h(
       'div',
       { class: 'split' },
-      h('div', {}, this.drawing.element, hint(this.caption, HELP)),
+      h('div', { class: 'drawing' }, this.drawing.element, hint(this.caption, HELP)),
       h('div', { class: 'stack side' }, this.route.element, this.drains.element),
     ),
   );
