@@ -7,8 +7,7 @@ import { listenHttp, resource, source } from '../support/config.js';
 import { ADMIN_PASSWORD, runAltod, startDaemon } from '../support/daemon.js';
 import { basicLogin, freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { daemon, go, open, page, press, row, scenario, sees, useConsole } from './console-page.js';
-import { lookUp } from './console-questions.js';
+import { daemon, go, lookUp, open, page, press, row, scenario, sees, useConsole } from './console-page.js';
 import { startEtcd } from './etcd.js';
 
 const PLAN = {

@@ -69,3 +69,14 @@ export async function visit(name) {
   await tabTo(page.getByRole('navigation').getByRole('link', { name }));
   await keys('Enter');
 }
+
+export async function fillPids(from, to) {
+  await page.getByLabel('From PID').fill(from);
+  await page.getByLabel('To PID').fill(to);
+}
+
+export async function lookUp(addresses) {
+  await go('Lookup');
+  await page.getByLabel('One or two addresses').fill(addresses);
+  await press('Look up');
+}

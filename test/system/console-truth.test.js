@@ -6,8 +6,7 @@ import { startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
-import { daemon, go, open, page, row, scenario, sees, useConsole } from './console-page.js';
-import { fillPids, lookUp } from './console-questions.js';
+import { daemon, fillPids, go, lookUp, open, page, row, scenario, sees, useConsole } from './console-page.js';
 
 const ROUTING = { dependency: ['net'], 'cost-type-name': ['routing'] };
 const routedOver = (...sources) => ({

@@ -5,8 +5,21 @@ import { MARKUP, topology } from '../console/network.js';
 import { costType, resource, source } from '../support/config.js';
 import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
-import { daemon, go, keys, open, page, press, row, scenario, sees, tabTo, useConsole, visit } from './console-page.js';
-import { fillPids } from './console-questions.js';
+import {
+  daemon,
+  fillPids,
+  go,
+  keys,
+  open,
+  page,
+  press,
+  row,
+  scenario,
+  sees,
+  tabTo,
+  useConsole,
+  visit,
+} from './console-page.js';
 
 describe("the console's views in Chromium", () => {
   const scope = useConsole();

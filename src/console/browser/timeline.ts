@@ -126,7 +126,11 @@ function chart(changes: DataChange[]): Child {
       return [h('span', {}, id), svg('svg', { role: 'img', 'aria-label': count(dots.length, 'change') }, dots)];
     });
   const omission = ids.length > MAX_LANES && ` Only the ${MAX_LANES} resources that changed last have a lane.`;
-  const axis = [span > 0 && formatTime(oldest), ['A ring is a commit; a dot is new data.', omission], formatTime(newest)];
+  const axis = [
+    span > 0 && formatTime(oldest),
+    ['A ring is a commit; a dot is new data.', omission],
+    formatTime(newest),
+  ];
   return h(
     'div',
     { class: 'lanes' },
