@@ -2,9 +2,10 @@
 // (RFC 8342 §5.3).
 import { SERVER_PATH } from '../plan/paths.js';
 import { unmapIpv4, type HostPort } from '../support/host-port.js';
-import { getAt, replaceAt } from '../yang/edit.js';
+import { replaceAt } from '../yang/edit.js';
 import { parsePath } from '../yang/path.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
+import { getAt } from '../yang/steps.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, subtreeTest, type Instance } from '../yang/walk.js';
 

@@ -6,7 +6,7 @@ import { SERVER_PATH } from '../plan/paths.js';
 import type { Report } from '../stats/report.js';
 import { yangState } from '../stats/yang-state.js';
 import type { YangEngine } from '../yang/engine.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import { authorizedReport } from './authorized-report.js';
 import { AuthorizedView } from './authorized-view.js';

@@ -1,6 +1,6 @@
 // The one form in which commands show what changes for clients.
 import { describeExample, summarize, type Difference, type Impact } from '../model/impact.js';
-import { printable } from './terminal.js';
+import { printable } from '../support/printable.js';
 
 /** The impact of a dry run, as a part of a command's report. */
 export function formatImpact(impacts: Impact[]): string {

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { writeSync } from 'node:fs';
 import { Worker, isMainThread, workerData } from 'node:worker_threads';
-import { printable } from './terminal.js';
+import { printable } from '../support/printable.js';
 
 /** Work that ends sooner shows nothing. */
 const DELAY_MS = 1000;

@@ -6,10 +6,8 @@ import { yamlDocument, yamlLibrary } from '../config/yaml.js';
 import { InputError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import type { Json } from '../support/json.js';
-import { decodeText } from '../support/text.js';
 import { printable } from '../support/printable.js';
-
-export { printable };
+import { decodeText } from '../support/text.js';
 
 /** Prints text with its control characters escaped, and a final newline. */
 export function print(text: string): void {

@@ -1,6 +1,7 @@
 // The one form in which commands show the warnings of resources and sources.
 import { logTo, type Log, type LogEntry } from '../support/log.js';
-import { printable, warn } from './terminal.js';
+import { printable } from '../support/printable.js';
+import { warn } from './terminal.js';
 
 /** A warning as a dry run reports it, and as the JSON output of commands has it. It has one of the two ids. */
 export interface Warning {

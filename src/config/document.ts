@@ -3,11 +3,12 @@ import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import type { MistakeHandler } from '../yang/error.js';
 import { lenientChildOf, normalize } from '../yang/normalize.js';
-import { LineError, keyNodesOf, stepWithKeys, type Path, type Step } from '../yang/path.js';
+import { LineError, keyNodesOf, stepWithKeys } from '../yang/path.js';
 import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
+import { textOf, type Path, type Step } from '../yang/steps.js';
 import { unknownNodeMessage } from '../yang/suggestions.js';
 import type { Tree } from '../yang/tree.js';
-import { alternativesOf, textOf } from '../yang/values.js';
+import { alternativesOf } from '../yang/values.js';
 
 export interface Member {
   name: string;

@@ -1,11 +1,11 @@
 // Collects the mistakes of one configuration. Each check stops at its first, so the faulty part is taken out and the
 // check is run again. An error that only follows from what was taken out is no mistake of its own.
-import { getAt, removeAt, replaceAt } from '../yang/edit.js';
+import { removeAt, replaceAt } from '../yang/edit.js';
 import type { DataError } from '../yang/error.js';
-import { formatPath, nodeAt, parsePath, type Path } from '../yang/path.js';
+import { nodeAt, parsePath } from '../yang/path.js';
 import { isKey, type Schema } from '../yang/schema.js';
+import { formatPath, getAt, textOf, type Path } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
-import { textOf } from '../yang/values.js';
 import { subtreeOf } from '../yang/walk.js';
 
 /** A part is an entry of an outermost list, such as a resource, or else a node at this depth, such as the listener. */

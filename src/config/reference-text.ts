@@ -1,7 +1,7 @@
 // Generates the configuration reference, docs/configuration.md. It has one table for each part of the tree.
 import { hasEntries, type Schema, type SchemaNode } from '../yang/schema.js';
+import { textOf } from '../yang/steps.js';
 import { describeCondition, describeType, typeName } from '../yang/type-text.js';
-import { textOf } from '../yang/values.js';
 import { configChildren } from './types-text.js';
 
 /** If a node has more rows than this, each of its large children gets a table of its own. */

@@ -1,8 +1,8 @@
 // The entry point of this folder: assembles a datastore on top of files or etcd.
 import type { Log } from '../support/log.js';
 import { diffTrees } from '../yang/diff.js';
-import { formatPath } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
+import { formatPath } from '../yang/steps.js';
 import type { Pipeline } from './datastore.js';
 import type { EtcdOptions } from './etcd/options.js';
 import type { Presence } from './etcd/presence.js';
@@ -14,7 +14,6 @@ import { TransactionRunner, type Differ } from './transaction-runner.js';
 export type { EtcdOptions } from './etcd/options.js';
 export type { StartupConfig } from './startup-config.js';
 export type { RunningDatastore } from './running.js';
-export { writeDurably } from '../support/durable-files.js';
 export { lockStateDir } from './state-dir.js';
 
 export interface DatastoreOptions {

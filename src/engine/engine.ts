@@ -14,7 +14,8 @@ import { applyVerdict, judgeReadings, type Readings, type Verdict } from './gate
 import { logNewWarnings } from './resource.js';
 import { sourcesBehind } from './plan-graph.js';
 import type { ReadingStore } from './reading-store.js';
-import type { HoldReason, RunningSource, SourceObserver } from './running-source.js';
+import type { RunningSource, SourceObserver } from './running-source.js';
+import type { HoldReason } from './source-health.js';
 
 /** A "restore" tolerates data that has gone bad. A "check" is as strict as a "commit", but binds no port. */
 export type Purpose = 'commit' | 'restore' | 'check';

@@ -11,7 +11,8 @@ import type { Reading } from '../sources/transport.js';
 import { quote } from '../support/errors.js';
 import { assemble, type Assembly, type FailurePolicy } from './assembly.js';
 import { relatedSources, sourcesBehind } from './plan-graph.js';
-import type { HoldReason, RunningSource } from './running-source.js';
+import type { RunningSource } from './running-source.js';
+import type { HoldReason } from './source-health.js';
 
 /** Why readings come to the gate: a stored configuration is restored, a commit is made, or sources have new data. */
 export type Occasion = 'restore' | 'commit' | 'update';

@@ -12,8 +12,6 @@ import { dateReading } from './data-age.js';
 import type { StoredReading } from './reading-store.js';
 import { SourceHealth, type HoldReason } from './source-health.js';
 
-export type { HoldReason };
-
 export interface SourceObserver {
   log: Log;
   statusChanged(id: string, status: SourceStatus): void;

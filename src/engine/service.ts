@@ -20,7 +20,7 @@ import { TaskQueue } from '../support/task-queue.js';
 import { VERSION } from '../support/version.js';
 import { Builder, type PreparedBuild } from './builder.js';
 import { ChangeRecord } from './change-record.js';
-import type { HoldReason } from './running-source.js';
+import type { HoldReason } from './source-health.js';
 
 export interface ServiceOptions {
   dataDir: string;

@@ -15,7 +15,7 @@ import { logTo, type LogEntry } from '../support/log.js';
 import { RpcPeer } from '../support/rpc.js';
 import { BuildEngine, type EngineEvents, type Purpose, type ServedState, type Transaction } from './engine.js';
 import { ReadingStore } from './reading-store.js';
-import type { HoldReason } from './running-source.js';
+import type { HoldReason } from './source-health.js';
 
 export interface ThreadData {
   dataDir: string;

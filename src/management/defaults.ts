@@ -1,9 +1,8 @@
 // Default values in the result of a read (RFC 6243 §3), and the annotations that mark them (RFC 7952).
 import { isDeepStrictEqual } from 'node:util';
 import type { Json } from '../support/json.js';
-import { memberOf } from '../yang/edit.js';
-import { entryId, stepId } from '../yang/path.js';
 import { hasEntries, isKey, isStructural, type SchemaNode } from '../yang/schema.js';
+import { entryId, memberOf, stepId } from '../yang/steps.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { hasChildren, mapChildren, unlessEmptied, type Instance } from '../yang/walk.js';
 

@@ -1,9 +1,10 @@
 // The edit operations of RFC 8072 §2.5. They cover RESTCONF's methods and NETCONF's edit-config alike.
 import type { Revision } from '../datastore/datastore.js';
-import { TreeEditor, getAt, type Position } from '../yang/edit.js';
+import { TreeEditor, type Position } from '../yang/edit.js';
 import type { DataError } from '../yang/error.js';
-import { isWithin, nodeAt, parsePath, type Path } from '../yang/path.js';
+import { nodeAt, parsePath } from '../yang/path.js';
 import { isKey, isStructural, type Schema } from '../yang/schema.js';
+import { getAt, isWithin, type Path } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import type { Instance } from '../yang/walk.js';
 import { nodeNotFound } from './errors.js';

@@ -2,8 +2,9 @@
 import { StoreUnavailableError } from '../datastore/datastore.js';
 import { InputError } from '../support/errors.js';
 import { DataError, type DataErrorDetails, type ErrorTag } from '../yang/error.js';
-import { expressiblePart, formatPath, parsePath, type Path } from '../yang/path.js';
+import { expressiblePart, parsePath } from '../yang/path.js';
 import type { Schema } from '../yang/schema.js';
+import { formatPath, type Path } from '../yang/steps.js';
 
 const STORE_RETRY_SECONDS = 5;
 

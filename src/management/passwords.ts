@@ -3,15 +3,15 @@
 import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeDurably } from '../datastore/open.js';
 import { checkHash, hashPassword, verifyPassword } from '../support/crypt.js';
+import { writeDurably } from '../support/durable-files.js';
 import { InputError, codeOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { environmentText } from '../support/text.js';
-import { getAt, replaceAt } from '../yang/edit.js';
+import { replaceAt } from '../yang/edit.js';
 import { DataError } from '../yang/error.js';
-import { formatPath, type Path } from '../yang/path.js';
 import { isCryptHash, type Schema } from '../yang/schema.js';
+import { formatPath, getAt, type Path } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import { subtreeOf, subtreeTest } from '../yang/walk.js';
 

@@ -2,7 +2,7 @@
 import { quote } from '../support/errors.js';
 import { parsePublicKey } from '../support/ssh-key.js';
 import { DataError } from '../yang/error.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import { SYSTEM, userOf, usersOf } from './settings.js';
 

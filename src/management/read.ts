@@ -1,8 +1,9 @@
 // Reads configuration and state from one of the datastores of RFC 8342, filtered by the user's access rights.
 import type { Json } from '../support/json.js';
-import { getAt, mergeAt } from '../yang/edit.js';
-import { formatPath, nodeAt, type Path } from '../yang/path.js';
+import { mergeAt } from '../yang/edit.js';
+import { nodeAt } from '../yang/path.js';
 import { hasEntries, isKey, type SchemaNode } from '../yang/schema.js';
+import { formatPath, getAt, type Path } from '../yang/steps.js';
 import type { Tree, Value } from '../yang/tree.js';
 import { mapChildren, subtreeTest, withoutUnsupported, type Instance } from '../yang/walk.js';
 import type { ReadRights, StateProvider } from './application.js';

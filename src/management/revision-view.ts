@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import type { Revision } from '../datastore/datastore.js';
 import { maskCredentials } from '../yang/credentials.js';
 import { diffInstance, diffTrees, type Difference } from '../yang/diff.js';
-import { formatPath, nodeAt, type Path } from '../yang/path.js';
-import { neighbourFinder } from '../yang/steps.js';
+import { nodeAt } from '../yang/path.js';
+import { formatPath, neighbourFinder, type Path } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import type { UserAccess } from './nacm/access.js';
 

@@ -1,8 +1,8 @@
 // Reads the settings of management itself, its limits and its users, from a configuration.
 import type { Config, SystemLimitsConfig } from '../model/config-types.js';
-import { getAt } from '../yang/edit.js';
 import { parsePath } from '../yang/path.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
+import { getAt } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 
 export const SYSTEM = 'altod-system:system';

@@ -1,8 +1,9 @@
 // Subtree filters (RFC 6241 §6).
 import type { XmlElement } from '../support/xml.js';
 import type { Schema, SchemaNode } from '../yang/schema.js';
+import { textOf } from '../yang/steps.js';
 import type { Tree, Value } from '../yang/tree.js';
-import { textOf, valueFromText } from '../yang/values.js';
+import { valueFromText } from '../yang/values.js';
 import { hasChildren } from '../yang/walk.js';
 import { guessModule } from '../yang/xml-decode.js';
 import { BASE_NAMESPACE } from './messages.js';

@@ -10,7 +10,7 @@ import type { DataDirs } from '../support/data-files.js';
 import { quote, InputError } from '../support/errors.js';
 import { checkKeyPair } from '../support/key-pair.js';
 import { DataError } from '../yang/error.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 
 export const SERVER = '/ietf-alto:alto/alto-server';
 

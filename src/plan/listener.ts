@@ -5,7 +5,7 @@ import type { AltoServerConfig, Config } from '../model/config-types.js';
 import type { DataDirs } from '../support/data-files.js';
 import { quote } from '../support/errors.js';
 import { unmapIpv4, type HostPort } from '../support/host-port.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
 import { planAccess, SERVER, invalid, planCaFiles, planIdentity, type ListenStack } from './listener-security.js';
 

@@ -3,7 +3,7 @@ import type { BuildPlan, ErrorLocation } from '../model/build-plan.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 
 export const SERVER_PATH = '/ietf-alto:alto/alto-server';
 

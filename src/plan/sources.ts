@@ -6,7 +6,7 @@ import { transportNamed } from '../sources/transports/index.js';
 import { InputError, quote } from '../support/errors.js';
 import type { JsonObject } from '../support/json.js';
 import { DataError } from '../yang/error.js';
-import { literal } from '../yang/path.js';
+import { literal } from '../yang/steps.js';
 
 const MODULE = 'altod-source:';
 

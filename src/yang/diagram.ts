@@ -1,7 +1,8 @@
 // Draws the schema as a tree diagram in the notation of RFC 8340, adding defaults and descriptions.
 import { hasEntries, isKey, type SchemaNode } from './schema.js';
+import { textOf } from './steps.js';
 import { typeName } from './type-text.js';
-import { alternativesOf, textOf } from './values.js';
+import { alternativesOf } from './values.js';
 
 const MIN_TEXT_WIDTH = 40;
 

@@ -1,7 +1,7 @@
 // A mutable copy of a normalized tree. Only the nodes on the paths that are used get opened, and an open list has an
 // index, so that an edit takes no longer in a long list than in a short one.
-import { entryId } from './path.js';
 import { choiceBetween, hasEntries, isStructural, type SchemaNode } from './schema.js';
+import { entryId } from './steps.js';
 import type { Tree, Value } from './tree.js';
 
 /** A node of a draft: still the plain value, or opened. */

@@ -3,13 +3,11 @@
 import { quote } from '../support/errors.js';
 import { DraftList, DraftObject, plainValue, type DraftValue } from './draft.js';
 import { DataError } from './error.js';
-import { entryId, formatPath, keyNodesOf, stepId, type Path, type Step } from './path.js';
+import { keyNodesOf } from './path.js';
 import { hasEntries, isKey, type Schema, type SchemaNode } from './schema.js';
-import { getAt, memberOf } from './steps.js';
+import { entryId, formatPath, getAt, memberOf, stepId, textOf, type Path, type Step } from './steps.js';
 import type { Tree, Value } from './tree.js';
-import { textOf, valueFromText } from './values.js';
-
-export { getAt, memberOf };
+import { valueFromText } from './values.js';
 
 /** Where an entry of a user-ordered list goes (RFC 7950 §7.8.6). */
 export interface Position {

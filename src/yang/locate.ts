@@ -1,8 +1,8 @@
 // Finds the data node that a libyang error refers to. libyang's paths cannot simply be parsed: their keys are not
 // escaped, and are often missing.
-import { memberOf } from './edit.js';
-import { keyNodesOf, stepToEntry, type Path } from './path.js';
+import { keyNodesOf } from './path.js';
 import { childOf, hasEntries, type CaseOfChoice, type SchemaNode } from './schema.js';
+import { memberOf, stepToEntry, type Path } from './steps.js';
 import { localName } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 

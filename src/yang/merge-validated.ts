@@ -1,16 +1,16 @@
 // Merges libyang's output with the candidate that it validated. The output has the canonical values and the defaults.
 // The candidate shows what was set explicitly, and in which order, which matters because libyang 3 sorts lists by key.
 import { quote } from '../support/errors.js';
-import { memberOf } from './edit.js';
 import { DataError, aboutElement } from './error.js';
 import { isFromInput } from './normalize.js';
-import { formatPath, keyNodesOf, stepToEntry, type Path } from './path.js';
+import { keyNodesOf } from './path.js';
 import { hasEntries, isStructural, type SchemaNode } from './schema.js';
+import { formatPath, memberOf, stepToEntry, textOf, type Path } from './steps.js';
 import { entryFinder } from './structural-sharing.js';
 import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { describeCondition, describeType, quoteValue } from './type-text.js';
-import { addressFamilyOf, alternativesOf, canonicalValue, fitsType, textOf } from './values.js';
+import { addressFamilyOf, alternativesOf, canonicalValue, fitsType } from './values.js';
 
 /** The same data in two forms: only what was set explicitly, and with the defaults added. */
 export interface TreeForms<T = Tree> {

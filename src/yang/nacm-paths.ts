@@ -2,8 +2,9 @@
 // does not always accept.
 import { messageOf } from '../support/errors.js';
 import { DataError } from './error.js';
-import { literal, parsePath } from './path.js';
+import { parsePath } from './path.js';
 import type { Schema } from './schema.js';
+import { literal } from './steps.js';
 import type { Tree } from './tree.js';
 
 const NACM = 'ietf-netconf-acm:nacm';

@@ -1,14 +1,11 @@
 // Builds paths to data nodes from the schema, and parses them from the instance identifiers of RFC 7951 §6.11. The path
-// functions that the console also needs are in steps.ts, and are exported here too.
+// functions that the console also needs are in steps.ts.
 import { quote } from '../support/errors.js';
 import { DataError, type ErrorInfo, type ErrorTag } from './error.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
 import { formatPath, textOf, type Path, type Step } from './steps.js';
 import { UnknownNodeError } from './suggestions.js';
 import { valueFromText } from './values.js';
-
-export { entryId, formatApiPath, formatPath, isWithin, literal, stepId, stepToEntry } from './steps.js';
-export type { Path, Step } from './steps.js';
 
 export function nodeAt(schema: Schema, path: Path): SchemaNode {
   return path.at(-1)?.node ?? schema.root;

@@ -1,8 +1,8 @@
 // Carries the changes of a draft over to a configuration that has changed since the draft began.
 import { diffTrees } from './diff.js';
-import { TreeEditor, getAt } from './edit.js';
-import { formatPath } from './path.js';
+import { TreeEditor } from './edit.js';
 import type { Schema } from './schema.js';
+import { formatPath, getAt } from './steps.js';
 import type { Tree } from './tree.js';
 
 /**

@@ -1,12 +1,10 @@
 // Explains a leafref that points at nothing: either its target was deleted while in use, or the name is wrong.
 import { quote } from '../support/errors.js';
-import { getAt } from './edit.js';
-import { formatPath, type Path } from './path.js';
 import type { SchemaNode } from './schema.js';
+import { formatPath, getAt, textOf, type Path } from './steps.js';
 import { didYouMean } from './suggestions.js';
 import type { Tree } from './tree.js';
 import { quoteValue } from './type-text.js';
-import { textOf } from './values.js';
 import { subtreeOf, subtreeTest, type Instance } from './walk.js';
 
 const MAX_NAMED_USERS = 10;

@@ -1,9 +1,8 @@
 // Makes a new tree reuse the unchanged subtrees of the previous one, so that later comparisons can stop at identical
 // objects.
 import { isDeepStrictEqual } from 'node:util';
-import { memberOf } from './edit.js';
-import { entryId } from './path.js';
 import { hasEntries, type SchemaNode } from './schema.js';
+import { entryId, memberOf } from './steps.js';
 import type { Tree, Value } from './tree.js';
 
 /**

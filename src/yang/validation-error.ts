@@ -1,17 +1,18 @@
 // Converts an error of libyang into the DataError that RFC 7950 §8.3 and §15 prescribe, with the invalid node's path.
 import { quote } from '../support/errors.js';
-import { getAt, memberOf, replaceAt } from './edit.js';
+import { replaceAt } from './edit.js';
 import { DataError, type ErrorInfo, type ErrorTag } from './error.js';
 import type { Diagnostic } from './libyang/binding.js';
 import { findIncomplete, followDataPath, type Instance } from './locate.js';
 import { normalize } from './normalize.js';
-import { expressiblePart, formatPath, nodeAt, stepToEntry, type Path } from './path.js';
+import { expressiblePart, nodeAt } from './path.js';
 import { danglingReferenceMessage } from './references.js';
 import { childOf, hasEntries, isKey, type Schema } from './schema.js';
+import { formatPath, getAt, memberOf, stepToEntry, textOf, type Path } from './steps.js';
 import { didYouMean } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { describeType, quoteValue } from './type-text.js';
-import { alternativesOf, textOf } from './values.js';
+import { alternativesOf } from './values.js';
 
 /** Validates data with libyang. `printed` is its output, which is absent if a value could not be parsed. */
 export type Validate = (data: Tree) => Promise<{ printed?: Tree; diagnostic?: Diagnostic }>;

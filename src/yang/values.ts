@@ -6,8 +6,6 @@ import type { LeafType, SchemaNode } from './schema.js';
 import { textOf } from './steps.js';
 import type { Value } from './tree.js';
 
-export { textOf };
-
 const SMALL_INTEGER = /^u?int(8|16|32)$/;
 
 /** The JSON type that RFC 7951 §6 uses for a YANG type other than a union. */

@@ -1,6 +1,6 @@
 // Traverses YANG data along its schema, either to visit each node or to build a rewritten copy.
-import { stepToEntry, type Path } from './path.js';
 import { childOf, hasEntries, isStructural, type SchemaNode } from './schema.js';
+import { stepToEntry, type Path } from './steps.js';
 import type { Tree, Value } from './tree.js';
 
 /** One container, list entry, leaf or leaf-list entry. */

@@ -4,9 +4,10 @@ import { escapeXml, escapeXmlAttribute } from '../support/xml.js';
 import { encodeFreeForm, isFreeForm } from './anydata.js';
 import { mapPathNames } from './path.js';
 import { childOf, hasEntries, type Schema, type SchemaNode } from './schema.js';
+import { textOf } from './steps.js';
 import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
-import { memberTypeOf, textOf } from './values.js';
+import { memberTypeOf } from './values.js';
 
 /** RFC 8040 §4.8.9: in XML this one annotation is not in the namespace of its module. */
 const DEFAULT_ANNOTATION = 'ietf-netconf-with-defaults:default';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { formatShortPath, parseShortPath } from '../../dist/cli/remote/short-path.js';
 import { silentLog } from '../../dist/support/log.js';
 import { startYang } from '../../dist/yang/engine.js';
-import { formatApiPath, formatPath } from '../../dist/yang/path.js';
+import { formatApiPath, formatPath } from '../../dist/yang/steps.js';
 import { resource, staticMap } from '../support/config.js';
 import { seeded } from '../support/random.js';
 

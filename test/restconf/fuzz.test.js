@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { parseApiPath } from '../../dist/restconf/data/api-path.js';
 import { parseFields } from '../../dist/restconf/data/fields.js';
 import { DataError } from '../../dist/yang/error.js';
-import { formatApiPath, formatPath } from '../../dist/yang/path.js';
+import { formatApiPath, formatPath } from '../../dist/yang/steps.js';
 import { costType } from '../support/config.js';
 import { seeded } from '../support/random.js';
 import { ALTO_NS, AS_XML, DATA, SERVER, restconfApps, rule, rulesFor } from './harness.js';

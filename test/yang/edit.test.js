@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { diffTrees } from '../../dist/yang/diff.js';
-import { TreeEditor, createAt, deleteAt, getAt, mergeAt, moveAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
-import { formatPath } from '../../dist/yang/path.js';
+import { TreeEditor, createAt, deleteAt, mergeAt, moveAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
+import { formatPath, getAt } from '../../dist/yang/steps.js';
 import { seeded } from '../support/random.js';
 import { LAB, at, lab, refusal, schema, solid } from './lab.js';
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { expressiblePart, formatApiPath, formatPath, isWithin, parsePath, stepWithKeys } from '../../dist/yang/path.js';
+import { expressiblePart, parsePath, stepWithKeys } from '../../dist/yang/path.js';
+import { formatApiPath, formatPath, isWithin } from '../../dist/yang/steps.js';
 import { seeded } from '../support/random.js';
 import { LAB, at, awkwardText, refusal, schema } from './lab.js';
 

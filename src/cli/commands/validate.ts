@@ -4,9 +4,10 @@ import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
 import { InputError } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
+import { printable } from '../../support/printable.js';
 import { dataDirOption, examples, noDownloadOption, secretsDirOption, yangDirOption } from '../options.js';
 import { clearProgress, withProgress } from '../progress.js';
-import { printable, warn } from '../terminal.js';
+import { warn } from '../terminal.js';
 import { printWarning, warningLog, type Warning } from '../warnings.js';
 
 interface ValidateFlags {

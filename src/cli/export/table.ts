@@ -6,7 +6,7 @@ import { buildPrefixIndex, prefixAt, type PrefixIndex } from '../../model/prefix
 import { PrefixList, covers, defaultRoute } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json } from '../../support/json.js';
-import { printable } from '../terminal.js';
+import { printable } from '../../support/printable.js';
 import type { Maps, Selection } from './maps.js';
 
 /** The value of an address for which ALTO has no answer. */

@@ -1,7 +1,8 @@
 // Prints what was found in a table that cannot be read as it is, and the mappings that would read it.
 import { countRecords, mainDataset } from '../../model/dataset.js';
 import { quote } from '../../support/errors.js';
-import { formatTable, printable } from '../terminal.js';
+import { printable } from '../../support/printable.js';
+import { formatTable } from '../terminal.js';
 import { mappingAsFlag, mappingAsYaml } from './mapping-text.js';
 import type { Findings, Suggestion } from './suggest.js';
 import { holdsAddresses, holdsNumbers, holdsPrefixes, type Survey, type SurveyedColumn } from './survey.js';

@@ -1,8 +1,9 @@
 // "altod drain" and "altod undrain": they edit the overrides of a source's topology.
 import type { Config } from '../../model/config-types.js';
 import { InputError, quote } from '../../support/errors.js';
-import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
-import { parsePath, stepWithKeys, type Path } from '../../yang/path.js';
+import { removeAt, replaceAt } from '../../yang/edit.js';
+import { parsePath, stepWithKeys } from '../../yang/path.js';
+import { getAt, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
 import type { DaemonClient } from '../remote/client.js';
 import type { CommitFlags } from '../remote/command.js';

@@ -6,13 +6,15 @@ import { basename, dirname, join } from 'node:path';
 import { fragmentAt, objectSyntax } from '../../config/document.js';
 import { formatConfigError, parseConfig, type ConfigFile } from '../../config/file.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
+import { printable } from '../../support/printable.js';
 import { decodeText } from '../../support/text.js';
 import { diffTrees } from '../../yang/diff.js';
-import { getAt, removeAt, replaceAt } from '../../yang/edit.js';
+import { removeAt, replaceAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
 import { conflictingPaths, editsBetween, unlistedSecrets, type PatchEdit } from '../../yang/patch.js';
-import { formatPath, isWholeList, nodeAt, type Path } from '../../yang/path.js';
+import { isWholeList, nodeAt } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
+import { formatPath, getAt, type Path } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
 import type { DaemonClient, RestconfResponse, StoredConfig } from '../remote/client.js';
 import type { CommitFlags } from '../remote/command.js';
@@ -20,7 +22,7 @@ import { reportCommit } from '../remote/commit.js';
 import { hidesDeletions } from '../remote/revisions.js';
 import { formatShortPath, parseConfigPath } from '../remote/short-path.js';
 import { isStale, patchBetween, submitPatch } from '../remote/submit.js';
-import { warn, formatYaml, printable } from '../terminal.js';
+import { warn, formatYaml } from '../terminal.js';
 
 const FIRST_ADVICE: [string, string] = [
   'Save and quit to commit. Quit without a change to cancel.',

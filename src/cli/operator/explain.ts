@@ -8,9 +8,10 @@ import {
   labelOf,
 } from '../../model/explanation-text.js';
 import type { ExplainedCosts, ExplainedHop, ExplainedValue, Explanation, Placement } from '../../model/explanation.js';
+import { printable } from '../../support/printable.js';
 import type { DaemonClient } from '../remote/client.js';
 import type { OutputFlags } from '../remote/command.js';
-import { formatTable, print, printJson, printable } from '../terminal.js';
+import { formatTable, print, printJson } from '../terminal.js';
 
 export interface ExplainFlags extends OutputFlags {
   resource?: string;

@@ -1,9 +1,8 @@
 // "altod get": prints a node of the running daemon, or of a stored revision.
 import { InputError } from '../../support/errors.js';
-import { getAt } from '../../yang/edit.js';
-import { nodeAt, type Path } from '../../yang/path.js';
+import { nodeAt } from '../../yang/path.js';
+import { getAt, textOf, type Path } from '../../yang/steps.js';
 import type { Tree, Value } from '../../yang/tree.js';
-import { textOf } from '../../yang/values.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
 import type { OutputFlags } from '../remote/command.js';
 import { describeMissingEntry, formatShortPath, parseShortPath } from '../remote/short-path.js';

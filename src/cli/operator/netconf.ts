@@ -1,7 +1,8 @@
 // The part of "altod status" that tells of the NETCONF listener: its address, its host key, and who holds a lock.
+import { printable } from '../../support/printable.js';
 import { parsePath } from '../../yang/path.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
-import { localTime, printable } from '../terminal.js';
+import { localTime } from '../terminal.js';
 
 const MONITORING = 'ietf-netconf-monitoring:netconf-state';
 

@@ -1,6 +1,6 @@
 // The lines of "altod status" about overrides, so that a drain is not forgotten after the maintenance.
 import type { OverridesConfig } from '../../model/config-types.js';
-import { printable } from '../terminal.js';
+import { printable } from '../../support/printable.js';
 
 export function describeOverrides(source: string, { node = [], link = [] }: OverridesConfig = {}): string {
   const line = (what: string, description: string | undefined) =>

@@ -1,6 +1,7 @@
 // "altod status": prints the health and the request counts of the server, its resources and its sources.
 import type { OverridesConfig } from '../../model/config-types.js';
 import { InputError } from '../../support/errors.js';
+import { printable } from '../../support/printable.js';
 import { parsePath } from '../../yang/path.js';
 import { localName } from '../../yang/suggestions.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
@@ -8,7 +9,7 @@ import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { acceptanceHint, readSettledInstances } from '../remote/instances.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
-import { localTime, print, printJson, formatTable, printable } from '../terminal.js';
+import { localTime, print, printJson, formatTable } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
 import { describeNetconf, readNetconf, type NetconfSummary } from './netconf.js';

@@ -5,7 +5,8 @@ import { changesBetween, type DocumentChange } from '../../client/patches.js';
 import { stringAt } from '../../client/requests.js';
 import { InputError } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
-import { localTime, print, printable, warn } from '../terminal.js';
+import { printable } from '../../support/printable.js';
+import { localTime, print, warn } from '../terminal.js';
 import { cellFor } from './documents.js';
 import { connect, inputOf, type QueryFlags } from './server.js';
 

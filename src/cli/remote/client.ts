@@ -5,8 +5,8 @@ import { fetchBytes, statusError, type HttpResponse } from '../../client/http.js
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { isJsonObject, type JsonObject } from '../../support/json.js';
 import { DataError, type ErrorTag } from '../../yang/error.js';
-import { formatApiPath, type Path } from '../../yang/path.js';
 import { linkSchema, type Schema, type SchemaDescription } from '../../yang/schema.js';
+import { formatApiPath, type Path } from '../../yang/steps.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { connectionOf, type Connection } from './connection.js';
 import { shortenIdentifier } from './short-path.js';

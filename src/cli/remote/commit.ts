@@ -1,9 +1,10 @@
 // Commits a change to the daemon's configuration, and prints the outcome.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { printable } from '../../support/printable.js';
 import { MASK } from '../../support/secret-mask.js';
 import type { Tree } from '../../yang/tree.js';
 import { formatImpact } from '../impact.js';
-import { print, printJson, printable } from '../terminal.js';
+import { print, printJson } from '../terminal.js';
 import { formatWarnings, type Warning } from '../warnings.js';
 import { DATASTORE, type DaemonClient, type RestconfResponse, type StoredConfig } from './client.js';
 import { EXIT_FINDINGS, type CommitFlags } from './command.js';

@@ -1,19 +1,10 @@
 // Parses and formats the short paths that operators type, such as resource=net/pid=east.
 import { InputError, quote } from '../../support/errors.js';
 import { spellingHint } from '../../support/spelling.js';
-import { getAt } from '../../yang/edit.js';
 import { lenientChildOf } from '../../yang/normalize.js';
-import {
-  isWholeList,
-  keyNodesOf,
-  nodeAt,
-  parsePath,
-  stepToEntry,
-  stepWithKeys,
-  type Path,
-  type Step,
-} from '../../yang/path.js';
+import { isWholeList, keyNodesOf, nodeAt, parsePath, stepWithKeys } from '../../yang/path.js';
 import { hasEntries, qualifiedName, type Schema, type SchemaNode } from '../../yang/schema.js';
+import { getAt, stepToEntry, type Path, type Step } from '../../yang/steps.js';
 import { didYouMean } from '../../yang/suggestions.js';
 import type { Tree, Value } from '../../yang/tree.js';
 

@@ -1,9 +1,9 @@
 // Decides what a user may read, write and invoke, by the NETCONF Access Control Model (NACM, RFC 8341 §3.4).
 import type { NacmConfig } from '../../model/config-types.js';
-import { getAt } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { isWholeList, nodeAt, parsePath, type Path } from '../../yang/path.js';
+import { isWholeList, nodeAt, parsePath } from '../../yang/path.js';
 import type { Schema, SchemaNode } from '../../yang/schema.js';
+import { getAt, type Path } from '../../yang/steps.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { instancesOf, mapChildren, subtreeOf, subtreeTest, unlessEmptied, type Instance } from '../../yang/walk.js';
 import type { ReadRights } from '../application.js';

@@ -2,8 +2,9 @@
 import { LOCKED } from '../../datastore/lock.js';
 import { quote } from '../../support/errors.js';
 import { DataError } from '../../yang/error.js';
-import { formatPath, parsePath } from '../../yang/path.js';
+import { parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
+import { formatPath } from '../../yang/steps.js';
 import type { Tree } from '../../yang/tree.js';
 import { subtreeOf } from '../../yang/walk.js';
 import { SYSTEM } from '../settings.js';

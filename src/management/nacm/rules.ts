@@ -1,8 +1,9 @@
 // Selects the rules of ietf-netconf-acm that apply to one user, and compiles them into matchers.
 import type { NacmConfig, RuleConfig } from '../../model/config-types.js';
 import { DataError } from '../../yang/error.js';
-import { isWithin, parsePath, type Path } from '../../yang/path.js';
+import { parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
+import { isWithin, type Path } from '../../yang/steps.js';
 import { withLeafDefaults } from '../settings.js';
 
 export const NACM = 'ietf-netconf-acm:nacm';

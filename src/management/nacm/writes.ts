@@ -2,8 +2,8 @@
 import { diffTrees, type Difference } from '../../yang/diff.js';
 import { replaceAt, type TreeEditor } from '../../yang/edit.js';
 import { DataError } from '../../yang/error.js';
-import { formatPath, type Path } from '../../yang/path.js';
 import { choiceBetween, isKey, isStructural, type SchemaNode } from '../../yang/schema.js';
+import { formatPath, type Path } from '../../yang/steps.js';
 import type { Tree, Value } from '../../yang/tree.js';
 import { hasChildren, subtreeOf, type Instance } from '../../yang/walk.js';
 import type { UserAccess } from './access.js';

@@ -1,8 +1,9 @@
 // Parses the paths in RESTCONF URLs (RFC 8040 §3.5.3), and the positions of list entries that refer to such paths.
 import { quote } from '../../support/errors.js';
 import type { Position } from '../../yang/edit.js';
-import { formatPath, isWholeList, keyNodesOf, nodeAt, stepWithKeys, type Path, type Step } from '../../yang/path.js';
+import { isWholeList, keyNodesOf, nodeAt, stepWithKeys } from '../../yang/path.js';
 import { childOf, type Schema } from '../../yang/schema.js';
+import { formatPath, type Path, type Step } from '../../yang/steps.js';
 import { UnknownNodeError } from '../../yang/suggestions.js';
 import { badRequest, notFound } from '../http/errors.js';
 import { percentDecode, splitOnce } from '../http/query.js';

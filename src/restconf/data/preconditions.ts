@@ -2,7 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ConfigEditor } from '../../management/edit.js';
 import type { RevisionView } from '../../management/revision-view.js';
-import type { Path } from '../../yang/path.js';
+import type { Path } from '../../yang/steps.js';
 import { RestconfError } from '../http/errors.js';
 import { ENCODINGS, type Encoding } from '../http/representation.js';
 

@@ -2,8 +2,9 @@
 import { DEFAULTS_MODES } from '../../management/defaults.js';
 import type { DatastoreName } from '../../management/read.js';
 import { quote } from '../../support/errors.js';
-import { formatPath, nodeAt, type Path } from '../../yang/path.js';
+import { nodeAt } from '../../yang/path.js';
 import { hasEntries, type Schema } from '../../yang/schema.js';
+import { formatPath, type Path } from '../../yang/steps.js';
 import { UnknownNodeError } from '../../yang/suggestions.js';
 import type { Value } from '../../yang/tree.js';
 import { hasChildren } from '../../yang/walk.js';

@@ -9,8 +9,8 @@ import {
 import type { ConfigEditor, Edit } from '../../management/edit.js';
 import { nodeNotFound } from '../../management/errors.js';
 import type { Position } from '../../yang/edit.js';
-import { formatApiPath, formatPath, type Path } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
+import { formatApiPath, formatPath, type Path } from '../../yang/steps.js';
 import { requireBodyContent } from '../http/body.js';
 import { RestconfError, badRequest } from '../http/errors.js';
 import type { Query } from '../http/query.js';
