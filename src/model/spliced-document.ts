@@ -26,7 +26,7 @@ export interface Splices {
 const MAX_RUNS = 4096;
 const maxAddedBytes = (size: number) => 512 + size / 8;
 
-export class SplicedDocument implements Document {
+class SplicedDocument implements Document {
   constructor(
     readonly etag: string,
     readonly splices: Splices,

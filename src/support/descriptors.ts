@@ -14,7 +14,7 @@ let limit = Infinity;
 let readAt = -Infinity;
 
 /** How many descriptors the process may have open. It is Infinity on systems other than Linux. */
-export function descriptorLimit(): number {
+function descriptorLimit(): number {
   if (performance.now() - readAt < REREAD_AFTER_MS) return limit;
   readAt = performance.now();
   try {

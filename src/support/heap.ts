@@ -23,7 +23,7 @@ function findHeapLimit(): number {
 }
 
 /** The size of this thread's heap, in bytes. */
-export const HEAP_LIMIT = findHeapLimit();
+const HEAP_LIMIT = findHeapLimit();
 
 /** An input that does not fit into memory. It concerns the input as a whole, so it is never skipped as a bad record. */
 export class HeapError extends InputError {

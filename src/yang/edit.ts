@@ -134,20 +134,12 @@ export function replaceAt(tree: Tree, path: Path, value: Value, position?: Posit
   return new TreeEditor(tree).replace(path, value, position).result;
 }
 
-export function createAt(tree: Tree, path: Path, value: Value, position?: Position): Tree {
-  return new TreeEditor(tree).create(path, value, position).result;
-}
-
 export function mergeAt(schema: Schema, tree: Tree, path: Path, value: Value): Tree {
   return new TreeEditor(tree).merge(schema, path, value).result;
 }
 
 export function removeAt(tree: Tree, path: Path): Tree {
   return new TreeEditor(tree).remove(path).result;
-}
-
-export function moveAt(tree: Tree, path: Path, position: Position): Tree {
-  return new TreeEditor(tree).move(path, position).result;
 }
 
 /** Removes a node. Throws data-missing if it does not exist. */

@@ -79,7 +79,7 @@ export function getAt(tree: Tree, path: Path): Value | undefined {
   return value;
 }
 
-export function indexOfEntry(entries: Value[], step: Step): number {
+function indexOfEntry(entries: Value[], step: Step): number {
   const id = stepId(step);
   return entries.findIndex(entry => entryId(step.node, entry) === id);
 }

@@ -1,11 +1,14 @@
 import assert from 'node:assert/strict';
 import { diffTrees } from '../../dist/yang/diff.js';
-import { TreeEditor, createAt, deleteAt, mergeAt, moveAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
+import { TreeEditor, deleteAt, mergeAt, removeAt, replaceAt } from '../../dist/yang/edit.js';
 import { formatPath, getAt } from '../../dist/yang/steps.js';
 import { seeded } from '../support/random.js';
 import { LAB, at, lab, refusal, schema, solid } from './lab.js';
 
 const TREE = lab({ title: 't', step: ['a', 'b', 'c'], sample: [solid('one'), solid('two')] });
+
+const createAt = (tree, path, value, position) => new TreeEditor(tree).create(path, value, position).result;
+const moveAt = (tree, path, position) => new TreeEditor(tree).move(path, position).result;
 
 describe('tree edits', () => {
   it('copy the path to their target and share the rest', () => {

@@ -11,7 +11,7 @@ const INSTANCES = '/altod-system:system/altod-replicas:instances';
 const POLL_MS = 200;
 
 /** Returns undefined if the access rules hide them, or if the daemon is of a release that has none. */
-export async function readInstances(daemon: DaemonClient): Promise<Instances | undefined> {
+async function readInstances(daemon: DaemonClient): Promise<Instances | undefined> {
   try {
     const instances = (await daemon.read(parsePath(daemon.schema, INSTANCES))) as Partial<Instances>;
     return instances.local && (instances as Instances);

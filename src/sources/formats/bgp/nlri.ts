@@ -47,7 +47,7 @@ function skipLabels(cursor: Cursor, bits: number, withdrawn: boolean): number {
 }
 
 /** Divides a link-state section into its NLRI, each of which is a TLV (RFC 9552 §5.2). */
-export function readObjects({ nlri }: Section, withIds: boolean): [number, Uint8Array][] {
+function readObjects({ nlri }: Section, withIds: boolean): [number, Uint8Array][] {
   const cursor = nlri.copy();
   const objects: [number, Uint8Array][] = [];
   while (cursor.left > 0) {

@@ -9,7 +9,7 @@ export interface Row {
 }
 
 /** How many rows are searched for the header. */
-export const OPENING_ROWS = 100;
+const OPENING_ROWS = 100;
 
 export const headingsOf = (cells: Cell[]): string[] => Array.from(cells, cell => textOf(cell).replace(/\r?\n/g, ' '));
 

@@ -32,7 +32,7 @@ const MIN_BYTES = new Map([
   [ROUTE_REFRESH, 23],
 ]);
 
-export const OFFERED_FAMILIES: RouteFamily[] = ['ipv4', 'ipv6', 'link-state'];
+const OFFERED_FAMILIES: RouteFamily[] = ['ipv4', 'ipv6', 'link-state'];
 
 /** The settings of the session with one neighbour. A change of any of them needs a new session. */
 export interface SessionSettings {
