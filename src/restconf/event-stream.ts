@@ -107,7 +107,7 @@ class ServerSentEventSink implements NotificationSink {
   }
 }
 
-/** The notifications of RFC 5277 §3.3.2, which are not in the schema. */
+/** The notifications of RFC 5277 §3.3.2, which have no content. */
 function controlNotification(name: 'replayComplete' | 'notificationComplete'): Representation {
   return {
     json: { [`nc-notifications:${name}`]: {} },

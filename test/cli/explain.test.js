@@ -122,7 +122,8 @@ describe('altod explain', () => {
     assert.doesNotMatch((await call(PAIR, 'no-net')).text, /"resource":"(net|costs|lookup)"|sites/);
     assert.doesNotMatch(await refusal({ from: 'ams', resource: 'nett' }, 'no-net'), /did you mean/);
     const withoutOverrides = (await call(PAIR, 'no-overrides')).text;
-    assert.match(withoutOverrides, /"hop"/);
-    assert.doesNotMatch(withoutOverrides, /override|fibre|usual/);
+    // A route shows the effect of the overrides, so it is withheld with them.
+    assert.match(withoutOverrides, /"withheld".*"value": ?"50"/s);
+    assert.doesNotMatch(withoutOverrides, /"hop"|override|fibre|usual/);
   });
 });

@@ -51,7 +51,7 @@ describe('the systemd unit', () => {
 
     const MAINPID = readFileSync(join(env.ALTOD_STATE_DIR, 'lock'), 'utf8').trim();
     const reload = () => run('sh', ['-ec', settings('ExecReload').join('\n')], { env: { ...env, MAINPID } });
-    appendFileSync(env.ALTOD_CONFIG, '# changed\n');
+    appendFileSync(env.ALTOD_CONFIG, 'altod-system:system: { user: [{ name: added, hashed-password: $0$secret }] }\n');
     await reload();
     await until(() => assert.match(daemon.log, /"outcome":"applied"/));
     writeFileSync(env.ALTOD_CONFIG, 'nonsense: 1');
