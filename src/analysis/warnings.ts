@@ -11,7 +11,7 @@ import type { CostData, NetworkMapData, OnDemandCostData, ResourceData } from '.
 import type { ResourceSpec } from '../model/resource-spec.js';
 import type { Resource, ResourceWarning } from '../model/snapshot.js';
 import { ROUTE_METRICS } from '../routing/metrics.js';
-import { quote } from '../support/errors.js';
+import { listFirst, quote } from '../support/errors.js';
 import { nearestName } from '../support/spelling.js';
 
 const MAX_NAMED_PIDS = 10;
@@ -94,12 +94,11 @@ function mayHaveCost({ routes, metrics }: OnDemandCostData): boolean {
 function unresolvedWarning({ source, topology, byNextHop }: UnresolvedRoutes): ResourceWarning {
   const nextHops = [...byNextHop].sort(([a, ofA], [b, ofB]) => ofB - ofA || (a < b ? -1 : 1));
   const total = nextHops.reduce((sum, [, routes]) => sum + routes, 0);
-  const named = nextHops.slice(0, MAX_NAMED_NEXT_HOPS).map(([nextHop, routes]) => `${nextHop || 'none'} (${routes})`);
-  const rest = nextHops.length > named.length ? ` and ${nextHops.length - named.length} more` : '';
+  const named = listFirst(nextHops, MAX_NAMED_NEXT_HOPS, ([nextHop, routes]) => `${nextHop || 'none'} (${routes})`);
   const [noun, verb] = total === 1 ? ['route', 'is'] : ['routes', 'are'];
   const message =
     `${total} unresolved ${noun} of the source ${quote(source)} ${verb} ` +
-    `in no PID, because these next hops lead to no router of ${quote(topology)}: ${named.join(', ')}${rest}`;
+    `in no PID, because these next hops lead to no router of ${quote(topology)}: ${named}`;
   return { cause: 'unresolved-routes', message, resources: [], sources: [source, topology] };
 }
 
@@ -141,8 +140,7 @@ function describePids(pids: string[], place: string, describe: (pid: string) => 
     pids.length === 1
       ? `1 PID sits ${place}, so it has no costs`
       : `${pids.length} PIDs sit ${place}, so they have no costs`;
-  const rest = pids.length > MAX_NAMED_PIDS ? ` and ${pids.length - MAX_NAMED_PIDS} more` : '';
-  return `${fault}: ${pids.slice(0, MAX_NAMED_PIDS).map(describe).join(', ')}${rest}`;
+  return `${fault}: ${listFirst(pids, MAX_NAMED_PIDS, describe)}`;
 }
 
 /** The metrics choose the routes, so every cost type depends on them. Only a hop count is right without any. */

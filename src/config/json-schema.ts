@@ -2,8 +2,15 @@
 // it is looser than RFC 7951. References, "when" and "must" are left to "altod validate".
 import type { Json, JsonObject } from '../support/json.js';
 import { lenientChildOf } from '../yang/normalize.js';
-import { hasEntries, isKey, qualifiedName, type LeafType, type Schema, type SchemaNode } from '../yang/schema.js';
-import { localName } from '../yang/suggestions.js';
+import {
+  hasEntries,
+  isKey,
+  localName,
+  qualifiedName,
+  type LeafType,
+  type Schema,
+  type SchemaNode,
+} from '../yang/schema.js';
 import { describeType } from '../yang/type-text.js';
 import { addressFamilyOf, alternativesOf } from '../yang/values.js';
 import { WRAPPERS } from './document.js';

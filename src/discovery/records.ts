@@ -12,7 +12,7 @@ import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import type { Dataset } from '../model/dataset.js';
 import { buildPrefixIndex, lookUp, prefixAt } from '../model/prefix-index.js';
 import { PrefixList, readPrefix } from '../model/prefix-list.js';
-import { quote } from '../support/errors.js';
+import { listFirst, quote } from '../support/errors.js';
 import { absoluteName, isPublishable, ownerNames } from './names.js';
 
 /** The YANG container "records". The records differ only in their owner name, so the other fields are given once. */
@@ -105,9 +105,7 @@ function ownersOf(prefixes: Iterable<Prefix>, omissions: string[]): string[] {
     prefix => lookUp(index, prefix) < 0,
   );
   if (uncovered.length > 0) {
-    const examples =
-      uncovered.slice(0, 5).map(formatPrefix).join(', ') +
-      (uncovered.length > 5 ? ` and ${uncovered.length - 5} more` : '');
+    const examples = listFirst(uncovered, 5, formatPrefix);
     omissions.push(`${examples}: a prefix of this length would need more than 256 records`);
   }
   const owners: string[] = [];

@@ -10,6 +10,7 @@ import type { DataDirs } from '../support/data-files.js';
 import { quote, InputError } from '../support/errors.js';
 import { checkKeyPair } from '../support/key-pair.js';
 import { DataError } from '../yang/error.js';
+import { localName } from '../yang/schema.js';
 import { literal } from '../yang/steps.js';
 
 export const SERVER = '/ietf-alto:alto/alto-server';
@@ -133,7 +134,7 @@ function planTrust(stack: ListenStack): Pick<AccessSettings, 'authorities' | 'pi
 }
 
 function readKey(base64: string, identity: string, path: string): KeyObject {
-  const format = identity.slice(identity.indexOf(':') + 1);
+  const format = localName(identity);
   const type = KEY_FORMATS.get(format);
   if (!type) throw invalid(`${path}/private-key-format`, `the formats are ${[...KEY_FORMATS.keys()].join(', ')}`);
   try {

@@ -1,9 +1,8 @@
 // Finds the data node that a libyang error refers to. libyang's paths cannot simply be parsed: their keys are not
 // escaped, and are often missing.
 import { keyNodesOf } from './path.js';
-import { childOf, hasEntries, type CaseOfChoice, type SchemaNode } from './schema.js';
+import { childOf, hasEntries, localName, type CaseOfChoice, type SchemaNode } from './schema.js';
 import { memberOf, stepToEntry, type Path } from './steps.js';
-import { localName } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 
 /** A data node, with its schema node and its path. */

@@ -3,9 +3,17 @@ import { quote } from '../support/errors.js';
 import { isJsonObject, type Json } from '../support/json.js';
 import { DataError, skippingMistake, type ErrorTag, type MistakeHandler } from './error.js';
 import { nodeAt } from './path.js';
-import { childOf, choiceBetween, hasEntries, type LeafType, type Schema, type SchemaNode } from './schema.js';
+import {
+  childOf,
+  choiceBetween,
+  hasEntries,
+  localName,
+  type LeafType,
+  type Schema,
+  type SchemaNode,
+} from './schema.js';
 import { entryId, formatPath, stepToEntry, textOf, type Path } from './steps.js';
-import { localName, UnknownNodeError } from './suggestions.js';
+import { UnknownNodeError } from './suggestions.js';
 import type { Tree, Value } from './tree.js';
 import { describeType, quoteValue } from './type-text.js';
 import { alternativesOf, canonicalValue, fitsType, jsonKindOf, valueFromText } from './values.js';

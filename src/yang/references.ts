@@ -1,5 +1,5 @@
 // Explains a leafref that points at nothing: either its target was deleted while in use, or the name is wrong.
-import { quote } from '../support/errors.js';
+import { listFirst, quote } from '../support/errors.js';
 import type { SchemaNode } from './schema.js';
 import { formatPath, getAt, textOf, type Path } from './steps.js';
 import { didYouMean } from './suggestions.js';
@@ -38,8 +38,7 @@ function instancesWhere(root: Instance, test: (node: SchemaNode) => boolean): In
 
 function listUsers(users: Instance[]): string {
   const names = [...new Set(users.map(({ path }) => ownerOf(path)))];
-  const rest = names.length > MAX_NAMED_USERS ? ` and ${names.length - MAX_NAMED_USERS} more` : '';
-  return names.slice(0, MAX_NAMED_USERS).join(', ') + rest;
+  return listFirst(names, MAX_NAMED_USERS);
 }
 
 /** Names the outermost list entry that holds a reference, such as 'resource "costs"'. */

@@ -140,6 +140,11 @@ export function qualifiedName(node: { module: string; name: string }): string {
   return `${node.module}:${node.name}`;
 }
 
+/** Removes the module from a qualified name. */
+export function localName(name: string): string {
+  return name.slice(name.indexOf(':') + 1);
+}
+
 /** Finds a child by name. The name may include the module even where that is not required. */
 export function childOf(parent: SchemaNode, name: string): SchemaNode | undefined {
   const own = `${parent.module}:`;

@@ -2,12 +2,7 @@
 import { quote } from '../support/errors.js';
 import { spellingHint } from '../support/spelling.js';
 import { DataError, aboutElement } from './error.js';
-import type { SchemaNode } from './schema.js';
-
-/** Removes the module from a qualified name. */
-export function localName(name: string): string {
-  return name.slice(name.indexOf(':') + 1);
-}
+import { localName, type SchemaNode } from './schema.js';
 
 /** Returns '; did you mean "x"?', or '' if no name is close. Module prefixes are ignored in the comparison. */
 export function didYouMean(given: string, names: Iterable<string>): string {

@@ -1,6 +1,6 @@
 // Finds the schema nodes that an XPath expression may read. It understands plain paths, operators and the functions
 // that read only their arguments. It may name too many nodes, but never too few.
-import type { SchemaNode } from './schema.js';
+import { localName, type SchemaNode } from './schema.js';
 
 /** What one location path reads. */
 export interface Reach {
@@ -41,7 +41,7 @@ function follow(path: string, context: SchemaNode): Reach {
       top = top.parent ?? top;
       targets = [top];
     } else if (step !== '' && step !== '.') {
-      const name = step.slice(step.indexOf(':') + 1);
+      const name = localName(step);
       targets = targets.flatMap(node => [...node.children.values()].filter(child => [child.name, '*'].includes(name)));
     }
   }

@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
-import { InputError } from '../../support/errors.js';
+import { InputError, counted } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
 import { printable } from '../../support/printable.js';
 import { dataDirOption, examples, noDownloadOption, secretsDirOption, yangDirOption } from '../options.js';
@@ -89,7 +89,7 @@ function summary(
 ): string {
   const lacking = hasReadFiles ? 'remote data' : 'files or remote data';
   const rest = waiting.length > 0 ? `; not built, for want of ${lacking}: ${waiting.join(', ')}` : '';
-  return `${printable(file)} is valid: ${built.length} resource${built.length === 1 ? '' : 's'} built${rest}`;
+  return `${printable(file)} is valid: ${counted(built.length, 'resource')} built${rest}`;
 }
 
 /** Prints a log entry of the check, such as a warning about skipped records, on standard error. */

@@ -1,6 +1,6 @@
 // Prints what was found in a table that cannot be read as it is, and the mappings that would read it.
 import { countRecords, mainDataset } from '../../model/dataset.js';
-import { quote } from '../../support/errors.js';
+import { counted, quote } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
 import { formatTable } from '../terminal.js';
 import { mappingAsFlag, mappingAsYaml } from './mapping-text.js';
@@ -10,8 +10,6 @@ import { holdsAddresses, holdsNumbers, holdsPrefixes, type Survey, type Surveyed
 const MAX_SHOWN_COLUMNS = 30;
 const MAX_SHOWN_PLACES = 10;
 const MAX_EXAMPLE_LENGTH = 50;
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function contentOf(column: SurveyedColumn): string {
   if (column.values.length === 0) return 'nothing';

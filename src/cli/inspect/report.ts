@@ -2,7 +2,7 @@
 import { filledDatasets, type SkippedRecords } from '../../model/dataset.js';
 import type { ReadOptions } from '../../sources/format.js';
 import { readDataset } from '../../sources/formats/index.js';
-import { InputError } from '../../support/errors.js';
+import { InputError, counted } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
 import { withProgress } from '../progress.js';
 import { cellFor } from '../query/documents.js';
@@ -101,7 +101,7 @@ function badRecords({ count, examples }: SkippedRecords, failsSource: boolean): 
   const advice = failsSource ? '; a source needs skip-invalid to read this file' : '';
   const more = count > examples.length ? [`and ${count - examples.length} more`] : [];
   return [
-    `${count} bad record${count === 1 ? '' : 's'} skipped${advice}:`,
+    `${counted(count, 'bad record')} skipped${advice}:`,
     ...[...examples, ...more].map(line => `  ${printable(line)}`),
   ].join('\n');
 }

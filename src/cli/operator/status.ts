@@ -3,7 +3,7 @@ import type { OverridesConfig } from '../../model/config-types.js';
 import { InputError } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
 import { parsePath } from '../../yang/path.js';
-import { localName } from '../../yang/suggestions.js';
+import { localName } from '../../yang/schema.js';
 import { ResponseError, type DaemonClient } from '../remote/client.js';
 import { EXIT_FINDINGS, type OutputFlags } from '../remote/command.js';
 import { acceptanceHint, readSettledInstances } from '../remote/instances.js';

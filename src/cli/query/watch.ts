@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { followResource, type FollowOptions } from '../../client/follow.js';
 import { changesBetween, type DocumentChange } from '../../client/patches.js';
 import { stringAt } from '../../client/requests.js';
-import { InputError } from '../../support/errors.js';
+import { InputError, counted } from '../../support/errors.js';
 import type { JsonObject } from '../../support/json.js';
 import { printable } from '../../support/printable.js';
 import { localTime, print, warn } from '../terminal.js';
@@ -82,7 +82,7 @@ function asText(
   }
   if (count === 0) return metaChanged ? `${title}: the same data in a new version${version}` : undefined;
   if (count > SHOWN_CHANGES) lines.push(`  and ${count - SHOWN_CHANGES} more, which --json lists`);
-  return [`${title}: ${count} change${count === 1 ? '' : 's'}${version}`, ...lines].join('\n');
+  return [`${title}: ${counted(count, 'change')}${version}`, ...lines].join('\n');
 }
 
 function describe({ path, before, after }: DocumentChange): string {

@@ -7,14 +7,13 @@ import type { CostType } from '../../model/resource-spec.js';
 import { InputError, quote } from '../../support/errors.js';
 import { dictionary, type Json, type JsonObject } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
+import { localName } from '../../yang/schema.js';
 import { invalidEntry, withinEntry } from '../paths.js';
 import { refuseIf } from './entry.js';
 
 const MODES = ['numerical', 'ordinal', 'array'] as const;
 const PRIVATE = 'altod-algorithm:private';
 const RESERVED_META_KEYS = ['cost-types', 'default-alto-network-map'];
-
-const localName = (identity: string) => identity.slice(identity.indexOf(':') + 1);
 
 /** Returns the configured cost types by name. */
 export function planCostTypes(entries: CostTypeConfig[]): Map<string, CostType> {

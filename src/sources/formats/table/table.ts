@@ -1,5 +1,5 @@
 // The rows that CSV, JSON and xlsx all come down to, and the columns that say what kind of table they are.
-import { quote } from '../../../support/errors.js';
+import { listFirst, quote } from '../../../support/errors.js';
 import type { ParseContext, RecordLocation, TableMapping } from '../../format.js';
 
 /** Text is trimmed. A cell is a number only if its format says that it is one. */
@@ -85,6 +85,5 @@ const MAX_LISTED = 40;
 /** Lists names for a message. */
 export function listed(names: Iterable<string>): string {
   const distinct = [...new Set(names)].filter(Boolean);
-  const rest = distinct.length > MAX_LISTED ? ` and ${distinct.length - MAX_LISTED} more` : '';
-  return (distinct.slice(0, MAX_LISTED).map(quote).join(', ') || 'none') + rest;
+  return listFirst(distinct, MAX_LISTED, quote) || 'none';
 }
