@@ -143,7 +143,7 @@ function topicsOf({ spec, algorithm }: ResourcePlan): Topic[] {
   }
 }
 
-/** What follows from its answers besides. Costs give their ranks, but ranks hide the costs (RFC 7285 §6.1.2.2). */
+/** What else its answers reveal. Ranks follow from costs, but costs do not follow from ranks (RFC 7285 §6.1.2.2). */
 function impliedTopicsOf(entry: ResourcePlan): Topic[] {
   const { spec } = entry;
   const topics = topicsOf(entry);

@@ -68,7 +68,7 @@ export class FileStore implements Store {
     return (await this.decode(number, decodeRecord))?.revision;
   }
 
-  /** Every record has the digest of its time, so this is the first of the newest records that have the head's. */
+  /** Each record keeps the file's digest of its time, so look in the last run of records with the head's digest. */
   async findSeededRevision(): Promise<number | undefined> {
     let first: RevisionInfo | undefined;
     for (const info of this.infos.toReversed()) {

@@ -91,7 +91,7 @@ export function inheritAssembly(plan: BuildPlan, snapshot: Snapshot): Assembly {
     const dependencyVersions = versionsOf(dependenciesOf(entry, snapshot.resources));
     provenance.set(entry.spec.id, { cacheKey: cacheKeyOf(entry), dependencyVersions });
   }
-  // The snapshot comes from another thread, so it is taken as any change is.
+  // The snapshot comes from another thread, so it is received in the same way as a change.
   return { snapshot: applyChange(EMPTY_SNAPSHOT, changeBetween(EMPTY_SNAPSHOT, snapshot)), provenance };
 }
 

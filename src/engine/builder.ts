@@ -153,7 +153,7 @@ export class Builder {
     for (const id of this.sourceStatus.keys()) if (!configured.has(id)) this.sourceStatus.delete(id);
   }
 
-  /** A source that starts well is no news, but one that starts with a failure is. */
+  /** A source's first status is reported only if it is a failure. */
   private setSourceStatus(id: string, status: SourceStatus): void {
     const before = this.sourceStatus.get(id);
     this.sourceStatus.set(id, status);

@@ -115,7 +115,7 @@ export function logNewWarnings(log: Log, before: Snapshot, after: Snapshot): voi
   for (const [resource, { warnings = [] }] of after.resources) {
     const known = before.resources.get(resource)?.warnings ?? [];
     for (const { cause, message: warning } of warnings) {
-      // The count of unresolved routes changes with every BGP update, which is no news.
+      // The count of unresolved routes changes with every BGP update, which is not worth a line in the log.
       const isKnown = known.some(
         old => old.message === warning || (cause === 'unresolved-routes' && old.cause === cause),
       );

@@ -26,7 +26,7 @@ export interface NetworkMapData extends Tagged {
   prefixes: PrefixIndex;
   /** The index entries of PID p are entries[starts[p]] up to entries[starts[p + 1]], in the index's order. */
   members: Record<Family, { starts: Uint32Array; entries: Uint32Array }>;
-  /** The prefixes that have changed since recent versions, by their tags. It only saves work, and is no content. */
+  /** The prefixes that have changed since recent versions, by their tags. It only saves work, and is not content. */
   history?: PrefixHistory;
 }
 

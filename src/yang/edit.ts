@@ -5,7 +5,7 @@ import { DraftList, DraftObject, plainValue, type DraftValue } from './draft.js'
 import { DataError } from './error.js';
 import { keyNodesOf } from './path.js';
 import { hasEntries, isKey, type Schema, type SchemaNode } from './schema.js';
-import { entryId, formatPath, getAt, memberOf, stepId, textOf, type Path, type Step } from './steps.js';
+import { entryId, formatPath, getAt, stepId, textOf, type Path, type Step } from './steps.js';
 import type { Tree, Value } from './tree.js';
 import { valueFromText } from './values.js';
 

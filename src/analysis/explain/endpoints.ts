@@ -24,14 +24,14 @@ export type Endpoint = { name: string; address?: Prefix };
 
 type Entry = Required<ResourcePlan>;
 
-/** A PID's name may look like an IPv6 address, so "pid:" before it says that it is none. */
+/** A PID's name may look like an IPv6 address, so a leading "pid:" marks it as a name. */
 export function readEndpoint(scope: Scope, maps: Entry[], text: string): Endpoint {
   const address = parsePrefix(text) ?? parseAddressEntity(text);
   if (address) return { name: formatAddressEntity(address).slice('ipv4:'.length), address };
   const pids = maps.flatMap(({ spec }) => mapOf(scope, spec.id)?.pids ?? []);
   const name = [text, text.replace(/^pid:/, '')].find(each => pids.includes(each));
   if (name !== undefined) return { name };
-  // This throws, with what is wrong with something that was meant as an address.
+  // The text was meant as an address, so let the parser throw an error that says what is wrong with it.
   if (/^\d+\.[\d./]*$|^[\da-f]*:[\da-f]*:[\da-f:./]*$/i.test(text)) requirePrefix(text);
   const noMap = maps.length === 0 ? '; there is no network map to look in' : '';
   const waiting = maps.find(({ spec }) => !mapOf(scope, spec.id));

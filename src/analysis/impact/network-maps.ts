@@ -20,7 +20,7 @@ export function* compareNetworkMaps(before: NetworkMapData, after: NetworkMapDat
         if (step === 'pause') continue;
         const prefix = cursor.prefix();
         const size = sizeOfPrefix(prefix);
-        // A moved prefix is met twice. It counts where it is gained, so most losses need no search.
+        // A moved prefix appears in two PIDs. It is counted in the one that gains it, so most losses need no search.
         if (step === 'gained') {
           gained++;
           const from = cursor.otherPid();

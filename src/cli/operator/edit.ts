@@ -98,7 +98,7 @@ class EditSession {
       return await this.send(this.resultOf(file.tree), draft.text, flags);
     } catch (error) {
       if (!file) throw new CorrectableError(messageOf(error));
-      // No change to the text makes the revision the expected one.
+      // Editing the text again cannot mend a mismatch with the expected revision.
       const isCorrectable = error instanceof DataError && error.appTag !== 'unexpected-revision';
       throw isCorrectable ? new CorrectableError(formatConfigError(file, error)) : error;
     }
