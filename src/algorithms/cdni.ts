@@ -1,6 +1,7 @@
 // The algorithm "from-source" for CDNI advertisements (RFC 9241): serves a document, with its PIDs checked against the
 // network map.
 import type { BaseAdvertisementObject } from '../model/dataset.js';
+import { FOOTPRINT_UNION, membersOf, type Footprint } from '../model/entities.js';
 import { pidFinder } from '../model/names.js';
 import type { CdniData } from '../model/resource-data.js';
 import type { SpecOf } from '../model/resource-spec.js';
@@ -39,12 +40,16 @@ function buildAdvertisement(input: AlgorithmInput): CdniData {
     return [...pids];
   };
 
+  const withKnownPids = (footprint: Footprint, position: number): Footprint => {
+    const { 'footprint-type': type, 'footprint-value': values } = footprint;
+    if (type === 'altopid') return { ...footprint, 'footprint-value': knownPids(values, position) };
+    if (type !== FOOTPRINT_UNION) return footprint;
+    const members = membersOf(footprint).map(member => withKnownPids(member, position));
+    return { ...footprint, 'footprint-value': members.filter(member => member['footprint-value'].length > 0) };
+  };
+
   const objects = dataset.objects.flatMap((object, position): BaseAdvertisementObject[] => {
-    const footprints = object.footprints?.map(footprint =>
-      footprint['footprint-type'] === 'altopid'
-        ? { ...footprint, 'footprint-value': knownPids(footprint['footprint-value'], position) }
-        : footprint,
-    );
+    const footprints = object.footprints?.map(footprint => withKnownPids(footprint, position));
     return footprints ? withoutEmptyFootprints({ ...object, footprints }) : [object];
   });
   return { kind: 'cdni', tag: tagOf(objects), objects };

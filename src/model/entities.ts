@@ -7,6 +7,11 @@ import type { ResourceData } from './resource-data.js';
 /** The part of an entity identifier after its domain: a block of addresses, or a name. */
 export type LocalId = Prefix | string;
 
+export type Footprint = Required<BaseAdvertisementObject>['footprints'][number];
+
+/** The values of this type of footprint are footprints of other types (RFC 9388 §2.2). */
+export const FOOTPRINT_UNION = 'footprintunion';
+
 /** For each domain type, the type of CDNI footprint whose values are its entities (RFC 9241 §6.1). */
 export const FOOTPRINT_TYPES = new Map([
   ['ipv4', 'ipv4cidr'],
@@ -69,6 +74,11 @@ export function isGlobal({ footprints }: BaseAdvertisementObject): boolean {
   return !footprints?.length;
 }
 
+/** The members of a union, or else the footprint itself. */
+export function membersOf(footprint: Footprint): Footprint[] {
+  return footprint['footprint-type'] === FOOTPRINT_UNION ? (footprint['footprint-value'] as Footprint[]) : [footprint];
+}
+
 /**
  * The entities of one domain type that an object's footprints name. A global object has all addresses. PIDs inherit
  * nothing (RFC 9240 §6.2), so it has each PID of `owner`, the data of the resource that defines the domain.
@@ -77,8 +87,8 @@ export function footprintIds(object: BaseAdvertisementObject, type: string, owne
   if (isGlobal(object) && type === 'pid') return owner?.kind === 'network-map' ? owner.pids : [];
   const values = isGlobal(object)
     ? ['0.0.0.0/0', '::/0']
-    : object.footprints!.flatMap(each =>
-        each['footprint-type'] === FOOTPRINT_TYPES.get(type) ? each['footprint-value'] : [],
-      );
+    : object
+        .footprints!.flatMap(membersOf)
+        .flatMap(each => (each['footprint-type'] === FOOTPRINT_TYPES.get(type) ? each['footprint-value'] : []));
   return values.flatMap(value => (typeof value === 'string' && parseLocalId(type, value)) || []);
 }

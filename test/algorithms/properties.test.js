@@ -144,6 +144,20 @@ describe('CDNI advertisements', () => {
     assert.deepEqual(objects, [{ footprints: [addresses] }, { footprints: [] }]);
   });
 
+  it('check the PIDs within a union too', () => {
+    const pids = (...names) => ({ 'footprint-type': 'altopid', 'footprint-value': names });
+    const given = [
+      ['footprintunion', pids('New York', 'gone'), pids('gone')],
+      ['footprintunion', pids('gone')],
+    ];
+    const { objects } = advertise(given, { dependencies: { net } });
+    assert.deepEqual(
+      objects.map(({ footprints }) => footprints[0]['footprint-value']),
+      [[pids('New_York')]],
+    );
+    assert.throws(() => advertise(given), /object 1: altopid footprints need their network map/);
+  });
+
   it('need a network map for PID footprints', () => {
     assert.throws(() => advertise([['altopid', 'west']]), /object 1: altopid footprints need their network map/);
   });

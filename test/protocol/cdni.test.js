@@ -85,6 +85,22 @@ describe('CDNI advertisements', () => {
     assert.deepEqual([get('full')['property-map'], ask([]), ask(['net.pid:north'])], [expected, expected, {}]);
   });
 
+  it('gives a capability to the members of a union', () => {
+    const members = [
+      { 'footprint-type': 'ipv4cidr', 'footprint-value': ['192.0.2.0/24'] },
+      { 'footprint-type': 'asn', 'footprint-value': ['as64500'] },
+    ];
+    const footprints = [{ 'footprint-type': 'footprintunion', 'footprint-value': members }];
+    const { get } = serve([
+      cdni('offers', [{ ...secure, footprints }]),
+      propertyMap('full', { ipv4: [NAME], asn: [NAME] }, {}, { dependencies: ['offers'], filtered: false }),
+    ]);
+    assert.deepEqual(get('full')['property-map'], {
+      'ipv4:192.0.2.0/24': { [NAME]: [secure] },
+      'asn:as64500': { [NAME]: [secure] },
+    });
+  });
+
   it('gives a footprint the capabilities offered for it, for enclosing blocks and globally', () => {
     const expected = {
       'ipv4:192.0.2.1': [plain, secure, logs],

@@ -2,18 +2,14 @@
 import { formatPrefix } from '../../../model/address.js';
 import { MANDATORY_PROPERTIES } from '../../../model/capabilities.js';
 import type { Advertisement, BaseAdvertisementObject } from '../../../model/dataset.js';
-import { parseLocalId } from '../../../model/entities.js';
+import { FOOTPRINT_UNION, parseLocalId, type Footprint } from '../../../model/entities.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import { spellingHint } from '../../../support/spelling.js';
 import { jsonLocation, type ParseContext } from '../../format.js';
 import { prefixOfFamily } from './maps.js';
 
-type Footprint = Required<BaseAdvertisementObject>['footprints'][number];
-
 const LIST = 'capabilities-with-footprints';
-/** The values of this type are other footprints (RFC 9388). */
-const UNION = 'footprintunion';
 
 /** For each registered type of footprint, a function that returns a value in its canonical form or throws. */
 const VALUE_READERS = new Map<string, (value: Json) => string>([
@@ -87,6 +83,12 @@ function readFootprint(value: Json): Footprint {
   );
 }
 
+function readUnionMember(value: Json): Footprint {
+  const member = readFootprint(value);
+  if (member['footprint-type'] !== FOOTPRINT_UNION) return member;
+  throw new InputError(`a ${FOOTPRINT_UNION} must not contain another (RFC 9388 §2.2); list its members instead`);
+}
+
 /**
  * Checks and normalizes the values of a footprint. One whose values are all skipped is kept empty, because an object
  * without footprints would apply everywhere.
@@ -97,15 +99,15 @@ function cleanValues(footprint: Footprint, context: ParseContext, location: stri
   const read = VALUE_READERS.get(type);
   if (read) {
     footprint['footprint-value'] = values.flatMap(value => context.readRecord(location, () => read(value)) ?? []);
-  } else if (type === UNION) {
+  } else if (type === FOOTPRINT_UNION) {
     footprint['footprint-value'] = values.flatMap((value, at) => {
       const inner = `${location}/footprint-value/${at}`;
-      const member = context.readRecord(inner, () => readFootprint(value));
+      const member = context.readRecord(inner, () => readUnionMember(value));
       if (member) cleanValues(member, context, inner);
       return member?.['footprint-value'].length ? [member] : [];
     });
   } else {
-    const hint = spellingHint(type, [...VALUE_READERS.keys(), UNION]);
+    const hint = spellingHint(type, [...VALUE_READERS.keys(), FOOTPRINT_UNION]);
     context.warn(`the footprint type ${quote(type)} is unknown, so its values are not checked${hint}`, location);
   }
 }
