@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { costType, resource, source } from '../support/config.js';
 import { ALTO_SERVER } from '../support/daemon.js';
 import { openView } from '../updates/clients.js';
 import { ANN, ROUTING, toP1, updateService } from '../updates/service.js';
@@ -34,6 +35,47 @@ describe('max-age', () => {
     assert.equal(cacheControl(await daemon.alto('late')), '503 no-store');
     await merge(daemon, { resource: [{ 'resource-id': 'lookup', 'accepted-role': ['reader'] }] });
     assert.equal(cacheControl(await daemon.alto('lookup', toP1.input, ANN)), '200 private, max-age=60');
+  });
+
+  it('ends with the first interval of the calendars that a query reads, each from its own start-time', async () => {
+    const HOPS = { ...ROUTING, 'cost-metric': 'hopcount' };
+    const now = Math.floor(Date.now() / 1000);
+    const endingIn = (seconds, size) => new Date(1000 * (now + seconds - size)).toISOString();
+    const hops = 'src,dst,hopcount,interval\np0,p1,3,0\np0,p1,4,1';
+    const hopsCalendar = { 'cost-type-name': 'hops', 'time-interval-size': '50000', 'number-of-intervals': 2 };
+    const params = {
+      dependency: ['net'],
+      filtered: true,
+      'cost-type-name': ['routing', 'hops'],
+      'max-cost-types': 2,
+      'calendar-attributes': {
+        'cost-type-name': ['routing'],
+        'time-interval-size': '86400',
+        'number-of-intervals': 2,
+        'altod-algorithm:start-time': endingIn(3000, 86400),
+        'altod-algorithm:other-calendar': [{ ...hopsCalendar, 'start-time': endingIn(1000, 50000) }],
+      },
+    };
+    await merge(daemon, {
+      'cost-type': [costType('hops', 'hopcount')],
+      'data-source': [source('hops', 'inline', { format: 'csv', content: hops })],
+      resource: [resource('plan', 'cost-map', { 'from-source': { source: ['hours', 'hops'] } }, params)],
+    });
+    await merge(daemon, lasting({ plan: 5000 }));
+    for (const [input, end] of [
+      [{ 'cost-type': ROUTING }, now + 3000],
+      [{ 'cost-type': ROUTING, calendared: [true] }, now + 3000],
+      [{ 'cost-type': HOPS }, now + 1000],
+      [{ 'multi-cost-types': [ROUTING, HOPS] }, now + 1000],
+    ]) {
+      const secondsLeft = () => Math.floor(end - Date.now() / 1000);
+      const most = secondsLeft();
+      const header = cacheControl(await daemon.alto('plan', input));
+      const maxAge = Number(/^200 max-age=(\d+)$/.exec(header)?.[1]);
+      assert.ok(maxAge <= most && maxAge >= secondsLeft(), `${header} with ${most} s left`);
+    }
+    await merge(daemon, lasting({ plan: 2000 }));
+    assert.equal(cacheControl(await daemon.alto('plan', { 'cost-type': ROUTING })), '200 max-age=2000');
   });
 
   it('applies to the edges of TIPS, which are private if their resource is', async () => {
