@@ -2,7 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Payload } from '../../encoding/payload.js';
 
-/** Together with "data: ", a line stays within the 2,000 characters that RFC 8895 §9.5 advises. */
+/** RFC 8895 §9.5 advises a limit on lines, and names no number. With "data: ", they stay within 2,000 bytes. */
 const LINE_BYTES = 1990;
 const PIECE_BYTES = 128 << 10;
 /** A small event is cached whole for this many substream ids, since clients tend to choose the same few. */

@@ -28,7 +28,7 @@ export interface Predicate {
 
 /** A pair passes if all the predicates of any one list hold. Returns undefined if the request has no constraints. */
 export function readConstraints(request: Fields, offer: CostOffer, selection: Selection): Predicate[][] | undefined {
-  // RFC 8896 §5.2.1: a request for a calendar has its constraints ignored.
+  // RFC 8896 §3.3, §5.2.1: a request for a calendar has its constraints ignored.
   if (selection.calendared) return undefined;
   const tested = request.has(TESTABLE) ? readTestableTypes(request, offer) : selection.types;
   const all = request.optionalStrings(AND);

@@ -32,7 +32,7 @@ export function namedMaps({ spec, data }: Resource): ReadonlyMap<string, string>
   return isOffered ? firstIdByMap(routes.persistentIds) : new Map();
 }
 
-/** The property maps in "uses" of a path vector resource (RFC 9275 §7.2.5): its dependencies, and those it names. */
+/** The property maps in a path vector's "uses" (RFC 9275 §7.2.5, §7.3.5): its dependencies, and those it names. */
 export function aneDefiningResources(resource: Resource, resources: Resources): string[] {
   const ids = new Set([...resource.spec.dependencies, ...namedMaps(resource).keys()]);
   return [...ids].filter(id => resources.get(id)?.spec.kind === 'property-map');
