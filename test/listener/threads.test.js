@@ -21,7 +21,7 @@ const serviceWithMeta = meta => ({
 const listenerOn = port => ({
   binds: [{ host: '127.0.0.1', port }],
   versions: ['1.1'],
-  access: { hashes: new Map(), authorities: new Map(), pinned: new Map(), clients: [] },
+  access: { hashes: new Map(), digestHashes: new Map(), authorities: new Map(), pinned: new Map(), clients: [] },
   limits: { connections: 10, clientRate: 100, idleMs: 60_000, requestMs: 60_000 },
 });
 
