@@ -27,7 +27,7 @@ describe('the origin of a source', () => {
 });
 
 describe('the registry of transports', () => {
-  it('loads no library', () => {
+  it('loads only the two small libraries that the main thread has anyway', () => {
     const registry = new URL('../../dist/sources/transports/index.js', import.meta.url);
     const script = `
       import { Session } from 'node:inspector';
@@ -40,6 +40,6 @@ describe('the registry of transports', () => {
       console.log(urls.join());`;
     const loaded = execFileSync(process.execPath, ['--input-type=module', '--eval', script], { encoding: 'utf8' });
     const libraries = new Set(loaded.match(/(?<=node_modules\/)(@[^/]+\/)?[^/]+/g));
-    assert.deepEqual([...libraries], []);
+    assert.deepEqual([...libraries].sort(), ['fastest-levenshtein', 'lru-cache']);
   });
 });
