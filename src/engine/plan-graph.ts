@@ -1,16 +1,10 @@
 // Follows the dependencies of a plan, to find the sources that feed a resource and those that feed the same resources.
-import type { BuildPlan } from '../model/build-plan.js';
+import { resourcesBehind, type BuildPlan } from '../model/build-plan.js';
 
 /** The sources of a resource and of all that it depends on. */
 export function sourcesBehind(plan: BuildPlan, resourceId: string): string[] {
-  const wanted = new Set([resourceId]);
-  const sources: string[] = [];
-  for (const { spec, algorithm } of plan.resources.toReversed()) {
-    if (!wanted.has(spec.id)) continue;
-    for (const id of spec.dependencies) wanted.add(id);
-    for (const { source } of algorithm?.inputs ?? []) sources.push(source);
-  }
-  return sources;
+  const inputs = resourcesBehind(plan, resourceId).flatMap(({ algorithm }) => algorithm?.inputs ?? []);
+  return inputs.map(({ source }) => source);
 }
 
 /**

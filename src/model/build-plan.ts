@@ -74,3 +74,15 @@ export function applyPlanDelta(before: BuildPlan | undefined, delta: PlanDelta):
   const resources = delta.resources.map(item => (typeof item === 'number' ? before!.resources[item] : item));
   return { ...delta, resources };
 }
+
+/** A resource, and then all that it depends on. One pass is enough, since a plan lists dependencies first. */
+export function resourcesBehind(plan: BuildPlan, resourceId: string): ResourcePlan[] {
+  const wanted = new Set([resourceId]);
+  const found: ResourcePlan[] = [];
+  for (const entry of plan.resources.toReversed()) {
+    if (!wanted.has(entry.spec.id)) continue;
+    for (const id of entry.spec.dependencies) wanted.add(id);
+    found.push(entry);
+  }
+  return found;
+}

@@ -1,5 +1,5 @@
 // The instance paths that errors, access checks and notifications give for the entries of the ALTO server's lists.
-import type { BuildPlan, ErrorLocation } from '../model/build-plan.js';
+import { resourcesBehind, type BuildPlan, type ErrorLocation } from '../model/build-plan.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
@@ -36,12 +36,8 @@ export function resourceParamsPath({ id, kind }: ResourceSpec): string {
  */
 export function pathsBehind(plan: BuildPlan, { list, id }: ErrorLocation): string[] {
   if (list === 'data-source') return [sourceParamsPath(id)];
-  const wanted = new Set([id]);
   const paths: string[] = [];
-  // The plan lists each resource after its dependencies.
-  for (const { spec, algorithm } of plan.resources.toReversed()) {
-    if (!wanted.has(spec.id)) continue;
-    for (const dependency of spec.dependencies) wanted.add(dependency);
+  for (const { spec, algorithm } of resourcesBehind(plan, id)) {
     paths.push(resourceParamsPath(spec));
     if (spec.id === id) paths.push(...(algorithm?.inputs ?? []).map(({ source }) => sourceParamsPath(source)));
   }
