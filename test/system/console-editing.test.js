@@ -77,6 +77,7 @@ describe('editing in the console, in Chromium', () => {
     await until(async () => assert.ok((await offered()).includes('resource-type')));
     assert.ok(!(await offered()).includes('resource-id'));
     await keys(...'resource-t');
+    assert.equal(await page.locator('.cm-tooltip-autocomplete-disabled').count(), 0, 'the list must take a click');
     await sees('mandatory', '.description');
     await take(/^resource-type/);
     await take(/:cost-map/);

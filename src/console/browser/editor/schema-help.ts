@@ -62,7 +62,16 @@ function siblingNames(doc: Text, lineNumber: number, { column, startsEntry }: Li
   return names;
 }
 
-export function completions(root: SchemaNode, { state, pos, explicit }: CompletionContext): CompletionResult | null {
+/**
+ * Without "update", CodeMirror would ask again only a moment after each key press. The list would stay on the screen
+ * meanwhile, and ignore a click or Enter.
+ */
+export function completions(root: SchemaNode, context: CompletionContext): CompletionResult | null {
+  const result = completionsAt(root, context);
+  return result && { ...result, update: (_result, _from, _to, next) => completions(root, next) };
+}
+
+function completionsAt(root: SchemaNode, { state, pos, explicit }: CompletionContext): CompletionResult | null {
   const { doc } = state;
   const { from: start, number } = doc.lineAt(pos);
   const before = doc.sliceString(start, pos);
