@@ -46,10 +46,18 @@ export function scenario(title, test) {
 
 export const sees = (text, within = 'body') =>
   page.locator(within).getByText(text).filter({ visible: true }).first().waitFor();
-export const go = name => page.getByRole('navigation').getByRole('link', { name }).click();
 export const press = name => page.getByRole('button', { name, exact: true }).click();
 export const row = name =>
   page.getByRole('row').filter({ has: page.locator('strong').getByText(name, { exact: true }) });
+
+const navigationLink = name => page.getByRole('navigation').getByRole('link', { name });
+/** Views share the labels of their fields, so the next step must not meet the view before. */
+const arrivalAt = name => navigationLink(name).and(page.locator('[aria-current=page]')).waitFor();
+
+export async function go(name) {
+  await navigationLink(name).click();
+  await arrivalAt(name);
+}
 
 export async function keys(...sequence) {
   for (const key of sequence) await page.keyboard.press(key);
@@ -66,8 +74,9 @@ export async function tabTo(target) {
 
 /** Opens a view by keyboard alone. */
 export async function visit(name) {
-  await tabTo(page.getByRole('navigation').getByRole('link', { name }));
+  await tabTo(navigationLink(name));
   await keys('Enter');
+  await arrivalAt(name);
 }
 
 export async function fillPids(from, to) {

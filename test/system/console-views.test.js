@@ -72,7 +72,8 @@ describe("the console's views in Chromium", () => {
   });
 
   scenario('keeps the choices in the URL', async () => {
-    const reopen = async () => open(new URL(page.url()).hash.slice(1));
+    // Playwright's own copy of the URL lags behind the page's.
+    const reopen = async () => open(await page.evaluate(() => location.hash.slice(1)));
     await open('topology');
     await fillPids('west', 'east');
     await row('2 hops').waitFor();
