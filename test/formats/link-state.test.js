@@ -188,7 +188,7 @@ describe('link state: the table', () => {
     const withoutId = tlv(1, [2], number(0, 8), tlv(256, tlv(512, number(1, 4))));
     const field = bytes(tlv(6, 'SRv6 SID'), node({ ...b, protocol: 7 }).nlri, withoutId, node(a).nlri);
     table.announce(0, field, bytes(tlv(1026, 'a'), tlv(1028, [1, 2, 3])));
-    assert.deepEqual([labelsOf(table), table.broken], [['0000.0000.0001'], { nlri: 1, attributes: 1 }]);
+    assert.deepEqual([labelsOf(table), table.skipped.count], [['0000.0000.0001'], 2]);
     assert.deepEqual(table.skipped.examples, [
       'a link-state attribute is broken: TLV 1028 has 3 bytes, not 4',
       'a link-state NLRI is broken: it lacks TLV 515',

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { byKind } from '../../dist/model/dataset.js';
 import { bmpSplitter } from '../../dist/sources/transports/bmp/headers.js';
 import { isAllowedRouter } from '../../dist/sources/transports/bmp/station.js';
 import { Router } from '../../dist/sources/transports/bmp/router.js';
@@ -20,13 +21,15 @@ const [near, far] = [peer('10.0.0.1'), peer('10.0.0.2')];
 const origins = dataset => rowsOf(dataset, 'origin-as');
 
 describe('BMP messages', () => {
-  function originsAfter(pieces, params) {
+  function datasetsAfter(pieces, params) {
     const routes = new RouteFeed({});
     const router = new Router('127.0.0.1', routes, { policy: 'prefer-post-policy', ...params });
     const splitter = bmpSplitter((type, body) => router.handle(type, body));
     for (const piece of pieces) splitter.push(piece);
-    return origins(routes.tables.rib.table('test', new Set(router.hiddenTables.map(({ id }) => id))));
+    return byKind(...routes.tables.datasets('test', router.hiddenTables));
   }
+
+  const originsAfter = (pieces, params) => origins(datasetsAfter(pieces, params)['prefix-table']);
 
   const both = peer('2001:db8::1', { ipv6: true });
   const several = peer('10.0.0.3', { addPath: true });
@@ -103,6 +106,18 @@ describe('BMP messages', () => {
     assert.deepEqual(originsAfter(messages), { [A]: '2', [SIX]: '1' });
     assert.deepEqual(originsAfter(messages, { policy: 'pre-policy' }), all);
     assert.deepEqual(originsAfter([...messages, locRib.down]), all);
+  });
+
+  it('let a Loc-RIB hide the link state of the other views only if it has link state itself', () => {
+    const locRib = peer('0.0.0.0', { type: 3 });
+    const [a, b, c] = [isis(1), isis(2), isis(3)];
+    const links = (sender, ...objects) => objects.flat().map(object => sender.says(linkState(object)));
+    const metricsAfter = (...args) => datasetsAfter(...args).topology.links.map(({ metric }) => metric);
+    const received = links(near, bothWays(a, b, 5), bothWays(b, c, 6));
+    const messages = [...links(locRib, bothWays(a, b, 7)), ...received];
+    assert.deepEqual(metricsAfter(messages), [7, 7]);
+    assert.deepEqual(metricsAfter(messages, { policy: 'pre-policy' }), [5, 5, 6, 6]);
+    assert.deepEqual(metricsAfter([locRib.announce([1], A), ...received]), [5, 5, 6, 6]);
   });
 
   it('are read with or without path identifiers, whichever the whole stream has', () => {
@@ -199,6 +214,19 @@ describe('bmp source', () => {
     send(far.down);
     await hasLinks(0);
     assert.equal(run.readings.at(-1).datasets['prefix-table'], run.readings[0].datasets['prefix-table']);
+  });
+
+  it("follows a Loc-RIB's link state while that is up, and its peers' before and after", async () => {
+    const run = await station();
+    const locRib = peer('0.0.0.0', { type: 3 });
+    const links = (sender, metric) => bothWays(isis(1), isis(2), metric).map(object => sender.says(linkState(object)));
+    const hasMetric = metric => run.gives([metric, metric], topology => topology.links.map(link => link.metric));
+    const { send } = router('r1', ...links(near, 5));
+    await hasMetric(5);
+    send(...links(locRib, 7), ...links(near, 6));
+    await hasMetric(7);
+    send(locRib.down);
+    await hasMetric(6);
   });
 
   it('says what a router sends in place of usable routes, and gives no empty table', async () => {

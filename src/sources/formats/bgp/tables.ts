@@ -49,12 +49,14 @@ export class RouteTables {
   }
 
   /**
-   * Gives the prefix table without the routes of the `hidden` peers, and the topology. Each is the same object for as
+   * Gives the prefix table and the topology, without what the `hidden` peers announce. Each is the same object for as
    * long as it has not changed, so that its readers are not rebuilt. The table is first unless only link state came.
    */
   datasets(name: string, hidden: PeerTable[] = []): Dataset[] {
     this.hasNewLinkState = false;
-    const datasets = [this.table.current(name, new Set(hidden.map(({ id }) => id))), this.linkState.topology()];
+    const idsOf = (peers: PeerTable[]) => new Set(peers.map(({ id }) => id));
+    this.linkState.hide(idsOf(hidden.filter(({ family }) => family === 'link-state')));
+    const datasets = [this.table.current(name, idsOf(hidden)), this.linkState.topology()];
     return this.rib.size === 0 && this.linkState.size > 0 ? datasets.reverse() : datasets;
   }
 }

@@ -35,12 +35,11 @@ interface Nlri {
 
 /** Holds the objects of all peers. A peer is any number that the caller chooses. */
 export class LinkStateTable {
-  /** How many NLRI and attributes were dropped because they were broken (RFC 9552 §8.2.2). */
-  readonly broken = { nlri: 0, attributes: 0 };
-  /** The same records together, with the causes of the first few. */
+  /** The NLRI and attributes that were dropped because they were broken (RFC 9552 §8.2.2). */
   readonly skipped = new Skipped();
   private readonly entries = new Map<string, Entry>();
   private readonly pathCounts = new Map<number, number>();
+  private hidden = new Set<number>();
   private built: LinkStateTopology = buildTopology([]);
   private changed = false;
 
@@ -61,9 +60,9 @@ export class LinkStateTable {
    */
   announce(peer: number, nlri: Uint8Array, attribute: Uint8Array | undefined, addPath = false): void {
     const objects = splitNlri(nlri, addPath);
-    const decoded = attribute && this.unlessBroken('attributes', () => decodeAttribute(asBuffer(attribute)));
+    const decoded = attribute && this.unlessBroken('attribute', () => decodeAttribute(asBuffer(attribute)));
     for (const { key, pathId, type, value } of objects) {
-      const record = this.entries.get(key)?.record ?? this.unlessBroken('nlri', () => decodeNlri(type, value));
+      const record = this.entries.get(key)?.record ?? this.unlessBroken('NLRI', () => decodeNlri(type, value));
       if (!record) continue;
       this.removePaths(key, path => path.peer === peer && path.pathId === pathId);
       const paths = [...(this.entries.get(key)?.paths ?? []), { peer, pathId, attribute: decoded, stale: false }];
@@ -99,6 +98,14 @@ export class LinkStateTable {
     for (const key of this.entries.keys()) this.removePaths(key, path => path.peer === peer && path.stale);
   }
 
+  /** Leaves what these peers announce out of the topology, until the next call. It is kept, and still counted. */
+  hide(peers: Set<number>): void {
+    if (isDeepStrictEqual(peers, this.hidden)) return;
+    this.hidden = peers;
+    for (const entry of this.entries.values()) entry.complete = undefined;
+    this.changed = true;
+  }
+
   /** Returns the same object for as long as the topology is the same, so that nothing is rebuilt in vain. */
   topology(): Topology {
     return this.build().topology;
@@ -111,15 +118,23 @@ export class LinkStateTable {
 
   private build(): LinkStateTopology {
     if (!this.changed) return this.built;
-    const records = [...this.entries.keys()].sort().map(key => {
-      const entry = this.entries.get(key)!;
-      return (entry.complete ??= withAttribute(entry.record, bestAttribute(entry.paths)));
-    });
+    const records = [...this.entries.keys()]
+      .sort()
+      .map(key => this.completeRecord(this.entries.get(key)!))
+      .filter(record => record !== undefined);
     const { topology, warnings } = buildTopology(records);
     const previous = this.built.topology;
     this.built = { topology: isDeepStrictEqual(topology, previous) ? previous : topology, warnings };
     this.changed = false;
     return this.built;
+  }
+
+  /** Gives undefined for an object that only hidden peers have. */
+  private completeRecord(entry: Entry): LinkStateRecord | undefined {
+    if (entry.complete) return entry.complete;
+    const paths = entry.paths.filter(({ peer }) => !this.hidden.has(peer));
+    if (paths.length > 0) entry.complete = withAttribute(entry.record, bestAttribute(paths));
+    return entry.complete;
   }
 
   private removePaths(key: string, matches: (path: Path) => boolean): void {
@@ -135,13 +150,12 @@ export class LinkStateTable {
     this.changed = true;
   }
 
-  private unlessBroken<T>(part: 'nlri' | 'attributes', decode: () => T): T | undefined {
+  private unlessBroken<T>(part: 'NLRI' | 'attribute', decode: () => T): T | undefined {
     try {
       return decode();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.broken[part]++;
-      this.skipped.add(`a link-state ${part === 'nlri' ? 'NLRI' : 'attribute'} is broken: ${error.message}`);
+      this.skipped.add(`a link-state ${part} is broken: ${error.message}`);
       return undefined;
     }
   }
