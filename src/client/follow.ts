@@ -16,7 +16,7 @@ export interface FollowOptions {
   input?: Json;
   /** Aborting its signal makes the generator throw. */
   http: HttpAccess;
-  /** Gives what replaces `http` before each later poll, for credentials that may have been rotated. */
+  /** Gives what replaces `http` before each later poll or TIPS request, for credentials that may have been rotated. */
   renewAccess?(): Promise<HttpAccess>;
   /** The poll interval for a server that pushes no updates. With 0, the resource is fetched once. */
   pollSeconds: number;
@@ -41,6 +41,7 @@ export async function* followResource({
   pollSeconds,
 }: FollowOptions): Versions {
   let access = restrictCredentialsTo(url, http);
+  const renew = async () => (renewAccess ? restrictCredentialsTo(url, await renewAccess()) : access);
   const poller = new Poller(input);
   // An update service that is full is left alone for as long as it asks, and the resource is polled meanwhile.
   const busyUntil = new Map<string, number>();
@@ -60,13 +61,13 @@ export async function* followResource({
         if (performance.now() < (busyUntil.get(service.uri) ?? 0)) continue;
         const onRefusal: Subscription['onRefusal'] = response =>
           busyUntil.set(service.uri, performance.now() + retryAfterMs(response));
-        yield* follow({ service, resource, input, access, onRefusal });
+        yield* follow({ service, resource, input, access, renewAccess: renew, onRefusal });
       }
     }
     yield await poller.poll(resource, access);
     if (pollSeconds === 0) return;
     await sleep(pollSeconds * 1000, undefined, { signal: access.signal });
-    if (renewAccess) access = restrictCredentialsTo(url, await renewAccess());
+    access = await renew();
   }
 }
 

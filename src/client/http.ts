@@ -10,7 +10,14 @@ import {
 } from './outgoing-request.js';
 import { HttpStatusError, retryAfterMs } from './retry-after.js';
 
-export { displayUrl, isSameServer, type HttpAccess, type HttpRequest, type HttpResponse } from './outgoing-request.js';
+export {
+  TimeoutError,
+  displayUrl,
+  isSameServer,
+  type HttpAccess,
+  type HttpRequest,
+  type HttpResponse,
+} from './outgoing-request.js';
 
 /** Fetches a whole response. An error status is returned, not thrown. */
 export async function fetchBytes(url: string | URL, request: HttpRequest): Promise<HttpResponse> {

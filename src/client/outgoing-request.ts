@@ -61,6 +61,9 @@ export function displayUrl(url: string | URL): string {
   return origin + pathname;
 }
 
+/** The time limit of a request has run out. */
+export class TimeoutError extends InputError {}
+
 /** One request with its redirects, under one deadline. */
 export class OutgoingRequest {
   private url: URL;
@@ -84,7 +87,10 @@ export class OutgoingRequest {
 
   setDeadline(ms: number): void {
     clearTimeout(this.deadline);
-    this.deadline = setTimeout(() => this.aborter.abort(new Error(`timed out after ${ms / 1000} s`)), ms).unref();
+    this.deadline = setTimeout(
+      () => this.aborter.abort(new TimeoutError(`timed out after ${ms / 1000} s`)),
+      ms,
+    ).unref();
   }
 
   async open(): Promise<HttpResponse<IncomingMessage | Gunzip>> {
@@ -103,7 +109,8 @@ export class OutgoingRequest {
   toInputError(error: unknown): InputError {
     const { aborted, reason } = this.aborter.signal;
     const route = this.request.proxy ? ` through the proxy ${new URL(this.request.proxy.url).host}` : '';
-    return new InputError(`${displayUrl(this.url)}${route}: ${describeNetworkError(aborted ? reason : error)}`);
+    const message = `${displayUrl(this.url)}${route}: ${describeNetworkError(aborted ? reason : error)}`;
+    return reason instanceof TimeoutError ? new TimeoutError(message) : new InputError(message);
   }
 
   end(): void {

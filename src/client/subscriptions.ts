@@ -6,7 +6,7 @@ import { HeapGuard, checkHeap } from '../support/heap.js';
 import type { Json, JsonObject } from '../support/json.js';
 import { parseJson } from '../support/text.js';
 import type { DirectoryEntry } from './directory.js';
-import { displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
+import { TimeoutError, displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
 import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
 import {
   documentOf,
@@ -28,6 +28,8 @@ export interface Subscription {
   /** The request body, for a resource that takes POST. */
   input?: Json;
   access: HttpAccess;
+  /** Gives what replaces `access` in each later request. */
+  renewAccess(): Promise<HttpAccess>;
   /** Gets the response with which the service refused the subscription. */
   onRefusal?(response: HttpResponse<unknown>): void;
 }
@@ -134,7 +136,7 @@ async function* eventsOf(
   }
 }
 
-/** A long poll is repeated after this time, which also shows whether the server is still there. */
+/** A long poll is repeated after this time. */
 const LONG_POLL_MS = 90_000;
 
 /** Yields nothing if the server refuses to open a view. Once the view is open, it ends only by throwing. */
@@ -147,11 +149,12 @@ export async function* followTips(subscription: Subscription): Versions {
   let from = 0;
   let to = first;
   for (;;) {
-    const edge = await fetchEdge(subscription, `${view}/ug/${from}/${to}`);
+    const uri = `${view}/ug/${from}/${to}`;
+    const edge = await (to > newest ? awaitEdge(subscription, uri, view) : fetchEdge(subscription, uri));
     if (edge) {
       document = nextVersion(subscription, document, mediaTypeOf(edge.headers['content-type']), jsonOf(edge));
       from = to;
-      to = to + 1;
+      to++;
     }
     // Do not yield the older versions that lead up to the newest.
     if (from >= newest) yield edge && document;
@@ -173,15 +176,23 @@ function describeView(response: HttpResponse): { view: string; first: number; ne
   return { view: new URL(link, response.url).href.replace(/\/$/, ''), first, newest };
 }
 
-/** Fetches one edge of the updates graph. Returns undefined if the long poll times out. */
-async function fetchEdge({ resource, access }: Subscription, uri: string): Promise<HttpResponse | undefined> {
-  const target = { uri, mediaType: `${resource.mediaType},${MERGE_PATCH},${JSON_PATCH}` };
-  const timeoutMs = LONG_POLL_MS + access.timeoutMs;
-  const started = performance.now();
+/** Fetches one edge of the updates graph. */
+async function fetchEdge(subscription: Subscription, uri: string): Promise<HttpResponse> {
+  const access = await subscription.renewAccess();
+  const target = { uri, mediaType: `${subscription.resource.mediaType},${MERGE_PATCH},${JSON_PATCH}` };
+  return fetchBytes(uri, requestFor(target, { ...access, timeoutMs: LONG_POLL_MS + access.timeoutMs }));
+}
+
+/** Waits for an edge that may not exist yet. Returns undefined if the server is alive and has nothing new. */
+async function awaitEdge(subscription: Subscription, uri: string, view: string): Promise<HttpResponse | undefined> {
   try {
-    return await fetchBytes(uri, requestFor(target, { ...access, timeoutMs }));
+    return await fetchEdge(subscription, uri);
   } catch (error) {
-    if (performance.now() - started >= timeoutMs - 1 && !access.signal?.aborted) return undefined;
-    throw error;
+    if (!(error instanceof TimeoutError)) throw error;
   }
+  // A server that hangs or is unreachable is just as silent, so ask for what needs no wait: the recommended edge
+  // (RFC 9569 §7.4). Any answer will do, since the next long poll shows whether the view is still open.
+  const target = { ...subscription.service, uri: `${view}/ug`, mediaType: MERGE_PATCH };
+  await fetchBytes(target.uri, requestFor(target, await subscription.renewAccess(), resourceRequest(subscription)));
+  return undefined;
 }

@@ -1,5 +1,7 @@
 // Servers that use the freedoms of the RFCs, or misbehave, where altod's own does not.
 import assert from 'node:assert/strict';
+import { EventEmitter, once } from 'node:events';
+import { mock } from 'node:test';
 import { entryNamed, restrictCredentialsTo, readDirectory } from '../../dist/client/directory.js';
 import { followResource } from '../../dist/client/follow.js';
 import { costsBetween } from '../../dist/client/queries.js';
@@ -106,6 +108,45 @@ describe('the ALTO client', () => {
       await assert.rejects(next(), { name: 'InputError', message });
     });
   }
+
+  describe('with a TIPS view that is silent', () => {
+    const silence = new EventEmitter();
+    const hang = () => silence.emit('request');
+    beforeEach(() => mock.timers.enable({ apis: ['setTimeout'] }));
+    afterEach(() => mock.timers.reset());
+
+    /** Waits for a request that gets no answer, and lets the longest timeout pass. */
+    async function timeOut() {
+      await once(silence, 'request');
+      mock.timers.tick(90_000 + ACCESS.timeoutMs);
+    }
+
+    function followView(paths) {
+      const summary = { 'updates-graph-summary': { 'end-seq': 1, 'start-edge-rec': { 'seq-j': 1 } } };
+      return follow(
+        { '/tips': { 'tips-view-uri': '/v', 'tips-view-summary': summary }, ...paths },
+        { tips: link('tips', 'tips', { accepts: 'application/alto-tipsparams+json', uses: ['net'] }) },
+      );
+    }
+
+    it('reports nothing new only for as long as the server answers another request', async () => {
+      let recommend = (_, response) => response.end('{}');
+      const next = await followView({
+        '/v/ug/0/1': { a: 1 },
+        '/v/ug/1/2': hang,
+        '/v/ug': (...args) => recommend(...args),
+      });
+      assert.deepEqual(await next(), { a: 1 });
+      assert.deepEqual(await Promise.all([next(), timeOut()]), [undefined, undefined]);
+      recommend = hang;
+      await Promise.all([assert.rejects(next(), /v\/ug: timed out after 20 s/), timeOut().then(timeOut)]);
+    });
+
+    it('fails when a version that exists does not come', async () => {
+      const next = await followView({ '/v/ug/0/1': hang });
+      await Promise.all([assert.rejects(next(), /ug\/0\/1: timed out/), timeOut()]);
+    });
+  });
 
   it('catches up with a TIPS view before it gives a version', async () => {
     const patch = body => (_, response) =>

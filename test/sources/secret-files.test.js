@@ -122,6 +122,36 @@ describe('secrets in files', () => {
     assert.deepEqual(run.failures, []);
   });
 
+  it('are read again for each request to a TIPS view', async () => {
+    const summary = { 'updates-graph-summary': { 'end-seq': 1, 'start-edge-rec': { 'seq-j': 1 } } };
+    const tips = {
+      uri: '/tips',
+      'media-type': 'application/alto-tips+json',
+      accepts: 'application/json',
+      uses: ['net'],
+    };
+    const mapOf = pid => JSON.stringify({ 'network-map': { [pid]: { ipv6: ['::/0'] } } });
+    const secretsDir = scratchDir(scope, { peer: 'first' });
+    const answers = {
+      '/': { resources: { net: { uri: '/net', 'media-type': 'application/alto-networkmap+json' }, tips } },
+      '/tips': { 'tips-view-uri': '/v', 'tips-view-summary': summary },
+    };
+    let password = 'first';
+    const directory = await serveHttp(scope, ({ url, headers }, response) => {
+      if (headers.authorization !== basicLogin('u', password)) return response.writeHead(401).end();
+      if (url in answers) return response.end(JSON.stringify(answers[url]));
+      if (url === '/v/ug/1/2') response.end(mapOf('west'));
+      if (url !== '/v/ug/0/1') return;
+      password = 'second';
+      replaceFile(join(secretsDir, 'peer'), password);
+      response.end(mapOf('east'));
+    });
+    const params = { directory, 'resource-id': 'net', username: 'u', 'password-file': 'peer' };
+    const run = await runSource(scope, 'alto', params, { secretsDir });
+    await run.gives({ '::/0': 'west' });
+    assert.deepEqual(run.failures, []);
+  });
+
   it('are named only by a user who may write the secret, and only inside the folder', async () => {
     const daemon = await startDaemon(scope, {
       server: { 'data-source': [source('s', 'http', { url: await serveHttp(scope, () => {}), username: 'u' })] },
