@@ -13,7 +13,10 @@ async function readWithSmallHeap(name) {
 describe('with a heap of 64 MiB', () => {
   for (const name of Object.keys(HEAVY)) {
     it(`refuses ${name}, and lives`, async () => {
-      assert.match(await readWithSmallHeap(name), /needs more memory than is left of the heap of 64 MiB/);
+      assert.match(
+        await readWithSmallHeap(name),
+        /Error: \w.*: it needs more memory than is left of the heap of 64 MiB/,
+      );
     });
   }
 

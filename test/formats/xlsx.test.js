@@ -48,6 +48,12 @@ describe('xlsx', () => {
     assert.match(reading.warnings.join(), /a formula has no saved result/);
   });
 
+  it('gives a block of merged cells to all its rows', async () => {
+    const rows = [['prefix', 'pid'], ['10.0.0.0/8', 'a'], ['192.0.2.0/24'], ['198.51.100.0/24', 'b']];
+    const reading = await read('p.xlsx', workbook({ Plan: { rows, merges: ['B2:C3'] } }));
+    assert.deepEqual(pidsOf(reading), ['10.0.0.0/8 a', '192.0.2.0/24 a', '198.51.100.0/24 b']);
+  });
+
   it('reads every row of a long sheet', async () => {
     const rows = Array.from({ length: 3000 }, (_, at) => [`10.${at >> 8}.${at & 255}.0/24`, `p${at}`]);
     const reading = await read('p.xlsx', workbook({ Plan: [['prefix', 'pid'], ...rows] }));

@@ -28,6 +28,7 @@ function firstDocument(input: Input): Json {
 /** Each line is parsed anew in each pass, so that a large file never has all its objects in memory. */
 function forEachDocument(
   input: Input,
+  name: string,
   visit: (document: Json, line?: number) => void,
   malformed: (cause: string, line: number) => void,
 ): void {
@@ -40,7 +41,7 @@ function forEachDocument(
     if (content === '') continue;
     let document: Json;
     try {
-      document = parseJson(content, '');
+      document = parseJson(content, name);
     } catch (error) {
       if (!(error instanceof TextError)) throw error;
       malformed(error.reason, line);
@@ -57,6 +58,7 @@ function openTable(input: Input, context: ParseContext): Table {
   const forEach = (visit: (record: Json, scope: Scope, line?: number) => void, reportsMalformed: boolean) =>
     forEachDocument(
       input,
+      context.options.name,
       (document, line) => {
         for (const path of paths) {
           if (line && path === '') visit(document, { inherited: {}, keys: [] }, line);

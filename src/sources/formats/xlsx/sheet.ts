@@ -16,7 +16,7 @@ const columnOf = (letters: string) => [...letters].reduce((sum, letter) => 26 * 
 export class SheetReader {
   readonly opening: Row[];
   private readonly text: string;
-  /** The last row of each range of merged cells that spans rows, by the column and the row at which it starts. */
+  /** The last row of each range of merged cells, by the column and the row at which it starts. */
   private readonly merges = new Map<string, number>();
 
   constructor(
@@ -25,7 +25,7 @@ export class SheetReader {
     readonly context: ParseContext,
   ) {
     this.text = workbook.textOf(sheet.part);
-    for (const [, column, first, last] of this.text.matchAll(/mergeCell ref=["']([A-Z]{1,3})(\d+):\1(\d+)/g))
+    for (const [, column, first, last] of this.text.matchAll(/mergeCell ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)/g))
       this.merges.set(`${columnOf(column)} ${first}`, Number(last));
     this.opening = takeOpening(this.rows());
   }

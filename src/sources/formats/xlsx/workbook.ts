@@ -89,7 +89,7 @@ export class Workbook {
 
   private parseSlice(text: string): XmlElement {
     try {
-      return parseXml(text, '');
+      return parseXml(text, this.context.options.name);
     } catch (error) {
       throw error instanceof TextError ? this.context.error(error.reason) : error;
     }
