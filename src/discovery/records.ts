@@ -10,6 +10,7 @@ import {
 } from '../model/address.js';
 import type { RdnsNaptrRecordsConfig } from '../model/config-types.js';
 import type { Dataset } from '../model/dataset.js';
+import { membersOf } from '../model/entities.js';
 import { buildPrefixIndex, lookUp, prefixAt } from '../model/prefix-index.js';
 import { PrefixList, readPrefix } from '../model/prefix-list.js';
 import { listFirst, quote } from '../support/errors.js';
@@ -131,7 +132,7 @@ function* prefixesOf(dataset: Dataset): Generator<Prefix> {
   } else if (dataset.kind === 'property-table') {
     yield* dataset.entities.flatMap(entity => parseAddressEntity(entity) ?? []);
   } else if (dataset.kind === 'advertisement') {
-    const footprints = dataset.objects.flatMap(object => object.footprints ?? []);
+    const footprints = dataset.objects.flatMap(object => object.footprints ?? []).flatMap(membersOf);
     const blocks = footprints.filter(footprint => /^ipv[46]cidr$/.test(footprint['footprint-type']));
     yield* blocks.flatMap(footprint => footprint['footprint-value']).flatMap(value => parsePrefix(String(value)) ?? []);
   }

@@ -6,8 +6,9 @@ const u16 = value => Buffer.of(value >> 8, value & 255);
 const counted = text => Buffer.concat([Buffer.of(text.length), Buffer.from(text)]);
 export const SERVER_FAILURE = 2;
 
-function naptr({ order = 100, preference = 10, url, service = `ALTO:${url?.split(':')[0]}`, next }) {
-  const fields = next ? ['', 'ALTO:https', '', ...next.split('.'), ''] : ['u', service, `!.*!${url}!`, ''];
+function naptr({ order = 100, preference = 10, url, service = `ALTO:${url?.split(':')[0]}`, next, ...given }) {
+  const { flags = 'u', regexp = `!.*!${url}!` } = given;
+  const fields = next ? ['', 'ALTO:https', '', ...next.split('.'), ''] : [flags, service, regexp, ''];
   const data = Buffer.concat([u16(order), u16(preference), ...fields.map(counted)]);
   return Buffer.concat([u16(0xc00c), u16(35), u16(1), Buffer.alloc(4), u16(data.length), data]);
 }

@@ -61,6 +61,20 @@ describe('discovery records', () => {
     assert.match(recordsOf({ 'static-prefix': ['192.0.2.0/24'] }, {}, '').omission[0], /set base-uri/);
   });
 
+  it('take the prefixes of an advertisement, also from a union of footprints', async () => {
+    const footprint = (type, value) => ({ 'footprint-type': type, 'footprint-value': [value] });
+    const footprints = [
+      footprint('ipv4cidr', '192.0.2.0/24'),
+      footprint('footprintunion', footprint('ipv4cidr', '198.51.100.0/24')),
+    ];
+    const objects = [{ 'capability-type': 'x', 'capability-value': {}, footprints }];
+    const { dataset } = await read('cdn.json', { 'cdni-advertisement': { 'capabilities-with-footprints': objects } });
+    assert.deepEqual(recordsOf({ 'dynamic-prefix-source': ['cdn'] }, { cdn: dataset }).owner, [
+      '2.0.192.in-addr.arpa.',
+      '100.51.198.in-addr.arpa.',
+    ]);
+  });
+
   it('become a whole zone, with a rule that the URL cannot break', () => {
     const settings = { 'static-prefix': ['192.0.2.0/24', '192.0.12.0/24'], 'altod-discovery:domain': ['Example.net'] };
     const records = recordsOf(settings, {}, 'http://alto.example.net/a!"b');
