@@ -1,5 +1,5 @@
 // Reads information resource directories (RFC 7285 §9), including the directories that they delegate to.
-import { InputError, quote } from '../support/errors.js';
+import { InputError, listFirst, quote } from '../support/errors.js';
 import { isJsonObject, type JsonObject } from '../support/json.js';
 import { displayUrl, fetchBytes, type HttpAccess } from './http.js';
 import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './requests.js';
@@ -105,11 +105,7 @@ async function readOne(uri: string, access: HttpAccess): Promise<Omit<Directory,
 export function entryNamed({ entries, problems }: Directory, id: string): DirectoryEntry {
   const entry = entries.find(entry => entry.id === id);
   if (entry) return entry;
-  const known =
-    entries
-      .slice(0, 20)
-      .map(entry => quote(entry.id))
-      .join(', ') + (entries.length > 20 ? ' and more' : '');
+  const known = listFirst(entries, 20, entry => quote(entry.id));
   const absence = `the directory has no resource ${quote(id)}; it has ${known || 'none'}`;
   throw new InputError([absence, ...problems, 'a server may hide what the client has no right to read'].join('; '));
 }

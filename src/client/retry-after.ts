@@ -27,12 +27,15 @@ export function retryAfterMs({ status, headers }: { status: number; headers: Inc
   // A date is measured against the server's own clock, which may differ from ours.
   const ms = /^\d+(\.\d+)?$/.test(text)
     ? Number(text) * 1000
-    : parseDate(text) - (parseDate(headers.date) || Date.now());
+    : parseHttpDate(text) - (parseHttpDate(headers.date) || Date.now());
   return ms > 0 ? Math.min(ms, LONGEST_PAUSE_MS) : 0;
 }
 
-/** Every HTTP date is in GMT, although the asctime form does not say so (RFC 9110 §5.6.7). */
-function parseDate(text = ''): number {
+/**
+ * Returns NaN for text without a time of day, since Date.parse takes almost anything. Every HTTP date is in GMT,
+ * although the asctime form does not say so (RFC 9110 §5.6.7).
+ */
+export function parseHttpDate(text = ''): number {
   if (!/\d\d:\d\d:\d\d/.test(text)) return NaN;
-  return Date.parse(/ \d{4}$/.test(text) ? `${text} GMT` : text);
+  return Date.parse(/:\d\d \d{4}$/.test(text) ? `${text} GMT` : text);
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { formatAddress, formatPrefix } from '../../dist/model/address.js';
-import { SKIP, fuzz, read, refused } from './read.js';
+import { SKIP, damageJson, fuzz, read, refused } from './read.js';
 
 const linksOf = ({ dataset: { nodes, links } }) =>
   links.map(({ from, to, metric }) => `${nodes[from].label} > ${nodes[to].label}: ${metric}`);
@@ -93,17 +93,17 @@ describe('the frr format: IS-IS', () => {
     assert.equal(linksOf(await read('isis.txt', text, SKIP)).length, 6);
   });
 
+  const lsp = (n, neighbour) => ({
+    lsp: { id: 'edge-frankfurt.00-00' },
+    holdtime: 1100,
+    attPOl: '0/0/0',
+    hostname: `edge-frankfurt-${n}`,
+    extReach: [{ mtId: 'Extended', id: `0000.0000.000${neighbour}.00`, metric: n }],
+    extIpReach: [{ ipReach: `192.0.2.${n}/32`, ipReachMetric: 10, down: n === 2 }],
+  });
+  const document = level => JSON.stringify({ areas: [{ area: { name: 'core' }, levels: [{}, { id: 2, ...level }] }] });
+
   it('reads JSON that lists all LSPs, and refuses the older JSON that keeps only the last', async () => {
-    const lsp = (n, neighbour) => ({
-      lsp: { id: 'edge-frankfurt.00-00' },
-      holdtime: 1100,
-      attPOl: '0/0/0',
-      hostname: `edge-frankfurt-${n}`,
-      extReach: [{ mtId: 'Extended', id: `0000.0000.000${neighbour}.00`, metric: n }],
-      extIpReach: [{ ipReach: `192.0.2.${n}/32`, ipReachMetric: 10, down: n === 2 }],
-    });
-    const document = level =>
-      JSON.stringify({ areas: [{ area: { name: 'core' }, levels: [{}, { id: 2, ...level }] }] });
     const reading = await read('isis.txt', HOSTS + document({ lsps: [lsp(1, 'b'), lsp(2, 'a')] }));
     assert.deepEqual(linksOf(reading), [
       'edge-frankfurt-1 > edge-frankfurt-2: 1',
@@ -114,6 +114,11 @@ describe('the frr format: IS-IS', () => {
   });
 
   it('reads or refuses damaged output', () => fuzz('isis.txt', HOSTS + DATABASE, 400, { format: 'frr' }));
+
+  it('reads or refuses JSON of another shape', () => {
+    const database = JSON.parse(document({ lsps: [lsp(1, 'b'), lsp(2, 'a')] }));
+    return fuzz('isis.txt', random => HOSTS + JSON.stringify(damageJson(random, database)), 600, { format: 'frr' });
+  });
 });
 
 describe('the frr format: OSPF', () => {
@@ -173,8 +178,18 @@ describe('the frr format: OSPF', () => {
     await refused('both.txt', HOSTS + DATABASE + routers + networks, /both an IS-IS and an OSPF database/);
     const cut = routers + networks.slice(0, 80);
     await refused('ospf.json', cut, new RegExp(`line ${cut.split('\n').length}: not valid JSON`));
-    await refused('ospf.json', routers.replaceAll('252.0', '0.255') + networks, /"255.255.0.255" is not a netmask/);
+    await refused(
+      'ospf.json',
+      routers.replaceAll('252.0', '0.255') + networks,
+      /"255.255.0.255" is neither a length nor an ipv4 netmask/,
+    );
   });
 
   it('reads or refuses damaged output', () => fuzz('ospf.json', routers + networks, 400, { format: 'frr' }));
+
+  it('reads or refuses JSON of another shape', () => {
+    const databases = [routers, networks].map(text => JSON.parse(text));
+    const damaged = random => databases.map(database => JSON.stringify(damageJson(random, database))).join('\n');
+    return fuzz('ospf.json', damaged, 600, { format: 'frr' });
+  });
 });

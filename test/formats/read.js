@@ -43,12 +43,24 @@ export function costsOf({ dataset: { names, src, dst, metrics } }) {
   ]);
 }
 
-/** Damaged copies of a good file must be read or refused, and nothing else. */
+const STRAY_VALUES = [null, true, -1, 0.5, 2 ** 40, '', 'x', '::', '1e999', [], [null], [[]], {}];
+
+/** A copy of a JSON value in which a few values are missing or of another type. Changed bytes rarely leave valid JSON. */
+export function damageJson(random, value) {
+  if (random.chance(0.03)) return random.pick(STRAY_VALUES);
+  if (typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value)
+    .filter(() => !random.chance(0.02))
+    .map(([name, member]) => [name, damageJson(random, member)]);
+  return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+}
+
+/** Damaged copies of a good file must be read or refused, and nothing else. A function as `content` makes each copy. */
 export async function fuzz(name, content, rounds, options) {
   const random = seeded(rounds);
   const outcomes = new Set();
   for (let round = 0; round < rounds; round++) {
-    const damaged = random.mutate(toBytes(content));
+    const damaged = typeof content === 'function' ? Buffer.from(content(random)) : random.mutate(toBytes(content));
     const outcome = await read(name, damaged, { skipInvalid: random.chance(0.5), ...options }).then(
       () => 'read',
       error => (error.name === 'InputError' ? 'refused' : assert.fail(`${damaged.toString('base64')}\n${error.stack}`)),

@@ -23,7 +23,7 @@ const COLUMNS: Record<string, string[]> = {
 };
 const USUAL_PATHS = new Map(Object.entries(COLUMNS).map(([name, paths]) => [name, paths.map(path => path.split('.'))]));
 
-export class RecordColumns {
+export class MmdbColumns {
   readonly names: string[];
   private readonly mapping: FieldMapping;
   /** The paths of the usual columns that the mapping leaves. */

@@ -7,7 +7,7 @@ import { lazyImport } from '../../support/files.js';
 import { HeapError } from '../../support/heap.js';
 import type { Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
-import { RecordColumns } from './mmdb-columns.js';
+import { MmdbColumns } from './mmdb-columns.js';
 import { RecordChecker } from './mmdb-limits.js';
 import { PrefixTableBuilder } from './tables.js';
 
@@ -31,7 +31,7 @@ export const mmdb: Format = {
   async read({ bytes }, context) {
     const cache = new Map<string | number, unknown>();
     const reader = await open(bytes, cache, context);
-    const columns = new RecordColumns(context);
+    const columns = new MmdbColumns(context);
     const table = new PrefixTableBuilder(columns.names);
     const cellsOfPointer = new Map<number, (Json | undefined)[]>();
     const { nodeCount, searchTreeSize } = reader.metadata;
@@ -121,7 +121,7 @@ class SearchTree {
       if (length === 32 * WIDTH[family] || this.budget-- === 0)
         throw this.context.error('its search tree is not a tree');
       const word = length >> 5;
-      const before = words[length >> 5];
+      const before = words[word];
       descend(this.link(node, 0), family, words, length + 1);
       words[word] = (before | (0x80000000 >>> (length & 31))) >>> 0;
       descend(this.link(node, 1), family, words, length + 1);

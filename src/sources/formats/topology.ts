@@ -1,7 +1,7 @@
 // What the topology formats share: building the graph, choosing among networks, and parsing numeric attributes.
 import { requirePrefix } from '../../model/address.js';
 import { linkMetric, type Topology, type TopologyLink, type TopologyNode } from '../../model/dataset.js';
-import { InputError, quote } from '../../support/errors.js';
+import { InputError, listFirst, quote } from '../../support/errors.js';
 import { parseDecimal, type ParseContext } from '../format.js';
 
 /** The document is well-formed, and has no topology in it. */
@@ -78,10 +78,7 @@ export function chooseNetwork<T>(
     wanted === undefined ? preferred || networks.length === 1 : id === wanted,
   );
   if (matching.length === 1) return matching[0].content;
-  const ids = networks
-    .slice(0, 50)
-    .map(({ id }) => quote(id))
-    .join(', ');
+  const ids = listFirst(networks, 50, ({ id }) => quote(id));
   if (wanted === undefined) throw context.error(`it holds several networks; set "network" to one of ${ids}`);
   throw context.error(
     `it holds ${matching.length === 0 ? 'no' : 'more than one'} network ${quote(wanted)} among ${ids}`,

@@ -7,6 +7,7 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../../client/http.js';
+import { parseHttpDate } from '../../client/retry-after.js';
 import { quote } from '../../support/errors.js';
 import { ParseContext, type ReadOptions } from '../format.js';
 import { checkMapping, openDocument, readDocuments } from '../formats/index.js';
@@ -101,19 +102,15 @@ async function isOneDocument(body: Buffer, options: ReadOptions): Promise<boolea
 }
 
 function lastModifiedOf({ headers }: HttpResponse): number | undefined {
-  const text = headers['last-modified'] ?? '';
-  // Date.parse takes almost anything. Each form of an HTTP date has a time of day, which is in GMT (RFC 9110 §5.6.7).
-  if (!/\d\d:\d\d:\d\d/.test(text)) return undefined;
-  const isAsctime = /:\d\d \d{4}$/.test(text);
-  const time = Date.parse(isAsctime ? `${text} GMT` : text);
+  const time = parseHttpDate(headers['last-modified']);
   return Number.isNaN(time) ? undefined : time;
 }
 
 /** Returns the headers that make the next request conditional on this response. */
 function conditionsAfter({ headers }: HttpResponse): Record<string, string> | undefined {
-  const { etag, date = '', 'last-modified': modified = '' } = headers;
+  const { etag, date, 'last-modified': modified = '' } = headers;
   if (etag) return { 'if-none-match': etag };
   // Last-Modified is safe only if it is older than the response, since the document could change again within the same
   // second (RFC 9110 §8.8.2.2).
-  return Date.parse(date) > Date.parse(modified) ? { 'if-modified-since': modified } : undefined;
+  return parseHttpDate(date) > parseHttpDate(modified) ? { 'if-modified-since': modified } : undefined;
 }

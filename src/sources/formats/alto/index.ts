@@ -1,8 +1,8 @@
 // Reads the JSON documents that an ALTO server returns.
-import { createRequire } from 'node:module';
 import type { Dataset } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
+import { visitJson } from '../../../support/text.js';
 import { ParseContext, jsonLocation, type Format, type ReadOptions } from '../../format.js';
 import type { Reading } from '../../transport.js';
 import { readAdvertisement } from './advertisement.js';
@@ -54,9 +54,8 @@ function readDocument(value: Json, context: ParseContext): Dataset {
  */
 function rejectRepeatedMembers(text: string, document: JsonObject, context: ParseContext): void {
   if (!mayHaveLostObjects(text, document)) return;
-  const { visit } = createRequire(import.meta.url)('jsonc-parser') as typeof import('jsonc-parser');
   const open: Set<string>[] = [];
-  visit(text, {
+  visitJson(text, context.options.name, {
     onObjectBegin: () => void open.push(new Set()),
     onObjectEnd: () => void open.pop(),
     onObjectProperty(name, _offset, _length, line) {

@@ -37,8 +37,9 @@ const AS_SET = 1;
 const AS_SEQUENCE = 2;
 const AS_CONFED_SET = 4;
 const EXTENDED_LENGTH = 0x10;
-const AS_TRANS = 23456;
 
+/** Stands for a four-byte AS number in a field of two bytes (RFC 6793 §9). */
+export const AS_TRANS = 23456;
 export const DEFAULT_PREFERENCE = 100;
 
 /** It does not throw for bad input, since only the caller knows whether the attributes matter. */

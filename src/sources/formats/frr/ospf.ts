@@ -1,9 +1,10 @@
 // Turns the LSAs of "show ip ospf database … json" into link-state records (RFC 2328 §12.4).
-import { formatAddress, requirePrefix, type Prefix } from '../../../model/address.js';
+import { formatAddress, type Prefix } from '../../../model/address.js';
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type JsonObject } from '../../../support/json.js';
 import type { ParseContext } from '../../format.js';
 import type { LinkStateRecord, NodeDescriptor } from '../link-state/records.js';
+import { withLength } from '../table/addresses.js';
 import { objectsIn, requireAddress, requireCount, requireText } from './documents.js';
 
 export const OSPF_COMMANDS = '"show ip ospf database router json" and "show ip ospf database network json"';
@@ -122,12 +123,6 @@ function idOf(object: JsonObject, name: string): string {
 /** A router LSA writes its masks dotted, and the other LSAs as a length. */
 function prefixOf(object: JsonObject, addressMember = 'linkStateId'): Prefix {
   const { networkMask: mask } = object;
-  const length = typeof mask === 'string' ? lengthOfMask(mask) : requireCount(object, 'networkMask');
-  return requirePrefix(`${requireText(object, addressMember)}/${length}`);
-}
-
-function lengthOfMask(mask: string): number {
-  const hostBits = ~requireAddress(mask).words[0];
-  if ((hostBits & (hostBits + 1)) !== 0) throw new InputError(`${quote(mask)} is not a netmask`);
-  return Math.clz32(hostBits);
+  const extent = typeof mask === 'string' ? mask : String(requireCount(object, 'networkMask'));
+  return withLength(requireAddress(requireText(object, addressMember)), extent);
 }

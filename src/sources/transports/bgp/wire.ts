@@ -1,5 +1,6 @@
 // The messages that altod sends on a BGP session (RFC 4271 §4), and its checks of the peer's headers and OPEN (§6).
 import { InputError } from '../../../support/errors.js';
+import { AS_TRANS } from '../../formats/bgp/attributes.js';
 import { Cursor } from '../../formats/bgp/cursor.js';
 import { FAMILY_CODES, type RouteFamily } from '../../formats/bgp/families.js';
 import {
@@ -21,7 +22,6 @@ export const NOTIFICATION = 3;
 export const KEEPALIVE = 4;
 export const ROUTE_REFRESH = 5;
 const VERSION = 4;
-const AS_TRANS = 23456;
 const MAX_BYTES = 4096;
 /** The least length of each type of message. */
 const MIN_BYTES = new Map([
