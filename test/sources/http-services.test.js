@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { retryAfterMs } from '../../dist/client/retry-after.js';
+import { assertPlainData, damageJson } from '../formats/read.js';
 import { testScope } from '../support/cleanup.js';
 import { serveHttp } from '../support/mock-server.js';
+import { seeded } from '../support/random.js';
 import { until } from '../support/waiting.js';
-import { networksXml, runSource } from './support.js';
+import { networksXml, newSource, runSource } from './support.js';
 
 describe('services as they answer', () => {
   const scope = testScope();
@@ -65,6 +67,31 @@ describe('services as they answer', () => {
   });
 
   describe('prometheus', () => {
+    it('gives finite costs or names the server, however its answer is damaged', async () => {
+      const random = seeded(9090);
+      const series = (from, to, value) => ({ metric: { from, to }, value: [1, value] });
+      const result = [series('a', 'b', '1.5e3'), series('b', 'a', 'NaN'), series('a', 'c', '7')];
+      const answer = { status: 'success', warnings: ['late'], data: { resultType: 'vector', result } };
+      let body;
+      const url = await serveHttp(scope, (_, response) => response.end(body));
+      const outcomes = new Set();
+      for (let round = 0; round < 300; round++) {
+        body = round % 3 === 0 ? random.mutate(JSON.stringify(answer)) : JSON.stringify(damageJson(random, answer));
+        const params = { url, ...QUERY, 'poll-interval': 0, 'skip-invalid': random.chance(0.5) };
+        const { source } = newSource(scope, 'prometheus', params);
+        const outcome = await new Promise(resolve => source.start({ data: resolve, failed: resolve }));
+        await source.close();
+        outcomes.add(typeof outcome);
+        if (typeof outcome === 'string') {
+          assert.ok(outcome.startsWith(url), `${body}: ${outcome}`);
+        } else {
+          assertPlainData(outcome);
+          assert.ok(outcome.datasets['cost-table'].metrics.get('delay-ow').every(Number.isFinite), String(body));
+        }
+      }
+      assert.equal(outcomes.size, 2);
+    });
+
     it('fails on a partial answer, and serves one with warnings for as long as they last', async () => {
       let more = { isPartial: true };
       const data = { resultType: 'vector', result: [{ metric: { from: 'a', to: 'b' }, value: [1, '5'] }] };
