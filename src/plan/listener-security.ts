@@ -13,8 +13,6 @@ import { DataError } from '../yang/error.js';
 import { localName } from '../yang/schema.js';
 import { literal } from '../yang/steps.js';
 
-export const SERVER = '/ietf-alto:alto/alto-server';
-
 type Https = NonNullable<AltoServerConfig['listen']['https']>;
 
 /** The listener's container "http" or "https", with its data path for error messages. */

@@ -7,7 +7,8 @@ import { quote } from '../support/errors.js';
 import { unmapIpv4, type HostPort } from '../support/host-port.js';
 import { literal } from '../yang/steps.js';
 import type { Tree } from '../yang/tree.js';
-import { planAccess, SERVER, invalid, planCaFiles, planIdentity, type ListenStack } from './listener-security.js';
+import { planAccess, invalid, planCaFiles, planIdentity, type ListenStack } from './listener-security.js';
+import { SERVER_PATH } from './paths.js';
 
 const MEBIBYTE = 1 << 20;
 
@@ -22,7 +23,7 @@ export function planListener(config: Tree, environment: ListenerEnvironment): Li
   const { http, https } = server?.listen ?? {};
   const layers = https ?? http;
   if (!server || !layers) return undefined;
-  const stack: ListenStack = { ...layers, path: `${SERVER}/listen/${https ? 'https' : 'http'}` };
+  const stack: ListenStack = { ...layers, path: `${SERVER_PATH}/listen/${https ? 'https' : 'http'}` };
   const { dataDir, stateDir, altoBind } = environment;
   const binds = planBinds(stack);
   const maintenance = server['altod-listener:maintenance'];
@@ -40,7 +41,7 @@ export function planListener(config: Tree, environment: ListenerEnvironment): Li
     limits: planLimits(server['altod-listener:limits']),
     maintenance: maintenance && {
       retrySeconds: maintenance['retry-after'],
-      redirect: planBaseUri(maintenance.redirect, `${SERVER}/altod-listener:maintenance/redirect`),
+      redirect: planBaseUri(maintenance.redirect, `${SERVER_PATH}/altod-listener:maintenance/redirect`),
     },
     accessLog: server['logging-system']['altod-logging:access-log'],
     windowMs: 1000 * server['ietf-alto-stats:server-level-monitor-config']['time-window-size'],

@@ -1,5 +1,6 @@
 // The instance paths that errors, access checks and notifications give for the entries of the ALTO server's lists.
 import { resourcesBehind, type BuildPlan, type ErrorLocation } from '../model/build-plan.js';
+import type { ResourceConfig } from '../model/config-types.js';
 import type { ResourceSpec } from '../model/resource-spec.js';
 import { InputError } from '../support/errors.js';
 import { DataError } from '../yang/error.js';
@@ -44,16 +45,29 @@ export function pathsBehind(plan: BuildPlan, { list, id }: ErrorLocation): strin
   return paths;
 }
 
-/** The error that refuses a commit because of one list entry. */
+/**
+ * The subtrees that the planner reads of a resource: its parameters, which also show its type, its dependencies' names,
+ * and its cost types. A refusal that involves the resource may tell of any of them.
+ */
+export function plannedPaths(entry: ResourceConfig): string[] {
+  const members = Object.keys(entry).filter(name => name === 'dependency' || /^alto-\w+-params$/.test(name));
+  const costTypes = (entry['alto-costmap-params'] ?? entry['alto-endpointcost-params'])?.['cost-type-name'] ?? [];
+  return [
+    ...members.map(name => `${entryPath('resource', entry['resource-id'])}/${name}`),
+    ...costTypes.map(name => entryPath('cost-type', name)),
+  ];
+}
+
+/** The error that refuses a commit because of one list entry. Only a user who may read all `quotes` gets the reason. */
 export function invalidEntry(list: ServerList, key: string, reason: string, quotes?: string[]): DataError {
   return new DataError('invalid-value', reason, { path: entryPath(list, key), quotes });
 }
 
-/** Plans one list entry. An InputError from `plan` becomes a DataError with the path of that entry. */
-export function withinEntry<T>(list: ServerList, key: string, plan: () => T): T {
+/** Plans one list entry. An InputError from `plan` becomes a DataError with the path of that entry, and the `quotes`. */
+export function withinEntry<T>(list: ServerList, key: string, plan: () => T, quotes?: () => string[]): T {
   try {
     return plan();
   } catch (error) {
-    throw error instanceof InputError ? invalidEntry(list, key, error.message) : error;
+    throw error instanceof InputError ? invalidEntry(list, key, error.message, quotes?.()) : error;
   }
 }

@@ -5,7 +5,7 @@ import type { Config, ResourceConfig } from '../model/config-types.js';
 import { NOBODY, type ResourceSpec } from '../model/resource-spec.js';
 import { InputError, quote } from '../support/errors.js';
 import { cachedResult } from '../support/memoize.js';
-import { invalidEntry, withinEntry } from './paths.js';
+import { invalidEntry, plannedPaths, withinEntry } from './paths.js';
 import { checkCostMapsUnique, defaultNetworkMap, planCostTypes, planMeta } from './resource/catalog.js';
 import { planCostMap, planEndpointCost } from './resource/costs.js';
 import type { ResourceContext } from './resource/entry.js';
@@ -28,7 +28,8 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
   // An entry's own roles are a part of it, but the default ones are not.
   const defaultCacheName = `plan for ${defaultRoles}`;
   const specs = new Map<string, ResourceSpec>();
-  const resources = inDependencyOrder(entries).map(entry => {
+  const byId = new Map(entries.map(entry => [entry['resource-id'], entry]));
+  const resources = inDependencyOrder(byId).map(entry => {
     const { 'resource-id': id, description, dependency: dependencyIds = [], 'altod-listener:max-age': maxAge } = entry;
     const roles = entry['accepted-role']?.length ? entry['accepted-role'] : defaultRoles;
     const dependencies = dependencyIds.map(dependency => specs.get(dependency)!);
@@ -41,12 +42,13 @@ export function planResources(config: Config): Pick<BuildPlan, 'catalog' | 'reso
         roles,
         dependencies: dependencyIds,
       };
-      return withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes }));
+      const quotes = () => [id, ...dependencyIds].flatMap(each => plannedPaths(byId.get(each)!));
+      return withinEntry('resource', id, () => planResource(entry, { common, dependencies, costTypes }), quotes);
     });
     specs.set(id, plan.spec);
     return plan;
   });
-  checkCostMapsUnique(resources);
+  checkCostMapsUnique(resources, byId);
   const catalog = {
     costTypes: [...costTypes.values()],
     defaultNetworkMap: defaultNetworkMap(entries),
@@ -72,8 +74,7 @@ function planResource(entry: ResourceConfig, context: ResourceContext): Resource
  * Sorts the resources so that each comes after its dependencies, and otherwise keeps the configured order. The
  * depth-first search has its own stack, so that a long chain cannot overflow the call stack.
  */
-function inDependencyOrder(entries: ResourceConfig[]): ResourceConfig[] {
-  const byId = new Map(entries.map(entry => [entry['resource-id'], entry]));
+function inDependencyOrder(byId: Map<string, ResourceConfig>): ResourceConfig[] {
   const ordered = new Set<string>();
   const entered = new Set<string>();
   const stack: { id: string; next: number }[] = [];
@@ -82,7 +83,9 @@ function inDependencyOrder(entries: ResourceConfig[]): ResourceConfig[] {
     if (ordered.has(id)) return;
     if (entered.has(id)) {
       const cycle = stack.slice(stack.findIndex(step => step.id === id)).map(step => step.id);
-      throw invalidEntry('resource', id, `its dependencies form a cycle: ${[...cycle, id].map(quote).join(' needs ')}`);
+      const reason = `its dependencies form a cycle: ${[...cycle, id].map(quote).join(' needs ')}`;
+      const quotes = cycle.flatMap(each => plannedPaths(byId.get(each)!));
+      throw invalidEntry('resource', id, reason, quotes);
     }
     entered.add(id);
     stack.push({ id, next: 0 });

@@ -5,8 +5,7 @@ import type { ListenAddress } from '../sources/transport.js';
 import { transportNamed } from '../sources/transports/index.js';
 import { InputError, quote } from '../support/errors.js';
 import type { JsonObject } from '../support/json.js';
-import { DataError } from '../yang/error.js';
-import { literal } from '../yang/steps.js';
+import { invalidEntry, sourceParamsPath, withinEntry } from './paths.js';
 
 const MODULE = 'altod-source:';
 
@@ -14,15 +13,9 @@ const MODULE = 'altod-source:';
 export function planSources(config: Config): SourcePlan[] {
   const plans: SourcePlan[] = [];
   for (const entry of config['ietf-alto:alto']?.['alto-server']?.['data-source'] ?? []) {
-    try {
-      const plan = planSource(entry, config);
-      checkPortIsFree(plan, plans);
-      plans.push(plan);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const path = `/ietf-alto:alto/alto-server/data-source[source-id=${literal(entry['source-id'])}]`;
-      throw new DataError('invalid-value', error.message, { path });
-    }
+    const plan = withinEntry('data-source', entry['source-id'], () => planSource(entry, config));
+    checkPortIsFree(plan, plans);
+    plans.push(plan);
   }
   return plans;
 }
@@ -44,8 +37,10 @@ function checkPortIsFree(plan: SourcePlan, earlierPlans: SourcePlan[]): void {
   if (!own) return;
   for (const earlier of earlierPlans) {
     const other = listenAddressOf(earlier);
-    if (other?.port === own.port && (covers(own, other) || covers(other, own)))
-      throw new InputError(`the source ${quote(earlier.id)} listens on port ${own.port} too`);
+    if (other?.port === own.port && (covers(own, other) || covers(other, own))) {
+      const reason = `the source ${quote(earlier.id)} listens on port ${own.port} too`;
+      throw invalidEntry('data-source', plan.id, reason, [earlier.id, plan.id].map(sourceParamsPath));
+    }
   }
 }
 

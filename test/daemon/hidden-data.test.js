@@ -1,10 +1,10 @@
 // What a user with access rules learns from errors, warnings and dry runs of a real daemon.
 import assert from 'node:assert/strict';
 import { rule, rulesFor, passwordOf } from '../management/harness.js';
-import { testScope } from '../support/cleanup.js';
-import { resource, source, staticMap } from '../support/config.js';
+import { suiteScope, testScope } from '../support/cleanup.js';
+import { costType, resource, source, staticMap } from '../support/config.js';
 import { ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
-import { basicLogin, openRequest } from '../support/http.js';
+import { basicLogin, freePort, openRequest } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
 const ANN = { authorization: basicLogin('ann', passwordOf('ann')) };
@@ -165,6 +165,68 @@ describe('what a user may not read', () => {
       );
       assert.equal(status, 400);
       assert.match(text, WITHHELD);
+    });
+  });
+
+  describe('in the refusal of settings that do not fit together', () => {
+    const suite = suiteScope();
+    const costMap = (id, type, dependency, more) =>
+      resource(id, 'cost-map', { static: {} }, { dependency: [dependency], 'cost-type-name': [type].flat(), ...more });
+    const viewOf = (id, map) =>
+      resource(id, 'network-map', { 'from-dependency': {} }, { dependency: [map], filtered: true });
+    const updatesOf = (id, covered) => resource(id, 'update', { stream: {} }, { dependency: [covered] });
+    const bmp = id => source(id, 'bmp', { address: '127.0.0.1', port });
+    let daemon, port;
+
+    // She may read every name that the messages have, so only what they tell of these entries is hidden.
+    before(async () => {
+      port = await freePort();
+      const hidden = [
+        "resource[resource-id='main']/alto-networkmap-params",
+        "resource[resource-id='costs']/alto-costmap-params",
+        "resource[resource-id='events']/alto-update-params",
+        "resource[resource-id='view']/dependency",
+        "cost-type[cost-type-name='secret']/cost-mode",
+        "data-source[source-id='routers']/source-params",
+      ];
+      daemon = await startDaemon(suite, {
+        server: {
+          'cost-type': [costType('open'), costType('secret')],
+          'data-source': [bmp('routers')],
+          resource: [
+            staticMap('main', {}, { 'is-default': true }),
+            staticMap('net', {}),
+            viewOf('view', 'net'),
+            costMap('costs', 'open', 'net'),
+            updatesOf('events', 'net'),
+          ],
+        },
+        top: rulesFor('ann', [...hidden.map(path => rule(path, 'read', 'deny')), EDIT_ALL]),
+      });
+    });
+
+    const adding = entry => () => ({ resource: [entry] });
+    for (const [what, edit, cause] of [
+      ['the type of a dependency', adding(costMap('mine', 'open', 'costs')), /is not a network map/],
+      ['the type of what a stream covers', adding(updatesOf('mine', 'events')), /is an update service/],
+      ['the full map of a filtered one', adding(costMap('mine', 'open', 'view')), /name its full map/],
+      ['which map is the default', adding(staticMap('mine', {}, { 'is-default': true })), /default network map already/],
+      ['what another cost map has', adding(costMap('mine', 'open', 'net')), /is the full cost map of/],
+      ['the mode of a cost type', adding(costMap('mine', ['open', 'secret'], 'net', { filtered: true })), /are both/],
+      ['the dependencies in a cycle', adding({ 'resource-id': 'net', dependency: ['view'] }), /form a cycle/],
+      ['the port of another source', () => ({ 'data-source': [bmp('mine')] }), /listens on port/],
+    ]) {
+      it(`is not told: ${what}`, async () => {
+        assert.match((await merge(daemon, edit())).text, cause);
+        const { status, text } = await merge(daemon, edit(), ANN);
+        assert.equal(status, 400);
+        assert.match(text, WITHHELD);
+      });
+    }
+
+    it('does not cost her the cause if she may read all that is involved', async () => {
+      const edit = { resource: [viewOf('first', 'net'), costMap('mine', 'open', 'first')] };
+      assert.match((await merge(daemon, edit, ANN)).text, /name its full map/);
     });
   });
 

@@ -8,7 +8,7 @@ import { InputError, quote } from '../../support/errors.js';
 import { dictionary, type Json, type JsonObject } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
 import { localName } from '../../yang/schema.js';
-import { invalidEntry, withinEntry } from '../paths.js';
+import { invalidEntry, plannedPaths, withinEntry } from '../paths.js';
 import { refuseIf } from './entry.js';
 
 const MODES = ['numerical', 'ordinal', 'array'] as const;
@@ -84,11 +84,15 @@ export function planMeta(entries: MetaConfig[]): JsonObject {
  * Picks the full map with is-default true, or else the first that leaves is-default unset, or else the first of all.
  */
 export function defaultNetworkMap(entries: ResourceConfig[]): string | undefined {
-  const maps = entries.flatMap(({ 'resource-id': id, 'alto-networkmap-params': params }) =>
-    params && !params.filtered ? [{ id, isDefault: params['is-default'] }] : [],
-  );
+  const maps = entries.flatMap(entry => {
+    const { 'resource-id': id, 'alto-networkmap-params': params } = entry;
+    return params && !params.filtered ? [{ entry, id, isDefault: params['is-default'] }] : [];
+  });
   const [chosen, second] = maps.filter(map => map.isDefault);
-  if (second) throw invalidEntry('resource', second.id, `${quote(chosen.id)} is the default network map already`);
+  if (second) {
+    const quotes = [chosen.entry, second.entry].flatMap(plannedPaths);
+    throw invalidEntry('resource', second.id, `${quote(chosen.id)} is the default network map already`, quotes);
+  }
   return (chosen ?? maps.find(map => map.isDefault === undefined) ?? maps[0])?.id;
 }
 
@@ -96,7 +100,7 @@ export function defaultNetworkMap(entries: ResourceConfig[]): string | undefined
  * A cost type and a network map identify one full cost map (RFC 7285 §6.1). A second one is allowed only as an alias:
  * it must have the same algorithm and parameters, and be covered by a different set of update services.
  */
-export function checkCostMapsUnique(resources: ResourcePlan[]): void {
+export function checkCostMapsUnique(resources: ResourcePlan[], entries: Map<string, ResourceConfig>): void {
   // For each resource, a key made of the ids of the update services that cover it.
   const coverage = new Map<string, string>();
   for (const { spec } of resources) {
@@ -113,7 +117,8 @@ export function checkCostMapsUnique(resources: ResourcePlan[]): void {
     if (differs || coverages.has(coverage.get(spec.id))) {
       const what = `${mode} ${metric} on ${quote(spec.networkMap)}`;
       const reason = `${quote(first.spec.id)} is the full cost map of ${what} already, and there may be only one`;
-      throw invalidEntry('resource', spec.id, `${reason} (RFC 7285 §6.1)`);
+      const quotes = [first.spec.id, spec.id].flatMap(id => plannedPaths(entries.get(id)!));
+      throw invalidEntry('resource', spec.id, `${reason} (RFC 7285 §6.1)`, quotes);
     }
     taken.set(key, { first, coverages: coverages.add(coverage.get(spec.id)) });
   }
