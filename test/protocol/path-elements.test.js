@@ -120,14 +120,20 @@ describe('the path vector between two addresses', () => {
     assert.deepEqual(service.errorOf('paths', single, { maxAnswerItems: 100 }), [VALUE, 'endpoints']);
   });
 
-  it('runs between their nodes on a network that is too wide for a matrix', () => {
+  it('runs between their nodes on a network that is too wide for a matrix, also under constraints', () => {
     const others = Array.from({ length: 5001 }, (_, n) => [`p${n}`, { prefixes: [`11.${n >> 8}.${n & 255}.0/24`] }]);
     const nodes = { x: holding(1, { pid: 'west' }), y: holding(2, { pid: 'west' }), z: holding(3, { bandwidth: '9' }) };
     const service = served(topology({ ...nodes, ...Object.fromEntries(others) }, LINE), {
       params: { 'node-elements': true },
+      testableNames: ['hopcount'],
     });
     assert.equal(service.snapshot.resources.get('paths').data.kind, 'on-demand-costs');
     assert.deepEqual([rates(service, at(1), at(3)), rates(service, at(3), at(3))], [[1, 2, 9], [9]]);
+
+    const request = { 'testable-cost-types': [wireType('hopcount')], constraints: ['ge 1'] };
+    const { map, of } = ask(service, [at(1), at(3)], [at(1), at(3)], { request });
+    const paths = Object.values(map).map(row => Object.values(row).map(path => path.map(name => of(name)[BANDWIDTH])));
+    assert.deepEqual(paths, [[[1, 2, 9]], [[9, 2, 1]]]);
   });
 });
 

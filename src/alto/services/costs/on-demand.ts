@@ -59,12 +59,14 @@ export class OnDemandCosts {
   private isPrepared = false;
   private presentRow = -1;
 
+  /** With `inAnyOrder`, plain costs are held for all pairs too, so that they can be read without `moveTo`. */
   constructor(
     private readonly data: OnDemandCostData,
     types: CostType[],
     srcs: number[],
     dsts: number[],
     private readonly cache: RowCache,
+    inAnyOrder = false,
   ) {
     for (const type of types)
       if (!isPathVector(type) && !this.metrics.includes(type.metric)) this.metrics.push(type.metric);
@@ -73,7 +75,7 @@ export class OnDemandCosts {
     this.hasRoundTrip = this.metrics.some(isRoundTrip);
     this.holdsCosts = this.hasRoundTrip || types.some(({ mode }) => mode === 'ordinal');
     this.srcs = this.positionsOf(srcs);
-    this.dsts = this.holdsCosts || this.paths ? this.positionsOf(dsts) : undefined;
+    this.dsts = this.holdsCosts || this.paths || inAnyOrder ? this.positionsOf(dsts) : undefined;
     this.trees = this.srcs.size + (this.hasRoundTrip ? this.dsts!.size : 0);
   }
 

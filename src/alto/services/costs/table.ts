@@ -98,7 +98,9 @@ export class CostTable {
     if (data.kind === 'on-demand-costs') {
       const types = typesRead(selection, constraints).filter(type => !pathEnds || !isPathVector(type));
       if (types.length > 0) {
-        this.onDemand = new OnDemandCosts(data, types, srcs.places, dsts.places, servedRows);
+        // Paths are traced before any row is written, and only for the pairs that meet the constraints.
+        const inAnyOrder = pathEnds !== undefined && constraints !== undefined;
+        this.onDemand = new OnDemandCosts(data, types, srcs.places, dsts.places, servedRows, inAnyOrder);
         treeItems = this.onDemand.trees * itemsPerTree(data);
         isCached = this.onDemand.isCached();
         this.advice = this.onDemand.trees > this.onDemand.sources ? FEWER_PIDS : FEWER_SOURCES;
