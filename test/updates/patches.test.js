@@ -4,7 +4,7 @@ import { testScope } from '../support/cleanup.js';
 import { ALTO_SERVER } from '../support/daemon.js';
 import { until } from '../support/waiting.js';
 import { MERGE_PATCH, openView, subscribe, substreams } from './clients.js';
-import { costIn, updateService } from './service.js';
+import { PIDS, costIn, updateService } from './service.js';
 
 const COST_MAP = 'application/alto-costmap+json';
 const choosing = (id, protocol, patches) => ({
@@ -20,16 +20,19 @@ describe('the choice of patches', () => {
   it('holds at once for an open stream, and for the past versions of an open view', async () => {
     const client = await subscribe(scope, daemon, substreams('costs'));
     const view = await openView(daemon, { 'resource-id': 'costs' });
-    const firstStep = async () => (await view.edge(1, 2)).headers['content-type'];
+    const firstSteps = () => Promise.all(PIDS.map(() => view.edge(1, 2)));
     await changeCost();
     await until(() => assert.equal(costIn(client.copies.costs), 1));
-    assert.equal(await firstStep(), MERGE_PATCH);
+    // Each thread serves the edge, and may keep it.
+    for (const { headers } of await firstSteps()) assert.equal(headers['content-type'], MERGE_PATCH);
 
     const none = [{ resource: 'costs', format: 'none' }];
     await merge(daemon, { resource: [choosing('updates', 'stream', none), choosing('tips', 'tips', none)] });
     await changeCost();
     await until(() => assert.equal(costIn(client.copies.costs), 2));
-    assert.deepEqual([client.typesOf('costs'), await firstStep()], [[COST_MAP, MERGE_PATCH, COST_MAP], COST_MAP]);
+    assert.deepEqual(client.typesOf('costs'), [COST_MAP, MERGE_PATCH, COST_MAP]);
+    for (const { headers, json } of await firstSteps())
+      assert.deepEqual([headers['content-type'], Object.keys(json['cost-map']).length], [COST_MAP, PIDS.length]);
     const { uses, capabilities } = await daemon.entry('tips');
     assert.deepEqual([uses.includes('costs'), capabilities['incremental-change-media-types'].costs], [true, undefined]);
   });

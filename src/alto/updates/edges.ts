@@ -92,7 +92,8 @@ export class EdgeRequests {
   }
 
   private deliver(exchanges: AltoExchange[], workerId: number, address: EdgeAddress, reply: WorkerReply): void {
-    if (reply?.body instanceof Uint8Array) reply.body = this.deduplicate(address, reply.body);
+    if (reply?.body instanceof Uint8Array)
+      reply.body = this.deduplicate(`${keyOf(address)} ${String(reply.headers['content-type'])}`, reply.body);
     let count = 0;
     for (const exchange of exchanges) {
       try {
@@ -113,10 +114,13 @@ export class EdgeRequests {
     if (count > 0) void this.callWorker(workerId, { kind: 'delivered', ...address, count });
   }
 
-  /** Each reply from another worker is a new copy of the edge. Reuse the first, so that slow clients share one. */
-  private deduplicate(address: EdgeAddress, copy: Uint8Array): Uint8Array {
-    const known = this.bodies.get(keyOf(address))?.deref();
-    if (!known) this.bodies.set(keyOf(address), new WeakRef(copy));
+  /**
+   * Each reply from another worker is a new copy of the edge. Reuse the first, so that slow clients share one. The key
+   * has the media type, because an edge changes between a patch and a full replacement with the choice of patches.
+   */
+  private deduplicate(key: string, copy: Uint8Array): Uint8Array {
+    const known = this.bodies.get(key)?.deref();
+    if (!known) this.bodies.set(key, new WeakRef(copy));
     return known ?? copy;
   }
 
