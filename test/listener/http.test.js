@@ -233,6 +233,8 @@ describe('the ALTO listener', () => {
       await maintain({ redirect: 'https://spare.example/alto' });
       const moved = await post({ pids: [] });
       assert.deepEqual([moved.status, moved.headers.location], [307, 'https://spare.example/alto/resources/filter']);
+      const login = await request(`${daemon.altoUrl}/directory?login`);
+      assert.equal(login.headers.location, 'https://spare.example/alto/directory?login');
     });
   });
 

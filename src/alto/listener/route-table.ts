@@ -57,7 +57,7 @@ export class RouteTable {
   }
 }
 
-function queryOf(target: string): string {
+export function queryOf(target: string): string {
   return target.replace(/^[^?]*/, '');
 }
 

@@ -10,7 +10,7 @@ import { DigestAuthenticator } from './digest.js';
 import type { AltoExchange } from './exchange.js';
 import { HttpError, tryLater } from './http-error.js';
 import { checkInputType, parseInput } from './request.js';
-import { RouteTable, type UpdateRoutes } from './route-table.js';
+import { RouteTable, queryOf, type UpdateRoutes } from './route-table.js';
 import type { Route } from './routes.js';
 import type { WorkerContext } from './worker-context.js';
 
@@ -113,7 +113,7 @@ export class Router {
     if (!maintenance) return;
     const { redirect, retrySeconds } = maintenance;
     if (!redirect) throw tryLater(503, 'The server is down for maintenance.', retrySeconds);
-    const path = this.routes.pathOf(request.url!);
+    const path = this.routes.pathOf(request.url!) + queryOf(request.url!);
     const location = redirect + (/^\/[!-~]*$/.test(path) ? path : '/directory');
     throw new HttpError(307, 'The server is down for maintenance, and another stands in.', { location });
   }
