@@ -6,6 +6,7 @@ import { costRow } from '../../model/compare.js';
 import type { CostData, CostMatrix, OnDemandCostData } from '../../model/resource-data.js';
 import type { CostType } from '../../model/resource-spec.js';
 import { ROUTE_METRICS, roundCost } from '../../routing/metrics.js';
+import { counted } from '../../support/errors.js';
 import { compareCosts, type CostVersion } from './costs.js';
 import type { Comparison } from './tally.js';
 
@@ -22,7 +23,7 @@ export interface AnyCostVersion {
 export function* compareRowsInUse(before: AnyCostVersion, after: AnyCostVersion): Comparison {
   const names = namesInUse([before, after]);
   const difference = yield* compareCosts(yield* rowsOf(before, names), yield* rowsOf(after, names));
-  const sources = names.size === 1 ? '1 source PID' : `${names.size} source PIDs`;
+  const sources = counted(names.size, 'source PID');
   const notes = [`its costs are computed on demand, so the counts cover only the rows in use, of ${sources}`];
   if (![...before.types, ...after.types].every(isCounted))
     notes.push('ranks, round trips and path vectors are not counted');
@@ -50,15 +51,15 @@ function* rowsOf({ pids, types, data }: AnyCostVersion, names: Set<string>): Gen
   const [{ rowOf: fullRowOf, columnOf, columns }] = gridsOf(data);
   const sources = [...pids.keys()].filter(pid => fullRowOf[pid] >= 0 && names.has(pids[pid]));
   const rowOf = new Int32Array(pids.length).fill(-1);
-  const counted = types.filter(isCounted);
+  const countedTypes = types.filter(isCounted);
   const matrices = new Map<string, CostMatrix>();
-  for (const { name } of counted) {
+  for (const { name } of countedTypes) {
     const values = new Float64Array(sources.length * columns);
     matrices.set(name, { rowOf, columnOf, rows: sources.length, columns, intervals: 1, values });
   }
   for (const [row, pid] of sources.entries()) {
     rowOf[pid] = row;
-    for (const type of counted) matrices.get(type.name)!.values.set(costsFrom(data, type, pid), row * columns);
+    for (const type of countedTypes) matrices.get(type.name)!.values.set(costsFrom(data, type, pid), row * columns);
     yield;
   }
   return { pids, data: { kind: 'costs', tag: data.tag, matrices } };
