@@ -211,6 +211,18 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'altod_standby{instance="a"}', values: 1x60 }
+      - { series: 'altod_standby{instance="short"}', values: 0x30 1x30 }
+    alert_rule_test:
+      - alertname: AltodStandbyLong
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: { severity: info, instance: a }
+            exp_annotations:
+              summary: a has been standing by for an hour, so its load balancer sends it no clients.
+
+  - interval: 1m
+    input_series:
       - { series: 'altod_bgp_neighbor_up{instance="a", source="rr", neighbor="192.0.2.1"}', values: 0x5 }
       - { series: 'altod_bgp_neighbor_up{instance="a", source="rr", neighbor="192.0.2.2"}', values: 1 1 1 1 0 0 }
     alert_rule_test:

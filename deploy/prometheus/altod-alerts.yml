@@ -121,6 +121,13 @@ groups:
         annotations:
           summary: '{{ $labels.instance }} has turned clients away for maintenance for an hour.'
 
+      - alert: AltodStandbyLong
+        expr: altod_standby == 1
+        for: 1h
+        labels: { severity: info }
+        annotations:
+          summary: '{{ $labels.instance }} has been standing by for an hour, so its load balancer sends it no clients.'
+
       - alert: AltodBgpNeighborDown
         expr: altod_bgp_neighbor_up == 0
         for: 5m

@@ -3,6 +3,7 @@ import type { Server } from 'node:http';
 import { rm } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { consoleOperations } from '../application/console-operations.js';
 import { instanceOperations, instanceState } from '../application/instance-state.js';
 import { Instance } from '../application/instance.js';
@@ -17,7 +18,7 @@ import { Management } from '../management/management.js';
 import { adminPassword } from '../management/passwords.js';
 import { createRestconfApp } from '../restconf/app.js';
 import { createMetricsServer } from '../stats/metrics-server.js';
-import type { Report, TlsReport } from '../stats/report.js';
+import type { NetconfReport, Report, TlsReport } from '../stats/report.js';
 import { writeDurably } from '../support/durable-files.js';
 import { messageOf } from '../support/errors.js';
 import { lazyImport } from '../support/files.js';
@@ -38,6 +39,7 @@ export class Daemon {
   private readonly cleanups: (() => unknown)[] = [];
   private core: { yang: YangEngine; datastore: RunningDatastore } | undefined;
   private instance: Instance | undefined;
+  private netconfReport: (() => Promise<NetconfReport>) | undefined;
   private ready = false;
   private reloadRequests = 0;
 
@@ -164,18 +166,24 @@ export class Daemon {
     const { listener, fingerprint, close } = await createNetconfServer(management, this.options.stateDir, this.log);
     const address = await listen(listener, bind, '--netconf');
     this.cleanups.push(close);
+    const isLocked = (datastore: 'running' | 'candidate') => management.sessions.lockStateOf(datastore) !== undefined;
+    this.netconfReport = async () => ({
+      connections: await promisify(listener.getConnections).call(listener),
+      locked: { running: isLocked('running'), candidate: isLocked('candidate') },
+    });
     this.log.info({ address, fingerprint }, 'NETCONF is listening');
     return address;
   }
 
-  private report(service: AltoService, managementTls: TlsReport | undefined): Promise<Report> {
+  private async report(service: AltoService, managementTls: TlsReport | undefined): Promise<Report> {
     const datastore = this.core?.datastore;
-    return service.report({
+    const report = await service.report({
       revision: datastore?.current.number ?? 0,
       storeError: datastore?.health.error,
       droppedLogLines: this.logger.droppedLines,
       managementTls,
     });
+    return { ...report, standby: this.instance?.standby, netconf: await this.netconfReport?.() };
   }
 
   private stuckPart({ builder, servingDownSince }: AltoService): string | undefined {

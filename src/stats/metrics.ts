@@ -83,6 +83,10 @@ function updateMessages({ streams }: ResourceReport): Sample[] {
   );
 }
 
+function netconfLocks({ netconf }: Report): Reading {
+  return Object.entries(netconf?.locked ?? {}).flatMap(([datastore, held]) => samplesOf(Number(held), { datastore }));
+}
+
 // prettier-ignore
 export const METRICS: Metric[] = [
   counter('alto_server_requests_total', r => r.requests.received,
@@ -143,6 +147,8 @@ export const METRICS: Metric[] = [
     'Connections that ended before their TLS handshake was complete.'),
   gauge('altod_maintenance', r => Number(r.inMaintenance),
     '1 while clients are turned away for maintenance.'),
+  gauge('altod_standby', r => Number(r.standby === true),
+    '1 while this instance stands by, so that /readyz keeps clients away from it.'),
   counter('altod_connections_refused_total', r => r.requests.refusedConnections,
     'ALTO connections that were turned away, at max-connections or for want of file descriptors.'),
   gauge('altod_resource_ready', perResource(r => Number(r.resource.ready)),
@@ -205,6 +211,10 @@ export const METRICS: Metric[] = [
     'The revision of the configuration that is being served.'),
   gauge('altod_store_healthy', r => Number(r.storeError === undefined),
     '0 while etcd is unreachable, after a failed write, and while a stored revision cannot be served.'),
+  gauge('altod_netconf_connections', r => r.netconf?.connections,
+    'Open SSH connections to the NETCONF listener.'),
+  gauge('altod_netconf_locked', netconfLocks,
+    '1 while a NETCONF session holds the lock of a datastore, so that nobody else can change it.'),
   counter('altod_restarts_total', r => labelledBy('component', r.restarts),
     'Threads and processes that died and were replaced.'),
   counter('altod_log_dropped_lines_total', r => labelledBy('destination', r.droppedLogLines),

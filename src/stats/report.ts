@@ -25,6 +25,16 @@ export interface Report {
   /** Why the configuration cannot be changed, or why the stored one cannot be served. */
   storeError?: string;
   droppedLogLines: Record<'stderr' | 'syslog', number>;
+  /** The daemon adds these two, since they concern the instance and not its service. */
+  standby?: boolean;
+  netconf?: NetconfReport;
+}
+
+export interface NetconfReport {
+  /** The open SSH connections, with or without a login. */
+  connections: number;
+  /** Whether a session holds the lock of each datastore. */
+  locked: Record<'running' | 'candidate', boolean>;
 }
 
 /** A thread or process that is restarted when it dies. */

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { METRICS } from '../../dist/stats/metrics.js';
+import { connect } from '../netconf/harness.js';
 import { suiteScope } from '../support/cleanup.js';
 import { resource, source } from '../support/config.js';
-import { ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { ADMIN_PASSWORD, ALTO_SERVER, startDaemon } from '../support/daemon.js';
+import { freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
 
 const SITES = 'prefix,pid\n192.0.2.0/24,east\n';
@@ -11,11 +13,12 @@ const ODD_ID = 'a "source"\\\nname';
 
 describe('statistics', () => {
   const scope = suiteScope();
-  let daemon;
+  let daemon, netconfPort;
   before(async () => {
+    netconfPort = await freePort();
     daemon = await startDaemon(scope, {
       files: { 'sites.csv': SITES },
-      args: ['--workers', '2'],
+      args: ['--workers', '2', '--netconf', `127.0.0.1:${netconfPort}`],
       server: {
         'data-source': [
           source('sites', 'file', { path: 'sites.csv' }),
@@ -65,6 +68,24 @@ describe('statistics', () => {
 
   it('keeps a name with quotes and a line break inside its label', async () => {
     assert.equal(await daemon.metric(`altod_source_records{source=${JSON.stringify(ODD_ID)}}`), 1);
+  });
+
+  it('shows whether the instance stands by', async () => {
+    for (const standby of [true, false]) {
+      const input = { 'altod-replicas:input': { standby } };
+      await daemon.restconf('POST', '/restconf/operations/altod-replicas:set-standby', input);
+      assert.equal(await daemon.metric('altod_standby'), Number(standby));
+    }
+  });
+
+  it('shows the connections and the locks of NETCONF', async () => {
+    const locks = ['running', 'candidate'].map(name => `altod_netconf_locked{datastore="${name}"}`);
+    const samples = () => Promise.all(['altod_netconf_connections', ...locks].map(name => daemon.metric(name)));
+    const client = await connect(scope, netconfPort, { password: ADMIN_PASSWORD });
+    await client.lock('ok', 'running');
+    assert.deepEqual(await samples(), [1, 1, 0]);
+    client.ssh.destroy();
+    await until(async () => assert.deepEqual(await samples(), [0, 0, 0]));
   });
 
   it('has a runbook entry for every alert', () => {

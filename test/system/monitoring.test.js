@@ -21,6 +21,7 @@ const rules = groups.flatMap(group => group.rules);
 const dashboard = JSON.parse(deployText('grafana/altod.json'));
 const example = name => readFileSync(inProject(`examples/abilene/${name}`), 'utf8');
 
+const SET_STANDBY = '/restconf/operations/altod-replicas:set-standby';
 const DAY_MS = 86_400_000;
 const PARTNERS = ['good', 'mistyped', 'roleless'];
 const sites = pid => `prefix,pid\n192.0.2.0/24,${pid}\n`;
@@ -184,6 +185,7 @@ describe('monitoring, with Prometheus', () => {
     ['AltodResourceRefusing', { resource: 'unused' }, () => ask('unused')],
     ['AltodResourceWarning', { resource: 'empty' }, () => merge(daemon, { resource: [staticMap('empty', {})] })],
     ['AltodSourceDown', { source: GRAPH_SOURCE }, () => daemon.write('abilene.graphml', '<graphml')],
+    ['AltodStandbyLong', {}, () => other.restconf('POST', SET_STANDBY, { 'altod-replicas:input': { standby: true } })],
     ['AltodMaintenanceLong', {}, () => merge(daemon, { 'altod-listener:maintenance': {} })],
   ]) {
     const matchers = Object.entries({ alertname: alert, ...labels }).map(([name, value]) => `${name}="${value}"`);
