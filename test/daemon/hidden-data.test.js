@@ -210,7 +210,11 @@ describe('what a user may not read', () => {
       ['the type of a dependency', adding(costMap('mine', 'open', 'costs')), /is not a network map/],
       ['the type of what a stream covers', adding(updatesOf('mine', 'events')), /is an update service/],
       ['the full map of a filtered one', adding(costMap('mine', 'open', 'view')), /name its full map/],
-      ['which map is the default', adding(staticMap('mine', {}, { 'is-default': true })), /default network map already/],
+      [
+        'which map is the default',
+        adding(staticMap('mine', {}, { 'is-default': true })),
+        /default network map already/,
+      ],
       ['what another cost map has', adding(costMap('mine', 'open', 'net')), /is the full cost map of/],
       ['the mode of a cost type', adding(costMap('mine', ['open', 'secret'], 'net', { filtered: true })), /are both/],
       ['the dependencies in a cycle', adding({ 'resource-id': 'net', dependency: ['view'] }), /form a cycle/],
