@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdirSync, readFileSync, readdirSync, rmdirSync, statSync } from 'node:fs';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeInfo, decodeRecord } from '../../dist/datastore/record.js';
+import { decodeInfo, decodeRecord, encodeRecord } from '../../dist/datastore/record.js';
+import { KEPT_REVISIONS } from '../../dist/datastore/store.js';
 import { scratchDir, testScope } from '../support/cleanup.js';
 import { seeded } from '../support/random.js';
 import { until } from '../support/waiting.js';
@@ -40,6 +41,29 @@ describe('the file store', () => {
       await node.label('third');
       await restart(seedOf('second', 'with a comment'));
       assert.equal(node.served(), 'third');
+    });
+
+    describe('that the first release applied in a revision that is no longer kept', () => {
+      const laidOut = digest => ({ ...seedOf('first', digest), dataDigest: async () => 'the same data' });
+
+      beforeEach(async () => {
+        for (let count = 1; count <= KEPT_REVISIONS; count++) await node.label(`edit ${count}`);
+        // The first release stored no "seed".
+        for (const file of node.numbers().map(fileOf))
+          writeFileSync(file, encodeRecord({ ...decodeRecord(readFileSync(file), file), seed: undefined }));
+      });
+
+      it('ignores a new layout once it has started on the unchanged file', async () => {
+        await restart(laidOut('first'));
+        await restart(laidOut('with a comment'));
+        assert.equal(node.served(), `edit ${KEPT_REVISIONS}`);
+      });
+
+      it('applies one whose bytes have changed before that, and warns of what it undoes', async () => {
+        await restart(laidOut('with a comment'));
+        assert.equal(node.served(), 'first');
+        assert.deepEqual(node.lines.find(({ level }) => level === 'warn').undone, ['/demo:box/label']);
+      });
     });
 
     it('reports one that has become invalid, and serves what is stored', async () => {

@@ -1,9 +1,12 @@
-// Two daemons on three etcd members.
+// Daemons on a real etcd: two on three members, and one on the keys of the first release.
 import assert from 'node:assert/strict';
-import { testScope } from '../support/cleanup.js';
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { Etcd3 } from 'etcd3';
+import { suiteScope, testScope } from '../support/cleanup.js';
 import { listenHttp, resource as resourceEntry, source, staticMap } from '../support/config.js';
 import { ADMIN_PASSWORD, ALTO_SERVER, runAltod, startDaemon } from '../support/daemon.js';
-import { freePort } from '../support/http.js';
+import { basicLogin, freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
 import { startEtcd } from './etcd.js';
 
@@ -122,5 +125,63 @@ describe('replicas on etcd', () => {
     const { stdout } = await altod(single, ['get', '--config-only']);
     assert.equal((await altod(replicas[0], ['apply', '-'], stdout)).status, 0);
     assert.deepEqual(Object.keys(await agreedMap()), ['moved']);
+  });
+});
+
+// test/fixtures/etcd-format-1 holds the keys that the first release wrote. Every later release must open them, and must
+// write what a replica of that release can read. Its chunks were made 128 bytes long, so that small revisions have
+// several. Values under "writes" are in base64.
+const FIXTURE = JSON.parse(readFileSync(new URL('../fixtures/etcd-format-1/keys.json', import.meta.url)));
+const AS_ANN = { authorization: basicLogin('ann', 'for-tests-too') };
+
+describe('an etcd that the first release wrote', () => {
+  const scope = suiteScope();
+  let client, daemon;
+  const invoke = (rpc, input) =>
+    daemon.restconf('POST', `/restconf/operations/altod-system:${rpc}`, { 'altod-system:input': input });
+  const configOf = async revision => (await invoke('get-revision', { revision })).json['altod-system:output'].config;
+
+  before(async () => {
+    const [url] = (await startEtcd(scope)).urls;
+    client = new Etcd3({ hosts: url, grpcOptions: { 'grpc.enable_http_proxy': 0 } });
+    scope.defer(() => client.close());
+    for (const [key, text] of Object.entries(FIXTURE))
+      await client.put(key).value(Buffer.from(text, key.includes('/writes/') ? 'base64' : 'utf8'));
+    const bind = `127.0.0.1:${await freePort()}`;
+    daemon = await startDaemon(scope, { args: ['--etcd', url, '--alto-bind', bind] });
+    daemon.altoUrl = `http://${bind}`;
+  });
+
+  it('is served, without the last commit, which was never confirmed', async () => {
+    assert.deepEqual(Object.keys((await daemon.alto('net')).json['network-map']).sort(), ['p1', 'rest']);
+    assert.doesNotMatch(daemon.log, /"level":"error"/);
+  });
+
+  it('has its whole history', async () => {
+    const { json } = await daemon.restconf('GET', '/restconf/data/altod-system:system/revisions');
+    assert.deepEqual(
+      json['altod-system:revisions'].revision.map(({ user, origin }) => `${user} ${origin}`),
+      ['system file', 'admin edit', 'ann edit', 'admin rollback', 'ann edit', 'ann edit', 'ann confirm-timeout'],
+    );
+    // This revision has more than ten chunks, so the order of their keys is not that of their numbers.
+    const [{ description }] = (await configOf(3))['ietf-alto:alto']['alto-server'].resource;
+    assert.equal(description.length, 1200);
+    assert.deepEqual(await configOf(4), await configOf(2));
+  });
+
+  it('admits its user, under its access rules', async () => {
+    const read = async id => (await daemon.restconf('GET', `${ALTO_SERVER}/resource=${id}`, undefined, AS_ANN)).status;
+    assert.deepEqual([await read('net'), await read('internal')], [200, 403]);
+  });
+
+  it('gets the undo of that commit in the same format', async () => {
+    const { seedDigest } = JSON.parse(FIXTURE['/altod/head']);
+    assert.deepEqual(await client.get('/altod/head').json(), { format: 1, number: 7, nextNumber: 8, seedDigest });
+    const value = await client.get('/altod/revisions/0000000007').json();
+    assert.deepEqual(Object.keys(value), Object.keys(JSON.parse(FIXTURE['/altod/revisions/0000000006'])));
+    const folder = `/altod/writes/0000000007/${value.write}/`;
+    const stored = await client.getAll().prefix(folder).buffers();
+    assert.deepEqual([value.chunks, Object.keys(stored)], [1, [`${folder}0`, `${folder}done`]]);
+    assert.deepEqual(JSON.parse(gunzipSync(stored[`${folder}0`])), await configOf(5));
   });
 });
