@@ -35,6 +35,9 @@ describe('replicas that report to each other', () => {
     return Object.assign(daemon, { altoUrl: `http://${bind}` });
   }
 
+  const replicaKeys = async () =>
+    (await etcd.etcdctl('get', '--prefix', '--keys-only', `${prefix}replicas/`)).match(/.+/g) ?? [];
+
   const lists = expected =>
     until(async () => {
       const { replicas } = await statusOf(one);
@@ -59,7 +62,7 @@ describe('replicas that report to each other', () => {
     await lists(['one 1', 'two 1 standby']);
     assert.match((await altod(one, 'status')).stdout, /one \(this one\) +1 +ready\ntwo +1 +standby/);
     await two.stop();
-    assert.equal((await etcd.etcdctl('get', '--prefix', '--keys-only', `${prefix}replicas/`)).match(/.+/g).length, 1);
+    assert.equal((await replicaKeys()).length, 1);
   });
 
   it('make --wait fail for one that lacks a file, and pass after a rollback', async () => {
@@ -88,6 +91,13 @@ describe('replicas that report to each other', () => {
     await until(async () => assert.match((await statusOf(two))['replicas-error'], /unavailable/));
     relay.cut = false;
     await lists(['one 1', 'two 1']);
+  });
+
+  it('are listed again after their keys were deleted', async () => {
+    await startReplica('two');
+    await lists(['one 1', 'two 1']);
+    await etcd.etcdctl('del', '--prefix', `${prefix}replicas/`);
+    await until(async () => assert.equal((await replicaKeys()).length, 2));
   });
 
   it('do not start without --etcd, and say how to run alone from the copy', async () => {

@@ -22,9 +22,9 @@ export interface OtherReplicas {
 }
 
 export class Presence {
-  private readonly id = randomUUID();
   private readonly cluster: Cluster;
   private readonly keys: Keys;
+  private readonly ownKey: Buffer;
   private latest: Promise<OtherReplicas>;
   private lease: { id: string; renewedAt: number; published?: string } | undefined;
   private leaving = false;
@@ -36,6 +36,7 @@ export class Presence {
   ) {
     this.cluster = new Cluster(options);
     this.keys = new Keys(options.prefix ?? DEFAULT_PREFIX);
+    this.ownKey = this.keys.replica(randomUUID());
     this.latest = this.exchange();
     void this.run();
   }
@@ -67,11 +68,13 @@ export class Presence {
     try {
       await this.publish();
       const { kvs } = await this.cluster.call(etcd => etcd.kv.range(this.keys.replicas));
+      // The key may have been deleted, or restored from a backup, while its lease lives. It is then written again.
+      if (this.lease) this.lease.published = kvs.find(({ key }) => key.equals(this.ownKey))?.value.toString();
       const statuses = new Map<string, JsonObject>();
       for (const { key, value } of kvs) {
         const id = key.subarray(this.keys.replicas.key.length).toString();
         const status = parseStatus(value);
-        if (status && id !== this.id) statuses.set(id, status);
+        if (status && !key.equals(this.ownKey)) statuses.set(id, status);
       }
       return { statuses };
     } catch (error) {
@@ -96,9 +99,7 @@ export class Presence {
     const { lease } = this;
     const text = JSON.stringify({ format: FORMAT, status: this.status() });
     if (text === lease.published) return;
-    await cluster.call(etcd =>
-      etcd.kv.put({ key: this.keys.replica(this.id), value: Buffer.from(text), lease: lease.id }),
-    );
+    await cluster.call(etcd => etcd.kv.put({ key: this.ownKey, value: Buffer.from(text), lease: lease.id }));
     lease.published = text;
   }
 }
