@@ -37,10 +37,8 @@ export async function refuseReplicaDirectory(stateDir: string): Promise<void> {
 async function newestOwnRevision(stateDir: string): Promise<RevisionInfo | undefined> {
   const dir = join(stateDir, 'revisions');
   const names = existsSync(dir) ? await readdir(dir) : [];
-  for (const name of names
-    .filter(each => /^\d{10}\.json$/.test(each))
-    .sort()
-    .reverse()) {
+  const records = names.filter(name => /^\d{10}\.json$/.test(name));
+  for (const name of records.sort().reverse()) {
     const info = await readInfo(join(dir, name));
     if (info) return info;
   }

@@ -20,12 +20,10 @@ import {
 } from './datastore.js';
 import { DatastoreLock, lockDenied } from './lock.js';
 import { Reconciler, type ReconcilerHost } from './reconciler.js';
-import { StartupComparison, type StartupConfig } from './startup-config.js';
-import { NO_REVISION, type Head, type Store } from './store.js';
+import { StartupFile, type StartupConfig } from './startup-config.js';
+import { NO_REVISION, type Store } from './store.js';
 import type { TransactionResult, RevisionListener, Transaction, TransactionRunner } from './transaction-runner.js';
 import { cancelTransaction, confirmTransaction, editTransaction } from './transaction-types.js';
-
-const LOGGED_TARGETS = 20;
 
 export interface StoreHealth {
   /** False while etcd is unreachable, after a failed write, and while the stored configuration cannot be served. */
@@ -80,11 +78,11 @@ export class RunningDatastore implements Datastore {
   async start(startup?: StartupConfig): Promise<void> {
     await this.enqueue(async () => {
       const head = await this.store.open();
-      const file = startup && (await StartupComparison.of(startup, head, this.store, this.runner));
-      if (file?.hasChanged) await this.startFromFile(file, head);
+      const file = startup && (await StartupFile.read(startup, head, this.store, this.runner, this.log));
+      if (file?.hasChanged) await file.applyAtStart(transaction => this.transact(transaction));
       if (!this.runner.served) await this.reconciler.start(head);
       // Any transaction serves the stored head, which must not happen while an overdue commit is withdrawn.
-      if (file?.needsRecording && this.reconciler.error === undefined) await this.recordFile(file);
+      if (file?.needsRecording && this.reconciler.error === undefined) await file.record();
     });
     this.store.replication?.watch(() => this.reconcile());
   }
@@ -93,16 +91,18 @@ export class RunningDatastore implements Datastore {
   reload(startup: StartupConfig): Promise<'applied' | 'unchanged' | 'ignored'> {
     return this.enqueueChange(async () => {
       if (!this.store.acceptsStartupConfig) return 'ignored';
-      const file = await StartupComparison.of(startup, await this.store.load(), this.store, this.runner);
-      if (await this.applyFile(file, 'reload')) return 'applied';
+      const file = await StartupFile.read(startup, await this.store.load(), this.store, this.runner, this.log);
+      const transact = (transaction: Transaction) =>
+        this.transact(file.hasChanged ? this.unlessLocked(transaction) : transaction);
+      if (await file.apply('reload', transact)) return 'applied';
       return this.store.acceptsStartupConfig ? 'unchanged' : 'ignored';
     });
   }
 
   async commit(request: CommitRequest): Promise<Revision> {
     const edit = editTransaction(request);
-    return (await this.enqueueChange(() => this.transact(request.validateOnly ? edit : this.unlessLocked(edit))))
-      .revision;
+    const transaction = request.validateOnly ? edit : this.unlessLocked(edit);
+    return (await this.enqueueChange(() => this.transact(transaction))).revision;
   }
 
   async confirm(actor: Actor): Promise<void> {
@@ -219,47 +219,14 @@ export class RunningDatastore implements Datastore {
   }
 
   /** Runs a transaction and records it in the audit log. */
-  private transact(transaction: Transaction, startup?: StartupConfig): Promise<TransactionResult> {
+  private transact(transaction: Transaction): Promise<TransactionResult> {
     const rethrow = (error: unknown) => {
       // An unexpected error may have struck after the revision was stored but before it was served, so reconcile.
       if (!(error instanceof InputError || error instanceof StoreUnavailableError))
         this.reconciler.error ??= messageOf(error);
-      throw startup?.explain?.(error) ?? error;
+      throw transaction.explain?.(error) ?? error;
     };
     return this.audit.record(transaction, () => this.run(transaction).catch(rethrow));
-  }
-
-  private async startFromFile(file: StartupComparison, { revision }: Head): Promise<void> {
-    try {
-      await this.applyFile(file, 'start');
-    } catch (error) {
-      if (revision.number === 0) throw error;
-      const fields = { revision: revision.number, cause: messageOf(error) };
-      this.log.error(fields, 'the configuration file is NOT applied: the stored configuration is served instead');
-    }
-  }
-
-  /** Returns whether the file has made a revision. */
-  private async applyFile(file: StartupComparison, moment: 'start' | 'reload'): Promise<boolean> {
-    const transaction = file.hasChanged ? this.unlessLocked(file.transaction(moment)) : file.transaction(moment);
-    const { revision, changed } = await this.transact(transaction, file.startup);
-    const undone = changed ? file.undoneBy(revision) : undefined;
-    if (undone) {
-      const { targets, revisions } = undone;
-      const fields = { undone: targets.slice(0, LOGGED_TARGETS), undoneCount: targets.length, madeIn: revisions };
-      this.log.warn(
-        { revision: revision.number, ...fields },
-        'the configuration file undoes edits that it does not hold',
-      );
-    }
-    return changed;
-  }
-
-  /** Stores the digests of a file whose data is unchanged. The daemon can serve without them. */
-  private async recordFile(file: StartupComparison): Promise<void> {
-    await this.runner.run(file.transaction('start')).catch((error: unknown) => {
-      this.log.warn({ cause: messageOf(error) }, 'the digest of the configuration file could not be stored');
-    });
   }
 
   /** Sets the timer for the next retry, or for the deadline of the unconfirmed commit. */

@@ -1,11 +1,12 @@
-// The configuration file of the daemon: decides whether its data has changed since it was last applied, and finds the
-// edits that applying it undoes.
-import { InputError } from '../support/errors.js';
+// The configuration file of the daemon: decides whether its data has changed since it was last applied, and applies it.
+import { InputError, messageOf } from '../support/errors.js';
+import type { Log } from '../support/log.js';
 import type { Tree } from '../yang/tree.js';
-import type { ConfigChange, Revision } from './datastore.js';
+import type { Revision } from './datastore.js';
 import { NO_REVISION, type Head, type Store } from './store.js';
-import type { Transaction, TransactionRunner } from './transaction-runner.js';
+import type { Transaction, TransactionResult, TransactionRunner } from './transaction-runner.js';
 import { awaitingConfirmationError } from './transaction-types.js';
+import { findUndoneEdits } from './undone-edits.js';
 
 /** The configuration file that the daemon is started with, and that it reads again on a reload. */
 export interface StartupConfig {
@@ -18,19 +19,15 @@ export interface StartupConfig {
   explain?(error: unknown): unknown;
 }
 
-/** The edits since the file was last applied that a new version of the file has undone. */
-export interface UndoneEdits {
-  /** The instance identifiers of the nodes. */
-  targets: string[];
-  /** The revisions that had changed those nodes, as far as they are still kept. */
-  revisions: { number: number; user: string; comment?: string }[];
-}
+/** Runs a transaction, with its audit line. */
+type Transact = (transaction: Transaction) => Promise<TransactionResult>;
 
 /** The user recorded for revisions that come from the configuration file. */
 const FILE_USER = 'system';
+const LOGGED_TARGETS = 20;
 
 /** One reading of the configuration file, compared with the head. The caller must hold the commit queue. */
-export class StartupComparison {
+export class StartupFile {
   /** Whether the file is to be applied. A file that cannot be read counts too, so that its error is reported. */
   hasChanged = false;
   private dataDigest: string | undefined;
@@ -38,21 +35,23 @@ export class StartupComparison {
   private base: Revision | undefined;
 
   private constructor(
-    readonly startup: StartupConfig,
+    private readonly startup: StartupConfig,
     private readonly head: Head,
     private readonly store: Store,
     private readonly runner: TransactionRunner,
+    private readonly log: Log,
   ) {}
 
-  static async of(
+  static async read(
     startup: StartupConfig,
     head: Head,
     store: Store,
     runner: TransactionRunner,
-  ): Promise<StartupComparison> {
-    const comparison = new StartupComparison(startup, head, store, runner);
-    if (store.acceptsStartupConfig) await comparison.compare();
-    return comparison;
+    log: Log,
+  ): Promise<StartupFile> {
+    const file = new StartupFile(startup, head, store, runner, log);
+    if (store.acceptsStartupConfig) await file.compare();
+    return file;
   }
 
   /** Whether the data is unchanged, but the stored digests are not those of this file. */
@@ -60,11 +59,37 @@ export class StartupComparison {
     return !this.hasChanged && this.dataDigest !== undefined;
   }
 
+  /** A file that is refused stops the start only if no configuration is stored. */
+  async applyAtStart(transact: Transact): Promise<void> {
+    const { number } = this.head.revision;
+    try {
+      await this.apply('start', transact);
+    } catch (error) {
+      if (number === 0) throw error;
+      const fields = { revision: number, cause: messageOf(error) };
+      this.log.error(fields, 'the configuration file is NOT applied: the stored configuration is served instead');
+    }
+  }
+
+  /** Returns whether the file has made a revision. Throws if it is refused. */
+  async apply(moment: 'start' | 'reload', transact: Transact): Promise<boolean> {
+    const { revision, changed } = await transact(this.transaction(moment));
+    if (changed) this.warnOfUndoneEdits(revision);
+    return changed;
+  }
+
+  /** Stores the digests of a file whose data is unchanged. The daemon can serve without them. */
+  async record(): Promise<void> {
+    await this.runner.run(this.transaction('start')).catch((error: unknown) => {
+      this.log.warn({ cause: messageOf(error) }, 'the digest of the configuration file could not be stored');
+    });
+  }
+
   /**
    * Applies the file if it has changed. At start it overrides an unconfirmed commit, because an operator who is locked
    * out may be using the file to regain access.
    */
-  transaction(moment: 'start' | 'reload'): Transaction {
+  private transaction(moment: 'start' | 'reload'): Transaction {
     const { startup, store, dataDigest } = this;
     // Another replica may have seeded the cluster since the comparison.
     const applies = () => this.hasChanged && store.acceptsStartupConfig;
@@ -75,6 +100,7 @@ export class StartupComparison {
     return {
       user: FILE_USER,
       origin: 'file',
+      explain: error => startup.explain?.(error),
       edit(head) {
         if (!applies()) return head.revision.config;
         if (head.pending && moment === 'reload') throw awaitingConfirmationError(head.pending);
@@ -87,20 +113,13 @@ export class StartupComparison {
     };
   }
 
-  /** Takes the revision that the file has made. Where the base is no longer kept, any of its changes may undo an edit. */
-  undoneBy(applied: Revision): UndoneEdits | undefined {
-    const { base, runner } = this;
-    const before = this.head.revision;
-    const edits = base && new ChangeIndex(runner.diff(base.config, before.config));
-    const undoing = runner.diff(before.config, applied.config).filter(change => edits?.isUndoneBy(change) ?? true);
-    if (undoing.length === 0) return undefined;
-    const undone = new ChangeIndex(undoing);
-    const revisions = this.store
-      .history()
-      .filter(({ number, origin }) => number > (base?.number ?? 0) && origin !== 'file')
-      .filter(({ changes }) => changes.some(change => undone.overlaps(change)))
-      .map(({ number, user, comment }) => ({ number, user, comment }));
-    return { targets: undoing.map(({ target }) => target), revisions };
+  private warnOfUndoneEdits(applied: Revision): void {
+    const { base, head, store, runner } = this;
+    const undone = findUndoneEdits({ base, before: head.revision, applied }, store.history(), runner.diff);
+    if (!undone) return;
+    const { targets, revisions } = undone;
+    const fields = { undone: targets.slice(0, LOGGED_TARGETS), undoneCount: targets.length, madeIn: revisions };
+    this.log.warn({ revision: applied.number, ...fields }, 'the configuration file undoes edits that it does not hold');
   }
 
   private async compare(): Promise<void> {
@@ -128,30 +147,4 @@ export class StartupComparison {
     if (number === undefined) return undefined;
     return number === 0 ? NO_REVISION : store.read(number);
   }
-}
-
-/** Finds the changes that lie above or below another, in time that does not grow with their number. */
-class ChangeIndex {
-  private readonly operations: Map<string, ConfigChange['operation']>;
-  private readonly ancestors: Set<string>;
-
-  constructor(changes: ConfigChange[]) {
-    this.operations = new Map(changes.map(({ target, operation }) => [target, operation]));
-    this.ancestors = new Set(changes.flatMap(({ target }) => ancestorsOf(target)));
-  }
-
-  overlaps({ target }: ConfigChange): boolean {
-    return this.ancestors.has(target) || [target, ...ancestorsOf(target)].some(path => this.operations.has(path));
-  }
-
-  /** To add something to a node that an edit has created undoes nothing. */
-  isUndoneBy(change: ConfigChange): boolean {
-    const isInCreated = ancestorsOf(change.target).some(path => this.operations.get(path) === 'create');
-    return this.overlaps(change) && !(change.operation === 'create' && isInCreated);
-  }
-}
-
-/** A slash inside a key gives a text that is no node's path, which does no harm. */
-function ancestorsOf(target: string): string[] {
-  return [...target.matchAll(/(?!^)\//g)].map(({ index }) => target.slice(0, index));
 }

@@ -27,6 +27,8 @@ export interface Transaction extends Pick<
   edit(head: Head): Tree | Promise<Tree>;
   /** Returns the metadata to store with the revision. Members that it leaves out keep their values. */
   metadata?(head: Head, changed: boolean): Omit<Head, 'revision'>;
+  /** Returns the error to report in the place of this one, if there is a more helpful one. */
+  explain?(error: unknown): unknown;
 }
 
 export interface TransactionResult {
