@@ -3,6 +3,7 @@ import { impactBetween } from '../analysis/impact/impact.js';
 import { MAX_CHANGES } from '../engine/change-list.js';
 import type { AltoService } from '../engine/service.js';
 import type { ReadRights, StateProvider } from '../management/application.js';
+import { SYSTEM } from '../management/settings.js';
 import type { BuildPlan } from '../model/build-plan.js';
 import type { DataChange, Impact } from '../model/impact.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -11,8 +12,6 @@ import { memoize } from '../support/memoize.js';
 import type { Tree } from '../yang/tree.js';
 import { AuthorizedView } from './authorized-view.js';
 import { asYang } from './console-operations.js';
-
-const SYSTEM = 'altod-system:system';
 
 /** The list "impact" of a dry run. */
 export async function visibleImpact(

@@ -1,6 +1,7 @@
 // Offers the module altod-replicas to management: the state of this instance and of the other replicas, and standby.
 import type { Builder } from '../engine/builder.js';
 import type { Operation, ReadRights, StateProvider } from '../management/application.js';
+import { SYSTEM } from '../management/settings.js';
 import type { InstanceStatus, SourceProgress } from '../model/instance-status.js';
 import { entryPath } from '../plan/paths.js';
 import { yangString } from '../stats/yang-state.js';
@@ -10,8 +11,6 @@ import type { Tree } from '../yang/tree.js';
 import { WITHHELD } from './authorized-report.js';
 import { AuthorizedView } from './authorized-view.js';
 import type { Instance } from './instance.js';
-
-const SYSTEM = 'altod-system:system';
 
 /** What the other replicas have published. */
 export interface ReplicaList {

@@ -2,18 +2,19 @@
 // escaped, and are often missing.
 import { keyNodesOf } from './path.js';
 import { childOf, hasEntries, localName, type CaseOfChoice, type SchemaNode } from './schema.js';
-import { memberOf, stepToEntry, type Path } from './steps.js';
+import { memberOf, type Path } from './steps.js';
 import type { Tree, Value } from './tree.js';
+import { instancesOf } from './walk.js';
 
-/** A data node, with its schema node and its path. */
-export interface Instance {
+/** The data node that an error names. It has no value if it is missing. */
+export interface LocatedNode {
   node: SchemaNode;
   path: Path;
   value?: Value;
 }
 
 /** Follows libyang's data path from `start` as far as possible. A list step gets keys only if that entry exists. */
-export function followDataPath(start: Instance, text: string): Instance {
+export function followDataPath(start: LocatedNode, text: string): LocatedNode {
   const name = /^\/([\w.:-]+)/.exec(text)?.[1];
   const node = name && childOf(start.node, name);
   if (!node) return start;
@@ -27,7 +28,7 @@ export function followDataPath(start: Instance, text: string): Instance {
   return followDataPath({ node, path: [...start.path, { node }], value }, rest.replace(/^\[.*]/s, ''));
 }
 
-function libyangPredicates({ node, path }: Instance): string {
+function libyangPredicates({ node, path }: LocatedNode): string {
   const names = keyNodesOf(node).map(key => (key === node ? '.' : key.name));
   const predicate = (key = '', index: number) => `[${names[index]}=${key.includes("'") ? `"${key}"` : `'${key}'`}]`;
   return path.at(-1)!.keys!.map(predicate).join('');
@@ -37,7 +38,7 @@ function libyangPredicates({ node, path }: Instance): string {
  * Finds the first instance that lacks the mandatory node or choice at the end of a schema path. The path includes the
  * names of choices and cases. The tree must contain every non-presence container whose "when" is true.
  */
-export function findIncomplete(start: Instance, segments: string[]): Instance | undefined {
+export function findIncomplete(start: LocatedNode, segments: string[]): LocatedNode | undefined {
   const node = [...start.node.children.values()].find(
     child =>
       namesOf(child).every((name, index) => name === localName(segments[index] ?? '')) &&
@@ -56,12 +57,12 @@ export function findIncomplete(start: Instance, segments: string[]): Instance | 
   return undefined;
 }
 
-function lacksChoice(parent: Instance, names: string[]): boolean {
+function lacksChoice(parent: LocatedNode, names: string[]): boolean {
   return isSelected(parent, names.slice(0, -1)) && !isSelected(parent, names);
 }
 
 /** Whether some child lies in the choice or case that these names lead to. */
-function isSelected({ node, value }: Instance, names: string[]): boolean {
+function isSelected({ node, value }: LocatedNode, names: string[]): boolean {
   const inside = (child: SchemaNode) => names.every((name, index) => name === caseNames(child.cases)[index]);
   return names.length === 0 || Object.keys(value as Tree).some(member => inside(node.children.get(member)!));
 }
@@ -79,9 +80,7 @@ function caseNames(cases: CaseOfChoice[]): string[] {
   return cases.flatMap(item => [item.choice, item.case]);
 }
 
-function entriesOf(parent: Instance, node: SchemaNode): Instance[] {
+function entriesOf(parent: LocatedNode, node: SchemaNode): LocatedNode[] {
   const value = memberOf(parent.value, node);
-  if (value === undefined) return [];
-  if (!hasEntries(node)) return [{ node, path: [...parent.path, { node }], value }];
-  return (value as Value[]).map(entry => ({ node, path: [...parent.path, stepToEntry(node, entry)], value: entry }));
+  return value === undefined ? [] : instancesOf(node, parent.path, value);
 }

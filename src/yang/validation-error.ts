@@ -3,7 +3,7 @@ import { quote } from '../support/errors.js';
 import { replaceAt } from './edit.js';
 import { DataError, type ErrorInfo, type ErrorTag } from './error.js';
 import type { Diagnostic } from './libyang/binding.js';
-import { findIncomplete, followDataPath, type Instance } from './locate.js';
+import { findIncomplete, followDataPath, type LocatedNode } from './locate.js';
 import { normalize } from './normalize.js';
 import { expressiblePart, nodeAt } from './path.js';
 import { danglingReferenceMessage } from './references.js';
@@ -67,7 +67,7 @@ export async function toDataError(diagnostic: Diagnostic, validation: FailedVali
 }
 
 /** libyang cannot name an entry whose key is invalid, so the entry is found by bisecting its list. */
-async function findInvalidEntry(named: Instance, { given, check }: FailedValidation): Promise<Instance> {
+async function findInvalidEntry(named: LocatedNode, { given, check }: FailedValidation): Promise<LocatedNode> {
   const depth = named.path.findIndex(step => hasEntries(step.node) && !step.keys);
   const listPath = named.path.slice(0, depth + 1);
   if (depth < 0 || !(named.node.kind === 'leaf-list' || isKey(named.node))) return named;
@@ -81,7 +81,7 @@ async function findInvalidEntry(named: Instance, { given, check }: FailedValidat
   return { node: named.node, path, value: getAt(given, path) };
 }
 
-function badValue({ node, path, value }: Instance, message: string): Violation {
+function badValue({ node, path, value }: LocatedNode, message: string): Violation {
   if (!node.type || value === undefined)
     return { tag: 'invalid-value', message: 'libyang cannot read this node', path };
   const text = textOf(value);
@@ -94,9 +94,9 @@ function badValue({ node, path, value }: Instance, message: string): Violation {
 }
 
 function brokenConstraint(
-  instance: Instance,
+  instance: LocatedNode,
   { message, appTag }: Diagnostic,
-  root: Instance,
+  root: LocatedNode,
   previous?: Tree,
 ): Violation {
   const { node, path, value } = instance;
@@ -126,13 +126,13 @@ function nonUniqueLeaves(entry: Path, message: string): ErrorInfo | undefined {
 }
 
 /** Some versions of libyang report the path of the missing node, and others the path of its parent. */
-function parentIfAbsent(named: Instance, root: Instance): Instance {
+function parentIfAbsent(named: LocatedNode, root: LocatedNode): LocatedNode {
   if (named.value !== undefined && !Array.isArray(named.value)) return named;
   const path = named.path.slice(0, -1);
   return { node: named.node.parent!, path, value: getAt(root.value as Tree, path) };
 }
 
-function missingNode({ node: parent, path, value }: Instance, message: string): Violation {
+function missingNode({ node: parent, path, value }: LocatedNode, message: string): Violation {
   const [, kind, name] = MISSING.exec(message)!;
   const children = [...parent.children.values()];
   if (kind === 'Mandatory choice') {
