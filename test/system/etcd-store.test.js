@@ -184,9 +184,10 @@ describe('a datastore in etcd', () => {
 
     it('undoes, once, the unconfirmed commit of a replica that is gone', async () => {
       const third = await replica(etcd.urls[0]);
-      await near.label('risky', { confirmSeconds: 2 });
-      await near.datastore.close();
+      await near.label('risky', { confirmSeconds: 600 });
       await assert.rejects(far.label('other', { user: 'bob' }), { tag: 'in-use' });
+      await near.label('risky', { confirmSeconds: 1 });
+      await near.datastore.close();
       for (const node of [far, third])
         await until(() => assert.equal(node.datastore.current.origin, 'confirm-timeout'));
       assert.deepEqual([far.served(), third.served(), (await keys('revisions')).length], ['first', 'first', 3]);
