@@ -9,6 +9,7 @@ import { sharedArray } from '../model/shared-memory.js';
 import type { Document } from '../model/snapshot.js';
 import { DocumentSplicer } from '../model/spliced-document.js';
 import type { JsonObject } from '../support/json.js';
+import { HiddenProperty } from '../support/memoize.js';
 import { networkMapContent, prefixCount } from './network-map.js';
 import { keyOf } from './pieces.js';
 
@@ -18,7 +19,7 @@ interface Layout {
   offsets: Float64Array;
 }
 
-const layouts = new WeakMap<Document, Layout>();
+const layouts = new HiddenProperty<Document, Layout>();
 
 export function encodeNetworkMap(meta: JsonObject, etag: string, map: NetworkMapData, previous?: Document): Document {
   const head = `{"meta":${JSON.stringify(meta)},"network-map":{`;

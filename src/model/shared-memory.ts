@@ -1,6 +1,6 @@
 // Allocates, measures and releases shared memory. The build thread fills a resource's arrays once, and the serving
 // threads read them without a copy.
-import { collectGarbageSoon } from '../support/heap.js';
+import { collectGarbageSoon, collectYoungGarbage } from '../support/heap.js';
 import { withHugePages } from '../support/libc.js';
 
 interface ArrayType<T> {
@@ -39,14 +39,24 @@ export function memorySize(value: unknown): number {
   return total;
 }
 
-const COLLECT_AFTER_BYTES = 16 << 20;
-/** A collection costs more than a small rebuild, so while little memory waits, collections keep this far apart. */
-const COLLECT_INTERVAL_MS = 1000;
-const LITTLE_BYTES = 32 << 20;
-/** The shared memory that this thread has stopped using since its last collection. */
-let retiredBytes = 0;
+const MEBIBYTE = 1 << 20;
+/** Less than this is left waiting. */
+const FULL_COLLECTION_BYTES = 16 * MEBIBYTE;
+/** A version between these sizes is left to a young collection. A smaller one is not worth even that. */
+const YOUNG_BYTES = { least: MEBIBYTE, most: 32 * MEBIBYTE };
+/** When the process has grown this much, young collections have missed too many versions. */
+const MAX_GROWTH_BYTES = 24 * MEBIBYTE;
+/** Once no version has been retired for this long, a full collection frees what they have missed. */
+const QUIET_MS = 2000;
+
+/** What this thread has stopped using since its last collection of any kind, and since its last full one. */
+let newBytes = 0;
+let bytesSinceFull = 0;
+/** The least resident size of the process that was seen since the last full collection. */
+let leastResident = Infinity;
 let collectAfterMs = 200;
-let collectedAt = -Infinity;
+let timer: NodeJS.Timeout | undefined;
+let quietTimer: NodeJS.Timeout | undefined;
 
 /**
  * Makes this thread collect earlier than the others. A serving thread calls it, so that its collection does not compete
@@ -59,19 +69,43 @@ export function collectBeforeOtherThreads(): void {
 /**
  * Reports shared memory that this thread no longer uses, and schedules a garbage collection once there is enough of it.
  * V8 does not count shared buffers when it decides to collect, so a thread that allocates little would otherwise keep
- * every old version of a map alive.
+ * every old version of a map alive. A buffer is freed once each thread that had it has collected.
  */
 export function retireSharedMemory(bytes: number): void {
-  const isScheduled = retiredBytes >= COLLECT_AFTER_BYTES;
-  retiredBytes += bytes;
-  if (isScheduled || retiredBytes < COLLECT_AFTER_BYTES) return;
-  setTimeout(collectRetired, collectAfterMs).unref();
+  newBytes += bytes;
+  if (newBytes >= YOUNG_BYTES.least) timer ??= setTimeout(collectRetired, collectAfterMs).unref();
 }
 
+/**
+ * A full collection costs several times as much as the rebuild for a moved route. While routes keep moving, a version
+ * is replaced before it is old, so one young collection after each swap frees it.
+ */
 function collectRetired(): void {
-  if (retiredBytes < LITTLE_BYTES && performance.now() - collectedAt < COLLECT_INTERVAL_MS)
-    return void setTimeout(collectRetired, collectAfterMs).unref();
-  retiredBytes = 0;
-  collectedAt = performance.now();
+  const isLarge = newBytes > YOUNG_BYTES.most;
+  bytesSinceFull += newBytes;
+  newBytes = 0;
+  timer = undefined;
+  clearTimeout(quietTimer);
+  if (isLarge || growth() > MAX_GROWTH_BYTES) return collectFully();
+  collectYoungGarbage();
+  quietTimer = setTimeout(collectFully, QUIET_MS).unref();
+}
+
+function collectFully(): void {
+  if (bytesSinceFull < FULL_COLLECTION_BYTES) return;
+  bytesSinceFull = 0;
+  leastResident = Infinity;
   collectGarbageSoon();
+}
+
+function growth(): number {
+  let resident: number;
+  try {
+    resident = process.memoryUsage.rss();
+  } catch {
+    // Reading it takes a file descriptor.
+    return Infinity;
+  }
+  leastResident = Math.min(leastResident, resident);
+  return resident - leastResident;
 }

@@ -38,16 +38,25 @@ export class HeapError extends InputError {
   }
 }
 
-let collect: (() => void) | undefined;
+type Collector = (options?: { type: 'minor' }) => void;
+
+let exposed: Collector | undefined;
+
+function collector(): Collector {
+  if (exposed) return exposed;
+  // The flag adds gc() only to contexts that are created after it is set.
+  setFlagsFromString('--expose-gc');
+  return (exposed = runInNewContext('gc') as Collector);
+}
 
 /** Forces a full garbage collection in this thread. */
 export function collectGarbage(): void {
-  if (!collect) {
-    // The flag adds gc() only to contexts that are created after it is set.
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as () => void;
-  }
-  collect();
+  collector()();
+}
+
+/** Collects this thread's young generation, which takes about a millisecond. An object that survives twice is old. */
+export function collectYoungGarbage(): void {
+  collector()({ type: 'minor' });
 }
 
 /**

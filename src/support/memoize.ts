@@ -1,10 +1,27 @@
 // Caches values that are computed from immutable data. The data's object identity is the cache key.
 
+/**
+ * Stands in for a WeakMap whose values hold large arrays and whose keys are soon replaced. A young collection keeps the
+ * values of a WeakMap even where their keys are dead, so only a full one frees them. This keeps each value on its key,
+ * in a property that is not copied, compared or sent to another thread.
+ */
+export class HiddenProperty<Key extends object, Value> {
+  private readonly symbol = Symbol();
+
+  get(key: Key): Value | undefined {
+    return (key as Record<symbol, Value | undefined>)[this.symbol];
+  }
+
+  set(key: Key, value: Value): void {
+    Object.defineProperty(key, this.symbol, { value, configurable: true });
+  }
+}
+
 /** Wraps a function so that it runs once for each first argument. A result is kept as long as that argument lives. */
 export function memoize<Key extends object, Rest extends unknown[], Value>(
   make: (key: Key, ...rest: Rest) => Value,
+  made: WeakMap<Key, Value> | HiddenProperty<Key, Value> = new WeakMap(),
 ): (key: Key, ...rest: Rest) => Value {
-  const made = new WeakMap<Key, Value>();
   return (key, ...rest) => {
     let value = made.get(key);
     if (value === undefined) made.set(key, (value = make(key, ...rest)));

@@ -2,11 +2,11 @@
 // The result is the same as that of a whole build. Wherever that is not certain, it declines, and a whole build follows.
 import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, type Prefix } from '../../model/address.js';
-
 import type { Dataset, SkippedRecords } from '../../model/dataset.js';
 import { distinctNames, pidNumber } from '../../model/names.js';
 import { changedRows, extendHistory, isLiveTable, sortedDistinct } from '../../model/prefix-history.js';
 import type { NetworkMapData, ResourceData } from '../../model/resource-data.js';
+import { HiddenProperty } from '../../support/memoize.js';
 import type { AlgorithmInput } from '../algorithm.js';
 import { sortPids, withoutEmptyPids, type AssembledMap } from './assemble.js';
 import type { SourceOwners } from './source-owners.js';
@@ -30,7 +30,7 @@ interface Basis extends Omit<AssembledMap, 'map'> {
   skipped: SkippedRecords;
 }
 
-const bases = new WeakMap<ResourceData, Basis | undefined>();
+const bases = new HiddenProperty<ResourceData, Basis | undefined>();
 
 function settingsOf({ spec, params, sources }: AlgorithmInput): string {
   return JSON.stringify([spec.id, params, sources.map(({ id, skipInvalid }) => [id, skipInvalid])]);

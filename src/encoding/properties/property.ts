@@ -10,7 +10,7 @@ import type { CdniData, PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
 import type { Resource } from '../../model/snapshot.js';
 import type { Json } from '../../support/json.js';
-import { memoize } from '../../support/memoize.js';
+import { HiddenProperty, memoize } from '../../support/memoize.js';
 import type { Resources } from '../meta.js';
 import { keyOf } from '../pieces.js';
 
@@ -65,7 +65,7 @@ export const offeredDomains = memoize(({ spec, data }: Resource, resources: Reso
 export const endpointPropertiesOf = memoize(({ spec, data }: Resource, resources: Resources) => {
   const { properties } = spec as SpecOf<'endpoint-prop'>;
   return new Map(properties.map(name => [name, propertyOf(name, data as PropertyData, resources)]));
-});
+}, new HiddenProperty());
 
 /** Finds where the values of a property come from. The endpoint property service has no domains, and passes none. */
 function propertyOf(name: string, data: PropertyData, resources: Resources, domain = ''): Property {

@@ -5,7 +5,7 @@
 import type { Resources } from '../../../encoding/meta.js';
 import { maskOf, type Family, type Prefix } from '../../../model/address.js';
 import type { PrefixIndex } from '../../../model/prefix-index.js';
-import { memoize } from '../../../support/memoize.js';
+import { HiddenProperty, memoize } from '../../../support/memoize.js';
 import { networkMapOf, type AnyCostData, type CostSpec } from './readers.js';
 
 const MAX_BITS = 18;
@@ -137,7 +137,7 @@ export class Locator {
 }
 
 /** Returns the locator of an index. It is built on first use. */
-export const locatorOf = memoize((index: PrefixIndex) => new Locator(index));
+export const locatorOf = memoize((index: PrefixIndex) => new Locator(index), new HiddenProperty());
 
 /** Returns the locator that gives the places of a cost resource: by its own coordinates, or else by its network map. */
 export function locatorFor(data: AnyCostData, spec: CostSpec, resources: Resources): Locator {

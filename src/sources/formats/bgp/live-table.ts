@@ -4,7 +4,8 @@ import { cellOf, type Column } from '../../../model/column.js';
 import type { PrefixTable } from '../../../model/dataset.js';
 import { registerLiveTable } from '../../../model/prefix-history.js';
 import { searchSorted, type PrefixArrays } from '../../../model/prefix-list.js';
-import { growthOf, splice, type Edit } from '../../../model/prefix-splice.js';
+import { growthOf, sharedWords, splice, type Edit } from '../../../model/prefix-splice.js';
+import { retireSharedMemory } from '../../../model/shared-memory.js';
 import type { Json } from '../../../support/json.js';
 import { withHugePages } from '../../../support/libc.js';
 import type { Route } from './attributes.js';
@@ -64,7 +65,9 @@ export class LiveTable {
     const known = this.codes.get(name) ?? new Map(column.values.map((value, code) => [value, code]));
     this.codes.set(name, known);
     const added: Column['values'] = [];
-    const codes = splice(column.codes, newWords, edits, ({ route }) => {
+    // V8 would answer a stream of large ordinary arrays with full collections. It does not count shared ones.
+    retireSharedMemory(column.codes.byteLength);
+    const codes = splice(column.codes, sharedWords, edits, ({ route }) => {
       const value = COLUMNS[name](route!);
       if (!known.has(value)) known.set(value, column.values.length + added.push(value) - 1);
       return [known.get(value)!];
