@@ -7,11 +7,12 @@ import type { JsonObject } from '../support/json.js';
 import {
   destinationsOf,
   findEdits,
-  rowLength,
+  measureRow,
   writeEditedRow,
   writeRow,
   type Destinations,
   type EditedRow,
+  type RowSize,
 } from './cost-row.js';
 import { keyOf } from './pieces.js';
 
@@ -19,9 +20,9 @@ import { keyOf } from './pieces.js';
 interface Layout {
   matrix: CostMatrix;
   pids: string[];
-  /** The offset and the length in bytes of each source's row, indexed by PID number. */
+  /** The offset and the size of each source's row, indexed by PID number. */
   starts: Float64Array;
-  lengths: Float64Array;
+  sizes: RowSize[];
 }
 
 const layouts = new WeakMap<Uint8Array, Layout>();
@@ -35,14 +36,11 @@ export function encodeCostMatrix(
 ): Uint8Array {
   const destinations = destinationsOf(pids, matrix.columnOf);
   const edited = editedRows(pids, matrix, destinations, previous);
-  const lengths = Float64Array.from(
-    pids,
-    (_, pid) => edited[pid]?.length ?? rowLength(costRow(matrix, pid), destinations),
-  );
-  const sources = [...pids.keys()].filter(pid => lengths[pid] > 0);
+  const sizes = pids.map((_, pid) => edited[pid]?.size ?? measureRow(costRow(matrix, pid), destinations));
+  const sources = [...pids.keys()].filter(pid => sizes[pid].length > 0);
   const head = `{"meta":${JSON.stringify(meta)},"cost-map":{`;
   const keys = sources.map((pid, at) => (at > 0 ? ',' : '') + keyOf(pids[pid]));
-  const size = sources.reduce((sum, pid, at) => sum + keys[at].length + lengths[pid], Buffer.byteLength(head) + 2);
+  const size = sources.reduce((sum, pid, at) => sum + keys[at].length + sizes[pid].length, Buffer.byteLength(head) + 2);
 
   const body = sharedArray(Uint8Array, size);
   const text = Buffer.from(body.buffer);
@@ -53,10 +51,10 @@ export function encodeCostMatrix(
     starts[pid] = end + text.write(keys[at], end);
     if (edited[pid]) writeEditedRow(text, starts[pid], edited[pid]);
     else writeRow(text, view, starts[pid], costRow(matrix, pid), destinations);
-    end = starts[pid] + lengths[pid];
+    end = starts[pid] + sizes[pid].length;
   }
   text.write('}}', end);
-  layouts.set(body, { matrix, pids, starts, lengths });
+  layouts.set(body, { matrix, pids, starts, sizes });
   return body;
 }
 
@@ -77,10 +75,9 @@ function editedRows(
   return pids.map((_, pid) => {
     const before = costRow(old.matrix, pid);
     const after = costRow(matrix, pid);
-    if (old.lengths[pid] === 0 || after.length === 0) return undefined;
-    const text = previous.subarray(old.starts[pid], old.starts[pid] + old.lengths[pid]);
-    return sameBytes(before, after)
-      ? { text, edits: [], length: text.length }
-      : findEdits(text, before, after, destinations);
+    const size = old.sizes[pid];
+    if (size.length === 0 || after.length === 0) return undefined;
+    const text = previous.subarray(old.starts[pid], old.starts[pid] + size.length);
+    return sameBytes(before, after) ? { text, edits: [], size } : findEdits(text, size, before, after, destinations);
   });
 }

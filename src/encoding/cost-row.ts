@@ -16,6 +16,14 @@ export interface Destinations {
   words: Int32Array;
 }
 
+/** The lengths of a row's text, in bytes. They are kept, since measuring a number costs more than comparing it. */
+export interface RowSize {
+  /** Of each destination's key and cost, or 0 without a cost. A PID's name is short enough for this (RFC 7285 §10.1). */
+  members: Uint8Array;
+  /** Of the whole row with its braces, or 0 if it has no cost. */
+  length: number;
+}
+
 /** One cost that takes the place of another in a row's text. */
 interface Edit {
   /** Where the old cost starts in the old text. */
@@ -30,8 +38,8 @@ interface Edit {
 export interface EditedRow {
   text: Uint8Array;
   edits: Edit[];
-  /** The length of the new text. */
-  length: number;
+  /** That of the new text. */
+  size: RowSize;
 }
 
 export function destinationsOf(pids: string[], columnOf: Int32Array): Destinations {
@@ -45,15 +53,14 @@ export function destinationsOf(pids: string[], columnOf: Int32Array): Destinatio
   };
 }
 
-/** Returns the length of a row in bytes, braces included, or 0 if the row has no cost. */
-export function rowLength(row: Float64Array, { columns, keyLengths }: Destinations): number {
-  if (row.length === 0) return 0;
+export function measureRow(row: Float64Array, { columns, keyLengths }: Destinations): RowSize {
+  const members = new Uint8Array(row.length > 0 ? columns.length : 0);
   let length = 0;
-  for (let at = 0; at < columns.length; at++) {
+  for (let at = 0; at < members.length; at++) {
     const cost = row[columns[at]];
-    if (!Number.isNaN(cost)) length += keyLengths[at] + numberLength(cost);
+    if (!Number.isNaN(cost)) length += members[at] = keyLengths[at] + numberLength(cost);
   }
-  return length > 0 ? length + 1 : 0;
+  return { members, length: length > 0 ? length + 1 : 0 };
 }
 
 /**
@@ -85,29 +92,39 @@ export function writeRow(
 /** Returns undefined if the row must be written anew: a cost has come or gone, or many have changed. */
 export function findEdits(
   text: Uint8Array,
+  oldSize: RowSize,
   before: Float64Array,
   after: Float64Array,
   { columns, keyLengths }: Destinations,
 ): EditedRow | undefined {
   const edits: Edit[] = [];
-  let { length } = text;
-  let offset = 0;
-  for (let at = 0; at < columns.length; at++) {
+  const oldMembers = oldSize.members;
+  const members = oldMembers.slice();
+  let { length } = oldSize;
+  /** The old text of the destinations before `passed` ends at `end`. */
+  let passed = 0;
+  let end = 0;
+  for (let at = 0; (at = nextDifference(before, after, columns, at)) < columns.length; at++) {
     const oldCost = before[columns[at]];
     const cost = after[columns[at]];
     if (Number.isNaN(oldCost) !== Number.isNaN(cost)) return undefined;
     if (Number.isNaN(cost)) continue;
-    const oldLength = numberLength(oldCost);
-    offset += keyLengths[at];
-    if (cost !== oldCost) {
-      if (edits.length > MAX_EDITED_SHARE * columns.length) return undefined;
-      const growth = numberLength(cost) - oldLength;
-      edits.push({ offset, oldLength, growth, cost });
-      length += growth;
-    }
-    offset += oldLength;
+    if (edits.length > MAX_EDITED_SHARE * columns.length) return undefined;
+    while (passed <= at) end += oldMembers[passed++];
+    const oldLength = members[at] - keyLengths[at];
+    const growth = numberLength(cost) - oldLength;
+    edits.push({ offset: end - oldLength, oldLength, growth, cost });
+    members[at] += growth;
+    length += growth;
   }
-  return { text, edits, length };
+  return { text, edits, size: { members, length } };
+}
+
+/** Most of the search for edits is this loop. It makes no call, so that the compiler can keep it in registers. */
+function nextDifference(before: Float64Array, after: Float64Array, columns: Int32Array, at: number): number {
+  const { length } = columns;
+  while (at < length && before[columns[at]] === after[columns[at]]) at++;
+  return at;
 }
 
 /** Copies the old text, in one piece for each cost of another length, and then writes the new costs over it. */

@@ -109,11 +109,15 @@ function measureChanges(
 /** The nodes that are not reached over the same link as before. `keptLinks` gives each old link's new position. */
 function changedArrivals(before: Int32Array, after: Int32Array, keptLinks: Int32Array): Set<number> {
   const changed = new Set<number>();
-  for (let node = 0; node < after.length; node++) {
-    const oldLink = before[node];
-    if (after[node] !== (oldLink === NO_LINK ? NO_LINK : keptLinks[oldLink])) changed.add(node);
-  }
+  for (let node = 0; (node = endOfKeptRun(before, after, keptLinks, node)) < after.length; node++) changed.add(node);
   return changed;
+}
+
+/** Most of a small rebuild is this loop. It makes no call, so that the compiler can keep the arrays in registers. */
+function endOfKeptRun(before: Int32Array, after: Int32Array, keptLinks: Int32Array, node: number): number {
+  const { length } = after;
+  while (node < length && after[node] === (before[node] === NO_LINK ? NO_LINK : keptLinks[before[node]])) node++;
+  return node;
 }
 
 function columnsByNode(attachments: Attachments, nodeCount: number): number[][] {
