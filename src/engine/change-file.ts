@@ -6,14 +6,11 @@ import type { DataChange } from '../model/impact.js';
 import { writeDurably } from '../support/durable-files.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import { TaskQueue } from '../support/task-queue.js';
+import { ThrottledWriter } from './throttled-writer.js';
 
 const FORMAT = 1;
-/** A write waits this long, so that the change reaches clients before the disk is busy. */
-const WRITE_DELAY_MS = 300;
 /** After a write, the next waits for as long as the file takes at this rate: some seconds for a full record. */
 const BYTES_PER_SECOND = 50_000;
-const RETRY_MS = 5000;
 
 export interface StoredChanges {
   changes: DataChange[];
@@ -25,12 +22,10 @@ const checksum = (text: string) => createHash('sha256').update(text).digest('hex
 
 export class ChangeFile {
   private readonly file: string;
-  private readonly writes = new TaskQueue();
-  private isOutdated = false;
-  private hasFailed = false;
-  /** On the clock of performance.now(). */
-  private nextWriteAt = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private readonly writer = new ThrottledWriter(
+    () => this.write(),
+    error => this.logHealth(error),
+  );
 
   constructor(
     stateDir: string,
@@ -59,33 +54,22 @@ export class ChangeFile {
 
   /** Writes the content once the pause is over. */
   saveSoon(): void {
-    this.isOutdated = true;
-    if (this.timer) return;
-    const write = async () => {
-      await this.flush();
-      this.timer = undefined;
-      if (this.isOutdated) this.saveSoon();
-    };
-    this.timer = setTimeout(() => void write(), Math.max(WRITE_DELAY_MS, this.nextWriteAt - performance.now())).unref();
+    this.writer.request();
   }
 
   /** Writes what waits. A failure is logged, and is not thrown. */
   flush(): Promise<void> {
-    return this.writes.run(async () => {
-      if (!this.isOutdated) return;
-      this.isOutdated = false;
-      const body = JSON.stringify(this.content());
-      try {
-        await writeDurably(this.file, `${JSON.stringify({ format: FORMAT, sha256: checksum(body) })}\n${body}\n`);
-        this.nextWriteAt = performance.now() + (1000 * body.length) / BYTES_PER_SECOND;
-        if (this.hasFailed) this.log.info({}, 'the record of changes is stored again');
-        this.hasFailed = false;
-      } catch (error) {
-        if (!this.hasFailed) this.log.warn({ error: messageOf(error) }, 'the record of changes cannot be stored');
-        this.hasFailed = true;
-        this.isOutdated = true;
-        this.nextWriteAt = performance.now() + RETRY_MS;
-      }
-    });
+    return this.writer.flush();
+  }
+
+  private async write(): Promise<number> {
+    const body = JSON.stringify(this.content());
+    await writeDurably(this.file, `${JSON.stringify({ format: FORMAT, sha256: checksum(body) })}\n${body}\n`);
+    return (1000 * body.length) / BYTES_PER_SECOND;
+  }
+
+  private logHealth(error: string | undefined): void {
+    if (error === undefined) this.log.info({}, 'the record of changes is stored again');
+    else this.log.warn({ error }, 'the record of changes cannot be stored');
   }
 }

@@ -12,6 +12,7 @@ import { codeOf, messageOf } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { TaskQueue } from '../support/task-queue.js';
 import { decodeReading, encodeReading, type ReadingHeader } from './reading-file.js';
+import { ThrottledWriter } from './throttled-writer.js';
 
 export interface StoredReading {
   reading: Reading;
@@ -24,24 +25,18 @@ export interface StoredReading {
 /** The state of one source's file. */
 interface Entry {
   plan: SourcePlan;
-  /** The reading that waits to be written. */
-  unwritten?: StoredReading;
+  /** The reading that was served last. */
+  newest?: StoredReading;
   /** The header of the file, if it has been read or written. */
   header?: ReadingHeader;
-  /** On the clock of performance.now(). */
-  nextWriteAt: number;
-  timer?: NodeJS.Timeout;
-  error?: string;
+  writer: ThrottledWriter;
 }
 
-/** A write waits this long at least, so that the change reaches clients before the disk is busy. */
-const WRITE_DELAY_MS = 300;
 /** After a write, a source pauses for as long as its file takes at this rate: about 5 minutes for a million routes. */
 const BYTES_PER_SECOND = 100_000;
 const SHORTEST_PAUSE_MS = 1000;
 /** Finding out that the file is up to date takes time too. The pause after that is so many times as long. */
 const PAUSE_PER_COMPARISON = 100;
-const RETRY_MS = 5000;
 
 export class ReadingStore {
   /** Called when a source's file can no longer be written, or can be written again. */
@@ -90,15 +85,11 @@ export class ReadingStore {
   save(plan: SourcePlan, served: Reading): void {
     const reading = transportNamed(plan.transport).configured ? { ...served, datasets: {} } : served;
     const entry = this.entryOf(plan);
-    if (entry.plan !== plan && !isDeepStrictEqual(originOf(entry.plan), originOf(plan))) {
-      // The file is from other settings, so it is replaced without a pause.
-      clearTimeout(entry.timer);
-      entry.timer = undefined;
-      entry.nextWriteAt = 0;
-    }
+    // A file from other settings is replaced without a pause.
+    if (entry.plan !== plan && !isDeepStrictEqual(originOf(entry.plan), originOf(plan))) entry.writer.reset();
     entry.plan = plan;
-    entry.unwritten = { reading, time: Date.now() };
-    this.schedule(entry);
+    entry.newest = { reading, time: Date.now() };
+    entry.writer.request();
   }
 
   /** Removes the files of all other sources, and what a crash has left half written. */
@@ -108,7 +99,8 @@ export class ReadingStore {
     this.keptFiles = kept;
     for (const [id, entry] of this.entries) {
       if (kept.has(fileNameOf(id))) continue;
-      entry.unwritten = undefined;
+      entry.newest = undefined;
+      entry.writer.reset();
       this.entries.delete(id);
     }
     this.writes
@@ -122,55 +114,39 @@ export class ReadingStore {
 
   /** Writes every reading that waits, for a clean stop. */
   async flush(): Promise<void> {
-    await Promise.all([...this.entries.values()].map(entry => this.writes.run(() => this.write(entry))));
+    await Promise.all([...this.entries.values()].map(({ writer }) => writer.flush()));
   }
 
   private entryOf(plan: SourcePlan): Entry {
-    const entry = this.entries.get(plan.id) ?? { plan, nextWriteAt: 0 };
+    const entry: Entry = this.entries.get(plan.id) ?? {
+      plan,
+      writer: new ThrottledWriter(
+        () => this.write(entry),
+        error => this.reportHealth(plan.id, error),
+        this.writes,
+      ),
+    };
     this.entries.set(plan.id, entry);
     return entry;
   }
 
-  private schedule(entry: Entry): void {
-    if (entry.timer || !entry.unwritten) return;
-    const write = async () => {
-      await this.write(entry);
-      entry.timer = undefined;
-      this.schedule(entry);
-    };
-    const delayMs = Math.max(WRITE_DELAY_MS, entry.nextWriteAt - performance.now());
-    entry.timer = setTimeout(() => void this.writes.run(write), delayMs).unref();
+  /** Gives the pause before the next write. */
+  private async write(entry: Entry): Promise<number> {
+    const { plan, newest } = entry;
+    if (!newest) return 0;
+    const about = { source: plan.id, origin: originOf(plan), time: new Date(newest.time).toISOString() };
+    const started = performance.now();
+    const { header, parts } = encodeReading(newest.reading, about);
+    const isStored = header.sha256 === entry.header?.sha256 && isDeepStrictEqual(header.origin, entry.header.origin);
+    if (isStored) return PAUSE_PER_COMPARISON * (performance.now() - started);
+    await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR_MODE });
+    await writeDurably(join(this.dir, fileNameOf(plan.id)), parts);
+    entry.header = header;
+    const bytes = parts.reduce((sum, part) => sum + part.length, 0);
+    return Math.max(SHORTEST_PAUSE_MS, (1000 * bytes) / BYTES_PER_SECOND);
   }
 
-  private async write(entry: Entry): Promise<void> {
-    const { plan, unwritten } = entry;
-    if (!unwritten) return;
-    try {
-      const about = { source: plan.id, origin: originOf(plan), time: new Date(unwritten.time).toISOString() };
-      const started = performance.now();
-      const { header, parts } = encodeReading(unwritten.reading, about);
-      const isStored = header.sha256 === entry.header?.sha256 && isDeepStrictEqual(header.origin, entry.header.origin);
-      if (isStored) {
-        entry.nextWriteAt = performance.now() + PAUSE_PER_COMPARISON * (performance.now() - started);
-      } else {
-        await mkdir(this.dir, { recursive: true, mode: PRIVATE_DIR_MODE });
-        await writeDurably(join(this.dir, fileNameOf(plan.id)), parts);
-        entry.header = header;
-        const bytes = parts.reduce((sum, part) => sum + part.length, 0);
-        entry.nextWriteAt = performance.now() + Math.max(SHORTEST_PAUSE_MS, (1000 * bytes) / BYTES_PER_SECOND);
-      }
-      if (entry.unwritten === unwritten) entry.unwritten = undefined;
-      this.setError(entry, undefined);
-    } catch (error) {
-      entry.nextWriteAt = performance.now() + RETRY_MS;
-      this.setError(entry, messageOf(error));
-    }
-  }
-
-  private setError(entry: Entry, error: string | undefined): void {
-    if (error === entry.error) return;
-    entry.error = error;
-    const source = entry.plan.id;
+  private reportHealth(source: string, error: string | undefined): void {
     if (error === undefined) this.log.info({ source }, 'the data of a source is stored again');
     else this.log.warn({ source, error }, 'the data of a source cannot be stored');
     this.onHealthChange(source, error);
