@@ -89,5 +89,15 @@ describe('explain, on a BGP session', () => {
       hops: ['b', 'a', 'c'],
       cost: '53',
     });
+
+    router.send(linkState(prefix(a, '10.2.9.0/24')));
+    await explains({
+      places: [
+        ['b: 10.0.0.0/8 192.0.2.2 64504'],
+        ['a: 10.2.9.0/24 0', 'not 10.2.9.0/24 192.0.2.3 64505: the IGP has the same prefix, and wins over BGP'],
+      ],
+      hops: ['b', 'a'],
+      cost: '3',
+    });
   });
 });

@@ -88,8 +88,11 @@ export function weighCandidates(
   const winner: Candidate | undefined = rivals.find(({ owner }) => findPid?.(owner!) === question.pid) ?? rivals[0];
   const origin = winner?.describe();
   const reasonOf = (loser: Candidate) => {
-    if (!rivals.includes(loser)) return `the source ${quote(origin?.source)} has the same prefix, and overrides it`;
-    return loser.owner === winner?.owner ? 'it repeats the prefix' : 'another claim in the same source comes first';
+    if (rivals.includes(loser))
+      return loser.owner === winner?.owner ? 'it repeats the prefix' : 'another claim in the same source comes first';
+    // One session can give both the routes and the topology.
+    if (loser.describe().source === origin?.source) return 'the IGP has the same prefix, and wins over BGP';
+    return `the source ${quote(origin?.source)} has the same prefix, and overrides it`;
   };
   const losers = bySource.flat().filter(candidate => candidate !== winner);
   const ignored = losers
