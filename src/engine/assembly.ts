@@ -7,8 +7,14 @@ import type { ResourceSpec } from '../model/resource-spec.js';
 import { EMPTY_SNAPSHOT, applyChange, changeBetween, type Resource, type Snapshot } from '../model/snapshot.js';
 import type { Reading } from '../sources/transport.js';
 import { InputError, messageOf } from '../support/errors.js';
-import { buildResource, resourceNotReady, resourceWithoutData, specKey, updatePlanWarnings } from './resource.js';
-import { withMeasurementTime } from './resource.js';
+import {
+  buildResource,
+  resourceNotReady,
+  resourceWithoutData,
+  specKey,
+  updatePlanWarnings,
+  withMeasurementTime,
+} from './resource.js';
 
 /** What a resource was built from. It is rebuilt when any of this changes. */
 interface Provenance {

@@ -128,13 +128,13 @@ export class AltoService {
   async acceptSource(id: string): Promise<HoldReason | undefined> {
     const reason = await this.builder.call('acceptSource', id);
     // The new snapshot was queued for the serving threads before the build thread answered.
-    await this.swaps.run(() => {});
+    await this.swaps.drain();
     return reason;
   }
 
   /** The record of changes, the oldest first. It includes whatever a client may have seen by now. */
   async dataChanges(): Promise<DataChange[]> {
-    await this.swaps.run(() => {});
+    await this.swaps.drain();
     return this.changes.list();
   }
 

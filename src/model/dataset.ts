@@ -5,7 +5,7 @@ import { quote } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { formatPrefix, type Prefix } from './address.js';
 import type { Column } from './column.js';
-import { readPrefix, type PrefixArrays } from './prefix-list.js';
+import { countWhile, readPrefix, type PrefixArrays } from './prefix-list.js';
 
 export type Dataset = PrefixTable | CostTable | PropertyTable | Topology | Advertisement;
 
@@ -68,14 +68,8 @@ export function locateRow(table: PrefixTable | CostTable | PropertyTable, row: n
 }
 
 function lineOfRow({ firstRows, offsets }: LineRuns, row: number): number {
-  let low = 0;
-  let high = firstRows.length - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (firstRows[middle] <= row) low = middle;
-    else high = middle - 1;
-  }
-  return row + offsets[low];
+  const runsBegun = countWhile(firstRows.length, run => firstRows[run] <= row);
+  return row + offsets[runsBegun - 1];
 }
 
 /**

@@ -11,6 +11,11 @@ export class TaskQueue {
     return result;
   }
 
+  /** Resolves when the tasks that are queued by now have ended. */
+  drain(): Promise<void> {
+    return this.run(ignore);
+  }
+
   /**
    * Uses the queue as a lock: waits for earlier tasks, then blocks later ones until the returned function is called.
    */

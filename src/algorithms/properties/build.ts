@@ -6,7 +6,7 @@ import { locateRow, type Skipped } from '../../model/dataset.js';
 import { isDerived } from '../../model/entities.js';
 import type { PropertyData } from '../../model/resource-data.js';
 import type { SpecOf } from '../../model/resource-spec.js';
-import { sharedArray } from '../../model/shared-memory.js';
+import { sharedCopy } from '../../model/shared-memory.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Json } from '../../support/json.js';
 import type { AlgorithmInput } from '../algorithm.js';
@@ -116,7 +116,5 @@ function mergeColumn(
   const builder = new ColumnBuilder();
   cells.forEach((cell, row) => builder.set(row, cell));
   const { values, codes } = builder.finish(count);
-  const shared = sharedArray(Uint32Array, count);
-  shared.set(codes);
-  return { values, codes: shared };
+  return { values, codes: sharedCopy(codes) };
 }

@@ -1,6 +1,7 @@
 // Walks the address blocks that a property map lists. The work grows with the blocks listed, not with the tables.
-import { WIDTH, truncate, type Family, type Prefix } from '../../model/address.js';
+import { WIDTH, type Family, type Prefix } from '../../model/address.js';
 import { prefixAt, refinements, type FamilyIndex } from '../../model/prefix-index.js';
+import { comparePrefixes, countWhile, covers } from '../../model/prefix-list.js';
 import { memoize } from '../../support/memoize.js';
 import { inheritedValue, type Property, type Values } from './property.js';
 
@@ -20,35 +21,14 @@ const definingEntries = memoize(({ valueAt }: Property, { values }: FamilyIndex)
   return entries.slice(0, count);
 });
 
-function countBelow(sorted: Uint32Array, limit: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Returns the index entries that define a property: all those of a family, or only those strictly inside a block. */
 export function entriesOf(property: Property, family: Family, within?: Prefix): Uint32Array {
   const index = property.addresses[family];
   const entries = definingEntries(property, index);
   if (!within) return entries;
   const { start, end } = refinements(index, within);
-  return entries.subarray(countBelow(entries, start), countBelow(entries, end));
-}
-
-/** Orders prefixes as an index does: by address, then by length. */
-function compare(a: Prefix, b: Prefix): number {
-  for (let word = 0; word < a.words.length; word++)
-    if (a.words[word] !== b.words[word]) return a.words[word] - b.words[word];
-  return a.length - b.length;
-}
-
-function contains(outer: Prefix, inner: Prefix): boolean {
-  return outer.length <= inner.length && compare(outer, truncate(inner, outer.length)) === 0;
+  const countBelow = (limit: number) => countWhile(entries.length, at => entries[at] < limit);
+  return entries.subarray(countBelow(start), countBelow(end));
 }
 
 /** A requested block that no other requested block contains, with the requested blocks inside it in address order. */
@@ -60,10 +40,10 @@ export interface BlockGroup {
 /** Groups the requested blocks under their outermost ones, and drops duplicates. */
 export function groupBlocks(blocks: Prefix[]): BlockGroup[] {
   const groups: BlockGroup[] = [];
-  for (const block of blocks.toSorted(compare)) {
+  for (const block of blocks.toSorted(comparePrefixes)) {
     const last = groups.at(-1);
-    if (!last || !contains(last.outer, block)) groups.push({ outer: block, inner: [] });
-    else if (compare(last.inner.at(-1) ?? last.outer, block) !== 0) last.inner.push(block);
+    if (!last || !covers(last.outer, block)) groups.push({ outer: block, inner: [] });
+    else if (comparePrefixes(last.inner.at(-1) ?? last.outer, block) !== 0) last.inner.push(block);
   }
   return groups;
 }
@@ -80,12 +60,12 @@ export function* definedBlocks(properties: Property[], family: Family, group?: B
   });
   for (let requested = 0; ;) {
     let prefix = group?.inner[requested];
-    for (const { head } of cursors) if (head && (!prefix || compare(head, prefix) < 0)) prefix = head;
+    for (const { head } of cursors) if (head && (!prefix || comparePrefixes(head, prefix) < 0)) prefix = head;
     if (!prefix) return;
     if (prefix === group?.inner[requested]) requested++;
     const values = cursors.map(cursor => {
       const { property, index, entries, head } = cursor;
-      if (!head || compare(head, prefix) !== 0) return undefined;
+      if (!head || comparePrefixes(head, prefix) !== 0) return undefined;
       const value = property.valueAt(index.values[entries[cursor.at++]]);
       cursor.head = cursor.at < entries.length ? prefixAt(index, entries[cursor.at]) : undefined;
       return value;
@@ -114,7 +94,7 @@ export function* resolvedBlocks(properties: Property[], group: BlockGroup): Gene
     },
   ];
   for (const { prefix, values } of definedBlocks(properties, outer.family, group)) {
-    while (!contains(open.at(-1)!.prefix, prefix)) {
+    while (!covers(open.at(-1)!.prefix, prefix)) {
       const block = open.pop()!;
       if (block.uncovered > 0) yield block;
     }
