@@ -1,14 +1,8 @@
 // The one form in which commands show the warnings of resources and sources.
+import type { Warning } from '../model/warnings.js';
 import { logTo, type Log, type LogEntry } from '../support/log.js';
 import { printable } from '../support/printable.js';
 import { warn } from './terminal.js';
-
-/** A warning as a dry run reports it, and as the JSON output of commands has it. It has one of the two ids. */
-export interface Warning {
-  'resource-id'?: string;
-  'source-id'?: string;
-  message: string;
-}
 
 function describeWarning({ 'resource-id': resource, 'source-id': source, message }: Warning): string {
   const subject = resource === undefined ? `source ${source}` : `resource ${resource}`;

@@ -31,6 +31,7 @@ const SHARED_MODULES = [
   '/yang/steps.js',
   '/model/explanation-text.js',
   '/model/impact.js',
+  '/model/warnings.js',
   '/support/yaml-position.js',
 ];
 

@@ -1,4 +1,5 @@
 // "altod client": gives a partner resources, lists who may read what, changes a password, and takes it all away.
+import type { Warning } from '../../model/warnings.js';
 import { hashPassword } from '../../support/crypt.js';
 import { InputError, quote } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
@@ -8,7 +9,6 @@ import type { DaemonClient, StoredConfig } from '../remote/client.js';
 import type { CommitFlags, OutputFlags } from '../remote/command.js';
 import { reportCommit, updateConfig } from '../remote/commit.js';
 import { formatTable, print, printJson, warn } from '../terminal.js';
-import type { Warning } from '../warnings.js';
 import {
   deniesByDefault,
   openResources,

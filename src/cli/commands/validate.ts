@@ -2,13 +2,14 @@
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Snapshot } from '../../model/snapshot.js';
+import type { Warning } from '../../model/warnings.js';
 import { InputError, counted } from '../../support/errors.js';
 import type { LogEntry } from '../../support/log.js';
 import { printable } from '../../support/printable.js';
 import { dataDirOption, examples, noDownloadOption, secretsDirOption, yangDirOption } from '../options.js';
 import { clearProgress, withProgress } from '../progress.js';
 import { warn } from '../terminal.js';
-import { printWarning, warningLog, type Warning } from '../warnings.js';
+import { printWarning, warningLog } from '../warnings.js';
 
 interface ValidateFlags {
   dataDir?: string;

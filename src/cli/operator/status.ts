@@ -1,5 +1,6 @@
 // "altod status": prints the health and the request counts of the server, its resources and its sources.
 import type { OverridesConfig } from '../../model/config-types.js';
+import { warningsOf, type Warned } from '../../model/warnings.js';
 import { InputError } from '../../support/errors.js';
 import { printable } from '../../support/printable.js';
 import { parsePath } from '../../yang/path.js';
@@ -10,7 +11,7 @@ import { acceptanceHint, readSettledInstances } from '../remote/instances.js';
 import { describePending, readRevisions, type Revisions } from '../remote/revisions.js';
 import { ALTO_SERVER } from '../remote/short-path.js';
 import { localTime, print, printJson, formatTable } from '../terminal.js';
-import { formatWarnings, type Warning } from '../warnings.js';
+import { formatWarnings } from '../warnings.js';
 import { sessionTables, summarizeSessions, type SessionState } from './neighbors.js';
 import { describeNetconf, readNetconf, type NetconfSummary } from './netconf.js';
 import { describeOverrides } from './overrides.js';
@@ -28,7 +29,6 @@ const FIELDS = [
 /** Every leaf is optional, because NACM may hide it. 64-bit counters are strings (RFC 7951 §6.1). */
 type Leaves = Partial<Record<string, string>>;
 
-type Warned = { warning?: string[] };
 type WithDatasets = { 'served-dataset'?: Leaves[] };
 type Maintenance = { 'retry-after'?: number; redirect?: string };
 
@@ -155,19 +155,8 @@ function summarize(state: ServerState) {
         ...sessions,
       };
     }),
-    warnings: warningsOf(state),
+    warnings: warningsOf(state['data-source'], state.resource),
   };
-}
-
-function warningsOf({ 'data-source': sources = [], resource: resources = [] }: ServerState): Warning[] {
-  const listed = (subject: Omit<Warning, 'message'>, { warning = [] }: Warned = {}) =>
-    warning.map(message => ({ ...subject, message }));
-  return [
-    ...sources.flatMap(entry => listed({ 'source-id': entry['source-id'] }, entry['altod-stats:source-status'])),
-    ...resources.flatMap(entry =>
-      listed({ 'resource-id': entry['resource-id'] }, entry['altod-stats:resource-status']),
-    ),
-  ];
 }
 
 function describeMaintenance({ redirect }: Maintenance): string {

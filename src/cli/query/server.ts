@@ -8,11 +8,10 @@ import { parseAddress, parseAddressEntity, parsePrefix, requirePrefix, type Pref
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { parseHostPort } from '../../support/host-port.js';
 import type { Json } from '../../support/json.js';
-import { decodeText, parseJson } from '../../support/text.js';
+import { decodeText, environmentText, parseJson } from '../../support/text.js';
 import { AltodCommand } from '../options.js';
 import { DATA, withDaemon } from '../remote/client.js';
 import { remoteCommand } from '../remote/command.js';
-import { environmentText } from '../../support/text.js';
 import { askSecret, firstLineOf, readInput } from '../terminal.js';
 
 export interface QueryFlags {

@@ -1,11 +1,12 @@
 // Commits a change to the daemon's configuration, and prints the outcome.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Warning } from '../../model/warnings.js';
 import { printable } from '../../support/printable.js';
 import { MASK } from '../../support/secret-mask.js';
 import type { Tree } from '../../yang/tree.js';
 import { formatImpact } from '../impact.js';
 import { print, printJson } from '../terminal.js';
-import { formatWarnings, type Warning } from '../warnings.js';
+import { formatWarnings } from '../warnings.js';
 import { DATASTORE, type DaemonClient, type RestconfResponse, type StoredConfig } from './client.js';
 import { EXIT_FINDINGS, type CommitFlags } from './command.js';
 import { ADMIN } from './connection.js';

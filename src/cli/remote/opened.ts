@@ -1,9 +1,9 @@
 // Finds the resources that a commit has opened to everyone. The daemon tells of them in a dry run and in its log, but
 // its answer to a commit has no body (RFC 8040 §4.6.1).
 import { OPENED_WARNING } from '../../model/resource-spec.js';
+import type { Warning } from '../../model/warnings.js';
 import type { Tree } from '../../yang/tree.js';
 import { openResources, serverOf } from '../clients/accounts.js';
-import type { Warning } from '../warnings.js';
 import type { DaemonClient } from './client.js';
 import type { ConfigChange } from './revisions.js';
 

@@ -1,10 +1,10 @@
 // Reads a daemon's revisions and the changes between them, and formats those for the terminal.
 import type { Impact } from '../../model/impact.js';
+import type { Warning } from '../../model/warnings.js';
 import type { Json, JsonObject } from '../../support/json.js';
 import { parsePath } from '../../yang/path.js';
 import type { Schema } from '../../yang/schema.js';
 import { localTime, formatYaml } from '../terminal.js';
-import type { Warning } from '../warnings.js';
 import type { DaemonClient, RestconfResponse } from './client.js';
 import { shortenIdentifier } from './short-path.js';
 

@@ -1,11 +1,10 @@
 // What the console says above every view: a lost contact, trouble with the service, and how many sources are unwell.
-import { h, redraw, setText } from './dom.js';
+import { byId, h, redraw, setText } from './dom.js';
 import { count, formatTime } from './format.js';
 import { hasNoData, isStale } from './health.js';
 import type { ServerState } from './server.js';
 import { badge, messageOf, notice } from './widgets.js';
 
-const byId = (id: string) => document.getElementById(id)!;
 let lastContact: string | undefined;
 
 export function showServerState(server: ServerState): void {

@@ -1,8 +1,9 @@
 // Makes the dry run of a change, commits exactly what that showed, and finds out the outcome if the answer is lost.
 import type { ConfigChange } from './diff.js';
 import type { Impact } from './model/impact.js';
+import type { Warning } from './model/warnings.js';
 import { DATA, ResponseError, contentOf, invoke, isTransient, send, type RequestOptions } from './restconf.js';
-import { REVISIONS, type Warning } from './server.js';
+import { REVISIONS } from './server.js';
 
 /** A commit may take long to build. After this time without an answer, its outcome counts as unknown. */
 const ANSWER_MS = 30_000;

@@ -2,6 +2,9 @@
 export type Child = Node | string | false | undefined | Child[];
 type Attributes = Record<string, string | number | boolean | undefined | ((event: never) => unknown)>;
 
+/** Finds an element of index.html. */
+export const byId = (id: string): HTMLElement => document.getElementById(id)!;
+
 /** Creates an HTML element. An attribute whose value is a function becomes a listener for the event of that name. */
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,

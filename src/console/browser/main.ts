@@ -1,7 +1,7 @@
 // The console's entry point. It shows one view at a time, polls the server, and passes the state to that view.
 import { showLostContact, showServerState } from './banners.js';
 import { CostsView } from './costs/view.js';
-import { fill, setText } from './dom.js';
+import { byId, fill, setText } from './dom.js';
 import { HistoryView } from './history.js';
 import { LookupView } from './lookup/view.js';
 import { OverviewView } from './overview/view.js';
@@ -30,7 +30,6 @@ const VIEW_FACTORIES = new Map<string, () => View | Promise<View>>([
   ['history', () => new HistoryView()],
 ]);
 
-const byId = (id: string) => document.getElementById(id)!;
 const links = [...document.querySelectorAll<HTMLAnchorElement>('nav a')];
 const views = new Map<string, View | Promise<View>>();
 const navigation = new LatestRequest(error => fill(byId('view'), errorNotice(error)));

@@ -5,8 +5,8 @@ import { changeList, type ConfigChange } from './diff.js';
 import { fill, h, type Child } from './dom.js';
 import { count } from './format.js';
 import { impactSection } from './impact.js';
+import type { Warning } from './model/warnings.js';
 import { isInSeries, pendingBanner } from './pending.js';
-import type { Warning } from './server.js';
 import { LatestRequest, announceChange } from './view.js';
 import { errorNotice, field, notice, textBox } from './widgets.js';
 

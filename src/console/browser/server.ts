@@ -2,6 +2,7 @@
 import type { ViewableOutput } from '../../analysis/outputs.js';
 import { localName } from './format.js';
 import type { Instances } from './model/instance-status.js';
+import type { Warned } from './model/warnings.js';
 import { DATA, ResponseError, contentOf, invoke, send, type Tree } from './restconf.js';
 
 const ALTO = 'ietf-alto:alto';
@@ -10,7 +11,6 @@ export const SYSTEM = 'altod-system:system';
 export const REVISIONS = `${SYSTEM}/revisions`;
 
 type Leaves<Name extends string> = Partial<Record<Name, string>>;
-type Warned = { warning?: string[] };
 
 export type Neighbor = Leaves<
   'state' | 'last-change' | 'last-error' | 'router-id' | 'received-updates' | 'bad-records'
@@ -203,17 +203,3 @@ export function datasetsOf({ 'altod-stats:source-status': status }: Source): str
 }
 
 export const isTopology = (source: Source): boolean => datasetsOf(source).includes('topology');
-
-/** A warning about a resource or a source, in the form that a dry run gives. */
-export type Warning = Leaves<'resource-id' | 'source-id'> & { message: string };
-
-export function warningsOf({ sources, resources }: ServerState): Warning[] {
-  const listed = (subject: Omit<Warning, 'message'>, { warning = [] }: Warned = {}) =>
-    warning.map(message => ({ ...subject, message }));
-  return [
-    ...sources.flatMap(entry => listed({ 'source-id': entry['source-id'] }, entry['altod-stats:source-status'])),
-    ...resources.flatMap(entry =>
-      listed({ 'resource-id': entry['resource-id'] }, entry['altod-stats:resource-status']),
-    ),
-  ];
-}

@@ -1,9 +1,10 @@
 // What the operator should know or decide: held data, warnings, and drains that must not be forgotten.
 import { h, redraw } from '../dom.js';
 import { drainsOf, nameOfTarget } from '../drains.js';
+import { warningsOf } from '../model/warnings.js';
 import { post } from '../restconf.js';
 import { warningNotice } from '../review.js';
-import { warningsOf, type ServerState, type Source } from '../server.js';
+import type { ServerState, Source } from '../server.js';
 import { announceChange, linkTo } from '../view.js';
 import { button, messageOf, notice } from '../widgets.js';
 
@@ -17,7 +18,7 @@ export class AttentionList {
     redraw(
       this.notices,
       held.map(source => this.heldNotice(source, server)),
-      warningsOf(server).map(warningNotice),
+      warningsOf(server.sources, server.resources).map(warningNotice),
       server.sources.map(drainNotices),
     );
   }
