@@ -33,7 +33,16 @@ describe('edits by a user with limited rights', () => {
 
   async function addFeed(login) {
     const entry = source('feed', 'http', { url: `http://127.0.0.1:${await freePort()}/`, ...login });
-    assert.equal((await suite.daemon.restconf('POST', ALTO_SERVER, { 'ietf-alto:data-source': [entry] })).status, 201);
+    const { status, headers } = await suite.daemon.restconf('POST', ALTO_SERVER, { 'ietf-alto:data-source': [entry] });
+    assert.equal(status, 201);
+    return headers['altod-revision'];
+  }
+
+  /** Gives the standard error of a command of hers that has to succeed. */
+  async function warnings(args, input) {
+    const { status, stderr } = await suite.run(args, { env: ANN, input });
+    assert.equal(status, 0, stderr);
+    return stderr;
   }
 
   it('delete a hidden token only when the text is sent again after the warning', async () => {
@@ -63,10 +72,31 @@ describe('edits by a user with limited rights', () => {
   });
 
   it('warn of a rollback that changes hidden data', async () => {
-    await ok(['set', 'resource=net/description', 'hidden']);
-    const { status, stderr } = await suite.run(['rollback'], { env: ANN });
-    assert.equal(status, 0, stderr);
-    assert.match(stderr, /changed data that this user may not read/);
+    const { revision } = await suite.json(['set', 'resource=net/description', 'hidden']);
+    await ok(['set', 'resource=net/description', 'also hidden']);
+    assert.match(await warnings(['rollback']), /^altod: the rollback has also changed data that this user may not/);
+    assert.match(await warnings(['rollback', `${revision - 1}`]), /^altod: this has also deleted data that this user/);
+  });
+
+  it('warn of hidden data that set, delete or apply removes, and name the revision that has it', async () => {
+    const revision = await addFeed({ 'bearer-token': 'token' });
+    const login = ['set', 'data-source=feed/http', '{username: u, password: p}'];
+    assert.match(await warnings([...login, '--dry-run']), /would also delete data that this user may not read/);
+    assert.match(await warnings(login), new RegExp(`has also deleted .* revision ${revision} still has it`));
+    assert.equal(await warnings(['set', 'data-source=feed/password', 'other']), '');
+    const outcome = await suite.json(['delete', 'data-source=feed'], { env: ANN });
+    assert.deepEqual([outcome['hidden-changes'], outcome['hidden-deletions']], [true, true]);
+
+    const input = await ok(['get'], { env: ANN });
+    await addFeed({ 'bearer-token': 'token' });
+    assert.match(await warnings(['apply', '-'], input), /has also deleted data that this user may not read/);
+  });
+
+  it('count as refused commits when they are refused', async () => {
+    const refusals = () => suite.daemon.metric('altod_commits_total{outcome="failure"}');
+    const before = await refusals();
+    await fails(['set', 'resource=net/dependency', 'absent'], /absent/, { env: ANN });
+    assert.equal(await refusals(), before + 1);
   });
 
   it('replace a subtree that is too large for a patch only if nothing in it is hidden', async () => {

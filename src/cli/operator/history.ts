@@ -9,6 +9,7 @@ import {
   formatChanges,
   describePending,
   hidesChanges,
+  hidesDeletions,
   readRevisions,
   type ConfigChange,
   type Revisions,
@@ -56,9 +57,11 @@ export async function rollback(daemon: DaemonClient, wanted: number | undefined,
   const revision = wanted ?? (await previousRevision(daemon));
   if (!revision) throw new InputError('there is no earlier revision to go back to');
   const submit = (settings: CommitFlags) => daemon.invoke('rollback', { revision }, commitQuery(settings));
-  let hasHidden = false;
-  const response = await commitAfterDryRun(daemon, submit, flags, dryRun => (hasHidden = hidesChanges(dryRun)));
-  if (hasHidden && !flags.dryRun) warn('the rollback has also changed data that this user may not read');
+  const response = await commitAfterDryRun(daemon, submit, flags);
+  // Other commands change hidden data only where the user has written it. The report of each warns of a deletion.
+  const { dryRun } = response;
+  if (dryRun && hidesChanges(dryRun) && !hidesDeletions(dryRun))
+    warn('the rollback has also changed data that this user may not read');
   await reportCommit(daemon, response, flags);
 }
 

@@ -5,9 +5,9 @@ import { printable } from '../../support/printable.js';
 import { MASK } from '../../support/secret-mask.js';
 import type { Tree } from '../../yang/tree.js';
 import { formatImpact } from '../impact.js';
-import { print, printJson } from '../terminal.js';
+import { print, printJson, warn } from '../terminal.js';
 import { formatWarnings } from '../warnings.js';
-import { DATASTORE, type DaemonClient, type RestconfResponse, type StoredConfig } from './client.js';
+import { DATASTORE, type DaemonClient, type StoredConfig } from './client.js';
 import { EXIT_FINDINGS, type CommitFlags } from './command.js';
 import { ADMIN } from './connection.js';
 import { waitForRevision } from './instances.js';
@@ -19,20 +19,21 @@ import {
   formatChanges,
   describePending,
   hidesChanges,
+  hidesDeletions,
   impactOfDryRun,
   readRevisions,
   warningsOfDryRun,
   type ConfigChange,
 } from './revisions.js';
-import { MAX_ATTEMPTS, isStale, patchBetween, submitEdit, submitPatch } from './submit.js';
+import { MAX_ATTEMPTS, isStale, patchBetween, submitEdit, submitPatch, type CommitResponse } from './submit.js';
 
 /** Merges a fragment into the configuration. It needs no entity-tag, because it does not depend on an earlier read. */
-export function mergeConfig(daemon: DaemonClient, fragment: Tree, flags: CommitFlags): Promise<RestconfResponse> {
+export function mergeConfig(daemon: DaemonClient, fragment: Tree, flags: CommitFlags): Promise<CommitResponse> {
   return submitEdit(daemon, { method: 'PATCH', body: { [DATASTORE]: fragment } }, flags);
 }
 
 /** Replaces the whole configuration. A PUT would delete what the user may not read, so only admin sends one. */
-export async function replaceConfig(daemon: DaemonClient, config: Tree, flags: CommitFlags): Promise<RestconfResponse> {
+export async function replaceConfig(daemon: DaemonClient, config: Tree, flags: CommitFlags): Promise<CommitResponse> {
   if (daemon.user !== ADMIN) return updateConfig(daemon, await daemon.readConfig(), () => config, flags);
   return submitEdit(daemon, { method: 'PUT', body: { [DATASTORE]: config } }, flags);
 }
@@ -43,7 +44,7 @@ export async function updateConfig(
   { config, etag }: StoredConfig,
   change: (config: Tree) => Tree,
   flags: CommitFlags,
-): Promise<RestconfResponse> {
+): Promise<CommitResponse> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await submitPatch(daemon, patchBetween(daemon.schema, config, change(config)), etag, flags);
@@ -61,7 +62,7 @@ export async function updateConfig(
  */
 export async function reportCommit(
   daemon: DaemonClient,
-  response: RestconfResponse,
+  response: CommitResponse,
   { dryRun, json, wait }: CommitFlags,
   ownWarnings: Warning[] = [],
   secrets: (listed: ConfigChange[]) => string[] = () => [],
@@ -83,6 +84,9 @@ export async function reportCommit(
     : await ignoringErrors(warningsOfOpened(daemon, changes ?? [], [previous, revision]));
   const warnings = [...ownWarnings, ...(ofDaemon ?? [])];
   const impact = dryRun ? impactOfDryRun(response) : [];
+  const trial = dryRun ? response : response.dryRun;
+  const deletesHidden = trial !== undefined && hidesDeletions(trial);
+  if (deletesHidden) warn(describeHiddenDeletion(dryRun ? undefined : previous));
   const seconds = dryRun ? undefined : wait;
   if (json) {
     const obstacles = seconds === undefined ? undefined : await waitFor(daemon, revision, seconds);
@@ -90,7 +94,8 @@ export async function reportCommit(
     return printJson({
       ...outcome,
       ...(impact.length > 0 && { impact }),
-      ...(hasHidden && { 'hidden-changes': true }),
+      ...(trial && hidesChanges(trial) && { 'hidden-changes': true }),
+      ...(deletesHidden && { 'hidden-deletions': true }),
       ...(warnings.length > 0 && { warnings }),
       ...(obstacles && { 'in-effect': obstacles.length === 0, obstacles }),
     });
@@ -104,6 +109,13 @@ export async function reportCommit(
   const obstacles = await waitFor(daemon, revision, seconds);
   if (obstacles.length === 0) print(`Revision ${revision} is in effect.`);
   else print([`Revision ${revision} was committed, but is not in effect:`, ...obstacles].map(printable).join('\n  '));
+}
+
+/** `previous` is the revision before the commit, and is undefined for a dry run. */
+function describeHiddenDeletion(previous: number | undefined): string {
+  const data = 'data that this user may not read';
+  if (previous === undefined) return `this would also delete ${data}`;
+  return `this has also deleted ${data}; revision ${previous} still has it`;
 }
 
 async function waitFor(daemon: DaemonClient, revision: number, seconds: number): Promise<string[]> {

@@ -18,6 +18,13 @@ import { hidesChanges } from './revisions.js';
 
 export const MAX_ATTEMPTS = 20;
 
+/** The answer to a commit says nothing of hidden data, so that of a dry run of the same change may come with it. */
+export interface CommitResponse extends RestconfResponse {
+  dryRun?: RestconfResponse;
+}
+
+type Submit = (flags: CommitFlags) => Promise<RestconfResponse>;
+
 export function commitQuery({ dryRun, confirmTimeout, comment, expectRevision }: CommitFlags): Query {
   return { 'dry-run': dryRun, 'confirm-timeout': confirmTimeout, comment, 'expect-revision': expectRevision };
 }
@@ -27,8 +34,19 @@ export function submitEdit(
   daemon: DaemonClient,
   request: RestconfRequest,
   flags: CommitFlags,
-): Promise<RestconfResponse> {
-  return daemon.send(DATA, { ...request, query: commitQuery(flags) });
+): Promise<CommitResponse> {
+  return commitWithDryRun(daemon, settings => daemon.send(DATA, { ...request, query: commitQuery(settings) }), flags);
+}
+
+/** Commits whatever the dry run says. That is made only to tell the user what becomes of hidden data. */
+async function commitWithDryRun(daemon: DaemonClient, submit: Submit, flags: CommitFlags): Promise<CommitResponse> {
+  if (daemon.user === ADMIN || flags.dryRun) return submit(flags);
+  // A change that is refused is sent all the same, because the daemon counts no dry run among the refused commits.
+  const dryRun = await submit({ ...flags, dryRun: true }).catch((error: unknown) => {
+    if (!(error instanceof ResponseError)) throw error;
+    return undefined;
+  });
+  return { ...(await submit(flags)), dryRun };
 }
 
 /** The daemon takes this many edits in one patch. */
@@ -70,11 +88,12 @@ export async function submitPatch(
   etag: string,
   flags: CommitFlags,
   checkDryRun?: (dryRun: RestconfResponse) => void,
-): Promise<RestconfResponse> {
+): Promise<CommitResponse> {
   const headers = { 'content-type': YANG_PATCH_JSON, 'if-match': etag };
   const request = { method: 'PATCH', headers, body: patchDocument('altod', edits) };
-  const submit = (settings: CommitFlags) => submitEdit(daemon, request, settings).catch(explainExisting);
-  if (!replacesAncestors && !checkDryRun) return submit(flags);
+  const submit: Submit = settings =>
+    daemon.send(DATA, { ...request, query: commitQuery(settings) }).catch(explainExisting);
+  if (!replacesAncestors && !checkDryRun) return commitWithDryRun(daemon, submit, flags);
   return commitAfterDryRun(daemon, submit, flags, dryRun => {
     if (replacesAncestors && hidesChanges(dryRun)) {
       throw new InputError(
@@ -97,17 +116,18 @@ function explainExisting(error: unknown): never {
  */
 export async function commitAfterDryRun(
   daemon: DaemonClient,
-  submit: (flags: CommitFlags) => Promise<RestconfResponse>,
+  submit: Submit,
   flags: CommitFlags,
-  check: (dryRun: RestconfResponse) => void,
-): Promise<RestconfResponse> {
+  check?: (dryRun: RestconfResponse) => void,
+): Promise<CommitResponse> {
   if (daemon.user === ADMIN) return submit(flags);
   for (let attempt = 1; ; attempt++) {
     const dryRun = await submit({ ...flags, dryRun: true });
-    check(dryRun);
+    check?.(dryRun);
     if (flags.dryRun) return dryRun;
     try {
-      return await submit({ ...flags, expectRevision: Number(dryRun.headers['altod-previous-revision']) });
+      const expectRevision = Number(dryRun.headers['altod-previous-revision']);
+      return { ...(await submit({ ...flags, expectRevision })), dryRun };
     } catch (error) {
       const isOvertaken = error instanceof ResponseError && error.appTag === 'unexpected-revision';
       if (!isOvertaken || attempt === MAX_ATTEMPTS) throw error;
