@@ -28,6 +28,13 @@ describe('altod init, for routers', () => {
     assert.match(stdout, /bmp connect 192\.0\.2\.100 port 11019[^]*BGP-LS[^]*show isis database detail/);
   });
 
+  it('prints the lines that activate link state for a BGP neighbour, unless a file has the topology', async () => {
+    const bgp = ['--bgp', '192.0.2.1', '--as', '64496', '--address', '192.0.2.100'];
+    const lines = /add:\n\n {2}router bgp 64496\n +address-family link-state\n +neighbor 192\.0\.2\.100 activate\n/;
+    assert.match((await init(bgp)).stdout, lines);
+    assert.doesNotMatch((await init(bgp, { 'core.graphml': TOPOLOGY })).stdout, /link-state/);
+  });
+
   it('prefers the topology of a file, and needs none to group routes by a column', async () => {
     const placed = await init(BMP, { 'core.graphml': TOPOLOGY });
     assert.deepEqual(placed.algorithm, { 'altod-algorithm:from-topology': { topology: 'core', routes: ['routers'] } });

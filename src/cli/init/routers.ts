@@ -21,11 +21,19 @@ export interface RouterFeed {
   params: JsonObject;
   /** What to enter in FRR after "configure terminal". */
   frrLines: string[];
+  /** What to add for BGP-LS. FRR 8 refuses these lines, so they stand apart. */
+  linkStateLines?: string[];
 }
 
 const SOURCE_ID = 'routers';
 const BMP_PORT = 11019;
 const FAMILIES = ['ipv4', 'ipv6'];
+
+const NEEDS_LINK_STATE = 'The maps also need the topology, so a router must export its IGP in BGP-LS (link state).';
+const WITHOUT_LINK_STATE = `FRR 8 has no BGP-LS. Without it, save the IGP's database with one of these, and give that file to "altod init" too:
+
+  vtysh -c 'show isis hostname' -c 'show isis database detail' >igp.txt
+  vtysh -c 'show ip ospf database router json' -c 'show ip ospf database network json' >igp.txt`;
 
 /** Returns undefined if the flags name no router. */
 export function routerFeedOf(flags: RouterFlags): RouterFeed | undefined {
@@ -64,6 +72,12 @@ function bgpFeed(neighbors: string[], address: string, { as, port, routerId = ad
         ' exit-address-family',
       ]),
     ],
+    linkStateLines: [
+      `router bgp ${as}`,
+      ' address-family link-state',
+      `  neighbor ${address} activate`,
+      ' exit-address-family',
+    ],
   };
 }
 
@@ -83,9 +97,15 @@ function bmpFeed(routers: string[], address: string, { as, port = BMP_PORT, rout
   };
 }
 
-/** Tells the operator what to do on the routers. */
-export function routerInstructions({ transport, frrLines }: RouterFeed): string {
+/** Tells the operator what to do on the routers. `needsTopology` is false if a file gives that, or none is used. */
+export function routerInstructions(
+  { transport, frrLines, linkStateLines }: RouterFeed,
+  needsTopology: boolean,
+): string {
   const module = transport === 'bmp' ? ' Its bgpd must run with "-M bmp".' : '';
-  const lines = frrLines.map(line => `  ${line}`).join('\n');
-  return `On each router, paste these lines into FRR's vtysh after "configure terminal".${module}\n\n${lines}`;
+  const block = (lines: string[]) => lines.map(line => `  ${line}`).join('\n');
+  const session = `On each router, paste these lines into FRR's vtysh after "configure terminal".${module}\n\n${block(frrLines)}`;
+  if (!needsTopology) return session;
+  const activation = linkStateLines ? `\nOn an FRR that has BGP-LS, add:\n\n${block(linkStateLines)}` : '';
+  return [session, NEEDS_LINK_STATE + activation, WITHOUT_LINK_STATE].join('\n\n');
 }

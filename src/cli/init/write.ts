@@ -34,12 +34,6 @@ type CheckConfig = (
   log: Log,
 ) => Promise<{ schema: Schema }>;
 
-const NEEDS_LINK_STATE = `The maps also need the topology, so a router must export its IGP in BGP-LS (link state).
-FRR 8 cannot. Without BGP-LS, save the IGP's database with one of these, and give that file to "altod init" too:
-
-  vtysh -c 'show isis hostname' -c 'show isis database detail' >igp.txt
-  vtysh -c 'show ip ospf database router json' -c 'show ip ospf database network json' >igp.txt`;
-
 /** The YAML support of VS Code, Neovim and JetBrains' editors finds a file's schema by this comment. */
 const SCHEMA_FILE = 'altod.schema.json';
 const SCHEMA_COMMENT = `# yaml-language-server: $schema=./${SCHEMA_FILE}\n`;
@@ -88,9 +82,7 @@ export async function writeStarter(paths: string[], flags: InitFlags, check: Che
   print(
     `Wrote ${[...output.keys(), SCHEMA_FILE].map(name => join(dir, name)).join(', ')}. Next:\n\n  altod serve --config ${config}`,
   );
-  if (!feed) return;
-  print(`\n${routerInstructions(feed)}`);
-  if (topologySource(files, feed, flags.groupBy) === feed.id) print(`\n${NEEDS_LINK_STATE}`);
+  if (feed) print(`\n${routerInstructions(feed, topologySource(files, feed, flags.groupBy) === feed.id)}`);
 }
 
 /**
