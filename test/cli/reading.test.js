@@ -78,6 +78,16 @@ describe('the commands that read', () => {
     assert.match(further, /\+--rw sample\* \[name]/);
   });
 
+  it('draw the schema after the daemon was killed, unless a flag names that daemon', async () => {
+    const killed = await startDaemon(suite.scope);
+    await killed.stop('SIGKILL');
+    const [drawn] = await Promise.all([
+      ok(['schema', 'data-source/file', '--state-dir', killed.stateDir]),
+      fails(['schema', '--url', killed.manageUrl], /Is the daemon running/),
+    ]);
+    assert.match(drawn, /\+--rw path +string/);
+  });
+
   it('find the daemon and the password in several ways', async () => {
     const { manageUrl } = suite.daemon;
     const dir = scratchDir(suite.scope, {

@@ -91,12 +91,8 @@ export function passwdCommand(program: Command): void {
     .addHelpText('after', examples('altod passwd alice', 'altod passwd --hash < password.txt'))
     .action(async (name: string | undefined, flags: CommitFlags & { hash?: boolean }, command: Command) => {
       const module = import('../operator/modify.js');
-      if (
-        flags.hash &&
-        [name, flags.dryRun, flags.confirmTimeout, flags.comment, flags.expectRevision].some(
-          given => given !== undefined,
-        )
-      ) {
+      const ofCommit = [name, flags.dryRun, flags.confirmTimeout, flags.comment, flags.expectRevision, flags.wait];
+      if (flags.hash && ofCommit.some(given => given !== undefined)) {
         command.error('error: --hash changes nothing, so it takes no user, and none of the flags of a commit');
       }
       if (flags.hash) return (await module).printHash(flags);

@@ -1,12 +1,13 @@
 // "altod schema": draws the YANG schema as a tree, or prints it as JSON or as a JSON Schema.
 import type { Command } from 'commander';
 import { jsonSchemaOf } from '../../config/json-schema.js';
+import { messageOf } from '../../support/errors.js';
 import { logTo } from '../../support/log.js';
 import { drawTree } from '../../yang/diagram.js';
 import { nodeAt } from '../../yang/path.js';
 import type { NodeDescription, Schema, SchemaNode } from '../../yang/schema.js';
 import { withDaemon } from '../remote/client.js';
-import type { OutputFlags } from '../remote/command.js';
+import type { ConnectionFlags, OutputFlags } from '../remote/command.js';
 import { hasDaemonAddress } from '../remote/connection.js';
 import { parseShortPath } from '../remote/short-path.js';
 import { print, printJson, warn } from '../terminal.js';
@@ -23,13 +24,25 @@ export interface SchemaFlags extends OutputFlags {
 export async function showSchema(command: Command, text: string, flags: SchemaFlags): Promise<void> {
   const { yangDir, download } = flags;
   if (flags.jsonSchema && text) command.error('error: --json-schema describes the whole file, so it takes no path');
-  if (!yangDir && (await hasDaemonAddress(command)))
-    return withDaemon(command, async ({ schema }) => draw(schema, text, flags));
+  const running = yangDir ? undefined : await schemaOfDaemon(command);
+  if (running) return draw(running, text, flags);
   const { startYang } = await import('../../yang/engine.js');
   const log = logTo(([, , message]) => warn(message));
   const engine = await startYang({ yangDirs: yangDir ?? [], mayDownload: download, log });
   await engine.close();
   draw(engine.schema, text, flags);
+}
+
+/** A daemon that was killed leaves its address in the state directory. One that a flag names must answer. */
+async function schemaOfDaemon(command: Command): Promise<Schema | undefined> {
+  if (!(await hasDaemonAddress(command))) return undefined;
+  const { url, manage } = command.opts<ConnectionFlags>();
+  try {
+    return await withDaemon(command, async ({ schema }) => schema);
+  } catch (error) {
+    if (url || manage || !messageOf(error).includes('ECONNREFUSED')) throw error;
+    return undefined;
+  }
 }
 
 function draw(schema: Schema, text: string, { json, jsonSchema, depth, brief }: SchemaFlags): void {

@@ -73,11 +73,11 @@ function parseDnsServer(text: string): DnsServer {
 async function localDirectories(stateDir: string): Promise<string[]> {
   const command = remoteCommand(new AltodCommand(), 'query');
   command.parse(stateDir === command.opts().stateDir ? [] : ['--state-dir', stateDir], { from: 'user' });
-  let urls: string[] = [];
+  let urls: string[];
   try {
-    await withDaemon(command, async daemon => {
+    urls = await withDaemon(command, async daemon => {
       const { json } = await daemon.send(`${DATA}/ietf-alto:alto/alto-server/altod-stats:server-status`, {});
-      urls = stringsAt(json, 'altod-stats:server-status', 'directory-url');
+      return stringsAt(json, 'altod-stats:server-status', 'directory-url');
     });
   } catch (error) {
     throw new InputError(

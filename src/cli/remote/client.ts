@@ -48,13 +48,13 @@ export class ResponseError extends DataError {
 }
 
 /** Connects to the daemon, fetches its schema and runs a command. The path in an error is rewritten as a short path. */
-export async function withDaemon(command: Command, run: (daemon: DaemonClient) => Promise<void>): Promise<void> {
+export async function withDaemon<T>(command: Command, run: (daemon: DaemonClient) => Promise<T>): Promise<T> {
   const connection = await connectionOf(command);
   const { json } = await send(connection, '/altod/schema', { headers: { accept: 'application/json' } });
   if (!Array.isArray(json.nodes)) throw new InputError(`${connection.base} is not the management listener of an altod`);
   const schema = linkSchema(json as unknown as SchemaDescription);
   try {
-    await run(new DaemonClient(connection, schema));
+    return await run(new DaemonClient(connection, schema));
   } catch (error) {
     if (!(error instanceof DataError) || !error.path) throw error;
     throw new InputError(`${shortenIdentifier(schema, error.path)}: ${error.message}`, { cause: error });
