@@ -3,8 +3,9 @@ import { MARKUP, PASSWORD, SECRET } from '../console/network.js';
 import { source } from '../support/config.js';
 import { ALTO_SERVER } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
+import { until } from '../support/waiting.js';
 import { daemon, go, open, page, press, scenario, sees, useConsole } from './console-page.js';
-import { describeAs, edit, replaceText, stored } from './console-steps.js';
+import { describeAs, edit, editorText, replaceText, stored } from './console-steps.js';
 
 const DATA = '/restconf/data';
 const NACM = `${DATA}/ietf-netconf-acm:nacm`;
@@ -130,6 +131,31 @@ describe('the review in the console, in Chromium', () => {
     await press('Review changes');
     await sees('fleeting', '.changes');
     await sees('ajar', '.changes');
+  });
+
+  scenario('offers to confirm or undo its own commit to a user who may not read the revisions', async () => {
+    const rules = `${NACM}/rule-list=blind`;
+    const rule = [
+      { name: 'history', path: '/altod-system:system/revisions', action: 'deny' },
+      { name: 'rpcs', 'module-name': 'altod-system', 'access-operations': 'exec', action: 'permit' },
+    ];
+    await daemon.restconf('PATCH', rules, { 'ietf-netconf-acm:rule-list': [{ name: 'blind', rule }] });
+    for (const { name } of rule) scope.defer(() => daemon.restconf('DELETE', `${rules}/rule=${name}`));
+    const revision = await describeAs('costs', 'unread');
+    await open('configuration', { user: 'blind' });
+    const commit = async (pattern, replacement) => {
+      await edit(pattern, replacement);
+      await timeout().fill('600');
+      await press('Apply');
+    };
+    await commit(/unread/, 'kept');
+    await press('Confirm');
+    await sees(`Revision ${revision + 1} was confirmed`, '#pending');
+    await commit(/kept/, 'dropped');
+    await press('Undo now');
+    await sees(`Revision ${revision + 2} was undone`, '#pending');
+    assert.equal(await stored('resource=costs/description'), 'kept');
+    await until(async () => assert.match(await editorText(), /description: kept/));
   });
 
   scenario('checks what became of a commit whose answer is lost', async () => {

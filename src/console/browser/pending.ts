@@ -1,27 +1,19 @@
 // The banner for a commit that awaits its confirmation. It offers to confirm or undo it, and then says how it ended.
-import { changesBetween, readHistory, type Revision } from './commit.js';
 import { fill, h } from './dom.js';
 import { formatTime } from './format.js';
-import { ResponseError, isTransient, post } from './restconf.js';
+import { isTransient, post } from './restconf.js';
 import type { Revisions } from './server.js';
+import { confirmedSettlement, settlementOf, undoneSettlement, unknownSettlement } from './settlement.js';
+import type { Series, Settlement } from './settlement.js';
 import { announceChange } from './view.js';
-import { button, errorNotice, notice, type Tone } from './widgets.js';
+import { button, errorNotice, notice } from './widgets.js';
 
-/** The revisions after "revertTo" and up to "last", which are confirmed or undone together. */
-interface Series {
-  revertTo: number;
-  last: number;
-}
+const CONFIRM = 'altod-system:confirm';
+const CANCEL = 'altod-system:cancel-commit';
 
-export interface Settlement extends Series {
-  isUndone: boolean;
-  tone: Tone;
-  text: string;
-}
-
-export function isInSeries(revision: number, { revertTo, last }: Series): boolean {
-  return revision > revertTo && revision <= last;
-}
+type Pending = NonNullable<Revisions['pending-confirmation']>;
+/** Calls one of those two rpcs. */
+type Decide = (rpc: string) => Promise<unknown>;
 
 class PendingBanner {
   private readonly ended = h('div');
@@ -32,28 +24,62 @@ class PendingBanner {
   /** The series that have ended, while it is not yet known how. */
   private unexplained: Series[] = [];
   private shownKey = '';
+  /** Until a poll has shown a pending commit, the access rules may be hiding them from this user. */
+  private seesPending = false;
+  /** When the series is undone, if this page has set its timeout. */
+  private ownDeadline: number | undefined;
+  private isDeciding = false;
 
   onSettled(listener: (settlement: Settlement) => void): void {
     this.listeners.push(listener);
   }
 
-  /** Notes a commit of this page, because a short timeout may pass between two polls. */
-  noteCommit(revision: number, hasTimeout: boolean): void {
+  /** Notes a commit of this page, because a short timeout may pass between two polls. 0 seconds mean no timeout. */
+  noteCommit(revision: number, seconds: number): void {
     fill(this.ended);
-    if (this.series || hasTimeout) this.series = { revertTo: this.series?.revertTo ?? revision - 1, last: revision };
+    if (this.series || seconds > 0) this.series = { revertTo: this.series?.revertTo ?? revision - 1, last: revision };
+    if (seconds > 0) this.ownDeadline = Date.now() + 1000 * seconds;
   }
 
   update({ current, 'pending-confirmation': pending }: Revisions): void {
-    const key = JSON.stringify(pending) ?? '';
-    if (key !== this.shownKey) fill(this.waiting, pending && pendingNotice(pending));
-    this.shownKey = key;
-
+    const { series, ownDeadline } = this;
     // A poll that began before the commit, or one that a slower replica answered, tells nothing about it.
-    if (current === undefined || current < (this.series?.last ?? 0)) return;
+    if (this.isDeciding || (series && current !== undefined && current < series.last)) return;
+    this.seesPending ||= pending !== undefined;
+    if (!this.seesPending && series && ownDeadline && (current ?? series.last) === series.last)
+      return this.followOwn(series, ownDeadline);
+
+    this.show(pending);
+    if (current === undefined) return;
     const revertTo = pending?.['revert-to'];
-    if (this.series && this.series.revertTo !== revertTo) this.unexplained.push(this.series);
+    if (series && series.revertTo !== revertTo) this.unexplained.push(series);
     this.series = revertTo === undefined ? undefined : { revertTo, last: current };
-    for (const series of this.unexplained.splice(0)) void this.explain(series, current);
+    for (const ended of this.unexplained.splice(0)) void this.explain(ended, current);
+  }
+
+  /** Goes by what the page knows of its own commit, for a user from whom the daemon hides that it is pending. */
+  private followOwn(series: Series, deadline: number): void {
+    if (Date.now() >= deadline) return this.endOwn(unknownSettlement(series));
+    const pending = { deadline: new Date(deadline).toISOString(), 'revert-to': series.revertTo };
+    this.show(pending, async rpc => {
+      // A poll would see the revision that undoes the series, but not its cause.
+      this.isDeciding = true;
+      await post(rpc).finally(() => (this.isDeciding = false));
+      const decided = this.series ?? series;
+      this.endOwn(rpc === CONFIRM ? confirmedSettlement(decided) : undoneSettlement(decided));
+    });
+  }
+
+  private endOwn(settlement: Settlement): void {
+    this.series = undefined;
+    this.show(undefined);
+    this.announce(settlement);
+  }
+
+  private show(pending: Pending | undefined, decide: Decide = post): void {
+    const key = JSON.stringify(pending) ?? '';
+    if (key !== this.shownKey) fill(this.waiting, pending && pendingNotice(pending, decide));
+    this.shownKey = key;
   }
 
   private async explain(series: Series, current: number): Promise<void> {
@@ -62,9 +88,12 @@ class PendingBanner {
       settlement = await settlementOf(series, current);
     } catch (error) {
       if (isTransient(error)) return void this.unexplained.push(series);
-      const text = `Revision ${series.last} was either confirmed or undone: the history that you may read does not say.`;
-      settlement = { ...series, isUndone: false, tone: 'warn', text };
+      settlement = unknownSettlement(series);
     }
+    this.announce(settlement);
+  }
+
+  private announce(settlement: Settlement): void {
     const dismiss = button('Dismiss', () => fill(this.ended));
     fill(this.ended, notice(settlement.tone, `${settlement.text} `, dismiss));
     for (const listener of this.listeners) listener(settlement);
@@ -73,38 +102,16 @@ class PendingBanner {
 
 export const pendingBanner = new PendingBanner();
 
-function pendingNotice({ user, deadline, 'revert-to': earlier }: NonNullable<Revisions['pending-confirmation']>) {
+function pendingNotice({ user, deadline, 'revert-to': earlier }: Pending, decide: Decide): HTMLElement {
   const failure = h('div');
-  const call = (rpc: string) => () =>
-    post(`altod-system:${rpc}`).then(announceChange, error => fill(failure, errorNotice(error)));
+  const call = (rpc: string) => () => decide(rpc).then(announceChange, error => fill(failure, errorNotice(error)));
+  const subject = user === undefined ? 'An edit' : `An edit by ${user}`;
   return notice(
     'warn',
-    `An edit by ${user} awaits its confirmation. Without it, revision ${earlier} returns at ${formatTime(deadline)}. `,
-    button('Confirm', call('confirm'), 'primary'),
+    `${subject} awaits its confirmation. Without it, revision ${earlier} returns at ${formatTime(deadline)}. `,
+    button('Confirm', call(CONFIRM), 'primary'),
     ' ',
-    button('Undo now', call('cancel-commit')),
+    button('Undo now', call(CANCEL)),
     failure,
   );
-}
-
-/** A confirmation leaves no trace in the history, so a series was confirmed unless a later revision has undone it. */
-async function settlementOf(series: Series, current: number): Promise<Settlement> {
-  const { revertTo, last } = series;
-  const subject = last === revertTo + 1 ? `Revision ${last} was` : `Revisions ${revertTo + 1} to ${last} were`;
-  const later = current > last ? await revisionsAfter(last, current) : [];
-  for (const { number, origin, user } of later) {
-    if (origin !== 'confirm-timeout' && origin !== 'rollback') continue;
-    if ((await changesBetween(revertTo, number)).length > 0) continue;
-    const cause = origin === 'rollback' ? ` by ${user}` : ', as it was not confirmed in time';
-    const text = `${subject} undone${cause}. Revision ${number} restores revision ${revertTo}.`;
-    return { ...series, isUndone: true, tone: 'warn', text };
-  }
-  return { ...series, isUndone: false, tone: 'good', text: `${subject} confirmed.` };
-}
-
-/** Throws if the history does not show what caused them. */
-async function revisionsAfter(last: number, current: number): Promise<Revision[]> {
-  const later = ((await readHistory(current)).revision ?? []).filter(({ number }) => number > last);
-  if (!later.some(({ origin }) => origin)) throw new ResponseError(403);
-  return later;
 }

@@ -6,7 +6,8 @@ import { fill, h, type Child } from './dom.js';
 import { count } from './format.js';
 import { impactSection } from './impact.js';
 import type { Warning } from './model/warnings.js';
-import { isInSeries, pendingBanner } from './pending.js';
+import { pendingBanner } from './pending.js';
+import { isInSeries } from './settlement.js';
 import { LatestRequest, announceChange } from './view.js';
 import { errorNotice, field, notice, textBox } from './widgets.js';
 
@@ -163,7 +164,7 @@ export class Review {
       this.comment.value = '';
       this.timeout.value = '';
       this.committedRevision = revision;
-      pendingBanner.noteCommit(revision, seconds !== '');
+      pendingBanner.noteCommit(revision, Number(seconds));
       const condition = seconds && ` It is undone unless you confirm it within ${count(seconds, 'second')}.`;
       fill(this.status, notice(seconds ? 'warn' : 'good', `Committed revision ${revision}.${condition}`));
       proposal.onApplied?.(revision);

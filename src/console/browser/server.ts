@@ -53,6 +53,7 @@ interface ServerData {
   role?: Role[];
   'altod-listener:maintenance'?: Leaves<'redirect'>;
   'altod-stats:server-status'?: Leaves<'version' | 'start-time' | 'store-error'> & {
+    revision?: number;
     'directory-url'?: string[];
     client?: Client[];
   };
@@ -128,7 +129,9 @@ export async function readServer(signal: AbortSignal): Promise<ServerState> {
   const config = configData[ALTO]?.['alto-server'] ?? {};
   const state = stateData[ALTO]?.['alto-server'] ?? {};
   const status = state['altod-stats:server-status'] ?? {};
-  const { revisions = {}, [INSTANCES]: instances } = stateData[SYSTEM] ?? {};
+  const { revisions: readable, [INSTANCES]: instances } = stateData[SYSTEM] ?? {};
+  // The status names the revision too, so the editor follows commits for a user who may not read the history.
+  const revisions: Revisions = { current: status.revision, ...readable };
   const sources = mergeByKey('source-id', config['data-source'], state['data-source']);
   const resources = mergeByKey('resource-id', config.resource, state.resource);
   const configVersion = `${etag} ${revisions.current} ${status['start-time']}`;

@@ -1,10 +1,11 @@
 // The Configuration view: a YAML editor. Nothing is applied until the user has seen the diff of a dry run.
 import { shortPath } from '../diff.js';
 import { h, setText, type Child } from '../dom.js';
-import { isInSeries, pendingBanner, type Settlement } from '../pending.js';
+import { pendingBanner } from '../pending.js';
 import { DATA, ResponseError, contentOf, invoke, send, type Tree } from '../restconf.js';
 import { Review, type Progress, type Proposal } from '../review.js';
 import type { ServerState } from '../server.js';
+import { isInSeries, type Settlement } from '../settlement.js';
 import { LatestRequest, type View } from '../view.js';
 import { button, code, empty, errorNotice, notice, panel } from '../widgets.js';
 import {
