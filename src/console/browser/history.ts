@@ -1,7 +1,7 @@
 // The History view: the stored revisions, what each one changed, and rollback to one of them.
 import { changesBetween, readHistory, type Revision } from './commit.js';
 import { changeList, shortPath } from './diff.js';
-import { fill, h } from './dom.js';
+import { fill, h, redraw } from './dom.js';
 import { formatTime } from './format.js';
 import { isTransient, post } from './restconf.js';
 import { Review } from './review.js';
@@ -44,16 +44,16 @@ export class HistoryView implements View {
     void this.listings.handle(readHistory(current), history => {
       const revisions = history.revision?.toReversed() ?? [];
       const wasNewestChosen = this.chosen === this.numbers[0];
-      const hadFocus = this.list.contains(document.activeElement);
+      const focused = this.list.querySelector<HTMLButtonElement>(':focus')?.value;
       this.numbers = revisions.map(({ number }) => number);
-      fill(
+      redraw(
         this.list,
         revisions.map(revision => this.item(revision)),
       );
       if (revisions.length === 0) return fill(this.detail, empty('There is no revision that you may read.'));
       if (!this.isRollbackOpen)
         this.choose(wasNewestChosen || !this.numbers.includes(this.chosen) ? this.numbers[0] : this.chosen);
-      if (hadFocus) this.list.querySelector<HTMLElement>('[aria-pressed=true]')?.focus();
+      if (focused) this.list.querySelector<HTMLElement>(`[value='${focused}']`)?.focus();
     });
   }
 

@@ -69,6 +69,7 @@ function refresh(): Promise<void> {
     showServerState(state);
     pendingBanner.update(state.revisions);
     updateShownView();
+    if (!byId('user').textContent) void showUser();
   });
 }
 
@@ -83,8 +84,12 @@ async function poll(): Promise<void> {
 }
 
 async function showUser(): Promise<void> {
-  const { user } = (await (await send('altod/session')).json()) as { user: string };
-  setText(byId('user'), user);
+  try {
+    const { user } = (await (await send('altod/session')).json()) as { user: string };
+    setText(byId('user'), user);
+  } catch {
+    // The polls report a lost contact, and the next one that succeeds asks again.
+  }
 }
 
 const THEMES = ['auto', 'light', 'dark'];
@@ -121,4 +126,4 @@ byId('skip').addEventListener('click', () => byId('view').focus());
 addEventListener('hashchange', navigate);
 addEventListener('server-changed', refresh);
 document.addEventListener('visibilitychange', () => document.hidden || refresh());
-await Promise.all([navigate(), poll(), showUser()]);
+await Promise.all([navigate(), poll()]);
