@@ -4,7 +4,20 @@ import { source } from '../support/config.js';
 import { ALTO_SERVER } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { until } from '../support/waiting.js';
-import { daemon, go, keys, open, page, press, scenario, sees, tabTo, useConsole, visit } from './console-page.js';
+import {
+  daemon,
+  go,
+  keys,
+  open,
+  page,
+  press,
+  scenario,
+  sees,
+  seesNo,
+  tabTo,
+  useConsole,
+  visit,
+} from './console-page.js';
 import { describeAs, edit, editor, editorText, replaceText, stored } from './console-steps.js';
 
 describe('editing in the console, in Chromium', () => {
@@ -30,6 +43,16 @@ describe('editing in the console, in Chromium', () => {
     await keys('Enter');
     await sees(/admin · rollback/);
     assert.doesNotMatch((await daemon.restconf('GET', '/restconf/data?content=config')).text, /exec-default/);
+  });
+
+  scenario('keeps the focus on a revision while the history grows', async () => {
+    await describeAs('ecs', 'one');
+    await open('history');
+    const first = page.getByRole('button', { name: /^1 / });
+    await first.focus();
+    const revision = await describeAs('ecs', 'two');
+    await page.getByRole('button', { name: new RegExp(`^${revision} `) }).waitFor();
+    assert.ok(await first.evaluate(element => element.matches(':focus')));
   });
 
   scenario('points at the line of an error, whoever finds it', async () => {
@@ -101,7 +124,7 @@ describe('editing in the console, in Chromium', () => {
     await sees('awaits its confirmation');
     await press('Confirm');
     await sees(/Revision \d+ was confirmed/, '.review');
-    await page.getByText('awaits its confirmation').waitFor({ state: 'detached' });
+    await seesNo('awaits its confirmation');
     assert.equal(await stored('resource=plan/description'), MARKUP);
     await go('History');
     await sees(MARKUP, '.changes');

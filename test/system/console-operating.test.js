@@ -29,10 +29,16 @@ async function clickBetween(...nodes) {
   await drawing.click({ position: { x, y } });
 }
 
+/** A poll may show a change before the commit is answered, so what clients get is checked only after this. */
+async function commit(action) {
+  await press(action);
+  await sees('Committed revision');
+}
+
 async function undrain(target) {
   await press(`Undrain the ${target}`);
   await sees('Impact on clients');
-  await press('Undrain');
+  await commit('Undrain');
   await page.locator('.drains li').waitFor({ state: 'detached' });
   assert.equal(await servedCost(), 30);
 }
@@ -42,12 +48,14 @@ describe("an operator's jobs in Chromium", () => {
 
   scenario('drains a link with the impact first, explains the detour, and undrains it', async () => {
     await open('topology/core?from=west&to=east');
+    // A route that arrives moves the buttons below it, so each is awaited before the next click.
+    await row('2 hops').waitFor();
     await clickBetween(0, 1);
     await page.getByLabel('Reason').fill('Fibre work');
     await press('Review the drain');
     await sees('west to east, routing: 30 -> 50');
     assert.equal(await servedCost(), 30);
-    await press('Drain');
+    await commit('Drain');
     await row('1 hop').waitFor();
     await sees('Dashed links are drained');
     assert.equal(await servedCost(), 50);
@@ -63,8 +71,9 @@ describe("an operator's jobs in Chromium", () => {
     await page.getByLabel('Effect').selectOption('Other metric');
     await page.getByLabel('New metric').fill('12.5');
     await press('Review the drain');
-    await press('Drain');
+    await commit('Drain');
     await sees('has the metric 12.5');
+    await row('2 hops').waitFor();
     assert.match(await page.locator('.drains').innerText(), /^The link west to .*\s+Fibre work\s+Undrain…$/);
     assert.equal(await servedCost(), 32.5);
     await undrain(`link west to ${MARKUP}`);

@@ -46,6 +46,9 @@ export function scenario(title, test) {
 
 export const sees = (text, within = 'body') =>
   page.locator(within).getByText(text).filter({ visible: true }).first().waitFor();
+/** Waits until no element has the text. Without "first", Playwright would fail at once on finding two. */
+export const seesNo = (text, within = 'body') =>
+  page.locator(within).getByText(text).first().waitFor({ state: 'detached' });
 export const press = name => page.getByRole('button', { name, exact: true }).click();
 export const row = name =>
   page.getByRole('row').filter({ has: page.locator('strong').getByText(name, { exact: true }) });

@@ -50,6 +50,15 @@ function interceptCommit(handle) {
   return page.route(isCommit, handle, { times: 1 });
 }
 
+/** Holds back the page's reads of the datastore until the result is called, so that it learns of no commit before. */
+async function holdReads() {
+  let resume;
+  const resumed = new Promise(resolve => (resume = resolve));
+  const isRead = url => url.searchParams.has('content');
+  await page.route(isRead, route => resumed.then(() => route.continue()));
+  return resume;
+}
+
 /** Sends an intercepted patch to the daemon. */
 function deliver(request) {
   const { search } = new URL(request.url());
@@ -88,6 +97,8 @@ describe('the review in the console, in Chromium', () => {
     await daemon.restconf('POST', `${NACM}/rule-list=editor`, {
       'ietf-netconf-acm:rule': [{ name: 'theirs', action: 'deny' }],
     });
+    // This notice moves the button, and a click at that moment would miss it.
+    await sees('The configuration has changed since this review');
     await press('Apply');
     await sees('Nothing was applied');
     await press('Apply');
@@ -121,10 +132,12 @@ describe('the review in the console, in Chromium', () => {
     const revision = (await describeAs('plan', 'steady')) + 1;
     await open('configuration');
     await edit(/steady/, 'fleeting');
-    await timeout().fill('6');
+    await timeout().fill('1');
+    const resume = await holdReads();
     await press('Apply');
     await sees(`Committed revision ${revision}.`);
     await replaceText(/name: open/, 'name: ajar');
+    resume();
     await sees(`Revision ${revision} was undone, as it was not confirmed in time`, '#pending');
     await sees('Your text still has that change');
     assert.equal(await page.getByText('Committed revision').count(), 0);

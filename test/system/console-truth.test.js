@@ -6,7 +6,7 @@ import { startDaemon } from '../support/daemon.js';
 import { freePort } from '../support/http.js';
 import { serveHttp } from '../support/mock-server.js';
 import { until } from '../support/waiting.js';
-import { daemon, fillPids, go, lookUp, open, page, row, scenario, sees, useConsole } from './console-page.js';
+import { daemon, fillPids, go, lookUp, open, page, row, scenario, sees, seesNo, useConsole } from './console-page.js';
 
 const ROUTING = { dependency: ['net'], 'cost-type-name': ['routing'] };
 const routedOver = (...sources) => ({
@@ -80,10 +80,12 @@ describe("the truth of the console's views in Chromium", () => {
     const url = `http://127.0.0.1:${port}/core.graphml`;
     const server = routedOver(source('core', 'http', { url, 'poll-interval': 1 }));
     await openOwn('lookup/192.0.2.1', { server });
+    // Lookup takes the address from the link only with the first poll.
+    await sees('not ready', 'main');
     const inEachView = async text => {
       for (const view of ['Costs', 'Topology', 'Lookup']) {
         await go(view);
-        await until(async () => assert.match(await page.title(), new RegExp(view)));
+        assert.match(await page.title(), new RegExp(view));
         await sees(text, 'main');
       }
     };
@@ -93,7 +95,7 @@ describe("the truth of the console's views in Chromium", () => {
     let status = 200;
     await serveHttp(scope, (_request, response) => response.writeHead(status).end(topology()), { port });
     await sees('at the router west');
-    assert.doesNotMatch(await mainText(), /not ready/);
+    await seesNo('not ready', 'main');
     status = 500;
     await inEachView(/The data of the source core is stale.*500/);
     await go('History');

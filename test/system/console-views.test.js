@@ -16,6 +16,7 @@ import {
   row,
   scenario,
   sees,
+  seesNo,
   tabTo,
   useConsole,
   visit,
@@ -50,8 +51,8 @@ describe("the console's views in Chromium", () => {
     await sees('In maintenance: every ALTO request is refused');
     await daemon.restconf('DELETE', `${ALTO_SERVER}/resource=bare`);
     await daemon.restconf('DELETE', `${ALTO_SERVER}/altod-listener:maintenance`);
-    await page.getByText('Resource bare').waitFor({ state: 'detached' });
-    await page.getByText('In maintenance').waitFor({ state: 'detached' });
+    await seesNo('Resource bare');
+    await seesNo('In maintenance');
   });
 
   scenario('draws the route between two clicked nodes, and follows the source', async () => {
@@ -103,6 +104,14 @@ describe("the console's views in Chromium", () => {
     await sees('the daemon does not answer', 'main');
     await page.unroute('**/*:get-route');
     await row('2 hops').waitFor();
+  });
+
+  scenario('asks again for the name of the user', async () => {
+    await open('overview');
+    await sees('admin', '#user');
+    await page.route('**/altod/session', route => route.abort(), { times: 1 });
+    await page.reload();
+    await sees('admin', '#user');
   });
 
   scenario('works by keyboard alone', async () => {
