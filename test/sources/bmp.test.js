@@ -223,8 +223,10 @@ describe('bmp source', () => {
     const hasMetric = metric => run.gives([metric, metric], topology => topology.links.map(link => link.metric));
     const { send } = router('r1', ...links(near, 5));
     await hasMetric(5);
-    send(...links(locRib, 7), ...links(near, 6));
+    const oneWay = near.says(linkState(bothWays(isis(2), isis(3), 1)[0]));
+    send(...links(locRib, 7), ...links(near, 6), oneWay);
     await hasMetric(7);
+    assert.equal(run.readings.at(-1).warnings, undefined);
     send(locRib.down);
     await hasMetric(6);
   });

@@ -125,11 +125,13 @@ export class RouteFeed {
     const { name, format } = this.options;
     const { list, stale, hidden, warnings } = this.options.senders();
     if (!this.tables.used || !this.mayServe(list)) return undefined;
+    // The warnings of the link state are about the topology that this call makes.
+    const datasets = byKind(...this.tables.datasets(name, hidden));
     const { linkState } = this.tables;
     const allWarnings = [...this.settingWarnings, ...warnings, ...linkState.warnings()].slice(0, MAX_WARNINGS);
     const memo: Memo = { senders: list.map(sender => sender.name), markers: [...this.markers] };
     return {
-      datasets: byKind(...this.tables.datasets(name, hidden)),
+      datasets,
       format,
       skipped: {
         count: this.skipped.count + linkState.skipped.count,
