@@ -150,6 +150,14 @@ export class BuildEngine {
     return held.get(source)?.reason;
   }
 
+  /** Stores the newest data, and closes the sources, so that a BGP neighbour learns why (RFC 4486 §4). */
+  async stop(): Promise<void> {
+    const sources = [...this.sources.values()];
+    // A rebuild that is due must not read what is left of a closed session.
+    this.sources = new Map();
+    await Promise.all([this.store?.flush(), ...sources.map(source => source.close())]);
+  }
+
   /** Whether the source belongs to the plan of a build thread that died, and has not been reopened since. */
   private isInherited(source: SourcePlan): boolean {
     return !this.sources.has(source.id) && this.plan.sources.some(other => sameSettings(other, source));

@@ -176,7 +176,7 @@ export class AltoService {
   }
 
   async stop(): Promise<void> {
-    await this.flush(this.builder.call('flush'), 'the newest data of the sources was not stored');
+    await this.flush(this.builder.call('stop'), 'the newest data of the sources was not stored');
     await this.builder.stop();
     await this.swaps.run(() => this.pool?.stop());
     await this.flush(this.changes.flush(), 'the newest entries of the record of changes were not stored');

@@ -55,7 +55,7 @@ const calls = {
     await finishing?.[step]();
   },
   acceptSource: (id: string): Promise<HoldReason | undefined> => engine.accept(id),
-  flush: async (): Promise<void> => store?.flush(),
+  stop: (): Promise<void> => engine.stop(),
   discoveryRecords: (
     settings: RdnsNaptrRecordsConfig,
     directoryUrl: string | undefined,

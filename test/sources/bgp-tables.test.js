@@ -186,7 +186,7 @@ describe('the tables of a bgp source', () => {
     assert.equal(JSON.parse((await status('--json')).stdout).sources[0].neighbors[0].families[1].routes, 5);
 
     await daemon.stop();
-    await until(() => assert.ok(peer.closed));
+    await peer.isClosedWith('6/2');
     await daemon.start();
     const again = greet(from(1, A), END);
     await until(async () => assert.equal(await metric('routes', ',family="ipv4"'), 1));
