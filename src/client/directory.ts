@@ -1,8 +1,9 @@
 // Reads information resource directories (RFC 7285 §9), including the directories that they delegate to.
 import { InputError, listFirst, quote } from '../support/errors.js';
+import { mediaTypeOf } from '../support/http-body.js';
 import { isJsonObject, type JsonObject } from '../support/json.js';
 import { displayUrl, fetchBytes, type HttpAccess } from './http.js';
-import { documentOf, mediaTypeOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './requests.js';
+import { documentOf, objectAt, requestFor, stringAt, stringsAt, type Target } from './requests.js';
 import { requestedPause } from './retry-after.js';
 
 const DIRECTORY = 'application/alto-directory+json';

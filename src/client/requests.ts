@@ -62,10 +62,6 @@ export function responseError(response: HttpResponse): InputError {
   );
 }
 
-export function mediaTypeOf(header: string | undefined): string {
-  return (header ?? '').split(';')[0].trim().toLowerCase();
-}
-
 // Another server's documents may have any shape. These accessors return an empty value where the type is not as
 // expected.
 

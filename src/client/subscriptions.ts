@@ -3,21 +3,13 @@ import type { EventSourceMessage } from 'eventsource-parser';
 import { InputError, messageOf, quote } from '../support/errors.js';
 import { lazyImport } from '../support/files.js';
 import { HeapGuard, checkHeap } from '../support/heap.js';
+import { mediaTypeOf } from '../support/http-body.js';
 import type { Json, JsonObject } from '../support/json.js';
 import { parseJson } from '../support/text.js';
 import type { DirectoryEntry } from './directory.js';
 import { TimeoutError, displayUrl, fetchBytes, fetchStream, type HttpAccess, type HttpResponse } from './http.js';
 import { JSON_PATCH, MERGE_PATCH, applyUpdate } from './patches.js';
-import {
-  documentOf,
-  jsonOf,
-  mediaTypeOf,
-  requestFor,
-  requireDocument,
-  stringAt,
-  stringsAt,
-  valueAt,
-} from './requests.js';
+import { documentOf, jsonOf, requestFor, requireDocument, stringAt, stringsAt, valueAt } from './requests.js';
 
 const loadEventParser = lazyImport(() => import('eventsource-parser'));
 

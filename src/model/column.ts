@@ -44,8 +44,9 @@ export class ColumnBuilder {
   }
 }
 
-function resized(codes: Uint32Array, length: number): Uint32Array {
-  const copy = new Uint32Array(length);
-  copy.set(codes.subarray(0, length));
+/** A copy that is cut, or filled up with zeros. */
+export function resized<T extends Uint32Array | Float64Array>(array: T, length: number): T {
+  const copy = new (array.constructor as new (length: number) => T)(length);
+  copy.set(array.subarray(0, length));
   return copy;
 }

@@ -21,6 +21,11 @@ export type BodySource = Readable & {
  */
 export type BodyResult = Buffer | 'too-large' | 'evicted';
 
+/** The value of a Content-Type without its parameters, in lower case. */
+export function mediaTypeOf(header: string | undefined): string {
+  return (header ?? '').split(';')[0].trim().toLowerCase();
+}
+
 /** Reads the bodies that one thread of one listener receives. */
 export class BodyReader {
   private readonly budget = new MemoryBudget();

@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { TemporaryError } from '../../management/errors.js';
 import { InputError, messageOf, quote } from '../../support/errors.js';
 import { HeapError, HeapGuard, requireHeap } from '../../support/heap.js';
+import { mediaTypeOf } from '../../support/http-body.js';
 import { isJsonObject, type Json } from '../../support/json.js';
 import { TextError, parseJson, visitJson } from '../../support/text.js';
 import { parseXml, type XmlElement } from '../../support/xml.js';
@@ -25,12 +26,12 @@ const BYTES_WITHOUT_RIGHT = 64 << 10;
 /** Parsed data that is not yet matched with the schema: a JSON object, or a list of sibling XML elements. */
 export type BodyContent = { json: Json } | { xml: XmlElement[] };
 
-function mediaTypeOf({ request }: RequestContext): string {
-  return (request.headers['content-type'] ?? '').split(';')[0].trim().toLowerCase();
+function contentTypeOf({ request }: RequestContext): string {
+  return mediaTypeOf(request.headers['content-type']);
 }
 
 export function isYangPatch(context: RequestContext): boolean {
-  return ENCODINGS.map(patchType).includes(mediaTypeOf(context));
+  return ENCODINGS.map(patchType).includes(contentTypeOf(context));
 }
 
 /** Reads the input of an operation. Returns undefined if there is no body. */
@@ -92,9 +93,11 @@ function encodingOf(context: RequestContext, typeOf: (encoding: Encoding) => str
   const { method, headers } = context.request;
   const unsupported = (message: string) =>
     new RestconfError(415, 'invalid-value', message, { headers: method === 'PATCH' ? ACCEPT_PATCH : {} });
-  const encoding = ENCODINGS.find(candidate => typeOf(candidate) === mediaTypeOf(context));
+  const encoding = ENCODINGS.find(candidate => typeOf(candidate) === contentTypeOf(context));
   if (!encoding) {
-    throw unsupported(`Content-Type must be ${ENCODINGS.map(typeOf).join(' or ')}, not ${quote(mediaTypeOf(context))}`);
+    throw unsupported(
+      `Content-Type must be ${ENCODINGS.map(typeOf).join(' or ')}, not ${quote(contentTypeOf(context))}`,
+    );
   }
   if ((headers['content-encoding'] ?? 'identity') !== 'identity') throw unsupported('the body must not be compressed');
   return encoding;

@@ -1,6 +1,6 @@
 // Builders for prefix, property and cost tables. To keep large tables small, none of them makes an object for each row.
 import { parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
-import { ColumnBuilder, type Column } from '../../model/column.js';
+import { ColumnBuilder, resized, type Column } from '../../model/column.js';
 import type { CostTable, LineRuns, PrefixTable, PropertyTable, RowProvenance } from '../../model/dataset.js';
 import { PrefixList } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
@@ -100,12 +100,6 @@ export class RowLines {
   finish(input: string): RowProvenance {
     return { by: 'line', input, lines: this.lines };
   }
-}
-
-function resized<T extends Uint32Array | Float64Array>(array: T, length: number): T {
-  const copy = new (array.constructor as new (length: number) => T)(length);
-  copy.set(array.subarray(0, length));
-  return copy;
 }
 
 /** Collects rows of costs in typed arrays. */
