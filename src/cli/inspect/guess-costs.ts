@@ -1,7 +1,7 @@
 // Guesses whether a table is a matrix of costs, a list of costs between pairs, or a list of links.
+import { MAX_COLUMNS } from '../../sources/formats/table/builders.js';
 import { metricNamed } from '../../sources/formats/table/costs.js';
 import type { ColumnRule } from '../../sources/formats/table/table.js';
-import { MAX_COLUMNS } from '../../sources/formats/tables.js';
 import { quote } from '../../support/errors.js';
 import { holdsNumbers, type Guess, type Survey, type SurveyedColumn } from './survey.js';
 

@@ -7,7 +7,7 @@ import type { PrefixList } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
 import type { Format } from '../format.js';
 import { DELIMITERS, cellsOfLine, forEachRow, openingLines, uncommented } from './csv/rows.js';
-import { PrefixTableBuilder, RowLines } from './tables.js';
+import { PrefixTableBuilder, RowLines } from './table/builders.js';
 
 const COUNTRY = /^[A-Za-z]{2}$/;
 /** A code of ISO 3166-2. Many feeds leave out its country. */

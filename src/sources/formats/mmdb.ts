@@ -9,7 +9,7 @@ import type { Json } from '../../support/json.js';
 import type { Format, ParseContext } from '../format.js';
 import { MmdbColumns } from './mmdb-columns.js';
 import { RecordChecker } from './mmdb-limits.js';
-import { PrefixTableBuilder } from './tables.js';
+import { PrefixTableBuilder } from './table/builders.js';
 
 const loadMmdb = lazyImport(() => import('mmdb-lib'));
 

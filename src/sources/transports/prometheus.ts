@@ -4,7 +4,7 @@ import { InputError, quote } from '../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../support/json.js';
 import { decodeText, parseJson } from '../../support/text.js';
 import { ParseContext } from '../format.js';
-import { CostTableBuilder } from '../formats/tables.js';
+import { CostTableBuilder } from '../formats/table/builders.js';
 import type { ParamsOf, Reading, Source, SourceContext, Transport } from '../transport.js';
 import { DocumentReader } from './document-reader.js';
 import { appendPath, checkUrl, sourceOverHttp } from './http-source.js';

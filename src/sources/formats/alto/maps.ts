@@ -4,7 +4,7 @@ import type { CostTable, PrefixTable, PropertyTable } from '../../../model/datas
 import { InputError, quote } from '../../../support/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import { jsonLocation, parseDecimal, type ParseContext } from '../../format.js';
-import { CostTableBuilder, MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
+import { CostTableBuilder, MAX_COLUMNS, PrefixTableBuilder, PropertyTableBuilder } from '../table/builders.js';
 
 /** Yields the members whose values are objects, and reports every other member as a bad record. */
 function* objectMembers(map: JsonObject, context: ParseContext, member: string): Generator<[string, JsonObject]> {

@@ -1,8 +1,8 @@
 // Flattens JSON rows into cells. Each plain value gets the column of its dotted path, such as "site.slug".
 import { isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import type { TableMapping } from '../../format.js';
+import { MAX_COLUMNS } from '../table/builders.js';
 import { lowerCased, namesReadBy, type Cell } from '../table/table.js';
-import { MAX_COLUMNS } from '../tables.js';
 import { cellOfJson, isPlain, valueAt, type Scope } from './records.js';
 
 /** The members that have been seen at one path. */

@@ -5,11 +5,11 @@ import type { Json } from '../../../support/json.js';
 import { TextError, parseJson } from '../../../support/text.js';
 import { jsonLocation, type ParseContext, type TableFormat } from '../../format.js';
 import type { Input } from '../input.js';
+import { MAX_COLUMNS } from '../table/builders.js';
 import { tableOfRows } from '../table/grid.js';
 import type { Row } from '../table/header.js';
 import { numberReader } from '../table/numbers.js';
 import { kindOf, listed, lowerCased, type RowLocation, type Table } from '../table/table.js';
-import { MAX_COLUMNS } from '../tables.js';
 import { MatrixColumns, RecordColumns, type JsonColumns } from './columns.js';
 import { cellOfJson, findRecordPaths, forEachRecord, pathOf, type Scope } from './records.js';
 

@@ -1,8 +1,8 @@
 // Finds the rows of a JSON document by dotted paths, and the values of a row.
 import { dictionary, isJsonObject, type Json, type JsonObject } from '../../../support/json.js';
 import { composed } from '../input.js';
+import { MAX_COLUMNS } from '../table/builders.js';
 import { isPosition, type Cell } from '../table/table.js';
-import { MAX_COLUMNS } from '../tables.js';
 
 /** The way to a value in its document, with what the value inherits on that way. */
 export interface Scope {

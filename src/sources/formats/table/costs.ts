@@ -1,6 +1,6 @@
 // Builds a cost table from rows with src, dst, a column for each cost metric, and an optional interval.
 import { InputError, quote } from '../../../support/errors.js';
-import { CostTableBuilder } from '../tables.js';
+import { CostTableBuilder } from './builders.js';
 import type { DatasetBuilder, Layout } from './layout.js';
 import { numberIn } from './numbers.js';
 import { isEmpty, textOf, type Cell, type Table } from './table.js';

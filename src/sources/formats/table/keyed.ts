@@ -2,8 +2,8 @@
 import { WIDTH, type Prefix } from '../../../model/address.js';
 import type { PrefixTable, PropertyTable } from '../../../model/dataset.js';
 import { InputError, quote } from '../../../support/errors.js';
-import { PrefixTableBuilder, PropertyTableBuilder } from '../tables.js';
 import { prefixesIn, prefixesOfRange, withLength } from './addresses.js';
+import { PrefixTableBuilder, PropertyTableBuilder } from './builders.js';
 import type { DatasetBuilder, Layout } from './layout.js';
 import { isEmpty, textOf, type Cell } from './table.js';
 

@@ -2,7 +2,7 @@
 import type { Dataset } from '../../../model/dataset.js';
 import { quote } from '../../../support/errors.js';
 import type { ParseContext, TableMapping } from '../../format.js';
-import { MAX_COLUMNS, RowLines } from '../tables.js';
+import { MAX_COLUMNS, RowLines } from './builders.js';
 import { costBuilder } from './costs.js';
 import { prefixBuilder, propertyBuilder } from './keyed.js';
 import { Layout, type DatasetBuilder } from './layout.js';

@@ -1,10 +1,10 @@
 // Builders for prefix, property and cost tables. To keep large tables small, none of them makes an object for each row.
-import { parseAddressEntity, requirePrefix, type Prefix } from '../../model/address.js';
-import { ColumnBuilder, resized, type Column } from '../../model/column.js';
-import type { CostTable, LineRuns, PrefixTable, PropertyTable, RowProvenance } from '../../model/dataset.js';
-import { PrefixList } from '../../model/prefix-list.js';
-import { InputError, quote } from '../../support/errors.js';
-import type { Json } from '../../support/json.js';
+import { parseAddressEntity, requirePrefix, type Prefix } from '../../../model/address.js';
+import { ColumnBuilder, resized, type Column } from '../../../model/column.js';
+import type { CostTable, LineRuns, PrefixTable, PropertyTable, RowProvenance } from '../../../model/dataset.js';
+import { PrefixList } from '../../../model/prefix-list.js';
+import { InputError, quote } from '../../../support/errors.js';
+import type { Json } from '../../../support/json.js';
 
 type Cells = (Json | undefined)[];
 
