@@ -24,7 +24,8 @@ export interface AltoServer {
 export function networkMapId({ directory }: AltoServer, wanted: string | undefined): string {
   const maps = ofKind(directory, 'networkmap').filter(({ accepts }) => !accepts);
   const id = wanted ?? directory.defaultMap ?? maps[0]?.id;
-  if (id === undefined) throw new InputError('the server offers no network map');
+  if (id === undefined)
+    throw new InputError('the server offers no network map; a server may hide what the client has no right to read');
   if (!maps.includes(entryNamed(directory, id))) throw new InputError(`${quote(id)} is not a full network map`);
   return id;
 }
