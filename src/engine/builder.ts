@@ -45,6 +45,8 @@ interface BuildThread {
   lastSent?: BuildPlan;
 }
 
+/** Half of V8's default. Builds work on typed arrays, so they gain little from more, and it stays resident. */
+const YOUNG_GENERATION_MB = 24;
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 60_000;
 /** A build may compute for a long time, but it waits only for local files. */
@@ -165,7 +167,10 @@ export class Builder {
     const { dataDir, stateDir, secretsDir, log, resourceLimits, hangLimits = HANG_LIMITS } = this.options;
     const inherited = this.plan && { plan: this.plan, snapshot: this.snapshot };
     const workerData: ThreadData = { dataDir, stateDir, secretsDir, inherited };
-    const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData, resourceLimits });
+    const worker = new Worker(new URL('./thread.js', import.meta.url), {
+      workerData,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB, ...resourceLimits },
+    });
     const peer = new RpcPeer<ThreadCalls>(worker, {
       log: ([level, fields, message]) => log[level](fields, message),
       sourceStatus: (id, status) => this.setSourceStatus(id, status),

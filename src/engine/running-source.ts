@@ -22,7 +22,7 @@ export interface SourceObserver {
 }
 
 /** The rest after a rebuild of this length. A short one counts for more, since the other threads have work from it too. */
-const restMsAfter = (buildMs: number) => Math.min(24 * buildMs, 250 + 3 * buildMs);
+const restMsAfter = (buildMs: number) => Math.min(24 * buildMs, 320 + 3 * buildMs);
 
 export class RunningSource {
   /** The reading that resources are built from. */

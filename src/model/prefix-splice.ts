@@ -2,7 +2,7 @@
 import { WIDTH, type Prefix } from './address.js';
 import { linkParents, refinements, type FamilyIndex } from './prefix-index.js';
 import { countWhile } from './prefix-list.js';
-import { sharedArray } from './shared-memory.js';
+import { bytesOf, copyBytes, sharedArray } from './shared-memory.js';
 
 /** A change at one position of the old array. An edit that both removes and inserts replaces the item. */
 export interface Edit {
@@ -27,17 +27,20 @@ export function splice<Items extends Uint8Array | Uint32Array | Int32Array, Each
   width = 1,
 ): Items {
   const target = allocate(edits.reduce((length, edit) => length + width * growthOf(edit), source.length));
+  const targetBytes = bytesOf(target);
+  const copy = (items: ArrayBufferView, at: number) =>
+    copyBytes(bytesOf(items), targetBytes, at * target.BYTES_PER_ELEMENT);
   let from = 0;
   let to = 0;
   for (const edit of edits) {
-    target.set(source.subarray(from, width * edit.at), to);
+    copy(source.subarray(from, width * edit.at), to);
     to += width * edit.at - from;
     from = width * (edit.at + Number(edit.removes));
     if (!edit.inserts) continue;
     target.set(itemOf(edit), to);
     to += width;
   }
-  target.set(source.subarray(from), to);
+  copy(source.subarray(from), to);
   return target;
 }
 

@@ -45,7 +45,7 @@ const FULL_COLLECTION_BYTES = 16 * MEBIBYTE;
 /** A version between these sizes is left to a young collection. A smaller one is not worth even that. */
 const YOUNG_BYTES = { least: MEBIBYTE, most: 32 * MEBIBYTE };
 /** When the process has grown this much, young collections have missed too many versions. */
-const MAX_GROWTH_BYTES = 24 * MEBIBYTE;
+const MAX_GROWTH_BYTES = 20 * MEBIBYTE;
 /** Once no version has been retired for this long, a full collection frees what they have missed. */
 const QUIET_MS = 2000;
 
