@@ -1,4 +1,5 @@
 // The entry point of a worker, a thread that serves ALTO requests. It wires the parts of the server together.
+import { setDefaultHighWaterMark } from 'node:stream';
 import { parentPort, workerData } from 'node:worker_threads';
 import { collectBeforeOtherThreads, retireSharedMemory } from '../../model/shared-memory.js';
 import { EMPTY_SNAPSHOT, applyChange, retiredBytes } from '../../model/snapshot.js';
@@ -21,6 +22,8 @@ const { workerId, workerCount, serverCounters, gaugeTable, rateTable, nonceTable
 const gauges = new Gauges(gaugeTable, workerId);
 const nonces = new Nonces(nonceTable);
 collectBeforeOtherThreads();
+// What a stalled stream holds below this mark is not counted in max-backlog-memory. From Node 22 on it would be 64 KiB.
+setDefaultHighWaterMark(false, 16 << 10);
 
 /** The first update creates the server. That update always carries the listener's settings. */
 let server: ReturnType<typeof createServer> | undefined;
