@@ -118,7 +118,8 @@ export class ParseContext {
     try {
       return read();
     } catch (error) {
-      if (!(error instanceof InputError) || error instanceof HeapError) throw error;
+      if (error instanceof HeapError) throw new HeapError(this.options.name);
+      if (!(error instanceof InputError)) throw error;
       this.rejectRecord(error.message, typeof location === 'function' ? location() : location);
       return undefined;
     }
