@@ -1,5 +1,5 @@
 // Dictionary-encoded table columns, which keep large tables with few distinct values small.
-import { requireHeap } from '../support/heap.js';
+import { requireRoomInMap } from '../support/heap.js';
 import type { Json } from '../support/json.js';
 
 /** One column of a table. Each distinct value is kept once. */
@@ -13,9 +13,6 @@ export interface Column {
 export function cellOf(column: Column, row: number): Json | undefined {
   return column.values[column.codes[row]];
 }
-
-/** A Map doubles in one step once its size is a power of two. That takes this much for each entry that it has. */
-const GROWTH_BYTES_PER_VALUE = 56;
 
 /** Builds a column cell by cell, and gives equal values the same code. */
 export class ColumnBuilder {
@@ -37,8 +34,7 @@ export class ColumnBuilder {
     const key = structured ? JSON.stringify(value) : value;
     let code = known.get(key);
     if (code === undefined) {
-      const isFull = (known.size & (known.size - 1)) === 0;
-      if (isFull) requireHeap(GROWTH_BYTES_PER_VALUE * known.size, 'a column of distinct values');
+      requireRoomInMap(known, 'a column of distinct values');
       code = this.values.push(value) - 1;
       known.set(key, code);
     }

@@ -12,6 +12,7 @@ const COLLECT_ABOVE_SHARE = 0.87;
 /** So little is never refused, so that the edit which relieves a full heap can still be read. */
 const HARMLESS_BYTES = MEBIBYTE;
 const STEPS_BETWEEN_CHECKS = 64;
+const MAP_GROWTH_BYTES_PER_ENTRY = 56;
 
 /** The size that long-lived objects may reach. V8's own figure includes the young generation, of 48 MiB or more. */
 function findHeapLimit(): number {
@@ -98,6 +99,11 @@ export function checkHeap(bytes: number, source: string): void {
 /** Call it before a step that takes so many bytes and cannot be interrupted. `source` names the input in the error. */
 export function requireHeap(bytes: number, source: string): void {
   if (bytes > HARMLESS_BYTES) checkHeap(bytes, source);
+}
+
+/** Call it before adding to a large Map, which doubles in one step once its size is a power of two. */
+export function requireRoomInMap({ size }: Map<unknown, unknown>, source: string): void {
+  if ((size & (size - 1)) === 0) requireHeap(MAP_GROWTH_BYTES_PER_ENTRY * size, source);
 }
 
 /** Watches the heap while one input is being read in small steps. */

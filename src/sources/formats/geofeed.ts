@@ -5,6 +5,7 @@ import type { PrefixTable } from '../../model/dataset.js';
 import { buildPrefixIndex } from '../../model/prefix-index.js';
 import type { PrefixList } from '../../model/prefix-list.js';
 import { InputError, quote } from '../../support/errors.js';
+import { requireRoomInMap } from '../../support/heap.js';
 import type { Format } from '../format.js';
 import { DELIMITERS, cellsOfLine, forEachRow, openingLines, uncommented } from './csv/rows.js';
 import { PrefixTableBuilder, RowLines } from './table/builders.js';
@@ -80,6 +81,7 @@ export const geofeed: Format = {
         context.warn(`${quote(region)} is read as a region, but is no code such as US-TX; is this a geofeed?`, line);
         hasOddRegion = true;
       }
+      requireRoomInMap(lineOfPrefix, context.options.name);
       lineOfPrefix.set(formatPrefix(prefix), line);
       table.add(prefix, [country?.toUpperCase() || undefined, region?.toUpperCase() || undefined, city || undefined]);
       lines.push(line);
